@@ -1,0 +1,1 @@
+"""Complete search under weighted edit distance in grammar-compressed text."""

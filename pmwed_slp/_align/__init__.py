@@ -1,0 +1,1 @@
+"""Alignment under weights: costs, the band, Monge matrices and ferns."""

@@ -1,0 +1,185 @@
+"""64-byte vectors as numba values. LLVM splits them where registers are narrower.
+
+A vector's lanes have the element type of the array that it was loaded from: 64 of uint8, 32 of
+uint16, or 8 of int64.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+from pmwed_slp._jit.words import element_pointer
+
+_I32 = ir.IntType(32)
+
+
+class _Vector(types.Type):
+    def __init__(self, lane: Any) -> None:
+        self.lane = lane
+        self.width = 512 // lane.bitwidth
+        super().__init__(f"vector({lane})")
+
+    @property
+    def llvm(self) -> Any:
+        return ir.VectorType(ir.IntType(self.lane.bitwidth), self.width)
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Vector) -> None:
+        super().__init__(manager, kind, kind.llvm)
+
+
+def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
+    kind = ir.FunctionType(result, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
+def _pick(builder: Any, left: Any, right: Any, lanes: Any) -> Any:
+    lanes = list(lanes)
+    return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_I32, len(lanes)), lanes))
+
+
+@intrinsic
+def load(typing: Any, array: Any, at: Any) -> Any:
+    vector = _Vector(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = element_pointer(context, builder, array, *args, vector.width)
+        return builder.load(builder.bitcast(pointer, vector.llvm.as_pointer()), align=1)
+
+    return vector(array, types.int64), emit
+
+
+@intrinsic
+def load_widened(typing: Any, letters: Any, at: Any) -> Any:
+    """Load 32 bytes into lanes of uint16."""
+    vector = _Vector(types.uint16)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = element_pointer(context, builder, letters, *args, 32)
+        narrow = builder.bitcast(pointer, ir.VectorType(ir.IntType(8), 32).as_pointer())
+        return builder.zext(builder.load(narrow, align=1), vector.llvm)
+
+    return vector(letters, types.int64), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
+    assert array.dtype == vector.lane
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = element_pointer(context, builder, array, args[0], args[1], vector.width)
+        builder.store(args[2], builder.bitcast(pointer, vector.llvm.as_pointer()), align=1)
+
+    return types.none(array, types.int64, vector), emit
+
+
+@intrinsic
+def splat(typing: Any, value: Any) -> Any:
+    """A vector with `value` in every lane; the lanes have its type."""
+    vector = _Vector(types.unliteral(value))
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.insert_element(vector.llvm(None), args[0], _I32(0))
+        return _pick(builder, first, first, [0] * vector.width)
+
+    return vector(vector.lane), emit
+
+
+def _lanewise(operation: Callable[[Any, _Vector, Any, Any], Any]) -> Any:
+    def define(typing: Any, left: Any, right: Any) -> Any:
+        assert left == right
+        return left(left, right), lambda _, builder, __, args: operation(builder, left, *args)
+
+    return intrinsic(define)
+
+
+def _named(name: str) -> Callable[[Any, _Vector, Any, Any], Any]:
+    def operation(builder: Any, vector: _Vector, left: Any, right: Any) -> Any:
+        sign = "s" if vector.lane.signed else "u"
+        full_name = f"llvm.{sign}{name}.v{vector.width}i{vector.lane.bitwidth}"
+        return _call(builder, full_name, vector.llvm, left, right)
+
+    return operation
+
+
+add = _lanewise(lambda builder, _, left, right: builder.add(left, right))
+subtract = _lanewise(lambda builder, _, left, right: builder.sub(left, right))
+multiply = _lanewise(lambda builder, _, left, right: builder.mul(left, right))
+xor = _lanewise(lambda builder, _, left, right: builder.xor(left, right))
+shift_lanes_right = _lanewise(lambda builder, _, left, right: builder.lshr(left, right))
+add_saturating = _lanewise(_named("add.sat"))
+minimum = _lanewise(_named("min"))
+
+
+def _comparison(relation: str) -> Any:
+    def define(typing: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            compare = builder.icmp_signed if left.lane.signed else builder.icmp_unsigned
+            bits = builder.bitcast(compare(relation, *args), ir.IntType(left.width))
+            return bits if left.width == 64 else builder.zext(bits, ir.IntType(64))
+
+        assert left == right
+        return types.int64(left, right), emit
+
+    return intrinsic(define)
+
+
+# Each gives an int64 whose bit i tells of lane i.
+lanes_equal = _comparison("==")
+lanes_at_most = _comparison("<=")
+
+
+@intrinsic(prefer_literal=True)
+def slide(typing: Any, earlier: Any, vector: Any, places: Any) -> Any:
+    """Move the lanes up by a constant, and fill from the top of the earlier vector."""
+    if not isinstance(places, types.IntegerLiteral):
+        return None
+    first = vector.width - places.literal_value
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _pick(builder, args[0], args[1], range(first, first + vector.width))
+
+    return vector(earlier, vector, places), emit
+
+
+_BYTE_SHUFFLES = (
+    ("+avx512bw", 64, "llvm.x86.avx512.pshuf.b.512"),
+    ("+avx2", 32, "llvm.x86.avx2.pshuf.b"),
+    ("+ssse3", 16, "llvm.x86.ssse3.pshuf.b.128"),
+)
+
+
+@intrinsic
+def look_up(typing: Any, table: Any, codes: Any) -> Any:
+    """table[code] in each byte lane. Codes are below 16, and the table repeats every 16 lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        features = context.codegen().magic_tuple()[2].split(",")
+        for feature, width, name in _BYTE_SHUFFLES:
+            if feature in features:
+                return _shuffle_in_parts(builder, name, width, *args)
+        result = codes.llvm(None)
+        for lane in map(_I32, range(64)):
+            value = builder.extract_element(args[0], builder.extract_element(args[1], lane))
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    return codes(table, codes), emit
+
+
+def _shuffle_in_parts(builder: Any, name: str, width: int, table: Any, codes: Any) -> Any:
+    table = _pick(builder, table, table, range(width))
+    parts = [
+        _call(builder, name, table.type, table, _pick(builder, codes, codes, range(at, at + width)))
+        for at in range(0, 64, width)
+    ]
+    while len(parts) > 1:
+        width *= 2
+        parts = [_pick(builder, *parts[at : at + 2], range(width)) for at in range(0, len(parts), 2)]
+    return parts[0]

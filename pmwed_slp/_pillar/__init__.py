@@ -1,0 +1,1 @@
+"""The PILLAR operations on the grammar."""

@@ -1,0 +1,1 @@
+"""The files that users bring: sequences, grammars, patterns and costs."""
