@@ -1,6 +1,7 @@
-"""Names for the array types in annotations."""
+"""Names for array types, and the form in which kernels take strings."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,3 +16,19 @@ Rows = NDArray[Any]  # a structured dtype, named where the array is declared
 def letters_of(data: bytes) -> Bytes:
     """Return a writable array: a read-only one would compile every kernel a second time."""
     return np.frombuffer(bytearray(data), np.uint8)
+
+
+class Strings(NamedTuple):
+    """Byte strings end to end: string i is data[offsets[i] : offsets[i + 1]]."""
+
+    data: Bytes
+    offsets: Ints
+
+    @classmethod
+    def of(cls, strings: Sequence[bytes]) -> "Strings":
+        offsets = np.zeros(len(strings) + 1, np.int64)
+        np.cumsum([len(string) for string in strings], out=offsets[1:])
+        return cls(letters_of(b"".join(strings)), offsets)
+
+    def at(self, number: int) -> bytes:
+        return self.data[self.offsets[number] : self.offsets[number + 1]].tobytes()
