@@ -1,0 +1,241 @@
+"""Writes that leave the old file or the new one, whole, whenever the process stops.
+
+The writer of NAME holds an flock on `.NAME.lock`, fills `.NAME.partial`, syncs it and renames it.
+Both names are fixed, so the next writer clears away what a killed one left. The kernel drops the
+lock of a dead process, so it is never stale. Readers need no lock.
+"""
+
+import contextlib
+import errno
+import fcntl
+import hashlib
+import io
+import os
+import stat
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pmwed_slp._errors import FileError
+
+_LONGEST_NAME = 200  # bytes; leaves room for the suffixes on common file systems
+_REMEDIES = {
+    errno.ENOSPC: "Free some space, or write to another disk",
+    errno.EDQUOT: "Free some space, or write to another disk",
+    errno.EFBIG: "Raise the limit on file size, or write to another disk",
+    errno.ENOENT: "Create its folder first",
+    errno.EISDIR: "Give the name of a file",
+    errno.ENOLCK: "Write to a file system that has locks",
+    errno.ENOSYS: "Write to a file system that has locks",
+}
+
+_holders: dict[Path, int] = {}  # for each target that this process has locked, the thread
+_holders_guard = threading.RLock()
+
+
+@contextlib.contextmanager
+def replacing(path: str | os.PathLike[str], overwrite: bool) -> Iterator[BinaryIO]:
+    """Yield a stream whose content takes the place of `path` if the block ends without error.
+
+    A link stays a link, and a replaced file keeps its permissions. Pipes and devices cannot be
+    replaced, so they are written directly.
+    """
+    if _is_pipe_or_device(path):
+        with _reporting(path):
+            direct = _Output(os.open(path, os.O_WRONLY), path)
+        with io.BufferedWriter(direct) as stream:
+            yield stream
+        return
+    with locked(path) as target:
+        check_destination(path, overwrite)
+        partial = _beside(target, "partial")
+        with _while_held(target, path):
+            # A leftover may be a second name of the target, so it must not be truncated.
+            partial.unlink(missing_ok=True)
+            raw = _Output(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666), path)
+        try:
+            with _reporting(path):
+                _copy_permissions(target, raw.fileno())
+            stream = io.BufferedWriter(raw)
+            yield stream
+            with _reporting(path):
+                stream.flush()
+                os.fsync(raw.fileno())
+            with _while_held(target, path):
+                _rename(partial, target, overwrite)
+            _sync_folder(target.parent)
+        finally:
+            with contextlib.suppress(OSError):
+                raw.close()
+            with contextlib.suppress(OSError), _while_held(target, path):
+                partial.unlink(missing_ok=True)
+
+
+def check_destination(path: str | os.PathLike[str], overwrite: bool) -> None:
+    """Raise what `replacing` would raise at once, so that long work need not come first."""
+    if _is_pipe_or_device(path):
+        return
+    target = Path(os.path.realpath(path))
+    with _reporting(path):
+        if target.is_dir() or os.fspath(path).endswith(os.sep):
+            raise _os_error(errno.EISDIR)
+        with contextlib.suppress(FileNotFoundError):
+            target.stat()  # reports a loop of links, or a file in place of a folder
+            if not overwrite:
+                raise _os_error(errno.EEXIST)
+            if not os.access(target, os.W_OK):
+                raise _os_error(errno.EACCES)
+        target.parent.stat()
+        if not os.access(target.parent, os.W_OK):
+            raise _os_error(errno.EACCES)
+
+
+@contextlib.contextmanager
+def locked(
+    path: str | os.PathLike[str], on_wait: Callable[[], None] = lambda: None
+) -> Iterator[Path]:
+    """Wait until no other writer has `path`, and keep them out. Yield the path behind any links.
+
+    The thread that holds the lock may take it again.
+    """
+    target = Path(os.path.realpath(path))
+    if _holders.get(target) == threading.get_ident():
+        yield target
+        return
+    with _reporting(path):
+        if not target.name:
+            raise _os_error(errno.EISDIR)
+        descriptor = _acquire(_beside(target, "lock"), on_wait)
+    try:
+        _holders[target] = threading.get_ident()
+        yield target
+    finally:
+        _release(target)
+        os.close(descriptor)
+
+
+def discard_unfinished() -> None:
+    """Remove this process's temporary files, from any thread. Writes under way then fail."""
+    with _holders_guard:
+        for target in list(_holders):
+            _remove_own_files(target)
+
+
+def _acquire(lock: Path, on_wait: Callable[[], None]) -> int:
+    while True:
+        try:
+            descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+        except PermissionError:
+            if not lock.exists():
+                raise
+            descriptor = os.open(lock, os.O_RDONLY | os.O_NOFOLLOW)  # another user's
+        try:
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                on_wait()
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+            # A holder removes the file before it lets go, and a lock on a removed file is void.
+            with contextlib.suppress(FileNotFoundError):
+                if os.path.samestat(os.fstat(descriptor), lock.stat()):
+                    return descriptor
+        except BaseException:
+            os.close(descriptor)
+            raise
+        os.close(descriptor)
+
+
+def _release(target: Path) -> None:
+    with _holders_guard:
+        if _holders.get(target) == threading.get_ident():
+            _remove_own_files(target)
+
+
+def _remove_own_files(target: Path) -> None:
+    del _holders[target]
+    for kind in ("partial", "lock"):
+        with contextlib.suppress(OSError):
+            _beside(target, kind).unlink()
+
+
+@contextlib.contextmanager
+def _while_held(target: Path, path: str | os.PathLike[str]) -> Iterator[None]:
+    """Once the lock is discarded, the temporary name may belong to another process."""
+    with _holders_guard, _reporting(path):
+        if _holders.get(target) != threading.get_ident():
+            raise _os_error(errno.ECANCELED)
+        yield
+
+
+def _beside(target: Path, kind: str) -> Path:
+    name = os.fsencode(target.name)
+    stem = target.name if len(name) <= _LONGEST_NAME else hashlib.sha256(name).hexdigest()
+    return target.with_name(f".{stem}.{kind}")
+
+
+def _is_pipe_or_device(path: str | os.PathLike[str]) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def _copy_permissions(target: Path, descriptor: int) -> None:
+    if not target.exists():
+        return
+    old = target.stat()
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+        with contextlib.suppress(OSError):  # only root may give a file away
+            os.fchown(descriptor, owner, group)
+    with contextlib.suppress(PermissionError):  # FAT has no modes
+        os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
+
+
+def _rename(partial: Path, target: Path, overwrite: bool) -> None:
+    if not overwrite:
+        try:
+            os.link(partial, target)  # unlike a rename, it fails if the name has been taken
+            return
+        except OSError:
+            if os.path.lexists(target):
+                raise _os_error(errno.EEXIST) from None
+            # This file system has no hard links. The lock still keeps our own writers out.
+    os.replace(partial, target)
+
+
+def _sync_folder(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # some file systems cannot, and the file is in place
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+class _Output(io.FileIO):
+    """A file whose failures are told apart from those of the code that fills it."""
+
+    def __init__(self, descriptor: int, path: str | os.PathLike[str]) -> None:
+        super().__init__(descriptor, "w")
+        self._path = path
+
+    def write(self, data: Any, /) -> int:
+        with _reporting(self._path):
+            return super().write(data)
+
+
+def _os_error(number: int) -> OSError:
+    return OSError(number, os.strerror(number))
+
+
+@contextlib.contextmanager
+def _reporting(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except (FileError, BrokenPipeError):
+        raise
+    except FileExistsError:
+        raise FileError(
+            f"{path} exists already. Choose another name, or replace it with --force"
+        ) from None
+    except OSError as error:
+        remedy = _REMEDIES.get(error.errno or 0, "Choose a place where you may write")
+        raise FileError(f"cannot write {path}: {error.strerror}. {remedy}") from None

@@ -1,0 +1,177 @@
+"""The envelope of an index file: a few facts and named columns of bytes, as one msgpack array.
+
+    [format name, version, facts, {column: [[codec, size, stored bytes], ...]}, padding, SHA-256]
+
+A column is cut into blocks, each compressed on its own. The last 32 bytes are the SHA-256 of all
+before them. Reading trusts nothing: a checksum shows that bytes arrived, not who wrote them.
+"""
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any, BinaryIO
+
+import msgpack
+
+from pmwed_slp._errors import DataError, FileError
+from pmwed_slp._store.blocks import BLOCK_SIZE, Block, compress, decompress, is_block
+
+FORMAT_NAME = "pmwed-slp index"
+FORMAT_VERSION = 1
+
+# The columns of a file may hold this many bytes, plus this many per byte of the file.
+FREE_EXPANSION = 16 << 20
+MAX_EXPANSION = 256
+
+_MAGIC = msgpack.Packer().pack_array_header(6) + msgpack.packb(FORMAT_NAME)
+_DIGEST_SIZE = 32
+_DIGEST_HEADER = msgpack.packb(bytes(_DIGEST_SIZE))[:-_DIGEST_SIZE]
+# msgpack allocates a list as soon as it has read its length.
+_UNPACK_LIMITS = {"max_array_len": 1 << 16, "max_map_len": 1 << 10}
+
+
+def damaged(path: str | os.PathLike[str], cause: str) -> DataError:
+    """Return the error for an index file whose content is wrong."""
+    return DataError(f"{path} is damaged: {cause}. Restore it from a copy, or build it again")
+
+
+class Container:
+    """A file whose checksum and envelope are right. Columns are decompressed on request."""
+
+    def __init__(
+        self, path: str, file_size: int, facts: dict[str, Any], blocks: dict[str, list[Block]]
+    ) -> None:
+        self.path = path
+        self.file_size = file_size
+        self.facts = facts
+        self._blocks = blocks
+
+    def column(self, name: str) -> bytes:
+        if name not in self._blocks:
+            raise damaged(self.path, f"it lacks the column {name!r}")
+        try:
+            return b"".join(map(decompress, self._blocks[name]))
+        except ValueError as error:
+            raise damaged(self.path, f"in the column {name!r}, {error}") from None
+
+    def columns(self, prefix: str = "") -> dict[str, bytes]:
+        """Return the columns whose names begin with `prefix`, by the rest of their names."""
+        names = (name for name in self._blocks if name.startswith(prefix))
+        return {name.removeprefix(prefix): self.column(name) for name in names}
+
+    def sizes(self) -> dict[str, int]:
+        """Return the bytes that each column takes in the file."""
+        return {
+            name: sum(len(block.stored) for block in blocks)
+            for name, blocks in self._blocks.items()
+        }
+
+
+def write_container(
+    stream: BinaryIO, facts: Mapping[str, Any], columns: Mapping[str, bytes]
+) -> None:
+    digest = hashlib.sha256()
+    for piece in _pieces(facts, columns):
+        digest.update(piece)
+        stream.write(piece)
+    stream.write(digest.digest())
+
+
+def _pieces(facts: Mapping[str, Any], columns: Mapping[str, bytes]) -> Iterator[bytes]:
+    packer = msgpack.Packer()
+    yield _MAGIC + packer.pack(FORMAT_VERSION) + packer.pack(dict(facts))
+    yield packer.pack_map_header(len(columns))
+    stored = 0
+    for name, column in columns.items():
+        starts = range(0, len(column), BLOCK_SIZE)
+        yield packer.pack(name) + packer.pack_array_header(len(starts))
+        for start in starts:
+            block = compress(column[start : start + BLOCK_SIZE])
+            stored += len(block.stored)
+            yield packer.pack(block)
+    # Without padding, the reader would take columns that compress too well for a bomb.
+    needed = -((FREE_EXPANSION - sum(map(len, columns.values()))) // MAX_EXPANSION)
+    yield packer.pack(bytes(max(0, needed - stored))) + _DIGEST_HEADER
+
+
+def is_index(path: str | os.PathLike[str]) -> bool:
+    """Tell whether a file is meant as an index, so that a damaged one is not taken for text.
+
+    Pipes are not looked into, since that would consume them.
+    """
+    if os.fspath(path).endswith(".pmw"):
+        return True
+    if not os.path.isfile(path):
+        return False
+    try:
+        with open(path, "rb") as stream:
+            return _resembles_magic(stream.read(len(_MAGIC)))
+    except OSError:
+        return False
+
+
+def _resembles_magic(head: bytes) -> bool:
+    if len(head) < len(_MAGIC):
+        return bool(head) and _MAGIC.startswith(head)
+    return sum(ours != theirs for ours, theirs in zip(_MAGIC, head, strict=True)) <= 1
+
+
+def read_container(path: str | os.PathLike[str]) -> Container:
+    name = os.fspath(path)
+    data = _read(name)
+    intact = hashlib.sha256(memoryview(data)[:-_DIGEST_SIZE]).digest() == data[-_DIGEST_SIZE:]
+    _check_version(name, data, intact)
+    try:
+        parts = msgpack.unpackb(data, **_UNPACK_LIMITS)
+    except msgpack.ExtraData:
+        raise damaged(name, "other bytes follow its end") from None
+    except (ValueError, TypeError, OverflowError, msgpack.UnpackException):
+        raise damaged(name, "it is cut off, or bytes in it have changed") from None
+    if not intact:
+        raise damaged(name, "its checksum does not match its content")
+    if not data.startswith(_MAGIC) or not _is_envelope(*parts[2:]):
+        raise damaged(name, "its table of columns is malformed")
+    blocks = {column: [Block(*block) for block in listed] for column, listed in parts[3].items()}
+    expanded = sum(block.size for listed in blocks.values() for block in listed)
+    if expanded > FREE_EXPANSION + MAX_EXPANSION * len(data):
+        raise damaged(name, f"its {len(data):,} bytes claim to expand to {expanded:,}")
+    return Container(name, len(data), parts[2], blocks)
+
+
+def _read(path: str) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            head = stream.read(len(_MAGIC))
+            if _resembles_magic(head):
+                return head + stream.read()
+    except OSError as error:
+        raise FileError(
+            f"cannot read {path}: {error.strerror}. Give the path of a readable index"
+        ) from None
+    what = "is not a pmwed-slp index" if head else "is empty, so it is not a pmwed-slp index"
+    raise DataError(f"{path} {what}. Make one with `pmwed-slp build`")
+
+
+def _check_version(path: str, data: bytes, intact: bool) -> None:
+    # Up to 127, a number is its own msgpack encoding.
+    version = data[len(_MAGIC)] if len(data) > len(_MAGIC) else FORMAT_VERSION
+    if version < FORMAT_VERSION:
+        raise damaged(path, f"there is no format version {version}")
+    if version > FORMAT_VERSION:
+        doubt = "" if intact else ", or else damaged"
+        raise DataError(
+            f"{path} is from a newer release{doubt}: it has format version {version}, and this "
+            f"release reads version {FORMAT_VERSION}. Upgrade pmwed-slp"
+        )
+
+
+def _is_envelope(facts: object, columns: object, padding: object, digest: object) -> bool:
+    return (
+        isinstance(facts, dict)
+        and isinstance(columns, dict)
+        and all(isinstance(name, str) for name in (*facts, *columns))
+        and all(isinstance(each, list) and all(map(is_block, each)) for each in columns.values())
+        and isinstance(padding, bytes)
+        and isinstance(digest, bytes)
+        and len(digest) == _DIGEST_SIZE
+    )
