@@ -1,0 +1,35 @@
+# Each target sets up .venv first. Choose the interpreter with `make test PYTHON=python3.12`,
+# and pass options on with ARGS, as in `make benchmark ARGS="search --data FOLDER"`.
+PYTHON ?= python3
+VENV ?= .venv
+RUN = $(VENV)/bin/python -m
+
+.PHONY: demo test lint benchmark fuzz
+.SECONDARY:
+
+demo: $(VENV)/has-package
+	$(RUN) tools.demo $(ARGS)
+
+test: $(VENV)/has-dev
+	$(RUN) pytest $(ARGS)
+
+lint: $(VENV)/has-dev
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+benchmark: $(VENV)/has-benchmark
+	$(RUN) tools.benchmark $(ARGS)
+
+fuzz: $(VENV)/has-dev
+	$(RUN) tools.fuzz $(ARGS)
+
+$(VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "This needs Python 3.11 or newer. Name one with PYTHON=python3.11" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-%: pyproject.toml | $(VENV)/bin/pip
+	$(RUN) pip install --quiet --disable-pip-version-check \
+		--editable '.$(if $(filter package,$*),,[$*])'
+	@touch $@

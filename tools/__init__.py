@@ -1,0 +1,1 @@
+"""Programs for developers: the simulator, the demo, the benchmark and the fuzzer."""
