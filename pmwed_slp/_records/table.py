@@ -1,0 +1,121 @@
+"""The immutable table of records. It holds a few arrays; names become objects only on request."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints
+from pmwed_slp._errors import UnknownRecordError
+from pmwed_slp._records.columns import Columns, decode, encode
+from pmwed_slp._records.layout import LOWER_CASE, MADE, URACIL, Layout
+from pmwed_slp._records.naming import header_of, names_of, unique_ids
+
+
+class Records:
+    def __init__(self, columns: Columns) -> None:
+        self._columns = columns
+
+    @classmethod
+    def plain(cls, names: Sequence[str], lengths: Sequence[int] | Ints, sample: str) -> "Records":
+        """Describe strings that were made or imported: they have no layout and no digest."""
+        count = len(names)
+        return cls(
+            Columns(
+                headers=b"".join(header_of(name) + b"\n" for name in names),
+                samples=stored_sample(sample),
+                sample_sizes=np.array([count], np.int64),
+                lengths=np.array(lengths, np.int64),
+                forms=np.full(count, MADE, np.uint8),
+                widths=np.zeros(count, np.int64),
+                digests=np.zeros(count, np.uint32),
+                mark_counts=np.zeros(count, np.int64),
+                marks=np.zeros(0, np.int64),
+            )
+        )
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Records"]) -> "Records":
+        """Join tables. An id changes if its name is no longer unique."""
+        if not parts:
+            return cls.plain([], [], "")
+        joined: list[Any] = [
+            b"".join(column) if isinstance(column[0], bytes) else np.concatenate(column)
+            for column in zip(*(part._columns for part in parts), strict=True)
+        ]
+        return cls(Columns(*joined))
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, bytes]) -> "Records":
+        """Undo `to_columns`, or raise DataError."""
+        return cls(decode(columns))
+
+    def to_columns(self) -> dict[str, bytes]:
+        return encode(self._columns)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @property
+    def lengths(self) -> Ints:
+        return self._columns.lengths
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return unique_ids(names_of(self._columns.headers), self.samples)
+
+    @cached_property
+    def samples(self) -> list[str]:
+        names = self._columns.samples.decode().split("\0")[:-1]
+        return np.repeat(np.array(names, object), self._columns.sample_sizes).tolist()
+
+    def __contains__(self, record_id: object) -> bool:
+        return record_id in self._numbers
+
+    def number(self, record_id: str) -> int:
+        if record_id in self._numbers:
+            return self._numbers[record_id]
+        names = names_of(self._columns.headers)
+        word = (str(record_id).split() or [""])[0]
+        meant = [known for known, name in zip(self.ids, names, strict=True) if name == word]
+        if meant:
+            remedy = f"use {' or '.join(map(repr, meant[:3]))}{' or the like' * (len(meant) > 3)}"
+        else:
+            remedy = "`pmwed-slp info INDEX --records` lists the ids"
+        raise UnknownRecordError(f"no record has the id {record_id!r}; {remedy}")
+
+    def header(self, number: int) -> bytes:
+        """Return the header line as it was given, without its '>' and its line break."""
+        start, end = self._header_starts[number : number + 2]
+        return self._columns.headers[start : end - 1]
+
+    def digest(self, number: int) -> int | None:
+        """Return the CRC-32 that the folded letters had when they were read, if they were."""
+        columns = self._columns
+        return None if columns.forms[number] == MADE else int(columns.digests[number])
+
+    def layout(self, number: int) -> Layout:
+        columns = self._columns
+        marks = columns.marks[self._mark_starts[number] : self._mark_starts[number + 1]]
+        flips = (marks, marks)
+        if len(marks):
+            flips = (marks[marks & 1 == LOWER_CASE] >> 1, marks[marks & 1 == URACIL] >> 1)
+        return Layout(int(columns.forms[number]), int(columns.widths[number]), flips)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {record_id: number for number, record_id in enumerate(self.ids)}
+
+    @cached_property
+    def _header_starts(self) -> Ints:
+        breaks = np.flatnonzero(np.frombuffer(self._columns.headers, np.uint8) == ord("\n"))
+        return np.concatenate([[0], breaks + 1])
+
+    @cached_property
+    def _mark_starts(self) -> Ints:
+        return np.concatenate([[0], np.cumsum(self._columns.mark_counts)])
+
+
+def stored_sample(sample: str) -> bytes:
+    return sample.encode("utf-8", "backslashreplace").replace(b"\0", b" ") + b"\0"
