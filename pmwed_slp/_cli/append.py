@@ -1,0 +1,36 @@
+"""`pmwed-slp append`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from pmwed_slp._cli import options
+from pmwed_slp._cli.files import STANDARD
+from pmwed_slp._cli.info import announce_stored
+from pmwed_slp._cli.messages import progress, say
+from pmwed_slp._errors import UsageError
+
+
+@click.command()
+@options.one_index
+@options.inputs
+@options.input_format
+@options.drop_gaps
+@options.threads
+def append(index: str, inputs: Sequence[str], **reading: Any) -> None:
+    """Add sequences to an index.
+
+    The index is replaced in one step, so an interruption leaves the old one whole.
+
+    \b
+    Example:
+      pmwed-slp append genomes.pmw monday.fa.gz tuesday.fa.gz
+    """
+    if index == STANDARD:
+        raise UsageError("append changes an index in place, so INDEX must be a file")
+    from pmwed_slp._index import maintenance
+
+    with progress("appending") as advance:
+        maintenance.append(index, list(inputs), notify=say, progress=advance, **reading)
+    announce_stored(index)

@@ -1,0 +1,48 @@
+"""`pmwed-slp build`."""
+
+from collections.abc import Sequence
+
+import click
+
+from pmwed_slp._cli import options
+from pmwed_slp._cli.files import check_output, opened, refuse_terminal
+from pmwed_slp._cli.info import announce
+from pmwed_slp._cli.messages import progress, say
+
+
+@click.command()
+@options.inputs
+@options.new_index
+@options.alphabet
+@options.input_format
+@options.drop_gaps
+@options.threads
+def build(
+    inputs: Sequence[str],
+    output: str,
+    force: bool,
+    alphabet: str | None,
+    format: str | None,
+    drop_gaps: bool,
+    threads: int | None,
+) -> None:
+    """Compress sequences into an index.
+
+    An INPUT is FASTA, FASTQ, a grammar or any other file, plain or compressed; a folder of such
+    files; or - for standard input.
+
+    \b
+    Examples:
+      pmwed-slp build genomes.fa.xz -o genomes.pmw
+      pmwed-slp build alignment.fa --drop-gaps -o genomes.pmw --force
+      cat drafts/*.md | pmwed-slp build - --alphabet bytes -o drafts.pmw
+    """
+    refuse_terminal(output)
+    check_output(output, inputs, overwrite=force)
+    from pmwed_slp._index.building import build_index
+
+    with progress("compressing") as advance:
+        index = build_index(list(inputs), alphabet, format, drop_gaps, threads, say, advance)
+        with opened(output, overwrite=force) as stream:
+            index._write(stream)
+    announce(output, index.alphabet, index._records)

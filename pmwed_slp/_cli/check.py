@@ -1,0 +1,29 @@
+"""`pmwed-slp check`."""
+
+import os
+
+import click
+
+from pmwed_slp._cli import options
+from pmwed_slp._cli.files import STANDARD, index_path, text_output
+from pmwed_slp._cli.messages import progress
+
+
+@click.command()
+@options.one_index
+@options.one_thread
+def check(index: str) -> None:
+    """Verify an index's checksums, structure and letters.
+
+    The exit status is 0 if the index is sound, and 1 if not.
+
+    \b
+    Example:
+      pmwed-slp check genomes.pmw
+    """
+    from pmwed_slp._index import maintenance
+
+    with progress("checking"):
+        maintenance.check(index_path(index))
+    with text_output(STANDARD) as stream:
+        stream.write(os.fsencode(index) + b": OK\n")

@@ -1,0 +1,97 @@
+"""The files named on a command line, where `-` is standard input or output."""
+
+import codecs
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any, BinaryIO
+
+from pmwed_slp._errors import FileError, UsageError
+from pmwed_slp._output.controls import for_terminal
+from pmwed_slp._store.atomic import check_destination, replacing
+
+STANDARD = "-"
+
+
+def index_path(name: str) -> str:
+    """Return the path from which to read an index."""
+    return "/dev/stdin" if name == STANDARD else name
+
+
+def is_terminal(output: str) -> bool:
+    return output == STANDARD and sys.stdout is not None and sys.stdout.isatty()
+
+
+def check_output(output: str, inputs: Iterable[str | None], overwrite: bool = True) -> None:
+    """Refuse, before any long work, an output that cannot be written or would destroy an input."""
+    if output == STANDARD:
+        return
+    for name in filter(None, inputs):
+        if os.path.isfile(name) and os.path.isfile(output) and os.path.samefile(name, output):
+            raise UsageError(f"{output} is both an input and the output. Choose another name")
+    check_destination(output, overwrite)
+
+
+def check_text_output(output: str, inputs: Iterable[str | None]) -> None:
+    """Results replace earlier results, but never an index, which may be the only copy."""
+    from pmwed_slp._store.container import is_index
+
+    if os.path.isfile(output) and is_index(output):
+        raise UsageError(f"{output} is an index, and would be lost. Choose another name")
+    check_output(output, inputs)
+
+
+def refuse_terminal(output: str) -> None:
+    if is_terminal(output):
+        raise UsageError("an index is not text. Give -o a file name, or redirect the output")
+
+
+@contextlib.contextmanager
+def opened(output: str, overwrite: bool = True) -> Iterator[BinaryIO]:
+    """Yield standard output, or a file that appears only once it is whole."""
+    if output != STANDARD:
+        with replacing(output, overwrite) as stream:
+            yield stream
+        return
+    if sys.stdout is None:
+        raise FileError("standard output is closed. Redirect it to a file")
+    try:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        if type(error) is not OSError or error.filename:
+            raise
+        raise FileError(f"cannot write the output: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def text_output(output: str) -> Iterator[BinaryIO]:
+    """Like `opened`, for text that no writer has escaped: a terminal gets no control characters."""
+    with opened(output) as stream:
+        if not stream.isatty():
+            yield stream
+            return
+        with io.BufferedWriter(_Screen(stream)) as screen:
+            yield screen
+
+
+class _Screen(io.RawIOBase):
+    def __init__(self, terminal: BinaryIO) -> None:
+        self._terminal = terminal
+        self._decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any, /) -> int:
+        self._show(bytes(data), final=False)
+        return len(data)
+
+    def close(self) -> None:
+        self._show(b"", final=True)
+        super().close()
+
+    def _show(self, data: bytes, final: bool) -> None:
+        self._terminal.write(for_terminal(self._decoder.decode(data, final)).encode())

@@ -1,0 +1,36 @@
+"""`pmwed-slp merge`."""
+
+from collections.abc import Sequence
+
+import click
+
+from pmwed_slp._cli import options
+from pmwed_slp._cli.files import STANDARD, check_output, index_path, opened, refuse_terminal
+from pmwed_slp._cli.info import announce_stored
+from pmwed_slp._cli.messages import progress
+
+
+@click.command()
+@options.indexes
+@options.new_index
+@options.one_thread
+def merge(indexes: Sequence[str], output: str, force: bool) -> None:
+    """Join indexes into one, without expanding them.
+
+    \b
+    Example:
+      pmwed-slp merge 2023.pmw 2024.pmw -o all.pmw
+    """
+    refuse_terminal(output)
+    check_output(output, [], overwrite=force)  # an input may be the output: its records stay
+    from pmwed_slp._index import maintenance
+    from pmwed_slp._index.index import load
+
+    paths = [index_path(name) for name in indexes]
+    with progress("merging"):
+        if output == STANDARD:
+            with opened(output) as stream:
+                load(paths)._write(stream)
+        else:
+            maintenance.merge(paths, output, force)
+    announce_stored(output)

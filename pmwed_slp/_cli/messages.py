@@ -1,0 +1,77 @@
+"""What goes to standard error: messages, and progress bars where someone is watching."""
+
+import contextlib
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from pmwed_slp._output.controls import for_terminal
+
+Advance = Callable[[int, int | None], None]  # the work done, and all the work if it is known
+
+_QUIET_SECONDS = 1.0  # quick commands show no bar, and never pay for importing rich
+
+
+def say(message: str) -> None:
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):  # a lost message must not cost the results
+            sys.stderr.write(f"pmwed-slp: {for_terminal(message)}\n")
+            sys.stderr.flush()
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+@contextlib.contextmanager
+def progress(doing: str, output: str | None = None) -> Iterator[Advance]:
+    """Show a bar while the block runs, unless its `output` is filling the same screen."""
+    watched = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+    if not watched or (output == "-" and not _output_is_file()):
+        yield lambda done, total: None
+        return
+    bar = _Bar(doing)
+    timer = threading.Timer(_QUIET_SECONDS, bar.show)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield bar.advance
+    finally:
+        timer.cancel()
+        timer.join()
+        bar.hide()
+
+
+def _output_is_file() -> bool:
+    # A pipe too may end on the screen, in `less` or `head`.
+    return sys.stdout is not None and not sys.stdout.isatty() and sys.stdout.seekable()
+
+
+class _Bar:
+    def __init__(self, doing: str) -> None:
+        self._doing = doing
+        self._state: dict[str, int | None] = {"completed": 0, "total": None}
+        self._display: Any = None
+
+    def show(self) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+        columns = self._doing, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+        console = Console(stderr=True, soft_wrap=True)
+        display: Any = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+        display.add_task("", **self._state)
+        display.start()
+        console.show_cursor()  # a signal would leave it hidden
+        self._display = display
+
+    def advance(self, done: int, total: int | None) -> None:
+        self._state = {"completed": done, "total": total}
+        if self._display:
+            self._display.update(self._display.task_ids[0], **self._state)
+
+    def hide(self) -> None:
+        if self._display:
+            self._display.stop()

@@ -1,0 +1,117 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from pmwed_slp._alphabets import ALPHABETS
+from pmwed_slp._cli.files import STANDARD
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+# A file that cannot be read is bad data, not bad usage, so click checks nothing.
+PATH = click.Path(readable=False, allow_dash=True)
+INPUT_FORMATS = ("fasta", "fastq", "raw", "slp", "repair", "bigrepair")
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _threads(**settings: Any) -> Decorator:
+    return click.option("-t", "--threads", type=click.IntRange(min=1), metavar="N", **settings)
+
+
+def _cost(name: str, meaning: str) -> Decorator:
+    return click.option(name, metavar="X", help=meaning)
+
+
+def _output_path(context: click.Context, option: click.Parameter, name: str | None) -> str | None:
+    return STANDARD if name == "/dev/stdout" else name
+
+
+def output_file(metavar: str, meaning: str, **settings: Any) -> Decorator:
+    settings |= {"type": PATH, "metavar": metavar, "help": meaning, "callback": _output_path}
+    return click.option("-o", "--output", **settings)
+
+
+threads = _threads(help="Threads to use.  [default: all cores]")
+one_thread = _threads(hidden=True, expose_value=False)  # so a script can pass -t to any command
+
+one_index = click.argument("index", type=PATH)
+indexes = click.argument("indexes", metavar="INDEX...", type=PATH, nargs=-1, required=True)
+inputs = click.argument("inputs", metavar="INPUT...", type=PATH, nargs=-1, required=True)
+
+output = output_file("FILE", "Write to FILE, which appears only when whole.", default=STANDARD)
+new_index = together(
+    output_file("INDEX", "The index to write.", required=True),
+    click.option("--force", is_flag=True, help="Replace INDEX if it exists."),
+)
+
+input_format = click.option(
+    "--format", type=click.Choice(INPUT_FORMATS), help="The inputs' format.  [default: detected]"
+)
+alphabet = click.option(
+    "--alphabet",
+    type=click.Choice(ALPHABETS),
+    help="The alphabet of sequence files.  [default: detected]",
+)
+drop_gaps = click.option(
+    "--drop-gaps", is_flag=True, help="Remove alignment gaps from sequence files."
+)
+
+# These are the arguments of `query.open_query`.
+query = together(
+    indexes,
+    click.option(
+        "-p", "--pattern", "texts", metavar="PATTERN", multiple=True, help="A pattern. Repeatable."
+    ),
+    click.option(
+        "-f",
+        "--file",
+        type=PATH,
+        metavar="FILE",
+        help="Patterns: FASTA, FASTQ, one per line, primer BED, CSV, TSV or .slp.",
+    ),
+    click.option("-k", metavar="K", default="0", help="The most a hit may cost.  [default: 0]"),
+    _cost("--substitution", "Cost of a substitution; inf forbids an edit.  [default: 1]"),
+    _cost("--transition", "Cost of A/G and C/T; --substitution then covers the rest."),
+    _cost("--insertion", "Cost of an extra letter in the text.  [default: 1]"),
+    _cost("--deletion", "Cost of a pattern letter that the text lacks.  [default: 1]"),
+    _cost("--indel", "Cost of both an insertion and a deletion."),
+    click.option(
+        "--costs",
+        type=PATH,
+        metavar="FILE",
+        help="Costs by letter: a matrix, or rows of `from to cost`.",
+    ),
+    click.option(
+        "--scores",
+        type=PATH,
+        metavar="NAME_OR_FILE",
+        help="A score matrix such as BLOSUM62. A hit costs the score that it loses.",
+    ),
+    click.option("--gap", metavar="G", help="The penalty per gap letter, for --scores."),
+    click.option(
+        "--strand",
+        type=click.Choice(["both", "+", "-"]),
+        default="both",
+        help="The strands of DNA to search.  [default: both]",
+    ),
+    click.option(
+        "--engine",
+        type=click.Choice(["auto", "scan", "seeds", "pillar"]),
+        default="auto",
+        help="The method; it never changes the hits.  [default: auto]",
+    ),
+    click.option("--explain", is_flag=True, help="Say which engine serves each pattern, and why."),
+    alphabet,
+    drop_gaps,
+    threads,
+)

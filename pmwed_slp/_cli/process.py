@@ -1,0 +1,58 @@
+"""What concerns the whole process: signals, and a quick start and exit."""
+
+import atexit
+import contextlib
+import gc
+import os
+import signal
+import sys
+import threading
+from typing import NoReturn
+
+from pmwed_slp._store.atomic import discard_unfinished
+
+# Importing numba makes a few hundred thousand objects that live for ever. Collecting them as
+# often as Python would costs a fifth of a short search.
+_OBJECTS_PER_COLLECTION = 50_000
+
+
+def main() -> NoReturn:
+    _stop_on_signals()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start an idle thread per core
+    from pmwed_slp._cli.app import run
+
+    status = run(sys.argv[1:])
+    # An orderly exit would take numba apart object by object, and wait for searches that nobody
+    # reads any more.
+    atexit._run_exitfuncs()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with contextlib.suppress(OSError, ValueError):
+            stream.flush()
+    os._exit(status)
+
+
+def _stop_on_signals() -> None:
+    """Python runs a handler only once a kernel has returned, so a thread listens as well."""
+    stopping = (signal.SIGINT, signal.SIGTERM)
+    heard, told = os.pipe()
+    os.set_blocking(told, False)
+
+    def listen() -> None:
+        while (number := os.read(heard, 1)[0]) not in stopping:
+            pass
+        _stop(number)
+
+    signal.set_wakeup_fd(told)
+    for number in stopping:
+        signal.signal(number, lambda number, frame: _stop(number))
+    threading.Thread(target=listen, daemon=True).start()
+
+
+def _stop(signal_number: int) -> NoReturn:
+    try:
+        discard_unfinished()
+        if os.isatty(2):
+            os.write(2, b"\n")
+    finally:
+        os._exit(128 + signal_number)

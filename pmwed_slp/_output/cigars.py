@@ -1,0 +1,73 @@
+"""What the writers need to know of CIGARs: totals per operation, and the other direction."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Strings
+from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._jit.words import copy
+from pmwed_slp._output.rows import Pick
+from pmwed_slp._search.batch import Batch
+
+_ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_TEXT = b"09=XD"
+_OPERATION = re.compile(rb"(\d+)([=XID])")
+_NOTHING_MARKED = np.zeros(0, np.int64)
+
+
+class Alignments(NamedTuple):
+    """Columns with one entry per row of a batch."""
+
+    equal: Ints
+    substitutions: Ints
+    gaps: Ints
+    marked_equal: Ints  # the marked pattern letters among `equal`
+    forward_cigar: Pick  # along the record's forward strand
+
+
+def alignments(batch: Batch, marked_before: Ints = _NOTHING_MARKED) -> Alignments:
+    """Summarise the rows. `marked_before[i]` counts marked letters among the pattern's first i."""
+    data, offsets = batch.cigars
+    variants, size = len(offsets) - 1, offsets[-1]
+    totals = np.zeros((4, variants), np.int64)
+    reversed_data = np.empty(size, np.uint8)
+    _read_cigars(data, offsets, marked_before, totals, reversed_data)
+    both_ways = Strings(
+        np.append(data[:size], reversed_data), np.append(offsets, offsets[1:] + size)
+    )
+    equal, substitutions, gaps, marked = totals[:, batch.variant]
+    forward = Pick(both_ways, batch.variant + batch.minus * variants)
+    return Alignments(equal, substitutions, gaps, marked, forward)
+
+
+@kernel
+def _read_cigars(
+    data: Bytes, offsets: Ints, marked_before: Ints, totals: Ints, reversed_data: Bytes
+) -> None:
+    for variant in range(len(offsets) - 1):
+        first, last = offsets[variant], offsets[variant + 1]
+        token, count, position = first, 0, 0
+        for at in range(first, last):
+            letter = data[at]
+            if _ZERO <= letter <= _NINE:
+                count = 10 * count + letter - _ZERO
+                continue
+            totals[0 if letter == _EQUAL else 1 if letter == _SUBSTITUTION else 2, variant] += count
+            if letter == _EQUAL and len(marked_before):
+                totals[3, variant] += marked_before[position + count] - marked_before[position]
+            if letter != _EXTRA_TEXT:
+                position += count
+            copy(reversed_data, first + last - at - 1, data, token, at + 1 - token)
+            token, count = at + 1, 0
+
+
+def stretches(cigar: bytes) -> Iterator[tuple[bytes, int, int, int]]:
+    """Yield each operation with its length and its starts in the pattern and in the match."""
+    in_pattern = in_match = 0
+    for digits, operation in _OPERATION.findall(cigar):
+        count = int(digits)
+        yield operation, count, in_pattern, in_match
+        in_pattern += 0 if operation == b"D" else count
+        in_match += 0 if operation == b"I" else count

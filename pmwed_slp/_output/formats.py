@@ -1,0 +1,22 @@
+"""The writer for each name that `--format` takes."""
+
+from collections.abc import Callable
+
+from pmwed_slp._output import Write
+from pmwed_slp._output.lines import write_bed, write_jsonl, write_paf, write_tsv
+from pmwed_slp._output.pretty import write_pretty
+from pmwed_slp._output.results import Results
+from pmwed_slp._output.sam import write_sam
+
+_PLAIN = {"tsv": write_tsv, "bed": write_bed, "paf": write_paf, "jsonl": write_jsonl}
+
+
+def write_hits(
+    write: Write, results: Results, format: str, colour: bool, notify: Callable[[str], None]
+) -> None:
+    if format == "pretty":
+        write_pretty(write, results, colour)
+    elif format == "sam":
+        write_sam(write, results, notify)
+    else:
+        _PLAIN[format](write, results)

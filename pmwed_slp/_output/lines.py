@@ -1,0 +1,95 @@
+"""The formats with one plain line per hit: TSV, JSON Lines, BED and PAF."""
+
+import numpy as np
+
+from pmwed_slp._arrays import Strings
+from pmwed_slp._output import Write
+from pmwed_slp._output.cigars import alignments
+from pmwed_slp._output.escaping import ASCII, JSON, NAME, TSV
+from pmwed_slp._output.results import Results
+from pmwed_slp._output.rows import Field, Millionths, Pick, separated, write_rows
+
+STRANDS = Strings.of([b"+", b"-"])
+COST_TAG = b"wc:f:"  # SAM leaves tags with lower-case letters to their users
+NO_QUALITY = b"255"
+_LONGEST_BED_NAME = 255
+_HIGHEST_BED_SCORE = 1000
+
+
+def write_tsv(write: Write, results: Results) -> None:
+    names = TSV.table(name for name, _ in results.patterns)
+    samples, ids = TSV.table(results.records.samples), TSV.table(results.records.ids)
+    write(b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch\n")
+    for batch in results.batches:
+        fields = separated(
+            names.at(batch.pattern),
+            Pick(samples, batch.record),
+            Pick(ids, batch.record),
+            Pick(STRANDS, batch.minus),
+            batch.start,
+            batch.end,
+            Millionths(batch.cost),
+            Pick(batch.cigars, batch.variant),
+            Pick(TSV.escape(batch.matches()), batch.variant),
+        )
+        write_rows(write, [*fields, b"\n"])
+
+
+def write_jsonl(write: Write, results: Results) -> None:
+    names = JSON.table(name for name, _ in results.patterns)
+    samples, ids = JSON.table(results.records.samples), JSON.table(results.records.ids)
+    for batch in results.batches:
+        fields: list[Field] = [
+            b'{"pattern":"', names.at(batch.pattern),
+            b'","sample":"', Pick(samples, batch.record),
+            b'","record":"', Pick(ids, batch.record),
+            b'","strand":"', Pick(STRANDS, batch.minus),
+            b'","start":', batch.start,
+            b',"end":', batch.end,
+            b',"cost":', Millionths(batch.cost),
+            b',"cigar":"', Pick(batch.cigars, batch.variant),
+            b'","match":"', Pick(JSON.escape(batch.matches()), batch.variant),
+            b'"}\n',
+        ]  # fmt: skip
+        write_rows(write, fields)
+
+
+def write_bed(write: Write, results: Results) -> None:
+    """Write BED6. Its score is an integer up to 1000, so the cost is rounded up and capped."""
+    names = ASCII.table(name or "." for name, _ in results.patterns)
+    ids = NAME.table(name or "." for name in results.records.ids)
+    for batch in results.batches:
+        fields = separated(
+            Pick(ids, batch.record),
+            batch.start,
+            batch.end,
+            names.at(batch.pattern)[:_LONGEST_BED_NAME],
+            np.minimum(-(-batch.cost // 10**6), _HIGHEST_BED_SCORE),
+            Pick(STRANDS, batch.minus),
+        )
+        write_rows(write, [*fields, b"\n"])
+
+
+def write_paf(write: Write, results: Results) -> None:
+    names = NAME.table(name or "." for name, _ in results.patterns)
+    ids = NAME.table(name or "." for name in results.records.ids)
+    for batch in results.batches:
+        length = b"%d" % len(results.patterns[batch.pattern][1])
+        aligned = alignments(batch)
+        edits = aligned.substitutions + aligned.gaps
+        fields = separated(
+            names.at(batch.pattern),
+            length,
+            b"0",
+            length,
+            Pick(STRANDS, batch.minus),
+            Pick(ids, batch.record),
+            results.records.lengths[batch.record],
+            batch.start,
+            batch.end,
+            aligned.equal,
+            aligned.equal + edits,
+            NO_QUALITY,
+        )
+        fields += [b"\tNM:i:", edits, b"\t" + COST_TAG, Millionths(batch.cost)]
+        write_rows(write, [*fields, b"\tcg:Z:", aligned.forward_cigar, b"\n"])
