@@ -24,7 +24,9 @@ def pair_cost(pair: Pair, value: Amount) -> int:
     return cost
 
 
-def add_pair(pairs: dict[Pair, int], source: str, target: str, value: Amount) -> None:
+def add_pair(
+    pairs: dict[Pair, int], source: str | bytes, target: str | bytes, value: Amount
+) -> None:
     pair = one_letter(source), one_letter(target)
     cost = pair_cost(pair, value)
     if pairs.setdefault(pair, cost) != cost:

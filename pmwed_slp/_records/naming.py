@@ -3,13 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-
-def decode_name(name: bytes) -> str:
-    """Read UTF-8 or, failing that, Windows-1252. Its five unassigned bytes are Latin-1."""
-    try:
-        return name.decode()
-    except UnicodeDecodeError:
-        return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in name)
+from pmwed_slp._files.text import decoded
 
 
 def header_of(name: str) -> bytes:
@@ -20,7 +14,7 @@ def header_of(name: str) -> bytes:
 def names_of(headers: bytes) -> list[str]:
     """Return the first word of each line."""
     lines = headers.split(b"\n")[:-1]
-    return [decode_name((line.split(None, 1) or [b""])[0]) for line in lines]
+    return [decoded((line.split(None, 1) or [b""])[0]) for line in lines]
 
 
 def unique_ids(names: list[str], samples: Sequence[str]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._errors import UnknownRecordError
 from pmwed_slp._records.columns import Columns, decode, encode
 from pmwed_slp._records.layout import LOWER_CASE, MADE, URACIL, Layout
@@ -54,12 +54,35 @@ class Records:
     def to_columns(self) -> dict[str, bytes]:
         return encode(self._columns)
 
+    def part(self, start: int, end: int) -> "Records":
+        """Return the table of the records from `start` up to `end`."""
+        columns = self._columns
+        sizes = np.diff(np.cumsum(columns.sample_sizes).clip(start, end), prepend=start)
+        samples = columns.samples.split(b"\0")
+        return Records(
+            Columns(
+                headers=columns.headers[self._header_starts[start] : self._header_starts[end]],
+                samples=b"".join(samples[at] + b"\0" for at in np.flatnonzero(sizes)),
+                sample_sizes=sizes[sizes > 0],
+                lengths=columns.lengths[start:end],
+                forms=columns.forms[start:end],
+                widths=columns.widths[start:end],
+                digests=columns.digests[start:end],
+                mark_counts=columns.mark_counts[start:end],
+                marks=columns.marks[self._mark_starts[start] : self._mark_starts[end]],
+            )
+        )
+
     def __len__(self) -> int:
         return len(self.lengths)
 
     @property
     def lengths(self) -> Ints:
         return self._columns.lengths
+
+    @property
+    def forms(self) -> Bytes:
+        return self._columns.forms
 
     @cached_property
     def ids(self) -> list[str]:

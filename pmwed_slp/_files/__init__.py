@@ -1,0 +1,1 @@
+"""What all users' files have in common: compression, encodings, and cells."""

@@ -1,0 +1,61 @@
+"""How often each letter occurs, and the alphabet that follows from it."""
+
+import string
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._jit.vectors import lanes_equal, load, splat
+
+BASES = b"ACGTUNacgtun"
+UNCOUNTED = b"-.\r\n"  # gaps, and a raw file's line breaks
+
+_EXPECTED = (string.ascii_letters + "*").encode() + UNCOUNTED
+_A, _C, _G, _T, _N = b"ACGTN"
+_LOWER = 32
+
+
+class Census:
+    """Counts are Python ints, because grammars can be too long for anything else."""
+
+    def __init__(self, bases: int = 0, letters: int = 0) -> None:
+        self._bases, self._letters = bases, letters
+        self._counts = np.zeros(256, np.int64)  # a base may be counted as another
+
+    def count(self, letters: Bytes) -> None:
+        _count(letters, self._counts)
+
+    def add(self, other: "Census") -> None:
+        self._bases += other._bases
+        self._letters += other._letters
+        self._counts += other._counts
+
+    def of(self, letters: bytes) -> int:
+        return int(self._counts[list(letters)].sum())
+
+    def signs(self) -> bytes:
+        """Return the bytes seen that are neither letters of some alphabet, nor gaps."""
+        return bytes(np.flatnonzero(self._counts).tolist()).translate(None, _EXPECTED)
+
+    @property
+    def letters(self) -> int:
+        return self._letters + int(self._counts.sum()) - self.of(UNCOUNTED)
+
+    @property
+    def is_dna(self) -> bool:
+        return 10 * (self._bases + self.of(BASES)) >= 9 * self.letters
+
+
+@kernel
+def _count(letters: Bytes, counts: Ints) -> None:
+    for start in range(0, len(letters), 64):
+        if start + 64 <= len(letters):
+            vector, case, plain = load(letters, start), letters[start] & _LOWER, 0
+            for base in (_A, _C, _G, _T, _N):
+                plain |= lanes_equal(vector, splat(np.uint8(base | case)))
+            if plain == -1:
+                counts[_A] += 64
+                continue
+        for at in range(start, min(start + 64, len(letters))):
+            counts[letters[at]] += 1

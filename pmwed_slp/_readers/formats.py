@@ -1,0 +1,202 @@
+"""What a file holds, judged by its first 64 kB and, where those leave doubt, by its name.
+
+Reading prose as FASTA would lose text, and reading FASTA as raw bytes would lose hits. So a '>'
+alone decides nothing: the lines under it must look like sequence.
+"""
+
+import os
+import re
+from typing import NamedTuple
+
+from pmwed_slp._errors import DataError
+from pmwed_slp._files.text import narrowed_head
+from pmwed_slp._store.container import FORMAT_NAME
+
+FORMATS = ("fasta", "fastq", "raw", "slp", "repair", "bigrepair")
+HEAD_SIZE = 1 << 16
+
+_COMPRESSED = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
+_FORMAT_OF_SUFFIX = {
+    **dict.fromkeys(
+        ".fa .fasta .fna .faa .ffn .frn .fas .fsa .fst .mfa .mpfa .afa".split(), "fasta"
+    ),
+    **dict.fromkeys([".fq", ".fastq"], "fastq"),
+    **dict.fromkeys([".fofn", ".list", ".lst"], "list"),
+    ".slp": "slp",
+}
+_OTHER_SUFFIXES = ".txt .text .raw .seq .dna .rna .nt .nu .nuc .aa .pep .pro .prot .aln .fx".split()
+
+_TO_FASTA = "convert it to FASTA"
+_FOREIGN = [
+    (re.compile(start), kind, remedy)
+    for start, kind, remedy in [
+        (rb"\s*LOCUS +\S+ .*\d|.{0,40}Genetic Sequence Data Bank", "a GenBank file", _TO_FASTA),
+        (rb"\s*ID   \S.*[;.]\s*[\r\n](XX|AC   )", "an EMBL or UniProt file", _TO_FASTA),
+        (rb"@(HD|SQ|RG|PG)\t\w\w:|@CO\t", "a SAM file", "use `samtools fasta`"),
+        (rb"\S+\t\d+\t\S+\t\d+\t\d+\t(\*|\d\S*)\t\S+\t\d+\t", "a SAM file", "use `samtools fasta`"),
+        (rb"BAM\x01", "a BAM file", "use `samtools fasta`"),
+        (rb"CRAM[\x01-\x04]", "a CRAM file", "use `samtools fasta`"),
+        (rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43", "a 2bit file", "use `twoBitToFa`"),
+        (rb"##fileformat=VCF|BCF\x02", "a VCF or BCF file", "use `bcftools consensus`"),
+        (rb"##gff-version", "a GFF file", "give the genome's FASTA"),
+        (rb"# STOCKHOLM \d", "a Stockholm alignment", _TO_FASTA),
+        (rb"CLUSTAL.*alignment", "a Clustal alignment", _TO_FASTA),
+        (rb"#NEXUS", "a NEXUS file", _TO_FASTA),
+        (rb">(P1|F1|DL|DC|RL|RC|N1|N3);", "a PIR file", _TO_FASTA),
+        (rb"ABIF\0", "an ABI trace", _TO_FASTA),
+        (rb"NCBI\.sra", "an SRA archive", "use `fasterq-dump`"),
+        (rb"(?s).{257}ustar[ \0]", "a tar archive", "unpack it and give the folder"),
+        (rb"PK\x03\x04", "a zip archive or an office document", "unpack it, or save it as text"),
+        (rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18|\x1f\x9d", "an archive", "unpack it"),
+        (rb"\{\\rtf|\xd0\xcf\x11\xe0", "an office document", "save it as plain text"),
+        (
+            rb"\x96\xaf" + FORMAT_NAME.encode(),
+            "a pmwed-slp index",
+            "use `pmwed-slp merge` to join indexes",
+        ),
+    ]
+]
+
+_HEADER = re.compile(rb"(?:\A|(?<=[\r\n]))[ \t]*([>@])")
+_COMMENTS = (b"#", b";", b"!")
+_LAYOUT = b" \t0123456789-.*\xc2\xa0"
+_MOST_TITLES = 30
+_SAMPLE_LINES = 200
+
+_NAME = rb"[^\s=\"^#>%]+"
+_LITERAL = rb'"(?:[^"\\]|\\.)*+"'
+_SLP_LINE = re.compile(
+    rb"%%alphabet .*|>.*|%b *=(?: *(?:%b|\w++)(?:\^\d+)?)++(?: *#.*)?" % (_NAME, _LITERAL)
+)
+_SETTING = re.compile(rb"%b *= *(?:%b|\d+|true|false)(?: *#.*)?|>.*" % (_NAME, _LITERAL))
+
+
+class ForeignFormat(DataError):
+    """A file of a known format that is not read."""
+
+
+class Opening(NamedTuple):
+    """Where the records of FASTA or FASTQ begin, in the narrowed text."""
+
+    offset: int
+    line: int
+    titles: int  # lines before it that are neither blank nor comments
+    lacks_header: bool = False
+
+
+def sample_of(path: str) -> str:
+    """Return a file's name without folder, format and compression suffixes."""
+    if path == "-":
+        return "stdin"
+    name = _without_compression(os.path.basename(path))
+    while (parts := os.path.splitext(name))[1].lower() in (*_FORMAT_OF_SUFFIX, *_OTHER_SUFFIXES):
+        name = parts[0]
+    return name
+
+
+def format_by_name(path: str) -> str | None:
+    suffix = os.path.splitext(_without_compression(os.path.basename(path)))[1]
+    return _FORMAT_OF_SUFFIX.get(suffix.lower())
+
+
+def refuse_foreign(head: bytes, name: str, raw_serves: bool = True) -> None:
+    text = narrowed_head(head)
+    for start, kind, remedy in _FOREIGN:
+        if start.match(head) or start.match(text):
+            other = ", or index its bytes as they are with --format raw" if raw_serves else ""
+            raise ForeignFormat(f"{name} is {kind}, which is not read; {remedy}{other}")
+
+
+def detect(head: bytes, named: str | None) -> str:
+    """Return "fasta", "fastq", "slp", "raw" or "blank". `named` is the format by the name."""
+    text = narrowed_head(head)
+    if named == "slp":
+        return named
+    if not text.strip() and len(head) < HEAD_SIZE:
+        return "blank"
+    header = _HEADER.search(text)
+    if named in ("fasta", "fastq"):
+        return named if header is None else "fasta" if header[1] == b">" else "fastq"
+    if _is_grammar(_content_lines(text, whole=len(head) < HEAD_SIZE)):
+        return "slp"
+    if header is None or len(_content_lines(text[: header.start()])) > _MOST_TITLES:
+        return "raw"
+    is_first = not text[: header.start()].strip()
+    lines = _content_lines(text[header.end(0) - 1 :])
+    if header[1] == b"@":
+        plus = next((at for at, line in enumerate(lines) if line.startswith(b"+")), None)
+        body = lines[1:plus]
+        if not body:
+            return "fastq" if plus and is_first else "raw"
+        is_fastq = _are_sequence(body, strictly=not (plus and is_first))
+        return "fastq" if is_fastq else "raw"
+    body = [line for line in lines if not line.startswith(b">")]
+    return "fasta" if (_are_sequence(body, strictly=not is_first) if body else is_first) else "raw"
+
+
+def find_opening(head: bytes, name: str, format: str) -> Opening:
+    """Pass over the titles above the first record, but never over letters that lost a header."""
+    text = narrowed_head(head)
+    header = _HEADER.search(text)
+    if header is None:
+        lines = _content_lines(text)
+        if lines and (format == "fastq" or not _are_sequence(lines, strictly=True)):
+            raise DataError(
+                f"{name} should be {format.upper()}, but has no header line and begins "
+                f"{lines[0][:30].decode('ascii', 'replace')!r}; check the file, or use --format raw"
+            )
+        return Opening(0, 1, 0, lacks_header=bool(lines))
+    above = text[: header.start()].splitlines()
+    for number, line in enumerate(above, 1):
+        letters = line.translate(None, _LAYOUT)
+        is_long_word = len(line.split()) == 1 and len(letters) >= 20 and letters.isalpha()
+        if is_long_word or (len(letters) >= 4 and _is_nucleotides(letters)):
+            raise DataError(
+                f"{name}, line {number}: a sequence stands above the first header; "
+                "give it a header line, or make it a comment with '#'"
+            )
+    titles = sum(1 for line in above if line.strip() and not line.strip().startswith(_COMMENTS))
+    return Opening(header.start(), len(above) + 1, titles)
+
+
+def _without_compression(name: str) -> str:
+    while (parts := os.path.splitext(name))[1].lower() in _COMPRESSED:
+        name = parts[0]
+    return name
+
+
+def _content_lines(text: bytes, whole: bool = True) -> list[bytes]:
+    lines = [line.strip() for line in text.splitlines()[: None if whole else -1]]
+    return [line for line in lines if line and not line.startswith(_COMMENTS)][:_SAMPLE_LINES]
+
+
+def _is_grammar(lines: list[bytes]) -> bool:
+    """A file of settings, like `name = "x"`, is valid as a grammar too, but is not meant as one."""
+    if not lines or not all(map(_SLP_LINE.fullmatch, lines)):
+        return False
+    if lines[0].startswith(b"%alphabet"):
+        return True
+    declares = any(line.startswith(b">") for line in lines)
+    return b'"' in lines[0] and (declares or not all(map(_SETTING.fullmatch, lines)))
+
+
+def _is_nucleotides(letters: bytes) -> bool:
+    return 10 * len(letters.upper().translate(None, b"ACGTUN")) <= len(letters)
+
+
+def _are_sequence(lines: list[bytes], strictly: bool) -> bool:
+    """Tell whether most of the text is sequence. Strictly, a short word is not."""
+
+    def is_sequence(line: bytes) -> bool:
+        letters, words = line.translate(None, _LAYOUT), line.split()
+        if _is_nucleotides(letters):
+            return bool(letters) or not strictly
+        if not letters.isalpha():
+            return len(words) == 1 and letters.isupper() and not strictly
+        return (
+            letters.isupper()
+            or len(letters) >= 9 * len(words)
+            or (len(words) == 1 and not strictly)
+        )
+
+    return 10 * sum(len(line) for line in lines if is_sequence(line)) >= 6 * sum(map(len, lines))

@@ -1,0 +1,69 @@
+"""What the readers of grammars share: a `Program`, its lengths, and the census of its letters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._alphabets import FOLD
+from pmwed_slp._arrays import Ints
+from pmwed_slp._errors import DataError
+from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._readers.census import BASES, UNCOUNTED, Census
+from pmwed_slp._sources import MAX_LENGTH, Rules
+
+TOO_LONG = MAX_LENGTH + 1
+_RULES_PER_CALL = 1 << 22
+
+
+class Program(NamedTuple):
+    """A grammar as read from a file."""
+
+    file: str
+    rules: Rules  # its literals are not folded yet
+    names: list[str]
+    lengths: Ints  # of the records
+    alphabet: str | None  # if the file fixes it
+
+    def census(self) -> Census:
+        def count(letters: bytes) -> int:
+            is_counted = np.isin(self.rules.literals.data, list(letters))
+            before = np.concatenate([[0], np.cumsum(is_counted)])
+            totals = rule_totals(self.rules, np.diff(before[self.rules.literals.offsets]))
+            return sum(totals[self.rules.records].tolist())
+
+        return Census(bases=count(BASES), letters=sum(self.lengths.tolist()) - count(UNCOUNTED))
+
+    def folded(self, alphabet: str) -> Rules:
+        if self.alphabet not in (None, alphabet):
+            raise DataError(
+                f"{self.file} says `%alphabet {self.alphabet}`, but is wanted as {alphabet}; "
+                "change or remove that line"
+            )
+        literals = self.rules.literals
+        data = np.frombuffer(FOLD[alphabet], np.uint8)[literals.data]
+        return self.rules._replace(literals=literals._replace(data=data))
+
+
+def rule_lengths(rules: Rules) -> Ints:
+    """Return each rule's length, or TOO_LONG."""
+    return rule_totals(rules, np.diff(rules.literals.offsets))
+
+
+def rule_totals(rules: Rules, literal_weights: Ints) -> Ints:
+    totals = np.empty(len(rules.first_item) - 1, np.int64)
+    for start in range(0, len(totals), _RULES_PER_CALL):
+        stop = min(start + _RULES_PER_CALL, len(totals))
+        _add_up(rules, literal_weights, totals, start, stop)
+    return totals
+
+
+@kernel
+def _add_up(rules: Rules, literal_weights: Ints, totals: Ints, start: int, stop: int) -> None:
+    for rule in range(start, stop):
+        total = 0
+        for at in range(rules.first_item[rule], rules.first_item[rule + 1]):
+            item, copies = rules.items[at], rules.counts[at]
+            weight = totals[item] if item >= 0 else literal_weights[~item]
+            is_too_long = copies > 1 and weight > TOO_LONG // copies
+            total = TOO_LONG if is_too_long else min(total + weight * copies, TOO_LONG)
+        totals[rule] = total

@@ -1,0 +1,81 @@
+"""What a user should know about how files were read: one line a topic, however many the files."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from pmwed_slp._readers.census import Census
+from pmwed_slp._readers.inputs import Input, some_of
+
+_FORMAT_NAMES = {
+    "fasta": "FASTA",
+    "fastq": "FASTQ; the qualities are dropped",
+    "raw": "raw bytes",
+    "slp": "a grammar",
+    "repair": "a RePair grammar",
+    "bigrepair": "a BigRePair grammar",
+}
+_PASSING = {
+    "comments": "passed over the title or comment lines in {files} ({count:,})",
+    "numbers": "dropped the position numbers in {files} ({count:,})",
+    "dropped gaps": "dropped the alignment gaps in {files} ({count:,})",
+}
+_CAUTIONS = {
+    "blank": "there is no record in {files}",
+    "gaps": "there are alignment gaps ('-' or '.') in {files} ({count:,}), and a search counts "
+    "them as letters; --drop-gaps leaves them out",
+    "signs": "there are digits or signs ({signs}) among the letters in {files} ({count:,}); "
+    "they are stored, and match only themselves",
+    "wide": "the raw bytes of {files} look like UTF-16 or UTF-32, which a pattern in UTF-8 will "
+    "not match; convert them with iconv",
+    "lines": "the line breaks in {files} ({count:,}) are stored as letters, so a hit across one "
+    "pays for it; --format fasta reads bare lines as one sequence",
+    "not dna": "the alphabet is dna, but the letters in {files} are not; "
+    "build that apart, or choose with --alphabet",
+    "dna": "the alphabet is {alphabet}, so the DNA in {files} is searched on one strand only; "
+    "build that apart, or choose with --alphabet",
+}
+_TELLING_LENGTH = 50  # fewer letters say little about a file's alphabet
+
+
+class Remarks:
+    def __init__(self) -> None:
+        self._files: defaultdict[str, list[str]] = defaultdict(list)
+        self._counts: Counter[str] = Counter()
+        self._signs: set[int] = set()
+
+    def add(self, topic: str, item: Input, count: int = 1) -> None:
+        if count:
+            self._files[topic].append(item.name)
+            self._counts[topic] += count
+
+    def of_letters(self, item: Input, census: Census) -> None:
+        if census.letters >= _TELLING_LENGTH:
+            self.add("dna" if census.is_dna else "not dna", item)
+        if item.format != "raw":
+            self._signs.update(signs := census.signs())
+            self.add("signs", item, census.of(signs))
+        elif census.is_dna and census.of(b"\n") > 1:
+            self.add("lines", item, census.of(b"\n"))
+
+    def account(self) -> Iterator[str]:
+        """Say what was chosen, and what was left out as a matter of course."""
+        for format, name in _FORMAT_NAMES.items():
+            if format in self._files:
+                yield f"read {some_of(self._files[format])} as {name}"
+        yield from self._lines(_PASSING, "")
+
+    def cautions(self, alphabet: str, was_given: bool) -> Iterator[str]:
+        """Say what may keep a search from finding what the user expects."""
+        idle = {"dna" if alphabet == "dna" else "not dna"}
+        if was_given:
+            idle |= {"dna", "not dna"}
+        if alphabet == "bytes":
+            idle |= {"signs", "lines"}
+        return self._lines({key: _CAUTIONS[key] for key in _CAUTIONS if key not in idle}, alphabet)
+
+    def _lines(self, templates: dict[str, str], alphabet: str) -> Iterator[str]:
+        signs = ", ".join(repr(chr(sign)) for sign in sorted(self._signs)[:6])
+        for topic, template in templates.items():
+            if topic in self._files:
+                files, count = some_of(self._files[topic]), self._counts[topic]
+                yield template.format(files=files, count=count, signs=signs, alphabet=alphabet)
