@@ -22,7 +22,7 @@ from pmwed_slp._version import __version__
 
 _BAD_DATA, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
 _COMPILING = (
-    "compiling for this machine; a first run can take a minute, and later ones start at once"
+    "compiling for this machine; only a first run is slow, and it can take a minute"
 )
 
 

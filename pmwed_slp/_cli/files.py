@@ -57,9 +57,12 @@ def opened(output: str, overwrite: bool = True) -> Iterator[BinaryIO]:
         return
     if sys.stdout is None:
         raise FileError("standard output is closed. Redirect it to a file")
+    stream = sys.stdout.buffer
+    if isinstance(stream, io.FileIO):  # under PYTHONUNBUFFERED, a write could be left half done
+        stream = open(stream.fileno(), "wb", closefd=False)
     try:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        yield stream
+        stream.flush()
     except OSError as error:
         if type(error) is not OSError or error.filename:
             raise

@@ -54,9 +54,10 @@ def variants(missing: bool, plot: str | None, output: str, **asked: Any) -> None
         with progress("drawing"), opened(plot) as stream:
             draw(stream, picture, assays, asked["k"])
     with opened(output) as stream:
-        (write_missing if missing else write_variants)(
-            stream.write, assays, query.searched._records
-        )
+        if missing:
+            write_missing(stream.write, assays, query.searched._records)
+        else:
+            write_variants(stream.write, assays)
 
 
 def _picture_format(plot: str, output: str) -> str:

@@ -1,6 +1,8 @@
 """What a writer is given. It knows nothing of indexes, so the rows may come from anywhere."""
 
-from collections.abc import Callable, Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from pmwed_slp._records import Records
@@ -22,3 +24,13 @@ class Results(NamedTuple):
 
     def letters(self, pattern: int) -> bytes:
         return bytes(self.patterns[pattern][1])  # type: ignore[call-overload]
+
+
+def by_pattern(batches: Iterable[Batch], patterns: int) -> Iterator[tuple[int, Iterator[Batch]]]:
+    """Yield every pattern with its batches, if any."""
+    done = 0
+    for pattern, own in itertools.groupby(batches, attrgetter("pattern")):
+        yield from ((without, iter(())) for without in range(done, pattern))
+        yield pattern, own
+        done = pattern + 1
+    yield from ((without, iter(())) for without in range(done, patterns))

@@ -7,7 +7,6 @@ are too many, a second search for the best hit per record finds it instead.
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
-from operator import attrgetter
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._output import Write
 from pmwed_slp._output.cigars import alignments
 from pmwed_slp._output.lines import COST_TAG, NO_QUALITY
-from pmwed_slp._output.results import Results
+from pmwed_slp._output.results import Results, by_pattern
 from pmwed_slp._output.rows import Millionths, Pick, separated, write_rows
 from pmwed_slp._search.batch import Batch
 from pmwed_slp._version import __version__
@@ -46,7 +45,7 @@ def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> 
             break
     reference_table = Strings.of(references)
     _write_header(write, reference_table, results)
-    for pattern, batches in _by_pattern(results):
+    for pattern, batches in by_pattern(results.batches, len(results.patterns)):
         letters = _NOT_IN_SEQUENCE.sub(b"N", results.letters(pattern))
         held, complete = _hold(batches)
         if not held:
@@ -91,16 +90,6 @@ def _write_header(write: Write, references: Strings, results: Results) -> None:
     filled = np.flatnonzero(lengths)  # SAM has no empty references
     write_rows(write, [b"@SQ\tSN:", Pick(references, filled), b"\tLN:", lengths[filled], b"\n"])
     write(b"@PG\tID:pmwed-slp\tPN:pmwed-slp\tVN:%s\n" % __version__.encode())
-
-
-def _by_pattern(results: Results) -> Iterator[tuple[int, Iterator[Batch]]]:
-    """Yield every pattern with its batches, if any."""
-    done = 0
-    for pattern, batches in itertools.groupby(results.batches, attrgetter("pattern")):
-        yield from ((without, iter(())) for without in range(done, pattern))
-        yield pattern, batches
-        done = pattern + 1
-    yield from ((without, iter(())) for without in range(done, len(results.patterns)))
 
 
 def _hold(batches: Iterator[Batch]) -> tuple[list[Batch], bool]:

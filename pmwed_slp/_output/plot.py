@@ -1,0 +1,202 @@
+"""The picture of `variants --plot`.
+
+A pattern is one row: a bar with the share of records at each cost, and beside it the pattern's
+letters, shaded by how often each is edited. Many patterns are set in columns, like a newspaper.
+"""
+
+import itertools
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, BinaryIO
+
+import matplotlib
+import numpy as np
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import Patch
+from matplotlib.textpath import TextPath
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.transforms import Affine2D
+
+from pmwed_slp._costs.amounts import shown
+from pmwed_slp._output.assay import INTACT, MASKED, MUTATED, TRUNCATED, UNPLACED, Assay
+from pmwed_slp._output.escaping import SCREEN
+
+MOST_PATTERNS = 300
+_MOST_COLUMNS, _ROWS_PER_COLUMN = 3, 50
+_MOST_CELLS = 50  # a longer pattern is drawn in this many parts, without letters
+_MOST_COST_CLASSES = 4
+_LONGEST_NAME = 32
+# Sizes in inches.
+_ROW, _CELL, _NAME_LETTER, _BAR, _SPACE, _TOP, _BOTTOM = 0.19, 0.115, 0.068, 2.0, 0.22, 1.25, 1.15
+_NARROWEST = 7.5
+_STYLE = {"font.size": 8, "text.parse_math": False, "svg.hashsalt": "", "svg.fonttype": "none"}
+_COST_COLOURS = ("#fdd97c", "#fca64c", "#ef6c2f", "#c9301c")
+_OTHER_CLASSES = {
+    MUTATED: ("no hit: mutated", "#5c0a2e"),
+    MASKED: ("masked by unknown letters", "#c8c8c8"),
+    TRUNCATED: ("record ends there", "#8c8c8c"),
+    UNPLACED: ("no hit: site not found", "#333333"),
+}
+
+_Class = tuple[str, str]  # a label and a colour
+_INTACT_CLASS = ("cost 0", "#a6cee3")
+
+
+def draw(stream: BinaryIO, format: str, assays: Sequence[Assay], k: str) -> None:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        metadata = {"Date": None} if format == "svg" else {}
+        figure(assays, k).savefig(stream, format=format, dpi=130, metadata=metadata)
+
+
+def figure(assays: Sequence[Assay], k: str) -> Figure:
+    title = f"Best hit of cost at most {k} in each of {assays[0].records:,} records"
+    if len(assays) > MOST_PATTERNS:
+        title += f": the {MOST_PATTERNS} most mutated of {len(assays):,} patterns"
+        worst = sorted(range(len(assays)), key=lambda at: -_mutated_records(assays[at]))
+        assays = [assays[at] for at in sorted(worst[:MOST_PATTERNS])]
+    columns = min(_MOST_COLUMNS, math.ceil(len(assays) / _ROWS_PER_COLUMN))
+    rows = math.ceil(len(assays) / columns)
+    longest = max(len(assay.letters) for assay in assays)
+    cells = min(longest, _MOST_CELLS)
+    names = _NAME_LETTER * max(len(_label(assay)) for assay in assays) + _SPACE
+    strip = max(_CELL * cells, _NARROWEST - names - _BAR - 2 * _SPACE)
+    pitch = names + _BAR + strip + 2 * _SPACE
+    width, height = columns * pitch, _TOP + rows * _ROW + _BOTTOM
+    picture = Figure((width, height))
+
+    def axes(left: float, bottom: float, across: float, up: float) -> Any:
+        return picture.add_axes((left / width, bottom / height, across / width, up / height))
+
+    classes = _cost_classes(assays)
+    scale = LogNorm(min(1.0, max(0.01, 50 / max(1, assays[0].records))), 100, clip=True)
+    used: set[_Class] = set()
+    for column in range(columns):
+        part, left = assays[column * rows :][:rows], column * pitch + names
+        bottom, up = _BOTTOM + (rows - len(part)) * _ROW, len(part) * _ROW
+        used |= _draw_bars(axes(left, bottom, _BAR, up), part, classes)
+        shades = _draw_edits(axes(left + _BAR + _SPACE, bottom, strip, up), part, longest, scale)
+    bar = axes(names + _BAR + _SPACE, 0.42, min(strip, 3), 0.1)
+    label = "records whose hit is mutated at that letter"
+    picture.colorbar(shades, bar, orientation="horizontal", format="%g%%", label=label)
+    picture.suptitle(title, x=0.15 / width, y=1 - 0.15 / height, ha="left", size=11, weight="bold")
+    picture.legend(
+        handles=[Patch(label=it[0], color=it[1]) for it in _in_order(classes) if it in used],
+        loc="upper left",
+        bbox_to_anchor=(0.08 / width, 1 - 0.38 / height),
+        ncols=5 * columns,
+        frameon=False,
+    )
+    return picture
+
+
+def _label(assay: Assay) -> str:
+    name, half = SCREEN.cell(assay.name).decode(), _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
+
+
+def _mutated_records(assay: Assay) -> int:
+    with_hit = sum(variant.records for variant in assay.variants if variant.site == MUTATED)
+    return with_hit + len(assay.missing[MUTATED])
+
+
+def _cost_classes(assays: Sequence[Assay]) -> dict[int, _Class]:
+    """Give each cost of a mutated site a class, which it shares if there are many."""
+    costs = sorted({it.cost for assay in assays for it in assay.variants if it.site == MUTATED})
+    classes = {}
+    groups = np.array_split(np.array(costs, np.int64), _MOST_COST_CLASSES)
+    for group, colour in zip(groups, _COST_COLOURS, strict=True):
+        for cost in group.tolist():
+            bounds = dict.fromkeys(shown(int(bound)) for bound in group[[0, -1]])
+            classes[cost] = f"cost {' to '.join(bounds)}", colour
+    return classes
+
+
+def _in_order(classes: dict[int, _Class]) -> list[_Class]:
+    return [_INTACT_CLASS, *dict.fromkeys(classes.values()), *_OTHER_CLASSES.values()]
+
+
+def _draw_bars(axes: Any, assays: Sequence[Assay], classes: dict[int, _Class]) -> set[_Class]:
+    counts: dict[_Class, Any] = defaultdict(lambda: np.zeros(len(assays)))
+    for row, assay in enumerate(assays):
+        for site, records, cost, *_ in assay.variants:
+            if site == MUTATED:
+                counts[classes[cost]][row] += records
+            else:
+                counts[_INTACT_CLASS if site == INTACT else _OTHER_CLASSES[site]][row] += records
+        for site, without in assay.missing.items():
+            counts[_OTHER_CLASSES[site]][row] += len(without)
+    used = [each for each in _in_order(classes) if counts[each].any()]
+    left = np.zeros(len(assays))
+    for each in used:
+        share = 100 * counts[each] / max(1, assays[0].records)
+        rows = np.flatnonzero(share)
+        axes.barh(rows, share[rows], 0.8, left[rows], color=each[1], label=each[0])
+        left += share
+    for row, intact in enumerate(counts[_INTACT_CLASS]):
+        share = math.floor(1000 * intact / max(1, assays[0].records)) / 10  # 100 means all
+        axes.text(2, row, f"{share:g}% intact", size=6.5, va="center_baseline")
+    axes.set_yticks(range(len(assays)), [_label(assay) for assay in assays])
+    axes.set(xlim=(0, 100), xlabel="share of records", xticks=[0, 25, 50, 75, 100])
+    axes.xaxis.set_major_formatter(PercentFormatter())
+    _frame(axes, len(assays))
+    return set(used)
+
+
+def _draw_edits(axes: Any, assays: Sequence[Assay], longest: int, scale: LogNorm) -> Any:
+    """Where a cell stands for several letters, it shows the most edited of them."""
+    lettered = longest <= _MOST_CELLS
+    corners, shares, letters = [], [], []
+    for row, assay in enumerate(assays):
+        size = len(assay.letters)
+        bounds = np.linspace(0, size, min(size, _MOST_CELLS) + 1).astype(np.int64)
+        edits = np.maximum.reduceat(assay.edits, bounds[:-1])
+        shares += (100 * edits / max(1, assay.records)).tolist()
+        edges = bounds + 0.5 if lettered else 100 * bounds / size
+        for left, right in itertools.pairwise(edges):
+            top, bottom = row - 0.45, row + 0.45
+            corners.append([(left, top), (right, top), (right, bottom), (left, bottom)])
+        letters += [(at + 1, row, letter) for at, letter in enumerate(assay.letters[:_MOST_CELLS])]
+    colours = matplotlib.colormaps["RdPu"].with_extremes(bad="#f4f4f4")
+    shades = PolyCollection(corners, array=np.ma.masked_equal(shares, 0), cmap=colours, norm=scale)
+    axes.add_collection(shades)
+    if lettered:
+        _draw_letters(axes, letters, [share > 0 and scale(share) > 0.55 for share in shares])
+        axes.set(xlim=(0.5, longest + 0.5), xlabel="position in the pattern")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 5, 10]))
+    else:
+        axes.set(xlim=(0, 100), xlabel="along the pattern", xticks=[25, 50, 75, 100])
+        axes.xaxis.set_major_formatter(PercentFormatter())
+    axes.set_yticks([])
+    _frame(axes, len(assays))
+    return shades
+
+
+def _draw_letters(axes: Any, letters: list[tuple[int, int, int]], on_dark: list[bool]) -> None:
+    """Draw all letters as one collection: thousands of text objects would take many seconds."""
+    font = FontProperties(family="monospace")
+    outlines = {
+        letter: TextPath((-2.1, -2.5), chr(letter) if 32 < letter < 127 else "·", 7, font)
+        for letter in {letter for *_, letter in letters}
+    }
+    collection = PathCollection(
+        [outlines[letter] for *_, letter in letters],
+        offsets=[place for *place, _ in letters],
+        offset_transform=axes.transData,
+        transform=Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans,
+        facecolors=["white" if dark else "#333333" for dark in on_dark],
+        linewidths=0,
+    )
+    axes.add_collection(collection, autolim=False)
+
+
+def _frame(axes: Any, rows: int) -> None:
+    axes.set_ylim(rows - 0.5, -0.5)
+    axes.spines[:].set_visible(False)
+    axes.tick_params(axis="y", length=0)
+    axes.tick_params(axis="x", top=True, labeltop=True, length=2, labelsize=7)
