@@ -18,6 +18,11 @@ def letters_of(data: bytes) -> Bytes:
     return np.frombuffer(bytearray(data), np.uint8)
 
 
+def row_type(fields: str) -> np.dtype[Any]:
+    """Return the structured type with these int64 fields."""
+    return np.dtype([(name, np.int64) for name in fields.split()])
+
+
 class Strings(NamedTuple):
     """Byte strings end to end: string i is data[offsets[i] : offsets[i + 1]]."""
 

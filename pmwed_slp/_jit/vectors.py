@@ -183,3 +183,28 @@ def _shuffle_in_parts(builder: Any, name: str, width: int, table: Any, codes: An
         width *= 2
         parts = [_pick(builder, *parts[at : at + 2], range(width)) for at in range(0, len(parts), 2)]
     return parts[0]
+
+
+@intrinsic
+def turn_around(typing: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _pick(builder, args[0], args[0], reversed(range(vector.width)))
+
+    return vector(vector), emit
+
+
+@intrinsic
+def gather(typing: Any, table: Any, base: Any, letters: Any, at: Any) -> Any:
+    """table[base + letters[at + lane]] in each lane."""
+    vector = _Vector(table.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        row = element_pointer(context, builder, table, args[0], args[1], 256)
+        source = element_pointer(context, builder, letters, args[2], args[3], vector.width)
+        result = vector.llvm(None)
+        for lane in map(_I32, range(vector.width)):
+            letter = builder.zext(builder.load(builder.gep(source, [lane])), ir.IntType(64))
+            result = builder.insert_element(result, builder.load(builder.gep(row, [letter])), lane)
+        return result
+
+    return vector(table, types.int64, letters, types.int64), emit

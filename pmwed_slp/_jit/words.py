@@ -51,6 +51,30 @@ def copy(typing: Any, target: Any, to: Any, source: Any, start: Any, count: Any)
     return types.none(target, types.int64, source, types.int64, types.int64), emit
 
 
+@intrinsic(prefer_literal=True)
+def local_array(typing: Any, size: Any, dtype: Any) -> Any:
+    """An uninitialised array of constant size on the machine stack. It dies with its function."""
+    if not isinstance(size, types.IntegerLiteral):
+        return None
+    kind = types.Array(dtype.instance_type, 1, "C")
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        element = context.get_data_type(kind.dtype)
+        with builder.goto_entry_block():
+            space = builder.alloca(ir.ArrayType(element, size.literal_value))
+            space.align = 64
+        array = context.make_array(kind)(context, builder)
+        width = _I64(context.get_abi_sizeof(element))
+        data = builder.bitcast(space, element.as_pointer())
+        shape = [_I64(size.literal_value)]
+        context.populate_array(
+            array, data=data, shape=shape, strides=[width], itemsize=width, meminfo=None
+        )
+        return array._getvalue()
+
+    return kind(size, dtype), emit
+
+
 @intrinsic
 def shift_right(typing: Any, word: Any, places: Any) -> Any:
     """A shift that brings in zeros."""
@@ -61,6 +85,16 @@ def shift_right(typing: Any, word: Any, places: Any) -> Any:
 def trailing_zeros(typing: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def highest_bit(typing: Any, word: Any) -> Any:
+    """The place of the highest set bit, or -1."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.sub(_I64(63), builder.ctlz(args[0], ir.IntType(1)(0)))
 
     return types.int64(types.int64), emit
 

@@ -1,0 +1,94 @@
+"""The owner of a growing grammar. It is not thread-safe, but a `grammar` taken from it is."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints
+from pmwed_slp._errors import LimitError
+from pmwed_slp._grammar.parse import Bench
+from pmwed_slp._grammar.strings import adopt
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    SLACK,
+    SYMBOL,
+    Grammar,
+    GrammarFull,
+    Interner,
+    fill_slots,
+)
+from pmwed_slp._jit.room import OutOfRoom
+
+MAX_SYMBOLS = 1 << 30
+_FIRST_ROOM = 1 << 12
+
+
+def empty_grammar(symbols: int, children: int, letters: int) -> Grammar:
+    return Grammar(
+        np.empty(symbols, SYMBOL), np.empty(children, np.int32), np.empty(letters + SLACK, np.uint8)
+    )
+
+
+class Arena:
+    def __init__(self, grammar: Grammar | None = None, used: Ints | None = None) -> None:
+        self.grammar = grammar or empty_grammar(_FIRST_ROOM, 2 * _FIRST_ROOM, 16 * _FIRST_ROOM)
+        self.used = np.zeros(3, np.int64) if used is None else used
+        self.rest()
+
+    def __len__(self) -> int:
+        return int(self.used[0])
+
+    def rest(self) -> None:
+        """Free what only making strings needs."""
+        self._slots: Ints | None = None
+        self._bench = Bench.of_size(_FIRST_ROOM)
+
+    def make(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
+        """Call kernel(interner, bench, *arguments), again and with more room until it ends."""
+        while True:
+            try:
+                return kernel(self._interner(), self._bench, *arguments)
+            except OutOfRoom:
+                self._bench = Bench.of_size(4 * len(self._bench.letters))
+            except GrammarFull:
+                self._grow(len(self._bench.letters))
+
+    def adopt(self, source: Grammar, roots: Ints, known: Ints | None = None) -> Ints:
+        """Copy strings from another grammar, and return their roots here."""
+        if known is None:
+            known = np.zeros(len(source.symbols), np.int32)
+        self.make(adopt, source, roots, known)
+        ours = np.full(len(roots), EMPTY, np.int64)
+        present = roots != EMPTY
+        ours[present] = known[roots[present]] - 1
+        return ours
+
+    def first_symbols(self, used: Ints) -> "Arena":
+        """Return a copy of this arena as it was when it had these sizes."""
+        copy = Arena(empty_grammar(*(used + _FIRST_ROOM)), used.copy())
+        for theirs, ours, count in zip(copy.grammar, self.grammar, used, strict=True):
+            theirs[:count] = ours[:count]
+        return copy
+
+    def _interner(self) -> Interner:
+        if self._slots is None:
+            slots = np.zeros(1 << (2 * len(self.grammar.symbols) - 1).bit_length(), np.int32)
+            fill_slots(self.grammar.symbols, len(self), slots)
+            self._slots = slots
+        return Interner(self.grammar, self.used, self._slots)
+
+    def _grow(self, largest_symbol: int) -> None:
+        if len(self) >= MAX_SYMBOLS:
+            raise LimitError(f"an index holds at most {MAX_SYMBOLS:,} symbols; split it in shards")
+        if len(self) == len(self.grammar.symbols):
+            self._slots, short = None, [0]
+        else:
+            spare = [len(array) for array in self.grammar] - self.used
+            short = [part for part in (1, 2) if spare[part] < largest_symbol + SLACK] or [1, 2]
+        for part in short:  # one at a time, so that only one array exists twice
+            old, count = self.grammar[part], self.used[part]
+            size = max(2 * len(old), _FIRST_ROOM)
+            new = np.empty(size if part else min(size, MAX_SYMBOLS), old.dtype)
+            new[:count] = old[:count]
+            self.grammar = self.grammar._replace(**{Grammar._fields[part]: new})

@@ -1,0 +1,209 @@
+"""The parse above the leaves, and `splice`, from which every new string is made.
+
+A round folds equal neighbours into runs, cuts before each item whose hash is a local minimum (the
+first two items and the last never are), and interns the pieces as blocks. Rounds go on until one
+item is left. These rules are part of the index format.
+
+A cut depends on three items alone. So to join two parsed strings it is enough, in each round, to
+peel a few items off both sides of the seam, back to a cut that nothing new can reach, and to parse
+what lies between as if it stood alone. That takes O(log n) expected time plus the new letters.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._grammar.cursor import (
+    BACKWARD,
+    CURRENT,
+    CURSOR_SIZE,
+    FORWARD,
+    advance,
+    copies_ahead,
+    descend,
+    extract,
+    leaf_around,
+    seek,
+)
+from pmwed_slp._grammar.cuts import CONTEXT_AFTER, CONTEXT_BEFORE, CUT_SLACK, find_cuts
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    RUN,
+    Grammar,
+    Interner,
+    intern_leaf,
+    intern_rule,
+    length_of,
+)
+from pmwed_slp._jit.decorators import inline_step, kernel, step
+from pmwed_slp._jit.room import need_room
+from pmwed_slp._jit.words import common_prefix, copy, local_array
+
+_UNSURE_ITEMS = 3  # the item at the seam may grow, and a cut looks one item each way
+
+
+class Bench(NamedTuple):
+    """Working space, all of one size. Item i of a round is copies[i] times symbols[i]."""
+
+    letters: Bytes
+    made: Ints  # first the cuts; then the symbols that the last round made
+    symbols: Ints
+    copies: Ints
+
+    @classmethod
+    def of_size(cls, size: int) -> "Bench":
+        return cls(np.empty(size, np.uint8), *(np.empty(size, np.int64) for _ in range(3)))
+
+
+@inline_step
+def is_cut(before: int, here: int, after: int) -> bool:
+    return here < before and here <= after
+
+
+@step
+def first_sure_cut(grammar: Grammar, root: int, start: int) -> int:
+    """The first leaf boundary that stands whatever precedes `start`, or the root's end."""
+    if start + CONTEXT_BEFORE >= length_of(grammar, root):
+        return length_of(grammar, root)
+    return leaf_around(grammar, root, start + CONTEXT_BEFORE - 1)[1]
+
+
+@step
+def last_sure_cut(grammar: Grammar, root: int, end: int) -> int:
+    """The last leaf boundary that stands whatever follows `end`, or 0."""
+    return 0 if end <= CONTEXT_AFTER else leaf_around(grammar, root, end - CONTEXT_AFTER)[0]
+
+
+@step
+def peel_item(
+    grammar: Grammar, cursor: Ints, direction: int, level: int, peeled: int
+) -> tuple[int, int]:
+    """Take the next (symbol, copies) of this round, or (EMPTY, 0) once a sure cut is reached."""
+    if cursor[CURRENT] == EMPTY:
+        return EMPTY, 0
+    node = grammar.symbols[cursor[CURRENT]]
+    if node.level > level and peeled >= _UNSURE_ITEMS:
+        return EMPTY, 0
+    while node.level > level or node.kind == RUN:
+        descend(grammar, cursor, direction)
+        node = grammar.symbols[cursor[CURRENT]]
+    symbol, copies = cursor[CURRENT], copies_ahead(cursor)
+    advance(grammar, cursor, copies)
+    return symbol, copies
+
+
+@inline_step
+def _push(bench: Bench, count: int, symbol: int, copies: int) -> int:
+    if count and bench.symbols[count - 1] == symbol:
+        bench.copies[count - 1] += copies
+        return count
+    need_room(count + 1, len(bench.symbols))
+    bench.symbols[count], bench.copies[count] = symbol, copies
+    return count + 1
+
+
+@step
+def _peel(
+    grammar: Grammar, bench: Bench, count: int, cursor: Ints, direction: int, level: int
+) -> int:
+    peeled = 0
+    while True:
+        symbol, copies = peel_item(grammar, cursor, direction, level, peeled)
+        if symbol == EMPTY:
+            return count
+        count, peeled = _push(bench, count, symbol, copies), peeled + 1
+
+
+@step
+def _make_leaves(interner: Interner, bench: Bench, start: int, end: int, size: int) -> int:
+    """Turn letters[start:end], with their context in letters[:size], into leaves in `made`."""
+    letters, made = bench.letters, bench.made
+    cuts = find_cuts(letters, size, made)
+    made[cuts] = end
+    count, previous = 0, 0
+    for number in range(cuts + 1):
+        cut = min(made[number], end)
+        length = cut - start
+        if length <= 0:
+            continue
+        # Runs of N make millions of one-letter leaves, which need no hashing.
+        if (
+            length == previous
+            and common_prefix(letters, start - length, letters, start, length) == length
+        ):
+            made[count] = made[count - 1]
+        else:
+            made[count] = intern_leaf(interner, letters, start, cut)
+        count, start, previous = count + 1, cut, length
+    return count
+
+
+@step
+def _make_runs(interner: Interner, bench: Bench, count: int) -> None:
+    for at in range(count):
+        if bench.copies[at] > 1:
+            bench.symbols[at] = intern_rule(interner, bench.symbols, at, at + 1, bench.copies[at])
+
+
+@step
+def _make_blocks(interner: Interner, bench: Bench, count: int) -> int:
+    symbols, items, made = interner.grammar.symbols, bench.symbols, bench.made
+    blocks = 0
+    for at in range(2, count - 1):  # the ends first, in a loop without branches
+        made[blocks] = at
+        blocks += is_cut(
+            symbols[items[at - 1]].hash, symbols[items[at]].hash, symbols[items[at + 1]].hash
+        )
+    made[blocks] = count
+    start = 0
+    for block in range(blocks + 1):
+        end = made[block]
+        made[block] = intern_rule(interner, items, start, end, 1)
+        start = end
+    return blocks + 1
+
+
+@kernel
+def splice(
+    interner: Interner,
+    bench: Bench,
+    left: tuple[int, int],
+    middle: Bytes,
+    right: tuple[int, int],
+) -> int:
+    """Return the root of left[:end] + middle + right[start:], given (root, end), (root, start)."""
+    grammar = interner.grammar
+    (left_root, left_end), (right_root, right_start) = left, right
+    left_cut = last_sure_cut(grammar, left_root, left_end)
+    right_cut = first_sure_cut(grammar, right_root, right_start)
+    left_start = max(0, left_cut - CONTEXT_BEFORE)
+    right_end = min(length_of(grammar, right_root), right_cut + CONTEXT_AFTER)
+
+    right_at = left_end - left_start + len(middle)
+    size = right_at + right_end - right_start
+    need_room(size + CUT_SLACK, len(bench.letters))
+    extract(grammar, left_root, left_start, left_end, bench.letters, 0)
+    copy(bench.letters, left_end - left_start, middle, 0, len(middle))
+    extract(grammar, right_root, right_start, right_end, bench.letters, right_at)
+    made = _make_leaves(
+        interner, bench, left_cut - left_start, right_at + right_cut - right_start, size
+    )
+
+    before, after = local_array(CURSOR_SIZE, np.int64), local_array(CURSOR_SIZE, np.int64)
+    seek(grammar, before, left_root, length_of(grammar, left_root) - left_cut, BACKWARD)
+    seek(grammar, after, right_root, right_cut, FORWARD)
+    level = 0
+    while True:
+        count = _peel(grammar, bench, 0, before, BACKWARD, level)
+        for low in range(count // 2):
+            high = count - 1 - low
+            bench.symbols[low], bench.symbols[high] = bench.symbols[high], bench.symbols[low]
+            bench.copies[low], bench.copies[high] = bench.copies[high], bench.copies[low]
+        for at in range(made):
+            count = _push(bench, count, bench.made[at], 1)
+        count = _peel(grammar, bench, count, after, FORWARD, level)
+        _make_runs(interner, bench, count)
+        if count <= 1:
+            return bench.symbols[0] if count else EMPTY
+        made, level = _make_blocks(interner, bench, count), level + 1

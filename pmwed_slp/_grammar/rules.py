@@ -1,0 +1,99 @@
+"""Foreign grammars in and out. Importing costs one concatenation per item: O(n log N) in all."""
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints, Strings
+from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.parse import Bench, splice
+from pmwed_slp._grammar.strings import NOTHING, concatenate, repeat
+from pmwed_slp._grammar.symbols import EMPTY, LEAF, RUN, Grammar, Interner, length_of
+from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._sources import Rules
+
+_ITEMS_PER_CALL = 1 << 12
+_LEAST_GARBAGE = 1 << 18  # symbols; below this, sweeping them out gains nothing
+
+
+def import_rules(arena: Arena, rules: Rules) -> Ints:
+    """Return the roots of the rules' records."""
+    count, items = len(rules.first_item) - 1, len(rules.items)
+    owners = np.repeat(np.arange(count), np.diff(rules.first_item))
+    last_use = rules.first_item[1:] - 1
+    named = np.flatnonzero(rules.items >= 0)
+    np.maximum.at(last_use, rules.items[named], named)
+    last_use[rules.records] = items
+
+    # Every concatenation leaves symbols behind that nothing will use, so the work is done in an
+    # arena of its own, which is swept whenever it has doubled.
+    workshop, roots, progress = Arena(), np.full(count, EMPTY), np.zeros(1, np.int64)
+    least_sweep = sweep_at = max(_LEAST_GARBAGE, count // 4)
+    for start in range(0, items, _ITEMS_PER_CALL):
+        if len(workshop) > sweep_at:
+            live = np.flatnonzero((last_use >= start) & (roots != EMPTY))
+            swept = Arena()
+            roots[live] = swept.adopt(workshop.grammar, roots[live])
+            workshop, sweep_at = swept, 2 * len(swept) + least_sweep
+        workshop.make(_add_items, rules, owners, roots, progress, min(start + _ITEMS_PER_CALL, items))
+    return arena.adopt(workshop.grammar, roots[rules.records])
+
+
+@kernel
+def _add_items(
+    interner: Interner,
+    bench: Bench,
+    rules: Rules,
+    owners: Ints,
+    roots: Ints,
+    progress: Ints,
+    stop: int,
+) -> None:
+    for at in range(progress[0], stop):
+        item, copies, root = rules.items[at], rules.counts[at], roots[owners[at]]
+        if item >= 0:
+            root = concatenate(interner, bench, root, repeat(interner, bench, roots[item], copies))
+        else:
+            offsets = rules.literals.offsets
+            letters = rules.literals.data[offsets[~item] : offsets[~item + 1]]
+            if copies == 1:
+                so_far = (root, length_of(interner.grammar, root))
+                root = splice(interner, bench, so_far, letters, NOTHING)
+            else:
+                unit = splice(interner, bench, NOTHING, letters, NOTHING)
+                root = concatenate(interner, bench, root, repeat(interner, bench, unit, copies))
+        roots[owners[at]], progress[0] = root, at + 1
+
+
+def export_rules(grammar: Grammar, roots: Ints) -> Rules:
+    """Return one rule per symbol that the roots reach, and a last one for the empty string."""
+    arena = Arena()
+    roots = arena.adopt(grammar, roots)
+    symbols, children, letters = (
+        array[:count] for array, count in zip(arena.grammar, arena.used, strict=True)
+    )
+    is_leaf = symbols["kind"] == LEAF
+    first_item = np.concatenate([[0], np.cumsum(np.append(np.maximum(symbols["arity"], 1), 1))])
+    names_literal = np.zeros(first_item[-1], bool)
+    names_literal[first_item[:-1][np.append(is_leaf, True)]] = True
+
+    items, counts = np.empty(first_item[-1], np.int64), np.ones(first_item[-1], np.int64)
+    items[names_literal] = ~np.arange(np.count_nonzero(names_literal))
+    items[~names_literal] = children
+    runs = np.flatnonzero(symbols["kind"] == RUN)
+    bases = items[first_item[runs]]
+    counts[first_item[runs]] = symbols["length"][runs] // symbols["length"][bases]
+    offsets = np.append(symbols["first"][is_leaf], [len(letters)] * 2)
+    records = np.where(roots == EMPTY, len(symbols), roots)
+    return Rules(first_item, items, counts, Strings(letters, offsets), records)
+
+
+def reverse_complement(arena: Arena, grammar: Grammar, root: int, complement: bytes) -> int:
+    """Return the root in `arena` of a string's reverse complement, without expanding it."""
+    rules = export_rules(grammar, np.array([root]))
+    owners = np.repeat(np.arange(len(rules.first_item) - 1), np.diff(rules.first_item))
+    mirrored = rules.first_item[owners] + rules.first_item[owners + 1] - 1 - np.arange(len(owners))
+    data, offsets = rules.literals
+    literals = Strings(np.frombuffer(complement, np.uint8)[data[::-1]], len(data) - offsets[::-1])
+    items = rules.items[mirrored]
+    items = np.where(items < 0, ~(len(offsets) - 2 - ~items), items)
+    turned = Rules(rules.first_item, items, rules.counts[mirrored], literals, rules.records)
+    return int(import_rules(arena, turned)[0])

@@ -1,0 +1,145 @@
+"""The grammar's arrays, and interning: equal content gets one symbol.
+
+A symbol is a *leaf* (some letters), a *block* (two or more symbols of the level below), or a *run*
+(two or more copies of one leaf or block, whose level it shares). Children have lower numbers than
+their parents, and a symbol never changes, so readers need no lock.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._jit.decorators import inline_step, kernel, step
+from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix
+
+EMPTY = -1  # the root of the empty string
+LEAF, BLOCK, RUN = 0, 1, 2
+MAX_LEVEL = 62  # each level at least halves the number of symbols
+PATH_SIZE = 2 * MAX_LEVEL + 4  # symbols from a root to a leaf, and one to spare
+SLACK = 64  # spare bytes after letters, so that a whole vector can be read anywhere
+
+SYMBOL = np.dtype(
+    [
+        ("length", np.int64),
+        ("hash", np.int64),  # of the content, never of numbers: the parse depends on it
+        ("first", np.int64),  # where its letters or children begin
+        ("arity", np.int32),  # children stored: 0 in a leaf, 1 in a run
+        ("level", np.int16),
+        ("kind", np.int16),
+    ]
+)
+
+
+class Grammar(NamedTuple):
+    symbols: Rows  # SYMBOL
+    children: Ints  # int32
+    letters: Bytes
+
+
+class Interner(NamedTuple):
+    """A grammar that can grow."""
+
+    grammar: Grammar
+    used: Ints  # entries taken in symbols, children and letters
+    slots: Ints  # int32; open addressing, at most half full; holds symbol + 1
+
+
+class GrammarFull(Exception):
+    """An array of the grammar must grow. Interning is idempotent, so the caller just retries."""
+
+
+@inline_step
+def length_of(grammar: Grammar, root: int) -> int:
+    return 0 if root == EMPTY else grammar.symbols[root].length
+
+
+@inline_step
+def copies_in_run(grammar: Grammar, run: int) -> int:
+    node = grammar.symbols[run]
+    return node.length // grammar.symbols[grammar.children[node.first]].length
+
+
+@inline_step
+def hash_rule(grammar: Grammar, children: Ints, start: int, end: int, copies: int) -> int:
+    state = mix(1, copies)
+    for at in range(start, end):
+        state = mix(state, grammar.symbols[children[at]].hash)
+    return state
+
+
+@step
+def append_leaf(grammar: Grammar, used: Ints, letters: Bytes, start: int, end: int) -> int:
+    symbol, first = used[0], used[2]
+    if symbol == len(grammar.symbols) or first + end - start + SLACK > len(grammar.letters):
+        raise GrammarFull
+    copy(grammar.letters, first, letters, start, end - start)
+    node = grammar.symbols[symbol]
+    node.length, node.hash, node.first = end - start, hash_letters(letters, start, end), first
+    node.arity, node.level, node.kind = 0, 0, LEAF
+    used[0], used[2] = symbol + 1, first + end - start
+    return symbol
+
+
+@step
+def append_rule(
+    grammar: Grammar, used: Ints, children: Ints, start: int, end: int, copies: int
+) -> int:
+    """Add the block children[start:end] or, with copies > 1, the run of its one child."""
+    symbol, first = used[0], used[1]
+    if symbol == len(grammar.symbols) or first + end - start > len(grammar.children):
+        raise GrammarFull
+    length = 0
+    for at in range(start, end):
+        grammar.children[first + at - start] = children[at]
+        length += grammar.symbols[children[at]].length
+    node = grammar.symbols[symbol]
+    node.length, node.first, node.arity = length * copies, first, end - start
+    node.hash = hash_rule(grammar, children, start, end, copies)
+    node.level = grammar.symbols[children[start]].level + (copies == 1)
+    node.kind = BLOCK if copies == 1 else RUN
+    used[0], used[1] = symbol + 1, first + end - start
+    return symbol
+
+
+@inline_step
+def intern_leaf(interner: Interner, letters: Bytes, start: int, end: int) -> int:
+    grammar, slots, size = interner.grammar, interner.slots, end - start
+    content = hash_letters(letters, start, end)
+    slot = content & (len(slots) - 1)
+    while slots[slot]:
+        node = grammar.symbols[slots[slot] - 1]
+        if node.hash == content and node.kind == LEAF and node.length == size:
+            if common_prefix(grammar.letters, node.first, letters, start, size) == size:
+                return slots[slot] - 1
+        slot = (slot + 1) & (len(slots) - 1)
+    slots[slot] = append_leaf(grammar, interner.used, letters, start, end) + 1
+    return slots[slot] - 1
+
+
+@inline_step
+def intern_rule(interner: Interner, children: Ints, start: int, end: int, copies: int) -> int:
+    grammar, slots = interner.grammar, interner.slots
+    content = hash_rule(grammar, children, start, end, copies)
+    slot = content & (len(slots) - 1)
+    while slots[slot]:
+        symbol = slots[slot] - 1
+        node = grammar.symbols[symbol]
+        if node.hash == content and node.arity == end - start:
+            unequal = 0
+            for at in range(start, end):
+                unequal |= grammar.children[node.first + at - start] ^ children[at]
+            if not unequal and (copies == 1 or copies_in_run(grammar, symbol) == copies):
+                return symbol
+        slot = (slot + 1) & (len(slots) - 1)
+    slots[slot] = append_rule(grammar, interner.used, children, start, end, copies) + 1
+    return slots[slot] - 1
+
+
+@kernel
+def fill_slots(symbols: Rows, count: int, slots: Ints) -> None:
+    for symbol in range(count):
+        slot = symbols[symbol].hash & (len(slots) - 1)
+        while slots[slot]:
+            slot = (slot + 1) & (len(slots) - 1)
+        slots[slot] = symbol + 1
