@@ -23,6 +23,7 @@ from pmwed_slp._files.text import decoded, read_text
 _Cell = tuple[int, bytes, bytes, str]  # line, pattern letter, text letter and amount
 
 _NO_LETTER = ("-", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "'-")
+_COMMENT = re.compile(r'(?<!\S)"?#(?!N/A|DIV/0|[A-Z]+[!?])[^\r\n]*')  # but no spreadsheet's error
 _ESCAPED = re.compile(r"\\x([0-9a-fA-F]{2})")
 _NUMBER = re.compile(
     r"[-+\u2212]?([\d.,]*\d[\d.,]*(e[-+]?\d+)?|inf(inity)?|\u221e|nan)", re.IGNORECASE
@@ -109,7 +110,7 @@ def _at_line(file: str, line: int) -> Iterator[None]:
 
 
 def _read_rows(path: Pathlike) -> list[_Row]:
-    text = re.sub(r'(?:^|(?<=[\s,;]))"?#[^\r\n]*', "", decoded(read_text(path)))
+    text = _COMMENT.sub("", decoded(read_text(path)))
     readings = []
     for delimiter in (*DELIMITERS, SPACES):
         if delimiter in text or delimiter == SPACES:
@@ -135,7 +136,7 @@ def _is_letter(cell: str) -> bool:
 def _is_data(row: _Row) -> bool:
     cells = [cell for cell in row.cells if cell]
     has_number = any(map(_NUMBER.fullmatch, cells))
-    return len(cells) > 1 and has_number and any(map(_is_letter, cells[:2]))
+    return len(cells) > 1 and has_number and any(map(_is_letter, cells[:3]))
 
 
 def _letter(cell: str) -> bytes:
@@ -146,37 +147,50 @@ def _letter(cell: str) -> bytes:
     return b"" if cell in _NO_LETTER else one_letter(cell)
 
 
+def _role_columns(row: _Row) -> list[int]:
+    """Return the columns of from, to and cost, if this row names them all."""
+    found = [[at for at, cell in enumerate(row.cells) if role.fullmatch(cell)] for role in _ROLES]
+    return [columns[0] for columns in found] if all(found) else []
+
+
+def _is_triple(row: _Row) -> bool:
+    cells = row.cells
+    return len(cells) == 3 and all(map(_is_letter, cells[:2])) and bool(_NUMBER.fullmatch(cells[2]))
+
+
 def _find_header(rows: list[_Row]) -> _Row | None:
     """Return the row of a matrix's column letters, if it comes before any `from to cost`."""
     for row, following in itertools.pairwise(rows):
-        is_triple = len(row.cells) == 3 and row.cells[0] and _NUMBER.fullmatch(row.cells[2])
-        if (
-            is_triple
-            and _is_data(row)
-            and not (row.cells[0].isdigit() and len(following.cells) == 4)
-        ):
+        heads_digits = row.cells[0].isdigit() and len(following.cells) == 4
+        if _role_columns(row) or (_is_triple(row) and not heads_digits):
             return None
-        labels = row.cells[1:] or row.cells
-        if all(map(_is_letter, labels)) and _is_data(following) and _is_letter(following.cells[0]):
-            has_letters_next = len(following.cells) == 3 and following.cells[1].isalpha()
-            if not has_letters_next or _NUMBER.fullmatch(following.cells[1]):
+        is_labels = all(map(_is_letter, row.cells[1:] or row.cells))
+        if is_labels and _is_letter(following.cells[0]) and _is_data(following):
+            if not (_is_triple(following) and following.cells[1].isalpha()):
                 return row
     return None
+
+
+def _has_corner(header: _Row, body: list[_Row]) -> bool:
+    """The corner may be left out or hold anything, but is not taken for a row's own letter."""
+    first, *others = (cell.upper() for cell in header.cells)
+    if not _is_letter(first):
+        return True
+    is_row_letter = first not in others and any(row.cells[0].upper() == first for row in body)
+    fits = all(len(row.cells) == len(header.cells) for row in body)
+    return fits and not is_row_letter and not first.isdigit()
 
 
 def _matrix(rows: list[_Row], file: str) -> Iterator[_Cell]:
     header = _find_header(rows)
     assert header is not None
     body = rows[rows.index(header) + 1 :]
-    # The corner may be left out, or hold anything, even a letter.
-    is_corner = not _is_letter(header.cells[0]) or (
-        len(header.cells) > 1
-        and all(len(row.cells) == len(header.cells) for row in body)
-        and header.cells[0].upper()
-        not in {row.cells[0].upper() for row in body} - {*header.cells[1:]}
-    )
     with _at_line(file, header.line):
-        targets = [_letter(cell) for cell in header.cells[is_corner:]]
+        targets = [_letter(cell) for cell in header.cells[_has_corner(header, body) :]]
+        if len(set(targets)) < len(targets):
+            raise UsageError(
+                "a matrix begins with a row of letters that all differ; add or mend it"
+            )
     for row in body:
         amounts = row.cells[1:]
         with _at_line(file, row.line):
@@ -184,7 +198,7 @@ def _matrix(rows: list[_Row], file: str) -> Iterator[_Cell]:
             if not len(amounts) <= len(targets) < row.width:
                 raise UsageError(
                     f"this row has {len(amounts)} numbers for the {len(targets)} letters of line "
-                    f"{header.line}; give one for each"
+                    f"{header.line}; give the row's letter, and a number for each"
                 )
         for target, amount in zip(targets, amounts, strict=False):
             if amount:
@@ -194,12 +208,8 @@ def _matrix(rows: list[_Row], file: str) -> Iterator[_Cell]:
 def _triples(rows: list[_Row], file: str) -> Iterator[_Cell]:
     columns, width, has_begun = [0, 1, 2], 3, False
     for row in rows:
-        roles = [
-            [column for column, cell in enumerate(row.cells) if role.fullmatch(cell)]
-            for role in _ROLES
-        ]
-        if all(roles):
-            columns, width = [found[0] for found in roles], len(row.cells)
+        if named := _role_columns(row):
+            columns, width = named, len(row.cells)
             continue
         has_begun |= _is_row_of_costs(row)
         if not has_begun:  # a title

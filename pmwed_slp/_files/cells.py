@@ -10,7 +10,7 @@ from pmwed_slp._files.text import lines_of
 DELIMITERS = ("\t", ";", ",", "|")  # a comma comes late, because it may be a decimal comma
 SPACES = " "
 
-_INVISIBLE = dict.fromkeys([0x1A, 0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF])
+_INVISIBLE = dict.fromkeys([0x1A, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 _SEPARATOR_HINT = re.compile(r'"?sep=.?"?[,;\t]*', re.IGNORECASE)  # Excel's first line
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')  # how exports stop Excel from converting a cell
 _LONGEST_CELL = 2**31 - 1

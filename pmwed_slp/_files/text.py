@@ -13,6 +13,9 @@ _WIDE = {  # by a byte-order mark, or by the zeros in the first ASCII characters
     "utf-16-be": re.compile(rb"\xfe\xff|(\0[\t-~]){2}"),
 }
 _LEADING_MARKS = re.compile(rb"(\xef\xbb\xbf)*")
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
@@ -56,11 +59,11 @@ def read_text(path: Pathlike) -> bytes:
 
 
 def decoded(data: bytes) -> str:
-    """Read UTF-8 or, failing that, Windows-1252. Its five unassigned bytes are Latin-1."""
+    """Read UTF-8, and any other byte as Windows-1252, whose five unassigned ones are Latin-1."""
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0]  # type: ignore
+        return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def lines_of(text: str) -> list[str]:
@@ -82,8 +85,3 @@ def _transcoded(chunks: Chunks, encoding: str, name: str) -> Chunks:
             f"{name} begins as {encoding.upper()}, but is cut off or damaged ({error.reason}); "
             "save it again as UTF-8"
         ) from None
-
-
-_WINDOWS_1252 = "".join(
-    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
-)

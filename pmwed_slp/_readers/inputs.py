@@ -49,12 +49,10 @@ class Survey:
         format: str | None,
         notify: Callable[[str], None],
         on_read: Callable[[int], None],
-        chunk_size: int = CHUNK_SIZE,
     ) -> None:
         if format is not None and format not in formats.FORMATS:
             raise UsageError(f"unknown format {format!r}; use {', '.join(formats.FORMATS)}")
         self._format, self._notify, self._on_read = format, notify, on_read
-        self._chunk_size = chunk_size
         self._pairs: set[str] = set()  # the RePair grammars seen: both files name the same one
         self._open_lists: list[str] = []
 
@@ -88,7 +86,7 @@ class Survey:
 
     def _look_at(self, path: str) -> Input:
         def chunks() -> Chunks:
-            return read_chunks(path, self._chunk_size, self._on_read)
+            return read_chunks(path, CHUNK_SIZE, self._on_read)
 
         if _is_pipe(path):
             head, rest = peek(chunks(), HEAD_SIZE)
@@ -181,7 +179,7 @@ def _files_under(folder: str) -> Iterator[str]:
 
 
 def _entries(text: bytes) -> list[tuple[int, str]]:
-    lines = enumerate((os.fsdecode(line.strip().strip(b'"')) for line in text.splitlines()), 1)
+    lines = enumerate((os.fsdecode(line.strip().strip(b'"\x1a')) for line in text.splitlines()), 1)
     return [(number, line) for number, line in lines if line and not line.startswith("#")]
 
 

@@ -8,8 +8,9 @@ from pmwed_slp._errors import UsageError
 from pmwed_slp._files.cells import visible
 
 _PRIME = "['`\u00b4\u02b9\u02bc\u2018\u2019\u2032]"
-_DASH = "[-\u2010-\u2015\u2212]*+"
-_ENDS = re.compile(rf"(?:5{_PRIME}{_DASH}|5-)?+(.*?)(?:(?<!-){_DASH}3{_PRIME}|-3)?", re.DOTALL)
+_DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
+_FIRST_END = re.compile(rf"5(?:{_PRIME}|-)")
+_LAST_END = re.compile(rf"3{_PRIME}|-3")
 _BACKWARDS = re.compile(rf"3{_PRIME}")
 _LETTERS = {"dna": "".join(IUPAC) + "U", "protein": string.ascii_uppercase + "*"}
 _STRANGERS = {name: re.compile(f"[^{own}{own.lower()}]") for name, own in _LETTERS.items()}
@@ -43,9 +44,10 @@ def clean_pattern(text: str | bytes, alphabet: str, name: str | None = None) -> 
 
 def bare_letters(text: str) -> str:
     """Take off the white space and the labels of the ends."""
-    joined = "".join(visible(text).split())
-    ends = None if joined.isalpha() else _ENDS.fullmatch(joined)
-    return ends[1] if ends else joined
+    letters = "".join(visible(text).split())
+    if _FIRST_END.match(letters):
+        letters = letters[2:].lstrip(_DASHES)
+    return letters[:-2].rstrip(_DASHES) if _LAST_END.match(letters[-2:]) else letters
 
 
 def is_pattern(text: str, alphabet: str) -> bool:

@@ -17,6 +17,7 @@ __all__ = ["clean_pattern", "read_patterns"]
 
 _HEADER = re.compile(rb"(?:\A|[\r\n])[ \t]*([>@])")
 _TABLE_NAME = re.compile(r"\.(csv|tsv|tab|bed)(\.\w+)?$", re.IGNORECASE)
+_TITLES = re.compile(r"(name|id|primer)\s+(seq|sequence|pattern)", re.IGNORECASE)
 _BASES = set("ACGTUacgtu")
 
 
@@ -90,6 +91,8 @@ def _lines(text: str, file: str, alphabet: str) -> Iterator[Entry]:
     """A line is a pattern, with or without spaces in it, or a name and then a pattern."""
     lines = [line.strip().strip(',;"') for line in lines_of(visible(text))]
     numbered = [(at, line) for at, line in enumerate(lines, 1) if line and line[0] != "#"]
+    if numbered and _TITLES.fullmatch(numbered[0][1]):
+        del numbered[0]
     if any(_has_name(line, alphabet) for _, line in numbered):
         for number, line in numbered:
             name, *rest = line.split(None, 1)

@@ -138,23 +138,23 @@ def _under_header(header: Row, body: list[Row], columns: list[int], file: str) -
 
 
 def _is_bed(row: Row) -> bool:
-    return len(row.cells) >= 3 and row.cells[1].isdigit() and row.cells[2].isdigit()
+    return (row.cell(1).isdigit() and row.cell(2).isdigit()) or row.cell(5) in ("+", "-")
 
 
 def _without_header(body: list[Row], file: str, alphabet: str) -> list[Entry]:
+    while _is_bed(body[-1]) and not _is_bed(body[0]) and not any(body[0].cells[1:]):  # a title
+        body = body[1:]
     width = max(len(row.cells) for row in body)
     filled = [column for column in range(width) if any(row.cell(column) for row in body)]
     columns = [column for column in filled if _holds_patterns(body, column, alphabet)]
-    if not columns:
-        columns = [at for at in filled if all(is_pattern(row.cell(at), alphabet) for row in body)]
     names = [column for column in filled if column not in columns]
     if all(map(_is_bed, body)) and 0 not in columns:
-        if not columns or columns[-1] < 4:
+        columns, names = [column for column in columns if column > 3], [3]
+        if not columns:
             raise DataError(
                 f"{file} is a BED file without sequences; add them as a seventh column, "
                 "or get them with `bedtools getfasta -s -name`"
             )
-        columns, names = [column for column in columns if column > 3], [3]
     elif len(filled) == 1:
         columns, names = filled, []
     if len(columns) != 1:
