@@ -1,1 +1,38 @@
 """Complete search under weighted edit distance in grammar-compressed text."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from pmwed_slp._errors import Error
+from pmwed_slp._version import __version__
+
+if TYPE_CHECKING:
+    from pmwed_slp._costs import Costs
+    from pmwed_slp._index.building import build
+    from pmwed_slp._index.fragment import Fragment
+    from pmwed_slp._index.hits import Hit, Hits
+    from pmwed_slp._index.index import Index, load
+
+__all__ = ["Costs", "Error", "Fragment", "Hit", "Hits", "Index", "__version__", "build", "load"]
+
+# These are imported on first use, so that `--help` and `info` do not wait for numba.
+_HOMES = {
+    "Costs": "_costs",
+    "Fragment": "_index.fragment",
+    "Hit": "_index.hits",
+    "Hits": "_index.hits",
+    "Index": "_index.index",
+    "build": "_index.building",
+    "load": "_index.index",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -35,5 +35,12 @@ class Strings(NamedTuple):
         np.cumsum([len(string) for string in strings], out=offsets[1:])
         return cls(letters_of(b"".join(strings)), offsets)
 
+    def chosen(self, numbers: Ints) -> "Strings":
+        starts = self.offsets[numbers]
+        sizes = self.offsets[numbers + 1] - starts
+        offsets = np.append(0, np.cumsum(sizes))
+        places = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+        return Strings(self.data[places], offsets)
+
     def at(self, number: int) -> bytes:
         return self.data[self.offsets[number] : self.offsets[number + 1]].tobytes()

@@ -146,7 +146,11 @@ def best_per_record(rows):
     best = {}
     for row in rows:
         held = best.setdefault(row.record, row)
-        if (row.cost, row.gaps, row.start - row.end) < (held.cost, held.gaps, held.start - held.end):
+        if (row.cost, row.gaps, row.start - row.end) < (
+            held.cost,
+            held.gaps,
+            held.start - held.end,
+        ):
             best[row.record] = row
     return list(best.values())
 

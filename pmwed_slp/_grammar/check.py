@@ -34,7 +34,9 @@ def _has_twins(grammar: Grammar, count: int) -> bool:
     suspects = np.flatnonzero(np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]]))
     seen = set()
     for length, _, first, arity, _, kind in grammar.symbols[suspects].tolist():
-        parts = grammar.children[first : first + arity] if arity else grammar.letters[first:][:length]
+        parts = (
+            grammar.children[first : first + arity] if arity else grammar.letters[first:][:length]
+        )
         if (content := (kind, length, parts.tobytes())) in seen:
             return True
         seen.add(content)
@@ -47,7 +49,9 @@ def _all_cuts_are_right(
 ) -> bool:
     for symbol in range(count):
         node = grammar.symbols[symbol]
-        if node.kind == LEAF and not _leaves_are_right(grammar, symbol, 0, node.length, letters, cuts):
+        if node.kind == LEAF and not _leaves_are_right(
+            grammar, symbol, 0, node.length, letters, cuts
+        ):
             return False
         boundary = 0
         for at in range(node.first, node.first + node.arity - (node.kind == BLOCK)):
@@ -89,8 +93,14 @@ def _is_cut_before(grammar: Grammar, before: int, at: int) -> bool:
 def _seam_is_right(grammar: Grammar, left: int, right: int) -> bool:
     """Whether each lower round cuts between two neighbours of one level."""
     while grammar.symbols[left].level:
-        before, after = grammar.symbols[_base(grammar, left)], grammar.symbols[_base(grammar, right)]
-        left, right = grammar.children[before.first + before.arity - 1], grammar.children[after.first]
+        before, after = (
+            grammar.symbols[_base(grammar, left)],
+            grammar.symbols[_base(grammar, right)],
+        )
+        left, right = (
+            grammar.children[before.first + before.arity - 1],
+            grammar.children[after.first],
+        )
         if _base(grammar, left) == _base(grammar, right):
             return False
         if not _is_cut_before(grammar, left, after.first):

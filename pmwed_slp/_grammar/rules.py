@@ -33,7 +33,9 @@ def import_rules(arena: Arena, rules: Rules) -> Ints:
             swept = Arena()
             roots[live] = swept.adopt(workshop.grammar, roots[live])
             workshop, sweep_at = swept, 2 * len(swept) + least_sweep
-        workshop.make(_add_items, rules, owners, roots, progress, min(start + _ITEMS_PER_CALL, items))
+        workshop.make(
+            _add_items, rules, owners, roots, progress, min(start + _ITEMS_PER_CALL, items)
+        )
     return arena.adopt(workshop.grammar, roots[rules.records])
 
 
@@ -86,14 +88,18 @@ def export_rules(grammar: Grammar, roots: Ints) -> Rules:
     return Rules(first_item, items, counts, Strings(letters, offsets), records)
 
 
-def reverse_complement(arena: Arena, grammar: Grammar, root: int, complement: bytes) -> int:
-    """Return the root in `arena` of a string's reverse complement, without expanding it."""
-    rules = export_rules(grammar, np.array([root]))
-    owners = np.repeat(np.arange(len(rules.first_item) - 1), np.diff(rules.first_item))
-    mirrored = rules.first_item[owners] + rules.first_item[owners + 1] - 1 - np.arange(len(owners))
+def translated(rules: Rules, table: bytes) -> Rules:
+    """Return rules for the same strings with each letter replaced, as by bytes.translate."""
     data, offsets = rules.literals
-    literals = Strings(np.frombuffer(complement, np.uint8)[data[::-1]], len(data) - offsets[::-1])
-    items = rules.items[mirrored]
+    return rules._replace(literals=Strings(np.frombuffer(table, np.uint8)[data], offsets))
+
+
+def mirrored(rules: Rules) -> Rules:
+    """Return rules for the same strings read backwards."""
+    owners = np.repeat(np.arange(len(rules.first_item) - 1), np.diff(rules.first_item))
+    order = rules.first_item[owners] + rules.first_item[owners + 1] - 1 - np.arange(len(owners))
+    data, offsets = rules.literals
+    items = rules.items[order]
     items = np.where(items < 0, ~(len(offsets) - 2 - ~items), items)
-    turned = Rules(rules.first_item, items, rules.counts[mirrored], literals, rules.records)
-    return int(import_rules(arena, turned)[0])
+    literals = Strings(data[::-1].copy(), len(data) - offsets[::-1])
+    return Rules(rules.first_item, items, rules.counts[order], literals, rules.records)

@@ -181,7 +181,9 @@ def _shuffle_in_parts(builder: Any, name: str, width: int, table: Any, codes: An
     ]
     while len(parts) > 1:
         width *= 2
-        parts = [_pick(builder, *parts[at : at + 2], range(width)) for at in range(0, len(parts), 2)]
+        parts = [
+            _pick(builder, *parts[at : at + 2], range(width)) for at in range(0, len(parts), 2)
+        ]
     return parts[0]
 
 

@@ -148,3 +148,17 @@ def common_prefix(left: Bytes, left_at: int, right: Bytes, right_at: int, limit:
             return done + (trailing_zeros(unequal) >> 3)
     unequal = load_word(left, left_at + limit - 8) ^ load_word(right, right_at + limit - 8)
     return limit - 8 + (trailing_zeros(unequal) >> 3)
+
+
+@step
+def common_suffix(left: Bytes, left_end: int, right: Bytes, right_end: int, limit: int) -> int:
+    """Count the equal letters before the two places, up to `limit`."""
+    done = 0
+    while done + 8 <= limit:
+        unequal = load_word(left, left_end - done - 8) ^ load_word(right, right_end - done - 8)
+        if unequal:
+            return done + 7 - (highest_bit(unequal) >> 3)
+        done += 8
+    while done < limit and left[left_end - done - 1] == right[right_end - done - 1]:
+        done += 1
+    return done

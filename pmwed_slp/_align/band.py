@@ -1,0 +1,187 @@
+"""The weighted dynamic program, a pattern letter per row and eight text columns per vector.
+
+Only live cells are followed: those whose cost, with one cheapest edit for each hurdle ahead (see
+hurdles.py), is within the bound. Rows are stored for the traceback. When the store is full its last
+row becomes a checkpoint, from which the traceback recomputes, so memory is O(width * sqrt(rows)).
+
+Where all insertions cost alike and all deletions too, a row may be a *cone*: each live cell is one
+cell, the apex, plus gaps. No edit improves on a cone, so it moves down unchanged for as long as the
+apex's diagonal matches, and those rows are skipped.
+"""
+
+from typing import NamedTuple
+
+from pmwed_slp._align.prices import INSERTIONS, STRIDE, Prices
+from pmwed_slp._align.space import Space
+from pmwed_slp._costs import NO_LETTER
+from pmwed_slp._jit.decorators import inline_step, step
+from pmwed_slp._jit.room import need_room
+from pmwed_slp._jit.vectors import add, gather, lanes_at_most, load, minimum, slide, splat, store
+from pmwed_slp._jit.words import common_prefix, copy, highest_bit, trailing_zeros
+
+_LANES = 8
+_SKIP_EVERY = 8  # rows between looks for a cone
+_LEAST_SKIP = 8
+_SAVED_FIELDS = 5
+
+
+class Task(NamedTuple):
+    rows: int  # the pattern's length
+    end: int  # the text's last column; its first is space.begin
+    hurdles: int
+    bound: int  # in units
+
+
+@step
+def sweep(prices: Prices, space: Space, task: Task, first_source: int, last_source: int) -> int:
+    """Align from these columns on. Return the last row's place in space.rows, or -1 if it is dead.
+
+    A value's origin counts from space.begin.
+    """
+    cells, top = space.cells, space.rows[0]
+    column, value = first_source, 0
+    while column <= task.end:
+        if column <= last_source:
+            value = column - space.begin
+        else:
+            value += prices.edits[INSERTIONS + space.text[column - 1]]
+            if value >= prices.dead:
+                break
+        cells[_LANES + column - first_source], column = value, column + 1
+    top.row, top.first, top.size = 0, first_source, column - first_source
+    top.low, top.high = first_source, column - 1
+    space.saved[0] = 1
+    while True:
+        last = fill(prices, space, task)
+        if last < 0 or space.rows[last].row == task.rows:
+            return last
+        _save(space)
+        row = space.rows[last]
+        top.row, top.first, top.size = row.row, row.first, row.size
+        top.low, top.high = row.low, row.high
+        copy(cells, _LANES, cells, row.at, row.size)
+
+
+@inline_step
+def _save(space: Space) -> None:
+    saved, top = space.saved, space.rows[0]
+    at = saved[0] + top.size
+    need_room(at + _SAVED_FIELDS, len(saved))
+    copy(saved, saved[0], space.cells, _LANES, top.size)
+    saved[at], saved[at + 1], saved[at + 2] = top.row, top.first, top.size
+    saved[at + 3], saved[at + 4], saved[0] = top.low, top.high, at + _SAVED_FIELDS
+
+
+@inline_step
+def restore(space: Space) -> None:
+    """Make the latest checkpoint the first row again."""
+    saved, top, at = space.saved, space.rows[0], space.saved[0] - _SAVED_FIELDS
+    top.row, top.first, top.size = saved[at], saved[at + 1], saved[at + 2]
+    top.low, top.high, saved[0] = saved[at + 3], saved[at + 4], at - top.size
+    copy(space.cells, _LANES, saved, saved[0], top.size)
+
+
+@step
+def fill(prices: Prices, space: Space, task: Task) -> int:
+    """Go on from the first row until the pattern or the store ends. Return as `sweep` does."""
+    cells, rows, hurdles = space.cells, space.rows, space.hurdles
+    rows[0].at, rows[0].apex = _LANES, 0
+    store(cells, 0, splat(prices.dead))
+    last, passed, widest = 0, 0, len(space.partners) + _LANES
+    while True:
+        above = rows[last]
+        store(cells, above.at + above.size, splat(prices.dead))
+        at = above.at + above.size + _LANES
+        if above.row == task.rows or at + widest > len(cells) or last + 1 == len(rows):
+            return last
+        while passed < task.hurdles and hurdles[passed] <= above.row:
+            passed += 1
+        allowed = task.bound - prices.cheapest * (task.hurdles - passed)
+        limit = ((allowed + 1) << prices.cost_shift) - 1
+        last += 1
+        rows[last].at = at
+        if above.row % _SKIP_EVERY == _SKIP_EVERY - 1 and prices.insertion and prices.deletion:
+            same_limit_until = hurdles[passed] if passed < task.hurdles else task.rows
+            reach = min(same_limit_until - above.row, task.end - above.high)
+            if reach >= _LEAST_SKIP and _skip(prices, space, last, limit, reach):
+                continue
+        if not _next_row(prices, space, last, limit, task.end):
+            return -1
+
+
+@inline_step
+def _next_row(prices: Prices, space: Space, place: int, limit: int, end: int) -> bool:
+    cells, text, above, row = space.cells, space.text, space.rows[place - 1], space.rows[place]
+    edits, dead = prices.edits, splat(prices.dead)
+    substitutions = STRIDE * space.pattern[above.row]
+    deletion = splat(edits[substitutions + NO_LETTER])
+    # Insertions chain along the row. by_n is the best over the n cells that end in each lane, and
+    # over_n the price of n insertions that end there.
+    by_1 = by_2 = by_4 = by_8 = dead
+    over_1 = splat(prices.insertion)
+    over_2 = add(over_1, over_1)
+    over_4 = add(over_2, over_2)
+    over_8 = add(over_4, over_4)
+    column, at, low, high = above.low, row.at, -1, -1
+    source, stored_end, above_high = above.at - above.first, above.first + above.size, above.high
+    while True:
+        value = dead
+        if column <= stored_end:
+            facing = gather(edits, substitutions, text, column - 1)
+            value = add(load(cells, source + column - 1), facing)
+            value = minimum(minimum(value, add(load(cells, source + column), deletion)), dead)
+        if not prices.insertion:
+            one = gather(edits, INSERTIONS, text, column - 1)
+            two = add(one, slide(over_1, one, 1))
+            four = add(two, slide(over_2, two, 2))
+            over_1, over_2, over_4, over_8 = one, two, four, add(four, slide(over_4, four, 4))
+        by_1, value = value, minimum(value, add(slide(by_1, value, 1), over_1))
+        by_2, value = value, minimum(value, add(slide(by_2, value, 2), over_2))
+        by_4, value = value, minimum(value, add(slide(by_4, value, 4), over_4))
+        by_8 = minimum(value, add(by_8, over_8))
+        store(cells, at, by_8)
+        live = lanes_at_most(by_8, splat(limit)) & ((1 << min(end + 1 - column, _LANES)) - 1)
+        if live:
+            low, high = (
+                column + trailing_zeros(live) if low < 0 else low,
+                column + highest_bit(live),
+            )
+        column, at = column + _LANES, at + _LANES
+        if column > end or (column > above_high + 1 and high < column - 1):
+            break
+    row.row, row.first, row.size = above.row + 1, above.low, at - row.at
+    row.low, row.high, row.apex = low, high, 0
+    return low >= 0
+
+
+@inline_step
+def _skip(prices: Prices, space: Space, place: int, limit: int, reach: int) -> bool:
+    """Move a cone down by up to `reach` rows, if the row above is one and its apex matches."""
+    cells, above, row = space.cells, space.rows[place - 1], space.rows[place]
+    at, width = above.at + above.low - above.first, above.high - above.low
+    leftmost, rightmost = cells[at], cells[at + width]
+    if leftmost + prices.deletion <= limit or rightmost + prices.insertion <= limit:
+        return False  # the cone is still spreading
+    apex = width * prices.insertion + leftmost - rightmost if width else 0
+    apex //= prices.insertion + prices.deletion
+    if not 0 <= apex <= width:
+        return False
+    skipped = common_prefix(space.pattern, above.row, space.text, above.low + apex, reach)
+    if skipped < _LEAST_SKIP:
+        return False
+    for cell in range(width):
+        slope = prices.insertion if cell >= apex else -prices.deletion
+        if cells[at + cell + 1] - cells[at + cell] != slope:
+            return False
+    copy(cells, row.at, cells, at, width + 1)
+    row.row, row.first, row.size = above.row + skipped, above.low + skipped, width + 1
+    row.low, row.high, row.apex = row.first, row.first + width, row.first + apex
+    return True
+
+
+@inline_step
+def value_at(prices: Prices, space: Space, place: int, row: int, column: int) -> int:
+    """A cell of the stored row at this place, or of a row that it stands for."""
+    stored = space.rows[place]
+    cell = column + stored.row - row - stored.first
+    return space.cells[stored.at + cell] if 0 <= cell < stored.size else prices.dead

@@ -1,0 +1,96 @@
+"""Costs as the alignment kernels take them.
+
+Costs are divided by their common divisor, into *units*. A *value* packs a path's cost, its gaps and
+the place where it began into one integer, in that order, so that `min` breaks ties as hits do.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._costs import NO_LETTER, CostTable
+from pmwed_slp._errors import LimitError
+from pmwed_slp._jit.decorators import inline_step
+
+STRIDE = NO_LETTER + 1
+INSERTIONS = NO_LETTER * STRIDE
+_VALUE_BITS = 59  # a vector step adds up to ten values
+
+
+class Prices(NamedTuple):
+    edits: Ints  # values, at STRIDE * pattern letter + text letter; at most `dead`
+    same: Bytes  # at 256 * pattern letter + text letter: whether a CIGAR says "="
+    free: Bytes  # by pattern letter: whether it faces some other letter at no cost
+    k: int  # in units, as is the next
+    cheapest: int  # the least positive cost, or k + 1
+    insertions: int  # the most that k allows
+    deletions: int
+    insertion: int  # the value of every insertion, or 0 if they differ
+    deletion: int
+    gaps_shift: int
+    cost_shift: int
+    dead: int  # the least value that costs more than k
+
+
+class Budget:
+    """What k allows, given the letters of the pattern and of the text."""
+
+    def __init__(
+        self, table: CostTable, pattern_letters: bytes, text_letters: bytes, k: int
+    ) -> None:
+        self.rows = rows = [*pattern_letters, NO_LETTER]
+        self.columns = columns = [*text_letters, NO_LETTER]
+        present = table.matrix[np.ix_(rows, columns)]
+        affordable = present[(present > 0) & (present <= k)].tolist()
+        self.unit = math.gcd(*affordable) or k + 1  # in millionths
+        self.k = k // self.unit
+        self.units = np.empty((STRIDE, STRIDE), np.int64)  # at most k + 1; only `rows` are filled
+        self.units[rows] = np.minimum(-(-table.matrix[rows] // self.unit), self.k + 1)
+        self.same = table.same.view(np.uint8).ravel()
+        self.free = np.zeros(256, np.uint8)
+        self.free[rows[:-1]] = ((present == 0) & np.not_equal.outer(rows, columns)).any(axis=1)[:-1]
+        self.cheapest = min(affordable) // self.unit if affordable else self.k + 1
+        self.cheapest_insertion = int(self.units[NO_LETTER, columns[:-1]].min(initial=self.k + 1))
+        self.cheapest_deletion = int(self.units[rows[:-1], NO_LETTER].min())
+
+    @property
+    def edits(self) -> int:
+        """The most paid edits in a hit: the paper's k."""
+        return self.k // self.cheapest
+
+    def prices(self, insertions: int, deletions: int, origins: int) -> Prices:
+        """Pack for paths with at most so many gaps, which begin at up to `origins` places."""
+        gaps_shift = origins.bit_length()
+        cost_shift = gaps_shift + (insertions + deletions + 1).bit_length()
+        if (self.k + 2).bit_length() + cost_shift > _VALUE_BITS:
+            raise LimitError(
+                f"k is {self.k:,} times the costs' common divisor and allows "
+                f"{insertions + deletions:,} gaps, which is too fine to be exact in 64 bits; "
+                "use a lower k, or costs with fewer decimal places"
+            )
+        dead, rows = (self.k + 1) << cost_shift, self.rows
+        values = self.units[rows] << cost_shift
+        values[-1] += 1 << gaps_shift
+        values[:-1, NO_LETTER] += 1 << gaps_shift
+        edits = np.empty((STRIDE, STRIDE), np.int64)
+        edits[rows] = np.minimum(values, dead)
+        uniform = [
+            int(gaps[0]) if len(gaps) and (gaps == gaps[0]).all() else 0
+            for gaps in (edits[NO_LETTER, self.columns[:-1]], edits[rows[:-1], NO_LETTER])
+        ]
+        return Prices(
+            edits.ravel(), self.same, self.free, self.k, self.cheapest, insertions, deletions,
+            uniform[0], uniform[1], gaps_shift, cost_shift, dead,
+        )  # fmt: skip
+
+
+@inline_step
+def origin_of(prices: Prices, value: int) -> int:
+    return value & ((1 << prices.gaps_shift) - 1)
+
+
+@inline_step
+def gaps_of(prices: Prices, value: int) -> int:
+    return (value & ((1 << prices.cost_shift) - 1)) >> prices.gaps_shift

@@ -1,0 +1,160 @@
+"""Verify on letters: the hits that start in a given part of one window, for each report.
+
+The pattern and the window lie mirrored in the space. So a sweep from all columns gives each start's
+best fragment, and a sweep over the strings turned back gives each end's.
+
+Long patterns take a short cut to their loci. The window's best alignment is found under a bound
+that grows from what the hurdles prove, which keeps the band narrow. An alignment that touches the
+best one is no other locus, since swapping halves would improve it. And one that never touches it
+costs more than k, if enough hurdles remain with the best one's diagonals banned.
+"""
+
+from pmwed_slp._align.band import Task, sweep, value_at
+from pmwed_slp._align.hurdles import find_hurdles, longest_match
+from pmwed_slp._align.prices import Prices, gaps_of, origin_of
+from pmwed_slp._align.space import EXTRA_IN_PATTERN, EXTRA_IN_TEXT, Alignments, Space, mirror
+from pmwed_slp._align.traceback import trace
+from pmwed_slp._jit.decorators import inline_step, step
+from pmwed_slp._jit.room import need_room
+
+LOCI, STARTS, FRAGMENTS = range(3)
+LONG_PATTERN = 48
+_ROWS_PER_HURDLE = 6  # about what unrelated DNA gives
+
+
+@step
+def verify(
+    prices: Prices,
+    space: Space,
+    sizes: tuple[int, int],
+    starts: tuple[int, int],
+    report: int,
+    traced: bool,
+    out: Alignments,
+) -> None:
+    """Add the hits with starts[0] <= start < starts[1], given the pattern's and window's sizes."""
+    rows, end = sizes[0], space.begin + sizes[1]
+    last_source = min(end, end - rows + prices.deletions)
+    diagonals, hurdles = (space.begin - prices.deletions, last_source), 0
+    if last_source < space.begin:
+        return
+    if rows >= LONG_PATTERN:
+        hurdles = find_hurdles(prices, space, rows, diagonals)
+        if hurdles * prices.cheapest > prices.k:
+            return
+    task, columns = Task(rows, end, hurdles, prices.k), (end - starts[1] + 1, end - starts[0])
+    if report == LOCI:
+        if rows >= max(LONG_PATTERN, _ROWS_PER_HURDLE * (prices.k // prices.cheapest)):
+            if _sole_locus(prices, space, task, diagonals, columns, out):
+                return
+        if not _find_partners(prices, space, task, last_source):
+            return
+    last = sweep(prices, space, task, space.begin, last_source)
+    if last >= 0 and report != FRAGMENTS:
+        _report(prices, space, task, last, columns, report, traced, out)
+    elif last >= 0:
+        for source in range(space.begin, last_source + 1):
+            last = sweep(prices, space, task, source, source)
+            if last >= 0:
+                _report(prices, space, task, last, columns, report, traced, out)
+
+
+@step
+def _report(
+    prices: Prices,
+    space: Space,
+    task: Task,
+    last: int,
+    columns: tuple[int, int],
+    report: int,
+    traced: bool,
+    out: Alignments,
+) -> None:
+    count, row = 0, space.rows[last]
+    for column in range(min(row.high, columns[1]), max(row.low, columns[0]) - 1, -1):
+        value = value_at(prices, space, last, task.rows, column)
+        if value < prices.dead:
+            if report != LOCI or space.partners[origin_of(prices, value)] == column:
+                space.tracers[count].column, space.tracers[count].value = column, value
+                count += 1
+    first = out.used[0]
+    need_room(first + count, len(out.hits))
+    for number in range(count):
+        hit, tracer = out.hits[first + number], space.tracers[number]
+        hit.start, hit.cost = task.end - tracer.column, tracer.value >> prices.cost_shift
+        hit.length = tracer.column - space.begin - origin_of(prices, tracer.value)
+        hit.gaps, tracer.head = gaps_of(prices, tracer.value), 0
+    if count and traced:
+        trace(prices, space, task, last, count)
+    for number in range(count):
+        link = space.tracers[number].head
+        while link:
+            need_room(out.used[1] + 1, len(out.runs))
+            out.runs[out.used[1]], link = space.links[link], space.links[link + 1]
+            out.used[1] += 1
+        out.hits[first + number].runs_end = out.used[1]
+    out.used[0] += count
+
+
+@step
+def _turn(space: Space, task: Task) -> None:
+    mirror(space.pattern, 0, task.rows)
+    mirror(space.text, space.begin, task.end)
+    hurdles = space.hurdles
+    for low in range(task.hurdles // 2 + 1):
+        high = task.hurdles - low
+        hurdles[low], hurdles[high] = task.rows - hurdles[high], task.rows - hurdles[low]
+
+
+@inline_step
+def _find_partners(prices: Prices, space: Space, task: Task, last_source: int) -> bool:
+    """For each origin of the mirrored sweep, note the column of its best fragment."""
+    _turn(space, task)
+    last = sweep(prices, space, task, space.begin, last_source)
+    _turn(space, task)
+    if last >= 0:
+        for origin in range(last_source - space.begin + 1):
+            value = value_at(prices, space, last, task.rows, task.end - origin)
+            space.partners[origin] = (
+                task.end - origin_of(prices, value) if value < prices.dead else 0
+            )
+    return last >= 0
+
+
+@inline_step
+def _sole_locus(
+    prices: Prices,
+    space: Space,
+    task: Task,
+    diagonals: tuple[int, int],
+    columns: tuple[int, int],
+    out: Alignments,
+) -> bool:
+    """Add the best alignment if it starts here. If others may be loci too, add none and say so."""
+    proven = task.hurdles * prices.cheapest
+    slack, last = 3 * prices.cheapest + proven // 2, -1
+    while last < 0:
+        narrow = Task(task.rows, task.end, task.hurdles, min(proven + slack, prices.k))
+        last, slack = sweep(prices, space, narrow, space.begin, diagonals[1]), 4 * slack
+        if last < 0 and narrow.bound == prices.k:
+            return True
+    best, best_rank = 0, prices.dead
+    for column in range(space.rows[last].low, space.rows[last].high + 1):
+        # The origin's field has room for every difference of columns, so this favours length.
+        rank = value_at(prices, space, last, task.rows, column) + space.rows[last].high - column
+        if rank < best_rank:
+            best, best_rank = column, rank
+    hits, runs = out.used[0], out.used[1]
+    _report(prices, space, narrow, last, (best, best), STARTS, True, out)
+    row, column, unpaid = task.rows, best, prices.k
+    for run in out.runs[runs : out.used[1]]:
+        stop = row
+        row -= (run >> 2) * (run & 3 != EXTRA_IN_TEXT)
+        column -= (run >> 2) * (run & 3 != EXTRA_IN_PATTERN)
+        reached = row - 1 if run & 3 < EXTRA_IN_PATTERN else stop
+        while reached < stop and unpaid >= 0:
+            reached = longest_match(prices, space, reached + 1, stop, diagonals, column - row)
+            unpaid -= prices.cheapest * (reached < stop)
+    if unpaid >= 0 or not columns[0] <= best <= columns[1]:
+        out.used[0], out.used[1] = hits, runs
+    return unpaid < 0

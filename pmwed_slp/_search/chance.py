@@ -1,0 +1,37 @@
+"""How likely a stretch of a pattern is to match by chance. Only the planner relies on this.
+
+Chernoff's bound over letters drawn at random: for each rate r, the chance of a cost within b is at
+most exp(r b) times the product, over the stretch's letters, of the mean of exp(-r cost).
+"""
+
+import numpy as np
+
+from pmwed_slp._align.prices import Budget
+from pmwed_slp._arrays import Ints
+
+_RATES = 8 * 0.8 ** np.arange(30)
+_OVERESTIMATE = 8  # of the bound, for a stretch with edits, as measured on DNA
+
+
+class Chance:
+    def __init__(self, budget: Budget, shares: Ints, free_share: float) -> None:
+        """`shares` are those of the text's letters; `free_share` is that of the pattern's."""
+        rows, letters = budget.rows[:-1], budget.columns[:-1]
+        costs = budget.units[np.ix_(budget.rows, budget.columns)].astype(float)
+        costs[costs > budget.k] = np.inf
+        self._rates = _RATES / budget.cheapest
+        terms = np.exp(-self._rates[:, None, None] * costs)
+        facing = terms[:, :, :-1] @ shares[letters]
+        per_letter = (facing[:, :-1] + terms[:, :-1, -1]) / np.maximum(1 - facing[:, -1:], 1e-9)
+        free = budget.free[rows].astype(bool)
+        plain = (shares[rows] + 1e-3) * ~free
+        weights = plain / max(plain.sum(), 1e-9) * (1 - free_share)
+        weights += free / max(free.sum(), 1) * free_share
+        self._log_per_letter = np.log(np.maximum(per_letter, 1e-9)) @ weights
+
+    def of(self, length: Ints | int, allowed: int) -> Ints:
+        """The chance at one position, for stretches of these lengths."""
+        logs = self._rates * allowed + np.multiply.outer(length, self._log_per_letter)
+        return np.minimum(
+            np.exp(np.minimum(logs.min(axis=-1), 9)) / (_OVERESTIMATE if allowed else 1), 1
+        )

@@ -1,0 +1,47 @@
+"""The options of a search, checked once. This module does not import numba."""
+
+import operator
+import os
+from dataclasses import dataclass
+
+from pmwed_slp._costs import FORBIDDEN, Costs, millionths
+from pmwed_slp._costs.amounts import Amount
+from pmwed_slp._errors import UsageError
+
+STRANDS = ("both", "+", "-")
+REPORTS = ("loci", "starts", "fragments")
+ENGINES = ("auto", "scan", "seeds", "pillar")
+UNIT_COSTS = Costs()
+
+
+@dataclass(frozen=True)
+class Options:
+    k: Amount = 0
+    costs: Costs | None = None
+    strand: str = "both"
+    report: str = "loci"
+    best: bool = False
+    engine: str = "auto"
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if millionths(self.k, "k") >= FORBIDDEN:
+            raise UsageError(f"k is {self.k}, so every position would match; use a lower k")
+        if self.costs is not None and not isinstance(self.costs, Costs):
+            raise UsageError(f"costs must be a Costs object, not {type(self.costs).__name__}")
+        for name, choices in (("strand", STRANDS), ("report", REPORTS), ("engine", ENGINES)):
+            if getattr(self, name) not in choices:
+                raise UsageError(
+                    f"unknown {name} {getattr(self, name)!r}; use one of {', '.join(choices)}"
+                )
+        thread_count(self.threads)
+
+
+def thread_count(threads: int | None) -> int:
+    """Return the number asked for, or else that of the cores this process may use."""
+    if threads is None:
+        usable = getattr(os, "sched_getaffinity", None)
+        return len(usable(0)) if usable else os.cpu_count() or 1
+    if not hasattr(threads, "__index__") or operator.index(threads) < 1:
+        raise UsageError(f"threads is {threads!r}, but must be a whole number of at least 1")
+    return operator.index(threads)

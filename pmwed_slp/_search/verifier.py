@@ -1,0 +1,169 @@
+"""From sites to hits, for patterns whose letters are at hand: one Verify per distinct window."""
+
+import numpy as np
+
+from pmwed_slp._align.prices import Prices
+from pmwed_slp._align.space import Alignments, Space, mirror
+from pmwed_slp._align.verify import FRAGMENTS, verify
+from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of
+from pmwed_slp._grammar.cursor import extract
+from pmwed_slp._grammar.symbols import SLACK, Grammar
+from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._jit.room import with_room
+from pmwed_slp._jit.words import common_prefix, hash_letters, mix
+from pmwed_slp._search.corpus import Corpus
+from pmwed_slp._search.family import Family, period_of, root_of
+from pmwed_slp._search.found import ENTRY, NOTHING_FOUND, VARIANT, Found
+from pmwed_slp._search.query import Query
+from pmwed_slp._search.window import Window, letters_of_site
+from pmwed_slp._search.workers import Workers
+
+COMPLEMENTS = letters_of(COMPLEMENT)
+_CELLS_PER_CALL = 1 << 26  # at worst; short calls let threads share the work, and Ctrl-C through
+
+
+def verify_sites(
+    corpus: Corpus, query: Query, window: Window, sites: Rows, workers: Workers
+) -> Found:
+    grammar, family = corpus.grammar, corpus.family
+    longest = min(window.most_starts + window.size, corpus.longest)
+    models, distinct = np.empty(len(sites), np.int64), np.empty(len(sites), np.int64)
+    slots = np.zeros((1 << (2 * len(sites)).bit_length(), 2), np.int64).ravel()
+    letters = np.empty(2 * (longest + SLACK), np.uint8)
+    count = _find_models(grammar, family, window, sites, slots, letters, models, distinct)
+    chosen, prices = sites[distinct[:count]], query.prices
+    gaps = prices.insertions + prices.deletions
+
+    def verify_some(some: range) -> Alignments:
+        def attempt(room: int) -> Alignments:
+            space = Space.of_size(query.length, longest, gaps, query.budget.edits, room)
+            space.pattern[:], out = query.letters[::-1], Alignments.of_size(room)
+            job = (some.start, some.stop, query.report, query.traced)
+            _verify(grammar, family, window, chosen, job, prices, space, out)
+            return Alignments(
+                out.hits[: out.used[0]].copy(), out.runs[: out.used[1]].copy(), out.used
+            )
+
+        return with_room(attempt, 1 << 16)
+
+    cells = query.length * (4 * gaps + 16) * (gaps + 1 if query.report == FRAGMENTS else 1)
+    parts = list(workers.map(verify_some, workers.split(count, _CELLS_PER_CALL // cells)))
+    hits, runs = parts[0].hits, parts[0].runs
+    if len(parts) > 1:
+        for part, earlier in zip(
+            parts[1:], np.cumsum([part.used[1] for part in parts]), strict=False
+        ):
+            part.hits["runs_end"] += earlier
+        hits, runs = (np.concatenate([part[column] for part in parts]) for column in (0, 1))
+    if not len(hits):
+        return NOTHING_FOUND
+    firsts = np.searchsorted(hits["window"], np.arange(count + 1))
+    order = np.arange(len(hits))
+    if query.report == FRAGMENTS:
+        order = np.lexsort((hits["length"], hits["start"], hits["window"]))
+    variants = np.empty(len(hits), VARIANT)
+    entries = np.empty((firsts[models + 1] - firsts[models]).sum(), ENTRY)
+    _enter(grammar, family, window, sites, models, firsts, order, hits, entries, variants)
+    return Found(entries, NOTHING_FOUND.periods, variants, runs)
+
+
+@inline_step
+def _span(
+    grammar: Grammar, family: Family, window: Window, sites: Rows, at: int
+) -> tuple[int, ...]:
+    root = root_of(family, sites[at].of)
+    length = grammar.symbols[root].length
+    start, end, first = letters_of_site(window, sites[at].low, sites[at].high, length)
+    return root, start, end, first, first + sites[at].high - sites[at].low
+
+
+@kernel
+def _find_models(
+    grammar: Grammar,
+    family: Family,
+    window: Window,
+    sites: Rows,
+    slots: Ints,
+    letters: Bytes,
+    models: Ints,
+    distinct: Ints,
+) -> int:
+    """List the sites with distinct letters, and give each site the number of its like."""
+    count, other = 0, len(letters) // 2
+    for at in range(len(sites)):
+        root, start, end, first, stop = _span(grammar, family, window, sites, at)
+        extract(grammar, root, start, end, letters, 0)
+        content = mix(mix(hash_letters(letters, 0, end - start), first), stop)
+        slot = 2 * content & (len(slots) - 1)
+        while slots[slot + 1]:
+            if slots[slot] == content:
+                theirs = _span(grammar, family, window, sites, distinct[slots[slot + 1] - 1])
+                if (theirs[2] - theirs[1], theirs[3], theirs[4]) == (end - start, first, stop):
+                    extract(grammar, theirs[0], theirs[1], theirs[2], letters, other)
+                    if common_prefix(letters, 0, letters, other, end - start) == end - start:
+                        break
+            slot = (slot + 2) & (len(slots) - 1)
+        if not slots[slot + 1]:
+            distinct[count], slots[slot], slots[slot + 1], count = at, content, count + 1, count + 1
+        models[at] = slots[slot + 1] - 1
+    return count
+
+
+@kernel
+def _verify(
+    grammar: Grammar,
+    family: Family,
+    window: Window,
+    sites: Rows,
+    job: tuple[int, int, int, bool],
+    prices: Prices,
+    space: Space,
+    out: Alignments,
+) -> None:
+    first_site, stop_site, report, traced = job
+    for at in range(first_site, stop_site):
+        root, start, end, first, stop = _span(grammar, family, window, sites, at)
+        extract(grammar, root, start, end, space.text, space.begin)
+        if window.minus:  # the mirror image of the reverse complement
+            letters = space.text[space.begin : space.begin + end - start]
+            for place in range(len(letters)):
+                letters[place] = COMPLEMENTS[letters[place]]
+        else:
+            mirror(space.text, space.begin, space.begin + end - start)
+        earlier = out.used[0]
+        verify(prices, space, (len(space.pattern), end - start), (first, stop), report, traced, out)
+        for hit in range(earlier, out.used[0]):
+            out.hits[hit].window = at
+
+
+@kernel
+def _enter(
+    grammar: Grammar,
+    family: Family,
+    window: Window,
+    sites: Rows,
+    models: Ints,
+    firsts: Ints,
+    order: Ints,
+    hits: Rows,
+    entries: Rows,
+    variants: Rows,
+) -> None:
+    count = 0
+    for at in range(len(sites)):
+        root, start, end, first, _ = _span(grammar, family, window, sites, at)
+        site, period = sites[at], period_of(grammar, family, sites[at].of)
+        low, high = firsts[models[at]], firsts[models[at] + 1]
+        for rank in range(low, high):
+            number = order[low + high - 1 - rank if window.minus else rank]
+            hit, entry, variant = hits[number], entries[count], variants[number]
+            entry.node, entry.target, entry.count, count = site.of, ~number, 1, count + 1
+            entry.key, entry.offset = site.low + hit.start - first, start + hit.start
+            if window.minus:
+                entry.key = site.high - 1 - (hit.start - first)
+                entry.offset = end - hit.start - hit.length
+            if period:
+                entry.count += (grammar.symbols[root].length - window.size - entry.key) // period
+            variant.root, variant.start, variant.length = root, entry.offset, hit.length
+            variant.cost, variant.gaps, variant.runs_end = hit.cost, hit.gaps, hit.runs_end

@@ -1,0 +1,39 @@
+"""Threads for one search. Results come in order, and only a few are held ahead of the reader."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+class Workers(NamedTuple):
+    threads: int
+
+    def split(self, count: int, most: int) -> list[range]:
+        """Cut range(count) into parts of at most `most`, and into enough to keep threads busy."""
+        parts = 1 if self.threads == 1 else 4 * self.threads
+        size = max(1, min(most, -(-count // parts)))
+        return [range(start, min(start + size, count)) for start in range(0, count, size)]
+
+    def map(self, work: Callable[[_Item], _Result], items: Sequence[_Item]) -> Iterator[_Result]:
+        if self.threads == 1 or len(items) <= 1:
+            yield from map(work, items)
+            return
+        from concurrent.futures import Future, ThreadPoolExecutor
+
+        pool = ThreadPoolExecutor(self.threads, "pmwed-slp")
+        pending: deque[Future[_Result]] = deque()
+        try:
+            for item in items:
+                pending.append(pool.submit(work, item))
+                if len(pending) > 2 * self.threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+ALONE = Workers(1)

@@ -1,0 +1,139 @@
+"""What the encoder and the decoder both expect next. All of this is part of the index format.
+
+The *tail*, a hash of the letters just passed, stands for a place in the genome. The symbols of a
+level that have followed a tail wait in a move-to-front list, so a copy is stored as its rank.
+The first leaf that followed each tail continues a *reference* text, so a new leaf is stored as
+its changes to that. The place in the reference is some letters behind the end of an anchor leaf.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._grammar.symbols import LEAF, RUN, Grammar
+from pmwed_slp._jit.decorators import inline_step, step
+from pmwed_slp._jit.words import copy, hash_letters, mix
+
+LONGEST_CHANGED_LEAF = 128
+NO_SYMBOL = -1
+_TAIL_LETTERS = 12
+_FARTHEST = 1 << 12  # letters behind the anchor; beyond this the place is lost
+_NOW = -1  # the last row of `places` is the present one
+_MASKED = ord("N")
+
+_PLACE = np.dtype([("tail", np.int32), ("anchor", np.int32), ("behind", np.int32)])
+_LINK = np.dtype([("symbol", np.int32), ("next", np.int32)])
+
+
+class Predictor(NamedTuple):
+    places: Rows  # _PLACE, after each symbol; without an anchor if it only moves the place on
+    heads: Ints  # int32, by slot: the first link, or 0
+    successors: Ints  # int32, by slot: 1 + the first leaf after that tail, or 0
+    links: Rows  # _LINK; `next` of the first row counts those in use
+
+    @classmethod
+    def of_size(cls, numbers: int, symbols: int, tokens: int) -> "Predictor":
+        """For `symbols` stored symbols, whose numbers are below `numbers`."""
+        slots = 1 << min(symbols.bit_length() + 1, 24)
+        places = np.zeros(numbers + 1, _PLACE)
+        places["anchor"][_NOW] = NO_SYMBOL
+        heads, successors = np.zeros(slots, np.int32), np.zeros(slots, np.int32)
+        return cls(places, heads, successors, np.zeros(tokens + 1, _LINK))
+
+
+@inline_step
+def _slot(predictor: Predictor, tail: int, level: int) -> int:
+    return mix(tail, level << 32) & (len(predictor.heads) - 1)
+
+
+@inline_step
+def present_slot(predictor: Predictor, level: int) -> int:
+    return _slot(predictor, predictor.places[_NOW].tail, level)
+
+
+@inline_step
+def remember(predictor: Predictor, slot: int, symbol: int) -> None:
+    links = predictor.links
+    links[0].next += 1
+    link = links[links[0].next]
+    link.symbol, link.next, predictor.heads[slot] = symbol, predictor.heads[slot], links[0].next
+
+
+@step
+def promote(predictor: Predictor, slot: int, wanted: int, last_rank: int) -> tuple[int, int]:
+    """Move to the front the wanted symbol or, if none is wanted, the one of the last rank.
+
+    Return it and its rank, or NO_SYMBOL.
+    """
+    links, before, link = predictor.links, 0, predictor.heads[slot]
+    for rank in range(last_rank + 1):
+        if not link:
+            break
+        if links[link].symbol == wanted or (wanted == NO_SYMBOL and rank == last_rank):
+            if before:
+                links[before].next, links[link].next = links[link].next, predictor.heads[slot]
+                predictor.heads[slot] = link
+            return links[link].symbol, rank
+        before, link = link, links[link].next
+    return NO_SYMBOL, 0
+
+
+@step
+def pass_over(predictor: Predictor, symbol: int, length: int) -> None:
+    now, after = predictor.places[_NOW], predictor.places[symbol]
+    now.tail = after.tail
+    if after.anchor == NO_SYMBOL:
+        now.behind = min(now.behind + length, _FARTHEST)
+    else:
+        now.anchor, now.behind = after.anchor, after.behind
+
+
+@step
+def reference(predictor: Predictor, grammar: Grammar, size: int, out: Bytes) -> bool:
+    """Write the next letters of the reference, if it has that many."""
+    now = predictor.places[_NOW]
+    leaf, skip, done = np.int64(now.anchor), np.int64(now.behind), 0
+    if leaf == NO_SYMBOL or skip == _FARTHEST or size > LONGEST_CHANGED_LEAF:
+        return False
+    while done < size:
+        leaf = predictor.successors[_slot(predictor, predictor.places[leaf].tail, 0)] - 1
+        if leaf == NO_SYMBOL:
+            return False
+        node = grammar.symbols[leaf]
+        if skip >= node.length:
+            skip -= node.length
+            now.anchor, now.behind = leaf, skip
+        else:
+            more = min(node.length - skip, size - done)
+            copy(out, done, grammar.letters, node.first + skip, more)
+            done, skip = done + more, 0
+    return True
+
+
+@step
+def learn(predictor: Predictor, grammar: Grammar, symbol: int, slot: int, changed: bool) -> None:
+    """Take in a new symbol, which began at `slot`. Its children have been passed, once each."""
+    node, now, after = grammar.symbols[symbol], predictor.places[_NOW], predictor.places[symbol]
+    after.tail, after.anchor, after.behind = now.tail, now.anchor, now.behind
+    remember(predictor, slot, symbol)
+    if node.kind == RUN:
+        base = grammar.children[node.first]
+        after.anchor = predictor.places[base].anchor
+        pass_over(predictor, base, node.length - grammar.symbols[base].length)
+    elif node.kind == LEAF:
+        end = node.first + node.length
+        start = max(node.first, end - _TAIL_LETTERS)
+        after.tail = hash_letters(grammar.letters, start, end) & 0x7FFFFFFF
+        masked = node.length < _TAIL_LETTERS
+        for at in range(start + 1, end):
+            masked |= grammar.letters[at - 1] == _MASKED and grammar.letters[at] == _MASKED
+        if masked:  # such a tail occurs anywhere
+            after.anchor = NO_SYMBOL
+        elif changed:
+            after.behind += node.length
+        else:
+            after.anchor, after.behind = symbol, 0
+        if not predictor.successors[slot]:
+            predictor.successors[slot] = symbol + 1
+        pass_over(predictor, symbol, node.length)

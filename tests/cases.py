@@ -1,0 +1,85 @@
+"""Random searches, and their comparison with the oracle."""
+
+import math
+
+import oracle
+from strings import collection, edited, random_text
+
+import pmwed_slp as pw
+
+REPORTS = ("loci", "starts", "fragments")
+
+
+def random_costs(rng, letters="ACGT", free=True):
+    """Return keyword arguments for both Costs and the oracle."""
+    amounts = [1, 1, 2, 3, 0.5, 0.7, 1.25, math.inf]
+    kind = rng.randrange(6)
+    if kind == 0:
+        return {}
+    if kind == 1 and letters == "ACGT":
+        return {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
+    costs = {name: rng.choice(amounts) for name in ("substitution", "insertion", "deletion")}
+    if kind >= 4:
+        sides = ["", *letters[:6]]
+        pairs = [(a, b) for a in sides for b in sides if a != b and rng.random() < 0.4]
+        costs["table"] = {pair: rng.choice(amounts + [0] * (free and all(pair))) for pair in pairs}
+    return costs
+
+
+def random_case(rng, text_length, pattern_lengths, most_k, alphabet="dna", free=True):
+    letters = {"dna": "ACGT", "protein": "ACDEFGHIKLMNPQRSTVWY", "bytes": "abAB \n."}[alphabet]
+    records = collection(rng, text_length, rng.randint(1, 5), letters)
+    costs, k = random_costs(rng, letters, free), rng.choice([0, 0.9, 1, 1.5, 2, 3, 4, 6, 9, 14])
+    source, length = rng.choice(list(records.values())), rng.randint(*pattern_lengths)
+    start = rng.choice([0, len(source) - length, rng.randint(0, len(source))])
+    pattern = source[max(start, 0) :][:length]
+    pattern += random_text(rng, length - len(pattern), letters)
+    changes = letters + "RYN" * (alphabet == "dna" and free and rng.random() < 0.3)
+    pattern = edited(rng, pattern, rng.randrange(3), changes) or letters[0]
+    if alphabet == "dna" and rng.random() < 0.4:
+        pattern = oracle.reverse_complement(pattern)
+    weight = oracle.weights(alphabet, **costs)
+    deleting = sum(weight(letter, "") for letter in pattern) / oracle.MILLION
+    return records, pattern, min(k, most_k, round(deleting - 0.01, 2)), costs
+
+
+def rows_of(hits, records, pattern, alphabet, costs):
+    """Return the hits as the oracle's rows, having replayed each CIGAR."""
+    weight, rows, replayed = oracle.weights(alphabet, **costs), [], {}
+    for hit in hits:
+        match = oracle.fold(records[hit.record][hit.start : hit.end], alphabet)
+        assert hit.match == (match if hit.strand == "+" else oracle.reverse_complement(match))
+        if (key := (hit.cigar, hit.match)) not in replayed:
+            replayed[key] = oracle.replay(hit.cigar, pattern, hit.match, alphabet, weight)
+        assert replayed[key][0] == oracle.millionths(hit.cost)
+        rows.append(oracle.Row(hit.record, hit.start, hit.end, hit.strand, *replayed[key]))
+    return rows
+
+
+def assert_like_oracle(records, pattern, k, costs, alphabet="dna", engines=("auto",)):
+    """Compare every report, count, best and occurrences. Return the number of loci."""
+    index = pw.Index.from_sequences(records, alphabet)
+    expected = oracle.search_all_reports(records, pattern, k, alphabet, costs)
+    for engine in engines:
+        options = {"k": k, "costs": pw.Costs(**costs), "engine": engine}
+        for report in REPORTS:
+            hits = index.search(pattern, report=report, **options)
+            assert rows_of(hits, records, pattern, alphabet, costs) == expected[report], (
+                engine,
+                report,
+            )
+            assert index.count(pattern, report=report, **options) == len(expected[report])
+        best = index.search(pattern, best=True, **options)
+        assert rows_of(best, records, pattern, alphabet, costs) == oracle.best_per_record(
+            expected["fragments"]
+        )
+        assert index.count(pattern, best=True, **options) == len(best)
+        starts = [
+            (record, start)
+            for record, ranges in index.occurrences(pattern, **options).items()
+            for start in sorted(start for each in ranges for start in each)
+        ]
+        assert starts == [
+            (row.record, row.start) for row in expected["starts"] if row.strand == "+"
+        ]
+    return len(expected["loci"])
