@@ -8,7 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from pmwed_slp._errors import FileError
-from pmwed_slp._store.atomic import check_destination, discard_unfinished, locked, replacing
+from pmwed_slp._store.atomic import (
+    check_destination,
+    discard_unfinished,
+    filling,
+    locked,
+    replacing,
+)
 
 
 @pytest.fixture
@@ -204,3 +210,18 @@ def test_discarding_from_another_thread(old):
         assert contents(old.parent) == {"file": b"old"}
         (old.parent / ".file.partial").write_bytes(b"theirs")
     assert contents(old.parent) == {"file": b"old", ".file.partial": b"theirs"}
+
+
+def test_a_folder_appears_with_all_its_files_or_not_at_all(tmp_path):
+    with pytest.raises(KeyboardInterrupt), filling(tmp_path / "folder") as partial:
+        write(partial / "a")
+        raise KeyboardInterrupt
+    assert os.listdir(tmp_path) == []
+    (tmp_path / ".folder.partial").mkdir()
+    (tmp_path / ".folder.partial/left by a kill").touch()
+    with filling(tmp_path / "folder") as partial:
+        write(partial / "b")
+        assert not (tmp_path / "folder").exists()
+    with pytest.raises(FileError, match="not empty"), filling(tmp_path / "folder"):
+        pass
+    assert os.listdir(tmp_path) == ["folder"] and contents(tmp_path / "folder") == {"b": b"new"}

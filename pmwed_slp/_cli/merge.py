@@ -7,7 +7,7 @@ import click
 from pmwed_slp._cli import options
 from pmwed_slp._cli.files import STANDARD, check_output, index_path, opened, refuse_terminal
 from pmwed_slp._cli.info import announce_stored
-from pmwed_slp._cli.messages import progress
+from pmwed_slp._cli.messages import progress, say
 
 
 @click.command()
@@ -32,5 +32,5 @@ def merge(indexes: Sequence[str], output: str, force: bool) -> None:
             with opened(output) as stream:
                 load(paths)._write(stream)
         else:
-            maintenance.merge(paths, output, force)
+            maintenance.merge(paths, output, force, say)
     announce_stored(output)

@@ -35,7 +35,9 @@ _holders_guard = threading.RLock()
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str], overwrite: bool) -> Iterator[BinaryIO]:
+def replacing(
+    path: str | os.PathLike[str], overwrite: bool, on_wait: Callable[[], None] = lambda: None
+) -> Iterator[BinaryIO]:
     """Yield a stream whose content takes the place of `path` if the block ends without error.
 
     A link stays a link, and a replaced file keeps its permissions. Pipes and devices cannot be
@@ -47,12 +49,12 @@ def replacing(path: str | os.PathLike[str], overwrite: bool) -> Iterator[BinaryI
         with io.BufferedWriter(direct) as stream:
             yield stream
         return
-    with locked(path) as target:
+    with locked(path, on_wait) as target:
         check_destination(path, overwrite)
         partial = _beside(target, "partial")
         with _while_held(target, path):
             # A leftover may be a second name of the target, so it must not be truncated.
-            partial.unlink(missing_ok=True)
+            _remove(partial)
             raw = _Output(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666), path)
         try:
             with _reporting(path):
@@ -70,6 +72,25 @@ def replacing(path: str | os.PathLike[str], overwrite: bool) -> Iterator[BinaryI
                 raw.close()
             with contextlib.suppress(OSError), _while_held(target, path):
                 partial.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def filling(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a folder that becomes `path`, with all its files at once, if the block ends well.
+
+    No system call swaps two full folders everywhere, so `path` must be new or empty.
+    """
+    with locked(path) as target:
+        partial = _beside(target, "partial")
+        with _while_held(target, path):
+            if target.exists() and any(target.iterdir()):
+                raise FileError(f"{path} is not empty. Choose a new folder")
+            _remove(partial)
+            partial.mkdir()
+        yield partial
+        with _while_held(target, path):
+            os.replace(partial, target)
+        _sync_folder(target.parent)
 
 
 def check_destination(path: str | os.PathLike[str], overwrite: bool) -> None:
@@ -156,7 +177,16 @@ def _remove_own_files(target: Path) -> None:
     del _holders[target]
     for kind in ("partial", "lock"):
         with contextlib.suppress(OSError):
-            _beside(target, kind).unlink()
+            _remove(_beside(target, kind))
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        import shutil  # slow to import, and seldom needed
+
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager

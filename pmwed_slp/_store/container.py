@@ -6,6 +6,7 @@ A column is cut into blocks, each compressed on its own. The last 32 bytes are t
 before them. Reading trusts nothing: a checksum shows that bytes arrived, not who wrote them.
 """
 
+import contextlib
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
@@ -138,16 +139,29 @@ def read_container(path: str | os.PathLike[str]) -> Container:
     return Container(name, len(data), parts[2], blocks)
 
 
-def _read(path: str) -> bytes:
+def stated_checksum(path: str) -> str:
+    """Return a name for a file's content without reading it all. Nothing is verified."""
+    with _opened(path) as stream:
+        stream.seek(max(0, os.fstat(stream.fileno()).st_size - _DIGEST_SIZE))
+        return stream.read().hex()
+
+
+@contextlib.contextmanager
+def _opened(path: str) -> Iterator[BinaryIO]:
     try:
         with open(path, "rb") as stream:
-            head = stream.read(len(_MAGIC))
-            if _resembles_magic(head):
-                return head + stream.read()
+            yield stream
     except OSError as error:
         raise FileError(
             f"cannot read {path}: {error.strerror}. Give the path of a readable index"
         ) from None
+
+
+def _read(path: str) -> bytes:
+    with _opened(path) as stream:
+        head = stream.read(len(_MAGIC))
+        if _resembles_magic(head):
+            return head + stream.read()
     what = "is not a pmwed-slp index" if head else "is empty, so it is not a pmwed-slp index"
     raise DataError(f"{path} {what}. Make one with `pmwed-slp build`")
 
