@@ -17,6 +17,7 @@ from pmwed_slp._cli.messages import progress, say
 @options.input_format
 @options.drop_gaps
 @options.threads
+@options.scheduler
 def build(
     inputs: Sequence[str],
     output: str,
@@ -25,11 +26,12 @@ def build(
     format: str | None,
     drop_gaps: bool,
     threads: int | None,
+    scheduler: str | None,
 ) -> None:
     """Compress sequences into an index.
 
     An INPUT is FASTA, FASTQ, a grammar or any other file, plain or compressed; a folder of such
-    files; or - for standard input.
+    files; or - for standard input. With --scheduler, -o FOLDER/ keeps the shards apart.
 
     \b
     Examples:
@@ -38,6 +40,11 @@ def build(
       cat drafts/*.md | pmwed-slp build - --alphabet bytes -o drafts.pmw
     """
     refuse_terminal(output)
+    if scheduler is not None:
+        from pmwed_slp._cli.cluster import build_on_cluster
+
+        reading = {"alphabet": alphabet, "format": format, "drop_gaps": drop_gaps}
+        return build_on_cluster(scheduler, inputs, output, force, threads=threads, **reading)
     check_output(output, inputs, overwrite=force)
     from pmwed_slp._index.building import build_index
 

@@ -66,6 +66,12 @@ drop_gaps = click.option(
     "--drop-gaps", is_flag=True, help="Remove alignment gaps from sequence files."
 )
 
+scheduler = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Use the workers of a Dask cluster, which must see the same files.",
+)
+
 # These are the arguments of `query.open_query`.
 query = together(
     indexes,

@@ -44,6 +44,8 @@ def open_query(
     threads: int | None,
     report: str = "loci",
     best: bool = False,
+    scheduler: str | None = None,
+    with_matches: bool = True,
     **prices: str | None,
 ) -> Query:
     """Make the quick checks first, and then read the files."""
@@ -59,7 +61,12 @@ def open_query(
     for name in indexes[1:]:
         if texts and name.isalpha() and name.isupper() and not os.path.exists(name):
             raise FileError(f"there is no file {name}. If it is a pattern, put -p before it")
-    index = _open(indexes, alphabet, drop_gaps, threads)
+    if scheduler is None:
+        index = _open(indexes, alphabet, drop_gaps, threads)
+    else:
+        from pmwed_slp._cli.cluster import open_shards
+
+        index = open_shards(scheduler, indexes, alphabet, drop_gaps, with_matches)
     patterns = _patterns(index, texts, file)
     if explain:
         for name, reason in zip(patterns, index._explain(patterns, options), strict=True):

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     default="tsv",
     help="The output's format.  [default: tsv]",
 )
+@options.scheduler
 @options.output
 def search(count: bool, format: str, output: str, **asked: Any) -> None:
     """Find every match that costs at most K.
@@ -51,7 +52,7 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
     from pmwed_slp._cli.query import open_query
     from pmwed_slp._output.counts import write_counts
 
-    query = open_query([output], **asked)
+    query = open_query([output], with_matches=format not in ("bed", "paf", "sam"), **asked)
     if count:
         with progress("counting"):
             counts = query.searched._counts(query.patterns, query.options)

@@ -1,0 +1,130 @@
+"""Shards on a cluster, searched as if they were one index.
+
+Rows come by pattern and then by record, so a stable merge of the shards' rows by pattern gives the
+local order. This process holds one page per shard, and the workers prepare one more.
+"""
+
+import contextlib
+import hashlib
+import heapq
+import os
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from pmwed_slp._cluster.connection import Cluster
+from pmwed_slp._cluster.pages import START, Page, Place
+from pmwed_slp._cluster.shard import Query, Shard, keep, open_shard
+from pmwed_slp._errors import Error, UsageError
+from pmwed_slp._index.index import Index
+from pmwed_slp._records import Records
+from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.options import Options
+from pmwed_slp._sources import Rules
+from pmwed_slp._store.container import is_index, stated_checksum
+from pmwed_slp._version import __version__
+
+PAGE_BYTES = 32 << 20  # for all shards together; a page has at least one batch
+
+
+class ShardedIndex:
+    """The part of `Index` that `search` uses."""
+
+    def __init__(
+        self,
+        cluster: Cluster,
+        paths: Sequence[str],
+        alphabet: str | None = None,
+        with_matches: bool = True,
+    ) -> None:
+        self._cluster, self._with_matches = cluster, with_matches
+        self._shards = _opened(cluster, paths)
+        with _kept_loaded(cluster, paths, self._shards):
+            alphabets, columns = zip(*self._ask_all(Shard.summary), strict=True)
+        self.alphabet: str = alphabet or alphabets[0]
+        for path, found in zip(paths, alphabets, strict=True):
+            if found != self.alphabet:
+                raise UsageError(
+                    f"the alphabet of {path} is {found}, so it cannot be searched as "
+                    f"{self.alphabet}; search it on its own"
+                )
+        self._parts = [Records.from_columns(each) for each in columns]
+        self._records = Records.concatenate(self._parts)
+        self._rules: Rules | None = None
+        self._made: list[Any] = []
+
+    def _fragments(self, rules: Rules) -> list[Any]:
+        """Return patterns that are grammars. The workers get their rules, never their letters."""
+        self._rules = rules
+        self._made = Index.from_sequences({}, alphabet=self.alphabet)._fragments(rules)
+        return self._made
+
+    def _counts(self, patterns: Mapping[str, Any], options: Options) -> list[int]:
+        by_shard = self._ask_all(Shard.counts, self._query(patterns, options))
+        return [sum(counts) for counts in zip(*by_shard, strict=True)]
+
+    def _explain(self, patterns: Mapping[str, Any], options: Options) -> list[str]:
+        by_shard = self._ask_all(Shard.reasons, self._query(patterns, options))
+        return ["\n".join(dict.fromkeys(reasons)) for reasons in zip(*by_shard, strict=True)]
+
+    def _stream(self, patterns: Mapping[str, Any], options: Options) -> Iterator[Batch]:
+        query, streams, first_record = self._query(patterns, options), [], 0
+        for shard, records in zip(self._shards, self._parts, strict=True):
+            streams.append(self._rows(shard, query, self._order(shard, query, START), first_record))
+            first_record += len(records)
+        return heapq.merge(*streams, key=attrgetter("pattern"))
+
+    def _rows(self, shard: Any, query: Any, ordered: Any, first_record: int) -> Iterator[Batch]:
+        while ordered is not None:
+            page: Page = self._cluster.result(ordered)
+            ordered = page.following and self._order(shard, query, page.following)
+            for batch in page.batches:
+                yield batch._replace(record=batch.record + first_record)
+
+    def _order(self, shard: Any, query: Any, place: Place) -> Any:
+        page_bytes = PAGE_BYTES // len(self._shards)
+        return self._cluster.submit(Shard.page, shard, query, place, page_bytes, self._with_matches)
+
+    def _query(self, patterns: Mapping[str, Any], options: Options) -> Any:
+        numbers = {id(fragment): number for number, fragment in enumerate(self._made)}
+        sent = {name: numbers.get(id(pattern), pattern) for name, pattern in patterns.items()}
+        return self._cluster.submit(keep, Query(uuid.uuid4().hex, sent, self._rules, options))
+
+    def _ask_all(self, method: Any, *arguments: Any) -> list[Any]:
+        asked = [self._cluster.submit(method, shard, *arguments) for shard in self._shards]
+        return [self._cluster.result(answer) for answer in asked]
+
+
+def _opened(cluster: Cluster, paths: Sequence[str]) -> list[Any]:
+    """Return a future for each shard. Tasks of one key are one, so a kept shard is used again."""
+    for path in paths:
+        if path == "-" or (os.path.exists(path) and not (is_index(path) and os.path.isfile(path))):
+            raise UsageError(
+                f"{path} is not an index file, and workers read only those. "
+                "Make one with `pmwed-slp build`, in a folder that all machines share"
+            )
+    stamps = [(str(Path(path).absolute()), stated_checksum(path), __version__) for path in paths]
+    keys = {stamp: f"shard-{hashlib.sha256(ascii(stamp).encode()).hexdigest()}" for stamp in stamps}
+    shards = {stamp: cluster.submit(open_shard, *stamp, key=key) for stamp, key in keys.items()}
+    return [shards[stamp] for stamp in stamps]
+
+
+@contextlib.contextmanager
+def _kept_loaded(cluster: Cluster, paths: Sequence[str], shards: list[Any]) -> Iterator[None]:
+    """Have the scheduler keep the shards for later commands, unless the block fails."""
+    named = {
+        f"pmwed-slp {Path(path).absolute()!a}": shard
+        for path, shard in zip(paths, shards, strict=True)
+    }
+    try:
+        yield
+    except Error:
+        for name in named:  # Dask would remember the failure, even after its cause has gone
+            with contextlib.suppress(Error), cluster.reporting():
+                cluster.client.unpublish_dataset(name)
+        raise
+    with cluster.reporting():
+        for name, shard in named.items():  # this lets go of an older content of the same path
+            cluster.client.publish_dataset(shard, name=name, override=True)
