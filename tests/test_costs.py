@@ -11,6 +11,7 @@ from shared_data import shared
 
 from pmwed_slp._costs import FORBIDDEN, NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._errors import DataError, FileError, UsageError
+from pmwed_slp._index.index import Index
 
 LETTERS = {"dna": "ACGTRYNBX-", "protein": "ACGTUNX*", "bytes": "AaGgTU \n"}
 
@@ -198,6 +199,28 @@ def test_derived_costs_are_checked_only_for_the_letters_of_the_pattern():
 @pytest.mark.parametrize("name", ["BLOSUM62", "NUC.4.4"])
 def test_ncbi_files_equal_the_matrices_of_their_names(name):
     assert Costs.from_scores(shared(f"data/matrices/{name}"), 4) == Costs.from_scores(name, 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "alphabet", "letters", "gap"),
+    [("BLOSUM62", "protein", "ARNDCQEGHILKMFPSTWYV", 4), ("NUC.4.4", "dna", "ACGT", 6)],
+)
+def test_the_least_cost_is_the_score_that_parasail_loses(name, alphabet, letters, gap):
+    parasail = pytest.importorskip("parasail")
+    matrix, rng = getattr(parasail, name.lower().replace(".", "")), random.Random(name)
+    costs, cigars = Costs.from_scores(name, gap), ""
+    for _ in range(25):
+        pattern = "".join(rng.choices(letters, k=30))
+        edits = [[letter] * 9 + ["", rng.choice(letters), letter * 2] for letter in pattern]
+        flanks = ["".join(rng.choices(letters, k=40)) for _ in range(2)]
+        text = "".join(map(rng.choice, edits)).join(flanks)
+        perfect = parasail.nw(pattern, pattern, gap, gap, matrix).score
+        lost = perfect - parasail.sg_dx(pattern, text, gap, gap, matrix).score
+        index = Index.from_sequences({"t": text}, alphabet)
+        hits = list(index.search(pattern, k=lost, costs=costs, strand="+"))
+        assert {hit.cost for hit in hits} == {lost}
+        cigars += hits[0].cigar
+    assert set("=XID") <= set(cigars)
 
 
 def test_bad_scores_are_refused(tmp_path):

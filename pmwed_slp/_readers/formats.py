@@ -191,12 +191,8 @@ def _are_sequence(lines: list[bytes], strictly: bool) -> bool:
         letters, words = line.translate(None, _LAYOUT), line.split()
         if _is_nucleotides(letters):
             return bool(letters) or not strictly
-        if not letters.isalpha():
-            return len(words) == 1 and letters.isupper() and not strictly
-        return (
-            letters.isupper()
-            or len(letters) >= 9 * len(words)
-            or (len(words) == 1 and not strictly)
-        )
+        if len(words) == 1 and not strictly:
+            return True
+        return letters.isalpha() and (letters.isupper() or len(letters) >= 9 * len(words))
 
     return 10 * sum(len(line) for line in lines if is_sequence(line)) >= 6 * sum(map(len, lines))

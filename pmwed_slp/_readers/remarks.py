@@ -27,6 +27,8 @@ _CAUTIONS = {
     "they are stored, and match only themselves",
     "wide": "the raw bytes of {files} look like UTF-16 or UTF-32, which a pattern in UTF-8 will "
     "not match; convert them with iconv",
+    "header": "the first line of {files} opens like a FASTA header, but is stored as raw text; "
+    "--format fasta reads it as FASTA",
     "lines": "the line breaks in {files} ({count:,}) are stored as letters, so a hit across one "
     "pays for it; --format fasta reads bare lines as one sequence",
     "not dna": "the alphabet is dna, but the letters in {files} are not; "

@@ -131,6 +131,7 @@ class SequenceReader:
         head, chunks = peek(item.chunks(), 8)
         if wide_encoding(head):
             self._remarks.add("wide", item)
+        self._remarks.add("header", item, head.startswith(b">"))
         for chunk in chunks:
             yield Piece(letters_of(chunk), _NO_ENDS, b"", _NO_ENDS)
         yield Piece(letters_of(b""), np.zeros(1, np.int64), _header(item), np.zeros(1, np.int64))
