@@ -20,7 +20,7 @@ _Term = tuple[int, int]  # a remainder and a shift
 
 def digests_of(grammar: Grammar, roots: Ints) -> Ints:
     """Return what zlib.crc32 gives for the letters of each root."""
-    terms = np.empty((roots.max(initial=EMPTY) + 1, 2), np.uint32)
+    terms = np.empty((roots.max(initial=EMPTY) + 1, 2), np.int64)
     digests = np.zeros(len(roots), np.uint32)
     _fill_digests(grammar, roots, np.empty(256, np.int64), terms, digests)
     return digests
@@ -41,8 +41,7 @@ def _fill_digests(
                 shift = byte_table[shift & 255] ^ shift >> 8
         for at in range(node.first, node.first + node.arity):
             child = grammar.children[at]
-            term = (np.int64(terms[child, 0]), np.int64(terms[child, 1]))
-            remainder, shift = _joined((remainder, shift), term)  # type: ignore[arg-type]
+            remainder, shift = _joined((remainder, shift), (terms[child, 0], terms[child, 1]))
         if node.kind == RUN:
             remainder, shift = _repeated((remainder, shift), copies_in_run(grammar, symbol))
         terms[symbol, 0], terms[symbol, 1] = remainder, shift
