@@ -18,7 +18,7 @@ import pytest
 from pmwed_slp._alphabets import as_text
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError, UsageError
-from pmwed_slp._output import rows, sam
+from pmwed_slp._output import pretty, rows, sam
 from pmwed_slp._output.counts import write_counts
 from pmwed_slp._output.escaping import JSON, TSV
 from pmwed_slp._output.lines import write_bed, write_jsonl, write_paf, write_tsv
@@ -49,6 +49,10 @@ def cheapest_cigar(pattern, match):
 
     path = best(len(pattern), len(match))[2]
     return "".join(f"{len(list(run))}{operation}" for operation, run in groupby(path))
+
+
+def columns_of(cigar):
+    return "".join(letter * int(count) for count, letter in re.findall(r"(\d+)(.)", cigar))
 
 
 def batch_of(pattern, hits):
@@ -112,10 +116,10 @@ def example():
     named = [(name, letters.encode()) for name, letters in patterns.items()]
     results = results_of(list(texts), list(map(len, texts.values())), named, hits)
     expected = [
-        dict(
-            pattern=name, sample="sample", record=list(texts)[record], strand=strand,
-            start=start, end=end, cost=cost / 10**6, cigar=cigar, match=match,
-        )
+        {
+            "pattern": name, "sample": "sample", "record": list(texts)[record], "strand": strand,
+            "start": start, "end": end, "cost": cost / 10**6, "cigar": cigar, "match": match,
+        }
         for name, found in zip(patterns, hits, strict=True)
         for record, start, end, strand, cost, cigar, match in found
     ]  # fmt: skip
@@ -193,7 +197,7 @@ def test_paf_aligns_the_pattern_to_the_forward_strand():
     for row, hit in zip(table(written(write_paf, results)), expected, strict=True):
         pattern, text = patterns[hit["pattern"]], texts[hit["record"]]
         cigar = row[14].removeprefix("cg:Z:")
-        columns = "".join(letter * int(count) for count, letter in re.findall(r"(\d+)(.)", cigar))
+        columns = columns_of(cigar)
         equal = columns.count("=")
         assert row[:14] == [str(value) for value in (
             hit["pattern"], len(pattern), 0, len(pattern), hit["strand"],
@@ -207,10 +211,10 @@ def test_paf_aligns_the_pattern_to_the_forward_strand():
 
 def test_bed_and_paf_need_no_letters():
     size = 10**12
-    results = results_of(["t"], [3 * size], [("p", range(size))], [[]])
+    results = results_of(["t"], [3 * size], [("é", range(size))], [[]])
     batch = batch_of(0, [(0, size, 2 * size, "-", 2000 * 10**6, f"{size - 3}=1X2=", "")])
     results = results._replace(batches=[batch._replace(matches=None)])
-    assert written(write_bed, results) == f"t\t{size}\t{2 * size}\tp\t1000\t-\n"
+    assert written(write_bed, results) == f"t\t{size}\t{2 * size}\t\\xc3\\xa9\t1000\t-\n"
     row = table(written(write_paf, results))[0]
     assert (row[1], row[9], row[14]) == (str(size), str(size - 1), f"cg:Z:2=1X{size - 3}=")
 
@@ -292,6 +296,21 @@ def test_pretty_draws_three_lines_and_colours_only_the_edits():
     coloured = written(partial(write_pretty, colour=True), results)
     assert "AC\x1b[1;31mT\x1b[0m" in coloured
     assert re.sub(r"\x1b\[[\d;]*m", "", coloured) == plain
+
+
+@pytest.mark.parametrize("columns_at_once", [1, 100, 1 << 16])
+def test_pretty_equals_a_plain_drawing(monkeypatch, columns_at_once):
+    monkeypatch.setattr(pretty, "COLUMNS_AT_ONCE", columns_at_once)
+    _, patterns, results, expected = example()
+    drawings = written(partial(write_pretty, colour=False), results).split("\n\n")[:-1]
+    for drawing, hit in zip(drawings, expected, strict=True):
+        columns = columns_of(hit["cigar"])
+        pattern, match = iter(patterns[hit["pattern"]]), iter(hit["match"])
+        assert [line[11:] for line in drawing.split("\n")[1:]] == [
+            "".join("-" if column == "D" else next(pattern) for column in columns),
+            columns.translate(str.maketrans("=XID", "|x  ")),
+            "".join("-" if column == "I" else next(match) for column in columns),
+        ]
 
 
 def test_pretty_wraps_long_alignments():

@@ -69,8 +69,8 @@ def open_query(
         index = open_shards(scheduler, indexes, alphabet, drop_gaps, with_matches)
     patterns = _patterns(index, texts, file)
     if explain:
-        for name, reason in zip(patterns, index._explain(patterns, options), strict=True):
-            say(f"{name}: {reason}")
+        for reason in index._explain(patterns, options):
+            say(reason)
     return Query(index, patterns, options)
 
 

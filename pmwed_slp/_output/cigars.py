@@ -1,5 +1,6 @@
 """What the writers need to know of CIGARs: totals per operation, and the other direction."""
 
+import functools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints, Strings
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.words import copy
+from pmwed_slp._output.results import once_per_table
 from pmwed_slp._output.rows import Pick
 from pmwed_slp._search.batch import Batch
 
@@ -27,19 +29,28 @@ class Alignments(NamedTuple):
     forward_cigar: Pick  # along the record's forward strand
 
 
-def alignments(batch: Batch, marked_before: Ints = _NOTHING_MARKED) -> Alignments:
-    """Summarise the rows. `marked_before[i]` counts marked letters among the pattern's first i."""
-    data, offsets = batch.cigars
-    variants, size = len(offsets) - 1, offsets[-1]
-    totals = np.zeros((4, variants), np.int64)
+class CigarReader:
+    """`marked_before[i]`, if given, counts the marked letters among the pattern's first i."""
+
+    def __init__(self, marked_before: Ints = _NOTHING_MARKED) -> None:
+        self._summary = once_per_table(functools.partial(_summary, marked_before=marked_before))
+
+    def alignments(self, batch: Batch) -> Alignments:
+        totals, both_ways = self._summary(batch.cigars)
+        equal, substitutions, gaps, marked = totals.take(batch.variant, axis=1)
+        forward = Pick(both_ways, batch.variant + batch.minus * totals.shape[1])
+        return Alignments(equal, substitutions, gaps, marked, forward)
+
+
+def _summary(cigars: Strings, marked_before: Ints) -> tuple[Ints, Strings]:
+    """Return the four totals of each CIGAR, and the CIGARs followed by their reversals."""
+    data, offsets = cigars
+    size = offsets[-1]
+    totals = np.zeros((4, len(offsets) - 1), np.int64)
     reversed_data = np.empty(size, np.uint8)
     _read_cigars(data, offsets, marked_before, totals, reversed_data)
-    both_ways = Strings(
-        np.append(data[:size], reversed_data), np.append(offsets, offsets[1:] + size)
-    )
-    equal, substitutions, gaps, marked = totals[:, batch.variant]
-    forward = Pick(both_ways, batch.variant + batch.minus * variants)
-    return Alignments(equal, substitutions, gaps, marked, forward)
+    both_ways = np.append(data[:size], reversed_data), np.append(offsets, offsets[1:] + size)
+    return totals, Strings(*both_ways)
 
 
 @kernel

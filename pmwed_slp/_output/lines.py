@@ -4,9 +4,9 @@ import numpy as np
 
 from pmwed_slp._arrays import Strings
 from pmwed_slp._output import Write
-from pmwed_slp._output.cigars import alignments
+from pmwed_slp._output.cigars import CigarReader
 from pmwed_slp._output.escaping import ASCII, JSON, NAME, TSV
-from pmwed_slp._output.results import Results
+from pmwed_slp._output.results import Results, once_per_table
 from pmwed_slp._output.rows import Field, Millionths, Pick, separated, write_rows
 
 STRANDS = Strings.of([b"+", b"-"])
@@ -19,7 +19,8 @@ _HIGHEST_BED_SCORE = 1000
 def write_tsv(write: Write, results: Results) -> None:
     names = TSV.table(name for name, _ in results.patterns)
     samples, ids = TSV.table(results.records.samples), TSV.table(results.records.ids)
-    write(b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch\n")
+    escaped = once_per_table(TSV.escape)
+    header = b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch\n"
     for batch in results.batches:
         fields = separated(
             names.at(batch.pattern),
@@ -30,14 +31,18 @@ def write_tsv(write: Write, results: Results) -> None:
             batch.end,
             Millionths(batch.cost),
             Pick(batch.cigars, batch.variant),
-            Pick(TSV.escape(batch.matches()), batch.variant),
+            Pick(escaped(batch.matches()), batch.variant),
         )
+        write(header)  # only now, so that matches too long to print leave no output
+        header = b""
         write_rows(write, [*fields, b"\n"])
+    write(header)
 
 
 def write_jsonl(write: Write, results: Results) -> None:
     names = JSON.table(name for name, _ in results.patterns)
     samples, ids = JSON.table(results.records.samples), JSON.table(results.records.ids)
+    escaped = once_per_table(JSON.escape)
     for batch in results.batches:
         fields: list[Field] = [
             b'{"pattern":"', names.at(batch.pattern),
@@ -48,7 +53,7 @@ def write_jsonl(write: Write, results: Results) -> None:
             b',"end":', batch.end,
             b',"cost":', Millionths(batch.cost),
             b',"cigar":"', Pick(batch.cigars, batch.variant),
-            b'","match":"', Pick(JSON.escape(batch.matches()), batch.variant),
+            b'","match":"', Pick(escaped(batch.matches()), batch.variant),
             b'"}\n',
         ]  # fmt: skip
         write_rows(write, fields)
@@ -73,9 +78,10 @@ def write_bed(write: Write, results: Results) -> None:
 def write_paf(write: Write, results: Results) -> None:
     names = NAME.table(name or "." for name, _ in results.patterns)
     ids = NAME.table(name or "." for name in results.records.ids)
+    cigars = CigarReader()
     for batch in results.batches:
         length = b"%d" % len(results.patterns[batch.pattern][1])
-        aligned = alignments(batch)
+        aligned = cigars.alignments(batch)
         edits = aligned.substitutions + aligned.gaps
         fields = separated(
             names.at(batch.pattern),

@@ -1,23 +1,33 @@
-"""Alignments drawn for people. Each variant is drawn once; the row kernel adds the headings."""
+"""Alignments drawn for people, in three lines.
 
-import re
+Everything that a drawing can show is a *piece* in one table: each byte in each paint, and the
+labels. So the kernel only copies pieces, and knows nothing of colours or of UTF-8.
+"""
 
-from pmwed_slp._arrays import Strings
+import functools
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
+from pmwed_slp._jit.decorators import kernel, step
+from pmwed_slp._jit.words import copy
 from pmwed_slp._output import Write
-from pmwed_slp._output.cigars import stretches
 from pmwed_slp._output.escaping import SCREEN
 from pmwed_slp._output.lines import STRANDS
 from pmwed_slp._output.results import Results
 from pmwed_slp._output.rows import Field, Millionths, Pick, write_rows
 
+COLUMNS_AT_ONCE = 1 << 16
 _WIDTH = 60
 _LONGEST_NAME = 40
-_MARKS = {b"=": b"|", b"X": b"x", b"I": b" ", b"D": b" "}
-_BOLD, _RESET = "\x1b[1m", "\x1b[0m"
-_COLOURS = {"x": "\x1b[1;31m", " ": "\x1b[1;36m"}
-_MARK_RUN = re.compile(r"\|+|x+| +")
+_BOLD, _RED, _CYAN, _RESET = "\x1b[1m", "\x1b[1;31m", "\x1b[1;36m", "\x1b[0m"
 # One column per byte, whatever the byte.
 _GLYPHS = dict.fromkeys([*range(32), *range(127, 256)], "·") | {ord("\n"): "↵", ord("\t"): "→"}
+_LABELS = ("  pattern  ", "\n           ", "\n  text     ", "\n\n")
+_AS_EQUAL, _AS_SUBSTITUTED, _AS_GAP, _FIRST_LABEL = 0, 256, 512, 768  # where their pieces begin
+_ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_PATTERN, _EXTRA_TEXT = b"09=XID"
+_BAR, _CROSS, _SPACE, _DASH = b"|x -"
+_LONGEST_PIECE = 14
 
 
 def write_pretty(write: Write, results: Results, colour: bool) -> None:
@@ -28,46 +38,88 @@ def write_pretty(write: Write, results: Results, colour: bool) -> None:
     ids = SCREEN.table(results.records.ids)
     bold, reset = (_BOLD.encode(), _RESET.encode()) if colour else (b"", b"")
     for batch in results.batches:
-        pattern, matches = results.letters(batch.pattern), batch.matches()
-        drawings = [
-            _draw(pattern, matches.at(variant), batch.cigars.at(variant), colour)
-            for variant in range(len(matches.offsets) - 1)
-        ]
-        fields: list[Field] = [
-            bold, names.at(batch.pattern), b" in ", Pick(ids, batch.record), reset,
-            b"  [", batch.start, b", ", batch.end,
-            b")  strand ", Pick(STRANDS, batch.minus),
-            b"  cost ", Millionths(batch.cost),
-            b"  ", Pick(batch.cigars, batch.variant),
-            b"\n", Pick(Strings.of(drawings), batch.variant),
-        ]  # fmt: skip
-        write_rows(write, fields)
+        pattern, matches = letters_of(results.letters(batch.pattern)), batch.matches()
+        most_columns = len(pattern) + int((batch.end - batch.start).max(initial=0))
+        rows = max(1, COLUMNS_AT_ONCE // most_columns)
+        for first in range(0, len(batch.variant), rows):
+            part = slice(first, first + rows)
+            variants = batch.variant[part].copy()
+            room = (3 * most_columns + 4 * (most_columns // _WIDTH + 1)) * _LONGEST_PIECE
+            drawn = Strings(
+                np.empty(room * len(variants), np.uint8), np.zeros(len(variants) + 1, np.int64)
+            )
+            lines = np.empty((3, most_columns), np.int64)
+            _draw(pattern, matches, batch.cigars, variants, _pieces(colour), lines, drawn)
+            fields: list[Field] = [
+                bold, names.at(batch.pattern), b" in ", Pick(ids, batch.record[part]), reset,
+                b"  [", batch.start[part], b", ", batch.end[part],
+                b")  strand ", Pick(STRANDS, batch.minus[part]),
+                b"  cost ", Millionths(batch.cost[part]),
+                b"  ", Pick(batch.cigars, variants),
+                b"\n", Pick(drawn, np.arange(len(variants))),
+            ]  # fmt: skip
+            write_rows(write, fields)
 
 
-def _draw(pattern: bytes, match: bytes, cigar: bytes, colour: bool) -> bytes:
-    parts = [
-        (
-            b"-" * count if operation == b"D" else pattern[in_pattern : in_pattern + count],
-            _MARKS[operation] * count,
-            b"-" * count if operation == b"I" else match[in_match : in_match + count],
-        )
-        for operation, count, in_pattern, in_match in stretches(cigar)
-    ]
-    lines = [
-        b"".join(line).decode("latin-1").translate(_GLYPHS) for line in zip(*parts, strict=True)
-    ]
-    blocks = []
-    for at in range(0, len(lines[0]), _WIDTH):
-        top, marks, bottom = (line[at : at + _WIDTH] for line in lines)
-        if colour:
-            top, bottom = _painted(top, marks), _painted(bottom, marks)
-        blocks.append(f"  pattern  {top}\n           {marks}\n  text     {bottom}\n\n")
-    return "".join(blocks).encode()
+@functools.cache
+def _pieces(colour: bool) -> Strings:
+    glyphs = [_GLYPHS.get(byte, chr(byte)) for byte in range(256)]
+    edited = [paint + it + _RESET if colour else it for paint in (_RED, _CYAN) for it in glyphs]
+    return Strings.of([piece.encode() for piece in (*glyphs, *edited, *_LABELS)])
 
 
-def _painted(letters: str, marks: str) -> str:
-    parts = []
-    for run in _MARK_RUN.finditer(marks):
-        part, paint = letters[run.start() : run.end()], _COLOURS.get(run[0][0])
-        parts.append(f"{paint}{part}{_RESET}" if paint else part)
-    return "".join(parts)
+@kernel
+def _draw(
+    pattern: Bytes,
+    matches: Strings,
+    cigars: Strings,
+    variants: Ints,
+    pieces: Strings,
+    lines: Ints,
+    drawn: Strings,
+) -> None:
+    at = 0
+    for row in range(len(variants)):
+        columns = _lay_out(pattern, matches, cigars, variants[row], lines)
+        for first in range(0, columns, _WIDTH):
+            for line in range(3):
+                at = _put(pieces, _FIRST_LABEL + line, drawn.data, at)
+                for column in range(first, min(first + _WIDTH, columns)):
+                    at = _put(pieces, lines[line, column], drawn.data, at)
+            at = _put(pieces, _FIRST_LABEL + 3, drawn.data, at)
+        drawn.offsets[row + 1] = at
+
+
+@step
+def _lay_out(pattern: Bytes, matches: Strings, cigars: Strings, variant: int, lines: Ints) -> int:
+    """Fill the three lines with the numbers of their pieces, and return their length."""
+    column, count, in_pattern, in_match = 0, 0, 0, matches.offsets[variant]
+    for at in range(cigars.offsets[variant], cigars.offsets[variant + 1]):
+        letter = cigars.data[at]
+        if _ZERO <= letter <= _NINE:
+            count = 10 * count + letter - _ZERO
+            continue
+        paint, mark = _AS_GAP, _SPACE
+        if letter == _EQUAL:
+            paint, mark = _AS_EQUAL, _BAR
+        elif letter == _SUBSTITUTION:
+            paint, mark = _AS_SUBSTITUTED, _CROSS
+        for _ in range(count):
+            lines[0, column] = paint + (_DASH if letter == _EXTRA_TEXT else pattern[in_pattern])
+            lines[1, column] = mark
+            lines[2, column] = paint + (
+                _DASH if letter == _EXTRA_PATTERN else matches.data[in_match]
+            )
+            in_pattern += letter != _EXTRA_TEXT
+            in_match += letter != _EXTRA_PATTERN
+            column += 1
+        count = 0
+    return column
+
+
+@step
+def _put(pieces: Strings, piece: int, out: Bytes, at: int) -> int:
+    start = pieces.offsets[piece]
+    size = pieces.offsets[piece + 1] - start
+    copy(out, at, pieces.data, start, size)
+    return at + size

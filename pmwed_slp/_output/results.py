@@ -3,10 +3,13 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import attrgetter
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
+from pmwed_slp._arrays import Strings
 from pmwed_slp._records import Records
 from pmwed_slp._search.batch import Batch
+
+_Converted = TypeVar("_Converted")
 
 
 class PatternLetters(Protocol):
@@ -34,3 +37,16 @@ def by_pattern(batches: Iterable[Batch], patterns: int) -> Iterator[tuple[int, I
         yield pattern, own
         done = pattern + 1
     yield from ((without, iter(())) for without in range(done, patterns))
+
+
+def once_per_table(convert: Callable[[Strings], _Converted]) -> Callable[[Strings], _Converted]:
+    """Remember the last result: a pattern's batches may all share one large table of variants."""
+    last: tuple[Strings, _Converted] | None = None
+
+    def converted(table: Strings) -> _Converted:
+        nonlocal last
+        if last is None or last[0] is not table:
+            last = table, convert(table)
+        return last[1]
+
+    return converted

@@ -7,6 +7,7 @@ are too many, a second search for the best hit per record finds it instead.
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from pmwed_slp._alphabets import COMPLEMENT, fold
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._output import Write
-from pmwed_slp._output.cigars import alignments
+from pmwed_slp._output.cigars import Alignments, CigarReader
 from pmwed_slp._output.lines import COST_TAG, NO_QUALITY
 from pmwed_slp._output.results import Results, by_pattern
 from pmwed_slp._output.rows import Millionths, Pick, separated, write_rows
@@ -30,6 +31,12 @@ _NOT_IN_REFERENCE_NAME = re.compile(rb"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]|^[*=]")
 _NOT_IN_SEQUENCE = re.compile(rb"[^A-Z]")
 
 _Place = tuple[int, ...]  # record, start, end, minus
+
+
+class _Read(NamedTuple):
+    name: bytes
+    letters: bytes
+    primary: _Place
 
 
 def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> None:
@@ -51,9 +58,13 @@ def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> 
         if not held:
             write(b"%s\t%d\t*\t0\t0\t*\t*\t0\t0\t%s\t*\n" % (reads[pattern], _UNMAPPED, letters))
             continue
-        primary = _best_place(held if complete else results.best_rows(pattern))
+        # To NM only A, C, G and T can match: an ambiguity code is a difference even under `=`.
+        ambiguous = ~np.isin(np.frombuffer(letters, np.uint8), list(b"ACGT"))
+        cigars = CigarReader(np.append(0, np.cumsum(ambiguous)))
+        primary = _best_place(held if complete else results.best_rows(pattern), cigars)
+        read = _Read(reads[pattern], letters, primary)
         for batch in itertools.chain(held, batches):
-            _write_batch(write, batch, reads[pattern], letters, reference_table, primary)
+            _write_batch(write, batch, cigars.alignments(batch), read, reference_table)
 
 
 def _check_fits(results: Results) -> None:
@@ -103,9 +114,9 @@ def _hold(batches: Iterator[Batch]) -> tuple[list[Batch], bool]:
     return held, True
 
 
-def _best_place(batches: Iterable[Batch]) -> _Place:
+def _best_place(batches: Iterable[Batch], cigars: CigarReader) -> _Place:
     def best_of(batch: Batch) -> tuple[int, ...]:
-        rank = (batch.cost, alignments(batch).gaps, batch.start - batch.end)
+        rank = (batch.cost, cigars.alignments(batch).gaps, batch.start - batch.end)
         rows = np.arange(len(batch.cost))
         for column in rank:
             rows = rows[column[rows] == column[rows].min()]
@@ -116,11 +127,9 @@ def _best_place(batches: Iterable[Batch]) -> _Place:
 
 
 def _write_batch(
-    write: Write, batch: Batch, name: bytes, letters: bytes, references: Strings, primary: _Place
+    write: Write, batch: Batch, aligned: Alignments, read: _Read, references: Strings
 ) -> None:
-    # To NM only A, C, G and T can match: an ambiguity code is a difference even under `=`.
-    ambiguous = ~np.isin(np.frombuffer(letters, np.uint8), list(b"ACGT"))
-    aligned = alignments(batch, np.append(0, np.cumsum(ambiguous)))
+    name, letters, primary = read
     differences = aligned.substitutions + aligned.gaps + aligned.marked_equal
     places = np.array([batch.record, batch.start, batch.end, batch.minus])
     secondary = (places.T != primary).any(axis=1)
