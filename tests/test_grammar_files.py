@@ -103,6 +103,14 @@ def test_what_is_written_reads_back(tmp_path):
     assert (again.alphabet, again.names, expand(again.rules)) == ("bytes", names, expand(rules))
 
 
+def test_a_cut_off_export_is_refused(tmp_path):
+    _, rules, names = read_slp(written(tmp_path, 'A = "AC"\nB = A^12\n>a A\n>b B\n'))
+    write_slp(stream := io.BytesIO(), "dna", rules, names)
+    for length in range(len(stream.getvalue()) - 1):
+        with pytest.raises(DataError):
+            parse_slp(stream.getvalue()[:length], "f")
+
+
 def test_the_examples_have_their_stated_lengths():
     programs = {path.stem: parse_slp(path.read_bytes(), "f") for path in EXAMPLES.glob("*.slp")}
     lengths = {name: program.lengths.tolist() for name, program in programs.items()}

@@ -67,8 +67,9 @@ def test_each_of_several_sequence_columns_is_read(tmp_path):
     )
     assert list(patterns) == ["N_Forward", "N_Reverse", "E_Forward", "E_Reverse", "E_Probe"]
     assert patterns["E_Reverse"] == b"TTTTTG"
-    patterns = read(tmp_path, "Name,Primer sequence,Probe sequence\nN,ACGTAC,GGTTAA\n")
+    patterns = read(tmp_path, "Name,Forward primer,Probe sequence\nN,ACGTAC,GGTTAA\n")
     assert list(patterns.values()) == [b"ACGTAC", b"GGTTAA"]
+    assert read(tmp_path, "Name,Sequence,Reverse complement\nN,ACGTAC,GTACGT\n") == {"N": b"ACGTAC"}
 
 
 def test_names_that_are_letters_too(tmp_path):

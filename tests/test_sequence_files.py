@@ -159,12 +159,13 @@ def test_other_formats_are_named(tmp_path, data, kind):
     ("name", "text", "message"),
     [
         ("a.fa", "", "there is no record in"),
+        ("a.fa.gz", "", "is cut off"),
         ("a.fa", "<html>Not found</html>", "has no header line and begins '<html>"),
         ("a", "ACGTTGCA\n>a\nACGT\n", "line 1: a sequence stands above the first header"),
         (
             "a",
             "title\n\n>a\nACGTACGTACGTACGTACGT>b\nACGT\n",
-            "line 4: '>' stands in a sequence line",
+            "line 4: '>' stands in a",
         ),
         ("a", ">a\r\nACGTACGTACGTAC\r\nAC\u2013GT\r\n", "line 3: '\u2013' cannot be a letter"),
         ("a", ">a\nACGTACGTACGTACGT\0\n", "line 2: the byte 0x00"),
@@ -222,6 +223,12 @@ def test_a_folder_gives_its_sequence_files_in_order(tmp_path):
     assert all(name in said for name in [*others, "none.fa"])
     written(tmp_path, COMPRESSORS["gz"](b">z\nACGT\n")[:-3], "z.gz")
     with pytest.raises(DataError, match=r"z\.gz is cut off"):
+        build(tmp_path)
+
+
+def test_a_folder_of_another_format_is_named(tmp_path):
+    written(tmp_path, "LOCUS  x  4 bp\n", "x.gb")
+    with pytest.raises(DataError, match="is a GenBank file"):
         build(tmp_path)
 
 

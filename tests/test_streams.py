@@ -26,7 +26,7 @@ def test_compression_is_known_by_content_and_members_are_joined(tmp_path, codec,
 @pytest.mark.parametrize("codec", COMPRESSORS)
 def test_every_cut_is_an_error(tmp_path, codec):
     whole = COMPRESSORS[codec](TEXT)
-    for length in range(16, len(whole)):
+    for length in range(3, len(whole)):
         with pytest.raises(DataError, match=r"input is (cut off|damaged)"):
             read(tmp_path, whole[:length])
     for length in range(1, len(whole), 7):

@@ -22,11 +22,11 @@ CHUNK_SIZE = 1 << 20  # a chunk passes through several kernels while it is in th
 Chunks = Iterator[bytes]
 Pathlike = str | os.PathLike[str]
 
-_MAGIC = {
-    "gz": re.compile(rb"\x1f\x8b\x08"),
-    "bz2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
-    "xz": re.compile(rb"\xfd7zXZ\0"),
-    "zst": re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"),
+_MAGIC = {  # a file that ends within its magic number is a cut-off archive too
+    "gz": re.compile(rb"\x1f\x8b(\x08|\Z)"),
+    "bz2": re.compile(rb"BZh([1-9](1AY&SY|\x17rE8P\x90)|[1-9]?1?A?Y?&?S?\Z)"),
+    "xz": re.compile(rb"\xfd7(zXZ\0|z?X?Z?\Z)"),
+    "zst": re.compile(rb"\x28\xb5(\x2f\xfd|\x2f?\Z)|[\x50-\x5f]\x2a\x4d\x18"),
 }
 _BGZF_START = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\0BC\x02\0", re.DOTALL)
 _BGZF_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # the tail of the empty block that ends the file

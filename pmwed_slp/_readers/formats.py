@@ -16,10 +16,9 @@ FORMATS = ("fasta", "fastq", "raw", "slp", "repair", "bigrepair")
 HEAD_SIZE = 1 << 16
 
 _COMPRESSED = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
+_FASTA_SUFFIXES = ".fa .fasta .fna .faa .ffn .frn .fas .fsa .fst .mfa .mpfa .afa".split()
 _FORMAT_OF_SUFFIX = {
-    **dict.fromkeys(
-        ".fa .fasta .fna .faa .ffn .frn .fas .fsa .fst .mfa .mpfa .afa".split(), "fasta"
-    ),
+    **dict.fromkeys(_FASTA_SUFFIXES, "fasta"),
     **dict.fromkeys([".fq", ".fastq"], "fastq"),
     **dict.fromkeys([".fofn", ".list", ".lst"], "list"),
     ".slp": "slp",
@@ -99,6 +98,10 @@ def format_by_name(path: str) -> str | None:
     return _FORMAT_OF_SUFFIX.get(suffix.lower())
 
 
+def is_named_compressed(path: str) -> bool:
+    return _without_compression(path) != path
+
+
 def refuse_foreign(head: bytes, name: str, raw_serves: bool = True) -> None:
     text = narrowed_head(head)
     for start, kind, remedy in _FOREIGN:
@@ -149,7 +152,8 @@ def find_opening(head: bytes, name: str, format: str) -> Opening:
     above = text[: header.start()].splitlines()
     for number, line in enumerate(above, 1):
         letters = line.translate(None, _LAYOUT)
-        is_long_word = len(line.split()) == 1 and len(letters) >= 20 and letters.isalpha()
+        is_word = line.strip().isalpha() or (len(line.split()) == 1 and letters.isupper())
+        is_long_word = is_word and len(letters) >= 20 and letters.isalpha()
         if is_long_word or (len(letters) >= 4 and _is_nucleotides(letters)):
             raise DataError(
                 f"{name}, line {number}: a sequence stands above the first header; "

@@ -92,7 +92,10 @@ class Survey:
             head, rest = peek(chunks(), HEAD_SIZE)
             return Input(path, self._format_of(path, head), None, lambda: rest)
         head = peek(read_chunks(path, HEAD_SIZE), HEAD_SIZE)[0]
-        return Input(path, self._format_of(path, head), os.path.getsize(path), chunks)
+        size = os.path.getsize(path)
+        if not size and not head and formats.is_named_compressed(path):
+            raise DataError(f"{path} is cut off: an archive is never empty; fetch or copy it again")
+        return Input(path, self._format_of(path, head), size, chunks)
 
     def _format_of(self, path: str, head: bytes) -> str:
         if self._format == "raw":
@@ -107,7 +110,7 @@ class Survey:
     def _in_folder(self, folder: str) -> Iterator[Input]:
         """Take the sequence files and grammars or, if there are none, the raw files."""
         items: list[Input] = []
-        others = []
+        others, refusals = [], []
         for path in _files_under(folder):
             try:
                 if self._is_repair(path):
@@ -119,17 +122,23 @@ class Survey:
                     others.append(path)
                 else:
                     items.append(item)
-            except ForeignFormat:
+            except ForeignFormat as refusal:
                 if formats.format_by_name(path):
                     raise
                 others.append(path)
+                refusals.append(refusal)
         if any(item.format not in ("raw", "blank") for item in items):
             others += [item.path for item in items if item.format == "raw"]
             items = [item for item in items if item.format != "raw"]
-        if others:
-            self._notify(f"passed over {some_of(sorted(others))}: not FASTA, FASTQ or a grammar")
+        if refusals and not items:
+            raise refusals[0]
         if not items:
             raise DataError(f"the folder {folder} has no file that can be read; check the name")
+        if others:
+            self._notify(
+                f"passed over {some_of(sorted(others))}, as not FASTA, FASTQ or a grammar; "
+                "--format raw takes every file"
+            )
         yield from items
 
     def _is_sequence_file(self, path: str) -> bool:

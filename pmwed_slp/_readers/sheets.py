@@ -17,7 +17,7 @@ _DIRECTION = re.compile(r"\(.*?\)|\[.*?\]|5\W*(to)?\W*3\W*")
 _SEQUENCE = re.compile(r"((primer|oligo|probe|dna) ?)?(seq|sequences?|sequenz|s.quence)|patterns?")
 _MAYBE_SEQUENCE = re.compile(
     r"s.q|secuencia|primer|oligo|probe|guide|spacer|rna|peptide|motif|barcode|adapter|bases|query"
-    r"|forward|reverse|fwd|rev|left|right|sense|^[fr]$"
+    r"|forward|reverse|fw|rev|rv|left|right|sense|^[fr]$"
 )
 _NAMES = [  # the first that fits a header wins
     re.compile(pattern)
@@ -29,7 +29,7 @@ _NAMES = [  # the first that fits a header wins
         r"label|assay|target|gene",
     )
 ]
-_SHORTEST_GUESSED = 5  # without a header, a column of shorter words may well be names like F and R
+_SHORTEST_GUESSED = 4  # without a header, a column of shorter words may well be names like F and R
 
 
 class Entry(NamedTuple):
@@ -94,19 +94,24 @@ def _data_rows(rows: list[Row], header: Row | None) -> list[Row]:
 
 
 def _sequence_columns(header: Row, body: list[Row], alphabet: str, exactly: bool) -> list[int]:
+    """A column headed just "sequence" stands alone; one like "probe sequence" may have fellows."""
     titles = list(map(_title, header.cells))
-    if exactly:
-        if len(titles) == 1 and header.cells[0].startswith("#"):
-            return []
-        return [column for column, title in enumerate(titles) if _SEQUENCE.fullmatch(title)]
+    is_comment = len(titles) == 1 and header.cells[0].startswith("#")
+    exact = [column for column, title in enumerate(titles) if _SEQUENCE.fullmatch(title)]
+    if is_comment or (exactly and not exact):
+        return []
+    if alphabet == "bytes" or any(" " not in titles[column] for column in exact):
+        return exact
     return [
         column
         for column, title in enumerate(titles)
-        if alphabet != "bytes"
-        and _MAYBE_SEQUENCE.search(title)
-        and not any(name.fullmatch(title) for name in _NAMES[:3])
-        and not _holds_patterns([header], column, alphabet)
-        and _holds_patterns(body, column, alphabet)
+        if column in exact
+        or (
+            _MAYBE_SEQUENCE.search(title)
+            and not any(name.fullmatch(title) for name in _NAMES[:3])
+            and not _holds_patterns([header], column, alphabet)
+            and _holds_patterns(body, column, alphabet)
+        )
     ]
 
 

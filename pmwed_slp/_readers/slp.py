@@ -34,6 +34,8 @@ _QUOTED_RECORD = re.compile(rf">\s*({_LITERAL})\s+({_NAME})\s*(?:#.*)?")
 _RECORD = re.compile(rf">\s*(?:(\S.*?)\s++)??({_NAME})(?:\s+#.*)?")
 _ALPHABET = re.compile(r"%alphabet\s+(\w+)\s*(?:#.*)?", re.IGNORECASE)
 _PLAIN_ID = re.compile(r'[^\s"#]\S*')
+# Cut off at the end of any line, a grammar is still valid. These comments show that it is whole.
+_EXPORT_START, _EXPORT_END = "# start of export", "# end of export"
 _RULES_PER_WRITE = 1 << 14
 
 
@@ -50,7 +52,7 @@ def parse_slp(text: bytes, file: str) -> Program:
 
 
 def write_slp(stream: BinaryIO, alphabet: str, rules: Rules, names: Sequence[str]) -> None:
-    stream.write(f"%alphabet {alphabet}\n".encode())
+    stream.write(f"%alphabet {alphabet}\n{_EXPORT_START}\n".encode())
     for start in range(0, len(rules.first_item) - 1, _RULES_PER_WRITE):
         firsts = rules.first_item[start : start + _RULES_PER_WRITE + 1]
         span = slice(firsts[0], firsts[-1])
@@ -68,6 +70,7 @@ def write_slp(stream: BinaryIO, alphabet: str, rules: Rules, names: Sequence[str
     for name, rule in zip(names, rules.records.tolist(), strict=True):
         is_plain = _PLAIN_ID.fullmatch(name) and name.isprintable()
         stream.write(f">{name if is_plain else json.dumps(name)} R{rule}\n".encode())
+    stream.write(f"{_EXPORT_END}\n".encode())
 
 
 def _trimmed(line: str) -> str:
@@ -85,6 +88,11 @@ class _Parser:
         self._records: list[tuple[int, str, str]] = []  # line, name and symbol
 
     def program(self) -> Program:
+        if _EXPORT_START in self._lines[:2] and _EXPORT_END not in self._lines:
+            raise DataError(
+                f"{self._file} is cut off in line {len(self._lines)}, before {_EXPORT_END!r}; "
+                f"copy it again or, if you meant to shorten it, remove the line {_EXPORT_START!r}"
+            )
         for line in map(_trimmed, self._lines):
             self._line += 1
             if rule := _RULE.match(line):
