@@ -80,6 +80,7 @@ def test_signs_among_the_letters_are_kept_and_mentioned(tmp_path):
     ("text", "alphabet"),
     [
         (">a\nACGTUNacgR----\n", "dna"),
+        (">N1;size=3\nACGT\n", "dna"),
         (">a\nACGTUNacR\n", "protein"),
         ("ACGTUNacgR\n", "dna"),
         ("MKVLAAGIVGLLLAQ", "bytes"),
