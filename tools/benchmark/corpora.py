@@ -1,0 +1,123 @@
+"""The collections that the suites share, as plain files, as sequences in memory and as indexes."""
+
+import dataclasses
+import functools
+import random
+import shutil
+from pathlib import Path
+
+from xopen import xopen
+
+import pmwed_slp as pw
+from tools.benchmark.peers import read_fasta
+from tools.simulate import Model, genomes, write_fasta
+
+SARS2, MPOX, RSV = "sars2_open_2500", "mpox_1989", "rsv_a_1999"
+AUREUS, COLI = "S. aureus", "MG1655"
+SPIKE, COMMONMARK = "sars2_spike", "commonmark_spec_versions"
+WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
+
+_RAGOUT = Path("/usr/share/doc/ragout/examples")
+_SIBELIA = Path("/usr/share/doc/sibelia/examples")
+_STRAINS = ("COL", "JKD6008", "N315", "RF122", "USA300_FPR3757")
+_FILES = {  # relative ones lie in the data folder
+    **{name: [f"genomes/{name}.fa.xz"] for name in (SARS2, MPOX, RSV)},
+    SPIKE: [f"other/{SPIKE}.faa.xz"],
+    COMMONMARK: [f"other/{COMMONMARK}.txt.xz"],
+    COLI: [_RAGOUT / "E.Coli/references/MG1655-K12.fasta.gz"],
+    AUREUS: [
+        *(_RAGOUT / f"S.Aureus/references/{strain}.fasta.gz" for strain in _STRAINS),
+        _SIBELIA / "C-Sibelia/Staphylococcus_aureus/NCTC8325.fasta.gz",
+        _SIBELIA / "Sibelia/Staphylococcus_aureus/Staphylococcus.fasta.gz",
+    ],
+}
+_ALPHABETS = {SPIKE: "protein", COMMONMARK: "bytes"}
+
+
+class UnavailableError(Exception):
+    """Data or a program that this machine lacks."""
+
+
+@dataclasses.dataclass
+class Corpus:
+    name: str
+    plain: Path
+
+    @functools.cached_property
+    def sequences(self):
+        if self.name == COMMONMARK:
+            return [self.plain.read_bytes()]
+        return [letters for _, letters in read_fasta(self.plain)]
+
+    @functools.cached_property
+    def index_path(self):
+        path = self.plain.with_suffix(".pmw")
+        pw.build(self.plain, alphabet=_ALPHABETS.get(self.name, "dna")).save(path)
+        return path
+
+    def load(self):
+        """Return an index that has answered no query yet."""
+        return pw.load(self.index_path)
+
+    def patterns(self, length, count):
+        """Cut seeded patterns from the records, avoiding masked letters."""
+        rng = random.Random(f"{self.name} {length}")
+        plain = {SPIKE: b"ACDEFGHIKLMNPQRSTVWY", COMMONMARK: bytes(range(128))}
+        found = []
+        while len(found) < count:
+            letters = rng.choice(self.sequences)
+            start = rng.randrange(max(1, len(letters) - length))
+            cut = letters[start : start + length]
+            if len(cut) == length and not cut.translate(None, plain.get(self.name, b"ACGT")):
+                found.append(cut)
+        return found
+
+
+@dataclasses.dataclass
+class Bench:
+    """What a suite is given: the options of the run, a scratch folder and the corpora."""
+
+    data: Path
+    scratch: Path
+    full: bool
+    quick: bool
+    fraction: float
+    plot: Path
+    _corpora: dict = dataclasses.field(default_factory=dict)
+
+    def corpus(self, name):
+        if name not in self._corpora:
+            suffix = ".txt" if name == COMMONMARK else ".fa"
+            plain = self.scratch / (name.replace(". ", "_") + suffix)
+            with open(plain, "wb") as stream:
+                (self._simulate if self.quick else self._unpack)(name, stream)
+            self._corpora[name] = Corpus(name, plain)
+        return self._corpora[name]
+
+    def file(self, relative):
+        path = self.data / relative
+        if not path.exists():
+            remedy = "give --data" if path.is_relative_to(self.data) else "install its package"
+            raise UnavailableError(f"{path} is missing; {remedy} (see docs/benchmarks.md)")
+        return path
+
+    def program(self, name):
+        if not shutil.which(name):
+            raise UnavailableError(f"{name} is not installed")
+        return name
+
+    def step(self, amount, affordable):
+        """Return n such that every n-th item of some work is an affordable sample for a peer."""
+        return 1 if self.full else max(1, round(amount / affordable))
+
+    def _unpack(self, name, stream):
+        for relative in _FILES[name]:
+            with xopen(self.file(relative), "rb") as source:
+                shutil.copyfileobj(source, stream)
+
+    def _simulate(self, name, stream):
+        write_fasta(stream, genomes(4, Model(length=21_000, n_runs=0.3)))
+
+
+def sample_label(step):
+    return "all" if step == 1 else f"1 in {step}"

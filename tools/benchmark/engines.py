@@ -1,0 +1,89 @@
+"""The planner's choice against each forced engine."""
+
+import multiprocessing
+import zlib
+
+import pmwed_slp as pw
+from tools.benchmark.corpora import AUREUS, COMMONMARK, MPOX, SARS2, SPIKE
+from tools.benchmark.measure import require, timed
+from tools.benchmark.search import WORKS, search_time
+from tools.benchmark.tables import at_most, duration, table
+
+ENGINES = ("scan", "seeds", "pillar")
+_PATIENCE = 2.0  # seconds beyond thrice what auto needed
+
+
+def run(bench):
+    note = (
+        "Warm, one thread. An engine is stopped once it has taken much longer than `auto` did over "
+        "the same queries. All that finished gave the same hits. The proteins use BLOSUM62, gap 4."
+    )
+    columns = ("Collection", "Letters", "k", "auto", *ENGINES, "auto / best", "Target")
+    with table("Engines", *columns, note=note) as row:
+        for name, length, options in _cases(bench):
+            corpus = bench.corpus(name)
+            patterns = corpus.patterns(length, 1 if bench.quick else 3)
+            _load_kernels(corpus.load().alphabet, patterns[0], options)
+            total, (auto, answer) = timed(_measure, corpus.load(), patterns, options)
+            cells, finished = [], []
+            for engine in ENGINES:
+                forced = {**options, "engine": engine}
+                result = _within(_PATIENCE + 3 * total, corpus.load(), patterns, forced)
+                if not isinstance(result, str):
+                    require(result[1] == answer, f"{engine} equals auto: {name}, {length} letters")
+                    finished.append(result[0])
+                cells.append(result if isinstance(result, str) else duration(result[0]))
+            verdict = at_most(auto / min(finished), 1.5) if finished else ("", "")
+            row(name, f"{length:,}", options["k"], duration(auto), *cells, *verdict)
+
+
+def _cases(bench):
+    for name in (SARS2, MPOX, AUREUS):
+        for work in WORKS[:1] if bench.quick else WORKS:
+            yield name, work.length, {"k": work.k}
+    blosum = pw.Costs.from_scores("BLOSUM62", gap=4)
+    for length, k in ((15, 12), (200, 60)):
+        yield SPIKE, length, {"k": k, "costs": blosum}
+    for length, k in ((30, 3), (400, 20)):
+        yield COMMONMARK, length, {"k": k}
+
+
+def _load_kernels(alphabet, pattern, options):
+    """Keep compilation out of the time limit."""
+    index = pw.Index.from_sequences({"text": pattern[:2000] * 2}, alphabet=alphabet)
+    for engine in ("auto", *ENGINES):
+        try:
+            index.search(pattern[:2000], threads=1, engine=engine, **options)
+        except pw.Error:
+            continue
+
+
+def _measure(index, patterns, options):
+    """Return the warm time, and a checksum of the hits."""
+    checksum = 0
+    for pattern in patterns:
+        hits = index.search(pattern, threads=1, **options)
+        for column in (hits.starts, hits.ends, hits.costs):
+            checksum = zlib.crc32(column.tobytes(), checksum)
+    return search_time(index, patterns, **options), checksum
+
+
+def _within(limit, *arguments):
+    """Return what `_measure` does, or why it gave nothing. Only a process can be stopped."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def work():
+        try:
+            sender.send(_measure(*arguments))
+        except pw.Error:
+            sender.send("refuses")
+
+    child = context.Process(target=work)
+    child.start()
+    sender.close()
+    try:
+        return receiver.recv() if receiver.poll(limit) else "stopped"
+    finally:
+        child.kill()
+        child.join()
