@@ -1,5 +1,6 @@
 """Wall-clock time of calls, and time and peak memory of whole processes."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -17,6 +18,8 @@ with open(sys.argv[1], "w") as report:
     print(time.perf_counter() - started, peak, file=report)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
+# Containers often set these. The first would have every process compile numba's source again.
+_DISTORTING = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
 
 
 class Usage(NamedTuple):
@@ -56,7 +59,9 @@ def pmwed_slp(*arguments):
     return python("-m", "pmwed_slp", *arguments)
 
 
-def process(command, consume=lambda stream: stream.read(), **options):
+def process(command, consume=lambda stream: stream.read(), variables=None, **options):
+    usual = {name: value for name, value in os.environ.items() if name not in _DISTORTING}
+    options["env"] = usual | (variables or {})
     with tempfile.NamedTemporaryFile("r") as report, tempfile.TemporaryFile("w+") as errors:
         launcher = python("-S", "-c", _LAUNCHER, report.name, *map(str, command))
         with subprocess.Popen(launcher, stdout=subprocess.PIPE, stderr=errors, **options) as child:
