@@ -23,6 +23,11 @@ def row_type(fields: str) -> np.dtype[Any]:
     return np.dtype([(name, np.int64) for name in fields.split()])
 
 
+def nth_copies(times: Ints) -> Ints:
+    """Number the copies that np.repeat would make of each element, from 0."""
+    return np.arange(times.sum()) - np.repeat(np.cumsum(times) - times, times)
+
+
 class Strings(NamedTuple):
     """Byte strings end to end: string i is data[offsets[i] : offsets[i + 1]]."""
 
@@ -39,8 +44,17 @@ class Strings(NamedTuple):
         starts = self.offsets[numbers]
         sizes = self.offsets[numbers + 1] - starts
         offsets = np.append(0, np.cumsum(sizes))
-        places = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
-        return Strings(self.data[places], offsets)
+        return Strings(self.data[np.repeat(starts, sizes) + nth_copies(sizes)], offsets)
+
+    def replaced(self, numbers: Ints, others: "Strings") -> "Strings":
+        count, size = len(self.offsets) - 1, self.offsets[-1]
+        both = Strings(
+            np.append(self.data[:size], others.data),
+            np.append(self.offsets, size + others.offsets[1:]),
+        )
+        order = np.arange(count)
+        order[numbers] = count + np.arange(len(numbers))
+        return both.chosen(order)
 
     def at(self, number: int) -> bytes:
         return self.data[self.offsets[number] : self.offsets[number + 1]].tobytes()

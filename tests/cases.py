@@ -34,6 +34,7 @@ def random_case(rng, text_length, pattern_lengths, most_k, alphabet="dna", free=
     start = rng.choice([0, len(source) - length, rng.randint(0, len(source))])
     pattern = source[max(start, 0) :][:length]
     pattern += random_text(rng, length - len(pattern), letters)
+    pattern = pattern if free else pattern.replace("N", "A")
     changes = letters + "RYN" * (alphabet == "dna" and free and rng.random() < 0.3)
     pattern = edited(rng, pattern, rng.randrange(3), changes) or letters[0]
     if alphabet == "dna" and rng.random() < 0.4:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
+from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
 from pmwed_slp._jit.decorators import step
 from pmwed_slp._jit.vectors import load, store, turn_around
 
 MARGIN = 128  # bytes after a text, and at least before it, that vectors may read
 LEAST_CELLS = 1 << 20
+COMPLEMENTS = letters_of(COMPLEMENT)
 
 # A stored row holds `size` columns from `first` on, at cells[at:]. Those from low to high are live.
 # If `apex` is not 0, the row also stands for the skipped ones above it: see band.py.

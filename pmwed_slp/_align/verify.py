@@ -17,7 +17,7 @@ from pmwed_slp._align.traceback import trace
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.room import need_room
 
-LOCI, STARTS, FRAGMENTS = range(3)
+LOCI, STARTS, FRAGMENTS, WHOLE = range(4)  # the last reports only the window itself
 LONG_PATTERN = 48
 _ROWS_PER_HURDLE = 6  # about what unrelated DNA gives
 
@@ -49,7 +49,7 @@ def verify(
                 return
         if not _find_partners(prices, space, task, last_source):
             return
-    last = sweep(prices, space, task, space.begin, last_source)
+    last = sweep(prices, space, task, space.begin, space.begin if report == WHOLE else last_source)
     if last >= 0 and report != FRAGMENTS:
         _report(prices, space, task, last, columns, report, traced, out)
     elif last >= 0:

@@ -23,10 +23,11 @@ from pmwed_slp._index.ranges import ranges_by_record
 from pmwed_slp._records import Records
 from pmwed_slp._search.answer import ROWS_PER_BATCH, Answer
 from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.choice import explain
 from pmwed_slp._search.corpus import Corpus
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.query import Query
-from pmwed_slp._search.run import explain, run
+from pmwed_slp._search.run import run
 from pmwed_slp._search.walks import progressions
 from pmwed_slp._sources import Rules
 from pmwed_slp._store.codec import read_index, write_index
@@ -116,7 +117,7 @@ class Index:
         return f"<Index of {len(self):,} {self.alphabet} record(s)>"
 
     def fragment(self, text: Pattern) -> Fragment:
-        """Return the text, folded, as a Fragment of this index. It does not become a record."""
+        """Return the text, folded, as a Fragment of this index. It is not a record."""
         return Fragment._held_by(self.alphabet, self._pool, text)
 
     def add(self, name: str, text: Pattern) -> None:
@@ -176,7 +177,7 @@ class Index:
         for count, rows in self._run(corpus, patterns, options, True, _counted_rows):
             if (total := total + count) > MOST_HITS:
                 raise LimitError(
-                    f"there are {total:,} hits or more, and at most {MOST_HITS:,} are held at once; "
+                    f"there are {total:,} hits or more, and Hits holds at most {MOST_HITS:,}; "
                     "use count (--count) or occurrences, or stream them from the command line"
                 )
             batches += rows
@@ -205,7 +206,7 @@ class Index:
         engine: str = "auto",
         threads: int | None = None,
     ) -> dict[str, list[range]]:
-        """Return the starts of the hits on the forward strand, for the records that have any."""
+        """Return the hits' starts on the forward strand, for the records that have any."""
         options = Options(k, costs, "+", "starts", False, engine, threads)
         with self._pool.lock:
             corpus, ids = self._corpus(), self._records.ids

@@ -1,4 +1,4 @@
-"""Progressions of starts as Python ranges, with neighbours joined where they continue each other."""
+"""Progressions of starts as Python ranges, joined where one continues another."""
 
 from pmwed_slp._arrays import Ints
 

@@ -1,10 +1,11 @@
 """One pattern's hits on all strands, as a count or as rows in output order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
 
+from pmwed_slp._align.space import COMPLEMENTS
 from pmwed_slp._align.traceback import spell
 from pmwed_slp._arrays import Bytes, Ints, Rows, Strings
 from pmwed_slp._grammar.cursor import extract
@@ -16,11 +17,11 @@ from pmwed_slp._search.corpus import Corpus
 from pmwed_slp._search.found import Found, count_hits, first_group
 from pmwed_slp._search.graph import Graph
 from pmwed_slp._search.query import Query
-from pmwed_slp._search.verifier import COMPLEMENTS
 from pmwed_slp._search.walks import all_hits, best_hits
 
 ROWS_PER_BATCH = 1 << 17
 _LETTERS_PER_BATCH = 1 << 26
+_REALIGNED_PER_BATCH = 1 << 10
 _RECORD, _START, _VARIANT = range(3)
 
 
@@ -49,27 +50,38 @@ class Answer:
         variants, runs, minus = self._variants()
         cigars = spell(runs, variants["runs_end"].copy())
         lengths, costs = variants["length"].copy(), variants["cost"] * self._query.budget.unit
-        matches = cache(partial(_matches, self._corpus.grammar, variants, minus))
+        matches = self._matches(variants, minus)
         # Where all matches together are too long to hold, each batch brings only its own.
         shared = lengths.sum(dtype=float) <= _LETTERS_PER_BATCH
         size = ROWS_PER_BATCH if shared else max(16, _LETTERS_PER_BATCH // self._query.length)
+        moving = any(found.realign for found, _ in self._strands)
+        size = _REALIGNED_PER_BATCH if moving else size
         for hits in self._best_rows(variants) if self._best else self._rows(lengths):
             for first in range(0, hits.shape[1], size):
                 records, starts, chosen = hits[:, first : first + size]
-                columns = (
-                    number,
-                    records,
-                    starts,
-                    starts + lengths[chosen],
-                    minus[chosen],
-                    costs[chosen],
-                )
-                if shared:
-                    yield Batch(*columns, chosen, cigars, matches)
+                ends, on_minus = starts + lengths[chosen], minus[chosen]
+                rows = partial(Batch, number, records, starts, ends, on_minus, costs[chosen])
+                if moving:
+                    own = variants[chosen]
+                    own["root"], own["start"] = self._corpus.family.roots[records], starts
+                    own_cigars = self._realigned(own, on_minus, cigars.chosen(chosen))
+                    yield rows(np.arange(len(own)), own_cigars, self._matches(own, on_minus))
+                elif shared:
+                    yield rows(chosen, cigars, matches)
                 else:
-                    own, renumbered = np.unique(chosen, return_inverse=True)
-                    own_matches = partial(_matches, self._corpus.grammar, variants[own], minus[own])
-                    yield Batch(*columns, renumbered, cigars.chosen(own), own_matches)
+                    used, renumbered = np.unique(chosen, return_inverse=True)
+                    own_matches = self._matches(variants[used], minus[used])
+                    yield rows(renumbered, cigars.chosen(used), own_matches)
+
+    def _matches(self, variants: Rows, minus: Ints) -> Callable[[], Strings]:
+        return cache(partial(_extracted, self._corpus.grammar, variants, minus))
+
+    def _realigned(self, variants: Rows, minus: Ints, cigars: Strings) -> Strings:
+        for found, on_minus in self._strands:
+            if found.realign:
+                which = np.flatnonzero(minus == on_minus)
+                cigars = cigars.replaced(which, found.realign(variants[which]))
+        return cigars
 
     def _variants(self) -> tuple[Rows, Ints, Ints]:
         """Those of the plus strand come first."""
@@ -137,7 +149,7 @@ def _sorted(hits: Ints, lengths: Ints) -> Ints:
     return hits.take(np.lexsort((variants, lengths[variants], starts, records)), axis=1)
 
 
-def _matches(grammar: Grammar, variants: Rows, minus: Ints) -> Strings:
+def _extracted(grammar: Grammar, variants: Rows, minus: Ints) -> Strings:
     check_expandable(int(variants["length"].sum(dtype=float)))
     offsets = np.append(0, np.cumsum(variants["length"]))
     letters = np.empty(offsets[-1] + SLACK, np.uint8)

@@ -5,7 +5,8 @@ complement, and price each pair of letters as their complements.
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -126,13 +127,15 @@ class SharedScan:
         self._marks = np.concatenate(marks) if len(marks) > 1 else marks[0]
         self._marked = np.bincount(self._marks["piece"], minlength=len(pieces)).tolist()
 
-    def sites(self, job: int) -> Rows:
-        first, stop = self._firsts[job : job + 2]
-        if not any(self._marked[first:stop]):
-            return _NO_SITES
-        suspects = Suspects.of(self._contexts)
-        suspect_marks(suspects, self._contexts, self._pieces, first, stop, self._marks)
-        return _sites(self._corpus, self._contexts, suspects, self._jobs[job][1])
+    def sites(self) -> Iterator[Rows]:
+        """Yield those of each job."""
+        for job, (first, stop) in zip(self._jobs, pairwise(self._firsts), strict=True):
+            if any(self._marked[first:stop]):
+                suspects = Suspects.of(self._contexts)
+                suspect_marks(suspects, self._contexts, self._pieces, first, stop, self._marks)
+                yield _sites(self._corpus, self._contexts, suspects, job[1])
+            else:
+                yield _NO_SITES
 
 
 def _piece_starts(letters: bytes, free: Bytes, plan: Plan) -> list[int]:
@@ -143,8 +146,7 @@ def _piece_starts(letters: bytes, free: Bytes, plan: Plan) -> list[int]:
     so_far = np.append(0, np.cumsum(free[letters_of(letters)], dtype=np.int64))
     within = so_far[plan.size :] - so_far[: -plan.size]
     return [
-        start + int(within[start : end - plan.size + 1].argmin())
-        for start, end in zip(slots, slots[1:], strict=False)
+        start + int(within[start : end - plan.size + 1].argmin()) for start, end in pairwise(slots)
     ]
 
 

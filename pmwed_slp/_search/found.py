@@ -6,12 +6,12 @@ ordered by `key`, the start of their window, and their counts never rise. Nodes 
 records are *groups*: periodic stretches of hits, each the target of one entry.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, row_type
+from pmwed_slp._arrays import Ints, Rows, Strings, row_type
 from pmwed_slp._search.corpus import Corpus
 
 ENTRY = row_type("node key offset target count")
@@ -25,6 +25,8 @@ class Found(NamedTuple):
     periods: Ints  # of the groups
     variants: Rows  # VARIANT; costs are in units
     runs: Ints  # of the CIGARs
+    # If the repeats in a group differ in their letters and CIGARs, this aligns any of them anew.
+    realign: Callable[[Rows], Strings] | None = None
 
 
 NOTHING_FOUND = Found(
@@ -34,22 +36,6 @@ NOTHING_FOUND = Found(
 
 def first_group(corpus: Corpus) -> int:
     return corpus.family.first_record + len(corpus.family.roots)
-
-
-def join(corpus: Corpus, parts: Sequence[Found]) -> Found:
-    """Put together what was found at consecutive sites."""
-    parts = [part for part in parts if len(part.entries)]
-    if len(parts) <= 1:
-        return parts[0] if parts else NOTHING_FOUND
-    groups = variants = runs = 0
-    for part in parts:
-        nodes, targets = part.entries["node"], part.entries["target"]
-        nodes[nodes >= first_group(corpus)] += groups
-        targets += np.where(targets < 0, -variants, groups)
-        part.variants["runs_end"] += runs
-        groups, variants = groups + len(part.periods), variants + len(part.variants)
-        runs += len(part.runs)
-    return Found(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def count_hits(corpus: Corpus, found: Found) -> int:

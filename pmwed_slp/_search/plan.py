@@ -43,8 +43,8 @@ class Plan(NamedTuple):
 
     def __str__(self) -> str:
         if self.engine == "pillar":
-            way = "the paper's algorithm at each boundary of a rule"
-        elif not self.pieces:
+            return "pillar: the paper's algorithm at each boundary of a rule that can hold a hit"
+        if not self.pieces:
             way = "verify every distinct window"
         elif self.gram:
             way = f"look up {self.pieces} exact piece(s) of {self.size} letters"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._align.prices import Budget, Prices
-from pmwed_slp._arrays import Bytes, letters_of
+from pmwed_slp._arrays import letters_of
 from pmwed_slp._costs import NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._grammar.reach import reach
@@ -16,6 +16,7 @@ from pmwed_slp._search.options import REPORTS, UNIT_COSTS, Options
 from pmwed_slp._search.window import Window
 
 MOST_GAPS = 100_000
+LONGEST_EXPANDED = 1 << 16  # a longer pattern that is a grammar stays one, if `auto` can serve it
 _LEAST_STARTS_IN_SITE = 512
 
 
@@ -33,11 +34,13 @@ class Query(NamedTuple):
     def of(
         cls, corpus: Corpus, name: str, pattern: bytes | Text, options: Options, traced: bool
     ) -> "Query":
-        shown = f"the pattern {name[:40]!r}"
+        shown = _shown(name)
         if not (length := len(pattern)):
             raise UsageError(f"{shown} is empty; give it at least one letter")
         if options.strand == "-" and corpus.alphabet != "dna":
             raise UsageError(f"{corpus.alphabet} has no minus strand; leave the strand out")
+        if length <= LONGEST_EXPANDED and options.engine != "pillar":
+            pattern = bytes(pattern)
         if isinstance(pattern, Text):
             distinct = reach(pattern.grammar, np.array([pattern.root]))[1]
         else:
@@ -66,13 +69,17 @@ class Query(NamedTuple):
         return cls(name, pattern, length, budget, prices, REPORTS.index(report), traced, windows)
 
     @property
-    def letters(self) -> Bytes:
-        return letters_of(bytes(self.pattern))
+    def shown(self) -> str:
+        return _shown(self.name)
 
     @property
     def free_letters(self) -> bytes:
         """The pattern's letters that face another letter of the text at no cost."""
-        return bytes(np.flatnonzero(self.budget.free).tolist())
+        return bytes(row for row in self.budget.rows[:-1] if self.budget.free[row])
+
+
+def _shown(name: str) -> str:
+    return f"the pattern {name[:40]!r}" + "..." * (len(name) > 40)
 
 
 def _pays_for_deleting(budget: Budget, pattern: bytes | Text) -> bool:

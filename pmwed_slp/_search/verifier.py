@@ -1,12 +1,14 @@
 """From sites to hits, for patterns whose letters are at hand: one Verify per distinct window."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from pmwed_slp._align.prices import Prices
-from pmwed_slp._align.space import Alignments, Space, mirror
+from pmwed_slp._align.space import COMPLEMENTS, Alignments, Space, mirror
 from pmwed_slp._align.verify import FRAGMENTS, verify
-from pmwed_slp._alphabets import COMPLEMENT
-from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of
+from pmwed_slp._arrays import Bytes, Ints, Rows
 from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._jit.decorators import inline_step, kernel
@@ -19,51 +21,64 @@ from pmwed_slp._search.query import Query
 from pmwed_slp._search.window import Window, letters_of_site
 from pmwed_slp._search.workers import Workers
 
-COMPLEMENTS = letters_of(COMPLEMENT)
-_CELLS_PER_CALL = 1 << 26  # at worst; short calls let threads share the work, and Ctrl-C through
+_CELLS_PER_CALL = 1 << 28  # at worst; short calls let threads share the work, and Ctrl-C through
 
 
 def verify_sites(
     corpus: Corpus, query: Query, window: Window, sites: Rows, workers: Workers
 ) -> Found:
-    grammar, family = corpus.grammar, corpus.family
+    grammar, family, prices = corpus.grammar, corpus.family, query.prices
     longest = min(window.most_starts + window.size, corpus.longest)
     models, distinct = np.empty(len(sites), np.int64), np.empty(len(sites), np.int64)
-    slots = np.zeros((1 << (2 * len(sites)).bit_length(), 2), np.int64).ravel()
+    slots = np.zeros(2 << (2 * len(sites)).bit_length(), np.int64)
     letters = np.empty(2 * (longest + SLACK), np.uint8)
     count = _find_models(grammar, family, window, sites, slots, letters, models, distinct)
-    chosen, prices = sites[distinct[:count]], query.prices
-    gaps = prices.insertions + prices.deletions
+    chosen, gaps = sites[distinct[:count]], prices.insertions + prices.deletions
+    mirrored = np.frombuffer(bytes(query.pattern), np.uint8)[::-1]
 
-    def verify_some(some: range) -> Alignments:
-        def attempt(room: int) -> Alignments:
-            space = Space.of_size(query.length, longest, gaps, query.budget.edits, room)
-            space.pattern[:], out = query.letters[::-1], Alignments.of_size(room)
-            job = (some.start, some.stop, query.report, query.traced)
-            _verify(grammar, family, window, chosen, job, prices, space, out)
-            return Alignments(
-                out.hits[: out.used[0]].copy(), out.runs[: out.used[1]].copy(), out.used
-            )
-
-        return with_room(attempt, 1 << 16)
+    def attempt(some: range, room: int, out: Alignments) -> None:
+        space = Space.of_size(query.length, longest, gaps, query.budget.edits, room)
+        space.pattern[:], job = mirrored, (some.start, some.stop, query.report, query.traced)
+        _verify(grammar, family, window, chosen, job, prices, space, out)
 
     cells = query.length * (4 * gaps + 16) * (gaps + 1 if query.report == FRAGMENTS else 1)
-    parts = list(workers.map(verify_some, workers.split(count, _CELLS_PER_CALL // cells)))
-    hits, runs = parts[0].hits, parts[0].runs
-    if len(parts) > 1:
-        for part, earlier in zip(
-            parts[1:], np.cumsum([part.used[1] for part in parts]), strict=False
-        ):
-            part.hits["runs_end"] += earlier
-        hits, runs = (np.concatenate([part[column] for part in parts]) for column in (0, 1))
+    hits, runs = align_in_parts(attempt, workers, count, _CELLS_PER_CALL // cells)
+    return enter_hits(corpus, query, window, sites, models, hits, runs)
+
+
+def align_in_parts(
+    attempt: Callable[[range, int, Alignments], None], workers: Workers, count: int, most: int
+) -> tuple[Rows, Ints]:
+    """Call attempt(some windows, room, out) for all windows. Return their hits and runs."""
+
+    def align(some: range, room: int) -> tuple[Rows, Ints]:
+        attempt(some, room, out := Alignments.of_size(room))
+        return out.hits[: out.used[0]].copy(), out.runs[: out.used[1]].copy()
+
+    parts = workers.split(count, most) or [range(0)]
+    done = list(workers.map(lambda some: with_room(partial(align, some), 1 << 17), parts))
+    if len(done) == 1:
+        return done[0]
+    earlier = 0
+    for hits, runs in done:
+        hits["runs_end"] += earlier
+        earlier += len(runs)
+    return np.concatenate([hits for hits, _ in done]), np.concatenate([runs for _, runs in done])
+
+
+def enter_hits(
+    corpus: Corpus, query: Query, window: Window, sites: Rows, models: Ints, hits: Rows, runs: Ints
+) -> Found:
+    """Give each site the hits of its model, which is their `window`."""
     if not len(hits):
         return NOTHING_FOUND
-    firsts = np.searchsorted(hits["window"], np.arange(count + 1))
+    firsts = np.searchsorted(hits["window"], np.arange(len(sites) + 1))
     order = np.arange(len(hits))
     if query.report == FRAGMENTS:
         order = np.lexsort((hits["length"], hits["start"], hits["window"]))
     variants = np.empty(len(hits), VARIANT)
     entries = np.empty((firsts[models + 1] - firsts[models]).sum(), ENTRY)
+    grammar, family = corpus.grammar, corpus.family
     _enter(grammar, family, window, sites, models, firsts, order, hits, entries, variants)
     return Found(entries, NOTHING_FOUND.periods, variants, runs)
 

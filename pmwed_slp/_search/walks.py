@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, row_type
+from pmwed_slp._arrays import Ints, Rows, nth_copies, row_type
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.symbols import PATH_SIZE
 from pmwed_slp._jit.decorators import kernel
@@ -112,5 +112,4 @@ def _copies(columns: Ints, times: Ints, done: list[Ints]) -> tuple[Ints, Ints]:
             f"the occurrences make up more than {MOST_RANGES:,} ranges; "
             "use count, which is always cheap, or a lower k"
         )
-    firsts = np.cumsum(times) - times
-    return np.repeat(columns, times, axis=1), np.arange(times.sum()) - np.repeat(firsts, times)
+    return np.repeat(columns, times, axis=1), nth_copies(times)

@@ -1,0 +1,68 @@
+"""Verify and ListAllOccs for O(k) starts, in time that does not depend on the pattern's length.
+
+The outline cuts both strings short, the band aligns what is left, and each cut is then put back
+into a run of matches in the CIGARs.
+"""
+
+from pmwed_slp._align.prices import Prices
+from pmwed_slp._align.space import EXTRA_IN_TEXT, SAME, Alignments, Space, mirror
+from pmwed_slp._align.verify import verify
+from pmwed_slp._arrays import Ints, Rows
+from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._jit.room import need_room
+from pmwed_slp._paper.findings import view_of
+from pmwed_slp._paper.outline import NO_ALIGNMENT, outline, removed_by, spell_cut_short
+from pmwed_slp._paper.views import Reader, View
+
+
+@kernel
+def verify_windows(
+    reader: Reader,
+    prices: Prices,
+    pattern: View,
+    windows: Rows,
+    job: tuple[int, int, int, bool],
+    cuts: Rows,
+    space: Space,
+    out: Alignments,
+) -> None:
+    """`job` is the range of the windows, the report, and whether to trace."""
+    first_window, stop_window, report, traced = job
+    for number in range(first_window, stop_window):
+        text = view_of(windows, number)
+        band = -prices.deletions, text.size - pattern.size + prices.deletions
+        if band[1] < 0:
+            continue
+        count = outline(reader, pattern, text, band, prices.k // prices.cheapest, cuts)
+        if count == NO_ALIGNMENT:
+            continue
+        removed = removed_by(cuts[:count])
+        sizes = pattern.size - removed, text.size - removed
+        need_room(sizes[0], len(space.pattern))
+        spell_cut_short(reader, pattern, cuts[:count], False, space.pattern, 0)
+        spell_cut_short(reader, text, cuts[:count], True, space.text, space.begin)
+        mirror(space.pattern, 0, sizes[0])
+        mirror(space.text, space.begin, space.begin + sizes[1])
+        first_hit, first_run = out.used[0], out.used[1]
+        starts = windows[number].first, windows[number].stop
+        verify(prices, space, sizes, starts, report, traced, out)
+        for hit in out.hits[first_hit : out.used[0]]:
+            hit.window, hit.length = number, hit.length + removed
+            _put_back(cuts[:count], out.runs[first_run : hit.runs_end])
+            first_run = hit.runs_end
+
+
+@inline_step
+def _put_back(cuts: Rows, runs: Ints) -> None:
+    """Lengthen, for each cut, the first run of matches that spans one of its periods."""
+    start = done = removed = 0  # rows count as in the shortened pattern
+    for at in range(len(runs)):
+        end = start + (runs[at] >> 2) * (runs[at] & 3 != EXTRA_IN_TEXT)
+        while done < len(cuts) and runs[at] & 3 == SAME:
+            cut = cuts[done]
+            kept = cut.row - removed
+            if min(end, kept + cut.copies * cut.period) - max(start, kept) < cut.period:
+                break
+            runs[at] += 4 * cut.removed
+            done, removed = done + 1, removed + cut.removed
+        start = end
