@@ -43,8 +43,7 @@ def run(bench):
         )
         _virus_rows(row, small, large)
         _count_rows(row, count, large)
-        _listing_rows(row, large, bench.fraction * 1e8)
-        _extract_rows(row, large)
+        _output_rows(row, small, round(bench.fraction * 1e8))
 
 
 def build_simulated(bench, name, count, length, *options):
@@ -93,40 +92,31 @@ def _count_rows(row, tenth, large):
     row("the same as a whole process", described(usage), "", "")
 
 
-def _pieces(stream):
-    return iter(lambda: stream.read1(1 << 20), b"")
+def _read_until(wanted, measure):
+    """Return a reader of a pipe that measures its pieces, and leaves once it has enough."""
+
+    def consume(stream):
+        total = 0
+        while total < wanted and (piece := stream.read1(1 << 20)):
+            total += measure(piece)
+        stream.close()
+        return total
+
+    return consume
 
 
-def _lines(stream):
-    return sum(piece.count(b"\n") for piece in _pieces(stream))
+def _streaming_row(row, work, command, wanted, measure):
+    """Compare the peak memory of a command with that of one cut off after a tenth."""
+    tenth, whole = (process(command, _read_until(n, measure)) for n in (wanted / 10, wanted))
+    require(whole.output >= wanted, f"the output is long enough: {work}")
+    measured = f"{described(whole)}; {size(tenth.peak)} after a tenth"
+    row(work, measured, *at_most(whole.peak / tenth.peak, _FLAT))
 
 
-def _listing_rows(row, large, wanted):
-    """Short exact patterns: one with about a tenth of the wanted hits, and one with all."""
-    index, usages = pw.load(large.path), []
-    for share in (0.1, 1):
-        pattern, count = _pattern_with_hits(index, share * wanted)
-        usages.append(process(pmwed_slp("search", large.path, "-p", pattern), consume=_lines))
-        require(usages[-1].output == 1 + count, "listing agrees with counting")
-        verdict = at_most(usages[1].peak / usages[0].peak, _FLAT) if share == 1 else ("", "")
-        row(f"listing {count:,} hits of one pattern to a pipe", described(usages[-1]), *verdict)
-
-
-def _pattern_with_hits(index, wanted):
-    """Return the longest prefix of the primer with that many hits, and their number."""
-    for length in range(8, 0, -1):
-        pattern = _PRIMER[:length].decode()
-        if (count := index.count(pattern)) >= wanted:
-            break
-    return pattern, count
-
-
-def _extract_rows(row, large):
-    """The index grows too, so the yardstick is a process that extracts one letter of it."""
-    floor = process(pmwed_slp("extract", large.path, "simulated_1:1-1"))
-    usage = process(
-        pmwed_slp("extract", large.path), consume=lambda stream: sum(map(len, _pieces(stream)))
-    )
-    require(usage.output > 0.99 * large.letters, "everything was extracted")
-    measured = f"{described(usage)}; one letter takes {size(floor.peak)}"
-    row(f"extracting {large.label} to a pipe", measured, *at_most(usage.peak / floor.peak, _FLAT))
+def _output_rows(row, built, hits):
+    # On two strands, two letters occur at an eighth of all positions.
+    listing = pmwed_slp("search", built.path, "-p", "AC")
+    work = f"listing {hits:,} hits in {built.label} to a pipe"
+    _streaming_row(row, work, listing, hits, lambda piece: piece.count(b"\n"))
+    work = f"extracting {built.label} to a pipe"
+    _streaming_row(row, work, pmwed_slp("extract", built.path), 0.99 * built.letters, len)

@@ -39,7 +39,7 @@ def duration(seconds):
 
 def size(count, unit="B"):
     prefixes = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
-    scale, prefix = next((pair for pair in prefixes if count >= pair[0]), (1, ""))
+    scale, prefix = next((pair for pair in prefixes if count >= 0.9995 * pair[0]), (1, ""))
     return f"{rounded(count / scale)} {prefix}{unit}"
 
 
