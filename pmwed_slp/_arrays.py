@@ -1,6 +1,6 @@
 """Names for array types, and the form in which kernels take strings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 Bytes = NDArray[Any]  # uint8
 Ints = NDArray[Any]  # int64, unless a comment says otherwise
 Rows = NDArray[Any]  # a structured dtype, named where the array is declared
+
+
+# In a kernel, a narrow integer passed on as it is would compile its callee a second time.
+widened: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def letters_of(data: bytes) -> Bytes:

@@ -7,7 +7,7 @@ included), and the stride to the next: 1 or -1 in a block, and 0 in a run.
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._grammar.symbols import (
     EMPTY,
     LEAF,
@@ -33,7 +33,7 @@ CURSOR_SIZE = _BOTTOM + _FRAME * PATH_SIZE
 def descend(grammar: Grammar, cursor: Ints, direction: int) -> None:
     """Move to the current rule's first child in this direction."""
     node = grammar.symbols[cursor[CURRENT]]
-    place, remaining, stride = node.first, np.int64(node.arity), direction
+    place, remaining, stride = node.first, widened(node.arity), direction
     if node.kind == RUN:
         remaining, stride = copies_in_run(grammar, cursor[CURRENT]), 0
     elif direction == BACKWARD:

@@ -5,7 +5,7 @@ Each result has exactly the parse that its letters would get, so equal strings h
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._grammar.parse import Bench, splice
 from pmwed_slp._grammar.symbols import (
     EMPTY,
@@ -78,5 +78,5 @@ def adopt(interner: Interner, bench: Bench, source: Grammar, roots: Ints, known:
                 for at in range(node.arity):
                     bench.symbols[at] = known[source.children[node.first + at]] - 1
                 copies = copies_in_run(source, symbol) if node.kind == RUN else 1
-                ours = intern_rule(interner, bench.symbols, 0, np.int64(node.arity), copies)
+                ours = intern_rule(interner, bench.symbols, 0, widened(node.arity), copies)
             known[symbol], depth = ours + 1, depth - 1

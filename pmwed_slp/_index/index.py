@@ -79,7 +79,7 @@ class Index:
 
     @classmethod
     def _merge(cls, indexes: Iterable["Index"]) -> "Index":
-        arena, roots, records, alphabets, unchecked = Arena(), [], [], [], []
+        arena, roots, records, alphabets, unchecked = Arena(), [], [], [], list[str]()
         for index in indexes:
             alphabets.append(index.alphabet)
             if index.alphabet != alphabets[0]:

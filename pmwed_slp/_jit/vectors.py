@@ -49,7 +49,7 @@ def load(typing: Any, array: Any, at: Any) -> Any:
     vector = _Vector(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = element_pointer(context, builder, array, *args, vector.width)
+        pointer = element_pointer(context, builder, array, args[0], args[1], vector.width)
         return builder.load(builder.bitcast(pointer, vector.llvm.as_pointer()), align=1)
 
     return vector(array, types.int64), emit
@@ -61,7 +61,7 @@ def load_widened(typing: Any, letters: Any, at: Any) -> Any:
     vector = _Vector(types.uint16)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = element_pointer(context, builder, letters, *args, 32)
+        pointer = element_pointer(context, builder, letters, args[0], args[1], 32)
         narrow = builder.bitcast(pointer, ir.VectorType(ir.IntType(8), 32).as_pointer())
         return builder.zext(builder.load(narrow, align=1), vector.llvm)
 
@@ -182,7 +182,7 @@ def _shuffle_in_parts(builder: Any, name: str, width: int, table: Any, codes: An
     while len(parts) > 1:
         width *= 2
         parts = [
-            _pick(builder, *parts[at : at + 2], range(width)) for at in range(0, len(parts), 2)
+            _pick(builder, parts[at], parts[at + 1], range(width)) for at in range(0, len(parts), 2)
         ]
     return parts[0]
 

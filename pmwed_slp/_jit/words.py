@@ -31,7 +31,7 @@ def load_word(typing: Any, letters: Any, at: Any) -> Any:
     """The eight bytes letters[at : at + 8], little-endian."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = element_pointer(context, builder, letters, *args, 8)
+        pointer = element_pointer(context, builder, letters, args[0], args[1], 8)
         return builder.load(builder.bitcast(pointer, _I64.as_pointer()), align=1)
 
     return types.int64(letters, types.int64), emit

@@ -12,13 +12,14 @@ import numpy as np
 from pmwed_slp._align.prices import STRIDE
 from pmwed_slp._arrays import Ints, Rows, nth_copies
 from pmwed_slp._jit.decorators import allocating_kernel, kernel
-from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, analyze
+from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, PIECE, analyze
 from pmwed_slp._paper.ferns import Allowance
 from pmwed_slp._paper.findings import FINDING, POSSIBLE, SURE, Findings, note, view_of
 from pmwed_slp._paper.periodic import match_periodic
 from pmwed_slp._paper.phases import phases_from
 from pmwed_slp._paper.views import Reader, View, ipm, part
 
+_EXACT = -1  # no edit is allowed, so IPM is all it takes
 _WHOLE_WEIGHT = 1 << 20  # of the pattern; lengths themselves could overflow when votes add up
 _MOST_REPEATS = 256  # a longer progression votes for all that it spans
 
@@ -26,14 +27,14 @@ _MOST_REPEATS = 256  # a longer progression votes for all that it spans
 class Solver:
     def __init__(self, reader: Reader, pattern: View, allowance: Allowance, before: int) -> None:
         self._pattern, self._allowance, self._before = pattern, allowance, before
-        self.outcome, self.pieces = (
-            analyze(reader, pattern, allowance.edits) if allowance.edits else (None, np.empty(0))
-        )
+        self.outcome, self.pieces = _EXACT, np.empty(0, PIECE)
+        if allowance.edits:
+            self.outcome, self.pieces = analyze(reader, pattern, allowance.edits)
 
     def find(self, reader: Reader, windows: Rows) -> Rows:
         """Return findings, by window and start, that hold every hit's start."""
         pattern, allowance = self._pattern, self._allowance
-        if self.outcome is None:
+        if self.outcome == _EXACT:
             return _collect(_exact, reader, pattern, windows)
         if self.outcome == ALMOST_PERIODIC:
             return self._periodic(reader, self.pieces[0], allowance, windows, self._before)

@@ -4,6 +4,8 @@ Chernoff's bound over letters drawn at random: for each rate r, the chance of a 
 most exp(r b) times the product, over the stretch's letters, of the mean of exp(-r cost).
 """
 
+from typing import Any
+
 import numpy as np
 
 from pmwed_slp._align.prices import Budget
@@ -29,7 +31,7 @@ class Chance:
         weights += free / max(free.sum(), 1) * free_share
         self._log_per_letter = np.log(np.maximum(per_letter, 1e-9)) @ weights
 
-    def of(self, length: Ints | int, allowed: int) -> Ints:
+    def of(self, length: Ints | int, allowed: int) -> Any:
         """The chance at one position, for stretches of these lengths."""
         logs = self._rates * allowed + np.multiply.outer(length, self._log_per_letter)
         return np.minimum(

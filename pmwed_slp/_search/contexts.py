@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._arrays import Bytes, Ints, Rows, widened
 from pmwed_slp._grammar.cursor import (
     BACKWARD,
     CURRENT,
@@ -77,14 +77,14 @@ def _walk(grammar: Grammar, family: Family, draft: _Draft, seen: Bytes) -> None:
         root = family.roots[record]
         if root == EMPTY:
             continue
-        path[0], visited[0], passed[0], depth = root, 0, 0, -np.int64(seen[root])
+        path[0], visited[0], passed[0], depth = root, 0, 0, -widened(seen[root])
         while depth >= 0:
             symbol = path[depth]
             node = grammar.symbols[symbol]
             if visited[depth] == node.arity:
                 seen[symbol], depth = 1, depth - 1
                 continue
-            child = np.int64(grammar.children[node.first + visited[depth]])
+            child = widened(grammar.children[node.first + visited[depth]])
             if not seen[child]:
                 depth += 1
                 path[depth], visited[depth], passed[depth] = child, 0, 0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Ints, widened
 from pmwed_slp._grammar.symbols import EMPTY, RUN, Grammar, copies_in_run
 from pmwed_slp._jit.decorators import inline_step, kernel
 
@@ -79,6 +79,6 @@ def occurrences(grammar: Grammar, family: Family, records: range) -> Ints:
 def _count(grammar: Grammar, family: Family, counts: Ints) -> None:
     for symbol in range(family.first_record - 1, -1, -1):
         for link in range(family.first[symbol], family.first[symbol + 1]):
-            parent = np.int64(family.parents[link])
+            parent = widened(family.parents[link])
             copies = copies_in_run(grammar, parent) if period_of(grammar, family, parent) else 1
             counts[symbol] += copies * counts[parent]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, row_type
+from pmwed_slp._arrays import Ints, Rows, row_type, widened
 from pmwed_slp._grammar.symbols import Grammar, copies_in_run
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus import Corpus
@@ -34,7 +34,7 @@ class Graph(NamedTuple):
         _connect(corpus.grammar, family, found.entries, found.periods, vertex_of, vertices, edges)
         of_records = vertex_of[family.first_record :][: len(family.roots)]
         records = np.flatnonzero(of_records)
-        return cls(vertices, edges, records, of_records[records] - np.int64(1))
+        return cls(vertices, edges, records, of_records[records].astype(np.int64) - 1)
 
 
 @inline_step
@@ -57,7 +57,7 @@ def _find_vertices(
         node, done = vertices[done].node, done + 1
         if node < family.first_record:
             for link in range(family.first[node], family.first[node + 1]):
-                count = _count_edge(np.int64(family.parents[link]), vertex_of, vertices, count)
+                count = _count_edge(widened(family.parents[link]), vertex_of, vertices, count)
     for vertex in vertices[:count]:
         vertex.first, vertex.end, edges = edges, edges, edges + vertex.end
     return count, edges
@@ -96,7 +96,7 @@ def _connect(
         node = vertices[child].node
         if node < family.first_record:
             for link in range(family.first[node], family.first[node + 1]):
-                parent, offset = np.int64(family.parents[link]), family.offsets[link]
+                parent, offset = widened(family.parents[link]), family.offsets[link]
                 source = vertex_of[parent] - 1
                 copies = copies_in_run(grammar, parent) if vertices[source].period else 1
                 _add_edge(vertices, edges, source, (offset, offset, child, copies))

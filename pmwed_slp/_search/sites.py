@@ -7,7 +7,7 @@ stands for every copy where the window fits. So each window of each record has j
 
 import numpy as np
 
-from pmwed_slp._arrays import Rows
+from pmwed_slp._arrays import Rows, widened
 from pmwed_slp._grammar.symbols import Grammar, length_of
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room, with_room
@@ -53,7 +53,7 @@ def _place(units: Rows, places: Rows, suspects: Rows, rising: Rows) -> None:
         at = units[found.of].place
         while at != NO_PLACE:
             place, at = places[at], places[at].next
-            push(rising, np.int64(place.node), place.offset + found.low, place.offset + found.high)
+            push(rising, widened(place.node), place.offset + found.low, place.offset + found.high)
 
 
 @kernel
@@ -109,7 +109,7 @@ def _rise(family: Family, rising: Rows, node: int, low: int, high: int, fitting:
     if low >= 0 and high <= fitting:
         return
     for link in range(family.first[node], family.first[node + 1]):
-        parent, offset = np.int64(family.parents[link]), family.offsets[link]
+        parent, offset = widened(family.parents[link]), family.offsets[link]
         push(rising, parent, offset + low, offset + (min(high, 0) if fitting > 0 else high))
         if fitting > 0:
             push(rising, parent, offset + max(low, fitting), offset + high)

@@ -83,7 +83,7 @@ def _choose(graph: Graph, order: Ints, ranks: Ints, starts: Ints, variants: Ints
 def progressions(graph: Graph) -> Ints:
     """Return [record, start, step, count] by progression. They are disjoint and hold all starts."""
     ones = np.ones(len(graph.records), np.int64)
-    open_, done = np.array([graph.records, 0 * ones, ones, ones, graph.tops]), []
+    open_, done = np.array([graph.records, 0 * ones, ones, ones, graph.tops]), list[Ints]()
     while open_.shape[1]:
         vertices = graph.vertices[open_[4]]
         open_, nth = _copies(open_, vertices["end"] - vertices["first"], done)

@@ -5,7 +5,7 @@ Only what the roots reach is stored, and no number of ours, so equal collections
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, RUN, Grammar, copies_in_run
 from pmwed_slp._jit.decorators import kernel, step
 from pmwed_slp._jit.words import copy, local_array
@@ -79,7 +79,7 @@ def _encode(
             symbol, changed = path[depth], False
             node = grammar.symbols[symbol]
             if not visited[depth]:
-                slots[depth] = present_slot(predictor, np.int64(node.level))
+                slots[depth] = present_slot(predictor, widened(node.level))
                 if ordinals[symbol]:
                     distance = finished - ordinals[symbol]
                     _put_copy(grammar, predictor, streams, symbol, slots[depth], distance)
@@ -109,7 +109,7 @@ def _put_copy(
         token = DISTANT_COPY
         put_number(streams, DISTANCES, distance)
         remember(predictor, slot, symbol)
-    put(streams, token_stream(np.int64(node.level)), token)
+    put(streams, token_stream(widened(node.level)), token)
     pass_over(predictor, symbol, node.length)
 
 
@@ -120,10 +120,10 @@ def _put_rule(grammar: Grammar, streams: Streams, symbol: int) -> None:
         token = NEW_RUN
         put_number(streams, NUMBERS, copies_in_run(grammar, symbol))
     elif node.arity > MOST_IN_TOKEN:
-        put_number(streams, NUMBERS, np.int64(node.arity))
+        put_number(streams, NUMBERS, widened(node.arity))
     else:
         token += node.arity
-    put(streams, token_stream(np.int64(node.level)), token)
+    put(streams, token_stream(widened(node.level)), token)
 
 
 @step

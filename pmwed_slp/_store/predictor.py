@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._arrays import Bytes, Ints, Rows, widened
 from pmwed_slp._grammar.symbols import LEAF, RUN, Grammar
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import copy, hash_letters, mix
@@ -93,7 +93,7 @@ def pass_over(predictor: Predictor, symbol: int, length: int) -> None:
 def reference(predictor: Predictor, grammar: Grammar, size: int, out: Bytes) -> bool:
     """Write the next letters of the reference, if it has that many."""
     now = predictor.places[_NOW]
-    leaf, skip, done = np.int64(now.anchor), np.int64(now.behind), 0
+    leaf, skip, done = widened(now.anchor), widened(now.behind), 0
     if leaf == NO_SYMBOL or skip == _FARTHEST or size > LONGEST_CHANGED_LEAF:
         return False
     while done < size:
