@@ -124,7 +124,7 @@ def _against_seqkit(bench):
         for name in _TARGETS:
             corpus, primers = bench.corpus(name), _primers(bench, name)[2:3]
             ours, our_file = _search(bench, corpus, primers, "-k", 3, "--indel", "inf")
-            step = bench.step(corpus.plain.stat().st_size, 15e6)
+            step = bench.step(corpus.plain.stat().st_size, 8e6)
             sample = dict(list(read_fasta(corpus.plain))[::step])
             texts, their_file = bench.scratch / "sample.fa", bench.scratch / "seqkit.tsv"
             with open(texts, "wb") as stream:

@@ -26,6 +26,10 @@ class Built(NamedTuple):
 
 
 def scale_table(bench, title):
+    # Compiling would count towards time and memory.
+    path = build_simulated(bench, "warm", 50, _VIRUS.length).path
+    for options in (("-p", _PRIMER.decode(), "-k", 3), ("-p", "AC"), ("-p", "AC", "--count")):
+        process(pmwed_slp("search", path, *options))
     note = (
         "Simulated genomes, piped into `build` as they are made; the simulator shares the cores. "
         "Memory is the peak resident size of the whole process."

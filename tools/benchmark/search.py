@@ -23,7 +23,7 @@ WORKS = (
     Work(150, 8, "sassy", 75e6, {SARS2: 30, MPOX: 100}),
     Work(1200, 24, "sassy", 25e6, {SARS2: 20, MPOX: 60}),
     Work(1200, 120, "sassy", 10e6, {SARS2: 3, MPOX: 10}),
-    Work(20_000, 100, "edlib", 1.5e6, {SARS2: 20, MPOX: 20}),
+    Work(20_000, 100, "edlib", 4e6, {SARS2: 20, MPOX: 20}),
 )
 
 

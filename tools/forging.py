@@ -1,0 +1,85 @@
+"""Index files that no build would write, but whose checksums are right.
+
+A *rule* here is the bytes of a leaf, or (earlier rules by number, copies): a block if copies is 1,
+and otherwise a run of its one child.
+"""
+
+import io
+from typing import NamedTuple
+
+import numpy as np
+from pmwed_slp._store.codec import write_index
+
+from pmwed_slp._grammar.arena import empty_grammar
+from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, RUN
+from pmwed_slp._records import Records
+from pmwed_slp._store.container import read_container, write_container
+
+
+class Parts(NamedTuple):
+    """A file's content, decompressed and free to be changed."""
+
+    facts: dict
+    columns: dict[str, bytearray]
+
+    @classmethod
+    def read(cls, path):
+        container = read_container(path)
+        columns = {name: bytearray(column) for name, column in container.columns().items()}
+        return cls(container.facts, columns)
+
+    def sealed(self):
+        stream = io.BytesIO()
+        write_container(stream, self.facts, {name: bytes(c) for name, c in self.columns.items()})
+        return stream.getvalue()
+
+
+def rules_of(index):
+    """Return the rules of an index, and its roots."""
+    symbols, children, letters = index._arena.grammar
+    rules = []
+    for length, _, first, arity, _, kind in symbols[: len(index._arena)].tolist():
+        parts = children[first : first + arity].tolist()
+        copies = length // int(symbols["length"][parts[0]]) if kind == RUN else 1
+        rules.append(letters[first : first + length].tobytes() if kind == LEAF else (parts, copies))
+    return rules, index._roots.tolist()
+
+
+def measures(rules):
+    """Return each rule's length, and each rule's level."""
+    lengths, levels = [], []
+    for rule in rules:
+        if isinstance(rule, bytes):
+            length, level = len(rule), 0
+        else:
+            parts, copies = rule
+            length = copies * sum(lengths[part] for part in parts)
+            level = levels[parts[0]] + (copies == 1)
+        lengths.append(length)
+        levels.append(level)
+    return lengths, levels
+
+
+def forged(alphabet, rules, roots):
+    """Return a file of these rules. A block's children must share a level, as they are encoded."""
+    lengths, levels = measures(rules)
+    letters, children, rows = bytearray(), [], []
+    for rule, length, level in zip(rules, lengths, levels, strict=True):
+        if isinstance(rule, bytes):
+            rows.append((length, 0, len(letters), 0, level, LEAF))
+            letters += rule
+        else:
+            parts, copies = rule
+            rows.append((length, 0, len(children), len(parts), level, RUN if copies > 1 else BLOCK))
+            children += parts
+    grammar = empty_grammar(len(rows), len(children), len(letters))
+    grammar.symbols[:], grammar.children[:], grammar.letters[: len(letters)] = (
+        rows,
+        children,
+        letters,
+    )
+    names = [f"record_{number}" for number in range(len(roots))]
+    records = Records.plain(names, [0 if r == EMPTY else lengths[r] for r in roots], "forged")
+    stream = io.BytesIO()
+    write_index(stream, alphabet, grammar, np.array(roots, np.int64), records)
+    return stream.getvalue()
