@@ -79,11 +79,11 @@ def _anchors(index: Index, hits: Places, length: int) -> list[tuple[bytes, int]]
 
 
 def _cuts(known: re.Pattern[bytes], flank: bytes) -> Iterator[tuple[int, bytes]]:
-    """Yield stretches of known letters at doubling distances. Masked flanks yield fewer."""
+    """Yield stretches of known letters at growing distances. Masked flanks yield fewer."""
     distance = 0
     while found := known.search(flank, distance):
         yield found.start(), found[0]
-        distance = max(found.end(), 2 * found.start())
+        distance = max(found.end(), found.start() * 3 // 2)
 
 
 def _single_occurrences(index: Index, anchor: bytes, strand: str, among: Ints) -> Ints:

@@ -31,9 +31,10 @@ _MOST_COLUMNS, _ROWS_PER_COLUMN = 3, 50
 _MOST_CELLS = 50  # a longer pattern is drawn in this many parts, without letters
 _MOST_COST_CLASSES = 4
 _LONGEST_NAME = 32
+_NOTABLE_PERCENT = 2
 # Sizes in inches.
 _ROW, _CELL, _NAME_LETTER, _BAR, _SPACE, _TOP, _BOTTOM = 0.19, 0.115, 0.068, 2.0, 0.22, 1.25, 1.15
-_NARROWEST = 7.5
+_FIGURES, _NARROWEST = 0.5, 7.5
 _STYLE = {"font.size": 8, "text.parse_math": False, "svg.hashsalt": "", "svg.fonttype": "none"}
 _COST_COLOURS = ("#fdd97c", "#fca64c", "#ef6c2f", "#c9301c")
 _OTHER_CLASSES = {
@@ -65,8 +66,9 @@ def figure(assays: Sequence[Assay], k: str) -> Figure:
     longest = max(len(assay.letters) for assay in assays)
     cells = min(longest, _MOST_CELLS)
     names = _NAME_LETTER * max(len(_label(assay)) for assay in assays) + _SPACE
-    strip = max(_CELL * cells, _NARROWEST - names - _BAR - 2 * _SPACE)
-    pitch = names + _BAR + strip + 2 * _SPACE
+    shares = _BAR + _FIGURES
+    strip = max(_CELL * cells, _NARROWEST - names - shares - 2 * _SPACE)
+    pitch = names + shares + strip + 2 * _SPACE
     width, height = columns * pitch, _TOP + rows * _ROW + _BOTTOM
     picture = Figure((width, height))
 
@@ -80,8 +82,8 @@ def figure(assays: Sequence[Assay], k: str) -> Figure:
         part, left = assays[column * rows :][:rows], column * pitch + names
         bottom, up = _BOTTOM + (rows - len(part)) * _ROW, len(part) * _ROW
         used |= _draw_bars(axes(left, bottom, _BAR, up), part, classes)
-        shades = _draw_edits(axes(left + _BAR + _SPACE, bottom, strip, up), part, longest, scale)
-    bar = axes(names + _BAR + _SPACE, 0.42, min(strip, 3), 0.1)
+        shades = _draw_edits(axes(left + shares + _SPACE, bottom, strip, up), part, longest, scale)
+    bar = axes(names + shares + _SPACE, 0.42, min(strip, 3), 0.1)
     label = "records whose hit is mutated at that letter"
     picture.colorbar(shades, bar, orientation="horizontal", format="%g%%", label=label)
     picture.suptitle(title, x=0.15 / width, y=1 - 0.15 / height, ha="left", size=11, weight="bold")
@@ -138,14 +140,23 @@ def _draw_bars(axes: Any, assays: Sequence[Assay], classes: dict[int, _Class]) -
         rows = np.flatnonzero(share)
         axes.barh(rows, share[rows], 0.8, left[rows], color=each[1], label=each[0])
         left += share
-    for row, intact in enumerate(counts[_INTACT_CLASS]):
-        share = math.floor(1000 * intact / max(1, assays[0].records)) / 10  # 100 means all
-        axes.text(2, row, f"{share:g}% intact", size=6.5, va="center_baseline")
+    _draw_mutated_shares(axes, assays)
     axes.set_yticks(range(len(assays)), [_label(assay) for assay in assays])
     axes.set(xlim=(0, 100), xlabel="share of records", xticks=[0, 25, 50, 75, 100])
     axes.xaxis.set_major_formatter(PercentFormatter())
     _frame(axes, len(assays))
     return set(used)
+
+
+def _draw_mutated_shares(axes: Any, assays: Sequence[Assay]) -> None:
+    """Give in figures what matters most, since a bar hides a share of 1%."""
+    right = 100 * (1 + _FIGURES / _BAR)
+    axes.text(right, -1.8, "mutated", size=7, ha="right", va="baseline")
+    for row, assay in enumerate(assays):
+        share = 100 * _mutated_records(assay) / max(1, assay.records)
+        figures = "0%" if not share else "<0.1%" if share < 0.1 else f"{share:.1f}%"
+        weight = "bold" if share >= _NOTABLE_PERCENT else "normal"
+        axes.text(right, row, figures, size=7, weight=weight, ha="right", va="center_baseline")
 
 
 def _draw_edits(axes: Any, assays: Sequence[Assay], longest: int, scale: LogNorm) -> Any:
@@ -191,6 +202,7 @@ def _draw_letters(axes: Any, letters: list[tuple[int, int, int]], on_dark: list[
         transform=Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans,
         facecolors=["white" if dark else "#333333" for dark in on_dark],
         linewidths=0,
+        snap=False,
     )
     axes.add_collection(collection, autolim=False)
 

@@ -1,0 +1,158 @@
+"""What only a whole process shows: signals, pipes, terminals and imports."""
+
+import contextlib
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+from subprocess import PIPE
+
+import pytest
+from command import ENVIRONMENT, PROGRAM, ROOT, output_of
+
+pytestmark = pytest.mark.processes
+
+PATIENCE = 120  # seconds; it only keeps a broken test from hanging
+ENDLESS_SEARCH = ["search", "repeat.pmw", "-p", "TTAGGG"]
+ENDLESS_KERNEL = """
+import sys
+from numba import njit
+from pmwed_slp._cli import app, main
+from pmwed_slp._store.atomic import replacing
+
+@njit("int64(int64)", nogil=True)
+def spin(state):
+    while state:
+        state = (state * 3 + 1) | 1
+    return state
+
+def run(arguments):
+    with replacing("unfinished", True):
+        print("spinning", flush=True)
+        spin(1)
+
+app.run = run
+main()
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    output_of(
+        "build", "-", "--format", "slp", "-o", "repeat.pmw", stdin=b'T = "TTAGGG"^10000000000'
+    )
+
+
+@contextlib.contextmanager
+def started(arguments, program=PROGRAM, env=(), **streams):
+    streams = {"stdout": PIPE, "stderr": PIPE} | streams
+    with subprocess.Popen([*program, *arguments], env=ENVIRONMENT | dict(env), **streams) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+def finished(arguments, **settings):
+    with started(arguments, **settings) as child:
+        output, messages = child.communicate(timeout=PATIENCE)
+    return child.returncode, output, messages
+
+
+@pytest.mark.parametrize("number, status", [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_signal_stops_a_kernel_and_leaves_no_file(number, status):
+    with started(["-c", ENDLESS_KERNEL], program=[sys.executable]) as child:
+        assert child.stdout.readline() == b"spinning\n"
+        with pytest.raises(subprocess.TimeoutExpired):
+            child.wait(0.2)
+        assert len(os.listdir()) > 1
+        child.send_signal(number)
+        assert child.communicate(timeout=PATIENCE) == (b"", b"")
+    assert child.returncode == status
+    assert os.listdir() == ["repeat.pmw"]
+
+
+@pytest.mark.parametrize("arguments", [ENDLESS_SEARCH, ["extract", "repeat.pmw"]])
+def test_a_closed_pipe_ends_quietly(arguments):
+    with started(arguments) as child:
+        assert b"TTAGGG" in child.stdout.read(1000)
+        child.stdout.close()
+        assert child.wait(PATIENCE) == 0
+        assert [line for line in child.stderr if b"compiling" not in line] == []
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk_is_an_error():
+    with open("/dev/full", "wb") as full:
+        status, _, messages = finished(["info", "repeat.pmw"], stdout=full)
+    assert status == 1
+    assert messages == b"pmwed-slp: error: cannot write the output: No space left on device\n"
+
+
+def test_a_slow_build_shows_a_bar_only_on_a_terminal():
+    screen, terminal = pty.openpty()
+    waiting = {"stdin": PIPE, "env": {"TERM": "xterm"}}
+    with (
+        started(["build", "-", "-o", "piped.pmw"], **waiting) as piped,
+        started(["build", "-", "-o", "watched.pmw"], stderr=terminal, **waiting) as watched,
+    ):
+        shown = b""
+        while b"0:00:01" not in shown:
+            assert select.select([screen], [], [], PATIENCE)[0]
+            shown += os.read(screen, 4096)
+        watched.send_signal(signal.SIGINT)
+        assert watched.wait(PATIENCE) == 130
+        _, messages = piped.communicate(b">a\nACGT\n", PATIENCE)
+    os.close(screen), os.close(terminal)
+    assert b"compressing" in shown and b"compressing" not in messages
+    assert shown.rfind(b"\x1b[?25h") > shown.rfind(b"\x1b[?25l"), "the cursor must stay visible"
+    assert sorted(os.listdir()) == ["piped.pmw", "repeat.pmw"]
+
+
+@pytest.mark.parametrize(
+    "arguments, unwanted",
+    [
+        (["--help"], {"numpy"}),
+        (["info", "repeat.pmw", "--records"], {"numba"}),
+        ([*ENDLESS_SEARCH, "--count"], {"rich", "matplotlib", "pandas", "distributed", "xopen"}),
+    ],
+)
+def test_commands_import_only_what_they_need(arguments, unwanted):
+    status, _, messages = finished(arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.rpartition("|")[2].strip() for line in messages.decode().splitlines()}
+    assert status == 0 and "click" in imported
+    assert not imported & unwanted
+
+
+def test_a_first_compilation_is_explained_once(tmp_path):
+    script = (
+        "import numpy, sys\n"
+        "from pmwed_slp._cli import app, main\n"
+        "from pmwed_slp._output.rows import write_rows\n"
+        "app.info.callback = lambda **_: write_rows(len, [numpy.arange(3)])\n"
+        "main()"
+    )
+    settings = {"program": [sys.executable], "env": {"PMWED_SLP_CACHE": str(tmp_path / "cache")}}
+    said = [finished(["-c", script, "info", "any"], **settings)[2] for _ in range(2)]
+    assert [messages.count(b"compiling") for messages in said] == [1, 0]
+
+
+def test_an_index_on_standard_input():
+    with open("repeat.pmw", "rb") as index:
+        assert b'"letters": 60000000000,' in finished(["info", "-", "--json"], stdin=index)[1]
+
+
+def test_shell_completion():
+    asked = {"COMP_WORDS": "pmwed-slp search x --format p", "COMP_CWORD": "4"}
+    done = finished([], env={"_PMWED_SLP_COMPLETE": "bash_complete", **asked})
+    assert done == (0, b"plain,paf\nplain,pretty\n", b"")
+
+
+def test_the_demo_is_labelled_and_shows_alignments():
+    arguments = ["-m", "tools.demo", "--genomes", "20"]
+    status, output, _ = finished(arguments, program=[sys.executable], cwd=ROOT)
+    assert status == 0
+    assert b"SIMULATED" in output and b"||||||" in output and b"intact" in output
