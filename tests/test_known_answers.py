@@ -41,7 +41,10 @@ def test_the_artic_primers_are_at_their_published_positions(name):
     rows = rows_of("search", reference, "-f", primers, *WEIGHTED, "--best", "--engine", "scan")
     assert len(published) == 192
     assert [(it["pattern"], it["start"], it["end"], it["strand"]) for it in rows] == published
-    assert [row["pattern"] for row in rows if row["cost"] != "0"] == ["SARS-CoV-2_84_RIGHT"]
+    assert {row["cost"] for row in rows} == {"0"}
+    letters = [line.split()[6] for line in lines]
+    unequal = [row["pattern"] for row, it in zip(rows, letters, strict=True) if row["match"] != it]
+    assert unequal == ["SARS-CoV-2_84_RIGHT"]  # it has an R
 
 
 def test_the_artic_primers_in_2500_genomes(sars2):

@@ -50,7 +50,7 @@ def surroundings(index: Index, place: list[int], margin: int) -> tuple[bytes, by
 
 
 def estimate(index: Index, hits: Places, wanted: Ints, length: int, strand: str) -> Places:
-    """Return the places, each of `length` letters, for as many `wanted` records as can be placed."""
+    """Return the places, each of `length` letters, for the `wanted` records that can be placed."""
     found = [np.zeros((4, 0), np.int64)]
     unplaced = np.zeros(len(index._records), np.bool_)
     unplaced[wanted] = True
