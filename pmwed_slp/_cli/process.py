@@ -12,7 +12,7 @@ from typing import NoReturn
 from pmwed_slp._store.atomic import discard_unfinished
 
 # Importing numba makes a few hundred thousand objects that live for ever. Collecting them as
-# often as Python would costs a fifth of a short search.
+# often as Python would costs about a tenth of a short search.
 _OBJECTS_PER_COLLECTION = 50_000
 
 
