@@ -38,10 +38,12 @@ def long_case(rng, shape):
     if shape == "periodic":
         pattern = disturbed(rng, pattern, rng.choice([0, 1, 1, 2, edits, 2 * edits]))
     elif shape == "regions":
-        spacing = length // rng.choice([9, 12, 20]) // edits
-        places = [at + rng.randrange(3) for at in range(spacing, length - 3, spacing)]
-        pattern = edited(rng, pattern, 0, places=places)
-        pattern = disturbed(rng, pattern, 10 * edits * rng.randrange(2))
+        # Each cluster has just the edits that end a region, so that the next one starts clean.
+        cluster = rng.choice([2, 3])
+        spacing = (2 * cluster - 1) * length // (16 * edits)
+        for at in range(spacing, length - 9, spacing):
+            changed = pattern[at : at + cluster].translate(str.maketrans("ACGT", "CGTA"))
+            pattern = pattern[:at] + changed + pattern[at + cluster :]
     elif shape == "one region":
         pattern = random_text(rng, length // 8) + pattern
     else:

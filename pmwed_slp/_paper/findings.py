@@ -14,6 +14,7 @@ WINDOW = row_type("root origin direction size first stop")
 # The starts from `low` up to `high`, and as many again each `step` further on, `count` times in
 # all. Those repeats have equal hits. Findings with one `group` repeat together.
 FINDING = row_type("window low high step count kind group")
+ONCE = (1, 1)  # a step and a count
 POSSIBLE, SURE = 0, 1  # each start is a hit
 MOVING = 2  # added to either: the repeats differ in where their edits lie
 

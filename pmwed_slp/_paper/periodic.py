@@ -9,14 +9,13 @@ import numpy as np
 from pmwed_slp._arrays import Ints
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._paper.ferns import Allowance
-from pmwed_slp._paper.findings import MOVING, POSSIBLE, SURE, Findings, note
+from pmwed_slp._paper.findings import MOVING, ONCE, POSSIBLE, SURE, Findings, note
 from pmwed_slp._paper.phases import Phases, blocks_needed, extent, find_anchor, phases_from
 from pmwed_slp._paper.pieces import Board, fits_in_memory, lay_pieces, new_board, run_cap
 from pmwed_slp._paper.puzzles import solve
 from pmwed_slp._paper.tiles import Tiling, border, stable_shifts, tile, width_of
 from pmwed_slp._paper.views import Reader, View, part
 
-ONCE = (1, 1)
 _CELLS_PER_VERIFY = 20_000  # as long as one Verify takes, in cells of a fern's dynamic program
 
 

@@ -11,15 +11,16 @@ import numpy as np
 
 from pmwed_slp._align.prices import STRIDE
 from pmwed_slp._arrays import Ints, Rows, nth_copies
-from pmwed_slp._jit.decorators import allocating_kernel, kernel
+from pmwed_slp._jit.decorators import allocating_kernel
 from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, PIECE, analyze
+from pmwed_slp._paper.exact import match_exactly
 from pmwed_slp._paper.ferns import Allowance
-from pmwed_slp._paper.findings import FINDING, POSSIBLE, SURE, Findings, note, view_of
+from pmwed_slp._paper.findings import FINDING, POSSIBLE, Findings, view_of
 from pmwed_slp._paper.periodic import match_periodic
 from pmwed_slp._paper.phases import phases_from
-from pmwed_slp._paper.views import Reader, View, ipm, part
+from pmwed_slp._paper.views import Reader, View
 
-_EXACT = -1  # no edit is allowed, so IPM is all it takes
+EXACT = -1  # no edit is allowed, so IPM is all it takes
 _WHOLE_WEIGHT = 1 << 20  # of the pattern; lengths themselves could overflow when votes add up
 _MOST_REPEATS = 256  # a longer progression votes for all that it spans
 
@@ -27,15 +28,15 @@ _MOST_REPEATS = 256  # a longer progression votes for all that it spans
 class Solver:
     def __init__(self, reader: Reader, pattern: View, allowance: Allowance, before: int) -> None:
         self._pattern, self._allowance, self._before = pattern, allowance, before
-        self.outcome, self.pieces = _EXACT, np.empty(0, PIECE)
+        self.outcome, self.pieces = EXACT, np.empty(0, PIECE)
         if allowance.edits:
             self.outcome, self.pieces = analyze(reader, pattern, allowance.edits)
 
     def find(self, reader: Reader, windows: Rows) -> Rows:
         """Return findings, by window and start, that hold every hit's start."""
         pattern, allowance = self._pattern, self._allowance
-        if self.outcome == _EXACT:
-            return _collect(_exact, reader, pattern, windows)
+        if self.outcome == EXACT:
+            return _collect(match_exactly, reader, pattern, windows)
         if self.outcome == ALMOST_PERIODIC:
             return self._periodic(reader, self.pieces[0], allowance, windows, self._before)
         votes, weights = [], []
@@ -52,7 +53,7 @@ class Solver:
                     reader, piece, Allowance(_unit_costs(), *[edits] * 4), around, 0
                 )
             else:
-                found = _collect(_exact, reader, _part(pattern, start, end), around)
+                found = _collect(match_exactly, reader, _part(pattern, start, end), around)
             votes.append(
                 _spelled_out(found, -start - allowance.insertions, allowance.deletions - start)
             )
@@ -93,19 +94,6 @@ def _collect(solver: Callable[..., None], *arguments: object) -> Rows:
     if out.state[0] > len(out.rows):
         solver(*arguments, out := Findings.of_size(out.state[0]))
     return out.rows[: out.state[0]]
-
-
-@kernel
-def _exact(reader: Reader, pattern: View, windows: Rows, out: Findings) -> None:
-    for number in range(len(windows)):
-        text, out.state[1] = view_of(windows, number), number
-        stop = min(windows[number].stop, text.size - pattern.size + 1)
-        for low in range(max(windows[number].first, 0), stop, pattern.size):
-            end = min(low + pattern.size, stop) - 1 + pattern.size
-            first, step, last = ipm(reader, pattern, part(text, low, end))
-            if first <= last:
-                repeats = max(step, 1), (last - first) // max(step, 1) + 1
-                note(out, low + first, low + first + 1, repeats, SURE, low)
 
 
 @allocating_kernel
