@@ -1,4 +1,4 @@
-"""The README and the cookbook, run as written.
+"""The README, the cookbook and the library page, run as written.
 
 In a `console` block, each `$` line is a command and the lines below it are its output. White space
 is compared loosely, and `...` stands for anything. A `python` block is a doctest.
@@ -39,7 +39,7 @@ def run(line):
     return piped.decode()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cookbook.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/cookbook.md", "docs/library.md"])
 def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     for folder in ("examples", "grammars"):
@@ -47,7 +47,7 @@ def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (ROOT / page).read_text(encoding="utf-8")
     steps = re.split(r"(?m)^\$ ", "".join(blocks(text, "console")).replace("\\\n", ""))[1:]
-    assert steps
+    assert steps or "```console" not in text
     for line, _, shown in (step.partition("\n") for step in steps):
         if any(name in line and not shutil.which(name) for name in _OPTIONAL_PROGRAMS):
             continue

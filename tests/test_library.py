@@ -11,6 +11,7 @@ from long_cases import starts_of
 from strings import collection, fibonacci, random_text
 
 import pmwed_slp as pw
+from pmwed_slp._search import verifier
 from pmwed_slp._search.options import Options
 
 SEARCH = "k=0, costs=None, strand='both', report='loci', engine='auto', threads=None, best=False"
@@ -159,6 +160,14 @@ def test_a_poly_a_pattern_in_poly_a_tails():
     for engine in ("auto", "scan", "seeds"):
         hits = pw.Index.from_sequences(records).search("A" * 600, k=30, engine=engine)
         assert (hits.costs == 0).sum() == expected
+
+
+def test_too_many_distinct_hits_are_refused(monkeypatch):
+    monkeypatch.setattr(verifier, "MOST_DISTINCT_HITS", 10_000)
+    index = pw.Index.from_sequences({"a": random_text(random.Random(5), 20_000)})
+    assert 1000 < index.count("ACGTAC", k=2, report="starts") < 20_000
+    with pytest.raises(pw.Error, match="more than 10,000 distinct hits"):
+        index.count("ACGTAC", k=4, report="fragments")
 
 
 def test_explain_names_the_engine_and_its_rivals():

@@ -9,6 +9,7 @@ from pmwed_slp._align.prices import Prices
 from pmwed_slp._align.space import COMPLEMENTS, Alignments, Space, mirror
 from pmwed_slp._align.verify import FRAGMENTS, verify
 from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._jit.decorators import inline_step, kernel
@@ -21,6 +22,7 @@ from pmwed_slp._search.query import Query
 from pmwed_slp._search.window import Window, letters_of_site
 from pmwed_slp._search.workers import Workers
 
+MOST_DISTINCT_HITS = 50_000_000  # those in one rule count once, however often it occurs
 _CELLS_PER_CALL = 1 << 28  # at worst; short calls let threads share the work, and Ctrl-C through
 
 
@@ -52,18 +54,26 @@ def align_in_parts(
     """Call attempt(some windows, room, out) for all windows. Return their hits and runs."""
 
     def align(some: range, room: int) -> tuple[Rows, Ints]:
+        _check_held(room // 32, room // 4)  # a quarter of the room has just proved too little
         attempt(some, room, out := Alignments.of_size(room))
         return out.hits[: out.used[0]].copy(), out.runs[: out.used[1]].copy()
 
-    parts = workers.split(count, most) or [range(0)]
-    done = list(workers.map(lambda some: with_room(partial(align, some), 1 << 17), parts))
+    parts, done, held = workers.split(count, most) or [range(0)], [], (0, 0)
+    for hits, runs in workers.map(lambda some: with_room(partial(align, some), 1 << 17), parts):
+        hits["runs_end"] += held[1]
+        done.append((hits, runs))
+        _check_held(*(held := (held[0] + len(hits), held[1] + len(runs))))
     if len(done) == 1:
         return done[0]
-    earlier = 0
-    for hits, runs in done:
-        hits["runs_end"] += earlier
-        earlier += len(runs)
     return np.concatenate([hits for hits, _ in done]), np.concatenate([runs for _, runs in done])
+
+
+def _check_held(hits: int, runs: int) -> None:
+    if hits > MOST_DISTINCT_HITS or runs > 8 * MOST_DISTINCT_HITS:
+        raise LimitError(
+            f"one pattern has more than {MOST_DISTINCT_HITS:,} distinct hits, or CIGARs as large, "
+            "which would not fit in memory; use a lower k, the report loci, or smaller indexes"
+        )
 
 
 def enter_hits(
@@ -77,7 +87,8 @@ def enter_hits(
     if query.report == FRAGMENTS:
         order = np.lexsort((hits["length"], hits["start"], hits["window"]))
     variants = np.empty(len(hits), VARIANT)
-    entries = np.empty((firsts[models + 1] - firsts[models]).sum(), ENTRY)
+    _check_held(count := int((firsts[models + 1] - firsts[models]).sum()), 0)
+    entries = np.empty(count, ENTRY)
     grammar, family = corpus.grammar, corpus.family
     _enter(grammar, family, window, sites, models, firsts, order, hits, entries, variants)
     return Found(entries, NOTHING_FOUND.periods, variants, runs)
