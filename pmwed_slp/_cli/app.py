@@ -21,7 +21,7 @@ from pmwed_slp._jit.notice import before_first_compilation
 from pmwed_slp._version import __version__
 
 _BAD_DATA, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
-_COMPILING = "compiling for this machine; only a first run is slow, and it can take a minute"
+_COMPILING = "compiling for this machine; a feature's first use can take up to a minute"
 
 
 class _Commands(click.Group):
