@@ -10,13 +10,13 @@ import time
 
 import pytest
 from command import ENVIRONMENT, PROGRAM, command, output_of, write_records
-from pmwed_slp._search.options import Options
 from test_pages import rows_in
 
 import pmwed_slp as pw
 from pmwed_slp._cluster import searching
 from pmwed_slp._cluster.connection import connected
 from pmwed_slp._errors import FileError
+from pmwed_slp._search.options import Options
 from tools.simulate import Model, ancestor, genomes
 
 distributed = pytest.importorskip("distributed")

@@ -3,6 +3,11 @@
 import tracemalloc
 
 import pytest
+
+import pmwed_slp as pw
+from pmwed_slp._errors import DataError
+from pmwed_slp._index import maintenance
+from pmwed_slp._records import Records
 from pmwed_slp._store.indexfile import read_summary
 from pmwed_slp._store.streams import (
     CHANGED_LEAF,
@@ -13,11 +18,6 @@ from pmwed_slp._store.streams import (
     PACKED_LEAF,
     PLAIN_LEAF,
 )
-
-import pmwed_slp as pw
-from pmwed_slp._errors import DataError
-from pmwed_slp._index import maintenance
-from pmwed_slp._records import Records
 from tools import fuzz
 from tools.forging import Parts, forged
 

@@ -8,11 +8,11 @@ import io
 from typing import NamedTuple
 
 import numpy as np
-from pmwed_slp._store.codec import write_index
 
 from pmwed_slp._grammar.arena import empty_grammar
 from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, RUN
 from pmwed_slp._records import Records
+from pmwed_slp._store.codec import write_index
 from pmwed_slp._store.container import read_container, write_container
 
 

@@ -13,14 +13,13 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from pmwed_slp._store.indexfile import GRAMMAR_SIZES, read_summary
-
 import pmwed_slp as pw
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._index import maintenance
 from pmwed_slp._index.extracting import extract
 from pmwed_slp._search.options import ENGINES
 from pmwed_slp._sources import MAX_LENGTH
+from pmwed_slp._store.indexfile import GRAMMAR_SIZES, read_summary
 from tools.forging import Parts, forged, measures, rules_of
 from tools.simulate import Model, genomes, write_fasta
 
