@@ -10,7 +10,7 @@ from tools.benchmark.search import WORKS, search_time
 from tools.benchmark.tables import at_most, duration, table
 
 ENGINES = ("scan", "seeds", "pillar")
-_PATIENCE = 2.0  # seconds beyond thrice what auto needed
+_PATIENCE = 1.0  # seconds beyond twice what auto needed
 
 
 def run(bench):
@@ -22,13 +22,13 @@ def run(bench):
     with table("Engines", *columns, note=note) as row:
         for name, length, options in _cases(bench):
             corpus = bench.corpus(name)
-            patterns = corpus.patterns(length, 1 if bench.quick else 3)
+            patterns = corpus.patterns(length, 1 if bench.quick or length > 1000 else 3)
             _load_kernels(corpus.load().alphabet, patterns[0], options)
-            total, (auto, answer) = timed(_measure, corpus.load(), patterns, options)
+            total, (auto, answer) = timed(_within, None, corpus.load(), patterns, options)
             cells, finished = [], []
             for engine in ENGINES:
                 forced = {**options, "engine": engine}
-                result = _within(_PATIENCE + 3 * total, corpus.load(), patterns, forced)
+                result = _within(_PATIENCE + 2 * total, corpus.load(), patterns, forced)
                 if not isinstance(result, str):
                     require(result[1] == answer, f"{engine} equals auto: {name}, {length} letters")
                     finished.append(result[0])
