@@ -29,6 +29,7 @@ def run(bench):
         cells = (duration(search.seconds), yardstick, duration(floor))
         row("`search` for one primer", *cells, *at_most(search.seconds / floor, 2))
 
+        runs = min(runs, 3)
         output, options = bench.scratch / "built.pmw", ("-15", "--long=27", "-T2")
         command = [bench.program("zstd"), *options, "-f", corpus.plain, "-o", f"{output}.zst"]
         zstd = median_process(command, runs).seconds
