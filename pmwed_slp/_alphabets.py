@@ -29,7 +29,12 @@ def check_alphabet(alphabet: str) -> str:
 
 def fold(text: str | bytes, alphabet: str) -> bytes:
     """Return the letters as a search sees them. A str is taken as UTF-8."""
-    raw = text.encode("utf-8", "surrogateescape") if isinstance(text, str) else bytes(text)
+    try:
+        raw = text.encode("utf-8", "surrogateescape") if isinstance(text, str) else bytes(text)
+    except UnicodeEncodeError as error:
+        raise UsageError(
+            f"character {error.start} of a string is not valid Unicode; pass bytes"
+        ) from None
     return raw.translate(FOLD[alphabet])
 
 

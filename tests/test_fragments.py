@@ -1,10 +1,10 @@
 """Every PILLAR operation against Python's str, and closed forms at lengths beyond any memory."""
 
 import gc
-import os
 import random
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from strings import edited, fibonacci, hard_text, random_text, tandem
 
@@ -13,7 +13,8 @@ from pmwed_slp._pillar.fingerprints import BASE, MODULUS
 
 
 def plain_lcp(left, right):
-    return len(os.path.commonprefix([left, right]))
+    unequal = (at for at, (a, b) in enumerate(zip(left, right, strict=False)) if a != b)
+    return next(unequal, min(len(left), len(right)))
 
 
 def plain_ipm(pattern, text):
@@ -50,8 +51,12 @@ def test_queries_agree_with_str(seed):
         other = rng.choice([start, similar_place(rng, a, start)])
         assert str(ours) == a[start:end] and ours[-1] == a[end - 1]
         assert ours.lcp(index["b"][other:]) == plain_lcp(a[start:end], b[other:])
-        assert ours.lcs(index["b"][: other + size]) == plain_lcp(a[start:end][::-1], b[: other + size][::-1])
-        assert (ours == index["b"][other : other + size]) == (a[start:end] == b[other : other + size])
+        assert ours.lcs(index["b"][: other + size]) == plain_lcp(
+            a[start:end][::-1], b[: other + size][::-1]
+        )
+        assert (ours == index["b"][other : other + size]) == (
+            a[start:end] == b[other : other + size]
+        )
         assert ours.period() == plain_period(a[start:end])
         first = max(0, other - rng.choice([0, size, rng.randint(0, size)]))
         span = slice(first, first + rng.choice([2 * size, rng.randint(0, 2 * size)]))
@@ -107,12 +112,13 @@ def test_closed_forms_in_a_repeat_of_10_to_the_17():
     index = pw.Index.from_sequences({})
     repeat = index.fragment("TTAGGG") * 10**16
     broken = repeat[: 10**15] + "C" + repeat[10**15 + 1 :]
+    assert np.int64(2) * repeat == repeat + repeat
     assert (repeat.period(), broken.period()) == (6, None)
     assert (repeat.lcp(broken), repeat.lcs(broken)) == (10**15, 59 * 10**15 - 1)
     assert repeat[1 : 10**12].ipm(repeat[: 2 * 10**12 - 2]) == range(1, 10**12, 6)
-    assert broken[10**15 - 10**13 :][: 10**14].ipm(broken[10**15 - 10**14 :][: 2 * 10**14]) == range(
-        9 * 10**13, 9 * 10**13 + 1
-    )
+    assert broken[10**15 - 10**13 :][: 10**14].ipm(
+        broken[10**15 - 10**14 :][: 2 * 10**14]
+    ) == range(9 * 10**13, 9 * 10**13 + 1)
     assert repeat[6:].fingerprint() == repeat[:-6].fingerprint() != broken[6:].fingerprint()
 
 
@@ -151,7 +157,9 @@ def test_queries_neither_change_the_file_nor_grow_without_end(tmp_path):
         gc.collect(0)
         sizes.append(len(index._arena))
     assert max(sizes[150:]) <= 1.1 * max(sizes[:150])
-    assert str(kept) == text[7:] * 3 and kept.fingerprint() == index.fragment(str(kept)).fingerprint()
+    assert (
+        str(kept) == text[7:] * 3 and kept.fingerprint() == index.fragment(str(kept)).fingerprint()
+    )
     index.save(tmp_path / "after.pmw")
     assert (tmp_path / "before.pmw").read_bytes() == (tmp_path / "after.pmw").read_bytes()
 

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import pickle
 import random
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from long_cases import starts_of
 from strings import collection, fibonacci, random_text
 
 import pmwed_slp as pw
-from pmwed_slp._search import verifier
+from pmwed_slp._search import run, verifier
 from pmwed_slp._search.options import Options
 
 SEARCH = "k=0, costs=None, strand='both', report='loci', engine='auto', threads=None, best=False"
@@ -162,16 +163,32 @@ def test_a_poly_a_pattern_in_poly_a_tails():
         assert (hits.costs == 0).sum() == expected
 
 
-def test_too_many_distinct_hits_are_refused(monkeypatch):
-    monkeypatch.setattr(verifier, "MOST_DISTINCT_HITS", 10_000)
+def test_too_many_distinct_hits_are_refused_but_counted(monkeypatch):
     index = pw.Index.from_sequences({"a": random_text(random.Random(5), 20_000)})
-    assert 1000 < index.count("ACGTAC", k=2, report="starts") < 20_000
-    with pytest.raises(pw.Error, match="more than 10,000 distinct hits"):
-        index.count("ACGTAC", k=4, report="fragments")
+    count = len(index.search("ACGTAC", k=3, report="starts"))
+    monkeypatch.setattr(verifier, "MOST_DISTINCT_HITS", 5000)
+    monkeypatch.setattr(run, "_STARTS_HELD", 2000)
+    assert index.count("ACGTAC", k=3, report="starts") == count
+    with pytest.raises(pw.Error, match="more than 5,000 distinct hits"):
+        index.search("ACGTAC", k=3, report="starts")
+
+
+def test_patterns_with_one_name_are_all_searched():
+    index = pw.Index.from_sequences({"a": random_text(random.Random(6), 12_000)})
+    gene = index["a"][:11_000]
+    assert len(index.search_many([gene, gene[:100] + "A" * 10_900, gene])) == 2
+    assert index.search(bytearray(bytes(gene[:30])))[0].pattern == str(gene[:30])
+
+
+def test_hits_can_be_pickled():
+    hits = pw.Index.from_sequences({"a": "TTGATTACAGG"}).search("GATTACA", k=1, report="starts")
+    for copy in (pickle.loads(pickle.dumps(hits)), pickle.loads(pickle.dumps(list(hits)))):
+        assert list(copy) == list(hits) and copy[2].match == "ATTACA"
 
 
 def test_explain_names_the_engine_and_its_rivals():
     index = pw.Index.from_sequences({"a": (text := random_text(random.Random(4), 200_000))})
+    assert "chose seeds" in index._explain({"": index["a"][:70_000]}, Options(k=30))[0]
     patterns = {
         "primer": text[:22],
         "gene": text[:900],
@@ -187,6 +204,7 @@ def test_explain_names_the_engine_and_its_rivals():
     ("misuse", "message"),
     [
         (lambda index: index.search(""), "is empty"),
+        (lambda index: index.search("A\ud800"), "not valid Unicode"),
         (lambda index: index.search(None), "not NoneType"),
         (lambda index: index.search("ACG", k=3), "deleting all 3 letters"),
         (lambda index: index.search("ACG", k=-1), "negative"),

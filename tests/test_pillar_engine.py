@@ -159,9 +159,10 @@ def test_repeated_hits_get_their_own_cigars(reached):
     assert reached[ALMOST_PERIODIC, SURE + MOVING, True]
 
 
-def test_auto_hands_crowded_hits_to_pillar(reached):
-    index = pw.Index.from_sequences({"a": edited(random.Random(3), tandem("TTAGGG", 200_000), 2)})
-    pattern = tandem("TTAGGG", 60_000)
+@pytest.mark.parametrize("word", ["TTAGGG", "A"])
+def test_auto_hands_crowded_hits_to_pillar(word, reached):
+    index = pw.Index.from_sequences({"a": edited(random.Random(3), tandem(word, 200_000), 2)})
+    pattern = tandem(word, 60_000)
     count = index.count(pattern, k=2)
     assert reached and count == index.count(pattern, k=2, engine="pillar") > 20_000
 

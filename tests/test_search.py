@@ -16,6 +16,7 @@ import pmwed_slp as pw
 from pmwed_slp._search import answer, grams
 from pmwed_slp._search.choice import Job
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.query import Query, Wanted
 
 FILTERS = ("scan", "seeds")
 WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
@@ -23,7 +24,7 @@ WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
 
 def plan_of(index, pattern, k, engine, costs=None):
     corpus, options = index._corpus(), Options(k, pw.Costs(**costs or {}), engine=engine)
-    [query] = index._queries(corpus, {"": pattern}, options, False)
+    query = Query.of(corpus, "", pattern.encode(), options, Wanted.COUNT)
     return Job.of(corpus, query, query.windows[0], engine).plan
 
 

@@ -17,7 +17,9 @@ from pmwed_slp._align.traceback import trace
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.room import need_room
 
-LOCI, STARTS, FRAGMENTS, WHOLE = range(4)  # the last reports only the window itself
+LOCI, STARTS, FRAGMENTS = range(3)
+WHOLE = 3  # only the window itself
+BEST = 4  # of the best loci, only the outer two: either may be its record's first
 LONG_PATTERN = 48
 _ROWS_PER_HURDLE = 6  # about what unrelated DNA gives
 
@@ -43,7 +45,7 @@ def verify(
         if hurdles * prices.cheapest > prices.k:
             return
     task, columns = Task(rows, end, hurdles, prices.k), (end - starts[1] + 1, end - starts[0])
-    if report == LOCI:
+    if report == LOCI or report == BEST:
         if rows >= max(LONG_PATTERN, _ROWS_PER_HURDLE * (prices.k // prices.cheapest)):
             if _sole_locus(prices, space, task, diagonals, columns, out):
                 return
@@ -70,13 +72,15 @@ def _report(
     traced: bool,
     out: Alignments,
 ) -> None:
-    count, row = 0, space.rows[last]
+    count, row, any_start = 0, space.rows[last], report != LOCI and report != BEST
     for column in range(min(row.high, columns[1]), max(row.low, columns[0]) - 1, -1):
         value = value_at(prices, space, last, task.rows, column)
         if value < prices.dead:
-            if report != LOCI or space.partners[origin_of(prices, value)] == column:
+            if any_start or space.partners[origin_of(prices, value)] == column:
                 space.tracers[count].column, space.tracers[count].value = column, value
                 count += 1
+    if report == BEST:
+        count = _keep_best(space, count)
     first = out.used[0]
     need_room(first + count, len(out.hits))
     for number in range(count):
@@ -94,6 +98,19 @@ def _report(
             out.used[1] += 1
         out.hits[first + number].runs_end = out.used[1]
     out.used[0] += count
+
+
+@inline_step
+def _keep_best(space: Space, count: int) -> int:
+    tracers, kept = space.tracers, min(count, 1)
+    for number in range(1, count):
+        worse_by = (
+            tracers[number].value - tracers[number].column - tracers[0].value + tracers[0].column
+        )
+        if worse_by <= 0:
+            kept = 1 if worse_by else 2
+            tracers[kept - 1] = tracers[number]
+    return kept
 
 
 @step

@@ -32,6 +32,7 @@ class Fragment:
     """
 
     __slots__ = ("_alphabet", "_end", "_handle", "_pool", "_start")
+    __array_ufunc__ = None  # or a NumPy integer times this would expand it
     _alphabet: str
     _pool: Pool
     _handle: Handle

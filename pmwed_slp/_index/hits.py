@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -18,10 +18,15 @@ _COLUMNS = ("pattern", "sample", "record", "strand", "start", "end", "cost", "ci
 _PLACE = operator.attrgetter(*_COLUMNS[:-1])
 
 
+def _held(matches: Strings) -> Callable[[], Strings]:
+    """Stand in for the extraction, which cannot be pickled without its index."""
+    return functools.partial(Strings, *matches)
+
+
 class Hit:
     """One row. Positions are 0-based, half-open and on the forward strand."""
 
-    __slots__ = (*_COLUMNS[:-1], "_batch", "_variant")
+    __slots__ = (*_COLUMNS[:-1], "_matches", "_variant")
     pattern: str
     sample: str
     record: str
@@ -30,13 +35,18 @@ class Hit:
     end: int
     cost: float
     cigar: str
-    _batch: Batch
+    _matches: Callable[[], Strings]
     _variant: int
 
     @property
     def match(self) -> str:
         """The matched letters, in the pattern's direction. They are extracted on first use."""
-        return as_text(self._batch.matches().at(self._variant))
+        return as_text(self._matches().at(self._variant))
+
+    def __getstate__(self) -> tuple[None, dict[str, Any]]:
+        state = dict(zip(_COLUMNS, _PLACE(self), strict=False))
+        match = Strings.of([self._matches().at(self._variant)])
+        return None, state | {"_matches": _held(match), "_variant": 0}
 
     def __eq__(self, other: object) -> bool:
         return _PLACE(self) == _PLACE(other) if isinstance(other, Hit) else NotImplemented
@@ -64,6 +74,10 @@ class Hits:
         new = cls.__new__(cls)
         new._names, new._records, new._batches = names, records, batches
         return new
+
+    def __getstate__(self) -> dict[str, Any]:
+        batches = [batch._replace(matches=_held(batch.matches())) for batch in self._batches]
+        return {"_names": self._names, "_records": self._records, "_batches": batches}
 
     def _column(self, name: str) -> Ints:
         return np.concatenate([np.empty(0, np.int64), *(getattr(b, name) for b in self._batches)])
@@ -121,7 +135,7 @@ class Hits:
                 ids[record],
             )
             hit.strand, hit.start, hit.end, hit.cost = "+-"[minus], start, end, cost / MILLION
-            hit.cigar, hit._batch, hit._variant = cigar(variant), batch, variant
+            hit.cigar, hit._matches, hit._variant = cigar(variant), batch.matches, variant
             yield hit
 
     def to_pandas(self) -> Any:

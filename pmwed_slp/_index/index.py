@@ -26,7 +26,7 @@ from pmwed_slp._search.batch import Batch
 from pmwed_slp._search.choice import explain
 from pmwed_slp._search.corpus import Corpus
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.query import Query
+from pmwed_slp._search.query import Query, Wanted
 from pmwed_slp._search.run import run
 from pmwed_slp._search.walks import progressions
 from pmwed_slp._sources import Rules
@@ -34,6 +34,7 @@ from pmwed_slp._store.codec import read_index, write_index
 
 Path = str | os.PathLike[str]
 Pattern = str | bytes | Fragment
+_Named = Iterable[tuple[str, Pattern]]
 _Result = TypeVar("_Result")
 MOST_HITS = 50_000_000  # in one Hits
 _LONGEST_NAME = 10_000  # a longer Fragment is not named by its letters
@@ -151,8 +152,7 @@ class Index:
         best: bool = False,
     ) -> Hits:
         """Return every hit of cost at most k."""
-        patterns = {_name_of(pattern): pattern}
-        return self.search_many(patterns, k, costs, strand, report, engine, threads, best)
+        return self.search_many([pattern], k, costs, strand, report, engine, threads, best)
 
     def search_many(
         self,
@@ -168,20 +168,19 @@ class Index:
         """Search for several patterns, given by name or named by their letters."""
         if isinstance(patterns, Pattern) or not isinstance(patterns, Iterable):
             raise UsageError('search_many takes patterns by name, like {"N1": "GACC"}')
-        if not isinstance(patterns, Mapping):
-            patterns = {_name_of(pattern): pattern for pattern in patterns}
+        named = list(patterns.items() if isinstance(patterns, Mapping) else map(_named, patterns))
         options = Options(k, costs, strand, report, best, engine, threads)
         with self._pool.lock:
             corpus, records = self._corpus(), self._records
         batches, total = list[Batch](), 0
-        for count, rows in self._run(corpus, patterns, options, True, _counted_rows):
+        for count, rows in _run(corpus, named, options, Wanted.ROWS, _counted_rows):
             if (total := total + count) > MOST_HITS:
                 raise LimitError(
                     f"there are {total:,} hits or more, and Hits holds at most {MOST_HITS:,}; "
                     "use count (--count) or occurrences, or stream them from the command line"
                 )
             batches += rows
-        return Hits._of([str(name) for name in patterns], records, batches)
+        return Hits._of([str(name) for name, _ in named], records, batches)
 
     def count(
         self,
@@ -196,7 +195,7 @@ class Index:
     ) -> int:
         """Return how many hits `search` would give, without listing them."""
         options = Options(k, costs, strand, report, best, engine, threads)
-        return self._counts({_name_of(pattern): pattern}, options)[0]
+        return self._counts(dict([_named(pattern)]), options)[0]
 
     def occurrences(
         self,
@@ -210,8 +209,8 @@ class Index:
         options = Options(k, costs, "+", "starts", False, engine, threads)
         with self._pool.lock:
             corpus, ids = self._corpus(), self._records.ids
-        patterns = {_name_of(pattern): pattern}
-        [graphs] = self._run(corpus, patterns, options, False, lambda _, answer: answer.graphs())
+        named = [_named(pattern)]
+        [graphs] = _run(corpus, named, options, Wanted.PLACES, lambda _, answer: answer.graphs())
         by_record = ranges_by_record(progressions(graphs[0])) if graphs else {}
         return {ids[record]: ranges for record, ranges in by_record.items()}
 
@@ -245,17 +244,20 @@ class Index:
         self._pool.check_parse()
 
     def _stream(self, patterns: Mapping[str, Pattern], options: Options) -> Iterator[Batch]:
-        results = self._run(self._corpus(), patterns, options, True, _counted_rows)
+        results = _run(self._corpus(), patterns.items(), options, Wanted.ROWS, _counted_rows)
         return itertools.chain.from_iterable(rows for _, rows in results)
 
     def _counts(self, patterns: Mapping[str, Pattern], options: Options) -> list[int]:
+        wanted = Wanted.PLACES if options.best else Wanted.COUNT
         return list(
-            self._run(self._corpus(), patterns, options, False, lambda _, answer: answer.count())
+            _run(
+                self._corpus(), patterns.items(), options, wanted, lambda _, answer: answer.count()
+            )
         )
 
     def _explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
         corpus = self._corpus()
-        queries = self._queries(corpus, patterns, options, False)
+        queries = _queries(corpus, patterns.items(), options, Wanted.COUNT)
         return [explain(corpus, query, options.engine) for query in queries]
 
     def _corpus(self) -> Corpus:
@@ -263,29 +265,6 @@ class Index:
             if self._searched is None:
                 self._searched = Corpus(self.alphabet, self._pool, self._records.lengths)
             return self._searched
-
-    def _queries(
-        self, corpus: Corpus, patterns: Mapping[str, Pattern], options: Options, traced: bool
-    ) -> list[Query]:
-        return [
-            Query.of(corpus, str(name), self._as_pattern(pattern), options, traced)
-            for name, pattern in patterns.items()
-        ]
-
-    def _as_pattern(self, pattern: Pattern) -> bytes | Text:
-        if isinstance(pattern, Fragment):
-            return self.fragment(pattern)._as_text()
-        return folded(pattern, self.alphabet)
-
-    def _run(
-        self,
-        corpus: Corpus,
-        patterns: Mapping[str, Pattern],
-        options: Options,
-        traced: bool,
-        finish: Callable[[int, Answer], _Result],
-    ) -> Iterator[_Result]:
-        return run(corpus, self._queries(corpus, patterns, options, traced), options, finish)
 
 
 def load(path: Path | Iterable[Path]) -> Index:
@@ -298,10 +277,32 @@ def load(path: Path | Iterable[Path]) -> Index:
     return load(paths[0]) if len(paths) == 1 else Index._merge(map(load, paths))
 
 
-def _name_of(pattern: Pattern) -> str:
+def _named(pattern: Pattern) -> tuple[str, Pattern]:
     if isinstance(pattern, Fragment) and len(pattern) > _LONGEST_NAME:
-        return repr(pattern)
-    return as_text(pattern) if isinstance(pattern, bytes) else str(pattern)
+        return repr(pattern), pattern
+    is_bytes = isinstance(pattern, bytes | bytearray | memoryview)
+    return as_text(bytes(pattern)) if is_bytes else str(pattern), pattern  # type: ignore[arg-type]
+
+
+def _queries(corpus: Corpus, named: _Named, options: Options, wanted: Wanted) -> list[Query]:
+    def letters(pattern: Pattern) -> bytes | Text:
+        if isinstance(pattern, Fragment):
+            return Fragment._held_by(corpus.alphabet, corpus.pool, pattern)._as_text()
+        return folded(pattern, corpus.alphabet)
+
+    return [
+        Query.of(corpus, str(name), letters(pattern), options, wanted) for name, pattern in named
+    ]
+
+
+def _run(
+    corpus: Corpus,
+    named: _Named,
+    options: Options,
+    wanted: Wanted,
+    finish: Callable[[int, Answer], _Result],
+) -> Iterator[_Result]:
+    return run(corpus, _queries(corpus, named, options, wanted), options, finish)
 
 
 def _counted_rows(number: int, answer: Answer) -> tuple[int, Iterable[Batch]]:

@@ -33,6 +33,7 @@ class Answer:
             for found, window in zip(strands, query.windows, strict=True)
             if len(found.entries)
         ]
+        self._only_counted = sum(found.only_counted for found in strands)
         self._counts = [count_hits(corpus, found) for found, _ in self._strands]
 
     def graphs(self) -> list[Graph]:
@@ -41,7 +42,7 @@ class Answer:
     def count(self) -> int:
         if self._best and self._strands:
             return len(np.unique(np.concatenate([graph.records for graph in self.graphs()])))
-        return sum(self._counts)
+        return sum(self._counts) + self._only_counted
 
     def batches(self, number: int) -> Iterator[Batch]:
         """Yield the rows, for the pattern of this number."""
@@ -53,9 +54,10 @@ class Answer:
         matches = self._matches(variants, minus)
         # Where all matches together are too long to hold, each batch brings only its own.
         shared = lengths.sum(dtype=float) <= _LETTERS_PER_BATCH
-        size = ROWS_PER_BATCH if shared else max(16, _LETTERS_PER_BATCH // self._query.length)
+        per_batch = max(1, _LETTERS_PER_BATCH // self._query.length)
+        size = ROWS_PER_BATCH if shared else per_batch
         moving = any(found.realign for found, _ in self._strands)
-        size = _REALIGNED_PER_BATCH if moving else size
+        size = min(_REALIGNED_PER_BATCH, per_batch) if moving else size
         for hits in self._best_rows(variants) if self._best else self._rows(lengths):
             for first in range(0, hits.shape[1], size):
                 records, starts, chosen = hits[:, first : first + size]
@@ -95,8 +97,9 @@ class Answer:
         return variants, np.concatenate([found.runs, other.runs]), on_minus.astype(np.int64)
 
     def _best_rows(self, variants: Rows) -> list[Ints]:
-        keys = np.array([variants["cost"], variants["gaps"], -variants["length"]])
-        ranks = np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+        keys = np.array([-variants["length"], variants["gaps"], variants["cost"]])
+        order, ranks = np.lexsort(keys), np.zeros(len(variants), np.int64)
+        ranks[order[1:]] = np.cumsum(np.diff(keys[:, order]).any(axis=0))
         parts, first = [], 0
         for graph, (found, _) in zip(self.graphs(), self._strands, strict=True):
             parts.append(best_hits(graph, ranks[first:], first_group(self._corpus)))

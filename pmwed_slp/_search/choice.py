@@ -18,7 +18,7 @@ LETTERS_PER_EDIT = 8  # with fewer, the paper's algorithm is Verify alone
 MOST_PILLAR_EDITS = 1_000
 LONGEST_FOR_FILTERS = 1 << 28
 _LONG = 1 << 23  # letters, from which aligning them all is slow
-_FEW_EDITS = 64
+_LETTERS_PER_IPM_ROUND = 1_000  # filters take as long for these as 16 IPM queries do
 _PERIODIC_LETTERS_PER_EDIT = 128
 _CROWDED_CELLS = 1 << 30
 
@@ -33,7 +33,7 @@ class Job(NamedTuple):
     def of(cls, corpus: Corpus, query: Query, window: Window, engine: str) -> "Job":
         if query.length - query.prices.deletions > corpus.longest or not corpus.size:
             return cls(query, window, NO_SEARCH)
-        if engine == "pillar" or (engine == "auto" and _is_for_pillar(query)):
+        if engine == "pillar" or (engine == "auto" and _is_for_pillar(corpus, query)):
             return cls(query, window, PILLAR)
         plans = [plan for plan in filter_plans(corpus, query) if engine in ("auto", plan.engine)]
         other = next(plan for plan in plans if not plan.gram)
@@ -68,10 +68,13 @@ def _obstacle_to_pillar(query: Query) -> str:
     return ""
 
 
-def _is_for_pillar(query: Query) -> bool:
-    is_long = query.length > _LONG or not isinstance(query.pattern, bytes)
-    worth_it = is_long and query.budget.edits <= _FEW_EDITS
-    return (worth_it or query.length > LONGEST_FOR_FILTERS) and not _obstacle_to_pillar(query)
+def _is_for_pillar(corpus: Corpus, query: Query) -> bool:
+    """Whether solving every long rule is quicker than even reading the pattern's letters."""
+    if (isinstance(query.pattern, bytes) and query.length <= _LONG) or _obstacle_to_pillar(query):
+        return False
+    stretches = 1 + corpus.distinct_windows(query.length) / query.length
+    solving = stretches * (query.budget.edits + 1) ** 2 * _LETTERS_PER_IPM_ROUND
+    return solving < query.length or query.length > LONGEST_FOR_FILTERS
 
 
 def crowded_sites(query: Query, sites: Rows) -> Rows | None:
@@ -100,7 +103,7 @@ def explain(corpus: Corpus, query: Query, engine: str) -> str:
     if engine != "auto":
         return f"{lines[0]}\n  as asked, {plan}"
     if plan is PILLAR:
-        return f"{lines[0]}\n  chose {plan}, since it never reads a long pattern in full"
+        return f"{lines[0]}\n  chose {plan}, since few rules are that long"
     rivals = {other.engine: other for other in reversed(filter_plans(corpus, query))}
     lines += [f"chose {plan}", *(f"not {o}" for o in rivals.values() if o.engine != plan.engine)]
     lines.append(f"not pillar: {_obstacle_to_pillar(query) or 'it takes over only if hits crowd'}")

@@ -27,6 +27,7 @@ class Found(NamedTuple):
     runs: Ints  # of the CIGARs
     # If the repeats in a group differ in their letters and CIGARs, this aligns any of them anew.
     realign: Callable[[Rows], Strings] | None = None
+    only_counted: int = 0  # hits that have no entries, as just their number was wanted
 
 
 NOTHING_FOUND = Found(

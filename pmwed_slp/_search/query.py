@@ -1,11 +1,13 @@
 """One pattern with its options, checked and priced for one corpus."""
 
+import enum
 import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._align.prices import Budget, Prices
+from pmwed_slp._align.verify import BEST, LOCI
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._costs import NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._errors import LimitError, UsageError
@@ -16,8 +18,14 @@ from pmwed_slp._search.options import REPORTS, UNIT_COSTS, Options
 from pmwed_slp._search.window import Window
 
 MOST_GAPS = 100_000
-LONGEST_EXPANDED = 1 << 16  # a longer pattern that is a grammar stays one, if `auto` can serve it
+LONGEST_EXPANDED = 1 << 16  # a longer pattern that is a grammar may stay one
 _LEAST_STARTS_IN_SITE = 512
+
+
+class Wanted(enum.Enum):
+    ROWS = enum.auto()
+    PLACES = enum.auto()  # but no CIGARs
+    COUNT = enum.auto()
 
 
 class Query(NamedTuple):
@@ -26,13 +34,13 @@ class Query(NamedTuple):
     length: int
     budget: Budget
     prices: Prices
-    report: int  # its place in REPORTS
-    traced: bool  # whether CIGARs are wanted
+    report: int  # as Verify knows it
+    wanted: Wanted
     windows: tuple[Window, ...]  # one for each strand
 
     @classmethod
     def of(
-        cls, corpus: Corpus, name: str, pattern: bytes | Text, options: Options, traced: bool
+        cls, corpus: Corpus, name: str, pattern: bytes | Text, options: Options, wanted: Wanted
     ) -> "Query":
         shown = _shown(name)
         if not (length := len(pattern)):
@@ -59,14 +67,18 @@ class Query(NamedTuple):
                 f"k = {options.k} allows {max(insertions, deletions):,} gaps of one kind, and the "
                 f"limit is {MOST_GAPS:,}; use a lower k, or dearer insertions and deletions"
             )
-        report = "loci" if options.best else options.report  # a record's best hit is a locus
+        report = BEST if options.best else REPORTS.index(options.report)
         gaps = insertions + deletions
-        before, most_starts = gaps * (report == "loci"), max(_LEAST_STARTS_IN_SITE, 2 * gaps)
+        before, most_starts = gaps * (report in (LOCI, BEST)), max(_LEAST_STARTS_IN_SITE, 2 * gaps)
         strands = options.strand.replace("both", "+-") if corpus.alphabet == "dna" else "+"
         size = before + length + insertions
         windows = tuple(Window(before, size, strand == "-", most_starts) for strand in strands)
         prices = _prices(budget, insertions, deletions, 2 * (most_starts + 4 * gaps))
-        return cls(name, pattern, length, budget, prices, REPORTS.index(report), traced, windows)
+        return cls(name, pattern, length, budget, prices, report, wanted, windows)
+
+    @property
+    def traced(self) -> bool:
+        return self.wanted is Wanted.ROWS
 
     @property
     def shown(self) -> str:

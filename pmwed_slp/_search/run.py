@@ -1,8 +1,11 @@
 """A search from start to end: plan each pattern, run its engine, and share the work out."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
+
+import numpy as np
 
 from pmwed_slp._arrays import Rows
 from pmwed_slp._search.answer import Answer
@@ -16,9 +19,9 @@ from pmwed_slp._search.choice import (
 )
 from pmwed_slp._search.corpus import Corpus
 from pmwed_slp._search.filters import SharedScan
-from pmwed_slp._search.found import NOTHING_FOUND, Found
+from pmwed_slp._search.found import NOTHING_FOUND, Found, count_hits
 from pmwed_slp._search.options import Options, thread_count
-from pmwed_slp._search.query import Query
+from pmwed_slp._search.query import Query, Wanted
 from pmwed_slp._search.sites import all_sites
 from pmwed_slp._search.verifier import verify_sites
 from pmwed_slp._search.window import Window
@@ -26,6 +29,7 @@ from pmwed_slp._search.workers import ALONE, Workers
 
 _Result = TypeVar("_Result")
 _PATTERNS_PER_PASS = 8
+_STARTS_HELD = 1 << 20
 _CELLS_WORTH_THREADS = 1 << 21
 
 
@@ -71,11 +75,12 @@ def _find(
         by_paper = plan is PILLAR and query.length >= LETTERS_PER_EDIT * query.budget.edits
         if seeds or plan.width:
             sites = seeds.sites() if seeds else next(scans[plan.width])
-            if engine == "auto" and (crowded := crowded_sites(query, sites)) is not None:
-                sites, by_paper = crowded, True
         else:
             wide = window._replace(most_starts=max(window.most_starts, 2 * query.length))
             sites = all_sites(corpus.grammar, corpus.family, wide if by_paper else window)
+        if engine == "auto" and not by_paper:
+            if (crowded := crowded_sites(query, sites)) is not None:
+                sites, by_paper = crowded, True
         yield _at_sites(corpus, query, window, sites, by_paper, workers)
 
 
@@ -89,4 +94,13 @@ def _at_sites(
 
         return Pillar(corpus, query, window).find(sites, workers if len(sites) > 64 else ALONE)
     shared = len(sites) * window.size * (window.before + 8) > _CELLS_WORTH_THREADS
-    return verify_sites(corpus, query, window, sites, workers if shared else ALONE)
+    verify = functools.partial(
+        verify_sites, corpus, query, window, workers=workers if shared else ALONE
+    )
+    if query.wanted is not Wanted.COUNT or len(sites) * window.most_starts <= _STARTS_HELD:
+        return verify(sites)
+    # A count needs no more than some of the hits at a time.
+    starts = np.cumsum(sites["high"] - sites["low"])
+    cuts = np.searchsorted(starts, np.arange(_STARTS_HELD, starts[-1], _STARTS_HELD), "right")
+    counts = (count_hits(corpus, verify(some)) for some in np.split(sites, cuts))
+    return NOTHING_FOUND._replace(only_counted=sum(counts))

@@ -16,7 +16,7 @@ from pmwed_slp._pillar.extension import extension
 from pmwed_slp._pillar.matching import occurrences
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pillar import Pillar
-from pmwed_slp._search.query import Query
+from pmwed_slp._search.query import Query, Wanted
 from pmwed_slp._search.sites import all_sites
 from pmwed_slp._search.verifier import verify_sites
 from pmwed_slp._search.workers import ALONE
@@ -138,7 +138,7 @@ def _verify(bench):
     index = pw.Index.from_sequences({"text": text}, "dna")
     options = Options(k=60, costs=pw.Costs(**WEIGHTS), strand="+")
     corpus = index._corpus()
-    query = Query.of(corpus, "stretch", bytes(pattern), options, traced=True)
+    query = Query.of(corpus, "stretch", bytes(pattern), options, Wanted.ROWS)
     window, prices = query.windows[0], query.prices
     site = all_sites(corpus.grammar, corpus.family, window)
     site = site[site["low"] == -window.before]
