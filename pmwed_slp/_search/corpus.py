@@ -87,11 +87,11 @@ class Corpus:
         """Yield tables that sum to how often each node occurs. One suffices below 2^62 letters."""
         if self.size <= _MOST_IN_A_COUNT:
             records = range(len(self._lengths))
-            yield self._part("counts", lambda: occurrences(self.grammar, self.family, records))
+            yield self._part("counts", lambda: occurrences(self.family, records))
             return
         first, total = 0, 0
         for record, length in enumerate([*self._lengths, _MOST_IN_A_COUNT]):
             if total + length > _MOST_IN_A_COUNT:
-                yield occurrences(self.grammar, self.family, range(first, record))
+                yield occurrences(self.family, range(first, record))
                 first, total = record, 0
             total += length

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, widened
+from pmwed_slp._arrays import Ints
 from pmwed_slp._grammar.symbols import EMPTY, RUN, Grammar, copies_in_run
 from pmwed_slp._jit.decorators import inline_step, kernel
 
@@ -16,7 +16,7 @@ class Family(NamedTuple):
     first_record: int  # the node of the first record
     first: Ints
     parents: Ints  # int32
-    offsets: Ints
+    offsets: Ints  # in a run, minus its copies
 
     @classmethod
     def of(cls, grammar: Grammar, reached: Ints, roots: Ints) -> "Family":
@@ -32,6 +32,12 @@ class Family(NamedTuple):
 def root_of(family: Family, node: int) -> int:
     """The symbol that spells a node's letters."""
     return node if node < family.first_record else family.roots[node - family.first_record]
+
+
+@inline_step
+def place_in_parent(family: Family, link: int) -> tuple[int, int]:
+    """The offset and the number of copies."""
+    return max(family.offsets[link], 0), max(-family.offsets[link], 1)
 
 
 @inline_step
@@ -54,7 +60,8 @@ def _link(grammar: Grammar, reached: Ints, family: Family) -> None:
     for symbol in range(2, len(first)):
         first[symbol] += first[symbol - 1]
     for symbol in reached:  # first[s + 1] runs from the start of s's links to their end
-        node, offset = grammar.symbols[symbol], 0
+        node = grammar.symbols[symbol]
+        offset = -copies_in_run(grammar, symbol) if node.kind == RUN else 0
         for at in range(node.first, node.first + node.arity):
             child = grammar.children[at]
             link = first[child + 1]
@@ -67,18 +74,16 @@ def _link(grammar: Grammar, reached: Ints, family: Family) -> None:
             first[family.roots[record] + 1] = link + 1
 
 
-def occurrences(grammar: Grammar, family: Family, records: range) -> Ints:
+def occurrences(family: Family, records: range) -> Ints:
     """Return how often each node occurs in these records, whose lengths must sum to below 2^63."""
     counts = np.zeros(family.first_record + len(family.roots), np.int64)
     counts[family.first_record :][records.start : records.stop] = 1
-    _count(grammar, family, counts)
+    _count(family, counts)
     return counts
 
 
 @kernel
-def _count(grammar: Grammar, family: Family, counts: Ints) -> None:
+def _count(family: Family, counts: Ints) -> None:
     for symbol in range(family.first_record - 1, -1, -1):
         for link in range(family.first[symbol], family.first[symbol + 1]):
-            parent = widened(family.parents[link])
-            copies = copies_in_run(grammar, parent) if period_of(grammar, family, parent) else 1
-            counts[symbol] += copies * counts[parent]
+            counts[symbol] += place_in_parent(family, link)[1] * counts[family.parents[link]]

@@ -12,7 +12,7 @@ from pmwed_slp._grammar.symbols import Grammar, length_of
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room, with_room
 from pmwed_slp._search.contexts import NO_PLACE, Contexts
-from pmwed_slp._search.family import Family, period_of, root_of
+from pmwed_slp._search.family import Family, period_of, place_in_parent, root_of
 from pmwed_slp._search.heap import pop_joined, push, size
 from pmwed_slp._search.suspects import RANGE
 from pmwed_slp._search.window import Window
@@ -109,7 +109,7 @@ def _rise(family: Family, rising: Rows, node: int, low: int, high: int, fitting:
     if low >= 0 and high <= fitting:
         return
     for link in range(family.first[node], family.first[node + 1]):
-        parent, offset = widened(family.parents[link]), family.offsets[link]
+        parent, offset = widened(family.parents[link]), place_in_parent(family, link)[0]
         push(rising, parent, offset + low, offset + (min(high, 0) if fitting > 0 else high))
         if fitting > 0:
             push(rising, parent, offset + max(low, fitting), offset + high)

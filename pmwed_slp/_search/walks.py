@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, nth_copies, row_type
+from pmwed_slp._arrays import Ints, Rows, nth_copies, row_type, widened
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.symbols import PATH_SIZE
 from pmwed_slp._jit.decorators import kernel
-from pmwed_slp._search.graph import Graph
+from pmwed_slp._search.graph import NO_EDGE, Graph
 
 MOST_RANGES = 2_000_000
 _FRAME = row_type("vertex offset edge turn")
@@ -36,19 +36,18 @@ def _walk(
         if depth:
             frame = frames[depth - 1]
             edge, vertex = edges[frame.edge], vertices[frame.vertex]
-            target, offset = edge.target, frame.offset + edge.offset
-            frame.edge += 1
-            if frame.edge == vertex.end or edges[frame.edge].count <= frame.turn:
+            target, offset, frame.edge = widened(edge.target), frame.offset + edge.offset, edge.next
+            if frame.edge == NO_EDGE or edges[frame.edge].count <= frame.turn:
                 frame.edge, frame.turn = vertex.first, frame.turn + 1
                 frame.offset += vertex.period
                 depth -= edges[vertex.first].count <= frame.turn
         else:
             target, offset, next_record = graph.tops[next_record], 0, next_record + 1
-        while target >= 0 and vertices[target].end - vertices[target].first == 1:
+        while target >= 0:  # a vertex with one edge needs no frame
             edge = edges[vertices[target].first]
-            if edge.count > 1:
+            if edge.next != NO_EDGE or edge.count > 1:
                 break
-            target, offset = edge.target, offset + edge.offset
+            target, offset = widened(edge.target), offset + edge.offset
         if target < 0:
             records[count], starts[count] = graph.records[next_record - 1], offset
             variants[count], count = ~target, count + 1
@@ -71,8 +70,9 @@ def best_hits(graph: Graph, ranks: Ints, first_group: int) -> Ints:
 @kernel
 def _choose(graph: Graph, order: Ints, ranks: Ints, starts: Ints, variants: Ints) -> None:
     for number in order:
-        vertex, best = graph.vertices[number], -1
-        for edge in graph.edges[vertex.first : vertex.end]:
+        at, best = graph.vertices[number].first, -1
+        while at != NO_EDGE:
+            edge, at = graph.edges[at], graph.edges[at].next
             variant = ~edge.target if edge.target < 0 else variants[edge.target]
             start = edge.offset + (0 if edge.target < 0 else starts[edge.target])
             if best < 0 or (ranks[variant], start) < (ranks[best], starts[number]):
@@ -85,10 +85,10 @@ def progressions(graph: Graph) -> Ints:
     ones = np.ones(len(graph.records), np.int64)
     open_, done = np.array([graph.records, 0 * ones, ones, ones, graph.tops]), list[Ints]()
     while open_.shape[1]:
-        vertices = graph.vertices[open_[4]]
-        open_, nth = _copies(open_, vertices["end"] - vertices["first"], done)
-        vertices = graph.vertices[open_[4]]
-        edges, period = graph.edges[vertices["first"] + nth], vertices["period"]
+        owners, chosen = np.empty((2, MOST_RANGES + 1), np.int64)
+        _check_count(total := _edges_of(graph, open_[4].copy(), owners, chosen), done)
+        open_, edges = open_[:, owners[:total]], graph.edges[chosen[:total]]
+        period = graph.vertices["period"][open_[4]]
         step, count, inner = open_[2], open_[3], edges["count"]
         # A progression of progressions is one if they join up. If not, the shorter is spelled out.
         joins = (count == 1) | (period * inner == step)
@@ -98,18 +98,29 @@ def progressions(graph: Graph) -> Ints:
         open_[1], open_[4] = open_[1] + edges["offset"], edges["target"]
         open_[3] = np.where(keeps_inner, inner * np.where(joins, count, 1), count)
         open_[2] = np.where(keeps_inner, period, step)
-        open_, nth = _copies(open_, spelled, done)
-        open_[1] += nth * np.repeat(spelled_step, spelled)
+        _check_count(spelled.sum(dtype=float), done)
+        open_ = np.repeat(open_, spelled, axis=1)
+        open_[1] += nth_copies(spelled) * np.repeat(spelled_step, spelled)
         done.append(open_[:4, open_[4] < 0])
         open_ = open_[:, open_[4] >= 0]
     return np.concatenate([open_[:4], *done], axis=1)
 
 
-def _copies(columns: Ints, times: Ints, done: list[Ints]) -> tuple[Ints, Ints]:
-    """Repeat each column so many times, and number its copies."""
-    if times.sum(dtype=float) + sum(part.shape[1] for part in done) > MOST_RANGES:
+@kernel
+def _edges_of(graph: Graph, vertices: Ints, owners: Ints, edges: Ints) -> int:
+    """List the vertices' edges, and whose each is, until the room is used up."""
+    count = 0
+    for owner in range(len(vertices)):
+        at = graph.vertices[vertices[owner]].first
+        while at != NO_EDGE and count < len(edges):
+            owners[count], edges[count] = owner, at
+            at, count = graph.edges[at].next, count + 1
+    return count
+
+
+def _check_count(count: float, done: list[Ints]) -> None:
+    if count + sum(part.shape[1] for part in done) > MOST_RANGES:
         raise LimitError(
             f"the occurrences make up more than {MOST_RANGES:,} ranges; "
             "use count, which is always cheap, or a lower k"
         )
-    return np.repeat(columns, times, axis=1), nth_copies(times)
