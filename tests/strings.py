@@ -49,10 +49,6 @@ def collection(rng, length, records, letters="ACGT", mask="N"):
     while len(texts) < records:
         text = edited(rng, rng.choice(texts), rng.randrange(4), letters)
         start, end = sorted(rng.randint(0, len(text)) for _ in range(2))
-        texts.append(
-            rng.choice(
-                [text, text, text[start:end], text + text[start:]]
-                + [text[:start] + mask * min(end - start, 90) + text[end:]]
-            )
-        )
+        masked = text[:start] + mask * min(end - start, 90) + text[end:]
+        texts.append(rng.choice([text, text, text[start:end], text + text[start:], masked]))
     return {f"r{number}": text for number, text in enumerate(texts)}

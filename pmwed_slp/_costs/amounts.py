@@ -24,6 +24,8 @@ def millionths(value: Amount, name: str) -> int:
 
 def signed_millionths(value: Amount, name: str) -> int:
     """Scale a number to six places, rounding half to even, within +-FORBIDDEN."""
+    if type(value) is int:  # the usual k, for which the rest would slow a quick search
+        return max(-FORBIDDEN, min(value * MILLION, FORBIDDEN))
     number = value if isinstance(value, Fraction) else _decimal(value, name)
     if not -FORBIDDEN < number < FORBIDDEN:
         return FORBIDDEN if number > 0 else -FORBIDDEN

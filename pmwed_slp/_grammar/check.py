@@ -11,7 +11,7 @@ from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._grammar.cursor import extract, leaf_around
 from pmwed_slp._grammar.cuts import CONTEXT_AFTER, CONTEXT_BEFORE, CUT_SLACK, find_cuts
 from pmwed_slp._grammar.parse import is_cut
-from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, RUN, Grammar
+from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, Grammar, base_of
 from pmwed_slp._jit.decorators import kernel, step
 
 _NEIGHBOURHOOD = CONTEXT_BEFORE + CONTEXT_AFTER
@@ -56,7 +56,7 @@ def _all_cuts_are_right(
         boundary = 0
         for at in range(node.first, node.first + node.arity - (node.kind == BLOCK)):
             left, right = grammar.children[at], grammar.children[at + (node.kind == BLOCK)]
-            if node.kind == BLOCK and _base(grammar, left) == _base(grammar, right):
+            if node.kind == BLOCK and base_of(grammar, left) == base_of(grammar, right):
                 return False
             if at >= node.first + 2 and _is_cut_before(grammar, grammar.children[at - 1], at):
                 return False
@@ -78,12 +78,6 @@ def _all_cuts_are_right(
 
 
 @step
-def _base(grammar: Grammar, symbol: int) -> int:
-    node = grammar.symbols[symbol]
-    return grammar.children[node.first] if node.kind == RUN else symbol
-
-
-@step
 def _is_cut_before(grammar: Grammar, before: int, at: int) -> bool:
     symbols, children = grammar.symbols, grammar.children
     return is_cut(symbols[before].hash, symbols[children[at]].hash, symbols[children[at + 1]].hash)
@@ -94,14 +88,14 @@ def _seam_is_right(grammar: Grammar, left: int, right: int) -> bool:
     """Whether each lower round cuts between two neighbours of one level."""
     while grammar.symbols[left].level:
         before, after = (
-            grammar.symbols[_base(grammar, left)],
-            grammar.symbols[_base(grammar, right)],
+            grammar.symbols[base_of(grammar, left)],
+            grammar.symbols[base_of(grammar, right)],
         )
         left, right = (
             grammar.children[before.first + before.arity - 1],
             grammar.children[after.first],
         )
-        if _base(grammar, left) == _base(grammar, right):
+        if base_of(grammar, left) == base_of(grammar, right):
             return False
         if not _is_cut_before(grammar, left, after.first):
             return False

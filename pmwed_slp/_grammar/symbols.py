@@ -61,6 +61,13 @@ def copies_in_run(grammar: Grammar, run: int) -> int:
 
 
 @inline_step
+def base_of(grammar: Grammar, symbol: int) -> int:
+    """A run's child, and any other symbol itself."""
+    node = grammar.symbols[symbol]
+    return grammar.children[node.first] if node.kind == RUN else symbol
+
+
+@inline_step
 def hash_rule(grammar: Grammar, children: Ints, start: int, end: int, copies: int) -> int:
     state = mix(1, copies)
     for at in range(start, end):

@@ -29,6 +29,7 @@ from pmwed_slp._readers.repair import read_repair
 from pmwed_slp._readers.sequences import SequenceReader
 from pmwed_slp._readers.slp import parse_slp
 from pmwed_slp._records import Records
+from pmwed_slp._search.options import thread_count
 
 _LOG = logging.getLogger("pmwed_slp")
 
@@ -60,7 +61,7 @@ def build_index(
 ) -> Index:
     """Call `notify` with each remark, and `progress` with the bytes read and their total."""
     given = alphabet if alphabet is None else check_alphabet(alphabet)
-    threads, names, remarks = _thread_count(threads), _as_names(paths), Remarks()
+    threads, names, remarks = thread_count(threads), _as_names(paths), Remarks()
     meter = _Meter(progress)
     inputs = Survey(format, notify or _LOG.warning, meter.advance).inputs(names)
     meter.expect(inputs)
@@ -122,18 +123,6 @@ def _as_names(paths: Pathlike | Iterable[Pathlike]) -> list[str]:
 
 def _shown(names: list[str]) -> str:
     return some_of(["standard input" if name == "-" else name for name in names])
-
-
-def _thread_count(threads: int | None) -> int:
-    if threads is None:
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
-    if threads < 1:
-        raise UsageError(f"threads is {threads}, but must be at least 1")
-    return threads
 
 
 def _read_program(item: Input) -> Program:

@@ -21,7 +21,7 @@ from pmwed_slp._grammar.cursor import (
 )
 from pmwed_slp._grammar.cuts import CONTEXT_BEFORE
 from pmwed_slp._grammar.parse import first_sure_cut, last_sure_cut, peel_item
-from pmwed_slp._grammar.symbols import EMPTY, RUN, SLACK, Grammar, length_of
+from pmwed_slp._grammar.symbols import EMPTY, SLACK, Grammar, base_of, length_of
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import common_prefix, local_array
 from pmwed_slp._pillar.extension import extension
@@ -71,7 +71,7 @@ def occurrences(grammar: Grammar, pattern: Span, text: Span) -> Progression:
             found = _with_checked(grammar, found, pattern, text, start)
         return found
     anchor, offset = (
-        _base(grammar, item_at(grammar, pattern[0], anchor_at, level)[0]),
+        base_of(grammar, item_at(grammar, pattern[0], anchor_at, level)[0]),
         anchor_at - pattern[1],
     )
     for direction in (BACKWARD, FORWARD):
@@ -83,17 +83,11 @@ def occurrences(grammar: Grammar, pattern: Span, text: Span) -> Progression:
             item, start = item_at(grammar, text[0], position, level)
             if item == anchor:
                 found = _with_checked(grammar, found, pattern, text, start - offset)
-            elif _base(grammar, item) == anchor:
+            elif base_of(grammar, item) == anchor:
                 period = grammar.symbols[anchor].length
                 found = _with_run(grammar, found, pattern, text, offset, start, period)
             position = start + grammar.symbols[item].length if direction == FORWARD else start - 1
     return found
-
-
-@inline_step
-def _base(grammar: Grammar, item: int) -> int:
-    node = grammar.symbols[item]
-    return grammar.children[node.first] if node.kind == RUN else item
 
 
 @inline_step

@@ -1,6 +1,6 @@
 """One pattern's hits on all strands, as a count or as rows in output order."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._grammar.text import check_expandable
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.climb import climb
 from pmwed_slp._search.corpus import Corpus
 from pmwed_slp._search.found import Found, count_hits, first_group
 from pmwed_slp._search.graph import Graph
@@ -109,7 +110,20 @@ class Answer:
         hits = hits[:, np.lexsort((hits[_START], ranks[hits[_VARIANT]], hits[_RECORD]))]
         return [np.ascontiguousarray(hits[:, np.diff(hits[_RECORD], prepend=-1) != 0])]
 
-    def _rows(self, lengths: Ints) -> Iterator[Ints]:
+    def _rows(self, lengths: Ints) -> Iterable[Ints]:
+        total, corpus = sum(self._counts), self._corpus
+        if total > ROWS_PER_BATCH or any(len(found.periods) for found, _ in self._strands):
+            return self._merged_walks(lengths)
+        hits, done, first_variant = np.empty((3, total), np.int64), 0, 0
+        for (found, _), count in zip(self._strands, self._counts, strict=True):
+            own = hits[:, done : done + count]
+            climb(corpus.grammar, corpus.short_cuts(), found.entries, first_variant, own)
+            done, first_variant = done + count, len(found.variants)
+        # One key sorts far quicker than four. It fails only on ties and on overflow.
+        order = np.argsort(hits[_RECORD] * corpus.longest + hits[_START])
+        return [_sorted(hits.take(order, axis=1), lengths)]
+
+    def _merged_walks(self, lengths: Ints) -> Iterator[Ints]:
         """Merge the strands' walks, each of which is sorted but for the shifts that gaps allow."""
         walks = [
             all_hits(*pair, ROWS_PER_BATCH)

@@ -11,12 +11,13 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._search.contexts import WIDTHS, Contexts, lay_out
-from pmwed_slp._search.family import Family, occurrences
+from pmwed_slp._search.family import Family, occurrences, with_short_cuts
 from pmwed_slp._search.grams import Grams
 from pmwed_slp._search.lanes import Lanes
 
 _Part = TypeVar("_Part")
 _SAMPLED_LETTERS = 1 << 16
+_MOST_SHORT_CUTS = 1 << 22
 _MOST_REMEMBERED = 128
 _MOST_IN_A_COUNT = 1 << 62
 
@@ -59,6 +60,12 @@ class Corpus:
 
     def grams(self, size: int) -> Grams:
         return self._part(("grams", size), lambda: Grams.of(self.contexts(), size))
+
+    def short_cuts(self) -> Family:
+        """Return the quickest links to the records that are worth their memory."""
+        if len(self.family.parents) > _MOST_SHORT_CUTS:
+            return self.family
+        return self._part("short cuts", lambda: with_short_cuts(self.family))
 
     def shares(self) -> Ints:
         """Return about what share of the contexts each letter makes up; not 0 if it occurs."""

@@ -87,3 +87,21 @@ def _count(family: Family, counts: Ints) -> None:
     for symbol in range(family.first_record - 1, -1, -1):
         for link in range(family.first[symbol], family.first[symbol + 1]):
             counts[symbol] += place_in_parent(family, link)[1] * counts[family.parents[link]]
+
+
+def with_short_cuts(family: Family) -> Family:
+    """Return links that pass over every rule with just one parent, as most near the roots have."""
+    short = family._replace(parents=family.parents.copy(), offsets=family.offsets.copy())
+    _cut_short(short)
+    return short
+
+
+@kernel
+def _cut_short(family: Family) -> None:
+    first, parents, offsets = family.first, family.parents, family.offsets
+    for link in range(first[family.first_record] - 1, -1, -1):  # parents before their children
+        parent = parents[link]
+        if parent < family.first_record and first[parent + 1] - first[parent] == 1:
+            if offsets[link] >= 0 and offsets[first[parent]] >= 0:
+                parents[link] = parents[first[parent]]
+                offsets[link] += offsets[first[parent]]

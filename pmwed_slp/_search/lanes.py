@@ -89,7 +89,7 @@ def scan(lanes: Lanes, tables: Bytes, pieces: Rows, blocks: range) -> Rows:
         marks = np.empty(room, MARK)
         return marks[: _scan(lanes, tables, pieces, blocks.start, blocks.stop, marks)]
 
-    return with_room(attempt, 1 << 16)
+    return with_room(attempt, 4096 + 64 * len(blocks) * len(pieces))
 
 
 @kernel

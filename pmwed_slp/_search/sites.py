@@ -27,7 +27,7 @@ def sites_of_suspects(
         _place(contexts.units, contexts.places, suspects, rising)
         return sites[: _settle(grammar, family, window, rising, sinking, sites)]
 
-    return with_room(attempt, (1 << 16) + 8 * len(suspects))
+    return with_room(attempt, (1 << 12) + 16 * len(suspects))
 
 
 def all_sites(grammar: Grammar, family: Family, window: Window) -> Rows:

@@ -35,7 +35,7 @@ def verify_sites(
     slots = np.zeros(2 << (2 * len(sites)).bit_length(), np.int64)
     letters = np.empty(2 * (longest + SLACK), np.uint8)
     count = _find_models(grammar, family, window, sites, slots, letters, models, distinct)
-    chosen, gaps = sites[distinct[:count]], prices.insertions + prices.deletions
+    chosen, gaps = sites.take(distinct[:count]), prices.insertions + prices.deletions
     mirrored = np.frombuffer(bytes(query.pattern), np.uint8)[::-1]
 
     def attempt(some: range, room: int, out: Alignments) -> None:
@@ -56,10 +56,13 @@ def align_in_parts(
     def align(some: range, room: int) -> tuple[Rows, Ints]:
         _check_held(room // 32, room // 4)  # a quarter of the room has just proved too little
         attempt(some, room, out := Alignments.of_size(room))
-        return out.hits[: out.used[0]].copy(), out.runs[: out.used[1]].copy()
+        return out.hits[: out.used[0]], out.runs[: out.used[1]]
+
+    def with_enough_room(some: range) -> tuple[Rows, Ints]:
+        return with_room(partial(align, some), min(4096 + 128 * len(some), 1 << 20))
 
     parts, done, held = workers.split(count, most) or [range(0)], [], (0, 0)
-    for hits, runs in workers.map(lambda some: with_room(partial(align, some), 1 << 17), parts):
+    for hits, runs in workers.map(with_enough_room, parts):
         hits["runs_end"] += held[1]
         done.append((hits, runs))
         _check_held(*(held := (held[0] + len(hits), held[1] + len(runs))))
