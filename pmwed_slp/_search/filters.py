@@ -110,12 +110,13 @@ class SharedScan:
                 query.budget, plan.allowed, window.minus, lanes.classes.tobytes()
             )
             low, high = _reach(query, window)
+            alike = query.prices.insertion == query.prices.deletion != 0
             for start in _piece_starts(letters, free, plan):
                 tables.append(table[[NO_LETTER, *letters[start : start + plan.size][::-1]]])
                 reach = low - start, high - start
                 if start == 0 and not window.minus:  # the piece starts where the hit does
                     reach = -window.before, 1 - window.before
-                pieces.append((rows, plan.size, allowed, *reach))
+                pieces.append((rows, plan.size, allowed, alike, *reach))
                 rows += plan.size + 1
             self._firsts.append(len(pieces))
         self._pieces = np.array(pieces, PIECE)

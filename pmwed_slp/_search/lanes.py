@@ -7,12 +7,12 @@ out (Ukkonen's cut-off). Many pieces share each block of text while it is in the
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
-from pmwed_slp._jit.decorators import kernel, step
+from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room, with_room
 from pmwed_slp._jit.vectors import (
     add_saturating,
@@ -36,7 +36,7 @@ _STATE_BYTES = LANES * 257
 
 # A piece's table begins at its `first` row with the insertions, and its letters follow, last first.
 # A match at x makes suspects of the windows from x + low up to x + high.
-PIECE = row_type("first rows budget low high")
+PIECE = row_type("first rows budget gaps_alike low high")
 MARK = row_type("piece position lanes")
 
 
@@ -48,7 +48,6 @@ class Lanes(NamedTuple):
 
     @classmethod
     def of(cls, contexts: Contexts, frequencies: Ints) -> "Lanes":
-        """Letters that occur nowhere share the class of the rarest, whose costs matter least."""
         classes, loads = np.zeros(256, np.uint8), [0.0] * CLASSES
         for letter in np.argsort(-frequencies).tolist():
             classes[letter] = lightest = loads.index(min(loads))
@@ -101,6 +100,11 @@ def _scan(lanes: Lanes, tables: Bytes, pieces: Rows, first: int, stop: int, mark
     return count
 
 
+@inline_step
+def _least(facing: Any, up: Any, deletion: Any, left: Any, insertion: Any) -> Any:
+    return minimum(minimum(facing, add_saturating(up, deletion)), add_saturating(left, insertion))
+
+
 @step
 def _scan_block(
     lanes: Lanes, tables: Bytes, pieces: Rows, piece: int, block: int, marks: Rows, count: int
@@ -114,6 +118,7 @@ def _scan_block(
     )
     budget, zero = splat(np.uint8(pieces[piece].budget)), splat(np.uint8(0))
     insertions, deleted, active = load(tables, table), zero, rows
+    gaps_alike = pieces[piece].gaps_alike
     for row in range(1, rows + 1):
         deleted = add_saturating(deleted, load(tables, table + row * ROW_BYTES + LANES))
         store(state, row * LANES, deleted)
@@ -137,14 +142,16 @@ def _scan_block(
                 new_1 = add_saturating(up_0, look_up(facing, code_1))
                 new_2 = add_saturating(up_1, look_up(facing, code_2))
                 new_3 = add_saturating(up_2, look_up(facing, code_3))
-                new_0 = minimum(new_0, add_saturating(left, extra_0))
-                up_0 = minimum(new_0, add_saturating(up_0, deletion))
-                new_1 = minimum(new_1, add_saturating(up_1, deletion))
-                up_1 = minimum(new_1, add_saturating(up_0, extra_1))
-                new_2 = minimum(new_2, add_saturating(up_2, deletion))
-                up_2 = minimum(new_2, add_saturating(up_1, extra_2))
-                new_3 = minimum(new_3, add_saturating(up_3, deletion))
-                up_3 = minimum(new_3, add_saturating(up_2, extra_3))
+                if gaps_alike:  # as they usually are, which saves an addition
+                    up_0 = minimum(new_0, add_saturating(minimum(up_0, left), deletion))
+                    up_1 = minimum(new_1, add_saturating(minimum(up_1, up_0), deletion))
+                    up_2 = minimum(new_2, add_saturating(minimum(up_2, up_1), deletion))
+                    up_3 = minimum(new_3, add_saturating(minimum(up_3, up_2), deletion))
+                else:
+                    up_0 = _least(new_0, up_0, deletion, left, extra_0)
+                    up_1 = _least(new_1, up_1, deletion, up_0, extra_1)
+                    up_2 = _least(new_2, up_2, deletion, up_1, extra_2)
+                    up_3 = _least(new_3, up_3, deletion, up_2, extra_3)
                 store(state, row * LANES, up_3)
                 corner = left
             least = minimum(minimum(up_0, up_1), minimum(up_2, up_3))
