@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._grammar.cursor import (
     BACKWARD,
     CURRENT,
@@ -34,26 +34,34 @@ from pmwed_slp._grammar.symbols import (
     Interner,
     intern_leaf,
     intern_rule,
+    is_block_of,
+    is_leaf_of,
     length_of,
 )
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room
-from pmwed_slp._jit.words import common_prefix, copy, local_array
+from pmwed_slp._jit.words import copy, local_array
 
+_GUESSES = 1 << 17  # a power of two, as every size of a bench is
 _UNSURE_ITEMS = 3  # the item at the seam may grow, and a cut looks one item each way
 
 
 class Bench(NamedTuple):
-    """Working space, all of one size. Item i of a round is copies[i] times symbols[i]."""
+    """Working space. Item i of a round is copies[i] times symbols[i]."""
 
     letters: Bytes
     made: Ints  # first the cuts; then the symbols that the last round made
     symbols: Ints
     copies: Ints
+    # int32 pairs, by a symbol's low bits: the leaf that last followed it, and the block that last
+    # began with it. Repetitive text mostly bears these out, which saves hashing.
+    guesses: Ints
 
     @classmethod
     def of_size(cls, size: int) -> "Bench":
-        return cls(np.empty(size, np.uint8), *(np.empty(size, np.int64) for _ in range(3)))
+        made, symbols, copies = (np.empty(size, np.int64) for _ in range(3))
+        guesses = np.zeros(2 * min(size, _GUESSES), np.int32)
+        return cls(np.empty(size, np.uint8), made, symbols, copies, guesses)
 
 
 @inline_step
@@ -121,21 +129,17 @@ def _make_leaves(interner: Interner, bench: Bench, start: int, end: int, size: i
     letters, made = bench.letters, bench.made
     cuts = find_cuts(letters, size, made)
     made[cuts] = end
-    count, previous = 0, 0
+    grammar, count, leaf, known = interner.grammar, 0, 0, interner.used[0]
     for number in range(cuts + 1):
         cut = min(made[number], end)
-        length = cut - start
-        if length <= 0:
+        if cut <= start:
             continue
-        # Runs of N make millions of one-letter leaves, which need no hashing.
-        if (
-            length == previous
-            and common_prefix(letters, start - length, letters, start, length) == length
-        ):
-            made[count] = made[count - 1]
-        else:
-            made[count] = intern_leaf(interner, letters, start, cut)
-        count, start, previous = count + 1, cut, length
+        slot = 2 * leaf & (len(bench.guesses) - 1)
+        leaf = widened(bench.guesses[slot])
+        if not (leaf < known and is_leaf_of(grammar, leaf, letters, start, cut)):
+            leaf = bench.guesses[slot] = intern_leaf(interner, letters, start, cut)
+            known = interner.used[0]
+        made[count], count, start = leaf, count + 1, cut
     return count
 
 
@@ -159,8 +163,11 @@ def _make_blocks(interner: Interner, bench: Bench, count: int) -> int:
     start = 0
     for block in range(blocks + 1):
         end = made[block]
-        made[block] = intern_rule(interner, items, start, end, 1)
-        start = end
+        slot = (2 * items[start] + 1) & (len(bench.guesses) - 1)
+        guess = widened(bench.guesses[slot])
+        if not is_block_of(interner.grammar, guess, items, start, end):
+            guess = bench.guesses[slot] = intern_rule(interner, items, start, end, 1)
+        made[block], start = guess, end
     return blocks + 1
 
 

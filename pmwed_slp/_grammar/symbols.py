@@ -11,7 +11,8 @@ import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix
+from pmwed_slp._jit.vectors import lanes_equal, load
+from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix, trailing_zeros
 
 EMPTY = -1  # the root of the empty string
 LEAF, BLOCK, RUN = 0, 1, 2
@@ -107,6 +108,26 @@ def append_rule(
     node.kind = BLOCK if copies == 1 else RUN
     used[0], used[1] = symbol + 1, first + end - start
     return symbol
+
+
+@inline_step
+def is_leaf_of(grammar: Grammar, symbol: int, letters: Bytes, start: int, end: int) -> bool:
+    """Whether it is a leaf of these letters, at most SLACK of them. That many are read."""
+    node, size = grammar.symbols[symbol], end - start
+    if node.length != size or node.kind != LEAF:
+        return False
+    equal = lanes_equal(load(grammar.letters, node.first), load(letters, start))
+    return trailing_zeros(~equal) >= size
+
+
+@inline_step
+def is_block_of(grammar: Grammar, symbol: int, children: Ints, start: int, end: int) -> bool:
+    node, unequal = grammar.symbols[symbol], 0
+    if node.arity != end - start or node.kind != BLOCK:
+        return False
+    for at in range(start, end):
+        unequal |= grammar.children[node.first + at - start] ^ children[at]
+    return not unequal
 
 
 @inline_step
