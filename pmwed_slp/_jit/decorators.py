@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 from numba import config, types
 from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 
 from pmwed_slp._jit.cache import module_folder
 from pmwed_slp._jit.notice import announce_compilation
@@ -27,7 +28,9 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            compiled = super().load_overload(sig, target_context)
+            # numba would first import all that compiling needs, which takes longer than a search.
+            rtsys.initialize(target_context)
+            compiled = self._load_overload(sig, target_context)
         except Exception:
             compiled = None
             with contextlib.suppress(OSError):
