@@ -12,7 +12,7 @@ def reach(grammar: Grammar, roots: Ints) -> tuple[Ints, bytes]:
     reached, seen = np.zeros(roots.max(initial=EMPTY) + 1, np.uint8), np.zeros(256, np.uint8)
     reached[roots[roots != EMPTY]] = 1
     _spread(grammar, reached, seen)
-    return np.flatnonzero(reached), bytes(np.flatnonzero(seen).tolist())
+    return np.flatnonzero(reached).astype(np.int32), bytes(np.flatnonzero(seen).tolist())
 
 
 @kernel

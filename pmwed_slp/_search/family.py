@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Ints, widened
 from pmwed_slp._grammar.symbols import EMPTY, RUN, Grammar, copies_in_run
 from pmwed_slp._jit.decorators import inline_step, kernel
 
@@ -59,7 +59,8 @@ def _link(grammar: Grammar, reached: Ints, family: Family) -> None:
         first[root + 2] += root != EMPTY
     for symbol in range(2, len(first)):
         first[symbol] += first[symbol - 1]
-    for symbol in reached:  # first[s + 1] runs from the start of s's links to their end
+    for narrow in reached:  # first[s + 1] runs from the start of s's links to their end
+        symbol = widened(narrow)
         node = grammar.symbols[symbol]
         offset = -copies_in_run(grammar, symbol) if node.kind == RUN else 0
         for at in range(node.first, node.first + node.arity):
