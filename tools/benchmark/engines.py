@@ -1,12 +1,14 @@
 """The planner's choice against each forced engine."""
 
+import functools
+import math
 import multiprocessing
 import zlib
 
 import pmwed_slp as pw
 from tools.benchmark.corpora import AUREUS, COMMONMARK, MPOX, SARS2, SPIKE
 from tools.benchmark.measure import require, timed
-from tools.benchmark.search import WORKS, search_time
+from tools.benchmark.search import WORKS
 from tools.benchmark.tables import at_most, duration, table
 
 ENGINES = ("scan", "seeds", "pillar")
@@ -15,8 +17,9 @@ _PATIENCE = 1.0  # seconds beyond twice what auto needed
 
 def run(bench):
     note = (
-        "Warm, one thread. An engine is stopped once it has taken much longer than `auto` did over "
-        "the same queries. All that finished gave the same hits. The proteins use BLOSUM62, gap 4."
+        "Warm, one thread, least of alternating runs. An engine is stopped once it has taken much "
+        "longer than `auto` did over the same queries. All that finished gave the same hits. "
+        "The proteins use BLOSUM62, gap 4."
     )
     columns = ("Collection", "Letters", "k", "auto", *ENGINES, "auto / best", "Target")
     with table("Engines", *columns, note=note) as row:
@@ -24,17 +27,32 @@ def run(bench):
             corpus = bench.corpus(name)
             patterns = corpus.patterns(length, 1 if bench.quick or length > 1000 else 3)
             _load_kernels(corpus.load().alphabet, patterns[0], options)
-            total, (auto, answer) = timed(_within, None, corpus.load(), patterns, options)
-            cells, finished = [], []
+            total, answer = timed(_within, None, corpus.load(), patterns, options)
+            results = {}
             for engine in ENGINES:
                 forced = {**options, "engine": engine}
-                result = _within(_PATIENCE + 2 * total, corpus.load(), patterns, forced)
-                if not isinstance(result, str):
-                    require(result[1] == answer, f"{engine} equals auto: {name}, {length} letters")
-                    finished.append(result[0])
-                cells.append(result if isinstance(result, str) else duration(result[0]))
-            verdict = at_most(auto / min(finished), 1.5) if finished else ("", "")
-            row(name, f"{length:,}", options["k"], duration(auto), *cells, *verdict)
+                results[engine] = _within(_PATIENCE + 2 * total, corpus.load(), patterns, forced)
+                agrees = isinstance(results[engine], str) or results[engine] == answer
+                require(agrees, f"{engine} equals auto: {name}, {length} letters")
+            finished = [engine for engine in ENGINES if results[engine] == answer]
+            seconds = _in_turns(corpus.load(), patterns, options, ["auto", *finished])
+            cells = [
+                duration(seconds[e]) if e in seconds else results[e] for e in ("auto", *ENGINES)
+            ]
+            ratio = seconds["auto"] / min(
+                (seconds[engine] for engine in finished), default=math.inf
+            )
+            row(name, f"{length:,}", options["k"], *cells, *at_most(ratio, 1.5))
+
+
+def _in_turns(index, patterns, options, engines):
+    """Return each engine's least time per pattern. Taking turns evens out a machine's moods."""
+    runs = {engine: [] for engine in engines}
+    while len(runs["auto"]) < 3 or (len(runs["auto"]) < 15 and sum(map(sum, runs.values())) < 1):
+        for engine, seconds in runs.items():
+            search = functools.partial(index.search, threads=1, engine=engine, **options)
+            seconds.append(timed(list, map(search, patterns))[0])
+    return {engine: min(seconds) / len(patterns) for engine, seconds in runs.items()}
 
 
 def _cases(bench):
@@ -58,24 +76,23 @@ def _load_kernels(alphabet, pattern, options):
             continue
 
 
-def _measure(index, patterns, options):
-    """Return the warm time, and a checksum of the hits."""
+def _checksum(index, patterns, options):
     checksum = 0
     for pattern in patterns:
         hits = index.search(pattern, threads=1, **options)
         for column in (hits.starts, hits.ends, hits.costs):
             checksum = zlib.crc32(column.tobytes(), checksum)
-    return search_time(index, patterns, **options), checksum
+    return checksum
 
 
 def _within(limit, *arguments):
-    """Return what `_measure` does, or why it gave nothing. Only a process can be stopped."""
+    """Return what `_checksum` does, or why it gave nothing. Only a process can be stopped."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
 
     def work():
         try:
-            sender.send(_measure(*arguments))
+            sender.send(_checksum(*arguments))
         except pw.Error:
             sender.send("refuses")
 
