@@ -118,6 +118,27 @@ def test_small_batches_merge_both_strands_in_order(report, monkeypatch):
     assert len(hits._batches) > 20 and rows_of(hits, records, "ATATACAT", "dna", {}) == expected
 
 
+@pytest.mark.parametrize("power", [9, *range(15, 19)])
+@pytest.mark.parametrize("copies", [1, 4, 20])
+def test_few_hits_come_in_order_however_far_apart(power, copies):
+    """At some size a record's number and a start no longer fit in one word."""
+    primer, gap = "ACGTTGCAAGGC", 10**power - 36
+    index = pw.Index.from_sequences({"primer": primer, "unknown": "N"}, "dna")
+    plus, minus = index["primer"], oracle.reverse_complement(primer)
+    for number in range(copies):
+        index.add(f"r{number}", plus + index["unknown"] * gap + minus + plus)
+    places = [(0, "+"), (gap + 12, "-"), (gap + 24, "+")]
+    expected = [(f"r{number}", *place) for number in range(copies) for place in places]
+    assert [(h.record, h.start, h.strand) for h in index.search(primer, k=1)][1:] == expected
+
+
+@pytest.mark.parametrize("letters", [2**31 - 1, 2**31, 2**32 + 5])
+def test_counts_around_32_bits(letters):
+    index = pw.Index.from_sequences({"empty": ""}, "dna")
+    index.add("run", (index["empty"] + "A") * letters)
+    assert index.count("A") == letters
+
+
 @pytest.mark.parametrize(("length", "k"), [(22, 3), (150, 8), (1200, 24), (1200, 120)])
 def test_engines_and_threads_give_the_same_rows(length, k):
     rng = random.Random(length + k)

@@ -62,8 +62,9 @@ class Answer:
         for hits in self._best_rows(variants) if self._best else self._rows(lengths):
             for first in range(0, hits.shape[1], size):
                 records, starts, chosen = hits[:, first : first + size]
-                ends, on_minus = starts + lengths[chosen], minus[chosen]
-                rows = partial(Batch, number, records, starts, ends, on_minus, costs[chosen])
+                ends, on_minus, own_costs = columns = np.empty((3, len(chosen)), np.int64)
+                _gather(starts, chosen, lengths, minus, costs, columns)
+                rows = partial(Batch, number, records, starts, ends, on_minus, own_costs)
                 if moving:
                     own = variants[chosen]
                     own["root"], own["start"] = self._corpus.family.roots[records], starts
@@ -111,17 +112,9 @@ class Answer:
         return [np.ascontiguousarray(hits[:, np.diff(hits[_RECORD], prepend=-1) != 0])]
 
     def _rows(self, lengths: Ints) -> Iterable[Ints]:
-        total, corpus = sum(self._counts), self._corpus
-        if total > ROWS_PER_BATCH or any(len(found.periods) for found, _ in self._strands):
-            return self._merged_walks(lengths)
-        hits, done, first_variant = np.empty((3, total), np.int64), 0, 0
-        for (found, _), count in zip(self._strands, self._counts, strict=True):
-            own = hits[:, done : done + count]
-            climb(corpus.grammar, corpus.short_cuts(), found.entries, first_variant, own)
-            done, first_variant = done + count, len(found.variants)
-        # One key sorts far quicker than four. It fails only on ties and on overflow.
-        order = np.argsort(hits[_RECORD] * corpus.longest + hits[_START])
-        return [_sorted(hits.take(order, axis=1), lengths)]
+        total, strands = sum(self._counts), [found for found, _ in self._strands]
+        hits = climb(self._corpus, strands, total, lengths) if total <= ROWS_PER_BATCH else None
+        return self._merged_walks(lengths) if hits is None else [hits]
 
     def _merged_walks(self, lengths: Ints) -> Iterator[Ints]:
         """Merge the strands' walks, each of which is sorted but for the shifts that gaps allow."""
@@ -164,6 +157,14 @@ def _sorted(hits: Ints, lengths: Ints) -> Ints:
     if (later_record | ((records[1:] == records[:-1]) & (starts[1:] > starts[:-1]))).all():
         return hits
     return hits.take(np.lexsort((variants, lengths[variants], starts, records)), axis=1)
+
+
+@kernel
+def _gather(starts: Ints, chosen: Ints, lengths: Ints, minus: Ints, costs: Ints, out: Ints) -> None:
+    """One call in place of four of numpy's, each of which would hand the GIL back and forth."""
+    for at, variant in enumerate(chosen):
+        out[0, at] = starts[at] + lengths[variant]
+        out[1, at], out[2, at] = minus[variant], costs[variant]
 
 
 def _extracted(grammar: Grammar, variants: Rows, minus: Ints) -> Strings:

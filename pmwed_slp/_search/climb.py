@@ -1,26 +1,45 @@
-"""The quick way to list few hits: follow the parent links up from each entry, in no order."""
+"""The quick way to list few hits: follow the parent links up from each entry, and sort.
+
+A hit travels as one number, whose bits hold its record, its start and its variant's rank.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type, widened
 from pmwed_slp._grammar.symbols import Grammar
 from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._search.corpus import Corpus
 from pmwed_slp._search.family import Family, period_of, place_in_parent
+from pmwed_slp._search.found import Found
 
-_CLIMBER = row_type("node start variant")
+_CLIMBER = row_type("node key")
 
 
-def climb(grammar: Grammar, family: Family, entries: Rows, first_variant: int, hits: Ints) -> None:
-    """Fill `hits` with [record, start, variant]. It has their number, and there are no groups."""
-    stack = np.empty(hits.shape[1] + 1, _CLIMBER)  # each climber leads to a hit of its own
-    _climb(grammar, family, entries, first_variant, stack, hits[0], hits[1], hits[2])
+def climb(corpus: Corpus, strands: Sequence[Found], total: int, lengths: Ints) -> Ints | None:
+    """Return [record, start, variant] in output order, or None if the hits do not fit this way."""
+    start_shift = len(lengths).bit_length()
+    shifts = start_shift, start_shift + corpus.longest.bit_length()
+    if len(corpus.family.roots) << shifts[1] >> 63 or any(len(found.periods) for found in strands):
+        return None
+    by_rank, ranks = lengths.argsort(kind="stable"), np.empty_like(lengths)
+    ranks[by_rank] = np.arange(len(ranks))
+    keys, hits = np.empty(total, np.int64), np.empty((3, total), np.int64)
+    stack, done = np.empty(total, _CLIMBER), 0  # each climber leads to a hit of its own
+    for found in strands:
+        family, entries = corpus.short_cuts(), found.entries
+        done += _climb(corpus.grammar, family, entries, ranks, shifts, stack, keys[done:])
+        ranks = ranks[len(found.variants) :]
+    keys.sort()
+    _unpack(keys, shifts, by_rank, hits)
+    return hits
 
 
 @inline_step
-def _push(stack: Rows, size: int, place: tuple[int, int, int], copies: int, period: int) -> int:
+def _push(stack: Rows, size: int, node: int, key: int, copies: int, stride: int) -> int:
     for copy in range(copies):
-        climber = stack[size + copy]
-        climber.node, climber.start, climber.variant = place[0], place[1] + copy * period, place[2]
+        stack[size + copy].node, stack[size + copy].key = node, key + copy * stride
     return size + copies
 
 
@@ -29,27 +48,35 @@ def _climb(
     grammar: Grammar,
     family: Family,
     entries: Rows,
-    first_variant: int,
+    ranks: Ints,
+    shifts: tuple[int, int],
     stack: Rows,
-    records: Ints,
-    starts: Ints,
-    variants: Ints,
-) -> None:
+    keys: Ints,
+) -> int:
+    start_shift, record_shift = shifts
     size = count = 0
     for entry in entries:
         period = period_of(grammar, family, entry.node) if entry.count > 1 else 0
-        place = entry.node, entry.offset, first_variant + ~entry.target
-        size = _push(stack, size, place, entry.count, period)
+        key = (entry.offset << start_shift) + ranks[~entry.target]
+        size = _push(stack, size, entry.node, key, entry.count, period << start_shift)
     while size:
         size -= 1
-        node, start, variant = stack[size].node, stack[size].start, stack[size].variant
+        node, key = stack[size].node, stack[size].key
         if node >= family.first_record:
-            records[count], starts[count] = node - family.first_record, start
-            variants[count], count = variant, count + 1
+            keys[count], count = key + (node - family.first_record << record_shift), count + 1
             continue
         for link in range(family.first[node], family.first[node + 1]):
             offset, copies = place_in_parent(family, link)
-            place = widened(family.parents[link]), start + offset, variant
-            size = _push(
-                stack, size, place, copies, grammar.symbols[node].length if copies > 1 else 0
-            )
+            stride = grammar.symbols[node].length << start_shift if copies > 1 else 0
+            parent = widened(family.parents[link])
+            size = _push(stack, size, parent, key + (offset << start_shift), copies, stride)
+    return count
+
+
+@kernel
+def _unpack(keys: Ints, shifts: tuple[int, int], by_rank: Ints, hits: Ints) -> None:
+    start_shift, record_shift = shifts
+    for at, key in enumerate(keys):
+        hits[0, at] = key >> record_shift
+        hits[1, at] = (key & (1 << record_shift) - 1) >> start_shift
+        hits[2, at] = by_rank[key & (1 << start_shift) - 1]
