@@ -21,6 +21,7 @@ from pmwed_slp._grammar.cursor import (
     extract,
     seek,
 )
+from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, SLACK, Grammar
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room, with_room
@@ -51,11 +52,13 @@ class _Draft(NamedTuple):
     letters: Bytes  # those around one seam
 
 
-def lay_out(grammar: Grammar, family: Family, reached: Ints, width: int) -> Contexts:
+def lay_out(grammar: Grammar, family: Family, width: int) -> Contexts:
+    reached = reach(grammar, family.roots)[0]
     leaves = grammar.symbols["length"][reached[grammar.symbols["kind"][reached] == LEAF]]
     seam = np.empty(int(leaves.max(initial=0)) + 2 * width + SLACK, np.uint8)
     letters = int(leaves.sum()) + width * len(family.roots)
-    del leaves
+    first_room = len(reached) * width // WIDTHS[0] + 16
+    del reached, leaves
 
     def attempt(room: int) -> Contexts:
         text = np.zeros(letters + 2 * width * room + SLACK, np.uint8)
@@ -66,7 +69,7 @@ def lay_out(grammar: Grammar, family: Family, reached: Ints, width: int) -> Cont
         size, units, places = draft.used.tolist()
         return Contexts(text, size, width, contexts.units[:units], contexts.places[:places])
 
-    return with_room(attempt, len(reached) * width // WIDTHS[0] + 16)
+    return with_room(attempt, first_room)
 
 
 @kernel

@@ -17,6 +17,7 @@ from pmwed_slp._search.lanes import Lanes
 
 _Part = TypeVar("_Part")
 _SAMPLED_LETTERS = 1 << 16
+_SAMPLED_SYMBOLS = 1 << 12
 _MOST_SHORT_CUTS = 1 << 22
 _MOST_REMEMBERED = 128
 _MOST_IN_A_COUNT = 1 << 62
@@ -26,8 +27,11 @@ class Corpus:
     def __init__(self, alphabet: str, pool: Pool, lengths: Ints) -> None:
         grammar, roots = pool.arena.grammar, pool.roots
         self.alphabet, self.pool, self.grammar = alphabet, pool, grammar
-        self._reached, self._present = reach(grammar, roots)
-        self.family = Family.of(grammar, self._reached, roots)
+        reached, self._present = reach(grammar, roots)  # too large to keep, and quick to find again
+        self.family = Family.of(grammar, reached, roots)
+        sample = grammar.symbols[reached[:: len(reached) // _SAMPLED_SYMBOLS + 1]]
+        seams = np.maximum(sample["arity"] - 1, 1) * (len(reached) / max(len(sample), 1))
+        self._sampled_seams = sample["length"].astype(float), seams
         self._lengths: list[int] = lengths.tolist()
         self.size, self.longest = sum(self._lengths), max(self._lengths, default=0)
         # Those that a pattern can face, on either strand.
@@ -53,7 +57,7 @@ class Corpus:
         return made
 
     def contexts(self, width: int = WIDTHS[0]) -> Contexts:
-        return self._part(width, lambda: lay_out(self.grammar, self.family, self._reached, width))
+        return self._part(width, lambda: lay_out(self.grammar, self.family, width))
 
     def lanes(self, width: int) -> Lanes:
         return self._part(("lanes", width), lambda: Lanes.of(self.contexts(width), self.shares()))
@@ -80,13 +84,7 @@ class Corpus:
 
     def distinct_windows(self, size: int) -> float:
         """Return about how many window starts the sites of all nodes hold."""
-
-        def seams() -> tuple[Ints, Ints]:
-            symbols = self.grammar.symbols[self._reached[:: len(self._reached) // 4096 + 1]]
-            scale = len(self._reached) / max(len(symbols), 1)
-            return symbols["length"].astype(float), scale * np.maximum(symbols["arity"] - 1, 1)
-
-        lengths, weights = self._part("seams", seams)
+        lengths, weights = self._sampled_seams
         inner = float(weights @ np.clip(lengths - size + 1, 0, size))
         return min(self.size, inner + min(size, self.longest) * len(self._lengths))
 
@@ -94,11 +92,11 @@ class Corpus:
         """Yield tables that sum to how often each node occurs. One suffices below 2^62 letters."""
         if self.size <= _MOST_IN_A_COUNT:
             records = range(len(self._lengths))
-            yield self._part("counts", lambda: occurrences(self.family, records))
+            yield self._part("counts", lambda: occurrences(self.family, records, self.size))
             return
         first, total = 0, 0
         for record, length in enumerate([*self._lengths, _MOST_IN_A_COUNT]):
             if total + length > _MOST_IN_A_COUNT:
-                yield occurrences(self.family, range(first, record))
+                yield occurrences(self.family, range(first, record), total)
                 first, total = record, 0
             total += length

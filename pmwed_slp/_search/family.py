@@ -75,9 +75,10 @@ def _link(grammar: Grammar, reached: Ints, family: Family) -> None:
             first[family.roots[record] + 1] = link + 1
 
 
-def occurrences(family: Family, records: range) -> Ints:
-    """Return how often each node occurs in these records, whose lengths must sum to below 2^63."""
-    counts = np.zeros(family.first_record + len(family.roots), np.int64)
+def occurrences(family: Family, records: range, letters: int) -> Ints:
+    """Return how often each node occurs in these records. They hold that many letters, < 2^63."""
+    dtype = np.int32 if letters < 1 << 31 else np.int64
+    counts = np.zeros(family.first_record + len(family.roots), dtype)
     counts[family.first_record :][records.start : records.stop] = 1
     _count(family, counts)
     return counts
