@@ -51,7 +51,8 @@ def _in_turns(index, patterns, options, engines):
     while len(runs["auto"]) < 3 or (len(runs["auto"]) < 15 and sum(map(sum, runs.values())) < 1):
         for engine, seconds in runs.items():
             search = functools.partial(index.search, threads=1, engine=engine, **options)
-            seconds.append(timed(list, map(search, patterns))[0])
+            # Twice, since the engine before this one has filled the processor's caches.
+            seconds.append(min(timed(list, map(search, patterns))[0] for _ in range(2)))
     return {engine: min(seconds) / len(patterns) for engine, seconds in runs.items()}
 
 
