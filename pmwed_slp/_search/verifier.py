@@ -23,6 +23,7 @@ from pmwed_slp._search.window import Window, letters_of_site
 from pmwed_slp._search.workers import Workers
 
 MOST_DISTINCT_HITS = 50_000_000  # those in one rule count once, however often it occurs
+_MOST_FIRST_ROOM = 1 << 20
 _CELLS_PER_CALL = 1 << 28  # at worst; short calls let threads share the work, and Ctrl-C through
 
 
@@ -59,7 +60,9 @@ def align_in_parts(
         return out.hits[: out.used[0]], out.runs[: out.used[1]]
 
     def with_enough_room(some: range) -> tuple[Rows, Ints]:
-        return with_room(partial(align, some), min(4096 + 128 * len(some), 1 << 20))
+        heavy = _MOST_FIRST_ROOM // max(most, 8)  # where windows are slow, so is a second attempt
+        room = min(4096 + 128 * len(some) + heavy, _MOST_FIRST_ROOM)
+        return with_room(partial(align, some), room)
 
     parts, done, held = workers.split(count, most) or [range(0)], [], (0, 0)
     for hits, runs in workers.map(with_enough_room, parts):
