@@ -1,4 +1,4 @@
-"""Single long records: memory without any repeats, and positions beyond 2^32."""
+"""Long records: memory with few repeats or none, and positions beyond 2^32."""
 
 import itertools
 
@@ -12,6 +12,7 @@ from tools.simulate import Model, ancestor, genomes
 def run(bench):
     with scale_table(bench, "Long records") as row:
         _random_rows(bench, row, round(bench.fraction * 200e6))
+        _haplotype_rows(bench, row, round(bench.fraction * 50e6))
         _long_record_row(bench, row, round(bench.fraction * 2**32))
 
 
@@ -28,6 +29,19 @@ def _random_rows(bench, row, length):
     stored = built.path.stat().st_size
     verdict = at_most(8 * stored / length, 2.6, lambda value: f"{rounded(value)} bits per base")
     row("its index", size(stored), *verdict)
+
+
+def _haplotype_rows(bench, row, length):
+    """About one position in 200 varies among them all, as among 100 human haplotypes."""
+    rates = f"--substitutions={length / 20_000}", f"--indels={length / 200_000}", "--n-runs=0"
+    built = build_simulated(bench, "haplotypes", 100, length, *rates)
+    primer = ancestor(Model(length=length))[-22:].decode()
+    search = process(pmwed_slp("search", built.path, "-p", primer, "-k", 3))
+    require(search.output.count(b"\n") > 100, "the primer is found in each haplotype")
+    work = f"100 haplotypes of {size(length, 'bp')}"
+    stored = f"{size(built.path.stat().st_size)} on disk"
+    row(f"`build`, {work}", described(built.usage), stored, "")
+    row(f"`search`, {work}", described(search), "", "")
 
 
 def _long_record_row(bench, row, beyond):
