@@ -23,7 +23,6 @@ from pmwed_slp._jit.words import local_array
 from pmwed_slp._sources import MAX_LENGTH
 from pmwed_slp._store.predictor import (
     LONGEST_CHANGED_LEAF,
-    NO_SYMBOL,
     Predictor,
     learn,
     pass_over,
@@ -151,7 +150,7 @@ def _take_copy(
     if token == DISTANT_COPY:
         symbol = finished - 1 - take_number(streams, DISTANCES)
     else:
-        symbol = promote(predictor, slot, NO_SYMBOL, token)[0]
+        symbol = promote(predictor, slot, token)
     if symbol < 0:
         raise Malformed("a rule names a symbol that does not exist")
     if token == DISTANT_COPY:

@@ -17,6 +17,7 @@ from pmwed_slp._store.predictor import (
     pass_over,
     present_slot,
     promote,
+    rank_of,
     reference,
     remember,
 )
@@ -36,7 +37,6 @@ from pmwed_slp._store.streams import (
     NUMBERS,
     PACKED_LEAF,
     PLAIN_LEAF,
-    RANKS,
     TOKEN_STREAMS,
     Streams,
     put,
@@ -104,8 +104,8 @@ def _put_copy(
     grammar: Grammar, predictor: Predictor, streams: Streams, symbol: int, slot: int, distance: int
 ) -> None:
     node = grammar.symbols[symbol]
-    found, token = promote(predictor, slot, symbol, RANKS - 1)
-    if found == NO_SYMBOL:
+    token = rank_of(predictor, slot, symbol)
+    if promote(predictor, slot, token) == NO_SYMBOL:
         token = DISTANT_COPY
         put_number(streams, DISTANCES, distance)
         remember(predictor, slot, symbol)

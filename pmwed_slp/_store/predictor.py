@@ -14,6 +14,7 @@ from pmwed_slp._arrays import Bytes, Ints, Rows, widened
 from pmwed_slp._grammar.symbols import LEAF, RUN, Grammar
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import copy, hash_letters, mix
+from pmwed_slp._store.streams import RANKS
 
 LONGEST_CHANGED_LEAF = 128
 NO_SYMBOL = -1
@@ -23,14 +24,16 @@ _NOW = -1  # the last row of `places` is the present one
 _MASKED = ord("N")
 
 _PLACE = np.dtype([("tail", np.int32), ("anchor", np.int32), ("behind", np.int32)])
-_LINK = np.dtype([("symbol", np.int32), ("next", np.int32)])
+_LONGEST_LIST = 2 * RANKS - 1
 
 
 class Predictor(NamedTuple):
     places: Rows  # _PLACE, after each symbol; without an anchor if it only moves the place on
-    heads: Ints  # int32, by slot: the first link, or 0
+    heads: Ints  # uint32, by slot: half of where its list begins
     successors: Ints  # int32, by slot: 1 + the first leaf after that tail, or 0
-    links: Rows  # _LINK; `next` of the first row counts those in use
+    # int32. A list is its length and then its symbols, the front one last, and has room up to a
+    # power of two. The first is the empty list, and the entry after it is half the room taken.
+    lists: Ints
 
     @classmethod
     def of_size(cls, numbers: int, symbols: int, tokens: int) -> "Predictor":
@@ -38,8 +41,8 @@ class Predictor(NamedTuple):
         slots = 1 << min(symbols.bit_length() + 1, 24)
         places = np.zeros(numbers + 1, _PLACE)
         places["anchor"][_NOW] = NO_SYMBOL
-        heads, successors = np.zeros(slots, np.int32), np.zeros(slots, np.int32)
-        return cls(places, heads, successors, np.zeros(tokens + 1, _LINK))
+        heads, successors = np.zeros(slots, np.uint32), np.zeros(slots, np.int32)
+        return cls(places, heads, successors, np.zeros(4 * tokens + 2, np.int32))
 
 
 @inline_step
@@ -52,31 +55,49 @@ def present_slot(predictor: Predictor, level: int) -> int:
     return _slot(predictor, predictor.places[_NOW].tail, level)
 
 
-@inline_step
-def remember(predictor: Predictor, slot: int, symbol: int) -> None:
-    links = predictor.links
-    links[0].next += 1
-    link = links[links[0].next]
-    link.symbol, link.next, predictor.heads[slot] = symbol, predictor.heads[slot], links[0].next
-
-
 @step
-def promote(predictor: Predictor, slot: int, wanted: int, last_rank: int) -> tuple[int, int]:
-    """Move to the front the wanted symbol or, if none is wanted, the one of the last rank.
+def remember(predictor: Predictor, slot: int, symbol: int) -> None:
+    lists, start = predictor.lists, 2 * widened(predictor.heads[slot])
+    size = widened(lists[start])
+    if not size & (size + 1):  # it is full
+        kept, moved = min(size, RANKS - 1), start  # a symbol beyond the last rank never comes back
+        if size < _LONGEST_LIST:
+            moved = 2 + 2 * (widened(lists[1]) & 0xFFFFFFFF)
+            predictor.heads[slot], lists[1] = moved // 2, moved // 2 + size
+        for at in range(1, kept + 1):
+            lists[moved + at] = lists[start + size - kept + at]
+        start, size = moved, kept
+    lists[start], lists[start + size + 1] = size + 1, symbol
 
-    Return it and its rank, or NO_SYMBOL.
-    """
-    links, before, link = predictor.links, 0, predictor.heads[slot]
-    for rank in range(last_rank + 1):
-        if not link:
-            break
-        if links[link].symbol == wanted or (wanted == NO_SYMBOL and rank == last_rank):
-            if before:
-                links[before].next, links[link].next = links[link].next, predictor.heads[slot]
-                predictor.heads[slot] = link
-            return links[link].symbol, rank
-        before, link = link, links[link].next
-    return NO_SYMBOL, 0
+
+@inline_step
+def _ranked(predictor: Predictor, slot: int) -> tuple[int, int]:
+    """Where the front of a slot's list is, and how many ranks it fills."""
+    start = 2 * widened(predictor.heads[slot])
+    return start + predictor.lists[start], min(widened(predictor.lists[start]), RANKS)
+
+
+@inline_step
+def rank_of(predictor: Predictor, slot: int, symbol: int) -> int:
+    """RANKS if it is not predicted."""
+    front, ranks = _ranked(predictor, slot)
+    for rank in range(ranks):
+        if predictor.lists[np.uint64(front - rank)] == symbol:
+            return rank
+    return RANKS
+
+
+@inline_step
+def promote(predictor: Predictor, slot: int, rank: int) -> int:
+    """Move the symbol of this rank to the front. Return it, or NO_SYMBOL if there is none."""
+    lists, (front, ranks) = predictor.lists, _ranked(predictor, slot)
+    if rank >= ranks:
+        return NO_SYMBOL
+    symbol = widened(lists[front - rank])
+    for at in range(front - rank, front):
+        lists[np.uint64(at)] = lists[np.uint64(at + 1)]
+    lists[front] = symbol
+    return symbol
 
 
 @step
