@@ -83,24 +83,16 @@ def _pieces(facts: Mapping[str, Any], columns: Mapping[str, bytes]) -> Iterator[
     yield _MAGIC + packer.pack(FORMAT_VERSION) + packer.pack(dict(facts))
     yield packer.pack_map_header(len(columns))
     stored = 0
-    for name, blocks in zip(columns, _compressed(list(columns.values())), strict=True):
-        yield packer.pack(name) + packer.pack_array_header(len(blocks))
-        for block in blocks:
+    for name, column in columns.items():
+        starts = range(0, len(column), BLOCK_SIZE)
+        yield packer.pack(name) + packer.pack_array_header(len(starts))
+        for start in starts:
+            block = compress(column[start : start + BLOCK_SIZE])
             stored += len(block.stored)
             yield packer.pack(block)
     # Without padding, the reader would take columns that compress too well for a bomb.
     needed = -((FREE_EXPANSION - sum(map(len, columns.values()))) // MAX_EXPANSION)
     yield packer.pack(bytes(max(0, needed - stored))) + _DIGEST_HEADER
-
-
-def _compressed(columns: list[bytes]) -> list[list[Block]]:
-    from concurrent.futures import ThreadPoolExecutor  # reading should not wait for it
-
-    def blocks_of(column: bytes) -> list[Block]:
-        return [compress(column[at : at + BLOCK_SIZE]) for at in range(0, len(column), BLOCK_SIZE)]
-
-    with ThreadPoolExecutor(2, "pmwed-slp-store") as pool:
-        return list(pool.map(blocks_of, columns))
 
 
 def is_index(path: str | os.PathLike[str]) -> bool:
