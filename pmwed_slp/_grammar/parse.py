@@ -129,16 +129,15 @@ def _make_leaves(interner: Interner, bench: Bench, start: int, end: int, size: i
     letters, made = bench.letters, bench.made
     cuts = find_cuts(letters, size, made)
     made[cuts] = end
-    grammar, count, leaf, known = interner.grammar, 0, 0, interner.used[0]
+    grammar, count, leaf = interner.grammar, 0, 0
     for number in range(cuts + 1):
         cut = min(made[number], end)
         if cut <= start:
             continue
         slot = 2 * leaf & (len(bench.guesses) - 1)
         leaf = widened(bench.guesses[slot])
-        if not (leaf < known and is_leaf_of(grammar, leaf, letters, start, cut)):
+        if not (leaf < interner.used[0] and is_leaf_of(grammar, leaf, letters, start, cut)):
             leaf = bench.guesses[slot] = intern_leaf(interner, letters, start, cut)
-            known = interner.used[0]
         made[count], count, start = leaf, count + 1, cut
     return count
 

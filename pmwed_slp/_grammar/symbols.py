@@ -121,13 +121,19 @@ def is_leaf_of(grammar: Grammar, symbol: int, letters: Bytes, start: int, end: i
 
 
 @inline_step
-def is_block_of(grammar: Grammar, symbol: int, children: Ints, start: int, end: int) -> bool:
+def _has_children(grammar: Grammar, symbol: int, children: Ints, start: int, end: int) -> bool:
     node, unequal = grammar.symbols[symbol], 0
-    if node.arity != end - start or node.kind != BLOCK:
+    if node.arity != end - start:
         return False
     for at in range(start, end):
         unequal |= grammar.children[node.first + at - start] ^ children[at]
     return not unequal
+
+
+@inline_step
+def is_block_of(grammar: Grammar, symbol: int, children: Ints, start: int, end: int) -> bool:
+    is_block = grammar.symbols[symbol].kind == BLOCK
+    return is_block and _has_children(grammar, symbol, children, start, end)
 
 
 @inline_step
@@ -153,11 +159,8 @@ def intern_rule(interner: Interner, children: Ints, start: int, end: int, copies
     while slots[slot]:
         symbol = slots[slot] - 1
         node = grammar.symbols[symbol]
-        if node.hash == content and node.arity == end - start:
-            unequal = 0
-            for at in range(start, end):
-                unequal |= grammar.children[node.first + at - start] ^ children[at]
-            if not unequal and (copies == 1 or copies_in_run(grammar, symbol) == copies):
+        if node.hash == content and _has_children(grammar, symbol, children, start, end):
+            if copies == 1 or copies_in_run(grammar, symbol) == copies:
                 return symbol
         slot = (slot + 1) & (len(slots) - 1)
     slots[slot] = append_rule(grammar, interner.used, children, start, end, copies) + 1
