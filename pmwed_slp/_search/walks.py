@@ -84,8 +84,8 @@ def progressions(graph: Graph) -> Ints:
     """Return [record, start, step, count] by progression. They are disjoint and hold all starts."""
     ones = np.ones(len(graph.records), np.int64)
     open_, done = np.array([graph.records, 0 * ones, ones, ones, graph.tops]), list[Ints]()
+    owners, chosen = np.empty((2, MOST_RANGES + 1), np.int64)
     while open_.shape[1]:
-        owners, chosen = np.empty((2, MOST_RANGES + 1), np.int64)
         _check_count(total := _edges_of(graph, open_[4].copy(), owners, chosen), done)
         open_, edges = open_[:, owners[:total]], graph.edges[chosen[:total]]
         period = graph.vertices["period"][open_[4]]
