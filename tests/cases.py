@@ -8,6 +8,7 @@ from strings import collection, edited, random_text
 import pmwed_slp as pw
 
 REPORTS = ("loci", "starts", "fragments")
+WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
 
 
 def random_costs(rng, letters="ACGT", free=True):
@@ -17,7 +18,7 @@ def random_costs(rng, letters="ACGT", free=True):
     if kind == 0:
         return {}
     if kind == 1 and letters == "ACGT":
-        return {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
+        return dict(WEIGHTS)
     costs = {name: rng.choice(amounts) for name in ("substitution", "insertion", "deletion")}
     if kind >= 4:
         sides = ["", *letters[:6]]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import oracle
 import pytest
-from cases import rows_of
+from cases import WEIGHTS, rows_of
 from strings import collection
 
 import pmwed_slp as pw
@@ -36,10 +36,9 @@ def test_format_1_has_its_contents():
 
 def test_format_1_has_its_hits():
     index, pattern = pw.load(FROZEN), RECORDS["first"][140:162]
-    costs = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
-    expected = oracle.search_all_reports(RECORDS, pattern, 3, "dna", costs)["loci"]
-    hits = index.search(pattern, k=3, costs=pw.Costs(**costs))
-    assert rows_of(hits, RECORDS, pattern, "dna", costs) == expected and len(expected) == 10
+    expected = oracle.search_all_reports(RECORDS, pattern, 3, "dna", WEIGHTS)["loci"]
+    hits = index.search(pattern, k=3, costs=pw.Costs(**WEIGHTS))
+    assert rows_of(hits, RECORDS, pattern, "dna", WEIGHTS) == expected and len(expected) == 10
     assert index.occurrences("TTAGGG" * 100)["huge"] == [range(0, 6 * 10**11 - 599, 6)]
 
 

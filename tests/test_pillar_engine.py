@@ -5,7 +5,7 @@ import random
 
 import oracle
 import pytest
-from cases import assert_like_oracle, rows_of
+from cases import WEIGHTS, assert_like_oracle, rows_of
 from long_cases import SHAPES, assert_engines_agree, long_case, table
 from shared_data import shared
 from strings import edited, random_text, tandem
@@ -15,8 +15,6 @@ import pmwed_slp as pw
 from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, REGIONS, analyze
 from pmwed_slp._paper.findings import MOVING, POSSIBLE, SURE
 from pmwed_slp._paper.solvers import EXACT, Solver
-
-WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
 
 
 @pytest.fixture

@@ -7,25 +7,24 @@ import random
 import edlib
 import oracle
 import pytest
-from cases import REPORTS, assert_like_oracle, random_case, rows_of
+from cases import REPORTS, WEIGHTS, assert_like_oracle, random_case, rows_of
 from long_cases import table
 from shared_data import shared
 from strings import collection, edited, random_text, tandem
 
 import pmwed_slp as pw
-from pmwed_slp._search import answer, grams
+from pmwed_slp._search import answer, corpus, grams
 from pmwed_slp._search.choice import Job
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.query import Query, Wanted
 
 FILTERS = ("scan", "seeds")
-WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
 
 
 def plan_of(index, pattern, k, engine, costs=None):
-    corpus, options = index._corpus(), Options(k, pw.Costs(**costs or {}), engine=engine)
-    query = Query.of(corpus, "", pattern.encode(), options, Wanted.COUNT)
-    return Job.of(corpus, query, query.windows[0], engine).plan
+    searched, options = index._corpus(), Options(k, pw.Costs(**costs or {}), engine=engine)
+    query = Query.of(searched, "", pattern.encode(), options, Wanted.COUNT)
+    return Job.of(searched, query, query.windows[0], engine).plan
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -116,6 +115,13 @@ def test_small_batches_merge_both_strands_in_order(report, monkeypatch):
     hits = pw.Index.from_sequences(records).search("ATATACAT", k=2, report=report)
     expected = oracle.search_all_reports(records, "ATATACAT", 2)[report]
     assert len(hits._batches) > 20 and rows_of(hits, records, "ATATACAT", "dna", {}) == expected
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_listing_in_an_index_too_large_for_short_cuts(seed, monkeypatch):
+    monkeypatch.setattr(corpus, "_MOST_SHORT_CUTS", 0)
+    records = collection(random.Random(seed), 600, 4)
+    assert assert_like_oracle(records, records["r0"][200:220], 2, WEIGHTS)
 
 
 @pytest.mark.parametrize("power", [9, *range(15, 19)])
