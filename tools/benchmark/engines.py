@@ -1,7 +1,6 @@
 """The planner's choice against each forced engine."""
 
 import functools
-import math
 import multiprocessing
 import zlib
 
@@ -35,13 +34,12 @@ def run(bench):
                 agrees = isinstance(results[engine], str) or results[engine] == answer
                 require(agrees, f"{engine} equals auto: {name}, {length} letters")
             finished = [engine for engine in ENGINES if results[engine] == answer]
+            require(finished, f"some forced engine finished: {name}, {length} letters")
             seconds = _in_turns(corpus.load(), patterns, options, ["auto", *finished])
             cells = [
                 duration(seconds[e]) if e in seconds else results[e] for e in ("auto", *ENGINES)
             ]
-            ratio = seconds["auto"] / min(
-                (seconds[engine] for engine in finished), default=math.inf
-            )
+            ratio = seconds["auto"] / min(seconds[engine] for engine in finished)
             row(name, f"{length:,}", options["k"], *cells, *at_most(ratio, 1.5))
 
 

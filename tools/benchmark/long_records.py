@@ -16,12 +16,16 @@ def run(bench):
         _long_record_row(bench, row, round(bench.fraction * 2**32))
 
 
+def _search_for_the_end(built, length):
+    primer = ancestor(Model(length=length))[-22:].decode()
+    return process(pmwed_slp("search", built.path, "-p", primer, "-k", 3))
+
+
 def _random_rows(bench, row, length):
     built = build_simulated(
         bench, "random", 1, length, "--n-runs=0", "--indels=0", "--substitutions=0"
     )
-    primer = ancestor(Model(length=length))[-22:].decode()
-    search = process(pmwed_slp("search", built.path, "-p", primer, "-k", 3))
+    search = _search_for_the_end(built, length)
     require(f"\t{length - 22}\t{length}\t0\t".encode() in search.output, "the last 22-mer is found")
     for work, usage in (("`build`", built.usage), ("`search`", search)):
         verdict = at_most(usage.peak / length, 8, lambda value: f"{rounded(value)} B per base")
@@ -35,8 +39,7 @@ def _haplotype_rows(bench, row, length):
     """About one position in 200 varies among them all, as among 100 human haplotypes."""
     rates = f"--substitutions={length / 20_000}", f"--indels={length / 200_000}", "--n-runs=0"
     built = build_simulated(bench, "haplotypes", 100, length, *rates)
-    primer = ancestor(Model(length=length))[-22:].decode()
-    search = process(pmwed_slp("search", built.path, "-p", primer, "-k", 3))
+    search = _search_for_the_end(built, length)
     require(search.output.count(b"\n") > 100, "the primer is found in each haplotype")
     work = f"100 haplotypes of {size(length, 'bp')}"
     stored = f"{size(built.path.stat().st_size)} on disk"
