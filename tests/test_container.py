@@ -152,3 +152,11 @@ def test_the_writer_pads_what_would_look_like_a_bomb(read):
     data = packed({"zeros": column})
     assert read(data).column("zeros") == column
     assert len(data) < len(column) / MAX_EXPANSION
+
+
+def test_threads_do_not_change_the_file():
+    columns = {f"c{number}": bytes(range(number)) * (4000 // number) for number in range(1, 20)}
+    streams = {threads: io.BytesIO() for threads in (1, 3)}
+    for threads, stream in streams.items():
+        write_container(stream, {}, columns, threads)
+    assert streams[1].getvalue() == streams[3].getvalue()

@@ -47,9 +47,10 @@ def build(
         return build_on_cluster(scheduler, inputs, output, force, threads=threads, **reading)
     check_output(output, inputs, overwrite=force)
     from pmwed_slp._index.building import build_index
+    from pmwed_slp._search.options import thread_count
 
     with progress("compressing") as advance:
         index = build_index(list(inputs), alphabet, format, drop_gaps, threads, say, advance)
         with opened(output, overwrite=force) as stream:
-            index._write(stream)
+            index._write(stream, thread_count(threads))
     announce(output, index.alphabet, index._records)

@@ -224,10 +224,10 @@ class Index:
     def _roots(self) -> Ints:
         return self._pool.roots
 
-    def _write(self, stream: BinaryIO) -> None:
+    def _write(self, stream: BinaryIO, threads: int = 1) -> None:
         with self._pool.lock:
             parts = self._arena.grammar, self._roots, self._records
-        write_index(stream, self.alphabet, *parts)
+        write_index(stream, self.alphabet, *parts, threads)
 
     def _letters(self, record: int, start: int, end: int) -> Bytes:
         return Text(self._arena.grammar, int(self._roots[record])).letters(int(start), int(end))

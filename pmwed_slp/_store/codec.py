@@ -20,14 +20,18 @@ from pmwed_slp._store.streams import Malformed
 
 
 def write_index(
-    stream: BinaryIO, alphabet: str, grammar: Grammar, roots: Ints, records: Records
+    stream: BinaryIO,
+    alphabet: str,
+    grammar: Grammar,
+    roots: Ints,
+    records: Records,
+    threads: int = 1,
 ) -> None:
     sizes, columns = encode(grammar, reach(grammar, roots)[0], roots)
     columns = {GRAMMAR + name: column for name, column in columns.items()}
     columns |= {RECORDS + name: column for name, column in records.to_columns().items()}
-    write_container(
-        stream, {"alphabet": alphabet, **dict(zip(GRAMMAR_SIZES, sizes, strict=True))}, columns
-    )
+    facts = {"alphabet": alphabet, **dict(zip(GRAMMAR_SIZES, sizes, strict=True))}
+    write_container(stream, facts, columns, threads)
 
 
 def read_index(path: str | os.PathLike[str]) -> tuple[str, Arena, Ints, Records]:

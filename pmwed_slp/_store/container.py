@@ -69,30 +69,40 @@ class Container:
 
 
 def write_container(
-    stream: BinaryIO, facts: Mapping[str, Any], columns: Mapping[str, bytes]
+    stream: BinaryIO, facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int = 1
 ) -> None:
     digest = hashlib.sha256()
-    for piece in _pieces(facts, columns):
+    for piece in _pieces(facts, columns, threads):
         digest.update(piece)
         stream.write(piece)
     stream.write(digest.digest())
 
 
-def _pieces(facts: Mapping[str, Any], columns: Mapping[str, bytes]) -> Iterator[bytes]:
+def _pieces(
+    facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int
+) -> Iterator[bytes]:
     packer = msgpack.Packer()
     yield _MAGIC + packer.pack(FORMAT_VERSION) + packer.pack(dict(facts))
     yield packer.pack_map_header(len(columns))
     stored = 0
-    for name, column in columns.items():
-        starts = range(0, len(column), BLOCK_SIZE)
-        yield packer.pack(name) + packer.pack_array_header(len(starts))
-        for start in starts:
-            block = compress(column[start : start + BLOCK_SIZE])
+    for name, blocks in zip(columns, _compressed(columns, threads), strict=True):
+        yield packer.pack(name) + packer.pack_array_header(len(blocks))
+        for block in blocks:
             stored += len(block.stored)
             yield packer.pack(block)
     # Without padding, the reader would take columns that compress too well for a bomb.
     needed = -((FREE_EXPANSION - sum(map(len, columns.values()))) // MAX_EXPANSION)
     yield packer.pack(bytes(max(0, needed - stored))) + _DIGEST_HEADER
+
+
+def _compressed(columns: Mapping[str, bytes], threads: int) -> list[list[Block]]:
+    from concurrent.futures import ThreadPoolExecutor  # reading should not wait for it
+
+    def blocks_of(column: bytes) -> list[Block]:
+        return [compress(column[at : at + BLOCK_SIZE]) for at in range(0, len(column), BLOCK_SIZE)]
+
+    with ThreadPoolExecutor(threads, "pmwed-slp-store") as pool:
+        return list(pool.map(blocks_of, columns.values()))
 
 
 def is_index(path: str | os.PathLike[str]) -> bool:
