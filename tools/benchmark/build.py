@@ -1,7 +1,7 @@
 """Whole processes: the time and memory to build an index, and the time for a small search."""
 
 from tools.benchmark.corpora import MPOX
-from tools.benchmark.measure import median_process, pmwed_slp, python, require
+from tools.benchmark.measure import median_process, pmwed_slp, process, python, require
 from tools.benchmark.tables import at_most, duration, size, table
 
 _ONE_KERNEL = """
@@ -13,12 +13,13 @@ def double(number):
 
 double(1)
 """
+_NOTE = "Kernels cached; medians. `build` and zstd take turns, and the median pair is shown."
 
 
 def run(bench):
     corpus, runs = bench.corpus(MPOX), 1 if bench.quick else 5
     columns = ("Work", "pmwed-slp", "Yardstick", "Its time", "Result", "Target")
-    with table(f"Whole processes on {MPOX}", *columns, note="Kernels cached; medians.") as row:
+    with table(f"Whole processes on {MPOX}", *columns, note=_NOTE) as row:
         script, primer = bench.scratch / "one_kernel.py", corpus.patterns(22, 1)[0].decode()
         script.write_text(_ONE_KERNEL)
         floor = median_process(python(script), runs).seconds
@@ -29,12 +30,12 @@ def run(bench):
         cells = (duration(search.seconds), yardstick, duration(floor))
         row("`search` for one primer", *cells, *at_most(search.seconds / floor, 2))
 
-        runs = min(runs, 3)
         output, options = bench.scratch / "built.pmw", ("-15", "--long=27", "-T2")
-        command = [bench.program("zstd"), *options, "-f", corpus.plain, "-o", f"{output}.zst"]
-        zstd = median_process(command, runs).seconds
-        command = pmwed_slp("build", corpus.plain, "-o", output, "--force", "-t", 2)
-        build = median_process(command, runs)
+        theirs = [bench.program("zstd"), *options, "-f", corpus.plain, "-o", f"{output}.zst"]
+        ours = pmwed_slp("build", corpus.plain, "-o", output, "--force", "-t", 2)
+        # In turns, since the two are closer than a shared machine's drift.
+        turns = [(process(theirs).seconds, process(ours)) for _ in range(2 * runs + 1)]
+        zstd, build = sorted(turns, key=lambda turn: turn[1].seconds / turn[0])[runs]
         cells = (duration(build.seconds), f"`zstd {' '.join(options)}`", duration(zstd))
         row("`build`, two threads", *cells, *at_most(build.seconds / zstd, 1))
         row("`build`, peak memory", "", "", "", *at_most(build.peak, 600e6, size))
