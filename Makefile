@@ -17,6 +17,7 @@ lint: $(VENV)/has-dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	$(VENV)/bin/lint-imports --no-cache
 
 benchmark: $(VENV)/has-benchmark
 	$(RUN) tools.benchmark $(ARGS)

@@ -8,21 +8,20 @@ from pmwed_slp._version import __version__
 
 if TYPE_CHECKING:
     from pmwed_slp._costs import Costs
-    from pmwed_slp._index.building import build
-    from pmwed_slp._index.fragment import Fragment
     from pmwed_slp._index.hits import Hit, Hits
-    from pmwed_slp._index.index import Index, load
+    from pmwed_slp._index.index import Index, build, load
+    from pmwed_slp._primitives.fragment import Fragment
 
 __all__ = ["Costs", "Error", "Fragment", "Hit", "Hits", "Index", "__version__", "build", "load"]
 
 # These are imported on first use, so that `--help` and `info` do not wait for numba.
 _HOMES = {
     "Costs": "_costs",
-    "Fragment": "_index.fragment",
+    "Fragment": "_primitives.fragment",
     "Hit": "_index.hits",
     "Hits": "_index.hits",
     "Index": "_index.index",
-    "build": "_index.building",
+    "build": "_index.index",
     "load": "_index.index",
 }
 

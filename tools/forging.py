@@ -36,13 +36,13 @@ class Parts(NamedTuple):
 
 def rules_of(index):
     """Return the rules of an index, and its roots."""
-    symbols, children, letters = index._arena.grammar
+    symbols, children, letters = index._collection.arena.grammar
     rules = []
-    for length, _, first, arity, _, kind in symbols[: len(index._arena)].tolist():
+    for length, _, first, arity, _, kind in symbols[: len(index._collection.arena)].tolist():
         parts = children[first : first + arity].tolist()
         copies = length // int(symbols["length"][parts[0]]) if kind == RUN else 1
         rules.append(letters[first : first + length].tobytes() if kind == LEAF else (parts, copies))
-    return rules, index._roots.tolist()
+    return rules, index._collection.roots.tolist()
 
 
 def measures(rules):

@@ -14,9 +14,9 @@ from collections import Counter
 from pathlib import Path
 
 import pmwed_slp as pw
+from pmwed_slp._collection import maintenance
+from pmwed_slp._collection.extracting import extract
 from pmwed_slp._errors import DataError, LimitError
-from pmwed_slp._index import maintenance
-from pmwed_slp._index.extracting import extract
 from pmwed_slp._search.options import ENGINES
 from pmwed_slp._sources import MAX_LENGTH
 from pmwed_slp._store.indexfile import GRAMMAR_SIZES, read_summary
@@ -130,7 +130,7 @@ def examine(path):
         return "refused by load"
     lengths = summary.records.lengths.tolist()
     assert [len(index[record]) for record in index] == lengths
-    for _ in itertools.islice(extract(index, []), 2):
+    for _ in itertools.islice(extract(index._collection, []), 2):
         pass
     try:
         maintenance.check(path)
@@ -155,7 +155,7 @@ def _twin(index, letters):
     if letters <= _EXPANDED_UP_TO:
         strings = [bytes(index[record]) for record in index]
     else:
-        strings = twin._fragments(index._rules())
+        strings = twin._collection.fragments(index._collection.rules())
     for number, string in enumerate(strings):
         twin.add(str(number), string)
     return twin
@@ -164,7 +164,7 @@ def _twin(index, letters):
 def _uses(index, record):
     number, length = list(index).index(record), len(index[record])
     start = length // 3
-    pattern = index._letters(number, start, min(length, start + 40)).tobytes()
+    pattern = index._collection.letters(number, start, min(length, start + 40)).tobytes()
     k = min(2, len(pattern) - 1)
 
     def text(index):

@@ -1,1 +1,1 @@
-"""Alignment under weights: costs, the band, Monge matrices and ferns."""
+"""Weighted alignment of a pattern with one window of plain letters: Verify, and CIGARs."""

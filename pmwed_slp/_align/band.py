@@ -12,7 +12,7 @@ apex's diagonal matches, and those rows are skipped.
 from typing import NamedTuple
 
 from pmwed_slp._align.prices import INSERTIONS, STRIDE, Prices
-from pmwed_slp._align.space import Space
+from pmwed_slp._align.workspace import Workspace
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.room import need_room
@@ -27,67 +27,69 @@ _SAVED_FIELDS = 5
 
 class Task(NamedTuple):
     rows: int  # the pattern's length
-    end: int  # the text's last column; its first is space.begin
+    end: int  # the text's last column; its first is workspace.begin
     hurdles: int
     bound: int  # in units
 
 
 @step
-def sweep(prices: Prices, space: Space, task: Task, first_source: int, last_source: int) -> int:
-    """Align from these columns on. Return the last row's place in space.rows, or -1 if it is dead.
+def sweep(
+    prices: Prices, workspace: Workspace, task: Task, first_source: int, last_source: int
+) -> int:
+    """Align from these columns on. Return the last row's place in workspace.rows, or -1 if dead.
 
-    A value's origin counts from space.begin.
+    A value's origin counts from workspace.begin.
     """
-    cells, top = space.cells, space.rows[0]
+    cells, top = workspace.cells, workspace.rows[0]
     column, value = first_source, 0
     while column <= task.end:
         if column <= last_source:
-            value = column - space.begin
+            value = column - workspace.begin
         else:
-            value += prices.edits[INSERTIONS + space.text[column - 1]]
+            value += prices.edits[INSERTIONS + workspace.text[column - 1]]
             if value >= prices.dead:
                 break
         cells[_LANES + column - first_source], column = value, column + 1
     top.row, top.first, top.size = 0, first_source, column - first_source
     top.low, top.high = first_source, column - 1
-    space.saved[0] = 1
+    workspace.saved[0] = 1
     while True:
-        last = fill(prices, space, task)
-        if last < 0 or space.rows[last].row == task.rows:
+        last = fill(prices, workspace, task)
+        if last < 0 or workspace.rows[last].row == task.rows:
             return last
-        _save(space)
-        row = space.rows[last]
+        _save(workspace)
+        row = workspace.rows[last]
         top.row, top.first, top.size = row.row, row.first, row.size
         top.low, top.high = row.low, row.high
         copy(cells, _LANES, cells, row.at, row.size)
 
 
 @inline_step
-def _save(space: Space) -> None:
-    saved, top = space.saved, space.rows[0]
+def _save(workspace: Workspace) -> None:
+    saved, top = workspace.saved, workspace.rows[0]
     at = saved[0] + top.size
     need_room(at + _SAVED_FIELDS, len(saved))
-    copy(saved, saved[0], space.cells, _LANES, top.size)
+    copy(saved, saved[0], workspace.cells, _LANES, top.size)
     saved[at], saved[at + 1], saved[at + 2] = top.row, top.first, top.size
     saved[at + 3], saved[at + 4], saved[0] = top.low, top.high, at + _SAVED_FIELDS
 
 
 @inline_step
-def restore(space: Space) -> None:
+def restore(workspace: Workspace) -> None:
     """Make the latest checkpoint the first row again."""
-    saved, top, at = space.saved, space.rows[0], space.saved[0] - _SAVED_FIELDS
+    saved, top, at = workspace.saved, workspace.rows[0], workspace.saved[0] - _SAVED_FIELDS
     top.row, top.first, top.size = saved[at], saved[at + 1], saved[at + 2]
     top.low, top.high, saved[0] = saved[at + 3], saved[at + 4], at - top.size
-    copy(space.cells, _LANES, saved, saved[0], top.size)
+    copy(workspace.cells, _LANES, saved, saved[0], top.size)
 
 
 @step
-def fill(prices: Prices, space: Space, task: Task) -> int:
+def fill(prices: Prices, workspace: Workspace, task: Task) -> int:
     """Go on from the first row until the pattern or the store ends. Return as `sweep` does."""
-    cells, rows, hurdles = space.cells, space.rows, space.hurdles
+    cells, rows, hurdles = workspace.cells, workspace.rows, workspace.hurdles
     rows[0].at, rows[0].apex = _LANES, 0
     store(cells, 0, splat(prices.dead))
-    last, passed, widest = 0, 0, len(space.partners) + _LANES
+    last, passed, widest = 0, 0, len(workspace.partners) + _LANES
     while True:
         above = rows[last]
         store(cells, above.at + above.size, splat(prices.dead))
@@ -103,17 +105,22 @@ def fill(prices: Prices, space: Space, task: Task) -> int:
         if above.row % _SKIP_EVERY == _SKIP_EVERY - 1 and prices.insertion and prices.deletion:
             same_limit_until = hurdles[passed] if passed < task.hurdles else task.rows
             reach = min(same_limit_until - above.row, task.end - above.high)
-            if reach >= _LEAST_SKIP and _skip(prices, space, last, limit, reach):
+            if reach >= _LEAST_SKIP and _skip(prices, workspace, last, limit, reach):
                 continue
-        if not _next_row(prices, space, last, limit, task.end):
+        if not _next_row(prices, workspace, last, limit, task.end):
             return -1
 
 
 @inline_step
-def _next_row(prices: Prices, space: Space, place: int, limit: int, end: int) -> bool:
-    cells, text, above, row = space.cells, space.text, space.rows[place - 1], space.rows[place]
+def _next_row(prices: Prices, workspace: Workspace, place: int, limit: int, end: int) -> bool:
+    cells, text, above, row = (
+        workspace.cells,
+        workspace.text,
+        workspace.rows[place - 1],
+        workspace.rows[place],
+    )
     edits, dead = prices.edits, splat(prices.dead)
-    substitutions = STRIDE * space.pattern[above.row]
+    substitutions = STRIDE * workspace.pattern[above.row]
     deletion = splat(edits[substitutions + NO_LETTER])
     # Insertions chain along the row. by_n is the best over the n cells that end in each lane, and
     # over_n the price of n insertions that end there.
@@ -155,9 +162,9 @@ def _next_row(prices: Prices, space: Space, place: int, limit: int, end: int) ->
 
 
 @inline_step
-def _skip(prices: Prices, space: Space, place: int, limit: int, reach: int) -> bool:
+def _skip(prices: Prices, workspace: Workspace, place: int, limit: int, reach: int) -> bool:
     """Move a cone down by up to `reach` rows, if the row above is one and its apex matches."""
-    cells, above, row = space.cells, space.rows[place - 1], space.rows[place]
+    cells, above, row = workspace.cells, workspace.rows[place - 1], workspace.rows[place]
     at, width = above.at + above.low - above.first, above.high - above.low
     leftmost, rightmost = cells[at], cells[at + width]
     if leftmost + prices.deletion <= limit or rightmost + prices.insertion <= limit:
@@ -166,7 +173,7 @@ def _skip(prices: Prices, space: Space, place: int, limit: int, reach: int) -> b
     apex //= prices.insertion + prices.deletion
     if not 0 <= apex <= width:
         return False
-    skipped = common_prefix(space.pattern, above.row, space.text, above.low + apex, reach)
+    skipped = common_prefix(workspace.pattern, above.row, workspace.text, above.low + apex, reach)
     if skipped < _LEAST_SKIP:
         return False
     for cell in range(width):
@@ -180,8 +187,8 @@ def _skip(prices: Prices, space: Space, place: int, limit: int, reach: int) -> b
 
 
 @inline_step
-def value_at(prices: Prices, space: Space, place: int, row: int, column: int) -> int:
+def value_at(prices: Prices, workspace: Workspace, place: int, row: int, column: int) -> int:
     """A cell of the stored row at this place, or of a row that it stands for."""
-    stored = space.rows[place]
+    stored = workspace.rows[place]
     cell = column + stored.row - row - stored.first
-    return space.cells[stored.at + cell] if 0 <= cell < stored.size else prices.dead
+    return workspace.cells[stored.at + cell] if 0 <= cell < stored.size else prices.dead

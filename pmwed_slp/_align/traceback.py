@@ -8,7 +8,7 @@ import numpy as np
 
 from pmwed_slp._align.band import Task, fill, restore, value_at
 from pmwed_slp._align.prices import STRIDE, Prices, origin_of
-from pmwed_slp._align.space import CHANGED, EXTRA_IN_PATTERN, EXTRA_IN_TEXT, SAME, Space
+from pmwed_slp._align.workspace import CHANGED, EXTRA_IN_PATTERN, EXTRA_IN_TEXT, SAME, Workspace
 from pmwed_slp._arrays import Bytes, Ints, Strings
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, kernel, step
@@ -19,28 +19,28 @@ _LONGEST_RUN = 20  # characters
 
 
 @step
-def trace(prices: Prices, space: Space, task: Task, last: int, count: int) -> None:
+def trace(prices: Prices, workspace: Workspace, task: Task, last: int, count: int) -> None:
     """Give each tracer, which has its column and value in the last row, its list of runs."""
-    space.links[0] = 1
+    workspace.links[0] = 1
     for number in range(count):
-        space.tracers[number].head = space.tracers[number].tail = 0
+        workspace.tracers[number].head = workspace.tracers[number].tail = 0
     while True:
         for number in range(count):
-            _climb(prices, space, last, number)
-        if not space.rows[0].row:
+            _climb(prices, workspace, last, number)
+        if not workspace.rows[0].row:
             return
-        restore(space)
-        last = fill(prices, space, task)
+        restore(workspace)
+        last = fill(prices, workspace, task)
 
 
 @inline_step
-def _climb(prices: Prices, space: Space, place: int, number: int) -> None:
-    rows, tracer = space.rows, space.tracers[number]
+def _climb(prices: Prices, workspace: Workspace, place: int, number: int) -> None:
+    rows, tracer = workspace.rows, workspace.tracers[number]
     row, column = rows[place].row, tracer.column
     while place:
-        here = value_at(prices, space, place, row, column)
+        here = value_at(prices, workspace, place, row, column)
         above = place - 1 if rows[place - 1].row == row - 1 else place
-        ours, theirs = space.pattern[row - 1], space.text[column - 1]
+        ours, theirs = workspace.pattern[row - 1], workspace.text[column - 1]
         facing, dropping = (
             prices.edits[STRIDE * ours + theirs],
             prices.edits[STRIDE * ours + NO_LETTER],
@@ -48,23 +48,23 @@ def _climb(prices: Prices, space: Space, place: int, number: int) -> None:
         operation, count = EXTRA_IN_TEXT, 1
         if rows[place].apex and column - row == rows[place].apex - rows[place].row:
             operation, count = SAME, row - rows[place - 1].row
-        elif value_at(prices, space, above, row - 1, column - 1) + facing == here:
+        elif value_at(prices, workspace, above, row - 1, column - 1) + facing == here:
             operation = SAME if prices.same[256 * ours + theirs] else CHANGED
-        elif value_at(prices, space, above, row - 1, column) + dropping == here:
+        elif value_at(prices, workspace, above, row - 1, column) + dropping == here:
             operation = EXTRA_IN_PATTERN
-        _append(space, number, operation, count)
+        _append(workspace, number, operation, count)
         row -= count * (operation != EXTRA_IN_TEXT)
         column -= count * (operation != EXTRA_IN_PATTERN)
         place -= rows[place - 1].row == row
     tracer.column = column
-    leading = column - space.begin - origin_of(prices, tracer.value)
+    leading = column - workspace.begin - origin_of(prices, tracer.value)
     if leading and not row:
-        _append(space, number, EXTRA_IN_TEXT, leading)
+        _append(workspace, number, EXTRA_IN_TEXT, leading)
 
 
 @inline_step
-def _append(space: Space, number: int, operation: int, count: int) -> None:
-    links, tracer = space.links, space.tracers[number]
+def _append(workspace: Workspace, number: int, operation: int, count: int) -> None:
+    links, tracer = workspace.links, workspace.tracers[number]
     if tracer.tail and links[tracer.tail] & 3 == operation:
         links[tracer.tail] += 4 * count
         return

@@ -1,6 +1,6 @@
 """Verify on letters: the hits that start in a given part of one window, for each report.
 
-The pattern and the window lie mirrored in the space. So a sweep from all columns gives each start's
+The pattern and the window lie mirrored. So a sweep from all columns gives each start's
 best fragment, and a sweep over the strings turned back gives each end's.
 
 Long patterns take a short cut to their loci. The window's best alignment is found under a bound
@@ -10,10 +10,16 @@ costs more than k, if enough hurdles remain with the best one's diagonals banned
 """
 
 from pmwed_slp._align.band import Task, sweep, value_at
-from pmwed_slp._align.hurdles import find_hurdles, longest_match
+from pmwed_slp._align.lower_bound import find_hurdles, longest_match
 from pmwed_slp._align.prices import Prices, gaps_of, origin_of
-from pmwed_slp._align.space import EXTRA_IN_PATTERN, EXTRA_IN_TEXT, Alignments, Space, mirror
 from pmwed_slp._align.traceback import trace
+from pmwed_slp._align.workspace import (
+    EXTRA_IN_PATTERN,
+    EXTRA_IN_TEXT,
+    Alignments,
+    Workspace,
+    mirror,
+)
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.room import need_room
 
@@ -27,7 +33,7 @@ _ROWS_PER_HURDLE = 6  # about what unrelated DNA gives
 @step
 def verify(
     prices: Prices,
-    space: Space,
+    workspace: Workspace,
     sizes: tuple[int, int],
     starts: tuple[int, int],
     report: int,
@@ -35,36 +41,42 @@ def verify(
     out: Alignments,
 ) -> None:
     """Add the hits with starts[0] <= start < starts[1], given the pattern's and window's sizes."""
-    rows, end = sizes[0], space.begin + sizes[1]
+    rows, end = sizes[0], workspace.begin + sizes[1]
     last_source = min(end, end - rows + prices.deletions)
-    diagonals, hurdles = (space.begin - prices.deletions, last_source), 0
-    if last_source < space.begin:
+    diagonals, hurdles = (workspace.begin - prices.deletions, last_source), 0
+    if last_source < workspace.begin:
         return
     if rows >= LONG_PATTERN:
-        hurdles = find_hurdles(prices, space, rows, diagonals)
+        hurdles = find_hurdles(prices, workspace, rows, diagonals)
         if hurdles * prices.cheapest > prices.k:
             return
     task, columns = Task(rows, end, hurdles, prices.k), (end - starts[1] + 1, end - starts[0])
     if report == LOCI or report == BEST:
         if rows >= max(LONG_PATTERN, _ROWS_PER_HURDLE * (prices.k // prices.cheapest)):
-            if _sole_locus(prices, space, task, diagonals, columns, out):
+            if _sole_locus(prices, workspace, task, diagonals, columns, out):
                 return
-        if not _find_partners(prices, space, task, last_source):
+        if not _find_partners(prices, workspace, task, last_source):
             return
-    last = sweep(prices, space, task, space.begin, space.begin if report == WHOLE else last_source)
+    last = sweep(
+        prices,
+        workspace,
+        task,
+        workspace.begin,
+        workspace.begin if report == WHOLE else last_source,
+    )
     if last >= 0 and report != FRAGMENTS:
-        _report(prices, space, task, last, columns, report, traced, out)
+        _report(prices, workspace, task, last, columns, report, traced, out)
     elif last >= 0:
-        for source in range(space.begin, last_source + 1):
-            last = sweep(prices, space, task, source, source)
+        for source in range(workspace.begin, last_source + 1):
+            last = sweep(prices, workspace, task, source, source)
             if last >= 0:
-                _report(prices, space, task, last, columns, report, traced, out)
+                _report(prices, workspace, task, last, columns, report, traced, out)
 
 
 @step
 def _report(
     prices: Prices,
-    space: Space,
+    workspace: Workspace,
     task: Task,
     last: int,
     columns: tuple[int, int],
@@ -72,37 +84,37 @@ def _report(
     traced: bool,
     out: Alignments,
 ) -> None:
-    count, row, any_start = 0, space.rows[last], report != LOCI and report != BEST
+    count, row, any_start = 0, workspace.rows[last], report != LOCI and report != BEST
     for column in range(min(row.high, columns[1]), max(row.low, columns[0]) - 1, -1):
-        value = value_at(prices, space, last, task.rows, column)
+        value = value_at(prices, workspace, last, task.rows, column)
         if value < prices.dead:
-            if any_start or space.partners[origin_of(prices, value)] == column:
-                space.tracers[count].column, space.tracers[count].value = column, value
+            if any_start or workspace.partners[origin_of(prices, value)] == column:
+                workspace.tracers[count].column, workspace.tracers[count].value = column, value
                 count += 1
     if report == BEST:
-        count = _keep_best(space, count)
+        count = _keep_best(workspace, count)
     first = out.used[0]
     need_room(first + count, len(out.hits))
     for number in range(count):
-        hit, tracer = out.hits[first + number], space.tracers[number]
+        hit, tracer = out.hits[first + number], workspace.tracers[number]
         hit.start, hit.cost = task.end - tracer.column, tracer.value >> prices.cost_shift
-        hit.length = tracer.column - space.begin - origin_of(prices, tracer.value)
+        hit.length = tracer.column - workspace.begin - origin_of(prices, tracer.value)
         hit.gaps, tracer.head = gaps_of(prices, tracer.value), 0
     if count and traced:
-        trace(prices, space, task, last, count)
+        trace(prices, workspace, task, last, count)
     for number in range(count):
-        link = space.tracers[number].head
+        link = workspace.tracers[number].head
         while link:
             need_room(out.used[1] + 1, len(out.runs))
-            out.runs[out.used[1]], link = space.links[link], space.links[link + 1]
+            out.runs[out.used[1]], link = workspace.links[link], workspace.links[link + 1]
             out.used[1] += 1
         out.hits[first + number].runs_end = out.used[1]
     out.used[0] += count
 
 
 @inline_step
-def _keep_best(space: Space, count: int) -> int:
-    tracers, kept = space.tracers, min(count, 1)
+def _keep_best(workspace: Workspace, count: int) -> int:
+    tracers, kept = workspace.tracers, min(count, 1)
     for number in range(1, count):
         worse_by = (
             tracers[number].value - tracers[number].column - tracers[0].value + tracers[0].column
@@ -114,25 +126,25 @@ def _keep_best(space: Space, count: int) -> int:
 
 
 @step
-def _turn(space: Space, task: Task) -> None:
-    mirror(space.pattern, 0, task.rows)
-    mirror(space.text, space.begin, task.end)
-    hurdles = space.hurdles
+def _turn(workspace: Workspace, task: Task) -> None:
+    mirror(workspace.pattern, 0, task.rows)
+    mirror(workspace.text, workspace.begin, task.end)
+    hurdles = workspace.hurdles
     for low in range(task.hurdles // 2 + 1):
         high = task.hurdles - low
         hurdles[low], hurdles[high] = task.rows - hurdles[high], task.rows - hurdles[low]
 
 
 @inline_step
-def _find_partners(prices: Prices, space: Space, task: Task, last_source: int) -> bool:
+def _find_partners(prices: Prices, workspace: Workspace, task: Task, last_source: int) -> bool:
     """For each origin of the mirrored sweep, note the column of its best fragment."""
-    _turn(space, task)
-    last = sweep(prices, space, task, space.begin, last_source)
-    _turn(space, task)
+    _turn(workspace, task)
+    last = sweep(prices, workspace, task, workspace.begin, last_source)
+    _turn(workspace, task)
     if last >= 0:
-        for origin in range(last_source - space.begin + 1):
-            value = value_at(prices, space, last, task.rows, task.end - origin)
-            space.partners[origin] = (
+        for origin in range(last_source - workspace.begin + 1):
+            value = value_at(prices, workspace, last, task.rows, task.end - origin)
+            workspace.partners[origin] = (
                 task.end - origin_of(prices, value) if value < prices.dead else 0
             )
     return last >= 0
@@ -141,7 +153,7 @@ def _find_partners(prices: Prices, space: Space, task: Task, last_source: int) -
 @inline_step
 def _sole_locus(
     prices: Prices,
-    space: Space,
+    workspace: Workspace,
     task: Task,
     diagonals: tuple[int, int],
     columns: tuple[int, int],
@@ -152,17 +164,21 @@ def _sole_locus(
     slack, last = 3 * prices.cheapest + proven // 2, -1
     while last < 0:
         narrow = Task(task.rows, task.end, task.hurdles, min(proven + slack, prices.k))
-        last, slack = sweep(prices, space, narrow, space.begin, diagonals[1]), 4 * slack
+        last, slack = sweep(prices, workspace, narrow, workspace.begin, diagonals[1]), 4 * slack
         if last < 0 and narrow.bound == prices.k:
             return True
     best, best_rank = 0, prices.dead
-    for column in range(space.rows[last].low, space.rows[last].high + 1):
+    for column in range(workspace.rows[last].low, workspace.rows[last].high + 1):
         # The origin's field has room for every difference of columns, so this favours length.
-        rank = value_at(prices, space, last, task.rows, column) + space.rows[last].high - column
+        rank = (
+            value_at(prices, workspace, last, task.rows, column)
+            + workspace.rows[last].high
+            - column
+        )
         if rank < best_rank:
             best, best_rank = column, rank
     hits, runs = out.used[0], out.used[1]
-    _report(prices, space, narrow, last, (best, best), STARTS, True, out)
+    _report(prices, workspace, narrow, last, (best, best), STARTS, True, out)
     row, column, unpaid = task.rows, best, prices.k
     for run in out.runs[runs : out.used[1]]:
         stop = row
@@ -170,7 +186,7 @@ def _sole_locus(
         column -= (run >> 2) * (run & 3 != EXTRA_IN_PATTERN)
         reached = row - 1 if run & 3 < EXTRA_IN_PATTERN else stop
         while reached < stop and unpaid >= 0:
-            reached = longest_match(prices, space, reached + 1, stop, diagonals, column - row)
+            reached = longest_match(prices, workspace, reached + 1, stop, diagonals, column - row)
             unpaid -= prices.cheapest * (reached < stop)
     if unpaid >= 0 or not columns[0] <= best <= columns[1]:
         out.used[0], out.used[1] = hits, runs

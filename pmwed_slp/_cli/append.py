@@ -29,7 +29,7 @@ def append(index: str, inputs: Sequence[str], **reading: Any) -> None:
     """
     if index == STANDARD:
         raise UsageError("append changes an index in place, so INDEX must be a file")
-    from pmwed_slp._index import maintenance
+    from pmwed_slp._collection import maintenance
 
     with progress("appending") as advance:
         maintenance.append(index, list(inputs), notify=say, progress=advance, **reading)

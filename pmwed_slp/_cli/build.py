@@ -46,11 +46,11 @@ def build(
         reading = {"alphabet": alphabet, "format": format, "drop_gaps": drop_gaps}
         return build_on_cluster(scheduler, inputs, output, force, threads=threads, **reading)
     check_output(output, inputs, overwrite=force)
-    from pmwed_slp._index.building import build_index
+    from pmwed_slp._collection.building import build_collection
     from pmwed_slp._search.options import thread_count
 
     with progress("compressing") as advance:
-        index = build_index(list(inputs), alphabet, format, drop_gaps, threads, say, advance)
+        index = build_collection(list(inputs), alphabet, format, drop_gaps, threads, say, advance)
         with opened(output, overwrite=force) as stream:
-            index._write(stream, thread_count(threads))
-    announce(output, index.alphabet, index._records)
+            index.write(stream, thread_count(threads))
+    announce(output, index.alphabet, index.records)

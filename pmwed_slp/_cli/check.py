@@ -21,7 +21,7 @@ def check(index: str) -> None:
     Example:
       pmwed-slp check genomes.pmw
     """
-    from pmwed_slp._index import maintenance
+    from pmwed_slp._collection import maintenance
 
     with progress("checking"):
         maintenance.check(index_path(index))

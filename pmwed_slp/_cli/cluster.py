@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,6 +11,9 @@ from pmwed_slp._cli.info import announce
 from pmwed_slp._cli.messages import counted, progress, say
 from pmwed_slp._cluster.connection import connected
 from pmwed_slp._errors import UsageError
+
+if TYPE_CHECKING:
+    from pmwed_slp._collection.collection import Searchable
 
 
 def build_on_cluster(
@@ -28,17 +31,17 @@ def build_on_cluster(
             return
         index = merge_shards(shards)
     with opened(output, overwrite=force) as stream:
-        index._write(stream)
-    announce(output, index.alphabet, index._records)
+        index.write(stream)
+    announce(output, index.alphabet, index.records)
 
 
 def open_shards(
     address: str, paths: Sequence[str], alphabet: str | None, drop_gaps: bool, with_matches: bool
-) -> Any:
+) -> "Searchable":
     """Return what stands in for an index until the command ends."""
-    from pmwed_slp._cluster.searching import ShardedIndex
+    from pmwed_slp._cluster.searching import Shards
 
     if drop_gaps:
         raise UsageError("an index keeps its gaps; give --drop-gaps to `pmwed-slp build`")
     cluster = click.get_current_context().with_resource(connected(address, say))
-    return ShardedIndex(cluster, paths, alphabet, with_matches)
+    return Shards(cluster, paths, alphabet, with_matches)

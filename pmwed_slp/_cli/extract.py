@@ -26,8 +26,8 @@ def extract(index: str, regions: Sequence[str], output: str) -> None:
       pmwed-slp extract genomes.pmw -o genomes.fa
     """
     check_text_output(output, [index])
-    from pmwed_slp._index import extracting
-    from pmwed_slp._index.index import load
+    from pmwed_slp._collection import extracting
+    from pmwed_slp._collection.collection import load
 
     pieces = extracting.extract(load(index_path(index)), list(regions))
     with progress("extracting", output), text_output(output) as stream:

@@ -23,14 +23,14 @@ def merge(indexes: Sequence[str], output: str, force: bool) -> None:
     """
     refuse_terminal(output)
     check_output(output, [], overwrite=force)  # an input may be the output: its records stay
-    from pmwed_slp._index import maintenance
-    from pmwed_slp._index.index import load
+    from pmwed_slp._collection import maintenance
+    from pmwed_slp._collection.collection import load
 
     paths = [index_path(name) for name in indexes]
     with progress("merging"):
         if output == STANDARD:
             with opened(output) as stream:
-                load(paths)._write(stream)
+                load(paths).write(stream)
         else:
             maintenance.merge(paths, output, force, say)
     announce_stored(output)

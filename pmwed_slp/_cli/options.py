@@ -72,8 +72,8 @@ scheduler = click.option(
     help="Use the workers of a Dask cluster, which must see the same files.",
 )
 
-# These are the arguments of `query.open_query`.
-query = together(
+# These are the arguments of `request.open_request`.
+request = together(
     indexes,
     click.option(
         "-p", "--pattern", "texts", metavar="PATTERN", multiple=True, help="A pattern. Repeatable."

@@ -12,11 +12,11 @@ from pmwed_slp._errors import UsageError
 from pmwed_slp._output import Write
 
 if TYPE_CHECKING:
-    from pmwed_slp._cli.query import Query
+    from pmwed_slp._cli.request import Request
 
 
 @click.command()
-@options.query
+@options.request
 @click.option(
     "--report",
     type=click.Choice(["loci", "starts", "fragments"]),
@@ -49,35 +49,37 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
     """
     if count and format in ("bed", "paf", "sam"):
         raise UsageError(f"--format {format} cannot hold counts; use tsv or jsonl with --count")
-    from pmwed_slp._cli.query import open_query
+    from pmwed_slp._cli.request import open_request
     from pmwed_slp._output.counts import write_counts
 
-    query = open_query([output], with_matches=format not in ("bed", "paf", "sam"), **asked)
+    request = open_request([output], with_matches=format not in ("bed", "paf", "sam"), **asked)
     if count:
         with progress("counting"):
-            counts = query.searched._counts(query.patterns, query.options)
+            counts = request.searched.counts(request.patterns, request.options)
         with opened(output) as stream:
-            write_counts(stream.write, list(query.patterns), counts, as_json=format == "jsonl")
+            write_counts(stream.write, list(request.patterns), counts, as_json=format == "jsonl")
         return
     colour = is_terminal(output) and not os.environ.get("NO_COLOR")
     with progress("searching", output) as advance, opened(output) as stream:
-        _list_hits(stream.write, query, format, colour, advance)
+        _list_hits(stream.write, request, format, colour, advance)
 
 
-def _list_hits(write: Write, query: "Query", format: str, colour: bool, advance: Advance) -> None:
+def _list_hits(
+    write: Write, request: "Request", format: str, colour: bool, advance: Advance
+) -> None:
     import dataclasses
 
-    from pmwed_slp._cli.query import batches
+    from pmwed_slp._cli.request import batches
     from pmwed_slp._output.formats import write_hits
     from pmwed_slp._output.results import Results
 
-    index, patterns = query.searched, list(query.patterns.items())
-    best = dataclasses.replace(query.options, best=True)
+    index, patterns = request.searched, list(request.patterns.items())
+    best = dataclasses.replace(request.options, best=True)
     results = Results(
         index.alphabet,
-        index._records,
+        index.records,
         patterns,
-        batches(query, advance),
-        best_rows=lambda pattern: index._stream(dict([patterns[pattern]]), best),
+        batches(request, advance),
+        best_rows=lambda pattern: index.rows(dict([patterns[pattern]]), best),
     )
     write_hits(write, results, format, colour, say)

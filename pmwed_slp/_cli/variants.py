@@ -13,7 +13,7 @@ from pmwed_slp._errors import Error, UsageError
 
 
 @click.command()
-@options.query
+@options.request
 @click.option("--missing", is_flag=True, help="List the records without a hit instead.")
 @click.option(
     "--plot",
@@ -41,23 +41,25 @@ def variants(missing: bool, plot: str | None, output: str, **asked: Any) -> None
       pmwed-slp variants genomes.pmw -p GACCCCAAAATCAGCGAAAT -k 3 --missing
     """
     picture = "" if plot is None else _picture_format(plot, output)
-    from pmwed_slp._cli.query import batches, open_query
-    from pmwed_slp._output.assay import assess
+    from pmwed_slp._assay.assessment import assess
+    from pmwed_slp._cli.request import batches, open_request
+    from pmwed_slp._collection.collection import Collection
     from pmwed_slp._output.variants import write_missing, write_variants
 
-    query = open_query(filter(None, [output, plot]), best=True, **asked)
+    request = open_request(filter(None, [output, plot]), best=True, **asked)
+    assert isinstance(request.searched, Collection)  # there is no --scheduler here
     with progress("assessing") as advance:
-        assays = list(assess(*query, batches(query, advance)))
+        assessments = list(assess(request.searched, *request[1:], batches(request, advance)))
     if plot is not None:  # first, because a closed pipe ends the command
         from pmwed_slp._output.plot import draw
 
         with progress("drawing"), opened(plot) as stream:
-            draw(stream, picture, assays, asked["k"])
+            draw(stream, picture, assessments, asked["k"])
     with opened(output) as stream:
         if missing:
-            write_missing(stream.write, assays, query.searched._records)
+            write_missing(stream.write, assessments, request.searched.records)
         else:
-            write_variants(stream.write, assays)
+            write_variants(stream.write, assessments)
 
 
 def _picture_format(plot: str, output: str) -> str:

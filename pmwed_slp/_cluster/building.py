@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pmwed_slp._cluster.connection import Cluster, check_release
+from pmwed_slp._collection.building import build_collection
+from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._errors import DataError, UsageError
-from pmwed_slp._index.building import build_index
-from pmwed_slp._index.index import Index, load
 from pmwed_slp._readers.inputs import Input, Survey
 from pmwed_slp._store.atomic import filling, replacing
 from pmwed_slp._version import __version__
@@ -34,7 +34,7 @@ def build_shards(
     progress: Callable[[int, int | None], None],
     **reading: Any,
 ) -> Iterator[bytes]:
-    """Yield the shards in the order of their inputs. `reading` goes to `build_index`."""
+    """Yield the shards in the order of their inputs. `reading` goes to `build_collection`."""
     inputs = Survey(reading.get("format"), notify, lambda count: None).inputs(list(paths))
     if not isinstance(inputs, list):
         raise UsageError("workers cannot read a pipe. Give files in a folder that they all see")
@@ -83,8 +83,8 @@ def shares(inputs: Sequence[Input], threads: int) -> list[list[Input]]:
 def _build(paths: list[str], reading: dict[str, Any], version: str) -> Built:
     check_release(version)
     remarks: list[str] = []
-    index, stream = build_index(paths, notify=remarks.append, **reading), io.BytesIO()
-    index._write(stream)
+    index, stream = build_collection(paths, notify=remarks.append, **reading), io.BytesIO()
+    index.write(stream)
     return Built(index.alphabet, stream.getvalue(), remarks)
 
 
@@ -98,11 +98,11 @@ def save_shards(shards: Iterable[bytes], folder: str) -> int:
     return count
 
 
-def merge_shards(shards: Iterable[bytes]) -> Index:
-    return Index._merge(map(_loaded, shards))
+def merge_shards(shards: Iterable[bytes]) -> Collection:
+    return Collection.merged(map(_loaded, shards))
 
 
-def _loaded(content: bytes) -> Index:
+def _loaded(content: bytes) -> Collection:
     with tempfile.NamedTemporaryFile(prefix="shard-", suffix=".pmw") as file:
         file.write(content)
         file.flush()

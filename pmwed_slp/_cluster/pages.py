@@ -1,6 +1,6 @@
 """A shard's rows in pages of bounded size, any of which can be made again after a failure.
 
-A *place* is a pattern's number and how many of its rows have been delivered. A cursor that stands
+A *place* is a pattern's number and how many of its rows have been delivered. A pager that stands
 at or before a place goes on from there; a new one repeats only that pattern's search.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError
-from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.listing.batch import Batch
 
 Place = tuple[int, int]
 START: Place = (0, 0)
@@ -41,7 +41,7 @@ class _Matches:
         return self._outcome
 
 
-class Cursor:
+class Pager:
     def __init__(self, batches: Iterator[Batch], first_pattern: int) -> None:
         """`batches` come from a search for the patterns from `first_pattern` on."""
         self.place = (first_pattern, 0)

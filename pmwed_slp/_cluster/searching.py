@@ -16,11 +16,11 @@ from typing import Any
 
 from pmwed_slp._cluster.connection import Cluster
 from pmwed_slp._cluster.pages import START, Page, Place
-from pmwed_slp._cluster.shard import Query, Shard, keep, open_shard
+from pmwed_slp._cluster.shard import Order, Shard, keep, open_shard
+from pmwed_slp._collection.collection import Collection
 from pmwed_slp._errors import Error, UsageError
-from pmwed_slp._index.index import Index
 from pmwed_slp._records import Records
-from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
 from pmwed_slp._sources import Rules
 from pmwed_slp._store.container import is_index, stated_checksum
@@ -29,8 +29,8 @@ from pmwed_slp._version import __version__
 PAGE_BYTES = 32 << 20  # for all shards together; a page has at least one batch
 
 
-class ShardedIndex:
-    """The part of `Index` that `search` uses."""
+class Shards:
+    """A `Searchable` whose records lie on the workers."""
 
     def __init__(
         self,
@@ -51,25 +51,25 @@ class ShardedIndex:
                     f"{self.alphabet}; search it on its own"
                 )
         self._parts = [Records.from_columns(each) for each in columns]
-        self._records = Records.concatenate(self._parts)
+        self.records = Records.concatenate(self._parts)
         self._rules: Rules | None = None
         self._made: list[Any] = []
 
-    def _fragments(self, rules: Rules) -> list[Any]:
+    def fragments(self, rules: Rules) -> list[Any]:
         """Return patterns that are grammars. The workers get their rules, never their letters."""
         self._rules = rules
-        self._made = Index.from_sequences({}, alphabet=self.alphabet)._fragments(rules)
+        self._made = Collection.from_sequences({}, alphabet=self.alphabet).fragments(rules)
         return self._made
 
-    def _counts(self, patterns: Mapping[str, Any], options: Options) -> list[int]:
+    def counts(self, patterns: Mapping[str, Any], options: Options) -> list[int]:
         by_shard = self._ask_all(Shard.counts, self._query(patterns, options))
         return [sum(counts) for counts in zip(*by_shard, strict=True)]
 
-    def _explain(self, patterns: Mapping[str, Any], options: Options) -> list[str]:
+    def explain(self, patterns: Mapping[str, Any], options: Options) -> list[str]:
         by_shard = self._ask_all(Shard.reasons, self._query(patterns, options))
         return ["\n".join(dict.fromkeys(reasons)) for reasons in zip(*by_shard, strict=True)]
 
-    def _stream(self, patterns: Mapping[str, Any], options: Options) -> Iterator[Batch]:
+    def rows(self, patterns: Mapping[str, Any], options: Options) -> Iterator[Batch]:
         query, streams, first_record = self._query(patterns, options), [], 0
         for shard, records in zip(self._shards, self._parts, strict=True):
             streams.append(self._rows(shard, query, self._order(shard, query, START), first_record))
@@ -90,7 +90,7 @@ class ShardedIndex:
     def _query(self, patterns: Mapping[str, Any], options: Options) -> Any:
         numbers = {id(fragment): number for number, fragment in enumerate(self._made)}
         sent = {name: numbers.get(id(pattern), pattern) for name, pattern in patterns.items()}
-        return self._cluster.submit(keep, Query(uuid.uuid4().hex, sent, self._rules, options))
+        return self._cluster.submit(keep, Order(uuid.uuid4().hex, sent, self._rules, options))
 
     def _ask_all(self, method: Any, *arguments: Any) -> list[Any]:
         asked = [self._cluster.submit(method, shard, *arguments) for shard in self._shards]

@@ -11,7 +11,7 @@ from pmwed_slp._errors import UsageError
 Listed = tuple[tuple[Pair, int], ...]
 
 
-class Prices(NamedTuple):
+class Tariff(NamedTuple):
     """Costs in millionths. Letters are as the user gave them, not yet folded."""
 
     substitution: int = MILLION
@@ -44,7 +44,7 @@ class Costs:
         transition: Amount | None = None,
         table: Mapping[tuple[str, str], Amount] | None = None,
     ) -> None:
-        self._prices = Prices(
+        self._prices = Tariff(
             millionths(substitution, "the substitution cost"),
             edit_cost(insertion, "the insertion cost", is_gap=True),
             edit_cost(deletion, "the deletion cost", is_gap=True),
@@ -81,7 +81,7 @@ class Costs:
         if gap is None:
             raise UsageError("a score matrix needs a gap penalty, such as 4 for BLOSUM62")
         penalty = edit_cost(gap, "the gap penalty", is_gap=True)
-        return cls._of(Prices(scores=tuple(sorted(read_scores(matrix).items())), gap=penalty))
+        return cls._of(Tariff(scores=tuple(sorted(read_scores(matrix).items())), gap=penalty))
 
     @classmethod
     def from_function(cls, function: Callable[[str, str], Amount]) -> "Costs":
@@ -92,10 +92,10 @@ class Costs:
         """
         if not callable(function):
             raise UsageError(f"from_function needs a function of two letters, not {function!r}")
-        return cls._of(Prices(function=function))
+        return cls._of(Tariff(function=function))
 
     @classmethod
-    def _of(cls, prices: Prices) -> "Costs":
+    def _of(cls, prices: Tariff) -> "Costs":
         costs = cls.__new__(cls)
         costs._prices = prices
         return costs
@@ -116,7 +116,7 @@ class Costs:
             return f"Costs.from_scores(<{len(prices.scores)} pairs>, gap={shown(prices.gap)})"
         parts = [
             f"{name}={shown(cost)}"
-            for name, cost in zip(Prices._fields, prices[:4], strict=False)
+            for name, cost in zip(Tariff._fields, prices[:4], strict=False)
             if cost is not None
         ]
         if prices.table:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pmwed_slp._alphabets import IUPAC, as_text, fold
 from pmwed_slp._arrays import Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, shown
-from pmwed_slp._costs.model import Costs, Prices
+from pmwed_slp._costs.model import Costs, Tariff
 from pmwed_slp._costs.pairs import Pair, describe, pair_cost
 from pmwed_slp._errors import UsageError
 
@@ -100,7 +100,7 @@ def _weight(costs: Costs, alphabet: str) -> _Weight:
     return of_codes if alphabet == "dna" else of_letters
 
 
-def _folded_table(prices: Prices, alphabet: str) -> dict[Pair, int]:
+def _folded_table(prices: Tariff, alphabet: str) -> dict[Pair, int]:
     listed: dict[Pair, int] = {}
     for given, cost in prices.table:
         pair = fold(given[0], alphabet), fold(given[1], alphabet)
@@ -113,7 +113,7 @@ def _folded_table(prices: Prices, alphabet: str) -> dict[Pair, int]:
     return listed
 
 
-def _lost_score(prices: Prices, alphabet: str) -> _Weight:
+def _lost_score(prices: Tariff, alphabet: str) -> _Weight:
     given = dict(prices.scores)
     known = {source for source, _ in given}
     # A matrix may list both T and U, or both cases. The folded letter's own row wins.

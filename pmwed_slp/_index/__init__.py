@@ -1,1 +1,1 @@
-"""The public objects."""
+"""The public `Index` and `Hits`: thin fronts for a collection and its rows."""

@@ -12,7 +12,7 @@ from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._costs.amounts import MILLION
 from pmwed_slp._errors import PositionError, UsageError
 from pmwed_slp._records import Records
-from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.listing.batch import Batch
 
 _COLUMNS = ("pattern", "sample", "record", "strand", "start", "end", "cost", "cigar", "match")
 _PLACE = operator.attrgetter(*_COLUMNS[:-1])

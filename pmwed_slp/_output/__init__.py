@@ -1,4 +1,4 @@
-"""Writers: hits as lines of text, and the assay report."""
+"""Writers: hits and assessments as lines of text, and as pictures."""
 
 from collections.abc import Callable
 

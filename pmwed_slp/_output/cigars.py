@@ -1,8 +1,6 @@
 """What the writers need to know of CIGARs: totals per operation, and the other direction."""
 
 import functools
-import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +10,13 @@ from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.words import copy
 from pmwed_slp._output.results import once_per_table
 from pmwed_slp._output.rows import Pick
-from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.listing.batch import Batch
 
 _ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_TEXT = b"09=XD"
-_OPERATION = re.compile(rb"(\d+)([=XID])")
 _NOTHING_MARKED = np.zeros(0, np.int64)
 
 
-class Alignments(NamedTuple):
+class CigarColumns(NamedTuple):
     """Columns with one entry per row of a batch."""
 
     equal: Ints
@@ -35,11 +32,11 @@ class CigarReader:
     def __init__(self, marked_before: Ints = _NOTHING_MARKED) -> None:
         self._summary = once_per_table(functools.partial(_summary, marked_before=marked_before))
 
-    def alignments(self, batch: Batch) -> Alignments:
+    def alignments(self, batch: Batch) -> CigarColumns:
         totals, both_ways = self._summary(batch.cigars)
         equal, substitutions, gaps, marked = totals.take(batch.variant, axis=1)
         forward = Pick(both_ways, batch.variant + batch.minus * totals.shape[1])
-        return Alignments(equal, substitutions, gaps, marked, forward)
+        return CigarColumns(equal, substitutions, gaps, marked, forward)
 
 
 def _summary(cigars: Strings, marked_before: Ints) -> tuple[Ints, Strings]:
@@ -72,13 +69,3 @@ def _read_cigars(
                 position += count
             copy(reversed_data, first + last - at - 1, data, token, at + 1 - token)
             token, count = at + 1, 0
-
-
-def stretches(cigar: bytes) -> Iterator[tuple[bytes, int, int, int]]:
-    """Yield each operation with its length and its starts in the pattern and in the match."""
-    in_pattern = in_match = 0
-    for digits, operation in _OPERATION.findall(cigar):
-        count = int(digits)
-        yield operation, count, in_pattern, in_match
-        in_pattern += 0 if operation == b"D" else count
-        in_match += 0 if operation == b"I" else count

@@ -22,8 +22,8 @@ from matplotlib.textpath import TextPath
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from matplotlib.transforms import Affine2D
 
+from pmwed_slp._assay.assessment import INTACT, MASKED, MUTATED, TRUNCATED, UNPLACED, Assessment
 from pmwed_slp._costs.amounts import shown
-from pmwed_slp._output.assay import INTACT, MASKED, MUTATED, TRUNCATED, UNPLACED, Assay
 from pmwed_slp._output.escaping import SCREEN
 
 MOST_PATTERNS = 300
@@ -48,24 +48,24 @@ _Class = tuple[str, str]  # a label and a colour
 _INTACT_CLASS = ("cost 0", "#a6cee3")
 
 
-def draw(stream: BinaryIO, format: str, assays: Sequence[Assay], k: str) -> None:
+def draw(stream: BinaryIO, format: str, assessments: Sequence[Assessment], k: str) -> None:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         metadata = {"Date": None} if format == "svg" else {}
-        figure(assays, k).savefig(stream, format=format, dpi=130, metadata=metadata)
+        figure(assessments, k).savefig(stream, format=format, dpi=130, metadata=metadata)
 
 
-def figure(assays: Sequence[Assay], k: str) -> Figure:
-    title = f"Best hit of cost at most {k} in each of {assays[0].records:,} records"
-    if len(assays) > MOST_PATTERNS:
-        title += f": the {MOST_PATTERNS} most mutated of {len(assays):,} patterns"
-        worst = sorted(range(len(assays)), key=lambda at: -_mutated_records(assays[at]))
-        assays = [assays[at] for at in sorted(worst[:MOST_PATTERNS])]
-    columns = min(_MOST_COLUMNS, math.ceil(len(assays) / _ROWS_PER_COLUMN))
-    rows = math.ceil(len(assays) / columns)
-    longest = max(len(assay.letters) for assay in assays)
+def figure(assessments: Sequence[Assessment], k: str) -> Figure:
+    title = f"Best hit of cost at most {k} in each of {assessments[0].records:,} records"
+    if len(assessments) > MOST_PATTERNS:
+        title += f": the {MOST_PATTERNS} most mutated of {len(assessments):,} patterns"
+        worst = sorted(range(len(assessments)), key=lambda at: -_mutated_records(assessments[at]))
+        assessments = [assessments[at] for at in sorted(worst[:MOST_PATTERNS])]
+    columns = min(_MOST_COLUMNS, math.ceil(len(assessments) / _ROWS_PER_COLUMN))
+    rows = math.ceil(len(assessments) / columns)
+    longest = max(len(assessment.letters) for assessment in assessments)
     cells = min(longest, _MOST_CELLS)
-    names = _NAME_LETTER * max(len(_label(assay)) for assay in assays) + _SPACE
+    names = _NAME_LETTER * max(len(_label(assessment)) for assessment in assessments) + _SPACE
     shares = _BAR + _FIGURES
     strip = max(_CELL * cells, _NARROWEST - names - shares - 2 * _SPACE)
     pitch = names + shares + strip + 2 * _SPACE
@@ -75,11 +75,11 @@ def figure(assays: Sequence[Assay], k: str) -> Figure:
     def axes(left: float, bottom: float, across: float, up: float) -> Any:
         return picture.add_axes((left / width, bottom / height, across / width, up / height))
 
-    classes = _cost_classes(assays)
-    scale = LogNorm(min(1.0, max(0.01, 50 / max(1, assays[0].records))), 100, clip=True)
+    classes = _cost_classes(assessments)
+    scale = LogNorm(min(1.0, max(0.01, 50 / max(1, assessments[0].records))), 100, clip=True)
     used: set[_Class] = set()
     for column in range(columns):
-        part, left = assays[column * rows :][:rows], column * pitch + names
+        part, left = assessments[column * rows :][:rows], column * pitch + names
         bottom, up = _BOTTOM + (rows - len(part)) * _ROW, len(part) * _ROW
         used |= _draw_bars(axes(left, bottom, _BAR, up), part, classes)
         shades = _draw_edits(axes(left + shares + _SPACE, bottom, strip, up), part, longest, scale)
@@ -97,19 +97,21 @@ def figure(assays: Sequence[Assay], k: str) -> Figure:
     return picture
 
 
-def _label(assay: Assay) -> str:
-    name, half = SCREEN.cell(assay.name).decode(), _LONGEST_NAME // 2
+def _label(assessment: Assessment) -> str:
+    name, half = SCREEN.cell(assessment.name).decode(), _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 
-def _mutated_records(assay: Assay) -> int:
-    with_hit = sum(variant.records for variant in assay.variants if variant.site == MUTATED)
-    return with_hit + len(assay.missing[MUTATED])
+def _mutated_records(assessment: Assessment) -> int:
+    with_hit = sum(variant.records for variant in assessment.variants if variant.site == MUTATED)
+    return with_hit + len(assessment.missing[MUTATED])
 
 
-def _cost_classes(assays: Sequence[Assay]) -> dict[int, _Class]:
+def _cost_classes(assessments: Sequence[Assessment]) -> dict[int, _Class]:
     """Give each cost of a mutated site a class, which it shares if there are many."""
-    costs = sorted({it.cost for assay in assays for it in assay.variants if it.site == MUTATED})
+    costs = sorted(
+        {it.cost for assessment in assessments for it in assessment.variants if it.site == MUTATED}
+    )
     classes = {}
     groups = np.array_split(np.array(costs, np.int64), _MOST_COST_CLASSES)
     for group, colour in zip(groups, _COST_COLOURS, strict=True):
@@ -123,56 +125,60 @@ def _in_order(classes: dict[int, _Class]) -> list[_Class]:
     return [_INTACT_CLASS, *dict.fromkeys(classes.values()), *_OTHER_CLASSES.values()]
 
 
-def _draw_bars(axes: Any, assays: Sequence[Assay], classes: dict[int, _Class]) -> set[_Class]:
-    counts: dict[_Class, Any] = defaultdict(lambda: np.zeros(len(assays)))
-    for row, assay in enumerate(assays):
-        for site, records, cost, *_ in assay.variants:
+def _draw_bars(
+    axes: Any, assessments: Sequence[Assessment], classes: dict[int, _Class]
+) -> set[_Class]:
+    counts: dict[_Class, Any] = defaultdict(lambda: np.zeros(len(assessments)))
+    for row, assessment in enumerate(assessments):
+        for site, records, cost, *_ in assessment.variants:
             if site == MUTATED:
                 counts[classes[cost]][row] += records
             else:
                 counts[_INTACT_CLASS if site == INTACT else _OTHER_CLASSES[site]][row] += records
-        for site, without in assay.missing.items():
+        for site, without in assessment.missing.items():
             counts[_OTHER_CLASSES[site]][row] += len(without)
     used = [each for each in _in_order(classes) if counts[each].any()]
-    left = np.zeros(len(assays))
+    left = np.zeros(len(assessments))
     for each in used:
-        share = 100 * counts[each] / max(1, assays[0].records)
+        share = 100 * counts[each] / max(1, assessments[0].records)
         rows = np.flatnonzero(share)
         axes.barh(rows, share[rows], 0.8, left[rows], color=each[1], label=each[0])
         left += share
-    _draw_mutated_shares(axes, assays)
-    axes.set_yticks(range(len(assays)), [_label(assay) for assay in assays])
+    _draw_mutated_shares(axes, assessments)
+    axes.set_yticks(range(len(assessments)), [_label(assessment) for assessment in assessments])
     axes.set(xlim=(0, 100), xlabel="share of records", xticks=[0, 25, 50, 75, 100])
     axes.xaxis.set_major_formatter(PercentFormatter())
-    _frame(axes, len(assays))
+    _frame(axes, len(assessments))
     return set(used)
 
 
-def _draw_mutated_shares(axes: Any, assays: Sequence[Assay]) -> None:
+def _draw_mutated_shares(axes: Any, assessments: Sequence[Assessment]) -> None:
     """Give in figures what matters most, since a bar hides a share of 1%."""
     right = 100 * (1 + _FIGURES / _BAR)
     axes.text(right, -1.8, "mutated", size=7, ha="right", va="baseline")
-    for row, assay in enumerate(assays):
-        share = 100 * _mutated_records(assay) / max(1, assay.records)
+    for row, assessment in enumerate(assessments):
+        share = 100 * _mutated_records(assessment) / max(1, assessment.records)
         figures = "0%" if not share else "<0.1%" if share < 0.1 else f"{share:.1f}%"
         weight = "bold" if share >= _NOTABLE_PERCENT else "normal"
         axes.text(right, row, figures, size=7, weight=weight, ha="right", va="center_baseline")
 
 
-def _draw_edits(axes: Any, assays: Sequence[Assay], longest: int, scale: LogNorm) -> Any:
+def _draw_edits(axes: Any, assessments: Sequence[Assessment], longest: int, scale: LogNorm) -> Any:
     """Where a cell stands for several letters, it shows the most edited of them."""
     lettered = longest <= _MOST_CELLS
     corners, shares, letters = [], [], []
-    for row, assay in enumerate(assays):
-        size = len(assay.letters)
+    for row, assessment in enumerate(assessments):
+        size = len(assessment.letters)
         bounds = np.linspace(0, size, min(size, _MOST_CELLS) + 1).astype(np.int64)
-        edits = np.maximum.reduceat(assay.edits, bounds[:-1])
-        shares += (100 * edits / max(1, assay.records)).tolist()
+        edits = np.maximum.reduceat(assessment.edits, bounds[:-1])
+        shares += (100 * edits / max(1, assessment.records)).tolist()
         edges = bounds + 0.5 if lettered else 100 * bounds / size
         for left, right in itertools.pairwise(edges):
             top, bottom = row - 0.45, row + 0.45
             corners.append([(left, top), (right, top), (right, bottom), (left, bottom)])
-        letters += [(at + 1, row, letter) for at, letter in enumerate(assay.letters[:_MOST_CELLS])]
+        letters += [
+            (at + 1, row, letter) for at, letter in enumerate(assessment.letters[:_MOST_CELLS])
+        ]
     colours = matplotlib.colormaps["RdPu"].with_extremes(bad="#f4f4f4")
     shades = PolyCollection(corners, array=np.ma.masked_equal(shares, 0), cmap=colours, norm=scale)
     axes.add_collection(shades)
@@ -184,7 +190,7 @@ def _draw_edits(axes: Any, assays: Sequence[Assay], longest: int, scale: LogNorm
         axes.set(xlim=(0, 100), xlabel="along the pattern", xticks=[25, 50, 75, 100])
         axes.xaxis.set_major_formatter(PercentFormatter())
     axes.set_yticks([])
-    _frame(axes, len(assays))
+    _frame(axes, len(assessments))
     return shades
 
 

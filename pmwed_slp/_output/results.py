@@ -1,13 +1,11 @@
 """What a writer is given. It knows nothing of indexes, so the rows may come from anywhere."""
 
-import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import attrgetter
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from pmwed_slp._arrays import Strings
 from pmwed_slp._records import Records
-from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.listing.batch import Batch
 
 _Converted = TypeVar("_Converted")
 
@@ -27,16 +25,6 @@ class Results(NamedTuple):
 
     def letters(self, pattern: int) -> bytes:
         return bytes(self.patterns[pattern][1])  # type: ignore[call-overload]
-
-
-def by_pattern(batches: Iterable[Batch], patterns: int) -> Iterator[tuple[int, Iterator[Batch]]]:
-    """Yield every pattern with its batches, if any."""
-    done = 0
-    for pattern, own in itertools.groupby(batches, attrgetter("pattern")):
-        yield from ((without, iter(())) for without in range(done, pattern))
-        yield pattern, own
-        done = pattern + 1
-    yield from ((without, iter(())) for without in range(done, patterns))
 
 
 def once_per_table(convert: Callable[[Strings], _Converted]) -> Callable[[Strings], _Converted]:

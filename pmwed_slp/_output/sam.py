@@ -15,11 +15,11 @@ from pmwed_slp._alphabets import COMPLEMENT, fold
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._output import Write
-from pmwed_slp._output.cigars import Alignments, CigarReader
+from pmwed_slp._output.cigars import CigarColumns, CigarReader
 from pmwed_slp._output.lines import COST_TAG, NO_QUALITY
-from pmwed_slp._output.results import Results, by_pattern
+from pmwed_slp._output.results import Results
 from pmwed_slp._output.rows import Millionths, Pick, separated, write_rows
-from pmwed_slp._search.batch import Batch
+from pmwed_slp._search.listing.batch import Batch, by_pattern
 from pmwed_slp._version import __version__
 
 MOST_HELD_ROWS = 1 << 18
@@ -127,7 +127,7 @@ def _best_place(batches: Iterable[Batch], cigars: CigarReader) -> _Place:
 
 
 def _write_batch(
-    write: Write, batch: Batch, aligned: Alignments, read: _Read, references: Strings
+    write: Write, batch: Batch, aligned: CigarColumns, read: _Read, references: Strings
 ) -> None:
     name, letters, primary = read
     differences = aligned.substitutions + aligned.gaps + aligned.marked_equal

@@ -7,16 +7,16 @@ from pmwed_slp._grammar.symbols import SLACK
 from pmwed_slp._jit.decorators import kernel, step
 from pmwed_slp._jit.vectors import lanes_equal, load, splat
 from pmwed_slp._jit.words import local_array, trailing_zeros
-from pmwed_slp._paper.findings import ONCE, SURE, Findings, note, view_of
+from pmwed_slp._paper.start_ranges import ONCE, SURE, StartRanges, note, view_of
 from pmwed_slp._paper.views import Reader, View, ipm, part, spell_out
-from pmwed_slp._pillar.matching import FEW_LEAVES
+from pmwed_slp._primitives.matching import FEW_LEAVES
 
 _STRETCH, _LANES = 2048, 64
 _ROOM = _STRETCH + 2 * FEW_LEAVES + 2 * SLACK
 
 
 @kernel
-def match_exactly(reader: Reader, pattern: View, windows: Rows, out: Findings) -> None:
+def match_exactly(reader: Reader, pattern: View, windows: Rows, out: StartRanges) -> None:
     for number in range(len(windows)):
         text, out.state[1] = view_of(windows, number), number
         first = max(windows[number].first, 0)
@@ -34,7 +34,7 @@ def match_exactly(reader: Reader, pattern: View, windows: Rows, out: Findings) -
 
 @step
 def _match_letters(
-    reader: Reader, pattern: View, text: View, first: int, stop: int, out: Findings
+    reader: Reader, pattern: View, text: View, first: int, stop: int, out: StartRanges
 ) -> None:
     """IPM would compare so short a pattern as letters too, but extract them anew for each query."""
     letters, size = local_array(_ROOM, np.uint8), pattern.size

@@ -9,10 +9,10 @@ import numpy as np
 from pmwed_slp._arrays import Ints
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._paper.ferns import Allowance
-from pmwed_slp._paper.findings import MOVING, ONCE, POSSIBLE, SURE, Findings, note
 from pmwed_slp._paper.phases import Phases, blocks_needed, extent, find_anchor, phases_from
 from pmwed_slp._paper.pieces import Board, fits_in_memory, lay_pieces, new_board, run_cap
 from pmwed_slp._paper.puzzles import solve
+from pmwed_slp._paper.start_ranges import MOVING, ONCE, POSSIBLE, SURE, StartRanges, note
 from pmwed_slp._paper.tiles import Tiling, border, stable_shifts, tile, width_of
 from pmwed_slp._paper.views import Reader, View, part
 
@@ -26,7 +26,7 @@ def match_periodic(
     pattern: tuple[View, View, Phases],
     text: View,
     starts: tuple[int, int, int],
-    out: Findings,
+    out: StartRanges,
 ) -> None:
     """Note where hits start, given the pattern with two copies of its period and its phases.
 
@@ -71,7 +71,7 @@ def _puzzles_pay(allowance: Allowance, tiling: Tiling, shifts: int) -> bool:
 
 
 @allocating_step
-def _shift_along(board: Board, first: int, stop: int, out: Findings) -> None:
+def _shift_along(board: Board, first: int, stop: int, out: StartRanges) -> None:
     tiling, costs = board.tiling, np.empty(board.puzzle.width, np.int64)
     start, end = extent(tiling.text)
     shift = (first - border(tiling, 0, 0)[1] - tiling.slack) // tiling.size - 1
@@ -99,7 +99,7 @@ def _shift_along(board: Board, first: int, stop: int, out: Findings) -> None:
 
 @step
 def _note_hits(
-    out: Findings, costs: Ints, k: int, first: int, repeats: tuple[int, int], kind: int
+    out: StartRanges, costs: Ints, k: int, first: int, repeats: tuple[int, int], kind: int
 ) -> None:
     low = 0
     for at in range(len(costs) + 1):

@@ -15,9 +15,9 @@ from pmwed_slp._jit.decorators import allocating_kernel
 from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, PIECE, analyze
 from pmwed_slp._paper.exact import match_exactly
 from pmwed_slp._paper.ferns import Allowance
-from pmwed_slp._paper.findings import FINDING, POSSIBLE, Findings, view_of
 from pmwed_slp._paper.periodic import match_periodic
 from pmwed_slp._paper.phases import phases_from
+from pmwed_slp._paper.start_ranges import POSSIBLE, START_RANGE, StartRanges, view_of
 from pmwed_slp._paper.views import Reader, View
 
 EXACT = -1  # no edit is allowed, so IPM is all it takes
@@ -33,7 +33,7 @@ class Solver:
             self.outcome, self.pieces = analyze(reader, pattern, allowance.edits)
 
     def find(self, reader: Reader, windows: Rows) -> Rows:
-        """Return findings, by window and start, that hold every hit's start."""
+        """Return ranges of starts, by window and start, that hold every hit's start."""
         pattern, allowance = self._pattern, self._allowance
         if self.outcome == EXACT:
             return _collect(match_exactly, reader, pattern, windows)
@@ -89,16 +89,21 @@ def _unit_costs() -> Ints:
 
 
 def _collect(solver: Callable[..., None], *arguments: object) -> Rows:
-    out = Findings.of_size(1 << 14)
+    out = StartRanges.of_size(1 << 14)
     solver(*arguments, out)
     if out.state[0] > len(out.rows):
-        solver(*arguments, out := Findings.of_size(out.state[0]))
+        solver(*arguments, out := StartRanges.of_size(out.state[0]))
     return out.rows[: out.state[0]]
 
 
 @allocating_kernel
 def _periodic(
-    reader: Reader, allowance: Allowance, pattern: tuple, windows: Rows, before: int, out: Findings
+    reader: Reader,
+    allowance: Allowance,
+    pattern: tuple,
+    windows: Rows,
+    before: int,
+    out: StartRanges,
 ) -> None:
     for number in range(len(windows)):
         starts, out.state[1] = (max(windows[number].first, 0), windows[number].stop, before), number
@@ -129,7 +134,7 @@ def _covered(votes: Ints, weights: Ints, needed: int) -> Ints:
 def _elected(votes: list[Ints], weights: list[int], needed: int, windows: Rows) -> Rows:
     each = np.repeat(weights, [part.shape[1] for part in votes])
     window, low, high = _covered(np.concatenate(votes, axis=1), each, needed)
-    found = np.ones(len(window), FINDING)
+    found = np.ones(len(window), START_RANGE)
     found["window"], found["kind"], found["group"] = window, POSSIBLE, low
     found["low"] = np.maximum(low, np.maximum(windows["first"][window], 0))
     found["high"] = np.minimum(high, windows["stop"][window])

@@ -5,13 +5,13 @@ into a run of matches in the CIGARs.
 """
 
 from pmwed_slp._align.prices import Prices
-from pmwed_slp._align.space import EXTRA_IN_TEXT, SAME, Alignments, Space, mirror
 from pmwed_slp._align.verify import verify
+from pmwed_slp._align.workspace import EXTRA_IN_TEXT, SAME, Alignments, Workspace, mirror
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.room import need_room
-from pmwed_slp._paper.findings import view_of
 from pmwed_slp._paper.outline import NO_ALIGNMENT, outline, removed_by, spell_cut_short
+from pmwed_slp._paper.start_ranges import view_of
 from pmwed_slp._paper.views import Reader, View
 
 
@@ -23,7 +23,7 @@ def verify_windows(
     windows: Rows,
     job: tuple[int, int, int, bool],
     cuts: Rows,
-    space: Space,
+    workspace: Workspace,
     out: Alignments,
 ) -> None:
     """`job` is the range of the windows, the report, and whether to trace."""
@@ -38,14 +38,14 @@ def verify_windows(
             continue
         removed = removed_by(cuts[:count])
         sizes = pattern.size - removed, text.size - removed
-        need_room(sizes[0], len(space.pattern))
-        spell_cut_short(reader, pattern, cuts[:count], False, space.pattern, 0)
-        spell_cut_short(reader, text, cuts[:count], True, space.text, space.begin)
-        mirror(space.pattern, 0, sizes[0])
-        mirror(space.text, space.begin, space.begin + sizes[1])
+        need_room(sizes[0], len(workspace.pattern))
+        spell_cut_short(reader, pattern, cuts[:count], False, workspace.pattern, 0)
+        spell_cut_short(reader, text, cuts[:count], True, workspace.text, workspace.begin)
+        mirror(workspace.pattern, 0, sizes[0])
+        mirror(workspace.text, workspace.begin, workspace.begin + sizes[1])
         first_hit, first_run = out.used[0], out.used[1]
         starts = windows[number].first, windows[number].stop
-        verify(prices, space, sizes, starts, report, traced, out)
+        verify(prices, workspace, sizes, starts, report, traced, out)
         for hit in out.hits[first_hit : out.used[0]]:
             hit.window, hit.length = number, hit.length + removed
             _put_back(cuts[:count], out.runs[first_run : hit.runs_end])

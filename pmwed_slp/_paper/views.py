@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._align.space import COMPLEMENTS, mirror
+from pmwed_slp._align.workspace import COMPLEMENTS, mirror
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._grammar.cursor import FORWARD, extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import common_prefix, common_suffix
-from pmwed_slp._pillar.extension import extension
-from pmwed_slp._pillar.matching import Progression, Span, occurrences, shortest_period
+from pmwed_slp._primitives.extension import extension
+from pmwed_slp._primitives.matching import Progression, Span, occurrences, shortest_period
 
 _BLOCK, _NEARBY, _SLOTS = 128, 24, 128
 _BLOCK_ROOM = _BLOCK + 2 * _NEARBY + SLACK

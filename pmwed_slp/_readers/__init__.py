@@ -1,1 +1,1 @@
-"""The files that users bring: sequences, grammars, patterns and costs."""
+"""From users' files to letters, patterns and grammars. The top level tells formats apart."""

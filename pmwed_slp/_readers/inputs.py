@@ -12,8 +12,9 @@ from typing import NamedTuple
 from pmwed_slp._errors import DataError, FileError, UsageError
 from pmwed_slp._files.streams import CHUNK_SIZE, Chunks, peek, read_chunks, shown_name, unreadable
 from pmwed_slp._files.text import narrowed, narrowed_head
-from pmwed_slp._readers import formats, repair
+from pmwed_slp._readers import formats
 from pmwed_slp._readers.formats import HEAD_SIZE, ForeignFormat
+from pmwed_slp._readers.grammars import repair
 
 _LIST_SAMPLE = 20
 _LONGEST_PATH = 4096

@@ -1,1 +1,1 @@
-"""From a pattern to hits: the planner, the engines, and the sites that they share."""
+"""From a pattern to rows: `run` takes each query through planning, engines, verifying, listing."""

@@ -13,7 +13,7 @@ from pmwed_slp._costs import NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.text import MOST_EXPANDED, Text
-from pmwed_slp._search.corpus import Corpus
+from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.options import REPORTS, UNIT_COSTS, Options
 from pmwed_slp._search.window import Window
 

@@ -8,8 +8,12 @@ from typing import TypeVar
 import numpy as np
 
 from pmwed_slp._arrays import Rows
-from pmwed_slp._search.answer import Answer
-from pmwed_slp._search.choice import (
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.engines.scan import SharedScan
+from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits, count_hits
+from pmwed_slp._search.listing.pattern_hits import PatternHits
+from pmwed_slp._search.options import Options, thread_count
+from pmwed_slp._search.planning.choice import (
     LETTERS_PER_EDIT,
     NO_SEARCH,
     PILLAR,
@@ -17,13 +21,9 @@ from pmwed_slp._search.choice import (
     check_engine,
     crowded_sites,
 )
-from pmwed_slp._search.corpus import Corpus
-from pmwed_slp._search.filters import SharedScan
-from pmwed_slp._search.found import NOTHING_FOUND, Found, count_hits
-from pmwed_slp._search.options import Options, thread_count
 from pmwed_slp._search.query import Query, Wanted
-from pmwed_slp._search.sites import all_sites
-from pmwed_slp._search.verifier import verify_sites
+from pmwed_slp._search.verifying.sites import all_sites
+from pmwed_slp._search.verifying.verifier import verify_sites
 from pmwed_slp._search.window import Window
 from pmwed_slp._search.workers import ALONE, Workers
 
@@ -37,7 +37,7 @@ def run(
     corpus: Corpus,
     queries: Sequence[Query],
     options: Options,
-    finish: Callable[[int, Answer], _Result],
+    finish: Callable[[int, PatternHits], _Result],
 ) -> Iterator[_Result]:
     """Give finish(number, answer) for each query in order. It is called on the query's thread."""
     for query in queries:
@@ -50,7 +50,8 @@ def run(
         found = _find(corpus, some, options.engine, within)
         return [
             finish(
-                number, Answer(corpus, query, [next(found) for _ in query.windows], options.best)
+                number,
+                PatternHits(corpus, query, [next(found) for _ in query.windows], options.best),
             )
             for number, query in zip(numbers, some, strict=True)
         ]
@@ -61,7 +62,7 @@ def run(
 
 def _find(
     corpus: Corpus, queries: Sequence[Query], engine: str, workers: Workers
-) -> Iterator[Found]:
+) -> Iterator[NodeHits]:
     """Yield what each query finds on each of its strands."""
     jobs = [Job.of(corpus, query, window, engine) for query in queries for window in query.windows]
     scans = {}
@@ -70,14 +71,14 @@ def _find(
         scans[width] = SharedScan(corpus, alike, workers).sites()
     for query, window, plan, seeds in jobs:
         if plan is NO_SEARCH:
-            yield NOTHING_FOUND
+            yield NO_HITS
             continue
         by_paper = plan is PILLAR and query.length >= LETTERS_PER_EDIT * query.budget.edits
         if seeds or plan.width:
             sites = seeds.sites() if seeds else next(scans[plan.width])
         else:
             wide = window._replace(most_starts=max(window.most_starts, 2 * query.length))
-            sites = all_sites(corpus.grammar, corpus.family, wide if by_paper else window)
+            sites = all_sites(corpus.grammar, corpus.parents, wide if by_paper else window)
         if engine == "auto" and not by_paper:
             if (crowded := crowded_sites(query, sites)) is not None:
                 sites, by_paper = crowded, True
@@ -86,11 +87,13 @@ def _find(
 
 def _at_sites(
     corpus: Corpus, query: Query, window: Window, sites: Rows, by_paper: bool, workers: Workers
-) -> Found:
+) -> NodeHits:
     if not len(sites):
-        return NOTHING_FOUND
+        return NO_HITS
     if by_paper:
-        from pmwed_slp._search.pillar import Pillar  # most searches need none of its many kernels
+        from pmwed_slp._search.engines.pillar import (
+            Pillar,  # most searches need none of its many kernels
+        )
 
         return Pillar(corpus, query, window).find(sites, workers if len(sites) > 64 else ALONE)
     shared = len(sites) * window.size * (window.before + 8) > _CELLS_WORTH_THREADS
@@ -103,4 +106,4 @@ def _at_sites(
     starts = np.cumsum(sites["high"] - sites["low"])
     cuts = np.searchsorted(starts, np.arange(_STARTS_HELD, starts[-1], _STARTS_HELD), "right")
     counts = (count_hits(corpus, verify(some)) for some in np.split(sites, cuts))
-    return NOTHING_FOUND._replace(only_counted=sum(counts))
+    return NO_HITS._replace(only_counted=sum(counts))

@@ -6,19 +6,19 @@ import numpy as np
 
 import pmwed_slp as pw
 from pmwed_slp._align.band import Task, sweep
-from pmwed_slp._align.space import Space
+from pmwed_slp._align.workspace import Workspace
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._grammar.cursor import FORWARD
 from pmwed_slp._grammar.strings import concatenate
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.words import common_prefix
-from pmwed_slp._pillar.extension import extension
-from pmwed_slp._pillar.matching import occurrences
+from pmwed_slp._primitives.extension import extension
+from pmwed_slp._primitives.matching import occurrences
+from pmwed_slp._search.engines.pillar import Pillar
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.pillar import Pillar
 from pmwed_slp._search.query import Query, Wanted
-from pmwed_slp._search.sites import all_sites
-from pmwed_slp._search.verifier import verify_sites
+from pmwed_slp._search.verifying.sites import all_sites
+from pmwed_slp._search.verifying.verifier import verify_sites
 from pmwed_slp._search.workers import ALONE
 from tools.benchmark.corpora import COLI, MPOX, WEIGHTS
 from tools.benchmark.measure import require, timed, warm_time
@@ -75,7 +75,7 @@ def _operation_times(length):
         [length // 2 + rng.randrange(length // 2) for _ in range(_QUERIES)],
     )
     parts = [text[start : start + length - rng.randrange(99)]._whole() for start in starts]
-    root, arena = text._whole().root, index._arena
+    root, arena = text._whole().root, index._collection.arena
     queries = np.array([[root, start, root, start + len(word), length] for start in starts])
     require(_lcp(arena.grammar, queries) == _ipm(arena.grammar, queries) == _QUERIES, "LCP and IPM")
     roots = np.array([part.root for part in parts])
@@ -98,7 +98,7 @@ def _operations():
 
 def _long_match(bench):
     index = bench.corpus(MPOX).load()
-    size = min(_MATCH, int(np.median(index._records.lengths)) // 2)
+    size = min(_MATCH, int(np.median(index._collection.records.lengths)) // 2)
     seen = {}
     for record in index:  # two different genomes that share a long stretch
         genome = index[record]
@@ -110,7 +110,7 @@ def _long_match(bench):
             continue
         break
     query = [genome._whole().root, start, other._whole().root, place, size]
-    grammar, queries = index._arena.grammar, np.array([query] * _QUERIES)
+    grammar, queries = index._collection.arena.grammar, np.array([query] * _QUERIES)
     require(_lcp(grammar, queries) == _QUERIES, "two genomes share a long stretch")
     left, right = (letters_of(bytes(genome[start : start + size])) for _ in range(2))
     ours = warm_time(_lcp, grammar, queries) / _QUERIES
@@ -137,10 +137,10 @@ def _verify(bench):
         pattern[place : place + 1] = rng.choice([[changed]] * 6 + [[], [changed, pattern[place]]])
     index = pw.Index.from_sequences({"text": text}, "dna")
     options = Options(k=60, costs=pw.Costs(**WEIGHTS), strand="+")
-    corpus = index._corpus()
+    corpus = index._collection.corpus()
     query = Query.of(corpus, "stretch", bytes(pattern), options, Wanted.ROWS)
     window, prices = query.windows[0], query.prices
-    site = all_sites(corpus.grammar, corpus.family, window)
+    site = all_sites(corpus.grammar, corpus.parents, window)
     site = site[site["low"] == -window.before]
     site["high"] = site["low"] + 41
     engine = Pillar(corpus, query, window)
@@ -151,7 +151,7 @@ def _verify(bench):
     found = verify_sites(corpus, query, window, site, ALONE).variants["cost"].tolist()
     require(len(costs) == 1 and costs == found, "both Verify and the band find the stretch")
 
-    space = Space.of_size(len(pattern), len(text), 40, 60, 1 << 20)
+    space = Workspace.of_size(len(pattern), len(text), 40, 60, 1 << 20)
     space.pattern[:], space.text[space.begin :][: len(text)] = pattern, letters_of(text)
     plain = warm_time(_whole_band, prices._replace(deletion=0), space, len(pattern), len(text))
     note = (

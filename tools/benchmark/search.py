@@ -81,7 +81,9 @@ def _peer(bench, corpus, index, work, patterns, hits):
     letters = sum(map(len, sequences))
     step = bench.step(letters, work.peer_letters)
     texts = {number: only_acgt(sequences[number]) for number in range(0, len(sequences), step)}
-    clean = {index._records.ids[n]: n for n, text in texts.items() if text == sequences[n]}
+    clean = {
+        index._collection.records.ids[n]: n for n, text in texts.items() if text == sequences[n]
+    }
     numbers = set(clean.values())
     seconds, compared = [], 0
     for pattern, found in zip(patterns, hits, strict=True):

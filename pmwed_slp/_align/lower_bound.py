@@ -1,0 +1,62 @@
+"""A quick lower bound on cost, for any weights.
+
+A *hurdle* is a stretch of the pattern that matches for free on no diagonal of the band, so every
+alignment pays at least the cheapest edit within it. Taking the longest match again and again finds
+the most disjoint ones. A letter that has a free substitution is taken to match anything.
+"""
+
+from pmwed_slp._align.prices import Prices
+from pmwed_slp._align.workspace import Workspace
+from pmwed_slp._jit.decorators import step
+from pmwed_slp._jit.vectors import lanes_equal, load, splat
+from pmwed_slp._jit.words import common_prefix, trailing_zeros
+
+NO_DIAGONAL = -1
+_LANES = 64
+_BY_CHANCE = 8  # a lone match of more letters is likely to go on
+
+
+@step
+def longest_match(
+    prices: Prices,
+    workspace: Workspace,
+    row: int,
+    stop: int,
+    diagonals: tuple[int, int],
+    banned: int,
+) -> int:
+    """The furthest row up to `stop` that a match from `row` reaches, off the banned diagonal."""
+    pattern, text, furthest = workspace.pattern, workspace.text, row
+    for first in range(diagonals[0], diagonals[1] + 1, _LANES):
+        alive = -1 if diagonals[1] - first >= _LANES - 1 else (2 << diagonals[1] - first) - 1
+        if first <= banned < first + _LANES:
+            alive &= ~(1 << banned - first)
+        reached = row
+        while reached < stop:
+            if not prices.free[pattern[reached]]:
+                alive &= lanes_equal(load(text, first + reached), splat(pattern[reached]))
+            if not alive:
+                break
+            reached += 1
+            if reached - row >= _BY_CHANCE and not alive & (alive - 1):
+                column = first + trailing_zeros(alive) + reached
+                reached += common_prefix(pattern, reached, text, column, stop - reached)
+        furthest = max(furthest, reached)
+    return furthest
+
+
+@step
+def find_hurdles(
+    prices: Prices, workspace: Workspace, rows: int, diagonals: tuple[int, int]
+) -> int:
+    """Count hurdles until they cost more than k. The workspace gets their starts."""
+    count, workspace.hurdles[0] = 0, 0
+    while count * prices.cheapest <= prices.k:
+        reached = longest_match(
+            prices, workspace, workspace.hurdles[count], rows, diagonals, NO_DIAGONAL
+        )
+        if reached == rows:
+            break
+        count += 1
+        workspace.hurdles[count] = reached + 1
+    return count

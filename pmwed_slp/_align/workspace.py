@@ -1,0 +1,76 @@
+"""The working memory of one thread's alignments, and the buffers that receive their hits."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
+from pmwed_slp._jit.decorators import step
+from pmwed_slp._jit.vectors import load, store, turn_around
+
+MARGIN = 128  # bytes after a text, and at least before it, that vectors may read
+LEAST_CELLS = 1 << 20
+COMPLEMENTS = letters_of(COMPLEMENT)
+
+# A stored row holds `size` columns from `first` on, at cells[at:]. Those from low to high are live.
+# If `apex` is not 0, the row also stands for the skipped ones above it: see band.py.
+ROW = row_type("row first size at low high apex")
+TRACER = row_type("column value head tail")
+# A run of a CIGAR is 4 * count + operation.
+SAME, CHANGED, EXTRA_IN_PATTERN, EXTRA_IN_TEXT = range(4)
+ALIGNMENT = row_type("window start length cost gaps runs_end")
+
+
+class Workspace(NamedTuple):
+    pattern: Bytes
+    text: Bytes  # begins at `begin`
+    begin: int
+    cells: Ints
+    rows: Rows  # ROW
+    saved: Ints  # a stack of checkpoints; its first entry is its height
+    hurdles: Ints
+    partners: Ints
+    tracers: Rows  # TRACER
+    links: Ints  # pairs of a run and the next pair's place; the first entry counts those used
+
+    @classmethod
+    def of_size(cls, pattern: int, text: int, gaps: int, edits: int, room: int) -> "Workspace":
+        """For patterns and texts up to these lengths. `room` is for what cannot be foreseen."""
+        width, begin = min(text, max(text - pattern, 0) + 4 * gaps) + 32, gaps + MARGIN
+        cells = max(min(LEAST_CELLS, (pattern + 4) * width), 4 * width * math.isqrt(pattern))
+        return cls(
+            np.empty(pattern, np.uint8),
+            np.zeros(begin + max(text, pattern) + begin, np.uint8),
+            begin,
+            np.empty(cells, np.int64),
+            np.empty(min(pattern, cells // 16) + 4, ROW),
+            np.empty(room, np.int64),
+            np.empty(min(edits, pattern) + 3, np.int64),
+            np.empty(width, np.int64),
+            np.empty(width, TRACER),
+            np.empty(room, np.int64),
+        )
+
+
+class Alignments(NamedTuple):
+    hits: Rows  # ALIGNMENT; a hit's runs begin where those of the one before it end
+    runs: Ints
+    used: Ints  # of hits and of runs
+
+    @classmethod
+    def of_size(cls, room: int) -> "Alignments":
+        return cls(np.empty(room // 8, ALIGNMENT), np.empty(room, np.int64), np.zeros(2, np.int64))
+
+
+@step
+def mirror(letters: Bytes, start: int, end: int) -> None:
+    while end - start >= 128:
+        head, tail = load(letters, start), load(letters, end - 64)
+        store(letters, start, turn_around(tail))
+        store(letters, end - 64, turn_around(head))
+        start, end = start + 64, end - 64
+    while end - start > 1:
+        letters[start], letters[end - 1] = letters[end - 1], letters[start]
+        start, end = start + 1, end - 1

@@ -1,0 +1,1 @@
+"""What hits say of an oligo in each genome: intact, mutated, masked or cut off."""

@@ -1,0 +1,166 @@
+"""From the options of `search` and `variants` to an index, patterns and search options."""
+
+import itertools
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from pmwed_slp._cli.files import STANDARD, check_text_output
+from pmwed_slp._cli.messages import Advance, progress, say
+from pmwed_slp._collection.collection import Collection, Searchable, load
+from pmwed_slp._costs import Costs
+from pmwed_slp._errors import FileError, UsageError
+from pmwed_slp._readers.patterns.reader import clean_pattern, read_patterns
+from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.options import Options
+from pmwed_slp._store.container import is_index
+
+_INDEX_OPENING = b"\x96\xaf"  # the msgpack array, and the format's name in it
+_GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
+
+
+class Request(NamedTuple):
+    searched: Searchable
+    patterns: dict[str, Any]  # folded bytes, or Fragments
+    options: Options
+
+
+def open_request(
+    outputs: Iterable[str],
+    *,
+    indexes: Sequence[str],
+    texts: Sequence[str],
+    file: str | None,
+    k: str,
+    strand: str,
+    engine: str,
+    explain: bool,
+    alphabet: str | None,
+    drop_gaps: bool,
+    threads: int | None,
+    report: str = "loci",
+    best: bool = False,
+    scheduler: str | None = None,
+    with_matches: bool = True,
+    **prices: str | None,
+) -> Request:
+    """Make the quick checks first, and then read the files."""
+    if bool(texts) == (file is not None):
+        raise UsageError("give the patterns either with -p PATTERN or with -f FILE")
+    inputs = [*indexes, file, prices["costs"], prices["scores"]]
+    if inputs.count(STANDARD) > 1:
+        raise UsageError("standard input can be read only once; give `-` for one file at most")
+    costs = _costs(**prices)
+    options = Options(k, costs, strand, report, best, engine, threads)
+    for output in outputs:
+        check_text_output(output, inputs)
+    for name in indexes[1:]:
+        if texts and name.isalpha() and name.isupper() and not os.path.exists(name):
+            raise FileError(f"there is no file {name}. If it is a pattern, put -p before it")
+    index: Searchable
+    if scheduler is None:
+        index = _open(indexes, alphabet, drop_gaps, threads)
+    else:
+        from pmwed_slp._cli.cluster import open_shards
+
+        index = open_shards(scheduler, indexes, alphabet, drop_gaps, with_matches)
+    patterns = _patterns(index, texts, file)
+    if explain:
+        for reason in index.explain(patterns, options):
+            say(reason)
+    return Request(index, patterns, options)
+
+
+def batches(request: Request, advance: Advance) -> Iterator[Batch]:
+    """Start the search, so that a refusal comes before any output, and return its rows."""
+
+    def followed() -> Iterator[Batch]:
+        total = len(request.patterns)
+        for batch in request.searched.rows(request.patterns, request.options):
+            advance(batch.pattern, total if total > 1 else None)
+            yield batch
+
+    rows = followed()
+    return itertools.chain(list(itertools.islice(rows, 1)), rows)
+
+
+def _costs(
+    costs: str | None, scores: str | None, gap: str | None, **prices: str | None
+) -> Costs | None:
+    given = {name: price for name, price in prices.items() if price is not None}
+    if scores is not None:
+        for name in [*given, *["costs"] * (costs is not None)]:
+            raise UsageError(f"--scores sets every cost, so leave out --{name}")
+        if gap is None:
+            raise UsageError("--scores needs a gap penalty, such as --gap 4 for BLOSUM62")
+        return Costs.from_scores(scores, gap)
+    if gap is not None:
+        raise UsageError("--gap goes with --scores; without a score matrix, use --indel")
+    if (indel := given.pop("indel", None)) is not None:
+        given = {"insertion": indel, "deletion": indel} | given
+    keywords: dict[str, Any] = given
+    return Costs(**keywords) if costs is None else Costs.read(costs, **keywords)
+
+
+def _open(
+    names: Sequence[str], alphabet: str | None, drop_gaps: bool, threads: int | None
+) -> Collection:
+    """Load the indexes and compress the sequence files, keeping the records in the given order."""
+    stored = {name: _load(name) for name in names if _holds_index(name)}
+    for name, index in stored.items():
+        alphabet = alphabet or index.alphabet
+        if index.alphabet != alphabet:
+            raise UsageError(
+                f"the alphabet of {name} is {index.alphabet}, so it cannot be searched as "
+                f"{alphabet}; search it on its own, or build it again with --alphabet {alphabet}"
+            )
+    if drop_gaps and stored.keys() == set(names):
+        raise UsageError("an index keeps its gaps; give --drop-gaps to `pmwed-slp build`")
+    parts: list[Collection] = []
+    for is_stored, group in itertools.groupby(names, stored.__contains__):
+        if is_stored:
+            parts += (stored[name] for name in group)
+            continue
+        from pmwed_slp._collection.building import build_collection
+
+        with progress("compressing") as advance:
+            parts.append(
+                build_collection(list(group), alphabet, None, drop_gaps, threads, say, advance)
+            )
+    return parts[0] if len(parts) == 1 else Collection.merged(parts)
+
+
+def _holds_index(name: str) -> bool:
+    if name != STANDARD:
+        return is_index(name)
+    stdin: Any = sys.stdin
+    return stdin is not None and stdin.buffer.peek(1).startswith(_INDEX_OPENING)
+
+
+def _load(name: str) -> Collection:
+    if name != STANDARD:
+        return load(name)
+    # Looking at standard input has taken its first bytes, so it cannot be opened anew.
+    with tempfile.NamedTemporaryFile(prefix="stdin-", suffix=".pmw") as copy:
+        shutil.copyfileobj(sys.stdin.buffer, copy)
+        copy.flush()
+        return load(copy.name)
+
+
+def _patterns(index: Searchable, texts: Sequence[str], file: str | None) -> dict[str, Any]:
+    if file is not None and _GRAMMAR_NAME.search(file):
+        from pmwed_slp._readers.grammars.slp import read_slp
+
+        _, rules, names = read_slp(file, index.alphabet)
+        return dict(zip(names, index.fragments(rules), strict=True))
+    if file is None:
+        patterns = {text: clean_pattern(text, index.alphabet) for text in texts}
+    else:
+        patterns = read_patterns(file, index.alphabet)
+    if not all(letters.isascii() for letters in patterns.values()):
+        say("a pattern is not ASCII: positions and edits count bytes of UTF-8, not characters")
+    return patterns

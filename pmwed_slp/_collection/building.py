@@ -1,0 +1,156 @@
+"""From files to an index: sequences stream through the builder, and grammars are imported whole.
+
+The alphabet depends on all the letters, but a pipe can be read only once. So the builder starts on
+a guess. In the rare case that it was wrong, the letters are spelled out again from the grammar.
+"""
+
+import logging
+import os
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._alphabets import check_alphabet
+from pmwed_slp._arrays import Ints
+from pmwed_slp._collection.collection import Collection
+from pmwed_slp._collection.parallel_builder import ParallelBuilder
+from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._files.streams import CHUNK_SIZE, Pathlike
+from pmwed_slp._files.text import narrowed
+from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.rules import import_rules
+from pmwed_slp._readers.census import Census
+from pmwed_slp._readers.grammars.programs import Program
+from pmwed_slp._readers.grammars.repair import read_repair
+from pmwed_slp._readers.grammars.slp import parse_slp
+from pmwed_slp._readers.inputs import Input, Survey, some_of
+from pmwed_slp._readers.remarks import Remarks
+from pmwed_slp._readers.sequences.folding import Folder
+from pmwed_slp._readers.sequences.reader import SequenceReader
+from pmwed_slp._records import Records
+from pmwed_slp._search.options import thread_count
+
+_LOG = logging.getLogger("pmwed_slp")
+
+
+class _Imported(NamedTuple):
+    program: Program
+    sample: str
+    place: int  # the number of records from sequence files before it
+
+
+def build_collection(
+    paths: Pathlike | Iterable[Pathlike],
+    alphabet: str | None = None,
+    format: str | None = None,
+    drop_gaps: bool = False,
+    threads: int | None = None,
+    notify: Callable[[str], None] | None = None,
+    progress: Callable[[int, int | None], None] | None = None,
+) -> Collection:
+    """Call `notify` with each remark, and `progress` with the bytes read and their total."""
+    given = alphabet if alphabet is None else check_alphabet(alphabet)
+    threads, names, remarks = thread_count(threads), _as_names(paths), Remarks()
+    meter = _Meter(progress)
+    inputs = Survey(format, notify or _LOG.warning, meter.advance).inputs(names)
+    meter.expect(inputs)
+
+    imported = []
+    with ParallelBuilder(threads) as builder:
+        reader = SequenceReader(given, drop_gaps, builder.feed, remarks)
+        for item in inputs:
+            if item.format == "blank" and given == "bytes":
+                item = item._replace(format="raw")
+            remarks.add(item.format, item)
+            if item.format in ("fasta", "fastq", "raw"):
+                reader.read(item)
+            elif item.format != "blank":
+                imported.append(_Imported(_read_program(item), item.sample, len(reader)))
+        if not imported and not len(reader):
+            raise DataError(f"there is no record in {_shown(names)}; check the input")
+        alphabet = given or _choose_alphabet(reader, [part.program for part in imported])
+        guess, records = reader.finish(alphabet)
+        arena, roots = builder.finish()
+    if guess != alphabet:
+        misfolded = Collection(guess, arena, roots, records)
+        arena, roots, records = _fold_again(misfolded, alphabet, threads)
+    if imported:
+        roots, records = _with_imports(arena, roots, records, imported, alphabet)
+
+    for line in remarks.account():
+        (notify or _LOG.info)(line)
+    for line in remarks.cautions(alphabet, given is not None):
+        (notify or _LOG.warning)(line)
+    return Collection(alphabet, arena, roots, records)
+
+
+class _Meter:
+    def __init__(self, progress: Callable[[int, int | None], None] | None) -> None:
+        self._progress, self._done = progress, 0
+        self._total: int | None = None
+
+    def expect(self, inputs: Iterable[Input]) -> None:
+        if isinstance(inputs, list) and all(item.size is not None for item in inputs):
+            self._total = sum(item.size for item in inputs)
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        if self._progress:
+            self._progress(self._done, self._total)
+
+
+def _as_names(paths: Pathlike | Iterable[Pathlike]) -> list[str]:
+    try:
+        several = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+        names = [os.fsdecode(path) for path in several]
+    except TypeError:
+        raise UsageError(f"build takes a path or a list of paths, not {paths!r}") from None
+    if not names or isinstance(paths, dict):
+        raise UsageError("give at least one path; for strings, use Index.from_sequences")
+    return names
+
+
+def _shown(names: list[str]) -> str:
+    return some_of(["standard input" if name == "-" else name for name in names])
+
+
+def _read_program(item: Input) -> Program:
+    if item.format == "slp":
+        return parse_slp(b"".join(narrowed(item.chunks(), item.name)), item.name)
+    return read_repair(item.path, item.format, item.record_name)
+
+
+def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> str:
+    for program in programs:
+        if program.alphabet:
+            return program.alphabet
+    census = Census()
+    for part in (reader.census, *(program.census() for program in programs)):
+        census.add(part)
+    return "dna" if census.is_dna else "bytes" if programs or reader.has_raw else "protein"
+
+
+def _fold_again(index: Collection, alphabet: str, threads: int) -> tuple[Arena, Ints, Records]:
+    folder, records = Folder(alphabet), index.records
+    with ParallelBuilder(threads) as builder:
+        for number, length in enumerate(records.lengths.tolist()):
+            layout = records.layout(number)
+            for start in range(0, max(length, 1), CHUNK_SIZE):
+                end = min(start + CHUNK_SIZE, length)
+                letters = np.array(layout.respell(index.letters(number, start, end), start))
+                builder.feed(folder.fold(letters, np.full(int(end == length), end - start)))
+        return *builder.finish(), Records(records._columns._replace(**folder.columns()))
+
+
+def _with_imports(
+    arena: Arena, roots: Ints, records: Records, imported: list[_Imported], alphabet: str
+) -> tuple[Ints, Records]:
+    """Put each grammar's records where its file stood among the inputs."""
+    all_roots, tables, done = [], [], 0
+    for program, sample, place in imported:
+        all_roots += [roots[done:place], import_rules(arena, program.folded(alphabet))]
+        tables += [records.part(done, place), Records.plain(program.names, program.lengths, sample)]
+        done = place
+    tables.append(records.part(done, len(records)))
+    return np.concatenate([*all_roots, roots[done:]]), Records.concatenate(tables)

@@ -1,0 +1,113 @@
+"""Records and regions, written out as they were given, a bounded stretch at a time."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes
+from pmwed_slp._collection.collection import Collection
+from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._records import Records
+from pmwed_slp._records.layout import FASTA, RAW
+from pmwed_slp._records.naming import header_of
+
+STRETCH = 1 << 20  # letters
+
+_POSITION = r"([0-9][0-9,]{0,40})?"
+_RANGE = re.compile(rf"{_POSITION}(?:-{_POSITION})?")
+
+
+class Region(NamedTuple):
+    record: int
+    start: int  # 0-based and half-open
+    end: int
+    header: bytes | None  # None for the record's own
+
+
+def extract(collection: Collection, regions: Sequence[str] = ()) -> Iterator[bytes]:
+    """Return the text of the regions, or of everything. A wrong region is refused at once."""
+    records = collection.records
+    chosen: Iterable[Region]
+    if regions:
+        chosen = [parse_region(text, records) for text in regions]
+        forms = records.forms[[region.record for region in chosen]]
+    else:
+        chosen = (Region(at, 0, int(length), None) for at, length in enumerate(records.lengths))
+        forms = records.forms
+    # Next to FASTA, raw bytes would pass for a part of the record before them.
+    is_raw = (forms != FASTA if collection.alphabet == "bytes" else forms == RAW).all()
+    return _joined(
+        piece for region in chosen for piece in _pieces(collection, region, bool(is_raw))
+    )
+
+
+def parse_region(text: str, records: Records) -> Region:
+    """Read samtools' `id`, `id:from` or `id:from-to`. An end past the record's is cut back."""
+    name, colon, span = text.rpartition(":")
+    numbers = _RANGE.fullmatch(span.replace("\N{EN DASH}", "-").replace(" ", ""))
+    if text in records or not colon or (text.endswith("}") and not numbers):
+        record = records.number(_unbraced(text, records))
+        return Region(record, 0, int(records.lengths[record]), None)
+    if not numbers and name not in records:
+        name = text
+    record = records.number(_unbraced(name, records))
+    if not numbers:
+        raise UsageError(f"cannot read the region {text!r}; write it like {name}:100-200")
+    length = int(records.lengths[record])
+    first, last = (int(part.replace(",", "")) if part else None for part in numbers.groups())
+    if first == 0 or last == 0:
+        raise UsageError(f"the region {text!r} has a position 0, but regions count from 1")
+    if first and last and last < first:
+        raise UsageError(f"the region {text!r} ends before it begins; put the lower position first")
+    if first and first > length:
+        raise DataError(f"the region {text!r} begins after the record's last letter, {length:,}")
+    return Region(record, (first or 1) - 1, min(last or length, length), header_of(text))
+
+
+def _unbraced(name: str, records: Records) -> str:
+    """samtools lets braces say where an id ends."""
+    return name[1:-1] if name not in records and name[:1] + name[-1:] == "{}" else name
+
+
+def _pieces(collection: Collection, region: Region, is_raw: bool) -> Iterator[bytes]:
+    record, start, end, header = region
+    layout = collection.records.layout(record)
+    if not is_raw:
+        yield b">%b\n" % (collection.records.header(record) if header is None else header)
+    piece = b"\n"
+    for at in range(start, end, STRETCH):
+        letters = layout.respell(collection.letters(record, at, min(at + STRETCH, end)), at)
+        yield (piece := _wrapped(letters, at - start, layout.width))
+    if not is_raw and not piece.endswith(b"\n"):
+        yield b"\n"
+
+
+def _wrapped(letters: Bytes, written: int, width: int) -> bytes:
+    """Put a line break after each full line, given how many letters went before."""
+    first_line = width - written % width if width else len(letters) + 1
+    if first_line > len(letters):
+        return letters.tobytes()
+    count = (len(letters) - first_line) // width
+    rest = first_line + count * width
+    lines = np.full((count, width + 1 if count else 1), ord("\n"), np.uint8)
+    if count:
+        lines[:, :width] = letters[first_line:rest].reshape(count, width)
+    return b"".join(
+        [letters[:first_line].tobytes(), b"\n", lines.tobytes(), letters[rest:].tobytes()]
+    )
+
+
+def _joined(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Join small pieces, so that short records do not cost a write each."""
+    held: list[bytes] = []
+    size = 0
+    for piece in pieces:
+        held.append(piece)
+        size += len(piece)
+        if size >= STRETCH // 16:
+            yield b"".join(held)
+            held, size = [], 0
+    if size:
+        yield b"".join(held)

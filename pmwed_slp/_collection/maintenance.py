@@ -1,0 +1,85 @@
+"""Growing and checking index files. All of it works on grammars, and expands no stored text.
+
+The parse depends only on the letters, so joined grammars are the grammar of one build. A writer
+holds the lock of its output from before it reads until the rename, so no other's records are lost.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from pmwed_slp._collection.building import build_collection
+from pmwed_slp._collection.collection import Collection, load
+from pmwed_slp._collection.digests import digests_of
+from pmwed_slp._errors import UsageError
+from pmwed_slp._readers.census import Census
+from pmwed_slp._readers.inputs import some_of
+from pmwed_slp._records.layout import MADE
+from pmwed_slp._store.atomic import check_destination, locked, replacing
+from pmwed_slp._store.container import damaged, stated_checksum
+
+_Path = str | os.PathLike[str]
+_Notify = Callable[[str], None]
+
+_TELLING_LENGTH = 50  # fewer letters say little about an alphabet
+
+
+def _quiet(message: str) -> None:
+    pass
+
+
+def append(path: _Path, inputs: Sequence[_Path], notify: _Notify = _quiet, **reading: Any) -> None:
+    """Add the records of sequence files, in the index's alphabet. See `build_collection`."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise UsageError(f"{path} is not a regular file. Give append the index that it is to grow")
+    stated_checksum(os.fspath(path))  # a missing index is a fault of reading, not of locking
+    with locked(path, _waiting(path, notify)):
+        check_destination(path, overwrite=True)
+        old = load(path)
+        new = build_collection(inputs, old.alphabet, notify=notify, **reading)
+        _caution_if_foreign(new, path, notify)
+        joined = Collection.merged([old, new])
+        _caution_if_renamed(old, joined, notify)
+        del old, new
+        joined.save(path)
+
+
+def merge(paths: Sequence[_Path], output: _Path, force: bool, notify: _Notify = _quiet) -> None:
+    """Write the records of several indexes, in order, to one. It may be one of them."""
+    with replacing(output, force, _waiting(output, notify)) as stream:
+        load(list(paths)).write(stream)
+
+
+def check(path: _Path) -> None:
+    """Raise DataError unless checksum, structure, parse and each record's digest are right."""
+    index = load(path)
+    index.check_parse()
+    columns = index.records._columns
+    found = digests_of(index.arena.grammar, index.roots)
+    wrong = np.flatnonzero((found != columns.digests) & (columns.forms != MADE))
+    if len(wrong):
+        ids = some_of([repr(index.records.ids[number]) for number in wrong])
+        raise damaged(path, f"the letters of {ids} are not those that were read")
+
+
+def _waiting(path: _Path, notify: _Notify) -> Callable[[], None]:
+    return lambda: notify(f"waiting for another command that is writing {path}")
+
+
+def _caution_if_foreign(new: Collection, path: _Path, notify: _Notify) -> None:
+    """The distinct leaves stand for the letters, which is close enough for a caution."""
+    census = Census()
+    census.count(new.arena.grammar.letters[: new.arena.used[2]])
+    unexpected = "protein" if census.is_dna else "dna"
+    if census.letters >= _TELLING_LENGTH and new.alphabet == unexpected:
+        looks = "look" if census.is_dna else "do not look"
+        notify(f"the alphabet of {path} is {new.alphabet}, but the new letters {looks} like DNA")
+
+
+def _caution_if_renamed(old: Collection, joined: Collection, notify: _Notify) -> None:
+    for before, after in zip(old.records.ids, joined.records.ids, strict=False):
+        if before != after:
+            notify(f"new records share names with old ones, so ids change: {before} is now {after}")
+            return

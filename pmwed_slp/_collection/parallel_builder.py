@@ -1,0 +1,105 @@
+"""Building on several threads: records are dealt to *workers*, each with an arena of its own.
+
+The parse depends only on the letters, so adopting their strings into the common arena gives what
+one builder would have made. A worker is emptied whenever it grows large, which bounds what is held
+twice. The caller's thread stays free to read, to report progress and to hear Ctrl-C.
+"""
+
+import threading
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Self
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints
+from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.builder import StreamBuilder
+from pmwed_slp._sources import Letters
+
+MOST_WORKERS = 8  # about as many as one reader can supply
+TURN = 1 << 20  # letters that a worker gets before the next record may go to another
+WORKER_SYMBOLS = 1 << 20
+_WAITING_PER_WORKER = 4
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.arena = Arena()
+        self.builder = StreamBuilder(self.arena)
+        self.thread = ThreadPoolExecutor(1, "pmwed-slp-build")
+        self.waiting: deque[Future[None]] = deque()
+        self.roots: list[Ints] = []  # in the common arena
+        self.records: list[range] = []  # their numbers among all
+
+
+class ParallelBuilder:
+    def __init__(self, threads: int) -> None:
+        self._is_threaded = threads > 1
+        self._workers = [_Worker() for _ in range(min(threads, MOST_WORKERS))]
+        self._worker = self._workers[0]
+        self._common: Arena | None = None
+        self._common_lock = threading.Lock()
+        self._records = self._letters = self._turn_began = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.thread.shutdown(wait=False, cancel_futures=True)
+
+    def feed(self, batch: Letters) -> None:
+        letters, ends = batch
+        if len(ends) and self._letters + ends[-1] - self._turn_began >= TURN:
+            self._give(Letters(letters[: ends[-1]], ends), ends_turn=True)
+            self._turn_began = self._letters
+            self._worker = min(
+                self._workers, key=lambda worker: sum(not job.done() for job in worker.waiting)
+            )
+            batch = Letters(letters[ends[-1] :], ends[:0])
+        self._give(batch, ends_turn=False)
+
+    def finish(self) -> tuple[Arena, Ints]:
+        """Return the common arena, and the roots of all records in the order they were fed."""
+        for worker in self._workers:
+            while worker.waiting:
+                worker.waiting.popleft().result()
+        roots = np.empty(self._records, np.int64)
+        for worker in sorted(self._workers, key=lambda worker: -len(worker.arena)):
+            if worker.records:
+                self._empty(worker)
+                numbers = [np.arange(stretch.start, stretch.stop) for stretch in worker.records]
+                roots[np.concatenate(numbers)] = np.concatenate(worker.roots)
+        return Arena() if self._common is None else self._common, roots
+
+    def _give(self, batch: Letters, ends_turn: bool) -> None:
+        worker = self._worker
+        if len(batch.ends):
+            worker.records.append(range(self._records, self._records + len(batch.ends)))
+        # The first letters may have to wait for the compiler, which only this thread can interrupt.
+        if self._is_threaded and self._letters:
+            while len(worker.waiting) >= _WAITING_PER_WORKER:
+                worker.waiting.popleft().result()
+            worker.waiting.append(worker.thread.submit(self._build, worker, batch, ends_turn))
+        else:
+            self._build(worker, batch, ends_turn)
+        self._records += len(batch.ends)
+        self._letters += len(batch.letters)
+
+    def _build(self, worker: _Worker, batch: Letters, ends_turn: bool) -> None:
+        worker.builder.feed(batch)
+        if ends_turn and self._is_threaded and len(worker.arena) > WORKER_SYMBOLS:
+            self._empty(worker)
+
+    def _empty(self, worker: _Worker) -> None:
+        roots = worker.builder.finish()
+        with self._common_lock:
+            if self._common is None:
+                self._common = worker.arena
+            else:
+                worker.arena.rest()
+                roots = self._common.adopt(worker.arena.grammar, roots)
+        worker.roots.append(roots)
+        worker.arena = Arena()
+        worker.builder = StreamBuilder(worker.arena)

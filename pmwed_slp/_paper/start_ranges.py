@@ -1,0 +1,55 @@
+"""What goes into and comes out of the solvers: windows of text, and ranges of starts in them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints, Rows, row_type
+from pmwed_slp._jit.decorators import inline_step, step
+from pmwed_slp._paper.views import View
+
+# A view of the text, in which hits are wanted that start from `first` up to `stop`.
+WINDOW = row_type("root origin direction size first stop")
+
+# The starts from `low` up to `high`, and as many again each `step` further on, `count` times in
+# all. Those repeats have equal hits. StartRanges with one `group` repeat together.
+START_RANGE = row_type("window low high step count kind group")
+ONCE = (1, 1)  # a step and a count
+POSSIBLE, SURE = 0, 1  # each start is a hit
+MOVING = 2  # added to either: the repeats differ in where their edits lie
+
+
+class StartRanges(NamedTuple):
+    """Rows beyond the room are counted but not kept, so that the caller can try again."""
+
+    rows: Rows  # START_RANGE
+    state: Ints  # the number of rows, and the current window
+
+    @classmethod
+    def of_size(cls, room: int) -> "StartRanges":
+        return cls(np.empty(room, START_RANGE), np.zeros(2, np.int64))
+
+
+@inline_step
+def view_of(windows: Rows, number: int) -> View:
+    window = windows[number]
+    return View(window.root, window.origin, window.direction, window.size)
+
+
+@step
+def note(
+    out: StartRanges, low: int, high: int, repeats: tuple[int, int], kind: int, group: int
+) -> None:
+    """`repeats` is the step and the count."""
+    if low < high:
+        if out.state[0] < len(out.rows):
+            row = out.rows[out.state[0]]
+            row.window, row.low, row.high, row.kind, row.group = (
+                out.state[1],
+                low,
+                high,
+                kind,
+                group,
+            )
+            row.step, row.count = repeats
+        out.state[0] += 1

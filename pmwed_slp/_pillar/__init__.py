@@ -1,1 +1,0 @@
-"""The PILLAR operations on the grammar."""

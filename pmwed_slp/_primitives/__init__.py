@@ -1,0 +1,1 @@
+"""The operations of the PILLAR model on a grammar, and `Fragment`, their public handle."""

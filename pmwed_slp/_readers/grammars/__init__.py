@@ -1,0 +1,1 @@
+"""Grammars that other programs wrote: .slp text and RePair files."""

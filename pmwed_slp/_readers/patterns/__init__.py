@@ -1,0 +1,1 @@
+"""Patterns as people write them: FASTA, lists, sheets and primer schemes."""

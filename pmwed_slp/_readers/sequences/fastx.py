@@ -1,0 +1,132 @@
+"""FASTA and FASTQ as a stream of pieces: the buffers, dialects and messages around the scanner."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._errors import DataError
+from pmwed_slp._files.streams import Chunks
+from pmwed_slp._readers.sequences import scanner
+from pmwed_slp._readers.sequences.scanner import LOOKAHEAD, SLACK, STATE, Scanned, scan
+
+GAPS = b"-."
+
+
+class Piece(NamedTuple):
+    """Letters as they were spelled, with `ends` as in `Letters`."""
+
+    letters: Bytes
+    ends: Ints
+    headers: bytes  # continues those of the earlier pieces; each ends in a newline
+    widths: Ints  # one for each of `ends`
+
+    def without_gaps(self) -> "Piece":
+        is_gap = (self.letters == GAPS[0]) | (self.letters == GAPS[1])
+        gaps_before = np.searchsorted(np.flatnonzero(is_gap), self.ends)
+        return self._replace(letters=self.letters[~is_gap], ends=self.ends - gaps_before)
+
+
+def _kinds(*groups: tuple[int, bytes]) -> Bytes:
+    kinds = np.full(256, scanner.LETTER, np.uint8)
+    for kind, members in (*groups, (scanner.BREAK, b"\r\n")):
+        kinds[list(members)] = kind
+    return kinds
+
+
+_TYPED = (
+    (scanner.COMMENT, b"#;!"),
+    (scanner.DIGIT, b"0123456789"),
+    (scanner.SPACE, b" \t\v\f\x1a"),  # the last ends a DOS file
+)
+DIALECTS = {
+    "sequences": _kinds(
+        (scanner.STRAY, bytes(range(32)) + b">@\x7f"),
+        (scanner.BEYOND_ASCII, bytes(range(128, 256))),
+        *_TYPED,
+    ),
+    "patterns": _kinds(*_TYPED),  # their letters are checked later, when their names are known
+    "verbatim": _kinds(),
+}
+
+
+class FastxReader:
+    """Reads one file, of which `first_line - 1` lines have been passed over."""
+
+    def __init__(self, name: str, format: str, dialect: str, first_line: int = 1) -> None:
+        self._name, self._is_fastq = name, format == "fastq"
+        self._kinds = DIALECTS[dialect].copy()
+        if self._is_fastq:  # whatever has a quality is a letter
+            self._kinds[self._kinds == scanner.DIGIT] = scanner.LETTER
+        self._states = np.zeros(1, STATE)
+        self._state = self._states[0]
+        self._state["mark"] = scanner.FASTQ_MARK if self._is_fastq else scanner.FASTA_MARK
+        self._state["line"] = first_line
+        self._data = np.empty(0, np.uint8)
+
+    def dropped(self, what: str) -> int:
+        """Count the "comments" or the position "numbers" so far."""
+        return int(self._state[what])
+
+    def pieces(self, chunks: Chunks) -> Iterator[Piece]:
+        # In FASTA, only the next header closes a record.
+        ending = (b"\n" if self._is_fastq else b"\n>") + b"\n" * LOOKAHEAD
+        rest = b""
+        for chunk, following in itertools.pairwise(itertools.chain(chunks, [b""])):
+            parts = (rest, chunk) if following else (rest, chunk, ending)
+            piece, rest = self._scan(parts)
+            yield piece
+        if self._is_fastq and self._state["section"] != scanner.BETWEEN_RECORDS:
+            raise DataError(
+                f"{self._name}, line {self._state['header_line']}: the file ends before this "
+                "record's qualities do, so it is cut off; fetch or copy it again"
+            )
+
+    def _scan(self, parts: tuple[bytes, ...]) -> tuple[Piece, bytes]:
+        size = sum(map(len, parts))
+        if len(self._data) < size + SLACK:
+            room = size + 4 * SLACK
+            self._data, self._headers = np.empty(room, np.uint8), np.empty(room, np.uint8)
+            self._ends, self._widths = np.empty(room, np.int64), np.empty(room, np.int64)
+        np.concatenate([np.frombuffer(part, np.uint8) for part in parts], out=self._data[:size])
+        out = Scanned(np.empty(size + SLACK, np.uint8), self._headers, self._ends, self._widths)
+        reached = scan(self._data, size - LOOKAHEAD, self._kinds, self._states, out)
+        state = self._state
+        if state["fault"]:
+            raise DataError(f"{self._name}, line {state['line']}: {self._fault(reached)}")
+        piece = Piece(
+            out.letters[: state["letters_out"]],
+            out.ends[: state["records_out"]].copy(),
+            out.headers[: state["headers_out"]].tobytes(),
+            out.widths[: state["records_out"]].copy(),
+        )
+        return piece, self._data[reached:size].tobytes()
+
+    def _fault(self, at: int) -> str:
+        state, byte = self._state, int(self._data[at])
+        record = f"the record from line {state['header_line']}"
+        if state["fault"] == scanner.NO_HEADER:
+            return (
+                f"a record should begin here, with {chr(state['mark'])!r}; "
+                "mend or remove this line, or check the format"
+            )
+        if state["fault"] == scanner.NO_PLUS_LINE:
+            return f"{record} has no '+' line and no qualities; mend or remove it"
+        if state["fault"] == scanner.LONG_QUALITIES:
+            return (
+                f"{record} does not have one quality for each of its {state['length']:,} letters; "
+                "mend or remove it"
+            )
+        if byte in b">@":
+            return (
+                f"{chr(byte)!r} stands in a sequence line; if files were joined here, "
+                "give them one by one, or start each record on a new line"
+            )
+        character = self._data[at : at + 4].tobytes().decode("utf-8", "replace")[0]
+        is_legible = character.isprintable() and character != "\N{REPLACEMENT CHARACTER}"
+        shown = repr(character) if is_legible else f"the byte 0x{byte:02X}"
+        if state["fault"] == scanner.BAD_QUALITY:
+            return f"{shown} is not a quality; mend or remove {record}"
+        return f"{shown} cannot be a letter of a sequence; remove it, or use the alphabet bytes"

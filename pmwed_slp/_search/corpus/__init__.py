@@ -1,0 +1,1 @@
+"""What searches derive from the records: parent links, contexts, and tables over those."""

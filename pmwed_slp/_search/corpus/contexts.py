@@ -1,0 +1,165 @@
+"""The distinct contexts of a collection, laid out as one text. Both filters search this text.
+
+A *unit* is a leaf, or some equal ones, with the width - 1 letters that follow. So any `width`
+letters of a record begin in the body of a unit and lie within it. Each occurrence of a unit belongs
+to the lowest node that holds all of it, and is a *place*. Equal units are laid out once, in the
+order of the records, so that most overlap their neighbours.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._grammar.cursor import (
+    BACKWARD,
+    CURRENT,
+    CURSOR_SIZE,
+    advance,
+    copies_ahead,
+    descend,
+    extract,
+    seek,
+)
+from pmwed_slp._grammar.reach import reach
+from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, SLACK, Grammar
+from pmwed_slp._jit.decorators import inline_step, kernel, step
+from pmwed_slp._jit.room import need_room, with_room
+from pmwed_slp._jit.words import common_prefix, copy, hash_letters, local_array, mix
+from pmwed_slp._search.corpus.parents import Parents
+
+WIDTHS = (32, 64, 128, 256)
+NO_PLACE = -1
+_MOST_UNITS_AT_A_SEAM = 256
+_LETTERS, _UNITS, _PLACES = range(3)
+
+UNIT = np.dtype([("start", np.int64), ("body", np.int32), ("place", np.int32)])
+PLACE = np.dtype([("offset", np.int64), ("node", np.int32), ("next", np.int32)])
+
+
+class Contexts(NamedTuple):
+    text: Bytes  # SLACK spare bytes follow its `size`
+    size: int
+    width: int
+    units: Rows  # UNIT, by start
+    places: Rows  # PLACE; in a run, the place repeats with every copy
+
+
+class _Draft(NamedTuple):
+    contexts: Contexts
+    used: Ints
+    slots: Ints  # int32; open addressing; holds unit + 1
+    letters: Bytes  # those around one seam
+
+
+def lay_out(grammar: Grammar, parents: Parents, width: int) -> Contexts:
+    reached = reach(grammar, parents.roots)[0]
+    leaves = grammar.symbols["length"][reached[grammar.symbols["kind"][reached] == LEAF]]
+    seam = np.empty(int(leaves.max(initial=0)) + 2 * width + SLACK, np.uint8)
+    letters = int(leaves.sum()) + width * len(parents.roots)
+    first_room = len(reached) * width // WIDTHS[0] + 16
+    del reached, leaves
+
+    def attempt(room: int) -> Contexts:
+        text = np.zeros(letters + 2 * width * room + SLACK, np.uint8)
+        contexts = Contexts(text, 0, width, np.empty(room, UNIT), np.empty(3 * room, PLACE))
+        slots = np.zeros(1 << (room + room // 4).bit_length(), np.int32)
+        draft = _Draft(contexts, np.zeros(3, np.int64), slots, seam)
+        _walk(grammar, parents, draft, np.zeros(parents.first_record, np.uint8))
+        size, units, places = draft.used.tolist()
+        return Contexts(text, size, width, contexts.units[:units], contexts.places[:places])
+
+    return with_room(attempt, first_room)
+
+
+@kernel
+def _walk(grammar: Grammar, parents: Parents, draft: _Draft, seen: Bytes) -> None:
+    path, visited = local_array(PATH_SIZE, np.int64), local_array(PATH_SIZE, np.int64)
+    passed = local_array(PATH_SIZE, np.int64)
+    for record in range(len(parents.roots)):
+        root = parents.roots[record]
+        if root == EMPTY:
+            continue
+        path[0], visited[0], passed[0], depth = root, 0, 0, -widened(seen[root])
+        while depth >= 0:
+            symbol = path[depth]
+            node = grammar.symbols[symbol]
+            if visited[depth] == node.arity:
+                seen[symbol], depth = 1, depth - 1
+                continue
+            child = widened(grammar.children[node.first + visited[depth]])
+            if not seen[child]:
+                depth += 1
+                path[depth], visited[depth], passed[depth] = child, 0, 0
+                continue
+            visited[depth] += 1
+            passed[depth] += grammar.symbols[child].length
+            if passed[depth] < node.length:
+                _add_seam(grammar, draft, symbol, symbol, child, passed[depth])
+        node_of_record = parents.first_record + record
+        _add_seam(grammar, draft, node_of_record, root, root, grammar.symbols[root].length)
+
+
+@step
+def _add_seam(grammar: Grammar, draft: _Draft, node: int, root: int, child: int, seam: int) -> None:
+    """Add the units that begin in the child, which ends at `seam`, and that the node holds."""
+    letters, context = draft.letters, draft.contexts.width - 1
+    length = grammar.symbols[root].length
+    last_end = seam if node != root else min(seam, length - context)
+    zero = len(letters) - context - SLACK - seam  # letters[zero + i] is the node's letter i
+    extract(grammar, root, seam, min(length, seam + context), letters, zero + seam)
+
+    cursor, count, end = local_array(CURSOR_SIZE, np.int64), 0, seam
+    bounds = local_array(_MOST_UNITS_AT_A_SEAM, np.int64)
+    seek(grammar, cursor, child, 0, BACKWARD)
+    while end > seam - context and cursor[CURRENT] != EMPTY:
+        leaf = grammar.symbols[cursor[CURRENT]]
+        if leaf.kind != LEAF:
+            descend(grammar, cursor, BACKWARD)
+            continue
+        available, copies, body_end = copies_ahead(cursor), 0, 0
+        while copies < available and end > seam - context:
+            body_end = end if end <= last_end and not body_end else body_end
+            end, copies = end - leaf.length, copies + 1
+            copy(letters, zero + end, grammar.letters, leaf.first, leaf.length)
+        if body_end:
+            bounds[count], count = body_end, count + 1
+        advance(grammar, cursor, copies)
+    start = end
+    for number in range(count - 1, -1, -1):
+        end = bounds[number]
+        unit = _intern_unit(draft, zero + start, end - start, min(length, end + context) - start)
+        _add_place(draft, unit, node, start)
+        start = end
+
+
+@inline_step
+def _intern_unit(draft: _Draft, start: int, body: int, size: int) -> int:
+    text, units, used, slots = draft.contexts.text, draft.contexts.units, draft.used, draft.slots
+    slot = mix(hash_letters(draft.letters, start, start + size), body) & (len(slots) - 1)
+    while slots[slot]:
+        unit = units[slots[slot] - 1]
+        if unit.body == body and unit.start + size <= used[_LETTERS]:
+            if common_prefix(text, unit.start, draft.letters, start, size) == size:
+                return slots[slot] - 1
+        slot = (slot + 1) & (len(slots) - 1)
+    count, at = used[_UNITS], used[_LETTERS]
+    need_room(count + 1, len(units))
+    need_room(at + size + SLACK, len(text))
+    if count:
+        after_last = units[count - 1].start + units[count - 1].body
+        shared = min(size, at - after_last)
+        if common_prefix(text, after_last, draft.letters, start, shared) == shared:
+            at = after_last
+    copy(text, at, draft.letters, start, size)
+    units[count].start, units[count].body, units[count].place = at, body, NO_PLACE
+    used[_LETTERS], used[_UNITS], slots[slot] = max(used[_LETTERS], at + size), count + 1, count + 1
+    return count
+
+
+@inline_step
+def _add_place(draft: _Draft, unit: int, node: int, offset: int) -> None:
+    units, places, count = draft.contexts.units, draft.contexts.places, draft.used[_PLACES]
+    need_room(count + 1, len(places))
+    places[count].offset, places[count].node, places[count].next = offset, node, units[unit].place
+    units[unit].place, draft.used[_PLACES] = count, count + 1

@@ -1,0 +1,47 @@
+"""The contexts as the scan reads them: 64 stretches side by side, one per lane of a vector."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._search.corpus.contexts import Contexts
+
+LANES, CLASSES = 64, 16
+STRETCH = 32  # widths per lane and block; one more is read first, to settle the lane
+
+
+class Lanes(NamedTuple):
+    codes: Bytes  # [block, column, lane]
+    blocks: int
+    width: int
+    classes: Bytes  # by letter
+
+    @classmethod
+    def of(cls, contexts: Contexts, frequencies: Ints) -> "Lanes":
+        classes, loads = np.zeros(256, np.uint8), [0.0] * CLASSES
+        for letter in np.argsort(-frequencies).tolist():
+            classes[letter] = lightest = loads.index(min(loads))
+            loads[lightest] += frequencies[letter]
+        blocks = -(-contexts.size // (LANES * STRETCH * contexts.width))
+        codes = aligned(blocks * LANES * (STRETCH + 1) * contexts.width)
+        lanes = cls(codes, blocks, contexts.width, classes)
+        _transpose(contexts.text[: contexts.size], lanes)
+        return lanes
+
+
+def aligned(size: int) -> Bytes:
+    room = np.zeros(size + LANES, np.uint8)
+    start = -room.__array_interface__["data"][0] % LANES
+    return room[start : start + size]
+
+
+@kernel
+def _transpose(text: Bytes, lanes: Lanes) -> None:
+    stretch = STRETCH * lanes.width
+    columns = stretch + lanes.width
+    for lane in range(lanes.blocks * LANES):
+        at = ((lane // LANES + 1) * columns - 1) * LANES + lane % LANES
+        for letter in text[lane * stretch : lane * stretch + columns]:
+            lanes.codes[np.uint64(at)], at = lanes.classes[letter], at - LANES

@@ -1,0 +1,109 @@
+"""Parent links. A *node* is a symbol or, numbered after them, a record, whose child is its root."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints, widened
+from pmwed_slp._grammar.symbols import EMPTY, RUN, Grammar, copies_in_run
+from pmwed_slp._jit.decorators import inline_step, kernel
+
+
+class Parents(NamedTuple):
+    """Symbol s lies at offsets[i] in nodes[i], for i from first[s] up to first[s + 1]."""
+
+    roots: Ints
+    first_record: int  # the node of the first record
+    first: Ints
+    nodes: Ints  # int32
+    offsets: Ints  # in a run, minus its copies
+
+    @classmethod
+    def of(cls, grammar: Grammar, reached: Ints, roots: Ints) -> "Parents":
+        count = int(roots.max(initial=EMPTY)) + 1
+        links = int(grammar.symbols["arity"][reached].sum()) + len(roots)
+        nodes, offsets = np.empty(links, np.int32), np.empty(links, np.int64)
+        parents = cls(roots, count, np.zeros(count + 2, np.int64), nodes, offsets)
+        _link(grammar, reached, parents)
+        return parents
+
+
+@inline_step
+def root_of(parents: Parents, node: int) -> int:
+    """The symbol that spells a node's letters."""
+    return node if node < parents.first_record else parents.roots[node - parents.first_record]
+
+
+@inline_step
+def place_in_parent(parents: Parents, link: int) -> tuple[int, int]:
+    """The offset and the number of copies."""
+    return max(parents.offsets[link], 0), max(-parents.offsets[link], 1)
+
+
+@inline_step
+def period_of(grammar: Grammar, parents: Parents, node: int) -> int:
+    """The length of a run's child, and 0 for other nodes."""
+    if node >= parents.first_record or grammar.symbols[node].kind != RUN:
+        return 0
+    return grammar.symbols[grammar.children[grammar.symbols[node].first]].length
+
+
+@kernel
+def _link(grammar: Grammar, reached: Ints, parents: Parents) -> None:
+    first = parents.first
+    for symbol in reached:
+        node = grammar.symbols[symbol]
+        for at in range(node.first, node.first + node.arity):
+            first[grammar.children[at] + 2] += 1
+    for root in parents.roots:
+        first[root + 2] += root != EMPTY
+    for symbol in range(2, len(first)):
+        first[symbol] += first[symbol - 1]
+    for narrow in reached:  # first[s + 1] runs from the start of s's links to their end
+        symbol = widened(narrow)
+        node = grammar.symbols[symbol]
+        offset = -copies_in_run(grammar, symbol) if node.kind == RUN else 0
+        for at in range(node.first, node.first + node.arity):
+            child = grammar.children[at]
+            link = first[child + 1]
+            parents.nodes[link], parents.offsets[link], first[child + 1] = symbol, offset, link + 1
+            offset += grammar.symbols[child].length
+    for record in range(len(parents.roots)):
+        if parents.roots[record] != EMPTY:
+            link = first[parents.roots[record] + 1]
+            parents.nodes[link], parents.offsets[link] = parents.first_record + record, 0
+            first[parents.roots[record] + 1] = link + 1
+
+
+def occurrences(parents: Parents, records: range, letters: int) -> Ints:
+    """Return how often each node occurs in these records. They hold that many letters, < 2^63."""
+    dtype = np.int32 if letters < 1 << 31 else np.int64
+    counts = np.zeros(parents.first_record + len(parents.roots), dtype)
+    counts[parents.first_record :][records.start : records.stop] = 1
+    _count(parents, counts)
+    return counts
+
+
+@kernel
+def _count(parents: Parents, counts: Ints) -> None:
+    for symbol in range(parents.first_record - 1, -1, -1):
+        for link in range(parents.first[symbol], parents.first[symbol + 1]):
+            counts[symbol] += place_in_parent(parents, link)[1] * counts[parents.nodes[link]]
+
+
+def with_short_cuts(parents: Parents) -> Parents:
+    """Return links that pass over every rule with just one parent, as most near the roots have."""
+    short = parents._replace(nodes=parents.nodes.copy(), offsets=parents.offsets.copy())
+    _cut_short(short)
+    return short
+
+
+@kernel
+def _cut_short(parents: Parents) -> None:
+    first, nodes, offsets = parents.first, parents.nodes, parents.offsets
+    for link in range(first[parents.first_record] - 1, -1, -1):  # parents before their children
+        parent = nodes[link]
+        if parent < parents.first_record and first[parent + 1] - first[parent] == 1:
+            if offsets[link] >= 0 and offsets[first[parent]] >= 0:
+                nodes[link] = nodes[first[parent]]
+                offsets[link] += offsets[first[parent]]

@@ -1,0 +1,24 @@
+"""What the planner tells an engine to do."""
+
+from typing import NamedTuple
+
+
+class Plan(NamedTuple):
+    seconds: float  # estimated, for one strand, and without the true hits
+    engine: str
+    pieces: int = 0  # 0 if there is no filter
+    size: int = 0  # of a piece
+    allowed: int = 0  # units of cost in a piece
+    width: int = 0  # of the contexts that are scanned
+    gram: int = 0  # the size of the grams that are looked up
+
+    def __str__(self) -> str:
+        if self.engine == "pillar":
+            return "pillar: the paper's algorithm at each boundary of a rule that can hold a hit"
+        if not self.pieces:
+            way = "verify every distinct window"
+        elif self.gram:
+            way = f"look up {self.pieces} exact piece(s) of {self.size} letters"
+        else:
+            way = f"scan for {self.pieces} piece(s) of {self.size} letters with errors"
+        return f"{self.engine}: {way}, about {1000 * self.seconds:.2g} ms per strand"

@@ -1,0 +1,133 @@
+"""The engine seeds: exact pieces, looked up in a table of the contexts' q-grams.
+
+A hit has at most e edits, so of e + 1 *slots* of the pattern one has none. More holds: from some
+slot on, every next t slots have at most t edits in all. Most chance matches of a short seed fail
+that test at once, before they climb the grammar.
+"""
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
+from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._jit.words import common_prefix
+from pmwed_slp._search.corpus.contexts import Contexts
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.corpus.grams import Grams, bucket_of
+from pmwed_slp._search.engines.filtering import forwards, reach_of, sites_of
+from pmwed_slp._search.engines.plan import Plan
+from pmwed_slp._search.query import Query
+from pmwed_slp._search.verifying.candidates import Candidates, note_candidate
+from pmwed_slp._search.window import Window
+
+PATTERN_SLACK = 8  # bytes read after a pattern
+_SHORT_SLOT, _LAST_SLOT_BONUS = 14, 3  # no slots follow the last, so a short one needs more letters
+_GRAMS_TRIED = 64  # per slot
+_SLOTS_AHEAD = 3
+
+SEED = row_type("start size gram")  # places in the pattern
+
+
+class ExactSeeds:
+    """The seeds of one strand. `positions` is how many must be checked, or -1 if there are none."""
+
+    def __init__(self, corpus: Corpus, query: Query, window: Window, plan: Plan) -> None:
+        self._corpus, self._query, self._window = corpus, query, window
+        letters, free = forwards(query, window)
+        self._pattern, self._grams = (
+            letters_of(letters + bytes(PATTERN_SLACK)),
+            corpus.grams(plan.gram),
+        )
+        spare = query.length - plan.pieces * (plan.gram + self._grams.stride - 1)
+        bonus = min(_LAST_SLOT_BONUS, spare) if plan.size < _SHORT_SLOT else 0
+        self._slots = np.arange(plan.pieces + 1) * (query.length - bonus) // plan.pieces
+        self._slots[-1] = query.length
+        self._seeds, width = np.empty(plan.pieces, SEED), corpus.contexts().width
+        self.positions = choose_seeds(
+            self._grams, width, self._pattern, free, self._slots, self._seeds
+        )
+        if free.any() or plan.size + _LAST_SLOT_BONUS + 1 > width:
+            self._slots = self._slots[:0]  # the seeds are not their whole slots
+
+    def sites(self) -> Rows:
+        contexts, reach = self._corpus.contexts(), reach_of(self._query, self._window)
+        candidates = Candidates.of(contexts)
+        note_seeds(
+            candidates, contexts, self._grams, self._pattern, self._slots, self._seeds, reach
+        )
+        return sites_of(self._corpus, contexts, candidates, self._window)
+
+
+@kernel
+def choose_seeds(
+    grams: Grams, width: int, pattern: Bytes, free: Bytes, slots: Ints, seeds: Rows
+) -> int:
+    """In each slot, seed with a rare gram of the longest stretch without free substitutions.
+
+    Return the number of positions to check, or -1 if a slot has no stretch that is long enough.
+    """
+    total, span = 0, grams.size + grams.stride - 1
+    for slot in range(len(seeds)):
+        start, end, clean_from = 0, 0, slots[slot]
+        for at in range(slots[slot], slots[slot + 1]):
+            if free[pattern[at]]:
+                clean_from = at + 1
+            elif at + 1 - clean_from > end - start:
+                start, end = clean_from, at + 1
+        if end - start < span:
+            return -1
+        seed, fewest = seeds[slot], -1
+        for gram in range(start, end - span + 1, (end - start) // _GRAMS_TRIED + 1):
+            listed = 0
+            for at in range(gram, gram + grams.stride):
+                bucket = bucket_of(grams, pattern, at)
+                listed += grams.first[bucket + 1] - grams.first[bucket]
+            if fewest < 0 or listed < fewest:
+                seed.gram, fewest = gram, listed
+        seed.size, total = min(end - start, width), total + fewest
+        seed.start = min(seed.gram, end - seed.size)
+    return total
+
+
+@kernel
+def note_seeds(
+    candidates: Candidates,
+    contexts: Contexts,
+    grams: Grams,
+    pattern: Bytes,
+    slots: Ints,
+    seeds: Rows,
+    reach: tuple[int, int],
+) -> None:
+    """`reach` is the range of windows around where the pattern would start without any gap.
+
+    With no `slots`, the test of the next slots is left out.
+    """
+    text = contexts.text
+    for slot in range(len(seeds)):
+        seed = seeds[slot]
+        for gram in range(seed.gram, seed.gram + grams.stride):
+            bucket = bucket_of(grams, pattern, gram)
+            for number in grams.positions[grams.first[bucket] : grams.first[bucket + 1]]:
+                at = number * grams.stride - (gram - seed.start)
+                if at < 0 or common_prefix(pattern, seed.start, text, at, seed.size) < seed.size:
+                    continue
+                if not len(slots) or _goes_on(contexts, at - seed.start, pattern, slots, slot):
+                    note_candidate(
+                        candidates, contexts, at, reach[0] - seed.start, reach[1] - seed.start
+                    )
+
+
+@inline_step
+def _goes_on(contexts: Contexts, diagonal: int, pattern: Bytes, slots: Ints, slot: int) -> bool:
+    """Whether t edits may get through the next t slots, as far as the context shows."""
+    horizon, row = slots[slot] + contexts.width - _SLOTS_AHEAD, slots[slot + 1] - 1
+    for edits in range(min(_SLOTS_AHEAD + 1, len(slots) - 1 - slot)):
+        row, stop, matched = row + 1, min(horizon, slots[-1]), 0
+        if row >= stop:
+            return True
+        for column in range(row + diagonal - edits, row + diagonal + edits + 1):
+            matched = max(matched, common_prefix(pattern, row, contexts.text, column, stop - row))
+        row += matched
+        if row < min(stop, slots[slot + edits + 1]):
+            return False
+    return True

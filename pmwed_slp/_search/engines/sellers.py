@@ -1,0 +1,151 @@
+"""The scan: Sellers' weighted dynamic program over the contexts, in 64 lanes of saturating bytes.
+
+Letters fall into 16 classes, so that a byte shuffle looks up their costs. A class costs the least
+of its letters and costs are rounded down, so the scan misses nothing. Each lane reads its own
+stretch from right to left, and so finds where matches start. Rows that no lane can afford are left
+out (Ukkonen's cut-off). Many pieces share each block of text while it is in the cache.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Rows, row_type
+from pmwed_slp._jit.decorators import inline_step, kernel, step
+from pmwed_slp._jit.room import need_room, with_room
+from pmwed_slp._jit.vectors import (
+    add_saturating,
+    lanes_at_most,
+    load,
+    look_up,
+    minimum,
+    splat,
+    store,
+)
+from pmwed_slp._jit.words import local_array, trailing_zeros
+from pmwed_slp._search.corpus.contexts import Contexts
+from pmwed_slp._search.corpus.lanes import LANES, STRETCH, Lanes, aligned
+from pmwed_slp._search.verifying.candidates import Candidates, note_candidate
+
+SATURATED = 255
+ROW_BYTES = 2 * LANES  # a pattern letter's substitutions, and its deletion in every lane
+_COLUMNS = 4  # per pass over the rows
+_SHRINK_EVERY = 8 * _COLUMNS
+_STATE_BYTES = LANES * 257
+
+# A piece's table begins at its `first` row with the insertions, and its letters follow, last first.
+# A match at x makes candidates of the windows from x + low up to x + high.
+PIECE = row_type("first rows budget gaps_alike low high")
+MARK = row_type("piece position lanes")
+
+
+def join_tables(tables: Sequence[Bytes]) -> Bytes:
+    joined = aligned(sum(table.size for table in tables))
+    np.concatenate(tables, out=joined.reshape(-1, ROW_BYTES))
+    return joined
+
+
+def scan(lanes: Lanes, tables: Bytes, pieces: Rows, blocks: range) -> Rows:
+    """Return a MARK for each column where a piece may start in some lanes."""
+
+    def attempt(room: int) -> Rows:
+        marks = np.empty(room, MARK)
+        return marks[: _scan(lanes, tables, pieces, blocks.start, blocks.stop, marks)]
+
+    return with_room(attempt, 4096 + 64 * len(blocks) * len(pieces))
+
+
+@kernel
+def _scan(lanes: Lanes, tables: Bytes, pieces: Rows, first: int, stop: int, marks: Rows) -> int:
+    count = 0
+    for block in range(first, stop):
+        for piece in range(len(pieces)):
+            count = _scan_block(lanes, tables, pieces, piece, block, marks, count)
+    return count
+
+
+@inline_step
+def _least(facing: Any, up: Any, deletion: Any, left: Any, insertion: Any) -> Any:
+    return minimum(minimum(facing, add_saturating(up, deletion)), add_saturating(left, insertion))
+
+
+@step
+def _scan_block(
+    lanes: Lanes, tables: Bytes, pieces: Rows, piece: int, block: int, marks: Rows, count: int
+) -> int:
+    state, ends = local_array(_STATE_BYTES, np.uint8), local_array(_COLUMNS, np.int64)
+    codes, stretch = lanes.codes, STRETCH * lanes.width
+    columns, table, rows = (
+        stretch + lanes.width,
+        pieces[piece].first * ROW_BYTES,
+        pieces[piece].rows,
+    )
+    budget, zero = splat(np.uint8(pieces[piece].budget)), splat(np.uint8(0))
+    insertions, deleted, active = load(tables, table), zero, rows
+    gaps_alike = pieces[piece].gaps_alike
+    for row in range(1, rows + 1):
+        deleted = add_saturating(deleted, load(tables, table + row * ROW_BYTES + LANES))
+        store(state, row * LANES, deleted)
+
+    for column in range(0, columns, _COLUMNS):
+        at = (block * columns + column) * LANES
+        code_0, code_1 = load(codes, at), load(codes, at + LANES)
+        code_2, code_3 = load(codes, at + 2 * LANES), load(codes, at + 3 * LANES)
+        extra_0, extra_1 = look_up(insertions, code_0), look_up(insertions, code_1)
+        extra_2, extra_3 = look_up(insertions, code_2), look_up(insertions, code_3)
+        corner = up_0 = up_1 = up_2 = up_3 = zero
+        row, alive = 0, 1
+        while alive and row < rows:
+            active = max(active, row + 1)
+            while row < active:
+                row += 1
+                facing = load(tables, table + row * ROW_BYTES)
+                deletion = load(tables, table + row * ROW_BYTES + LANES)
+                left = load(state, row * LANES)
+                new_0 = add_saturating(corner, look_up(facing, code_0))
+                new_1 = add_saturating(up_0, look_up(facing, code_1))
+                new_2 = add_saturating(up_1, look_up(facing, code_2))
+                new_3 = add_saturating(up_2, look_up(facing, code_3))
+                if gaps_alike:  # as they usually are, which saves an addition
+                    up_0 = minimum(new_0, add_saturating(minimum(up_0, left), deletion))
+                    up_1 = minimum(new_1, add_saturating(minimum(up_1, up_0), deletion))
+                    up_2 = minimum(new_2, add_saturating(minimum(up_2, up_1), deletion))
+                    up_3 = minimum(new_3, add_saturating(minimum(up_3, up_2), deletion))
+                else:
+                    up_0 = _least(new_0, up_0, deletion, left, extra_0)
+                    up_1 = _least(new_1, up_1, deletion, up_0, extra_1)
+                    up_2 = _least(new_2, up_2, deletion, up_1, extra_2)
+                    up_3 = _least(new_3, up_3, deletion, up_2, extra_3)
+                store(state, row * LANES, up_3)
+                corner = left
+            least = minimum(minimum(up_0, up_1), minimum(up_2, up_3))
+            alive = lanes_at_most(minimum(least, corner), budget)
+        if alive and column >= lanes.width:
+            ends[0], ends[1] = lanes_at_most(up_0, budget), lanes_at_most(up_1, budget)
+            ends[2], ends[3] = lanes_at_most(up_2, budget), lanes_at_most(up_3, budget)
+            need_room(count + _COLUMNS, len(marks))
+            for later in range(_COLUMNS):
+                mark = marks[count]
+                mark.piece, mark.lanes = piece, ends[later]
+                mark.position = block * LANES * stretch + columns - 1 - column - later
+                count += ends[later] != 0
+        if not column % _SHRINK_EVERY:
+            while active > 1 and not lanes_at_most(load(state, active * LANES), budget):
+                active -= 1
+            active = min(active + 2, rows)
+    return count
+
+
+@kernel
+def note_marks(
+    candidates: Candidates, contexts: Contexts, pieces: Rows, first: int, stop: int, marks: Rows
+) -> None:
+    """Take in the marks of the pieces from `first` up to `stop`."""
+    for mark in marks:
+        lanes, piece = mark.lanes if first <= mark.piece < stop else 0, pieces[mark.piece]
+        while lanes:
+            position = mark.position + trailing_zeros(lanes) * STRETCH * contexts.width
+            if position < contexts.size:
+                note_candidate(candidates, contexts, position, piece.low, piece.high)
+            lanes &= lanes - 1

@@ -1,0 +1,49 @@
+"""The form in which the rows of a search travel, and the ways to read it."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
+from typing import NamedTuple
+
+from pmwed_slp._arrays import Ints, Strings
+
+_OPERATION = re.compile(rb"(\d+)([=XID])")
+
+
+class Batch(NamedTuple):
+    """Consecutive rows of one pattern, in output order.
+
+    Rows with the same alignment and matched letters may share a *variant*, which indexes `cigars`
+    and `matches()`. Both read in the pattern's direction.
+    """
+
+    pattern: int  # its place among the patterns searched together
+    record: Ints
+    start: Ints
+    end: Ints
+    minus: Ints  # 1 on the minus strand
+    cost: Ints  # in millionths
+    variant: Ints
+    cigars: Strings
+    matches: Callable[[], Strings]  # extracts them; raises LimitError if they cannot be held
+
+
+def by_pattern(batches: Iterable[Batch], patterns: int) -> Iterator[tuple[int, Iterator[Batch]]]:
+    """Yield every pattern with its batches, if any."""
+    done = 0
+    for pattern, own in itertools.groupby(batches, attrgetter("pattern")):
+        yield from ((without, iter(())) for without in range(done, pattern))
+        yield pattern, own
+        done = pattern + 1
+    yield from ((without, iter(())) for without in range(done, patterns))
+
+
+def stretches(cigar: bytes) -> Iterator[tuple[bytes, int, int, int]]:
+    """Yield each operation with its length and its starts in the pattern and in the match."""
+    in_pattern = in_match = 0
+    for digits, operation in _OPERATION.findall(cigar):
+        count = int(digits)
+        yield operation, count, in_pattern, in_match
+        in_pattern += 0 if operation == b"D" else count
+        in_match += 0 if operation == b"I" else count

@@ -1,0 +1,221 @@
+"""Building gives one index whatever the threads and the first guess; extracting undoes it."""
+
+import io
+import itertools
+import logging
+import random
+import struct
+import zlib
+from pathlib import Path
+
+import plain_reader
+import pytest
+from saved_forms import COMPRESSORS, written
+
+from pmwed_slp._collection import building, extracting, parallel_builder
+from pmwed_slp._collection.building import build_collection
+from pmwed_slp._collection.extracting import extract
+from pmwed_slp._errors import DataError, UnknownRecordError, UsageError
+from pmwed_slp._index.index import Index, build, load
+from pmwed_slp._readers import inputs
+from pmwed_slp._readers.sequences import reader
+
+EXAMPLES = Path(__file__).parents[2] / "grammars"
+
+
+def build_index(*arguments, **options):
+    return Index._of(build_collection(*arguments, **options))
+
+
+def text_of(index, *regions):
+    return b"".join(extract(index._collection, regions))
+
+
+def saved(index):
+    stream = io.BytesIO()
+    index._collection.write(stream)
+    return stream.getvalue()
+
+
+def random_records(rng, count):
+    genome = bytearray(rng.choices(b"ACGT", k=3000))
+    for number in range(count):
+        at = rng.randrange(len(genome))
+        genome[at : at + 20] = rng.choices(rng.choice([b"ACGT", b"acgt", b"ACGU", b"N"]), k=20)
+        letters = bytes(genome[: rng.choice([0, 1, 120, 3000, 3000])])
+        yield plain_reader.Record(b"r%d note" % number, letters, rng.choice([0, 1, 60, 70]))
+
+
+@pytest.fixture
+def tiny_buffers(monkeypatch):
+    def shrink():
+        for module in (inputs, building):
+            monkeypatch.setattr(module, "CHUNK_SIZE", 701)
+        monkeypatch.setattr(reader, "_GUESS_FROM", 100)
+        monkeypatch.setattr(parallel_builder, "TURN", 1000)
+        monkeypatch.setattr(parallel_builder, "WORKER_SYMBOLS", 150)
+        monkeypatch.setattr(extracting, "STRETCH", 97)
+
+    return shrink
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_threads_and_buffers_change_nothing(tmp_path, tiny_buffers, threads):
+    fasta = plain_reader.as_fasta(random_records(random.Random(threads), 60))
+    path = written(tmp_path, fasta)
+    expected = saved(build_index(path, threads=1))
+    tiny_buffers()
+    index = build_index(path, threads=threads)
+    assert saved(index) == expected
+    assert text_of(load(written(tmp_path, expected, "i.pmw"))) == fasta
+
+
+@pytest.mark.parametrize(
+    ("text", "alphabet"),
+    [
+        (">a\n" + "ACgu" * 500 + "\n>e\n>b\n" + "MKvu" * 500 + "\n", "protein"),
+        (">a\n" + "MKvu" * 200 + "\n>b\n" + "ACgu" * 5000 + "\n", "dna"),
+        ("ACgu" * 500 + "To be, or not. " * 99, "bytes"),
+        ("To be, or not. " * 50 + "ACgu" * 5000, "dna"),
+    ],
+    ids=range(4),
+)
+def test_all_letters_decide_the_alphabet_not_the_first(tmp_path, tiny_buffers, text, alphabet):
+    path = written(tmp_path, text)
+    tiny_buffers()
+    index = build(path)
+    assert (index.alphabet, text_of(index)) == (alphabet, text.encode())
+    assert saved(index) == saved(build(path, alphabet))
+
+
+def test_a_failure_in_a_lane_reaches_the_caller(tmp_path, tiny_buffers, monkeypatch):
+    tiny_buffers()
+    calls, feed = itertools.count(), parallel_builder.StreamBuilder.feed
+
+    def failing(builder, batch):
+        if next(calls) == 3:
+            raise MemoryError
+        feed(builder, batch)
+
+    monkeypatch.setattr(parallel_builder.StreamBuilder, "feed", failing)
+    with pytest.raises(MemoryError):
+        build_index(written(tmp_path, ">a\n" + "ACGT" * 2000), threads=2)
+
+
+def test_progress_counts_the_stored_bytes(tmp_path):
+    data, seen = COMPRESSORS["xz"](b">a\nACGT\n"), []
+    build_index([written(tmp_path, data)] * 2, progress=lambda *state: seen.append(state))
+    assert seen == [(len(data), 2 * len(data)), (2 * len(data), 2 * len(data))]
+
+
+def test_the_library_logs_its_cautions(tmp_path, caplog):
+    paths = [written(tmp_path, f">{name}\n{name * 60}\n", f"{name}.fa") for name in "AW"]
+    with caplog.at_level(logging.WARNING):
+        assert build(paths).alphabet == "protein"
+    (message,) = caplog.messages
+    assert "A.fa is searched on one strand only" in message
+
+
+def test_strings_keep_their_spelling_and_have_a_digest():
+    index = Index.from_sequences({"a note": "ACgu", "b": b""})
+    assert (index.alphabet, text_of(index)) == ("dna", b">a note\nACgu\n>b\n")
+    assert index._collection.records.digest(0) == zlib.crc32(b"ACGT")
+    assert text_of(Index.from_sequences({"t": "café\n"})) == "café\n".encode()
+    with pytest.raises(UsageError, match="must map names to strings"):
+        Index.from_sequences({"a": 4})
+
+
+def test_grammars_and_sequences_keep_their_order(tmp_path):
+    written(tmp_path, struct.pack("<3I", 256, 97, 99), "pair.R")
+    paths = [
+        written(tmp_path, 'Q = "ac"^2\n>g1 Q\n>g2 Q\n', "first"),
+        written(tmp_path, ">a\nAcG\n>b\nuu\n", "a.fa"),
+        written(tmp_path, struct.pack("<2I", 256, 256), "pair.C"),
+        tmp_path / "pair.R",
+        written(tmp_path, "GGt", "raw.txt"),
+    ]
+    index = load(written(tmp_path, saved(build(paths)), "i.pmw"))
+    assert text_of(index) == b">g1\nACAC\n>g2\nACAC\n>a\nAcG\n>b\nuu\n>pair\nACAC\n>raw\nGGt\n"
+    assert index._collection.records.samples == ["first", "first", "a", "a", "pair", "raw"]
+    assert text_of(build(tmp_path / "pair")) == b">pair\nACAC\n"
+
+
+def test_a_script_in_r_is_no_grammar(tmp_path):
+    assert text_of(build(written(tmp_path, "x <- 1\n", "plot.R"))) == b"x <- 1\n"
+
+
+@pytest.fixture(scope="module")
+def regions(tmp_path_factory):
+    fasta = ">a note\nACgu\nACGT\nTT\n>a:1-2\nGGGG\n>s#x\n>long\n" + "C" * 1200 + "\n"
+    return build(written(tmp_path_factory.mktemp("regions"), fasta))
+
+
+@pytest.mark.parametrize(
+    ("region", "expected"),
+    [
+        ("a", ">a note\nACgu\nACGT\nTT\n"),
+        ("a:2-6", ">a:2-6\nCguA\nC\n"),
+        ("a:4-4", ">a:4-4\nu\n"),
+        ("a:7", ">a:7\nGTTT\n"),
+        ("a:9-", ">a:9-\nTT\n"),
+        ("a:-3", ">a:-3\nACg\n"),
+        ("a:9-99", ">a:9-99\nTT\n"),
+        ("a:1-2", ">a:1-2\nGGGG\n"),
+        ("{a}:1-2", ">{a}:1-2\nAC\n"),
+        ("{a:1-2}", ">a:1-2\nGGGG\n"),
+        ("a:1-2:2-3", ">a:1-2:2-3\nGG\n"),
+        ("s#x", ">s#x\n"),
+        ("long:1,000-1,001", ">long:1,000-1,001\nCC\n"),
+    ],
+)
+def test_regions_are_those_of_samtools(regions, region, expected):
+    assert text_of(regions, region) == expected.encode()
+
+
+@pytest.mark.parametrize(
+    ("region", "error", "message"),
+    [
+        ("b", UnknownRecordError, "'b'"),
+        ("b:1-2", UnknownRecordError, "'b'"),
+        ("a:0-2", UsageError, "count from 1"),
+        ("a:5-4", UsageError, "ends before it begins"),
+        ("a:x", UsageError, "cannot read the region"),
+        ("a:11", DataError, "after the record's last letter, 10"),
+    ],
+)
+def test_a_wrong_region_is_refused_before_any_output(regions, region, error, message):
+    with pytest.raises(error, match=message):
+        extract(regions._collection, ["a", region])
+
+
+def test_any_region_is_a_slice_of_what_was_given(tmp_path, tiny_buffers):
+    rng = random.Random(2)
+    records = [record for record in random_records(rng, 40) if len(record.letters) > 100]
+    index = build(written(tmp_path, plain_reader.as_fasta(records)))
+    tiny_buffers()
+    for header, letters, width in records * 4:
+        first, last = sorted(rng.sample(range(1, len(letters) + 1), 2))
+        region = b"%b:%d-%d" % (header.split()[0], first, last)
+        expected = plain_reader.as_fasta([(region, letters[first - 1 : last], width)])
+        assert text_of(index, region.decode()) == expected
+
+
+def test_a_text_of_the_greatest_length_streams_and_has_regions(tmp_path):
+    index = build(written(tmp_path, f'S = "AC"^{10**18 // 2 - 1} "GT"\n', "s.slp"))
+    region = f"S:{10**18 - 3}-{10**19}"
+    assert text_of(index, region) == f">{region}\nACGT\n".encode()
+    pieces = list(itertools.islice(extract(index._collection), 3))
+    assert pieces[0].startswith(b">S\nACAC") and max(map(len, pieces)) < 2 * extracting.STRETCH
+
+
+def test_the_examples_spell_their_words():
+    fibonacci = ["C", "A"]
+    while len(fibonacci[-1]) < 300:
+        fibonacci.append(fibonacci[-1] + fibonacci[-2])
+    index = build(EXAMPLES)
+    assert str(index["fibonacci"][:300]) == fibonacci[-1][:300]
+    far = range(2**49 - 100, 2**49 + 100)
+    assert str(index["thue_morse"][far.start : far.stop]) == "".join(
+        "AC"[n.bit_count() % 2] for n in far
+    )
+    assert str(index["tandem"][24 * 10**10 - 6 : 24 * 10**10 + 6]) == "TTAGGGTCAGGG"

@@ -1,0 +1,60 @@
+"""Files that earlier releases wrote must open whole, and grammars must be stored as then."""
+
+import gzip
+import random
+from pathlib import Path
+
+import oracle
+import pytest
+from cases import WEIGHTS, rows_of
+from strings import collection
+
+import pmwed_slp as pw
+from pmwed_slp._collection.extracting import extract
+from pmwed_slp._collection.maintenance import check
+from pmwed_slp._store.container import read_container
+
+FOLDER = Path(__file__).resolve().parents[2] / "indexes"
+FROZEN, SOURCE = FOLDER / "format-1.pmw", FOLDER / "format-1.fa.gz"
+FASTA = gzip.decompress(SOURCE.read_bytes())
+RECORDS = {
+    entry.split()[0]: "".join(entry.splitlines()[1:]) for entry in FASTA.decode().split(">")[1:]
+}
+
+
+def test_format_1_has_its_contents():
+    index = pw.load(FROZEN)
+    check(FROZEN)
+    assert (index.alphabet, list(index)) == ("dna", [*RECORDS, "huge"])
+    start = b""
+    for piece in extract(index._collection, []):
+        if len(start := start + piece) > len(FASTA):
+            break
+    assert start.startswith(FASTA + b">huge\n")
+    assert index["huge"] == index.fragment("TTAGGG") * 10**11 + RECORDS["first"][:100]
+
+
+def test_format_1_has_its_hits():
+    index, pattern = pw.load(FROZEN), RECORDS["first"][140:162]
+    expected = oracle.search_all_reports(RECORDS, pattern, 3, "dna", WEIGHTS)["loci"]
+    hits = index.search(pattern, k=3, costs=pw.Costs(**WEIGHTS))
+    assert rows_of(hits, RECORDS, pattern, "dna", WEIGHTS) == expected and len(expected) == 10
+    assert index.occurrences("TTAGGG" * 100)["huge"] == [range(0, 6 * 10**11 - 599, 6)]
+
+
+def test_the_same_records_are_stored_as_they_were(tmp_path):
+    index = pw.build(SOURCE)
+    index.add("huge", index.fragment("TTAGGG") * 10**11 + index["first"][:100])
+    index.save(tmp_path / "new.pmw")
+    new, frozen = (read_container(path).columns() for path in (tmp_path / "new.pmw", FROZEN))
+    assert new == frozen and all(column for name, column in frozen.items() if "tokens" not in name)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_collection_comes_back_from_its_file(seed, tmp_path):
+    rng, letters = random.Random(seed), ("ACGT", "ACGTNRY", "".join(map(chr, range(128))))[seed % 3]
+    records = collection(rng, 5000, (1, 6, 400)[seed // 4], letters) | {"empty": ""}
+    pw.Index.from_sequences(records, "bytes").save(tmp_path / "a.pmw")
+    index = pw.load(tmp_path / "a.pmw")
+    assert {record: str(index[record]) for record in index} == records
+    index._collection.check_parse()
