@@ -5,16 +5,24 @@ from collections.abc import Sequence
 import click
 
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import check_text_output, index_path, text_output
+from pmwed_slp._cli.files import STANDARD, check_text_output, index_path, text_output
 from pmwed_slp._cli.messages import progress
+from pmwed_slp._errors import UsageError
 
 
 @click.command()
 @options.one_index
 @click.argument("regions", metavar="[REGION]...", nargs=-1)
+@click.option(
+    "-r",
+    "--region-file",
+    type=options.PATH,
+    metavar="FILE",
+    help="Regions, one a line, or BED.",
+)
 @options.output
 @options.one_thread
-def extract(index: str, regions: Sequence[str], output: str) -> None:
+def extract(index: str, regions: Sequence[str], region_file: str | None, output: str) -> None:
     """Print records or regions as they were given.
 
     A REGION is a record's id, or id:from-to, 1-based and inclusive as in samtools. Without any,
@@ -23,12 +31,15 @@ def extract(index: str, regions: Sequence[str], output: str) -> None:
     \b
     Examples:
       pmwed-slp extract genomes.pmw MN908947.3:28287-28306
+      pmwed-slp extract genomes.pmw -r regions.txt
       pmwed-slp extract genomes.pmw -o genomes.fa
     """
-    check_text_output(output, [index])
+    if index == region_file == STANDARD:
+        raise UsageError("standard input can be read only once; give `-` for one file at most")
+    check_text_output(output, [index, region_file])
     from pmwed_slp._collection import extracting
     from pmwed_slp._collection.collection import load
 
-    pieces = extracting.extract(load(index_path(index)), list(regions))
+    pieces = extracting.extract(load(index_path(index)), list(regions), region_file)
     with progress("extracting", output), text_output(output) as stream:
         stream.writelines(pieces)

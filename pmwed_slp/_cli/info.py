@@ -20,24 +20,27 @@ if TYPE_CHECKING:
 @options.one_index
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--records", is_flag=True, help="List each record's id, sample and length.")
+@click.option("--headers", is_flag=True, help="List the records with their whole headers.")
 @options.one_thread
-def info(index: str, as_json: bool, records: bool) -> None:
+def info(index: str, as_json: bool, records: bool, headers: bool) -> None:
     """Describe an index, or list its records.
 
     \b
     Examples:
       pmwed-slp info genomes.pmw
       pmwed-slp info genomes.pmw --records
+      pmwed-slp info genomes.pmw --records --headers
     """
     from pmwed_slp._store.indexfile import read_summary
 
     summary = read_summary(index_path(index))
+    columns = _record_columns(summary.records, headers) if records or headers else {}
     with opened(STANDARD) as stream:
         if as_json:
-            listed = {"record_list": _record_objects(summary.records)} if records else {}
+            listed = {"record_list": _record_objects(columns)} if columns else {}
             stream.write(json.dumps(_facts(summary) | listed, indent=2).encode() + b"\n")
         else:
-            stream.writelines(_record_rows(summary.records) if records else _fact_rows(summary))
+            stream.writelines(_record_rows(columns) if columns else _fact_rows(summary))
 
 
 def announce(output: str, alphabet: str, records: "Records") -> None:
@@ -93,15 +96,23 @@ def _fact_rows(summary: "Summary") -> Iterator[bytes]:
         yield f"{name.replace('_', ' '):<17}{shown}\n".encode()
 
 
-def _record_objects(records: "Records") -> list[dict[str, Any]]:
-    rows = zip(records.ids, records.samples, records.lengths.tolist(), strict=True)
-    return [{"record": name, "sample": sample, "length": length} for name, sample, length in rows]
+def _record_columns(records: "Records", with_headers: bool) -> dict[str, list[Any]]:
+    from pmwed_slp._files.text import decoded
+
+    columns = {"record": records.ids, "sample": records.samples, "length": records.lengths.tolist()}
+    if with_headers:
+        columns["header"] = [decoded(records.header(number)) for number in range(len(records))]
+    return columns
 
 
-def _record_rows(records: "Records") -> Iterator[bytes]:
+def _record_objects(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _record_rows(columns: dict[str, list[Any]]) -> Iterator[bytes]:
     from pmwed_slp._output.escaping import TSV
 
-    ids, samples = TSV.table(records.ids), TSV.table(records.samples)
-    yield b"record\tsample\tlength\n"
-    for number, length in enumerate(records.lengths.tolist()):
-        yield b"%s\t%s\t%d\n" % (ids.at(number), samples.at(number), length)
+    cells = [TSV.table(list(map(str, column))) for column in columns.values()]
+    yield "\t".join(columns).encode() + b"\n"
+    for number in range(len(columns["record"])):
+        yield b"\t".join([column.at(number) for column in cells]) + b"\n"

@@ -8,7 +8,9 @@ import numpy as np
 
 from pmwed_slp._arrays import Bytes
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._errors import DataError, Error, UsageError
+from pmwed_slp._files.streams import shown_name
+from pmwed_slp._files.text import decoded, lines_of, read_text
 from pmwed_slp._records import Records
 from pmwed_slp._records.layout import FASTA, RAW
 from pmwed_slp._records.naming import header_of
@@ -17,6 +19,8 @@ STRETCH = 1 << 20  # letters
 
 _POSITION = r"([0-9][0-9,]{0,40})?"
 _RANGE = re.compile(rf"{_POSITION}(?:-{_POSITION})?")
+_BED_ROW = re.compile(r"([^\t]+?)[ \t]+([0-9]{1,19})[ \t]+([0-9]{1,19})(?:\s.*)?")
+_NO_REGION = re.compile(r"#|(track|browser)\s|$")
 
 
 class Region(NamedTuple):
@@ -26,12 +30,15 @@ class Region(NamedTuple):
     header: bytes | None  # None for the record's own
 
 
-def extract(collection: Collection, regions: Sequence[str] = ()) -> Iterator[bytes]:
+def extract(
+    collection: Collection, regions: Sequence[str] = (), region_file: str | None = None
+) -> Iterator[bytes]:
     """Return the text of the regions, or of everything. A wrong region is refused at once."""
     records = collection.records
     chosen: Iterable[Region]
-    if regions:
-        chosen = [parse_region(text, records) for text in regions]
+    if regions or region_file is not None:
+        listed = [] if region_file is None else read_regions(region_file, records)
+        chosen = listed + [parse_region(text, records) for text in regions]
         forms = records.forms[[region.record for region in chosen]]
     else:
         chosen = (Region(at, 0, int(length), None) for at, length in enumerate(records.lengths))
@@ -64,6 +71,34 @@ def parse_region(text: str, records: Records) -> Region:
     if first and first > length:
         raise DataError(f"the region {text!r} begins after the record's last letter, {length:,}")
     return Region(record, (first or 1) - 1, min(last or length, length), header_of(text))
+
+
+def read_regions(path: str, records: Records) -> list[Region]:
+    """Read one region a line, or BED. A list without any must not pass for "everything"."""
+    regions = []
+    for number, line in enumerate(lines_of(decoded(read_text(path))), 1):
+        text = line.strip().strip("\ufeff\x1a")
+        try:
+            if (row := _BED_ROW.fullmatch(text)) and row[1] in records and text not in records:
+                regions.append(_bed_region(row[1], int(row[2]), int(row[3]), records))
+            elif _names_record(text, records) or not _NO_REGION.match(text):
+                regions.append(parse_region(text, records))
+        except Error as error:
+            raise DataError(f"{shown_name(path)}, line {number}: {error}") from None
+    if not regions:
+        raise DataError(f"there is no region in {shown_name(path)}; write one a line")
+    return regions
+
+
+def _names_record(text: str, records: Records) -> bool:
+    return bool(text) and (text in records or (text.rpartition(":")[0] or text) in records)
+
+
+def _bed_region(name: str, start: int, end: int, records: Records) -> Region:
+    if start >= end:
+        raise DataError(f"the row of {name!r} has no letters; its end must be above its start")
+    region = parse_region(f"{{{name}}}:{start + 1}-{end}", records)
+    return region._replace(header=header_of(f"{name}:{start + 1}-{end}"))
 
 
 def _unbraced(name: str, records: Records) -> str:
