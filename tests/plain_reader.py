@@ -77,6 +77,22 @@ def read_fastq(data):
     return records
 
 
+def read_flat(data):
+    """Read GenBank or EMBL as the databases write it."""
+    records = []
+    for entry in data.split(b"\n//\n")[:-1]:
+        annotation, letters = re.split(rb"\n(?:ORIGIN|SQ).*", entry)
+        if entry.startswith(b"ID"):
+            name = b"%b.%b" % re.match(rb"ID +(\w+); SV (\d+)", entry).groups()
+            description = b" ".join(re.findall(rb"\nDE (.*)", annotation))
+        else:
+            name = re.search(rb"\nVERSION +(\S+)", entry)[1]
+            description = re.search(rb"(?s)DEFINITION(.*)\nACCESSION", entry)[1]
+        header = b" ".join([name, *description.split()]).rstrip(b".")
+        records.append(Record(header, re.sub(rb"[\d\s]", b"", letters), 60))
+    return records
+
+
 def as_fasta(records):
     text = b""
     for header, letters, width in records:

@@ -1,7 +1,8 @@
-"""Fuzz the loader: `python -m tools.fuzz --cases 10000`, best with NUMBA_BOUNDSCHECK=1.
+"""Fuzz the loader and the readers: `python -m tools.fuzz`, best with NUMBA_BOUNDSCHECK=1.
 
-Every case is a wrong file under a right checksum. It must be refused with one of our errors, or
-else behave exactly like an index built from the letters that it holds.
+The loader's cases are wrong files under right checksums. Each must be refused with one of our
+errors, or else behave exactly like an index built from the letters that it holds. The readers'
+cases are sound, cut-off and damaged files of each format that `build` takes.
 """
 
 import argparse
@@ -21,10 +22,12 @@ from pmwed_slp._search.options import ENGINES
 from pmwed_slp._sources import MAX_LENGTH
 from pmwed_slp._store.indexfile import GRAMMAR_SIZES, read_summary
 from tools.forging import Parts, forged, measures, rules_of
+from tools.fuzz_readers import examine_reader
 from tools.simulate import Model, genomes, write_fasta
 
 _EXPANDED_UP_TO = 200_000  # letters
 _HUNG_AFTER = 900  # seconds; the first cases compile
+_PARTS = ("loader", "readers")
 _EDGES = (0, 1, 2, 62, 63, 64, 127, 128, 129, 191, 192, 193, 194, 195, 254, 255)
 _ODD_FACTS = (-1, 0, 2**31, 2**63, None, 1.0, True, "dna", "bytes", [], {})
 
@@ -186,14 +189,18 @@ def _uses(index, record):
     yield lambda index: text(index)[:start] + text(index)[start:] == text(index)
 
 
-def fuzz(folder, seed, numbers, begin=lambda number: None):
+def fuzz(folder, seed, numbers, begin=lambda number: None, parts=("loader",)):
     """Return how many cases had each outcome."""
-    sound, path, outcomes = sound_indexes(folder), folder / "case.pmw", Counter()
+    sound = sound_indexes(folder) if "loader" in parts else []
+    path, outcomes = folder / "case.pmw", Counter()
     for number in numbers:
         begin(number)
-        path.write_bytes(forgery(seed, number, sound))
         try:
-            outcomes[examine(path)] += 1
+            if "loader" in parts:
+                path.write_bytes(forgery(seed, number, sound))
+                outcomes[examine(path)] += 1
+            if "readers" in parts:
+                outcomes[examine_reader(folder, seed, number)] += 1
         except Exception as error:
             error.add_note(f"To repeat: python -m tools.fuzz --seed {seed} --first {number}")
             raise
@@ -204,6 +211,7 @@ def main():
     parser = argparse.ArgumentParser("python -m tools.fuzz", description=__doc__)
     for name, default in (("--seed", 1), ("--first", 0), ("--cases", 2000)):
         parser.add_argument(name, type=int, default=default, help="default: %(default)s")
+    parser.add_argument("--only", choices=_PARTS, help="default: both")
     options = parser.parse_args()
 
     def begin(number):
@@ -213,7 +221,8 @@ def main():
     faulthandler.enable()
     with tempfile.TemporaryDirectory(prefix="pmwed-slp-fuzz-") as folder:
         numbers = range(options.first, options.first + options.cases)
-        outcomes = fuzz(Path(folder), options.seed, numbers, begin)
+        parts = [options.only] if options.only else _PARTS
+        outcomes = fuzz(Path(folder), options.seed, numbers, begin, parts)
     print(", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common()))
 
 

@@ -30,12 +30,14 @@ def build(
 ) -> None:
     """Compress sequences into an index.
 
-    An INPUT is FASTA, FASTQ, a grammar or any other file, plain or compressed; a folder of such
-    files; or - for standard input. With --scheduler, -o FOLDER/ keeps the shards apart.
+    An INPUT is FASTA, FASTQ, GenBank, EMBL, 2bit, GFA, a grammar or any other file, plain or
+    compressed; a folder, zip or tar archive of such files; or - for standard input. With
+    --scheduler, -o FOLDER/ keeps the shards apart.
 
     \b
     Examples:
       pmwed-slp build genomes.fa.xz -o genomes.pmw
+      pmwed-slp build ncbi_dataset.zip -o assemblies.pmw
       pmwed-slp build alignment.fa --drop-gaps -o genomes.pmw --force
       cat drafts/*.md | pmwed-slp build - --alphabet bytes -o drafts.pmw
     """

@@ -7,14 +7,14 @@ come back as the bytes of an index file, and only this process writes.
 import io
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from pmwed_slp._cluster.connection import Cluster, check_release
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._errors import DataError, UsageError
-from pmwed_slp._readers.inputs import Input, Survey
+from pmwed_slp._readers.inputs import Input
+from pmwed_slp._readers.survey import Survey
 from pmwed_slp._store.atomic import filling, replacing
 from pmwed_slp._version import __version__
 
@@ -35,14 +35,13 @@ def build_shards(
     **reading: Any,
 ) -> Iterator[bytes]:
     """Yield the shards in the order of their inputs. `reading` goes to `build_collection`."""
-    inputs = Survey(reading.get("format"), notify, lambda count: None).inputs(list(paths))
+    survey = Survey(reading.get("format"), reading.get("alphabet"), notify, lambda count: None)
+    inputs = survey.inputs(list(paths))
     if not isinstance(inputs, list):
         raise UsageError("workers cannot read a pipe. Give files in a folder that they all see")
     groups = shares(inputs, cluster.threads())
     tasks = [
-        cluster.submit(
-            _build, [str(Path(item.path).absolute()) for item in group], reading, __version__
-        )
+        cluster.submit(_build, [list(item.place) for item in group], reading, __version__)
         for group in groups
     ]
     alphabet = None
@@ -80,11 +79,12 @@ def shares(inputs: Sequence[Input], threads: int) -> list[list[Input]]:
     return groups
 
 
-def _build(paths: list[str], reading: dict[str, Any], version: str) -> Built:
+def _build(places: list[list[Any]], reading: dict[str, Any], version: str) -> Built:
     check_release(version)
     remarks: list[str] = []
-    index, stream = build_collection(paths, notify=remarks.append, **reading), io.BytesIO()
-    index.write(stream)
+    paths, members = zip(*places, strict=True)
+    index = build_collection(paths, notify=remarks.append, members=members, **reading)
+    index.write(stream := io.BytesIO())
     return Built(index.alphabet, stream.getvalue(), remarks)
 
 

@@ -21,13 +21,17 @@ from pmwed_slp._files.text import narrowed
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.rules import import_rules
 from pmwed_slp._readers.census import Census
+from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.grammars.programs import Program
 from pmwed_slp._readers.grammars.repair import read_repair
 from pmwed_slp._readers.grammars.slp import parse_slp
-from pmwed_slp._readers.inputs import Input, Survey, some_of
+from pmwed_slp._readers.inputs import Input, Place, some_of
+from pmwed_slp._readers.namesakes import namesake_caution
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.folding import Folder
+from pmwed_slp._readers.sequences.pieces import GAPS
 from pmwed_slp._readers.sequences.reader import SequenceReader
+from pmwed_slp._readers.survey import Survey
 from pmwed_slp._records import Records
 from pmwed_slp._search.options import thread_count
 
@@ -48,12 +52,17 @@ def build_collection(
     threads: int | None = None,
     notify: Callable[[str], None] | None = None,
     progress: Callable[[int, int | None], None] | None = None,
+    members: Iterable[int | None] | None = None,
 ) -> Collection:
-    """Call `notify` with each remark, and `progress` with the bytes read and their total."""
+    """Call `notify` with each remark, and `progress` with the bytes read and their total.
+
+    If `members` is given, it and the paths are the `Place` of each input, from an earlier survey.
+    """
     given = alphabet if alphabet is None else check_alphabet(alphabet)
     threads, names, remarks = thread_count(threads), _as_names(paths), Remarks()
     meter = _Meter(progress)
-    inputs = Survey(format, notify or _LOG.warning, meter.advance).inputs(names)
+    survey = Survey(format, given, notify or _LOG.warning, meter.advance)
+    inputs = survey.inputs(names) if members is None else survey.at(map(Place, names, members))
     meter.expect(inputs)
 
     imported = []
@@ -63,12 +72,13 @@ def build_collection(
             if item.format == "blank" and given == "bytes":
                 item = item._replace(format="raw")
             remarks.add(item.format, item)
-            if item.format in ("fasta", "fastq", "raw"):
+            if item.format in SEQUENCE_FORMATS:
                 reader.read(item)
             elif item.format != "blank":
-                imported.append(_Imported(_read_program(item), item.sample, len(reader)))
+                program = _read_program(item, given, drop_gaps, remarks)
+                imported.append(_Imported(program, item.sample, len(reader)))
         if not imported and not len(reader):
-            raise DataError(f"there is no record in {_shown(names)}; check the input")
+            raise DataError(f"there is no record in {_shown(names)}; {remarks.why_nothing()}")
         alphabet = given or _choose_alphabet(reader, [part.program for part in imported])
         guess, records = reader.finish(alphabet)
         arena, roots = builder.finish()
@@ -82,6 +92,8 @@ def build_collection(
         (notify or _LOG.info)(line)
     for line in remarks.cautions(alphabet, given is not None):
         (notify or _LOG.warning)(line)
+    if caution := namesake_caution(records):
+        (notify or _LOG.warning)(caution)
     return Collection(alphabet, arena, roots, records)
 
 
@@ -115,10 +127,18 @@ def _shown(names: list[str]) -> str:
     return some_of(["standard input" if name == "-" else name for name in names])
 
 
-def _read_program(item: Input) -> Program:
+def _read_program(item: Input, alphabet: str | None, drop_gaps: bool, remarks: Remarks) -> Program:
     if item.format == "slp":
         return parse_slp(b"".join(narrowed(item.chunks(), item.name)), item.name)
-    return read_repair(item.path, item.format, item.record_name)
+    program = read_repair(item.path, item.format, item.record_name)
+    if alphabet == "bytes":
+        return program
+    from pmwed_slp._readers.grammars.fasta import as_records
+
+    if (program := as_records(program, GAPS if drop_gaps else b"")).is_fasta:
+        remarks.add("fasta grammar", item, len(program.names))
+        remarks.add("gaps", item, program.count(GAPS))
+    return program
 
 
 def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> str:
@@ -128,7 +148,8 @@ def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> str:
     census = Census()
     for part in (reader.census, *(program.census() for program in programs)):
         census.add(part)
-    return "dna" if census.is_dna else "bytes" if programs or reader.has_raw else "protein"
+    has_text = reader.has_raw or not all(program.is_fasta for program in programs)
+    return "dna" if census.is_dna else "bytes" if has_text else "protein"
 
 
 def _fold_again(index: Collection, alphabet: str, threads: int) -> tuple[Arena, Ints, Records]:

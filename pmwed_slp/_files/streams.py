@@ -31,6 +31,8 @@ _MAGIC = {  # a file that ends within its magic number is a cut-off archive too
 _BGZF_START = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\0BC\x02\0", re.DOTALL)
 _BGZF_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # the tail of the empty block that ends the file
 _MOST_LAYERS = 3
+# zstd has no class for this fault.
+_NO_MEMORY = re.compile("not enough memory|unable to (create|allocate)", re.IGNORECASE)
 _REMEDIES = {
     errno.ENOENT: "check the name",
     errno.EACCES: "check its permissions",
@@ -51,7 +53,10 @@ def read_chunks(
     path: Pathlike, size: int = CHUNK_SIZE, on_read: Callable[[int], None] = lambda count: None
 ) -> Chunks:
     """Yield non-empty chunks of about `size` bytes. `on_read` counts the bytes as stored."""
-    chunks = _stored_chunks(path, size, on_read)
+    return decompressed(_stored_chunks(path, size, on_read), shown_name(path), size)
+
+
+def decompressed(chunks: Chunks, name: str, size: int = CHUNK_SIZE) -> Chunks:
     for _ in range(_MOST_LAYERS + 1):  # a download may compress a compressed file again
         head, chunks = peek(chunks, 16)
         codec = next((codec for codec, magic in _MAGIC.items() if magic.match(head)), None)
@@ -59,9 +64,14 @@ def read_chunks(
             yield from chunks
             return
         if _BGZF_START.match(head):
-            chunks = _with_bgzf_end(chunks, shown_name(path))
-        chunks = _decompressed(chunks, codec, size, shown_name(path))
-    raise DataError(f"{shown_name(path)} is compressed many times over; decompress it first")
+            chunks = _with_bgzf_end(chunks, name)
+        chunks = _decoded(chunks, codec, size, name)
+    raise DataError(f"{name} is compressed many times over; decompress it first")
+
+
+def lies_plain(path: str, head: bytes) -> bool:
+    """Tell whether the regular file whose content opens with `head` is stored uncompressed."""
+    return next(_stored_chunks(path, 4, lambda count: None), b"") == head[:4]
 
 
 def peek(chunks: Chunks, size: int) -> tuple[bytes, Chunks]:
@@ -110,7 +120,7 @@ def _with_bgzf_end(chunks: Chunks, name: str) -> Chunks:
         )
 
 
-def _decompressed(chunks: Chunks, codec: str, size: int, name: str) -> Chunks:
+def _decoded(chunks: Chunks, codec: str, size: int, name: str) -> Chunks:
     try:
         if codec == "xz":
             yield from _all_streams(chunks, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ), size)
@@ -119,7 +129,7 @@ def _decompressed(chunks: Chunks, codec: str, size: int, name: str) -> Chunks:
         else:
             from xopen import xopen
 
-            stored: Any = io.BufferedReader(_ChunkFile(chunks))
+            stored: Any = io.BufferedReader(ChunkFile(chunks))
             with xopen(stored, "rb", threads=0, format=codec) as file:
                 yield from iter(lambda: file.read(size), b"")
     except (Error, MemoryError, ImportError):
@@ -129,6 +139,8 @@ def _decompressed(chunks: Chunks, codec: str, size: int, name: str) -> Chunks:
             f"{name} is cut off: its {codec} data ends early; fetch or copy it again"
         ) from None
     except Exception as error:  # each of xopen's back ends has classes of its own
+        if _NO_MEMORY.search(str(error)):
+            raise MemoryError from None
         raise DataError(
             f"{name} is damaged: its {codec} data does not decompress ({error}); "
             "fetch or copy it again"
@@ -150,7 +162,9 @@ def _all_streams(chunks: Chunks, start: Callable[[], Any], size: int) -> Chunks:
         raise EOFError
 
 
-class _ChunkFile(io.RawIOBase):
+class ChunkFile(io.RawIOBase):
+    """Chunks as a file, for libraries that want one."""
+
     def __init__(self, chunks: Chunks) -> None:
         self._chunks = chunks
         self._rest = memoryview(b"")
@@ -163,3 +177,34 @@ class _ChunkFile(io.RawIOBase):
         count = min(len(buffer), len(rest))
         buffer[:count], self._rest = rest[:count], rest[count:]
         return count
+
+
+class ForwardFile:
+    """Chunks as a file that can seek, but only forward. A read holds no more than there is."""
+
+    def __init__(self, chunks: Chunks) -> None:
+        self._chunks = chunks
+        self._rest = memoryview(b"")
+        self._position = 0
+
+    def read(self, size: int) -> bytes:
+        return b"".join(self._parts(size))
+
+    def seek(self, position: int) -> None:
+        if position < self._position:
+            raise io.UnsupportedOperation("it points back to an earlier place")
+        for _ in self._parts(position - self._position):
+            pass
+
+    def tell(self) -> int:
+        return self._position
+
+    def seekable(self) -> bool:
+        return True
+
+    def _parts(self, size: int) -> Iterator[memoryview]:
+        while size > 0 and (rest := self._rest or memoryview(next(self._chunks, b""))):
+            part, self._rest = rest[:size], rest[size:]
+            self._position += len(part)
+            size -= len(part)
+            yield part

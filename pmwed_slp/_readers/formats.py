@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.text import narrowed_head
-from pmwed_slp._store.container import FORMAT_NAME
+from pmwed_slp._readers.signatures import Signature, signature_of
 
-FORMATS = ("fasta", "fastq", "raw", "slp", "repair", "bigrepair")
+SIGNED = ("genbank", "embl", "2bit", "gfa")  # known by a signature, whatever their name
+SEQUENCE_FORMATS = ("fasta", "fastq", *SIGNED, "raw")
+FORMATS = (*SEQUENCE_FORMATS, "slp", "repair", "bigrepair")
 HEAD_SIZE = 1 << 16
 
 _COMPRESSED = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
@@ -23,38 +25,14 @@ _FORMAT_OF_SUFFIX = {
     **dict.fromkeys([".fofn", ".list", ".lst"], "list"),
     ".slp": "slp",
 }
+_SIGNED_SUFFIXES = {
+    **dict.fromkeys([".gb", ".gbk", ".gbff", ".genbank", ".gpff"], "genbank"),
+    ".embl": "embl",
+    ".2bit": "2bit",
+    ".gfa": "gfa",
+}
 _OTHER_SUFFIXES = ".txt .text .raw .seq .dna .rna .nt .nu .nuc .aa .pep .pro .prot .aln .fx".split()
-
-_TO_FASTA = "convert it to FASTA"
-_FOREIGN = [
-    (re.compile(start), kind, remedy)
-    for start, kind, remedy in [
-        (rb"\s*LOCUS +\S+ .*\d|.{0,40}Genetic Sequence Data Bank", "a GenBank file", _TO_FASTA),
-        (rb"\s*ID   \S.*[;.]\s*[\r\n](XX|AC   )", "an EMBL or UniProt file", _TO_FASTA),
-        (rb"@(HD|SQ|RG|PG)\t\w\w:|@CO\t", "a SAM file", "use `samtools fasta`"),
-        (rb"\S+\t\d+\t\S+\t\d+\t\d+\t(\*|\d\S*)\t\S+\t\d+\t", "a SAM file", "use `samtools fasta`"),
-        (rb"BAM\x01", "a BAM file", "use `samtools fasta`"),
-        (rb"CRAM[\x01-\x04]", "a CRAM file", "use `samtools fasta`"),
-        (rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43", "a 2bit file", "use `twoBitToFa`"),
-        (rb"##fileformat=VCF|BCF\x02", "a VCF or BCF file", "use `bcftools consensus`"),
-        (rb"##gff-version", "a GFF file", "give the genome's FASTA"),
-        (rb"# STOCKHOLM \d", "a Stockholm alignment", _TO_FASTA),
-        (rb"CLUSTAL.*alignment", "a Clustal alignment", _TO_FASTA),
-        (rb"#NEXUS", "a NEXUS file", _TO_FASTA),
-        (rb">(P1|F1|DL|DC|RL|RC|N1|N3);[^=\n]*\n.*\n[^>]*\*", "a PIR file", _TO_FASTA),
-        (rb"ABIF\0", "an ABI trace", _TO_FASTA),
-        (rb"NCBI\.sra", "an SRA archive", "use `fasterq-dump`"),
-        (rb"(?s).{257}ustar( {2})?\0", "a tar archive", "unpack it and give the folder"),
-        (rb"PK\x03\x04", "a zip archive or an office document", "unpack it, or save it as text"),
-        (rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18|\x1f\x9d", "an archive", "unpack it"),
-        (rb"\{\\rtf|\xd0\xcf\x11\xe0", "an office document", "save it as plain text"),
-        (
-            rb"\x96\xaf" + FORMAT_NAME.encode(),
-            "a pmwed-slp index",
-            "use `pmwed-slp merge` to join indexes",
-        ),
-    ]
-]
+_KNOWN_SUFFIXES = {*_FORMAT_OF_SUFFIX, *_OTHER_SUFFIXES}
 
 _HEADER = re.compile(rb"(?:\A|(?<=[\r\n]))[ \t]*([>@])")
 _COMMENTS = (b"#", b";", b"!")
@@ -73,6 +51,10 @@ _SETTING = re.compile(rb"%b *= *(?:%b|\d+|true|false)(?: *#.*)?|>.*" % (_NAME, _
 class ForeignFormat(DataError):
     """A file of a known format that is not read."""
 
+    def __init__(self, message: str, is_biological: bool = True) -> None:
+        super().__init__(message)
+        self.is_biological = is_biological
+
 
 class Opening(NamedTuple):
     """Where the records of FASTA or FASTQ begin, in the narrowed text."""
@@ -88,14 +70,20 @@ def sample_of(path: str) -> str:
     if path == "-":
         return "stdin"
     name = _without_compression(os.path.basename(path))
-    while (parts := os.path.splitext(name))[1].lower() in (*_FORMAT_OF_SUFFIX, *_OTHER_SUFFIXES):
+    while (parts := os.path.splitext(name))[1].lower() in _KNOWN_SUFFIXES:
         name = parts[0]
     return name
 
 
 def format_by_name(path: str) -> str | None:
-    suffix = os.path.splitext(_without_compression(os.path.basename(path)))[1]
-    return _FORMAT_OF_SUFFIX.get(suffix.lower())
+    return _FORMAT_OF_SUFFIX.get(_suffix_of(path))
+
+
+def unless_named(path: str) -> str:
+    """Return the format of a file that looks raw. Its name may show that it is not meant so."""
+    if _suffix_of(path) in (".phy", ".phylip"):
+        raise refusal(Signature(b"", "a PHYLIP alignment"), path)
+    return _SIGNED_SUFFIXES.get(_suffix_of(path), "raw")
 
 
 def is_named_compressed(path: str) -> bool:
@@ -103,11 +91,17 @@ def is_named_compressed(path: str) -> bool:
 
 
 def refuse_foreign(head: bytes, name: str, raw_serves: bool = True) -> None:
-    text = narrowed_head(head)
-    for start, kind, remedy in _FOREIGN:
-        if start.match(head) or start.match(text):
-            other = ", or index its bytes as they are with --format raw" if raw_serves else ""
-            raise ForeignFormat(f"{name} is {kind}, which is not read; {remedy}{other}")
+    """Refuse every format that has a signature, for a reader that takes none of them."""
+    if signature := signature_of(head):
+        raise refusal(signature, name, raw_serves)
+
+
+def refusal(signature: Signature, name: str, raw_serves: bool = True) -> ForeignFormat:
+    other = ", or index its bytes as they are with --format raw" if raw_serves else ""
+    return ForeignFormat(
+        f"{name} is {signature.kind}, which is not read; {signature.remedy}{other}",
+        signature.is_biological,
+    )
 
 
 def detect(head: bytes, named: str | None) -> str:
@@ -154,13 +148,17 @@ def find_opening(head: bytes, name: str, format: str) -> Opening:
         letters = line.translate(None, _LAYOUT)
         is_word = line.strip().isalpha() or (len(line.split()) == 1 and letters.isupper())
         is_long_word = is_word and len(letters) >= 20 and letters.isalpha()
-        if is_long_word or (len(letters) >= 4 and _is_nucleotides(letters)):
+        if is_long_word or (len(letters) >= 4 and is_nucleotides(letters)):
             raise DataError(
                 f"{name}, line {number}: a sequence stands above the first header; "
                 "give it a header line, or make it a comment with '#'"
             )
     titles = sum(1 for line in above if line.strip() and not line.strip().startswith(_COMMENTS))
     return Opening(header.start(), len(above) + 1, titles)
+
+
+def _suffix_of(path: str) -> str:
+    return os.path.splitext(_without_compression(os.path.basename(path)))[1].lower()
 
 
 def _without_compression(name: str) -> str:
@@ -184,7 +182,7 @@ def _is_grammar(lines: list[bytes]) -> bool:
     return b'"' in lines[0] and (declares or not all(map(_SETTING.fullmatch, lines)))
 
 
-def _is_nucleotides(letters: bytes) -> bool:
+def is_nucleotides(letters: bytes) -> bool:
     return 10 * len(letters.upper().translate(None, b"ACGTUN")) <= len(letters)
 
 
@@ -193,7 +191,7 @@ def _are_sequence(lines: list[bytes], strictly: bool) -> bool:
 
     def is_sequence(line: bytes) -> bool:
         letters, words = line.translate(None, _LAYOUT), line.split()
-        if _is_nucleotides(letters):
+        if is_nucleotides(letters):
             return bool(letters) or not strictly
         if len(words) == 1 and not strictly:
             return True

@@ -9,18 +9,35 @@ from pmwed_slp._readers.inputs import Input, some_of
 _FORMAT_NAMES = {
     "fasta": "FASTA",
     "fastq": "FASTQ; the qualities are dropped",
+    "genbank": "GenBank; the features are dropped",
+    "embl": "EMBL; the features are dropped",
+    "2bit": "2bit",
+    "gfa": "GFA",
     "raw": "raw bytes",
     "slp": "a grammar",
     "repair": "a RePair grammar",
     "bigrepair": "a BigRePair grammar",
 }
 _PASSING = {
+    "fasta grammar": "took the records of the FASTA text in {files} ({count:,})",
     "comments": "passed over the title or comment lines in {files} ({count:,})",
     "numbers": "dropped the position numbers in {files} ({count:,})",
     "dropped gaps": "dropped the alignment gaps in {files} ({count:,})",
 }
 _CAUTIONS = {
     "blank": "there is no record in {files}",
+    "no letters": "passed over the entries or segments that have no sequence in {files} "
+    "({count:,}); fetch them with their sequence",
+    "segments": "there is no path or walk in {files}, so the segments are the records ({count:,}), "
+    "and no hit across a link is found",
+    "off the paths": "there are segments on no path or walk in {files} ({count:,}); "
+    "they are not searched",
+    "unstated overlaps": "there are links without a stated overlap in {files} ({count:,}); "
+    "unless a path states it, their segments are joined end to end",
+    "jumps": "the jumps of paths in {files} ({count:,}) are filled with N: as many as their "
+    "distance, or 100 if that is unknown",
+    "walk lengths": "there are walks in {files} ({count:,}) whose length is not the one stated, "
+    "so the graph may be cut off or damaged",
     "gaps": "there are alignment gaps ('-' or '.') in {files} ({count:,}), and a search counts "
     "them as letters; --drop-gaps leaves them out",
     "signs": "there are digits or signs ({signs}) among the letters in {files} ({count:,}); "
@@ -58,6 +75,12 @@ class Remarks:
             self.add("signs", item, census.of(signs))
         elif census.is_dna and census.of(b"\n") > 1:
             self.add("lines", item, census.of(b"\n"))
+
+    def why_nothing(self) -> str:
+        """Say what to do about inputs that gave no record."""
+        if "no letters" in self._files:
+            return "its entries have annotation but no sequence, so fetch them with their sequence"
+        return "check the input"
 
     def account(self) -> Iterator[str]:
         """Say what was chosen, and what was left out as a matter of course."""

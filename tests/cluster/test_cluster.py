@@ -17,6 +17,7 @@ from pmwed_slp._cluster.connection import connected
 from pmwed_slp._errors import FileError
 from pmwed_slp._search.options import Options
 from tests.cluster.test_pages import rows_in
+from tools.file_forms import tarred, zipped
 from tools.simulate import Model, ancestor, genomes
 
 distributed = pytest.importorskip("distributed")
@@ -116,6 +117,17 @@ def test_building_gives_the_local_index_or_its_shards(dask, inputs, tmp_path):
     remote = output_of("search", *shards, *PATTERNS, *WEIGHTS, "--scheduler", dask.address)
     assert remote == output_of("search", "local.pmw", *PATTERNS, *WEIGHTS)
     assert "d#shared" in remote
+
+
+@pytest.mark.parametrize("pack", [zipped, tarred])
+def test_the_members_of_an_archive_are_shared_out(dask, inputs, tmp_path, pack):
+    files = {name: (tmp_path / name).read_bytes() for name in inputs}
+    (tmp_path / "all").write_bytes(pack(files | {"b.faa": b">p\nMKVLEF\n"}))
+    output_of("build", *inputs, "-o", "local.pmw")
+    output_of("build", "all", "-o", "shards/", "--scheduler", dask.address)
+    first, second = sorted((tmp_path / "shards").iterdir())
+    output_of("merge", first, second, "-o", "merged.pmw")
+    assert (tmp_path / "merged.pmw").read_bytes() == (tmp_path / "local.pmw").read_bytes()
 
 
 @pytest.mark.parametrize("page_bytes", [1, searching.PAGE_BYTES])

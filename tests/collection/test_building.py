@@ -17,7 +17,7 @@ from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.extracting import extract
 from pmwed_slp._errors import DataError, UnknownRecordError, UsageError
 from pmwed_slp._index.index import Index, build, load
-from pmwed_slp._readers import inputs
+from pmwed_slp._readers import survey
 from pmwed_slp._readers.sequences import reader
 
 EXAMPLES = Path(__file__).parents[2] / "grammars"
@@ -49,7 +49,7 @@ def random_records(rng, count):
 @pytest.fixture
 def tiny_buffers(monkeypatch):
     def shrink():
-        for module in (inputs, building):
+        for module in (survey, building):
             monkeypatch.setattr(module, "CHUNK_SIZE", 701)
         monkeypatch.setattr(reader, "_GUESS_FROM", 100)
         monkeypatch.setattr(parallel_builder, "TURN", 1000)

@@ -88,3 +88,12 @@ def test_wide_text_is_narrowed_across_chunks_and_must_be_whole():
 def test_what_is_not_utf8_is_windows_1252():
     assert decoded("é€".encode()) == decoded("é€".encode("cp1252")) == "é€"
     assert decoded(b"\x81\xe9 \xc3\xa9") == "\x81é é"
+
+
+def test_too_little_memory_is_no_damage(tmp_path, monkeypatch):
+    def failing(*arguments, **options):
+        raise OSError("Unable to decompress Zstandard data: Allocation error : not enough memory")
+
+    monkeypatch.setattr("xopen.xopen", failing)
+    with pytest.raises(MemoryError):
+        list(read_chunks(written(tmp_path, COMPRESSORS["zst"](b"A"))))

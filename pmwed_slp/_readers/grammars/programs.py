@@ -23,15 +23,17 @@ class Program(NamedTuple):
     names: list[str]
     lengths: Ints  # of the records
     alphabet: str | None  # if the file fixes it
+    is_fasta: bool = False  # it compressed a FASTA file, and these are that file's records
+
+    def count(self, letters: bytes) -> int:
+        """Return how often any of these letters occurs in the records."""
+        is_counted = np.isin(self.rules.literals.data, list(letters))
+        before = np.concatenate([[0], np.cumsum(is_counted)])
+        totals = rule_totals(self.rules, np.diff(before[self.rules.literals.offsets]))
+        return sum(totals[self.rules.records].tolist())
 
     def census(self) -> Census:
-        def count(letters: bytes) -> int:
-            is_counted = np.isin(self.rules.literals.data, list(letters))
-            before = np.concatenate([[0], np.cumsum(is_counted)])
-            totals = rule_totals(self.rules, np.diff(before[self.rules.literals.offsets]))
-            return sum(totals[self.rules.records].tolist())
-
-        return Census(bases=count(BASES), letters=sum(self.lengths.tolist()) - count(UNCOUNTED))
+        return Census(self.count(BASES), sum(self.lengths.tolist()) - self.count(UNCOUNTED))
 
     def folded(self, alphabet: str) -> Rules:
         if self.alphabet not in (None, alphabet):

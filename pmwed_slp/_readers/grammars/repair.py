@@ -1,7 +1,8 @@
 """The `.R` and `.C` files of RePair and BigRePair. All numbers are 32-bit little-endian.
 
 `.R` holds the number of terminals A, then (in RePair only) their A bytes, then pairs: pair i
-defines symbol A + i. `.C` lists the symbols that make up the text.
+defines symbol A + i. `.C` lists the symbols that make up the text. RePair's version for integers
+writes no map either: its terminals stand for themselves.
 """
 
 import graphlib
@@ -83,18 +84,24 @@ def _read(path: str, size: int = -1) -> bytes:
 def _read_rules(path: str, format: str) -> tuple[bytes, Ints]:
     data = _read(path)
     count = int.from_bytes(data[:4], "little")
-    start = 4 + count if format == "repair" else 4
+    has_map = format == "repair" and not _lacks_map(data, count)
+    start = 4 + count if has_map else 4
     if count > 256 or (format == "bigrepair" and count != 256 and len(data) >= 4):
         raise DataError(f"{path} claims {count:,} terminals, which {format} cannot have; {_AGAIN}")
     if len(data) < start:
         raise DataError(f"{path} is cut off before its first rule; {_AGAIN}")
-    terminals = data[4:start] if format == "repair" else _ALL_BYTES
+    terminals = data[4:start] if has_map else _ALL_BYTES[:count]
     if len(set(terminals)) < count:
         raise DataError(f"{path} maps two terminals to one byte, so it is not {format}; {_AGAIN}")
     whole, rest = divmod(len(data) - start, 8)
     if rest:
         raise DataError(f"{path} is cut off in {_rule_name(whole, count)}; {_AGAIN}")
     return terminals, np.frombuffer(data[start:], "<u4").reshape(-1, 2)
+
+
+def _lacks_map(data: bytes, count: int) -> bool:
+    """Where the map would be, there are whole pairs, whose zeros no map could repeat."""
+    return len(data) % 8 == 4 and data[4 : 4 + count].count(0) > 1
 
 
 def _read_text(path: str, rules_file: str, symbols: int) -> Ints:

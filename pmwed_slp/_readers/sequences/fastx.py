@@ -2,31 +2,15 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import Chunks
 from pmwed_slp._readers.sequences import scanner
+from pmwed_slp._readers.sequences.pieces import Piece
 from pmwed_slp._readers.sequences.scanner import LOOKAHEAD, SLACK, STATE, Scanned, scan
-
-GAPS = b"-."
-
-
-class Piece(NamedTuple):
-    """Letters as they were spelled, with `ends` as in `Letters`."""
-
-    letters: Bytes
-    ends: Ints
-    headers: bytes  # continues those of the earlier pieces; each ends in a newline
-    widths: Ints  # one for each of `ends`
-
-    def without_gaps(self) -> "Piece":
-        is_gap = (self.letters == GAPS[0]) | (self.letters == GAPS[1])
-        gaps_before = np.searchsorted(np.flatnonzero(is_gap), self.ends)
-        return self._replace(letters=self.letters[~is_gap], ends=self.ends - gaps_before)
 
 
 def _kinds(*groups: tuple[int, bytes]) -> Bytes:

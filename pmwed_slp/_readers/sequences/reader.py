@@ -15,8 +15,9 @@ from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import HEAD_SIZE, find_opening
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.remarks import Remarks
-from pmwed_slp._readers.sequences.fastx import GAPS, FastxReader, Piece
+from pmwed_slp._readers.sequences.fastx import FastxReader
 from pmwed_slp._readers.sequences.folding import Folder
+from pmwed_slp._readers.sequences.pieces import GAPS, Piece, pieces_of
 from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
 from pmwed_slp._records.layout import FASTA, MEMORY, RAW
@@ -49,7 +50,7 @@ def from_memory(
 
 
 class SequenceReader:
-    """Reads FASTA, FASTQ and raw files one after another, and hands their letters to `feed`.
+    """Reads sequence files and raw files one after another, and hands their letters to `feed`.
 
     If no alphabet is given, letters are folded by a guess from the first of them. The caller
     compares it with the `census` of all.
@@ -78,12 +79,12 @@ class SequenceReader:
     def read(self, item: Input) -> None:
         is_raw, census, first = item.format == "raw", Census(), len(self)
         self.has_raw |= is_raw
-        for piece in self._raw_pieces(item) if is_raw else self._fastx_pieces(item):
+        for piece in self._pieces(item):
             census.count(piece.letters)
             self._add(piece.without_gaps() if self._drop_gaps and not is_raw else piece, census)
         self.census.add(census)
         self._remarks.of_letters(item, census)
-        if not is_raw and census.of(GAPS) and self._dialect != "verbatim":
+        if not is_raw and self._dialect != "verbatim":
             self._remarks.add("dropped gaps" if self._drop_gaps else "gaps", item, census.of(GAPS))
         if len(self) == first:
             self._remarks.add("blank", item)
@@ -126,6 +127,29 @@ class SequenceReader:
             self._feed(self._folder.fold(piece.letters, piece.ends))
         self._held.clear()
         return self._folder
+
+    def _pieces(self, item: Input) -> Iterator[Piece]:
+        def remark(topic: str, count: int) -> None:
+            self._remarks.add(topic, item, count)
+
+        match item.format:
+            case "raw":
+                return self._raw_pieces(item)
+            case "genbank" | "embl":
+                from pmwed_slp._readers.sequences.flatfile import FlatFileReader
+
+                records = FlatFileReader(item.name, item.format, remark).records(item.chunks())
+            case "gfa":
+                from pmwed_slp._readers.sequences.gfa import GfaReader
+
+                records = GfaReader(item.name, remark).records(item.chunks())
+            case "2bit":
+                from pmwed_slp._readers.sequences.twobit import twobit_records
+
+                records = twobit_records(item)
+            case _:
+                return self._fastx_pieces(item)
+        return pieces_of(records)
 
     def _raw_pieces(self, item: Input) -> Iterator[Piece]:
         head, chunks = peek(item.chunks(), 8)

@@ -12,8 +12,9 @@ from pmwed_slp._alphabets import fold
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._errors import DataError
 from pmwed_slp._readers.census import Census
-from pmwed_slp._readers.sequences.fastx import FastxReader, Piece
+from pmwed_slp._readers.sequences.fastx import FastxReader
 from pmwed_slp._readers.sequences.folding import Folder
+from pmwed_slp._readers.sequences.pieces import Piece
 
 SIZES = (1, 7, 64, 1 << 20)
 ODDITIES = [

@@ -4,7 +4,6 @@ import io
 import os
 import random
 import sys
-import tarfile
 import threading
 
 import plain_reader
@@ -18,6 +17,7 @@ from pmwed_slp._errors import DataError, Error, FileError, UsageError
 from pmwed_slp._files.streams import read_chunks
 from pmwed_slp._index.index import Index, build
 from pmwed_slp._readers.formats import sample_of
+from tools import file_forms
 
 FASTA = ">a first\nACGTAC\nGTnnac\ngu\n>empty\n>\nTTGA\n"
 FASTQ = "@a first\nACGTAC\nGTnnac\ngu\n+\n@+IIII\n>IIIII\n#I\n@empty\n\n+\n\n@\nTTGA\n+\n@III\n"
@@ -104,6 +104,10 @@ def test_nine_letters_in_ten_make_dna(tmp_path, text, alphabet):
         b"Dear all,\n> earlier\nYes\n",
         b"@article{key,\n  title = {A + B},\n}\n",
         b"@echo off\n",
+        b"3 4\n1 2 3 4\n5 6 7 8\n",
+        b"10 20\nare the numbers of it\n",
+        b"S\tsmall\tshirt\nM\tmedium\tshirt\n",
+        b"LOCUS of control\nis a notion.\n",
         b'name = "x"\nversion = "1"\n',
         b"ACGT\r\nacgu\n",
         "plain text\n".encode("utf-16"),
@@ -130,27 +134,24 @@ def test_a_given_format_or_alphabet_is_obeyed(tmp_path):
     assert bytes(built(written(tmp_path, ">a\nacgu\n"), alphabet="protein")[0]["a"]) == b"ACGU"
 
 
-def tar_of(data):
-    stream, member = io.BytesIO(), tarfile.TarInfo("a.fa")
-    member.size = len(data)
-    with tarfile.open(fileobj=stream, mode="w:gz") as archive:
-        archive.addfile(member, io.BytesIO(data))
-    return stream.getvalue()
-
-
 @pytest.mark.parametrize(
     ("data", "kind"),
     [
-        (b"LOCUS       X   4 bp    DNA\nORIGIN\n 1 acgt\n//\n", "GenBank"),
-        ("\nLOCUS       X   4 bp\r\n".encode("utf-16"), "GenBank"),
-        (b"ID   X; SV 1; linear; 4 BP.\nXX\n", "EMBL"),
+        (b" 2 12\nalpha     ACGTACGTAC GT\nbeta      ACGTACGTAC G-\n", "PHYLIP"),
+        (b"2 4\r\na_long_relaxed_name acgt\r\nb ac-t\r\n", "PHYLIP"),
+        (b"2 4 I\nE. coli K1MKVL\nB. sub    MKIL\n", "PHYLIP"),
+        ("1 4\nx\nACGT\n".encode("utf-16"), "PHYLIP"),
+        (b"H\tVN:Z:2.0\nS\ta\t4\tACGT\n", "graph in GFA 2,"),
+        (b"S\ta\t*\tLN:i:4\nS\tb\t*\tLN:i:4\n", "GFA graph without"),
+        (b"##maf version=1\na\ns x 0 4 + 4 ACGT\n", "MAF"),
+        (b"PileUp\n\n MSF: 4  Type: N  Check: 1 ..\n", "GCG or MSF"),
+        (b"\t\0\0\0\x0eSnapGene\0\1", "SnapGene"),
         (b"@HD\tVN:1.6\n", "SAM"),
         (b"r\t0\tc\t1\t60\t4M\t*\t0\t0\tACGT\t*\n", "SAM"),
         (COMPRESSORS["bgz"](b"BAM\x01" + bytes(20)), "BAM"),
-        (b"\x43\x27\x41\x1a" + bytes(12), "2bit"),
         (b"##gff-version 3\n##FASTA\n>a\nACGT\n", "GFF"),
         (b">P1;x\na description\nMKV*\n", "PIR"),
-        (tar_of(b">a\nACGT\n"), "tar"),
+        (file_forms.zipped({"[Content_Types].xml": b"<a/>", "b": b""}), "office"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -166,6 +167,10 @@ def test_other_formats_are_named(tmp_path, data, kind):
     [
         ("a.fa", "", "there is no record in"),
         ("a.fa.gz", "", "is cut off"),
+        ("a.gbk", "<html>Not found</html>", "there is no record in"),
+        ("a.gfa", "<html>Not found</html>", "there is no record in"),
+        ("a.2bit", "<html>Not found</html>", "lacks the signature of 2bit"),
+        ("a.phy", "My tree\n2 4\na ACGT\nb ACGT\n", "is a PHYLIP alignment"),
         ("a.fa", "<html>Not found</html>", "has no header line and begins '<html>"),
         ("a", "ACGTTGCA\n>a\nACGT\n", "line 1: a sequence stands above the first header"),
         (
@@ -223,7 +228,7 @@ def test_a_folder_gives_its_sequence_files_in_order(tmp_path):
         "sub/c.fq": "@c\nA\n+\nI\n",
         ".hidden.fa": ">h\nA\n",
     }
-    others = {"README": "About\n", "b.fa.fai": "b\t2\t3\t2\t3\n", "x.gb": "LOCUS  x  4 bp\n"}
+    others = {"README": "About\n", "b.fa.fai": "b\t2\t3\t2\t3\n", "x.sam": "@HD\tVN:1.6\n"}
     for name, text in (files | others | {"none.fa": ""}).items():
         written(tmp_path, text, name)
     (tmp_path / "sub" / "loop").symlink_to(tmp_path)
@@ -236,9 +241,10 @@ def test_a_folder_gives_its_sequence_files_in_order(tmp_path):
 
 
 def test_a_folder_of_another_format_is_named(tmp_path):
-    written(tmp_path, "LOCUS  x  4 bp\n", "x.gb")
-    with pytest.raises(DataError, match="is a GenBank file"):
-        build(tmp_path)
+    for name, text in {"x.sam": "@HD\tVN:1.6\n", "notes.txt": "About it\n"}.items():
+        written(tmp_path, text, name)
+        with pytest.raises(DataError, match="is a SAM file"):
+            build(tmp_path)
 
 
 def test_a_folder_of_texts_gives_them_all(tmp_path):
@@ -287,7 +293,11 @@ def test_all_the_public_sample_files():
             with pytest.raises(DataError, match="there is no record"):
                 build(path)
             continue
+        if path.suffix == ".2bit":
+            twins = plain_reader.read_fasta(path.with_name("sequence.fa").read_bytes())
+            data = plain_reader.as_fasta(twin._replace(width=60) for twin in twins)
         twin = plain_reader.read_fastq if data.startswith(b"@") else plain_reader.read_fasta
+        twin = plain_reader.read_flat if data.startswith((b"LOCUS", b"ID ")) else twin
         assert built(path)[1] == plain_reader.as_fasta(twin(data)), path
 
 

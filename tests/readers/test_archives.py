@@ -1,0 +1,146 @@
+"""zip and tar, read like folders."""
+
+import gzip
+import lzma
+import random
+import tarfile
+import zipfile
+
+import pytest
+from command import command, output_of, rows_of
+from reading import read
+from saved_forms import COMPRESSORS, written
+from shared_data import shared
+
+import pmwed_slp as pw
+from pmwed_slp._collection.building import build_collection
+from pmwed_slp._errors import DataError, LimitError
+from pmwed_slp._files import archives, spool
+from tools.file_forms import embl, fasta, genbank, random_letters, tarred, twobit, zipped
+
+A, B, C, D = (random_letters(random.Random(seed), 200) for seed in range(4))
+PROTEIN = b">p\nMKVLAAGIVGLLLAQPEFW\n"
+FILES = {
+    "README.md": b"About it\n",
+    "a.faa": PROTEIN,
+    "b.fa.gz": gzip.compress(fasta({"a": A})),
+    "z.gbk": genbank({"B1.1": B}),
+    "sub/c.2bit": twobit({"c": C}),
+    "sub/.hidden.fa": b">h\nACGT\n",
+    "sub/" + "long" * 30 + "/é.embl": embl({"D1.1": D}),
+    "__MACOSX/b.fa": b">m\nACGT\n",
+}
+RECORDS = {"a": A, "B1.1": B, "c": C, "D1.1": D}
+PACKERS = {
+    "zip": lambda files: zipped(dict(reversed(files.items()))),
+    "stored zip": lambda files: zipped(files, zipfile.ZIP_STORED),
+    "bzip2 zip": lambda files: zipped(files, zipfile.ZIP_BZIP2),
+    "lzma zip": lambda files: zipped(files, zipfile.ZIP_LZMA),
+    "zip.gz": lambda files: gzip.compress(zipped(files)),
+    "tar": tarred,
+    "gnu tar": lambda files: tarred({f"./{n}": d for n, d in files.items()}, tarfile.GNU_FORMAT),
+    "tar.gz": lambda files: gzip.compress(tarred(files)),
+    "tar.zst": lambda files: COMPRESSORS["zst"](tarred(files)),
+    "joined tars": lambda files: b"".join(tarred({name: data}) for name, data in files.items()),
+    "nested": lambda files: zipped({"x.tar.xz": lzma.compress(tarred({"y.zip": zipped(files)}))}),
+}
+
+
+@pytest.mark.parametrize("how", PACKERS)
+def test_each_member_is_a_sample(tmp_path, monkeypatch, how):
+    monkeypatch.setattr(spool, "_IN_MEMORY", 100)
+    path = written(tmp_path, data := PACKERS[how](FILES))
+    found = read(path)
+    assert list(found.records.items()) == list(RECORDS.items())
+    assert (found.samples, found.alphabet) == (["b", "z", "c", "é"], "dna")
+    assert "/README.md, as neither" in found.said and "/a.faa, as proteins" in found.said
+    assert (
+        command("build", "-", "-o", "-", stdin=data).output
+        == command("build", path, "-o", "-").output
+    )
+    assert list(tmp_path.iterdir()) == [tmp_path / "input"]
+
+
+def test_a_piped_archive_may_hold_only_proteins_or_texts(tmp_path):
+    for files, text in [
+        ({"notes": b"About\n", "a.faa": PROTEIN, "b.faa": b">q\nMKV\n"}, PROTEIN + b">q\nMKV\n"),
+        ({"v1.md": b"Draft 1.\n", "v2.md": b"Draft 2.\n"}, b"Draft 1.\nDraft 2.\n"),
+    ]:
+        output_of("build", "-", "-o", tmp_path / "i.pmw", "--force", stdin=tarred(files))
+        assert output_of("extract", tmp_path / "i.pmw").encode() == text
+
+
+def test_search_append_and_the_library_take_archives(tmp_path):
+    path = written(tmp_path, zipped(FILES), "x.zip")
+    assert list(pw.build([path, path]))[3:5] == ["é#D1.1", "b#a#2"]
+    assert ("z", "B1.1") in {
+        (row["sample"], row["record"]) for row in rows_of("search", path, "-p", B[20:120].upper())
+    }
+    pw.Index.from_sequences({"old": "ACGT"}).save(tmp_path / "i.pmw")
+    output_of("append", tmp_path / "i.pmw", path)
+    assert list(pw.load(tmp_path / "i.pmw")) == ["old", *RECORDS]
+
+
+def test_progress_reaches_its_total(tmp_path):
+    seen = []
+    path = written(tmp_path, zipped({"a.fa": fasta({"a": A}), "b.fa": fasta({"b": B}), "c": b"?"}))
+    build_collection(path, progress=lambda *state: seen.append(state))
+    assert seen == [(207, 414), (414, 414)]
+
+
+def test_what_an_archive_cannot_give_is_named(tmp_path):
+    assert "input/l.fa, as links" in read(written(tmp_path, tarred(FILES | {"l.fa": "b.fa"}))).said
+    plain = zipped({"a.fa": b">a\nACGT\n"})
+    directory = plain.index(b"PK\1\2")
+
+    def with_byte(offset, value):
+        return plain[: directory + offset] + bytes([value]) + plain[directory + offset + 1 :]
+
+    for message, data in {
+        "is encrypted": with_byte(8, 1),
+        "Deflate64": with_byte(10, 9),
+        "wrong start": with_byte(10, 12),
+        "members overlap": with_byte(20, 200),
+        "input/a.fa is cut off or damaged": with_byte(16, 0),
+        "input/a.fa, line 2": zipped({"a.fa": b">a\nAC>GT\n"}),
+        "has no file that can be read": zipped({}),
+        "half of a RePair grammar": tarred({"g.R": b"\0\1\0\0", "g.C": b"A\0\0\0"}),
+    }.items():
+        with pytest.raises(DataError, match=message):
+            read(written(tmp_path, data))
+
+
+@pytest.mark.parametrize("how", ["zip", "tar", "tar.gz"])
+def test_a_cut_off_archive_is_refused(tmp_path, how):
+    data = PACKERS[how]({"a.fa": fasta({"a": A}), "b.fa": fasta({"b": B})})
+    lengths = [300, 512, 600, 1024, 1100, 1600, 2048] if how == "tar" else [99, len(data) - 3]
+    for length in lengths:
+        with pytest.raises(DataError, match="is cut off"):
+            read(written(tmp_path, data[:length]))
+
+
+def test_a_damaged_tar_header_does_not_pass_for_the_end(tmp_path):
+    data = tarred({"a.fa": fasta({"a": A}), "b.fa": fasta({"b": B})})
+    with pytest.raises(DataError, match="damaged"):
+        read(written(tmp_path, data.replace(b"b.fa", b"c.fa")))
+
+
+def test_nesting_and_inflation_are_limited(tmp_path, monkeypatch):
+    with pytest.raises(LimitError, match="nested past the limit of 3"):
+        read(written(tmp_path, tarred({"deeper": PACKERS["nested"](FILES)})))
+    monkeypatch.setattr(archives, "ALWAYS_ALLOWED", 200_000)
+    monkeypatch.setattr(archives, "MOST_INFLATION", 100)
+    member = gzip.compress(b">a\n" + b"A" * 150_000)
+    assert len(read(written(tmp_path, zipped({"a.gz": member}))).records["a"]) == 150_000
+    for how in ("zip", "bzip2 zip", "tar.gz", "nested"):
+        data = PACKERS[how]({"a.gz": member, "b.gz": member})
+        with pytest.raises(LimitError, match="inflates past the limit of 100 times"):
+            read(written(tmp_path, data))
+        assert "inflates" in command("build", "-", "-o", "-", stdin=data).messages
+
+
+def test_a_download_from_ncbi():
+    path = shared("data/genomes/m_genitalium_24.zip")
+    rows = rows_of("search", path, "-p", "GAGAAATACCTTGATGGTCAGCAA", "-k", 1)
+    assert sorted(row["cost"] for row in rows) == ["0"] * 22 + ["1"] * 2
+    assert len({row["sample"] for row in rows}) == 24
