@@ -12,7 +12,7 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 # A file that cannot be read is bad data, not bad usage, so click checks nothing.
 PATH = click.Path(readable=False, allow_dash=True)
-INPUT_FORMATS = ("fasta", "fastq", "raw", "slp", "repair", "bigrepair")
+INPUT_FORMATS = "fasta fastq genbank embl 2bit gfa raw slp repair bigrepair".split()
 
 
 def together(*decorators: Decorator) -> Decorator:
