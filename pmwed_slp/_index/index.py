@@ -143,9 +143,10 @@ class Index:
 def build(paths: Path | Iterable[Path], alphabet: str | None = None) -> Index:
     """Compress one path or a list of them into an index.
 
-    A path is FASTA, FASTQ, a grammar or any other file, plain or compressed; a folder or a list of
-    such files; or "-" for standard input. The alphabet is "dna", "protein" or "bytes", and is
-    detected unless given. Remarks on the input go to the logger "pmwed_slp".
+    A path is FASTA, FASTQ, GenBank, EMBL, 2bit, GFA, a grammar or any other file, plain or
+    compressed; a folder, an archive or a list of such files; or "-" for standard input. The
+    alphabet is "dna", "protein" or "bytes", and is detected unless given. Remarks on the input go
+    to the logger "pmwed_slp".
     """
     from pmwed_slp._collection.building import build_collection  # a search needs no reader
 
