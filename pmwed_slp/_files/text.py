@@ -47,10 +47,14 @@ def without_first(chunks: Chunks, count: int) -> Chunks:
         count = max(0, count - len(chunk))
 
 
-def read_text(path: Pathlike) -> bytes:
-    """Return the whole of a text file, narrowed."""
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_WORKBOOKS)
+
+
+def read_text(path: Pathlike, workbooks: bool = False) -> bytes:
+    """Return the whole of a text file, narrowed; or of a workbook, if the caller reads those."""
     data = b"".join(narrowed(read_chunks(path), shown_name(path)))
-    if data.startswith(_WORKBOOKS):
+    if is_workbook(data) and not workbooks:
         raise DataError(
             f"{shown_name(path)} is a workbook, an office document or a zip archive; "
             "save it as CSV or plain text"

@@ -1,172 +1,177 @@
-"""Patterns in a table: a spreadsheet export, a primer BED, or bare columns.
+"""Patterns in the rows of a table, which may have titles, notes and several headers."""
 
-Columns are found by their headers, and failing that by their content. Where two readings are
-possible, the file is refused.
-"""
-
-import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from pmwed_slp._errors import DataError
-from pmwed_slp._files.cells import DELIMITERS, SPACES, Row, rows_of
-from pmwed_slp._readers.patterns.oligos import bare_letters, is_pattern
-
-_MOST_TITLES = 30
-_DIRECTION = re.compile(r"\(.*?\)|\[.*?\]|5\W*(to)?\W*3\W*")
-_SEQUENCE = re.compile(r"((primer|oligo|probe|dna) ?)?(seq|sequences?|sequenz|s.quence)|patterns?")
-_MAYBE_SEQUENCE = re.compile(
-    r"s.q|secuencia|primer|oligo|probe|guide|spacer|rna|peptide|motif|barcode|adapter|bases|query"
-    r"|forward|reverse|fw|rev|rv|left|right|sense|^[fr]$"
+from pmwed_slp._files.cells import Row
+from pmwed_slp._readers.patterns import titles
+from pmwed_slp._readers.patterns.bed import bed_entries, has_strands, is_bed
+from pmwed_slp._readers.patterns.columns import Columns, judge_columns
+from pmwed_slp._readers.patterns.doubts import backwards, check_comment, says_backwards
+from pmwed_slp._readers.patterns.likeness import (
+    PLAIN_OLIGO,
+    Likeness,
+    holds_oligo,
+    is_none,
+    is_surely_pattern,
+    letters_in,
+    likeness,
 )
-_NAMES = [  # the first that fits a header wins
-    re.compile(pattern)
-    for pattern in (
-        r"((primer|oligo|probe|pattern|seq|sequence) ?)?(names?|nom|nombre)",
-        r"((primer|oligo|probe|pattern|seq|sequence) ?)?id|identifier",
-        r".*\bname\b.*",
-        r"primers?|oligos?|probes?|.*\bid\b.*",
-        r"label|assay|target|gene",
+from pmwed_slp._readers.patterns.lists import list_entries
+from pmwed_slp._readers.patterns.reading import Entry, Reading
+from pmwed_slp._readers.patterns.rows import row_entries
+
+_NO_HEADER = Row(0, [])
+
+
+def sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
+    blocks = list(_blocks(rows, reading.alphabet))
+    is_scheme = all(
+        not any(header.cells[1:]) or (titles.is_name_title(header.cell(3)) and has_strands(body))
+        for header, body in blocks
     )
-]
-_SHORTEST_GUESSED = 4  # without a header, a column of shorter words may well be names like F and R
+    if reading.alphabet != "bytes" and is_scheme and is_bed(rows, reading.alphabet):
+        yield from bed_entries(reading, rows)
+        return
+    for header, body in blocks:
+        yield from _block_entries(reading, header, body)
 
 
-class Entry(NamedTuple):
-    line: int | None
-    name: str  # empty if the pattern is to name itself
-    text: str
+def is_data(row: Row, alphabet: str) -> bool:
+    if alphabet == "dna" and any(map(PLAIN_OLIGO.fullmatch, row.cells)):
+        return True
+    return any(is_surely_pattern(cell, alphabet) for cell in row.cells)
 
 
-def table_entries(text: str, file: str, alphabet: str) -> list[Entry] | None:
-    """Return the patterns, or None if the text is no table."""
-    readings = list(_readings(text, file, alphabet))
-    for exactly in (True, False):
-        for rows in readings:
-            for at, row in enumerate(rows[:_MOST_TITLES]):
-                body = _data_rows(rows[at + 1 :], row)
-                if columns := _sequence_columns(row, body, alphabet, exactly):
-                    return list(_under_header(row, body, columns, file))
-    for rows in readings:
-        if (body := _data_rows(rows, None)) and 2 * sum(len(row.cells) > 1 for row in body) > len(
-            body
-        ):
-            return _without_header(body, file, alphabet)
-    return None
+def _blocks(rows: list[Row], alphabet: str) -> Iterator[tuple[Row, list[Row]]]:
+    """Yield each header with the rows under it."""
+    header, body, has_data = _NO_HEADER, list[Row](), False
+    for row in rows:
+        if not _is_header(row, header, has_data, alphabet):
+            has_data = has_data or is_data(row, alphabet)
+            body.append(row)
+            continue
+        if has_data or (body and any(map(titles.is_sequence_title, header.cells))):
+            yield header, body
+        else:
+            row = _under(row, [header, *body])
+        header, body, has_data = row, [], False
+    if body:
+        yield header, body
 
 
-def _readings(text: str, file: str, alphabet: str) -> Iterator[list[Row]]:
-    """Yield the rows by each delimiter that the text has, the likeliest first."""
-    lines = [line for line in text.splitlines() if line.strip()[:1] not in ("", "#")]
-    counts = {mark: sum(mark in line for line in lines) for mark in DELIMITERS}
-    used = [mark for mark in DELIMITERS if counts[mark]] or [","]
-    likeliest = max(counts.values())
-    for mark in used:
-        if 2 * counts[mark] >= likeliest:
-            try:
-                yield rows_of(text, mark, file)
-            except DataError:
-                if counts[mark] == likeliest:
-                    raise
-    if alphabet != "bytes" and not likeliest:
-        rows = rows_of(text, SPACES, file)
-        if any(map(_is_bed, rows[:_MOST_TITLES])):
-            yield rows
+def _is_header(row: Row, current: Row, has_data: bool, alphabet: str) -> bool:
+    if row.cells == current.cells:
+        return True
+    if alphabet == "bytes":
+        return not current.cells and any(map(titles.is_sequence_title, row.cells))
+    filled = [cell for cell in row.cells if cell]
+    if (alphabet == "dna" and has_data and len(filled) < 2) or is_data(row, alphabet):
+        return False
+    known = sum(map(titles.is_known_title, filled))
+    if filled[0].startswith("# ") and known < 2:
+        return False
+    if any(titles.is_sequence_title(cell) or titles.direction_in(cell) for cell in filled):
+        return len(filled) > 1 or not any(map(titles.is_sequence_title, current.cells))
+    if has_data or any(map(titles.is_sequence_title, current.cells)):
+        roles = set(map(titles.role_in, filled)) - {None}
+        return len(roles) > 1
+    if known < 2 and any(
+        cell.isupper() and likeness(cell, alphabet) for cell in filled if len(cell) > 3
+    ):
+        return False
+    return len(filled) > 1 and any(map(titles.is_oligo_title, filled))
 
 
-def _title(cell: str) -> str:
-    words = re.findall(r"[^\W_]+", _DIRECTION.sub(" ", cell.lower()))
-    return " ".join(words)
+def _under(header: Row, above: list[Row]) -> Row:
+    """Complete a header by the rows above it, as where "Sequence" spans "Forward" and "Reverse"."""
+    cells = list(header.cells)
+    for row in reversed(above):
+        if sum(map(bool, row.cells)) > 1 and row.line == header.line - 1:
+            cells = [cell or row.cell(at) for at, cell in enumerate(cells)]
+        if any(map(says_backwards, row.cells)):
+            cells = [it if titles.direction_in(it) else f"{it} (3'-5')" for it in cells]
+    return Row(header.line, cells)
 
 
-def _data_rows(rows: list[Row], header: Row | None) -> list[Row]:
-    """Leave out comments, a BED's track lines, and repeats of the header."""
-    return [
-        row
-        for row in rows
-        if not (
-            row.cells[0].startswith("#")
-            and not (header and len(row.cells) >= len(header.cells) > 1)
+def _block_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[Entry]:
+    alphabet = reading.alphabet
+    header, body = _with_unknown_header(reading, header, body)
+    body = [row for row in body if not _is_comment(reading, row, header)]
+    if not body:
+        return
+    if len(header.cells) == 1:
+        for row in body:
+            if any(row.cells[1:]) and titles.is_sequence_title(header.cells[0]):
+                raise reading.error(row.line, "there are more cells than headers; add them")
+    columns = judge_columns(reading, header, body)
+    if not columns.oligos and not any(holds_oligo(c, alphabet) for r in body for c in r.cells):
+        if header.cells and not any(is_data(row, alphabet) for row in body):
+            return
+        raise reading.error(
+            body[0].line,
+            'cannot tell which column holds the patterns; add a header row with "name" and '
+            '"sequence"',
         )
-        and not (header is None and re.match(r"(track|browser) ", " ".join(row.cells)))
-        and not (header and row.cells == header.cells)
-    ]
-
-
-def _sequence_columns(header: Row, body: list[Row], alphabet: str, exactly: bool) -> list[int]:
-    """A column headed just "sequence" stands alone; one like "probe sequence" may have fellows."""
-    titles = list(map(_title, header.cells))
-    is_comment = len(titles) == 1 and header.cells[0].startswith("#")
-    exact = [column for column, title in enumerate(titles) if _SEQUENCE.fullmatch(title)]
-    if is_comment or (exactly and not exact):
-        return []
-    if alphabet == "bytes" or any(" " not in titles[column] for column in exact):
-        return exact
-    return [
-        column
-        for column, title in enumerate(titles)
-        if column in exact
-        or (
-            _MAYBE_SEQUENCE.search(title)
-            and not any(name.fullmatch(title) for name in _NAMES[:3])
-            and not _holds_patterns([header], column, alphabet)
-            and _holds_patterns(body, column, alphabet)
-        )
-    ]
-
-
-def _holds_patterns(rows: list[Row], column: int, alphabet: str) -> bool:
-    """Any word is a protein, so there the letters must be capitals."""
-    cells = [cell for row in rows if (cell := row.cell(column))]
-    found = [bare_letters(cell) for cell in cells if is_pattern(cell, alphabet)]
-    found = [letters for letters in found if alphabet != "protein" or letters.isupper()]
-    return 2 * len(found) > len(cells) and max(map(len, found)) >= _SHORTEST_GUESSED
-
-
-def _under_header(header: Row, body: list[Row], columns: list[int], file: str) -> Iterator[Entry]:
-    others = {at: _title(cell) for at, cell in enumerate(header.cells) if at not in columns}
-    named = (at for name in _NAMES for at, title in others.items() if name.fullmatch(title))
-    name_column = next(named, next(iter(others)) if len(others) == 1 else None)
+    above = {"assay": "", "target": "", "name": ""}  # a merged cell fills only its first row
     for row in body:
-        name = "" if name_column is None else row.cell(name_column)
-        if any(row.cells[len(header.cells) :]) and len(header.cells) == 1:
-            raise DataError(f"{file}, line {row.line}: there are more cells than headers; add them")
-        filled = [column for column in columns if row.cell(column)]
-        if not filled:
-            raise DataError(
-                f"{file}, line {row.line}: the column {header.cells[columns[0]]!r} is empty; "
-                "fill it in, or remove the row"
+        filled = [cell for cell in row.cells if cell]
+        if filled == row.cells[:1] and _is_unparted(filled[0], alphabet, columns):
+            yield from list_entries(reading, [(row.line, filled[0])])
+            continue
+        for kind, column in zip(above, (columns.assay, columns.target, columns.name), strict=True):
+            above[kind] = "" if column is None else row.cell(column) or above[kind]
+        entries = list(row_entries(reading, header, columns, row, above["name"]))
+        if not entries and not any(holds_oligo(cell, alphabet) for cell in filled):
+            check_comment(reading, row.line, " ".join(filled))
+            reading.passed_over(row.line, " ".join(filled))
+        for entry in entries:
+            yield entry._replace(
+                assay=entry.assay or above["assay"], target=above["target"] or above["name"]
             )
-        for column in filled:
-            suffix = f"_{header.cells[column]}" if name and len(columns) > 1 else ""
-            yield Entry(row.line, name + suffix, row.cell(column))
 
 
-def _is_bed(row: Row) -> bool:
-    return (row.cell(1).isdigit() and row.cell(2).isdigit()) or row.cell(5) in ("+", "-")
+def _with_unknown_header(reading: Reading, header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
+    """Take the row above the first oligos for a header, in whatever language, if it fits them."""
+    alphabet = reading.alphabet
+    if alphabet == "bytes" or any(map(titles.is_sequence_title, header.cells)):
+        return header, body
+    first = next((at for at, row in enumerate(body) if is_data(row, alphabet)), 0)
+    places = [at for at, c in enumerate(body[first].cells) if is_surely_pattern(c, alphabet)]
+    if header.cells and all(map(header.cell, places)):
+        return header, body
+    are_short = alphabet != "dna" or not any(holds_oligo(c, alphabet) for c in body[first].cells)
+    for at in reversed(range(first)):
+        cells = [body[at].cell(place) for place in places]
+        may_be_patterns = are_short and any(c.isupper() and likeness(c, alphabet) for c in cells)
+        if not may_be_patterns and not any(is_none(cell, alphabet) for cell in cells):
+            if sum(map(bool, body[at].cells)) > 1 and not body[at].cells[0].startswith("# "):
+                return _under(body[at], [header, *body[:at]]), body[at + 1 :]
+    if sum(map(bool, header.cells)) == 1:  # a title
+        if titles.direction_in(text := "".join(header.cells)) == "3":
+            raise backwards(reading, header.line, text)
+        return _NO_HEADER, body
+    return header, body
 
 
-def _without_header(body: list[Row], file: str, alphabet: str) -> list[Entry]:
-    while _is_bed(body[-1]) and not _is_bed(body[0]) and not any(body[0].cells[1:]):  # a title
-        body = body[1:]
-    width = max(len(row.cells) for row in body)
-    filled = [column for column in range(width) if any(row.cell(column) for row in body)]
-    columns = [column for column in filled if _holds_patterns(body, column, alphabet)]
-    names = [column for column in filled if column not in columns]
-    if all(map(_is_bed, body)) and 0 not in columns:
-        columns, names = [column for column in columns if column > 3], [3]
-        if not columns:
-            raise DataError(
-                f"{file} is a BED file without sequences; add them as a seventh column, "
-                "or get them with `bedtools getfasta -s -name`"
-            )
-    elif len(filled) == 1:
-        columns, names = filled, []
-    if len(columns) != 1:
-        raise DataError(
-            f"{file}, line {body[0].line}: cannot tell which column holds the patterns; "
-            'add a header row with "name" and "sequence"'
-        )
-    return [
-        Entry(row.line, row.cell(names[0]) if names else "", row.cell(columns[0])) for row in body
-    ]
+def _is_comment(reading: Reading, row: Row, header: Row) -> bool:
+    """A row that opens with # is data if that is its name, and patterns follow."""
+    first, alphabet = row.cells[0], reading.alphabet
+    if not first.startswith("#") or len(row.cells) >= len(header.cells) > 1:
+        return False
+    if not first.startswith("# ") and is_data(Row(0, row.cells[1:]), alphabet):
+        return False
+    for cell in row.cells:
+        check_comment(reading, row.line, cell)
+    return True
+
+
+def _is_unparted(cell: str, alphabet: str, columns: Columns) -> bool:
+    """Tell whether spaces stand for the delimiters of a row that has only its first cell."""
+    first, *rest = cell.split()
+    if (
+        not rest
+        or holds_oligo(first, alphabet)
+        or (0 in columns.oligos and letters_in(cell, alphabet))
+    ):
+        return False
+    return all(likeness(word, alphabet) == Likeness.OLIGO for word in rest)

@@ -88,7 +88,9 @@ def test_names_in_a_legacy_code_page(tmp_path):
 
 
 def test_a_pattern_may_be_a_whole_genome(tmp_path):
-    assert read(tmp_path, "name,sequence\nx," + "ACGT" * 10**5) == {"x": b"ACGT" * 10**5}
+    patterns = read(tmp_path, "name,sequence\nx," + "ACGT" * 10**5)
+    assert list(map(len, patterns)) == [1]  # first, as a report of long differences takes gigabytes
+    assert patterns == {"x": b"ACGT" * 10**5}
 
 
 def test_in_bytes_a_line_is_meant_as_it_stands(tmp_path):
@@ -108,12 +110,12 @@ def test_in_bytes_a_line_is_meant_as_it_stands(tmp_path):
         ("ACGTAC\n>b\nACGT\n", "line 1: a sequence stands above the first header"),
         ("ACGT\nACX TAC GGT\n", "line 2: the pattern 'ACX TAC GGT' has 'X'"),
         ("R ACGTACGT\n", "line 1: 'R' may be a name or the first letters"),
-        ("name,sequence\na,ACGT\nb,FAM-ACGT\n", "line 3: the pattern 'b' has 'F'"),
-        ("name,sequence\na,\nb,ACGT\n", "line 2: the column 'sequence' is empty"),
+        ("name,sequence\na,ACGT\nb,ACGTJACGT\n", "line 3: the pattern 'b' has 'J'"),
+        ("name,sequence\na,\n", "there is no pattern"),
         ('name,sequence,note\na,ACGT,"x\nb,ACGT,y\n', "line 2: a quote is never closed"),
         ("sequence\nACGT,GGTT\n", "line 2: there are more cells than headers"),
         ("a,ACXTAC\n", "cannot tell which column"),
-        ("a,ACGTAC,GGTTAA\n", "cannot tell which column"),
+        ("GATA,ACGTAC,GGTTAA\n", "cannot tell which column"),
         ("ACGTAC,GGTTAA\nACGTAA\nACGTAT\n", "line 1: the pattern 'ACGTAC,GGTTAA' has ','"),
         ("c\t0\t8\tN1\t1\t+\n", "BED file without sequences"),
         ("PK\x03\x04", "save it as CSV"),
@@ -147,7 +149,7 @@ def test_a_pattern_is_taken_as_it_is_written_in_papers(text):
         ("", "bytes", "empty"),
         ("5'--3'", "dna", "empty"),
         ("3'-ACG-5'", "dna", "from 3' to 5'"),
-        ("ACIG", "dna", "'I' as letter 3"),
+        ("ACJG", "dna", "'J' as letter 3"),
         ("AC-G", "dna", "'-' as letter 3"),
         ("ACG-", "dna", "'-' as letter 4"),
         ("\N{CYRILLIC CAPITAL LETTER A}CG", "dna", "as letter 1"),

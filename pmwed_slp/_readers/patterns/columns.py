@@ -1,0 +1,180 @@
+"""Which columns of a table hold oligos, and which their names, roles and assays.
+
+Content decides where the oligos are. A header only settles what content leaves open.
+"""
+
+from typing import NamedTuple
+
+from pmwed_slp._alphabets import COMPLEMENT, fold
+from pmwed_slp._files.cells import Row
+from pmwed_slp._readers.patterns import titles
+from pmwed_slp._readers.patterns.doubts import backwards
+from pmwed_slp._readers.patterns.likeness import (
+    Likeness,
+    holds_oligo,
+    is_none,
+    letters_in,
+    likeness,
+)
+from pmwed_slp._readers.patterns.reading import Reading
+
+_SAMPLE_CELLS = 300
+
+
+class Columns(NamedTuple):
+    oligos: list[int]
+    skipped: list[int]  # of oligos that a remark has named
+    long: list[int]  # those of `oligos` that hold mostly whole oligos
+    name: int | None
+    own_names: dict[int, int]  # for a column of oligos, as "forward name" is for "forward"
+    role: int | None
+    assay: int | None
+    target: int | None
+
+
+def judge_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
+    """`header` has no cells where the table has none."""
+    alphabet, cells = reading.alphabet, {}
+    for at in range(max(len(row.cells) for row in body)):
+        if filled := [cell for row in body if not is_none(cell := row.cell(at), alphabet)]:
+            cells[at] = filled[:: 1 + len(filled) // _SAMPLE_CELLS]
+    long = [at for at in cells if 2 * _whole_oligos(cells[at], alphabet) >= len(cells[at])]
+    short = [at for at in cells if at not in long and _mostly_short(cells[at], alphabet)]
+    if header.cells:
+        oligos = _under_header(header, cells, long, short, alphabet)
+    else:
+        oligos = _without_header(cells, long, short, alphabet)
+    skipped = [at for at in oligos if _is_derived(header, body, at, oligos, alphabet)]
+    oligos = [at for at in oligos if at not in skipped]
+    for at in oligos:
+        if titles.direction_in(header.cell(at)) == "3":
+            raise backwards(reading, header.line, header.cell(at))
+    # NA is also a gene, so a column of such words may yet hold the names.
+    filled_at = sorted({at for row in body for at, cell in enumerate(row.cells) if cell})
+    others = [at for at in filled_at if at not in oligos + skipped]
+    role = next((at for at in others if _holds_roles(header.cell(at), cells.get(at, []))), None)
+    own_names = _own_names(header, oligos, others)
+    name = _name_column(header, [at for at in others if at not in own_names.values()], oligos, role)
+    if alphabet == "dna":
+        skipped += [at for at in short if at in others and at != name and len(cells[at][0]) > 5]
+    for at in skipped:
+        text = f"the column {shown_column(header, at)}, with {cells[at][0][:60]!r}"
+        reading.remark("not searched, though it looks like an oligo", None, text)
+    for at in others:
+        is_used = at in (name, role, *own_names.values(), *skipped)
+        if not is_used and titles.is_role(header.cell(at)):
+            for cell in [cell for cell in cells.get(at, []) if any(map(str.isalpha, cell))][:1]:
+                reading.passed_over(None, f"{header.cell(at)}: {cell}")
+    assay = next((at for at in others if titles.is_assay_title(header.cell(at))), None)
+    target = next((at for at in others if titles.is_target_title(header.cell(at))), None)
+    return Columns(oligos, skipped, long, name, own_names, role, assay, target)
+
+
+def shown_column(header: Row, at: int) -> str:
+    return repr(" ".join(header.cell(at).split())) if header.cell(at) else str(at + 1)
+
+
+def _whole_oligos(cells: list[str], alphabet: str) -> int:
+    """Count the cells that are oligos, well spelt or not, rather than prose that quotes one."""
+    return sum(
+        likeness(cell, alphabet) == Likeness.OLIGO
+        or (holds_oligo(cell, alphabet) and not _is_prose(cell, alphabet))
+        for cell in cells
+    )
+
+
+def _is_prose(cell: str, alphabet: str) -> bool:
+    words = [word.strip(".,;:()") for word in cell.split()]
+    words = [word for word in words if word.isalpha() and not word.isupper()]
+    return any(letters_in(word, alphabet) is None and not _is_tag(word) for word in words)
+
+
+def _is_tag(word: str) -> bool:
+    return titles.is_role(word) or titles.is_oligo_title(word) or holds_oligo(word, "dna")
+
+
+def _mostly_short(cells: list[str], alphabet: str) -> bool:
+    found = [likeness(cell, alphabet) for cell in cells]
+    return 2 * sum(map(bool, found)) > len(cells) and max(found) >= Likeness.SHORT
+
+
+def _under_header(
+    header: Row, cells: dict[int, list[str]], long: list[int], short: list[int], alphabet: str
+) -> list[int]:
+    exact = [at for at in cells if titles.is_sequence_title(header.cell(at))]
+    if alphabet == "bytes":
+        return exact
+    hinted = [at for at in cells if titles.is_oligo_title(header.cell(at))]
+    names = [at for at in cells if titles.is_name_title(header.cell(at))]
+    if alphabet == "protein" and (exact or hinted):  # words in capitals prove little
+        long = [at for at in long if at in hinted or titles.name_rank(header.cell(at)) is None]
+    found = {at for at in long if at not in names}
+    for at in hinted:
+        best = max(likeness(cell, alphabet) for cell in cells[at])
+        is_name = titles.name_rank(header.cell(at)) is not None and bool({*long, *exact} - {at})
+        if best == Likeness.OLIGO or (at in short and not is_name) or (best and at in exact):
+            found.add(at)
+    unnamed = [at for at in short if at not in names]
+    return sorted(found) or exact or long or unnamed[-1:]
+
+
+def _without_header(
+    cells: dict[int, list[str]], long: list[int], short: list[int], alphabet: str
+) -> list[int]:
+    if len(cells) == 1:
+        return list(cells)
+    if alphabet == "dna" and long:
+        return long
+    if alphabet == "dna" and short and min(cells) not in short:
+        return short
+    return long + short if len(long + short) == 1 else []
+
+
+def _is_derived(header: Row, body: list[Row], at: int, oligos: list[int], alphabet: str) -> bool:
+    """Tell whether a column says that it turns another one round, and does."""
+    title = header.cell(at)
+    is_backwards = titles.direction_in(title) == "3"
+    if alphabet != "dna" or not (is_backwards or "compl" in title.lower() or title.upper() == "RC"):
+        return False
+
+    def letters(row: Row, column: int) -> bytes:
+        return fold(letters_in(row.cell(column), alphabet) or "", alphabet)
+
+    def is_turned(row: Row, other: int) -> bool:
+        own, theirs = letters(row, at), letters(row, other)
+        return own in (b"", theirs[::-1], *(theirs.translate(COMPLEMENT)[::s] for s in (1, -1)))
+
+    return any(all(is_turned(row, other) for row in body) for other in oligos if other != at)
+
+
+def _holds_roles(title: str, cells: list[str]) -> bool:
+    is_titled = titles.title_of(title).endswith(("direction", "orientation", "type", "role"))
+    is_mostly = 2 * sum(map(titles.is_role, cells)) > len(cells)
+    return is_mostly or (is_titled and any(map(titles.role_in, cells)))
+
+
+def _own_names(header: Row, oligos: list[int], others: list[int]) -> dict[int, int]:
+    """Pair each column of oligos with a column of names just before it, if all have one."""
+    pairs = {
+        at: at - 1
+        for at in oligos
+        if at - 1 in others
+        and (titles.is_name_title(header.cell(at - 1)) or titles.role_in(header.cell(at - 1)))
+    }
+    return pairs if len(pairs) == len(oligos) > 1 else {}
+
+
+def _name_column(header: Row, others: list[int], oligos: list[int], role: int | None) -> int | None:
+    if not header.cells:
+        return others[0] if others else None
+    if any(titles.role_in(header.cell(at)) for at in oligos) and len(oligos) > 1:
+        others = [at for at in others if not titles.role_in(header.cell(at))]
+    ranks = {at: rank for at in others if (rank := titles.name_rank(header.cell(at))) is not None}
+    if ranks:
+        return min(ranks, key=ranks.__getitem__)
+    sets = [at for at in others if titles.is_assay_title(header.cell(at))]
+    rest = [at for at in others if at != role] or others
+    if sets or len(rest) == 1:
+        return (sets or rest)[0]
+    has_sequence = any(titles.is_sequence_title(header.cell(at)) for at in oligos)
+    return rest[0] if rest and oligos and rest[0] < oligos[0] and not has_sequence else None

@@ -1,0 +1,137 @@
+"""What a cell or a word looks like, before anything says what it is.
+
+Most words are IUPAC codes, and every word is a peptide. So the share of plain bases counts, and in
+`protein`, capitals.
+"""
+
+import functools
+import re
+from enum import IntEnum
+
+from pmwed_slp._readers.patterns.notation import Unreadable, read_oligo
+from pmwed_slp._readers.patterns.reading import Reading, bare_letters, is_plain, shortened
+from pmwed_slp._readers.patterns.titles import is_known_title
+
+_SHORTEST_OLIGO = 12
+_SHORTEST_PEPTIDE = 8
+_SHORTEST_GUESSED = 4  # shorter words may well be names, like F and R
+PLAIN_OLIGO = re.compile(f"[ACGT]{{{_SHORTEST_OLIGO},}}")  # most are, and need no more judging
+_NONE = re.compile(
+    r"[-\u2010-\u2015\u2212_./?*x0 ]*|#?n[./ ]?[ad]\.?|nan|null|nil|none|no|no probe|tb[ad]|missing"
+    r"|unknown|empty|sybr(?: green)?|not (?:used|applicable|available)|\(none\)|keine?|aucune?",
+    re.IGNORECASE,
+)
+_AMID_BASES = re.compile(r"[\s+*]|(?<![a-z])[rmd](?=[ACGTU])|[(\[/][^()\[\]/]{1,12}[)\]/]")
+_IS_BASE = bytes(byte in b"ACGTUacgtu" for byte in range(256))
+
+
+class Likeness(IntEnum):
+    OTHER = 0
+    LETTERS = 1  # can be read as a pattern, as TAT and SYBR can
+    SHORT = 2  # more like a pattern than a word, but too short to be sure
+    OLIGO = 3
+
+
+def letters_in(text: str, alphabet: str) -> str | None:
+    """Return the letters of a text that can be read as one pattern."""
+    if alphabet == "bytes" or (text.isascii() and is_plain(text.encode(), alphabet)):
+        return text
+    if alphabet == "protein":
+        bare = bare_letters(text)
+        return bare if re.fullmatch(r"[A-Za-z*]*", bare) else None
+    return _ordered_letters(text)
+
+
+@functools.lru_cache(1 << 12)
+def _ordered_letters(text: str) -> str | None:
+    try:
+        return read_oligo(text).letters
+    except Unreadable:
+        return None
+
+
+def likeness(text: str, alphabet: str) -> Likeness:
+    if alphabet == "dna" and PLAIN_OLIGO.fullmatch(text):
+        return Likeness.OLIGO
+    letters = None if text.isdigit() and alphabet != "bytes" else letters_in(text, alphabet)
+    if not letters:
+        return Likeness.OTHER
+    if len(letters) < _SHORTEST_GUESSED:
+        return Likeness.LETTERS
+    if alphabet == "bytes":
+        return Likeness.SHORT
+    if alphabet == "protein":
+        if not letters.isupper():
+            return Likeness.LETTERS
+        return Likeness.OLIGO if len(letters) >= _SHORTEST_PEPTIDE else Likeness.SHORT
+    share = sum(map(letters.upper().count, "ACGTUN")) / len(letters)
+    if len(letters) >= _SHORTEST_OLIGO and share >= (0.3 if letters.isupper() else 0.6):
+        return Likeness.OLIGO
+    return Likeness.SHORT if share >= (0.6 if letters.isupper() else 0.85) else Likeness.LETTERS
+
+
+def holds_oligo(text: str, alphabet: str) -> bool:
+    """Tell whether an oligo is anywhere in a text, be it misspelt or amid prose."""
+    if alphabet == "bytes" or len(text) < _SHORTEST_PEPTIDE:
+        return False
+    if alphabet == "protein":
+        return bool(re.search("[A-Z]{12}", text)) or likeness(text, alphabet) == Likeness.OLIGO
+    if PLAIN_OLIGO.search(text):
+        return True
+    if any(likeness(part, alphabet) == Likeness.OLIGO for part in [text, *_long_words(text)]):
+        return True
+    for squeezed in (text, _AMID_BASES.sub("", text), _AMID_BASES.sub("", text).replace("-", "")):
+        bases = squeezed.encode("ascii", "replace").translate(_IS_BASE)
+        starts = range(len(bases) - _SHORTEST_OLIGO + 1)
+        if any(bases.count(0, at, at + _SHORTEST_OLIGO) <= 1 for at in starts):
+            return True
+    return False
+
+
+def is_surely_pattern(text: str, alphabet: str) -> bool:
+    """Tell a pattern from a header in capitals, such as START, RIGHT or PEPTIDE."""
+    if holds_oligo(text, alphabet) and not (alphabet == "protein" and is_known_title(text)):
+        return True
+    if likeness(text, alphabet) < Likeness.SHORT:
+        return False
+    if alphabet != "dna":
+        return not is_known_title(text)
+    return not text.isalpha() or 5 * sum(map(text.upper().count, "ACGTU")) >= 4 * len(text)
+
+
+def is_misspelt(text: str, alphabet: str) -> bool:
+    """Tell whether a text that cannot be read was meant as a pattern, and not as a note."""
+    letters = [letter for letter in text if letter.isalpha()]
+    if alphabet == "protein":
+        return len(letters) > 2 and "".join(letters).isupper()
+    bases = sum(letter in "ACGTUNacgtun" for letter in letters)
+    return holds_oligo(text, alphabet) or (len(letters) > 2 and 3 * bases >= 2 * len(letters))
+
+
+def is_none(text: str, alphabet: str) -> bool:
+    return not text or (alphabet != "bytes" and bool(_NONE.fullmatch(text)))
+
+
+def may_be_several(text: str, alphabet: str) -> bool:
+    """Tell whether white space in a pattern may be what parts two oligos."""
+    if alphabet != "dna" or len(words := text.split()) < 2:
+        return False
+    for parts in (words, re.split(r"\s{2,}|[\t\n]", text)):
+        if sum(likeness(part, alphabet) == Likeness.OLIGO for part in parts) > 1:
+            return True
+    # Among groups of one size, a shorter one ends an oligo.
+    sizes = [len(word) for word in words]
+    short = [at for at, size in enumerate(sizes[:-1]) if size != sizes[0]]
+    if len(short) != 1 or sizes[short[0]] > sizes[0] or not "".join(words).isalpha():
+        return False
+    return min(sum(sizes[: short[0] + 1]), sum(sizes[short[0] + 1 :])) >= 15
+
+
+def remark_if_several(reading: Reading, line: int | None, name: str, text: str) -> None:
+    if may_be_several(text, reading.alphabet):
+        kind = "searched as one pattern, though its parts may be oligos of their own"
+        reading.remark(kind, line, repr(name or shortened(text)))
+
+
+def _long_words(text: str) -> list[str]:
+    return re.findall(f"[A-Za-z]{{{_SHORTEST_OLIGO},}}", text)

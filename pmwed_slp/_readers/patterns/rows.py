@@ -1,0 +1,107 @@
+"""The patterns in one row of a table, with their names and what the row says of their roles."""
+
+import re
+from collections.abc import Iterator
+
+from pmwed_slp._files.cells import Row
+from pmwed_slp._readers.patterns import titles
+from pmwed_slp._readers.patterns.columns import Columns, shown_column
+from pmwed_slp._readers.patterns.doubts import several
+from pmwed_slp._readers.patterns.likeness import (
+    Likeness,
+    holds_oligo,
+    is_misspelt,
+    is_none,
+    letters_in,
+    likeness,
+    may_be_several,
+)
+from pmwed_slp._readers.patterns.reading import Entry, Reading
+
+_TAG = r"([A-Za-z][\w .-]{0,30}?) ?[:=]\s*|([A-Za-z]+\d?)(?:[-,] ?| (?=5\W)| (?=\w{12}))"
+_BETWEEN_OLIGOS = r"\s*(?:[\n;]|,(?![^()\[\]]*[)\]])| / | or | and )\s*|\s+(?=\w+ ?:)"
+
+
+def row_entries(
+    reading: Reading, header: Row, columns: Columns, row: Row, name_above: str
+) -> Iterator[Entry]:
+    name = "" if columns.name is None else row.cell(columns.name)
+    role = "" if columns.role is None else row.cell(columns.role)
+    for at in _searched(reading, columns, row):
+        reading.columns[shown_column(header, at)] = None
+        title = " ".join(header.cell(at).split())
+        is_main = titles.title_of(title) in ("sequence", "seq") and header.cells.count(title) == 1
+        is_alone = at in columns.oligos and (is_main or len(columns.oligos) == 1)
+        place = columns.oligos.index(at) + 1 if at in columns.oligos else f"column{at + 1}"
+        own = name if is_alone or not name else f"{name}_{title or place}"
+        if at in columns.own_names:
+            own = row.cell(columns.own_names[at]) or own
+            title = title if titles.role_in(title) else header.cell(columns.own_names[at])
+        parts = _parts(reading, row.line, row.cells[at])
+        for number, (tag, text) in enumerate(parts, 1):
+            suffix = tag or (str(number) if own and len(parts) > 1 else "")
+            stem = own or (name_above if tag else "")
+            entry = reading.entry(row.line, "_".join(filter(None, [stem, suffix])), text)
+            said = tag if titles.role_in(tag) else ""
+            if is_alone and (len(parts) == 1 or titles.role_in(role)):
+                yield entry._replace(hint=said or role)
+            elif titles.role_in(role) and title and not titles.is_oligo_title(title):
+                yield entry._replace(hint=role, assay=title)  # a column per assay
+            else:
+                yield entry._replace(hint=said or title, row=name)
+
+
+def _searched(reading: Reading, columns: Columns, row: Row) -> Iterator[int]:
+    """Yield the columns whose cells are patterns, and remark on other cells that might be."""
+    alphabet = reading.alphabet
+    for at, cell in enumerate(row.cells):
+        if at in columns.skipped or is_none(cell, alphabet):
+            continue
+        if at in columns.oligos:
+            if not _is_note(cell, alphabet, at in columns.long):
+                yield at
+            elif any(not is_none(row.cell(it), alphabet) for it in columns.oligos if it != at):
+                reading.passed_over(row.line, cell)
+        elif holds_oligo(cell, alphabet) and cell not in map(row.cell, columns.oligos):
+            is_whole = alphabet == "dna" and likeness(cell, alphabet) == Likeness.OLIGO
+            if is_whole and at != columns.name:
+                yield at
+            else:
+                reading.not_searched(row.line, cell)
+
+
+def _is_note(cell: str, alphabet: str, among_oligos: bool) -> bool:
+    """Tell whether a cell in a column of patterns is something else, such as "see text"."""
+    if alphabet == "bytes":
+        return False
+    found = likeness(cell, alphabet)
+    if found == Likeness.LETTERS and alphabet == "dna":
+        return among_oligos and len(cell) < 10 and bool(cell.upper().strip("ACGTU"))
+    return not found and not is_misspelt(cell, alphabet)
+
+
+def _parts(reading: Reading, line: int, cell: str) -> list[tuple[str, str]]:
+    """Return a cell's oligos, each with the tag before it, as in "F: ACGT; R: TTGA"."""
+    if reading.alphabet != "dna" or cell.isalpha():
+        return [("", cell)]
+    whole = _tagged(cell)
+    if letters_in(whole[1], "dna"):
+        if may_be_several(whole[1], "dna") and not re.search(r"3\W\s+5\W", cell):
+            raise several(reading, line, cell)
+        if re.fullmatch(r"[A-Za-z]{1,11}\s+[A-Za-z]{12,}", whole[1]):
+            reading.remark("read as letters, and not as a name", line, repr(whole[1].split()[0]))
+        return [whole]
+    pieces = re.split(rf"{_BETWEEN_OLIGOS}|(?<=3['\u2032\u2019])\s+(?=5)", cell)
+    parts = [_tagged(piece) for piece in pieces if piece]
+    if all(holds_oligo(text, "dna") and not may_be_several(text, "dna") for _, text in parts):
+        return parts
+    return [whole]
+
+
+def _tagged(text: str) -> tuple[str, str]:
+    found = re.match(_TAG, text)
+    if found is None:
+        return "", text
+    tag = found[1] or found[2]
+    is_tag = not holds_oligo(tag, "dna") if found[1] else titles.is_role(tag)
+    return (tag, text[found.end() :]) if is_tag else ("", text)

@@ -1,0 +1,155 @@
+"""What the words of a header, or of an oligo's name, say: a kind of column, a role, a direction."""
+
+import functools
+import re
+import unicodedata
+from typing import NamedTuple
+
+FORWARD, REVERSE, PROBE = "forward", "reverse", "probe"
+
+_ROLE_WORDS = {
+    FORWARD: "forward|forw|fwd|for|fw|fp|left|sense|sens|upstream|upper|vorwarts|directo|direct",
+    REVERSE: "reverse|revers|reverso|rev|rvs|rv|rp|right|antisense|antisens|downstream|lower"
+    "|ruckwarts|inverso|inverse",
+    PROBE: "probes?|prb|pr|pb|sonde|sonda|taqman|internal",
+}
+_ROLE_LETTERS = {"f": FORWARD, "r": REVERSE, "p": PROBE}
+_OLIGO = "primers?|oligos?|oligonucleotides?|amorces?|cebador(?:es)?"
+_DIRECTION = re.compile(r"\(.*?\)|\[.*?\]|[53]\W*(to)?\W*[35]\W*")
+_SEQUENCE = re.compile(r"((primer|oligo|probe|dna) ?)?(seq|sequences?|sequenz)|patterns?")
+_MAYBE_SEQUENCE = re.compile(
+    rf"seq|secuencia|{_OLIGO}|guide|spacer|rna\b|peptide|motif|barcode|adapter|bases|query"
+)
+_NAMES = [  # the first that fits a header wins
+    re.compile(pattern)
+    for pattern in (
+        r"((primer|oligo|probe|pattern|seq|sequence) ?)?(names?|nom|nombre)",
+        r"((primer|oligo|probe|pattern|seq|sequence) ?)?id|identifier",
+        r".*\bname\b.*",
+        r"primers?|oligos?|probes?|.*\bid\b.*",
+        r"label|assay|target|gene",
+        r"designation|bezeichnung",
+    )
+]
+_ASSAY = re.compile(r"(assay|amplicon|(primer )?(set|pair))( name| id)?")
+_TARGET = re.compile(r"(target|gene|target gene|gene target|locus|marker|region|virus)( name)?")
+# Between the digits: primes and arrows in any code page, which may end in an ASCII letter.
+_FROM_END_TO_END = re.compile(
+    r"(?<![\d.])([35])((?:[^\w.,]|_|[^\0-~]\w?|to|prime|end){1,12})(?!\1)[35](?!\d)", re.IGNORECASE
+)
+
+
+class Named(NamedTuple):
+    """A name such as N1-F2, around its role."""
+
+    stem: str
+    role: str
+    suffix: str
+    is_set_off: bool  # unlike the F of 515F
+
+
+@functools.lru_cache(1 << 10)
+def title_of(cell: str) -> str:
+    """Return a header's words, in lower case and without accents, units or direction."""
+    return " ".join(_words(_DIRECTION.sub(" ", cell.lower())))
+
+
+def is_sequence_title(cell: str) -> bool:
+    return bool(_SEQUENCE.fullmatch(title_of(cell)))
+
+
+def is_oligo_title(cell: str) -> bool:
+    """Tell whether a header may stand above oligos."""
+    title = title_of(cell)
+    if is_name_title(cell) or len(title.split()) > 5:
+        return False
+    return bool(_SEQUENCE.fullmatch(title) or _MAYBE_SEQUENCE.search(title) or role_in(cell))
+
+
+def name_rank(cell: str) -> int | None:
+    """Return how surely a header stands above names; 0 is surest."""
+    return next((rank for rank, name in enumerate(_NAMES) if name.fullmatch(title_of(cell))), None)
+
+
+def is_name_title(cell: str) -> bool:
+    return name_rank(cell) in (0, 1, 2) or title_of(cell).endswith(" id")
+
+
+def is_assay_title(cell: str) -> bool:
+    return bool(_ASSAY.fullmatch(title_of(cell)))
+
+
+def is_target_title(cell: str) -> bool:
+    return bool(_TARGET.fullmatch(title_of(cell)))
+
+
+def is_known_title(cell: str) -> bool:
+    return is_oligo_title(cell) or name_rank(cell) is not None or is_assay_title(cell)
+
+
+def direction_in(text: str) -> str | None:
+    """Return "5" or "3", the end from which a header says that its oligos are written."""
+    found = _FROM_END_TO_END.search(text)
+    return found[1] if found else None
+
+
+@functools.lru_cache(1 << 10)
+def role_in(text: str) -> str | None:
+    """Return the one role that a header, or a cell such as "Fwd primer", names."""
+    words = _words(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower())
+    if {"loop", "complement"} & set(words):
+        return None
+    if words == ["b3"]:  # LAMP's outer primers are F3 and B3
+        return REVERSE
+    words = [re.sub(rf"(?:{_OLIGO}|seq|sequence)?\d*$", "", word) for word in words]
+    words = [word for word in words if word]
+    roles = {_role_of_word(word) for word in words if word != "for" or len(words) == 1}
+    if "anti" in words:
+        roles = {REVERSE if role == FORWARD else role for role in roles}
+    if roles <= {None} and len(words) <= 2:
+        roles = {_ROLE_LETTERS.get(word) for word in words}
+    roles.discard(None)
+    return PROBE if PROBE in roles and len(roles) < 3 else roles.pop() if len(roles) == 1 else None
+
+
+def is_role(text: str) -> bool:
+    """Tell whether a text says no more than a role."""
+    return bool(re.fullmatch(rf"(?i)({_ANY_ROLE}|[frp]) ?\d?([ _-]({_OLIGO}) ?\d?)?", text))
+
+
+_ANY_ROLE = "|".join(_ROLE_WORDS.values())
+_END_OF_WORD = r"(\d*[a-z]?(?:[-_. (#].*)?)"
+_PLACES_OF_ROLES = [  # the surest first; the stem is as long as it can be
+    rf"(.*)_(LEFT|RIGHT|PROBE){_END_OF_WORD}",
+    rf"(?i)(.*)[-_. ]\(?({_ANY_ROLE}|[frp])(\d*\)?(?:[-_. ]?(?:{_OLIGO}))?)",
+    rf"(?i)(.*)[-_. ]({_ANY_ROLE})(\d*(?:[-_. (#].*)?)",
+    r"(?i)(.*)[-_. ]([frp])((?:\d+[a-z]?)?(?:[-_. (#].*)?)",
+    rf"(?i)()({_ANY_ROLE}|[frp])(\d*(?:[-_. #].*)?)",
+    r"(.*?)((?i:forward|reverse|fwd|rev|fw|rv|probe)|For|[FRP]|(?<=\d)[frp])(\d*(?:[_ (#].*)?)",
+]
+
+
+def named_role(name: str) -> Named | None:
+    if lamp := re.fullmatch(r"(?i)(?:(.*)[-_. ])?(B3|[FB]IP|L[FB]|Loop.*)", name):
+        return Named(lamp[1] or "", REVERSE, "3", True) if lamp[2].upper() == "B3" else None
+    for number, place in enumerate(_PLACES_OF_ROLES):
+        if found := re.fullmatch(place, name):
+            stem, word, suffix = found[1].rstrip("-_. "), found[2].lower(), found[3]
+            role = _role_of_word(word) or _ROLE_LETTERS[word]
+            suffix = re.sub(f"(?i){_OLIGO}", "", suffix).strip("-_. ()")
+            if not stem and not suffix.isdigit():  # the role stands first
+                stem, suffix = suffix, ""
+            is_scheme = found[2] in ("LEFT", "RIGHT", "PROBE")  # its suffixes mark alternatives
+            return Named(stem, role, "" if is_scheme else suffix, number < 5)
+    return None
+
+
+def _role_of_word(word: str) -> str | None:
+    return next((role for role, words in _ROLE_WORDS.items() if re.fullmatch(words, word)), None)
+
+
+def _words(text: str) -> list[str]:
+    letters = (
+        each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each)
+    )
+    return re.findall(r"[^\W_]+", "".join(letters))
