@@ -83,7 +83,7 @@ request = together(
         "--file",
         type=PATH,
         metavar="FILE",
-        help="Patterns: FASTA, FASTQ, one per line, primer BED, CSV, TSV or .slp.",
+        help="Patterns: FASTA, FASTQ, one per line, primer BED, CSV, TSV, Excel or .slp.",
     ),
     click.option("-k", metavar="K", default="0", help="The most a hit may cost.  [default: 0]"),
     _cost("--substitution", "Cost of a substitution; inf forbids an edit.  [default: 1]"),

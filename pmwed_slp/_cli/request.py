@@ -14,7 +14,7 @@ from pmwed_slp._cli.messages import Advance, progress, say
 from pmwed_slp._collection.collection import Collection, Searchable, load
 from pmwed_slp._costs import Costs
 from pmwed_slp._errors import FileError, UsageError
-from pmwed_slp._readers.patterns.reader import clean_pattern, read_patterns
+from pmwed_slp._readers.patterns.oligos import clean_patterns
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
 from pmwed_slp._store.container import is_index
@@ -158,9 +158,11 @@ def _patterns(index: Searchable, texts: Sequence[str], file: str | None) -> dict
         _, rules, names = read_slp(file, index.alphabet)
         return dict(zip(names, index.fragments(rules), strict=True))
     if file is None:
-        patterns = {text: clean_pattern(text, index.alphabet) for text in texts}
+        patterns = clean_patterns(texts, index.alphabet, say)
     else:
-        patterns = read_patterns(file, index.alphabet)
+        from pmwed_slp._readers.patterns.reader import read_patterns
+
+        patterns = read_patterns(file, index.alphabet, say)
     if not all(letters.isascii() for letters in patterns.values()):
         say("a pattern is not ASCII: positions and edits count bytes of UTF-8, not characters")
     return patterns
