@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from pmwed_slp._errors import FileError, UsageError
 from pmwed_slp._output.controls import for_terminal
 from pmwed_slp._store.atomic import check_destination, replacing
+from pmwed_slp._store.descriptors import descriptor_named
 
 STANDARD = "-"
 
@@ -21,6 +22,8 @@ def index_path(name: str) -> str:
 
 
 def is_terminal(output: str) -> bool:
+    if named := descriptor_named(output):
+        return named.is_ours and os.path.exists(output) and os.isatty(named.number)
     return output == STANDARD and sys.stdout is not None and sys.stdout.isatty()
 
 
@@ -32,6 +35,9 @@ def check_output(output: str, inputs: Iterable[str | None], overwrite: bool = Tr
         if os.path.isfile(name) and os.path.isfile(output) and os.path.samefile(name, output):
             raise UsageError(f"{output} is both an input and the output. Choose another name")
     check_destination(output, overwrite)
+    named = descriptor_named(output)
+    if named and named.is_ours and not os.get_inheritable(named.number):  # this program opened it
+        raise FileError(f"cannot write {output}: it is not open. Give the name of a file")
 
 
 def check_text_output(output: str, inputs: Iterable[str | None]) -> None:
@@ -49,10 +55,16 @@ def refuse_terminal(output: str) -> None:
 
 
 @contextlib.contextmanager
-def opened(output: str, overwrite: bool = True) -> Iterator[BinaryIO]:
-    """Yield standard output, or a file that appears only once it is whole."""
+def opened(output: str, overwrite: bool | None = None) -> Iterator[BinaryIO]:
+    """Yield standard output, or a file that appears only once it is whole.
+
+    `overwrite` is given for an index, whose writers take turns. Results wait for nobody.
+    """
     if output != STANDARD:
-        with replacing(output, overwrite) as stream:
+        is_result = overwrite is None
+        with replacing(
+            output, is_result or bool(overwrite), None if is_result else lambda: None
+        ) as stream:
             yield stream
         return
     if sys.stdout is None:

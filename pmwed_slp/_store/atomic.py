@@ -2,12 +2,12 @@
 
 The writer of NAME holds an flock on `.NAME.lock`, fills `.NAME.partial`, syncs it and renames it.
 Both names are fixed, so the next writer clears away what a killed one left. The kernel drops the
-lock of a dead process, so it is never stale. Readers need no lock.
+lock of a dead process, so it is never stale. Readers need no lock. A writer that does not build on
+the old file can do without one too, and then fills a partial file of a name of its own.
 """
 
 import contextlib
 import errno
-import fcntl
 import hashlib
 import io
 import os
@@ -18,6 +18,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from pmwed_slp._errors import FileError
+from pmwed_slp._store.descriptors import check_writable, is_written_directly, open_directly
+from pmwed_slp._store.locks import NoLock, acquire
 
 _LONGEST_NAME = 200  # bytes; leaves room for the suffixes on common file systems
 _REMEDIES = {
@@ -27,7 +29,7 @@ _REMEDIES = {
     errno.ENOENT: "Create its folder first",
     errno.EISDIR: "Give the name of a file",
     errno.ENOLCK: "Write to a file system that has locks",
-    errno.ENOSYS: "Write to a file system that has locks",
+    errno.EBADF: "Open that stream for writing, or give the name of a file",
 }
 
 _holders: dict[Path, int] = {}  # for each target that this process has locked, the thread
@@ -36,23 +38,25 @@ _holders_guard = threading.RLock()
 
 @contextlib.contextmanager
 def replacing(
-    path: str | os.PathLike[str], overwrite: bool, on_wait: Callable[[], None] = lambda: None
+    path: str | os.PathLike[str],
+    overwrite: bool,
+    on_wait: Callable[[], None] | None = lambda: None,
 ) -> Iterator[BinaryIO]:
     """Yield a stream whose content takes the place of `path` if the block ends without error.
 
-    A link stays a link, and a replaced file keeps its permissions. Pipes and devices cannot be
-    replaced, so they are written directly.
+    A link stays a link, and a replaced file keeps its permissions. Open streams, pipes and devices
+    are written directly. With None for `on_wait`, no lock delays or fails the write.
     """
-    if _is_pipe_or_device(path):
+    if is_written_directly(path):
         with _reporting(path):
-            direct = _Output(os.open(path, os.O_WRONLY), path)
+            direct = _Output(open_directly(path), path)
         with io.BufferedWriter(direct) as stream:
             yield stream
         return
-    with locked(path, on_wait) as target:
+    with _claimed(path, on_wait) as (target, claim):
         check_destination(path, overwrite)
-        partial = _beside(target, "partial")
-        with _while_held(target, path):
+        partial = _beside(claim, "partial")
+        with _while_held(claim, path):
             # A leftover may be a second name of the target, so it must not be truncated.
             _remove(partial)
             raw = _Output(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666), path)
@@ -64,13 +68,13 @@ def replacing(
             with _reporting(path):
                 stream.flush()
                 os.fsync(raw.fileno())
-            with _while_held(target, path):
+            with _while_held(claim, path):
                 _rename(partial, target, overwrite)
             _sync_folder(target.parent)
         finally:
             with contextlib.suppress(OSError):
                 raw.close()
-            with contextlib.suppress(OSError), _while_held(target, path):
+            with contextlib.suppress(OSError), _while_held(claim, path):
                 partial.unlink(missing_ok=True)
 
 
@@ -80,22 +84,24 @@ def filling(path: str | os.PathLike[str]) -> Iterator[Path]:
 
     No system call swaps two full folders everywhere, so `path` must be new or empty.
     """
-    with locked(path) as target:
-        partial = _beside(target, "partial")
-        with _while_held(target, path):
+    with _claimed(path, lambda: None) as (target, claim):
+        partial = _beside(claim, "partial")
+        with _while_held(claim, path):
             if target.exists() and any(target.iterdir()):
                 raise FileError(f"{path} is not empty. Choose a new folder")
             _remove(partial)
             partial.mkdir()
         yield partial
-        with _while_held(target, path):
+        with _while_held(claim, path):
             os.replace(partial, target)
         _sync_folder(target.parent)
 
 
 def check_destination(path: str | os.PathLike[str], overwrite: bool) -> None:
     """Raise what `replacing` would raise at once, so that long work need not come first."""
-    if _is_pipe_or_device(path):
+    if is_written_directly(path):
+        with _reporting(path):
+            check_writable(path)
         return
     target = Path(os.path.realpath(path))
     with _reporting(path):
@@ -120,20 +126,32 @@ def locked(
 
     The thread that holds the lock may take it again.
     """
-    target = Path(os.path.realpath(path))
+    with _claimed(path, on_wait, needs_lock=True) as (target, _):
+        yield target
+
+
+@contextlib.contextmanager
+def _claimed(
+    path: str | os.PathLike[str], on_wait: Callable[[], None] | None, needs_lock: bool = False
+) -> Iterator[tuple[Path, Path]]:
+    """Yield the path behind any links, and the one after which to name temporary files."""
+    claim = target = Path(os.path.realpath(path))
     if _holders.get(target) == threading.get_ident():
-        yield target
+        yield target, claim
         return
-    with _reporting(path):
-        if not target.name:
-            raise _os_error(errno.EISDIR)
-        descriptor = _acquire(_beside(target, "lock"), on_wait)
-    try:
-        _holders[target] = threading.get_ident()
-        yield target
-    finally:
-        _release(target)
-        os.close(descriptor)
+    with contextlib.ExitStack() as stack:
+        with _reporting(path):
+            if not target.name:
+                raise _os_error(errno.EISDIR)
+            try:
+                stack.callback(os.close, acquire(_beside(target, "lock"), on_wait))
+            except OSError as error:
+                if needs_lock or not (on_wait is None or isinstance(error, NoLock)):
+                    raise
+                claim = target.with_name(f"{target.name}.{os.urandom(6).hex()}")
+        stack.callback(_release, claim)
+        _holders[claim] = threading.get_ident()
+        yield target, claim
 
 
 def discard_unfinished() -> None:
@@ -141,30 +159,6 @@ def discard_unfinished() -> None:
     with _holders_guard:
         for target in list(_holders):
             _remove_own_files(target)
-
-
-def _acquire(lock: Path, on_wait: Callable[[], None]) -> int:
-    while True:
-        try:
-            descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
-        except PermissionError:
-            if not lock.exists():
-                raise
-            descriptor = os.open(lock, os.O_RDONLY | os.O_NOFOLLOW)  # another user's
-        try:
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                on_wait()
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-            # A holder removes the file before it lets go, and a lock on a removed file is void.
-            with contextlib.suppress(FileNotFoundError):
-                if os.path.samestat(os.fstat(descriptor), lock.stat()):
-                    return descriptor
-        except BaseException:
-            os.close(descriptor)
-            raise
-        os.close(descriptor)
 
 
 def _release(target: Path) -> None:
@@ -202,10 +196,6 @@ def _beside(target: Path, kind: str) -> Path:
     name = os.fsencode(target.name)
     stem = target.name if len(name) <= _LONGEST_NAME else hashlib.sha256(name).hexdigest()
     return target.with_name(f".{stem}.{kind}")
-
-
-def _is_pipe_or_device(path: str | os.PathLike[str]) -> bool:
-    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
 def _copy_permissions(target: Path, descriptor: int) -> None:

@@ -4,7 +4,9 @@ LZMA2 is the smallest but slow, so only small blocks try it. A block never decom
 than the size stated beside it, which the container has bounded.
 """
 
+import contextlib
 import lzma
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import zstandard
@@ -31,6 +33,18 @@ def is_block(value: object) -> bool:
     )
 
 
+@contextlib.contextmanager
+def _telling_memory() -> Iterator[None]:
+    """zstandard has one class for all faults, so only the text tells a lack of memory."""
+    try:
+        yield
+    except zstandard.ZstdError as error:
+        if "allocation error" in str(error).lower():
+            raise MemoryError from None
+        raise
+
+
+@_telling_memory()
 def compress(data: bytes) -> Block:
     stored = {PLAIN: data}
     quick = zstandard.compress(data, 1)
@@ -58,6 +72,7 @@ def _lzma_filter(size: int) -> dict[str, int]:
     return {"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096)}
 
 
+@_telling_memory()
 def _from_zstd(block: Block) -> bytes | None:
     # zstandard allocates whatever size the frame claims.
     if zstandard.frame_content_size(block.stored) != block.size:
