@@ -4,6 +4,7 @@ The parse depends only on the letters, so joined grammars are the grammar of one
 holds the lock of its output from before it reads until the rename, so no other's records are lost.
 """
 
+import contextlib
 import os
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -48,7 +49,10 @@ def append(path: _Path, inputs: Sequence[_Path], notify: _Notify = _quiet, **rea
 
 def merge(paths: Sequence[_Path], output: _Path, force: bool, notify: _Notify = _quiet) -> None:
     """Write the records of several indexes, in order, to one. It may be one of them."""
-    with replacing(output, force, _waiting(output, notify)) as stream:
+    waiting = _waiting(output, notify)
+    is_input = os.path.realpath(output) in map(os.path.realpath, paths)
+    lock = locked(output, waiting) if is_input else contextlib.nullcontext()
+    with lock, replacing(output, force, waiting) as stream:
         load(list(paths)).write(stream)
 
 
