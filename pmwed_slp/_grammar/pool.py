@@ -14,7 +14,7 @@ import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._errors import DataError
-from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.arena import Arena, empty_grammar
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
 from pmwed_slp._grammar.rules import import_rules
@@ -32,10 +32,29 @@ class Handle:
         self.root = root
 
 
+class Frozen:
+    """The first symbols of an arena, which pickle without its spare room, as an Arena again."""
+
+    def __init__(self, arena: Arena, used: Ints) -> None:
+        self._parts = [array[:count] for array, count in zip(arena.grammar, used, strict=True)]
+
+    def __reduce__(self) -> tuple[Callable[..., Arena], tuple[list[Any]]]:
+        return _thawed, (self._parts,)
+
+
+def _thawed(parts: list[Any]) -> Arena:
+    used = np.array([len(part) for part in parts], np.int64)
+    arena = Arena(empty_grammar(*(used + 1)), used)
+    for array, part in zip(arena.grammar, parts, strict=True):
+        array[: len(part)] = part
+    return arena
+
+
 class Pool:
     def __init__(self, arena: Arena, roots: Ints, unchecked: str | None) -> None:
         """`unchecked` names the file that the grammar came from, if its parse is yet unproven."""
         self.arena, self.roots, self.unchecked = arena, roots, unchecked
+        self._root_room = roots  # `roots` is its beginning
         self.lock = threading.RLock()
         self.derived: dict[Any, Any] = {}  # whatever depends on the symbols' numbers
         self._handles: weakref.WeakSet[Handle] = weakref.WeakSet()
@@ -95,7 +114,22 @@ class Pool:
 
     def add_record(self, handle: Handle) -> None:
         with self.lock:
-            self.roots, self._kept = np.append(self.roots, handle.root), self.arena.used.copy()
+            count = len(self.roots)
+            if count == len(self._root_room):
+                self._root_room = np.append(self.roots, np.zeros(count + 1, np.int64))
+            self._root_room[count] = handle.root
+            self.roots, self._kept = self._root_room[: count + 1], self.arena.used.copy()
+
+    def frozen_records(self) -> tuple[Frozen, Ints]:
+        """Return the records' grammar and roots, to be pickled."""
+        with self.lock:
+            return Frozen(self.arena, self._kept), self.roots
+
+    def frozen_string(self, handle: Handle) -> tuple[Frozen, Ints]:
+        """Return the same for one string, with only the symbols that it reaches."""
+        text, arena = self.text(handle), Arena()
+        roots = arena.adopt(text.grammar, np.array([text.root]))
+        return Frozen(arena, arena.used), roots
 
     def _hold(self, roots: list[int]) -> list[Handle]:
         handles = [Handle(root) for root in roots]

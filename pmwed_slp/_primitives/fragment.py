@@ -1,14 +1,15 @@
 """The public handle on a string in an index: the operations of the PILLAR model."""
 
 import operator
-from collections.abc import Iterator
-from typing import overload
+from collections.abc import Callable, Iterator
+from typing import Any, overload
 
 import numpy as np
 
 from pmwed_slp._alphabets import FOLD, as_text, fold
-from pmwed_slp._arrays import letters_of
+from pmwed_slp._arrays import Ints, letters_of
 from pmwed_slp._errors import LimitError, PositionError, UsageError
+from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
 from pmwed_slp._grammar.pool import Handle, Pool
 from pmwed_slp._grammar.rules import export_rules, translated
@@ -84,6 +85,14 @@ class Fragment:
             self._pool.check_parse()
             ours = self._handle.root, self._start, self._end
             return self._pool.arena.grammar, ours, (other._handle.root, other._start, other._end)
+
+    def __reduce__(self) -> tuple[Callable[..., "Fragment"], tuple[Any, ...]]:
+        """Pickle the symbols that spell this string, and not its whole index."""
+        frozen = self._pool.frozen_string(self._whole())
+        return _unpickled, (self._alphabet, *frozen, self._pool.unchecked)
+
+    def __copy__(self) -> "Fragment":
+        return self
 
     def __len__(self) -> int:
         return self._end - self._start
@@ -191,6 +200,10 @@ class Fragment:
         return (
             range(first - theirs[1], last - theirs[1] + 1, step or 1) if first <= last else range(0)
         )
+
+
+def _unpickled(alphabet: str, arena: Arena, roots: Ints, unchecked: str | None) -> Fragment:
+    return Fragment._of(alphabet, Pool(arena, roots, unchecked), Handle(int(roots[0])))
 
 
 def folded(text: str | bytes, alphabet: str) -> bytes:

@@ -21,7 +21,7 @@ from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._files.text import decoded, lines_of, read_text
 from pmwed_slp._readers.formats import sample_of
 from pmwed_slp._readers.grammars.programs import TOO_LONG, Program, rule_lengths
-from pmwed_slp._records import Records
+from pmwed_slp._records.imported import imported_records
 from pmwed_slp._sources import MAX_LENGTH, Rules
 
 _NAME = r'[^\s="^#>%\u201c\u201d][^\s="^#\u201c\u201d]*+'
@@ -43,7 +43,7 @@ def read_slp(path: Pathlike, alphabet: str | None = None) -> tuple[str, Rules, l
     """Return the alphabet, the folded rules and the ids of the records."""
     program = parse_slp(read_text(path), shown_name(path))
     alphabet = alphabet or program.alphabet or ("dna" if program.census().is_dna else "bytes")
-    records = Records.plain(program.names, program.lengths, sample_of(str(path)))
+    records = imported_records(program.names, program.lengths, sample_of(str(path)))
     return alphabet, program.folded(alphabet), records.ids
 
 
