@@ -33,6 +33,7 @@ from pmwed_slp._readers.sequences.pieces import GAPS
 from pmwed_slp._readers.sequences.reader import SequenceReader
 from pmwed_slp._readers.survey import Survey
 from pmwed_slp._records import Records
+from pmwed_slp._records.imported import imported_records
 from pmwed_slp._search.options import thread_count
 
 _LOG = logging.getLogger("pmwed_slp")
@@ -171,7 +172,10 @@ def _with_imports(
     all_roots, tables, done = [], [], 0
     for program, sample, place in imported:
         all_roots += [roots[done:place], import_rules(arena, program.folded(alphabet))]
-        tables += [records.part(done, place), Records.plain(program.names, program.lengths, sample)]
+        tables += [
+            records.part(done, place),
+            imported_records(program.names, program.lengths, sample),
+        ]
         done = place
     tables.append(records.part(done, len(records)))
     return np.concatenate([*all_roots, roots[done:]]), Records.concatenate(tables)

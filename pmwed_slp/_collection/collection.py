@@ -16,6 +16,7 @@ from pmwed_slp._grammar.rules import export_rules
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._primitives.fragment import Fragment, folded
 from pmwed_slp._records import Records
+from pmwed_slp._records.growing import with_record
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.pattern_hits import ROWS_PER_BATCH, PatternHits
@@ -67,6 +68,11 @@ class Collection:
         arena.rest()
         self.alphabet, self.pool, self.records = alphabet, Pool(arena, roots, unchecked), records
         self._corpus: Corpus | None = None
+
+    def __reduce__(self) -> tuple[type["Collection"], tuple[object, ...]]:
+        with self.pool.lock:
+            grammar = self.pool.frozen_records()
+            return Collection, (self.alphabet, *grammar, self.records, self.pool.unchecked)
 
     @classmethod
     def from_sequences(
@@ -131,7 +137,7 @@ class Collection:
             if record.ids[0] in self.records:
                 raise UsageError(f"there is a record {record.ids[0]!r} already; use another name")
             self.pool.add_record(fragment._whole())
-            self.records, self._corpus = Records.concatenate([self.records, record]), None
+            self.records, self._corpus = with_record(self.records, name, len(fragment)), None
 
     def write(self, stream: BinaryIO, threads: int = 1) -> None:
         with self.pool.lock:
