@@ -8,7 +8,7 @@ from pmwed_slp._output.pretty import write_pretty
 from pmwed_slp._output.results import Results
 from pmwed_slp._output.sam import write_sam
 
-_PLAIN = {"tsv": write_tsv, "bed": write_bed, "paf": write_paf, "jsonl": write_jsonl}
+_PLAIN = {"tsv": write_tsv, "paf": write_paf, "jsonl": write_jsonl}
 
 
 def write_hits(
@@ -18,5 +18,7 @@ def write_hits(
         write_pretty(write, results, colour)
     elif format == "sam":
         write_sam(write, results, notify)
+    elif format == "bed":
+        write_bed(write, results, notify)
     else:
         _PLAIN[format](write, results)

@@ -1,5 +1,7 @@
 """The formats with one plain line per hit: TSV, JSON Lines, BED and PAF."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pmwed_slp._arrays import Strings
@@ -14,6 +16,7 @@ COST_TAG = b"wc:f:"  # SAM leaves tags with lower-case letters to their users
 NO_QUALITY = b"255"
 _LONGEST_BED_NAME = 255
 _HIGHEST_BED_SCORE = 1000
+_BED_HEADERS = ("track", "browser", "chrom")
 
 
 def write_tsv(write: Write, results: Results) -> None:
@@ -59,11 +62,21 @@ def write_jsonl(write: Write, results: Results) -> None:
         write_rows(write, fields)
 
 
-def write_bed(write: Write, results: Results) -> None:
+def write_bed(
+    write: Write, results: Results, notify: Callable[[str], None] = lambda message: None
+) -> None:
     """Write BED6. Its score is an integer up to 1000, so the cost is rounded up and capped."""
     names = ASCII.table(name or "." for name, _ in results.patterns)
     ids = NAME.table(name or "." for name in results.records.ids)
+    like_headers = [name.lower().startswith(_BED_HEADERS) for name in results.records.ids]
+    unsaid = np.array(like_headers) if any(like_headers) else None
     for batch in results.batches:
+        if unsaid is not None and len(skipped := batch.record[unsaid[batch.record]]):
+            notify(
+                "bedtools may skip rows that begin with track, browser or chrom, such as those of "
+                f"{results.records.ids[skipped[0]]!r}; rename these records to use them there"
+            )
+            unsaid = None
         fields = separated(
             Pick(ids, batch.record),
             batch.start,

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.colors import LogNorm
@@ -24,6 +25,7 @@ from matplotlib.transforms import Affine2D
 
 from pmwed_slp._assay.assessment import INTACT, MASKED, MUTATED, TRUNCATED, UNPLACED, Assessment
 from pmwed_slp._costs.amounts import shown
+from pmwed_slp._output.controls import as_hex
 from pmwed_slp._output.escaping import SCREEN
 
 MOST_PATTERNS = 300
@@ -32,6 +34,7 @@ _MOST_CELLS = 50  # a longer pattern is drawn in this many parts, without letter
 _MOST_COST_CLASSES = 4
 _LONGEST_NAME = 32
 _NOTABLE_PERCENT = 2
+_NOT_IN_XML = {code: as_hex(chr(code)) for code in (0xFFFE, 0xFFFF)}
 # Sizes in inches.
 _ROW, _CELL, _NAME_LETTER, _BAR, _SPACE, _TOP, _BOTTOM = 0.19, 0.115, 0.068, 2.0, 0.22, 1.25, 1.15
 _FIGURES, _NARROWEST = 0.5, 7.5
@@ -49,7 +52,8 @@ _INTACT_CLASS = ("cost 0", "#a6cee3")
 
 
 def draw(stream: BinaryIO, format: str, assessments: Sequence[Assessment], k: str) -> None:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    # The layout counts on the default style, and a matplotlibrc may ask for TeX or missing fonts.
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         metadata = {"Date": None} if format == "svg" else {}
         figure(assessments, k).savefig(stream, format=format, dpi=130, metadata=metadata)
@@ -98,7 +102,7 @@ def figure(assessments: Sequence[Assessment], k: str) -> Figure:
 
 
 def _label(assessment: Assessment) -> str:
-    name, half = SCREEN.cell(assessment.name).decode(), _LONGEST_NAME // 2
+    name, half = SCREEN.cell(assessment.name).decode().translate(_NOT_IN_XML), _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 

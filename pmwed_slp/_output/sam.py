@@ -25,6 +25,7 @@ from pmwed_slp._version import __version__
 MOST_HELD_ROWS = 1 << 18
 _UNMAPPED, _REVERSE, _SECONDARY = 0x4, 0x10, 0x100
 _LONGEST_REFERENCE = 2**31 - 1
+_LONGEST_OPERATION = 2**28 - 1  # of a CIGAR
 _LONGEST_READ_NAME = 254
 _NOT_IN_READ_NAME = re.compile(rb"[^!-?A-~]|^\*$")
 _NOT_IN_REFERENCE_NAME = re.compile(rb"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]|^[*=]")
@@ -77,6 +78,12 @@ def _check_fits(results: Results) -> None:
             f"record {results.records.ids[record]} is longer than the {_LONGEST_REFERENCE:,} "
             "letters that SAM allows; use --format paf"
         )
+    for name, letters in results.patterns:
+        if len(letters) > _LONGEST_OPERATION:
+            raise LimitError(
+                f"the pattern {name[:60]!r} is longer than the {_LONGEST_OPERATION:,} letters that "
+                "SAM allows in one CIGAR operation; use --format paf"
+            )
 
 
 def _legal_names(
