@@ -24,6 +24,7 @@ benchmark: $(VENV)/has-benchmark
 
 fuzz: $(VENV)/has-dev
 	$(RUN) tools.fuzz $(ARGS)
+	$(RUN) tools.fuzz_patterns $(ARGS)
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
