@@ -19,7 +19,7 @@ from typing import Any, BinaryIO
 
 from pmwed_slp._errors import FileError
 from pmwed_slp._store.descriptors import check_writable, is_written_directly, open_directly
-from pmwed_slp._store.locks import NoLock, acquire
+from pmwed_slp._store.locks import NoLock, acquire, share
 
 _LONGEST_NAME = 200  # bytes; leaves room for the suffixes on common file systems
 _REMEDIES = {
@@ -144,13 +144,16 @@ def _claimed(
             if not target.name:
                 raise _os_error(errno.EISDIR)
             try:
-                stack.callback(os.close, acquire(_beside(target, "lock"), on_wait))
+                descriptor = acquire(_beside(target, "lock"), on_wait)
+                stack.callback(os.close, descriptor)
             except OSError as error:
                 if needs_lock or not (on_wait is None or isinstance(error, NoLock)):
                     raise
                 claim = target.with_name(f"{target.name}.{os.urandom(6).hex()}")
         stack.callback(_release, claim)
         _holders[claim] = threading.get_ident()
+        if claim == target:
+            share(descriptor)
         yield target, claim
 
 

@@ -30,19 +30,21 @@ def acquire(lock: Path, on_wait: Callable[[], None] | None) -> int:
         os.close(descriptor)
 
 
-def _open(lock: Path) -> int:
+def share(descriptor: int) -> None:
     """NFS grants an exclusive lock only to a writer, so everyone may write to this empty file."""
+    with contextlib.suppress(OSError):
+        status = os.fstat(descriptor)
+        if status.st_nlink == 1 and not status.st_size:
+            os.fchmod(descriptor, 0o666)
+
+
+def _open(lock: Path) -> int:
     try:
-        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+        return os.open(lock, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
     except PermissionError:
         if not lock.exists():
             raise
         return os.open(lock, os.O_RDONLY | os.O_NOFOLLOW)  # another user's; this serves locally
-    status = os.fstat(descriptor)
-    if status.st_nlink == 1 and not status.st_size:
-        with contextlib.suppress(OSError):
-            os.fchmod(descriptor, 0o666)
-    return descriptor
 
 
 def _lock(descriptor: int, lock: Path, on_wait: Callable[[], None] | None) -> None:
