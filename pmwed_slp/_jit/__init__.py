@@ -1,1 +1,5 @@
-"""Everything that knows numba's insides: the decorators, their cache, and LLVM intrinsics."""
+"""Everything that knows numba's and LLVM's insides. numba compiles kernels, but does not run them.
+
+`decorators` only registers functions. On a kernel's first call, `cache` gives its object code and
+`linking` loads it. Only on a miss are `compiler` and `entry_point` imported, and numba with them.
+"""

@@ -1,59 +1,118 @@
-"""Where compiled kernels are kept.
+"""Where compiled kernels are kept, so that machines and users can share them.
 
-numba notices changes only in a function's own file, though its callees are compiled into it. So
-each module's folder is named by a hash of its source and of every module of ours that it imports.
+An entry is one file, which never changes. Its name is a hash of all that the code depends on: the
+sources, the signature, the compiler and the processor. It opens with a digest of that name and of
+its content, so a damaged or misplaced entry is a miss. Machine code is run, so a folder or file is
+read only if it belongs to this user or to root, and not just anybody may write to it.
 """
 
+import contextlib
 import functools
 import hashlib
+import importlib.util
 import os
 import re
 import stat
-import tempfile
-from pathlib import Path
+import sys
 
-_PACKAGE_PARENT = Path(__file__).resolve().parents[2]
-_IMPORT = re.compile(rb"^from (pmwed_slp[\w.]*) import", re.MULTILINE)
+import numpy as np
+
+from pmwed_slp._jit.processors import Processor
+
+_JIT = os.path.dirname(os.path.abspath(__file__))
+_PACKAGE_PARENT = os.path.dirname(os.path.dirname(_JIT))
+_INSTALLED = os.path.join(_JIT, "__pycache__", "kernels")
+_IMPORT = re.compile(rb"\nfrom (pmwed_slp[\w.]*) import (\([^)]*|.*)")
+_DIGEST_SIZE = 32
 
 
-def module_folder(module: str, flags: str) -> Path | None:
-    """Return the folder for a module's kernels, or None if they must run uncached."""
-    root = cache_root()
-    if root is None or not module.startswith("pmwed_slp."):
-        return None
-    name = hashlib.sha256(_source_digest(module) + flags.encode()).hexdigest()[:20]
-    return root / name
+def key_of(module: str, description: str, processor: Processor) -> str:
+    rest = f"{module} {description} {processor}".encode()
+    return hashlib.sha256(_toolchain_digest() + _source_digest(module) + rest).hexdigest()[:40]
+
+
+def read(key: str, folders: list[str] | None = None) -> bytes | None:
+    for folder in _readable_folders() if folders is None else folders:
+        with contextlib.suppress(OSError), open(os.path.join(folder, key), "rb") as file:
+            if _is_trusted(os.fstat(file.fileno())):
+                digest, content = file.read(_DIGEST_SIZE), file.read()
+                if digest == _digest(key, content):
+                    return content
+    return None
+
+
+def write(folder: str, key: str, content: bytes) -> None:
+    unfinished = os.path.join(folder, f".{key}.{os.urandom(8).hex()}")
+    try:
+        with open(unfinished, "xb") as file:
+            file.write(_digest(key, content) + content)
+        os.chmod(unfinished, 0o644)
+        os.replace(unfinished, os.path.join(folder, key))
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(unfinished)
 
 
 @functools.cache
-def cache_root() -> Path | None:
-    """Return the first usable one of the chosen, the user's and a temporary folder."""
-    candidates = []
+def own_folder() -> str | None:
+    """Return where a kernel goes that was compiled on first use."""
+    return next(filter(_is_writable, _usual_folders()), None) or _temporary_folder()
+
+
+def shared_folder() -> str | None:
+    """Return where `compile` puts kernels: the chosen folder, the installation, or the user's."""
+    return next(filter(_is_writable, _lasting_folders()), None)
+
+
+def _digest(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).digest()
+
+
+def _usual_folders() -> list[str]:
     if chosen := os.environ.get("PMWED_SLP_CACHE"):
-        candidates.append(Path(chosen))
-    else:
-        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        if os.path.isabs(home):
-            candidates.append(Path(home, "pmwed-slp"))
-    if any(map(_is_own_folder, candidates)):
-        return candidates[0]
+        return [os.path.abspath(chosen)]
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return [os.path.join(home, "pmwed-slp")] if os.path.isabs(home) else []
+
+
+def _lasting_folders() -> list[str]:
+    return [_INSTALLED] * (not os.environ.get("PMWED_SLP_CACHE")) + _usual_folders()
+
+
+@functools.cache
+def _readable_folders() -> list[str]:
+    folders = dict.fromkeys([own_folder(), *_lasting_folders()])
+    return [folder for folder in folders if folder and _is_trusted_folder(folder)]
+
+
+def _temporary_folder() -> str | None:
+    import tempfile
+
     try:
-        fallback = Path(tempfile.gettempdir(), f"pmwed-slp-{_user()}")
+        folder = os.path.join(tempfile.gettempdir(), f"pmwed-slp-{_user()}")
     except OSError:
         return None
-    return fallback if not fallback.is_symlink() and _is_own_folder(fallback) else None
+    return folder if not os.path.islink(folder) and _is_writable(folder) else None
 
 
-def _is_own_folder(folder: Path) -> bool:
-    # The cache holds machine code and pickles, so nobody else may be able to write to it.
+def _is_writable(folder: str) -> bool:
+    with contextlib.suppress(OSError):
+        os.makedirs(folder)
+        os.chmod(folder, 0o755)  # whatever the umask
+    return _is_trusted_folder(folder) and os.access(folder, os.W_OK)
+
+
+def _is_trusted_folder(folder: str) -> bool:
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
+        return os.path.isdir(folder) and _is_trusted(os.stat(folder))
     except OSError:
         return False
-    if hasattr(os, "geteuid") and (status.st_uid != _user() or status.st_mode & stat.S_IWOTH):
-        return False
-    return os.access(folder, os.W_OK)
+
+
+def _is_trusted(status: os.stat_result) -> bool:
+    if not hasattr(os, "geteuid"):
+        return True
+    return status.st_uid in (0, _user()) and not status.st_mode & stat.S_IWOTH
 
 
 def _user() -> int:
@@ -61,8 +120,35 @@ def _user() -> int:
 
 
 @functools.cache
+def _toolchain_digest() -> bytes:
+    import llvmlite.binding
+
+    numba = importlib.util.find_spec("numba")
+    assert numba and numba.origin
+    ours = sorted(os.path.join(_JIT, name) for name in os.listdir(_JIT) if name.endswith(".py"))
+    files = [os.path.join(os.path.dirname(numba.origin), "_version.py"), *ours]
+    facts = (
+        *(llvmlite.__version__, llvmlite.binding.get_process_triple(), np.__version__),
+        *(sys.implementation.cache_tag, getattr(sys, "abiflags", "")),
+        os.environ.get("NUMBA_BOUNDSCHECK", ""),
+    )
+    return hashlib.sha256(b"".join([repr(facts).encode(), *map(_content, files)])).digest()
+
+
+def _content(path: str) -> bytes:
+    with open(path, "rb", buffering=0) as file:
+        return file.read()
+
+
+@functools.cache
 def _source_digest(module: str) -> bytes:
-    path = _PACKAGE_PARENT.joinpath(*module.split("."))
-    source = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
-    imported = (_source_digest(name.decode()) for name in _IMPORT.findall(source))
-    return hashlib.sha256(b"".join([source, *imported])).digest()
+    """Cover every module of ours that this one imports, since callees are compiled into it."""
+    path = os.path.join(_PACKAGE_PARENT, *module.split("."))
+    is_package = os.path.isdir(path)
+    source = _content(os.path.join(path, "__init__.py") if is_package else f"{path}.py")
+    imported = []
+    for parent, names in _IMPORT.findall(source):
+        parent = parent.decode()
+        members = (f"{parent}.{name}" for name in re.findall(r"\w+", names.decode()))
+        imported += [parent, *(member for member in members if member in sys.modules)]
+    return hashlib.sha256(b"".join([source, *map(_source_digest, imported)])).digest()

@@ -7,31 +7,14 @@ uint16, or 8 of int64.
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from pmwed_slp._jit.decorators import Later, intrinsic, literal_intrinsic
+from pmwed_slp._jit.words import cgutils, element_pointer, ir, types
 
-from pmwed_slp._jit.words import element_pointer
-
-_I32 = ir.IntType(32)
+_compiler, _vector_type = Later("pmwed_slp._jit.compiler"), Later("pmwed_slp._jit.vector_type")
 
 
-class _Vector(types.Type):
-    def __init__(self, lane: Any) -> None:
-        self.lane = lane
-        self.width = 512 // lane.bitwidth
-        super().__init__(f"vector({lane})")
-
-    @property
-    def llvm(self) -> Any:
-        return ir.VectorType(ir.IntType(self.lane.bitwidth), self.width)
-
-
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _Vector) -> None:
-        super().__init__(manager, kind, kind.llvm)
+def _i32(value: int) -> Any:
+    return ir.IntType(32)(value)
 
 
 def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
@@ -41,12 +24,14 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
 
 def _pick(builder: Any, left: Any, right: Any, lanes: Any) -> Any:
     lanes = list(lanes)
-    return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_I32, len(lanes)), lanes))
+    return builder.shuffle_vector(
+        left, right, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes)
+    )
 
 
 @intrinsic
 def load(typing: Any, array: Any, at: Any) -> Any:
-    vector = _Vector(array.dtype)
+    vector = _vector_type.Vector(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = element_pointer(context, builder, array, args[0], args[1], vector.width)
@@ -58,7 +43,7 @@ def load(typing: Any, array: Any, at: Any) -> Any:
 @intrinsic
 def load_widened(typing: Any, letters: Any, at: Any) -> Any:
     """Load 32 bytes into lanes of uint16."""
-    vector = _Vector(types.uint16)
+    vector = _vector_type.Vector(types.uint16)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = element_pointer(context, builder, letters, args[0], args[1], 32)
@@ -82,16 +67,16 @@ def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
 @intrinsic
 def splat(typing: Any, value: Any) -> Any:
     """A vector with `value` in every lane; the lanes have its type."""
-    vector = _Vector(types.unliteral(value))
+    vector = _vector_type.Vector(types.unliteral(value))
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.insert_element(vector.llvm(None), args[0], _I32(0))
+        first = builder.insert_element(vector.llvm(None), args[0], _i32(0))
         return _pick(builder, first, first, [0] * vector.width)
 
     return vector(vector.lane), emit
 
 
-def _lanewise(operation: Callable[[Any, _Vector, Any, Any], Any]) -> Any:
+def _lanewise(operation: Callable[[Any, Any, Any, Any], Any]) -> Any:
     def define(typing: Any, left: Any, right: Any) -> Any:
         assert left == right
         return left(left, right), lambda _, builder, __, args: operation(builder, left, *args)
@@ -99,8 +84,8 @@ def _lanewise(operation: Callable[[Any, _Vector, Any, Any], Any]) -> Any:
     return intrinsic(define)
 
 
-def _named(name: str) -> Callable[[Any, _Vector, Any, Any], Any]:
-    def operation(builder: Any, vector: _Vector, left: Any, right: Any) -> Any:
+def _named(name: str) -> Callable[[Any, Any, Any, Any], Any]:
+    def operation(builder: Any, vector: Any, left: Any, right: Any) -> Any:
         sign = "s" if vector.lane.signed else "u"
         full_name = f"llvm.{sign}{name}.v{vector.width}i{vector.lane.bitwidth}"
         return _call(builder, full_name, vector.llvm, left, right)
@@ -135,7 +120,7 @@ lanes_equal = _comparison("==")
 lanes_at_most = _comparison("<=")
 
 
-@intrinsic(prefer_literal=True)
+@literal_intrinsic
 def slide(typing: Any, earlier: Any, vector: Any, places: Any) -> Any:
     """Move the lanes up by a constant, and fill from the top of the earlier vector."""
     if not isinstance(places, types.IntegerLiteral):
@@ -149,9 +134,9 @@ def slide(typing: Any, earlier: Any, vector: Any, places: Any) -> Any:
 
 
 _BYTE_SHUFFLES = (
-    ("+avx512bw", 64, "llvm.x86.avx512.pshuf.b.512"),
-    ("+avx2", 32, "llvm.x86.avx2.pshuf.b"),
-    ("+ssse3", 16, "llvm.x86.ssse3.pshuf.b.128"),
+    ("avx512bw", 64, "llvm.x86.avx512.pshuf.b.512"),
+    ("avx2", 32, "llvm.x86.avx2.pshuf.b"),
+    ("ssse3", 16, "llvm.x86.ssse3.pshuf.b.128"),
 )
 
 
@@ -160,12 +145,11 @@ def look_up(typing: Any, table: Any, codes: Any) -> Any:
     """table[code] in each byte lane. Codes are below 16, and the table repeats every 16 lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        features = context.codegen().magic_tuple()[2].split(",")
         for feature, width, name in _BYTE_SHUFFLES:
-            if feature in features:
+            if _compiler.present_processor().has(feature):
                 return _shuffle_in_parts(builder, name, width, *args)
         result = codes.llvm(None)
-        for lane in map(_I32, range(64)):
+        for lane in map(_i32, range(64)):
             value = builder.extract_element(args[0], builder.extract_element(args[1], lane))
             result = builder.insert_element(result, value, lane)
         return result
@@ -198,13 +182,13 @@ def turn_around(typing: Any, vector: Any) -> Any:
 @intrinsic
 def gather(typing: Any, table: Any, base: Any, letters: Any, at: Any) -> Any:
     """table[base + letters[at + lane]] in each lane."""
-    vector = _Vector(table.dtype)
+    vector = _vector_type.Vector(table.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         row = element_pointer(context, builder, table, args[0], args[1], 256)
         source = element_pointer(context, builder, letters, args[2], args[3], vector.width)
         result = vector.llvm(None)
-        for lane in map(_I32, range(vector.width)):
+        for lane in map(_i32, range(vector.width)):
             letter = builder.zext(builder.load(builder.gep(source, [lane])), ir.IntType(64))
             result = builder.insert_element(result, builder.load(builder.gep(row, [letter])), lane)
         return result

@@ -2,26 +2,24 @@
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
-
 from pmwed_slp._arrays import Bytes
-from pmwed_slp._jit.decorators import inline_step, step
+from pmwed_slp._jit.decorators import Later, inline_step, intrinsic, literal_intrinsic, step
 
-_I64 = ir.IntType(64)
-_I128 = ir.IntType(128)
+ir, types, cgutils = Later("llvmlite.ir"), Later("numba.core.types"), Later("numba.core.cgutils")
+
+
+def _i64(value: int) -> Any:
+    return ir.IntType(64)(value)
 
 
 def element_pointer(context: Any, builder: Any, kind: Any, array: Any, at: Any, span: Any) -> Any:
     """Emit the address of array[at]; with bounds checks on, check all `span` elements."""
     view = context.make_array(kind)(context, builder, array)
     if context.enable_boundscheck:
-        span = _I64(span) if isinstance(span, int) else span
-        with builder.if_then(builder.icmp_signed(">", span, _I64(0))):
+        span = _i64(span) if isinstance(span, int) else span
+        with builder.if_then(builder.icmp_signed(">", span, _i64(0))):
             cgutils.do_boundscheck(context, builder, at, view.nitems)
-            last = builder.add(at, builder.sub(span, _I64(1)))
+            last = builder.add(at, builder.sub(span, _i64(1)))
             cgutils.do_boundscheck(context, builder, last, view.nitems)
     return builder.gep(view.data, [at])
 
@@ -32,7 +30,7 @@ def load_word(typing: Any, letters: Any, at: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = element_pointer(context, builder, letters, args[0], args[1], 8)
-        return builder.load(builder.bitcast(pointer, _I64.as_pointer()), align=1)
+        return builder.load(builder.bitcast(pointer, ir.IntType(64).as_pointer()), align=1)
 
     return types.int64(letters, types.int64), emit
 
@@ -51,7 +49,7 @@ def copy(typing: Any, target: Any, to: Any, source: Any, start: Any, count: Any)
     return types.none(target, types.int64, source, types.int64, types.int64), emit
 
 
-@intrinsic(prefer_literal=True)
+@literal_intrinsic
 def local_array(typing: Any, size: Any, dtype: Any) -> Any:
     """An uninitialised array of constant size on the machine stack. It dies with its function."""
     if not isinstance(size, types.IntegerLiteral):
@@ -64,9 +62,9 @@ def local_array(typing: Any, size: Any, dtype: Any) -> Any:
             space = builder.alloca(ir.ArrayType(element, size.literal_value))
             space.align = 64
         array = context.make_array(kind)(context, builder)
-        width = _I64(context.get_abi_sizeof(element))
+        width = _i64(context.get_abi_sizeof(element))
         data = builder.bitcast(space, element.as_pointer())
-        shape = [_I64(size.literal_value)]
+        shape = [_i64(size.literal_value)]
         context.populate_array(
             array, data=data, shape=shape, strides=[width], itemsize=width, meminfo=None
         )
@@ -94,7 +92,7 @@ def highest_bit(typing: Any, word: Any) -> Any:
     """The place of the highest set bit, or -1."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.sub(_I64(63), builder.ctlz(args[0], ir.IntType(1)(0)))
+        return builder.sub(_i64(63), builder.ctlz(args[0], ir.IntType(1)(0)))
 
     return types.int64(types.int64), emit
 
@@ -104,10 +102,12 @@ def wide_product(typing: Any, left: Any, right: Any) -> Any:
     """The (high, low) words of the unsigned 128-bit product."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        product = builder.mul(builder.zext(args[0], _I128), builder.zext(args[1], _I128))
-        high = builder.trunc(builder.lshr(product, _I128(64)), _I64)
+        product = builder.mul(
+            builder.zext(args[0], ir.IntType(128)), builder.zext(args[1], ir.IntType(128))
+        )
+        high = builder.trunc(builder.lshr(product, ir.IntType(128)(64)), ir.IntType(64))
         return context.make_tuple(
-            builder, signature.return_type, [high, builder.trunc(product, _I64)]
+            builder, signature.return_type, [high, builder.trunc(product, ir.IntType(64))]
         )
 
     return types.UniTuple(types.int64, 2)(types.int64, types.int64), emit

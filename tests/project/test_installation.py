@@ -77,9 +77,6 @@ class Installation:
 
     def install(self, source):
         self.pip("install", "--no-index", "--no-build-isolation", "--no-compile", source)
-        # numba may know a source by its time, and equal sources are to share their kernels.
-        for path in (self.site / "pmwed_slp").rglob("*.py"):
-            os.utime(path, (1e9, 1e9))
 
     @contextlib.contextmanager
     def read_only(self):
@@ -177,7 +174,7 @@ def test_two_first_runs_at_once_with_nothing_writable_but_tmp(installed, first_r
         assert "compil" in messages.lower()
     if installed.restraint or os.geteuid():
         assert files_in(installed.home) == [] and files_in(installed.data) == ["genomes.fa"]
-        assert any(name.endswith(".nbc") for name in files_in(installed.temporary))
+        assert any(name.startswith("pmwed-slp-") for name in files_in(installed.temporary))
 
 
 def test_the_cache_that_they_shared_serves_the_next_run(installed, first_runs):

@@ -1,0 +1,99 @@
+"""Object code to something that Python can call, with llvmlite alone."""
+
+import ctypes
+import functools
+import importlib.machinery
+import importlib.util
+import marshal
+import os
+import pickle
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from llvmlite import binding
+
+from pmwed_slp._jit.signatures import Signature, expected_objects
+
+# Kernels that allocate call into these extension modules of numba, which load without the rest.
+_RUNTIMES = ("numba.core.runtime._nrt_python", "numba._helperlib")
+_ENTRY_POINT = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object)
+
+
+class Unlinkable(Exception):
+    """This numba made code that cannot run without it."""
+
+
+class ObjectCode(NamedTuple):
+    code: bytes
+    entry_point: str
+    needs: list[str]  # symbols
+    result: bytes  # the pickled form of a result with arrays or names in it, or else empty
+
+    def to_bytes(self) -> bytes:
+        return marshal.dumps(tuple(self))
+
+    @classmethod
+    def from_bytes(cls, stored: bytes) -> "ObjectCode":
+        return cls(*marshal.loads(stored))
+
+
+def link(compiled: ObjectCode, signature: Signature) -> Callable[[tuple[Any, ...]], Any]:
+    """Return a function of the arguments. It gives NotImplemented for another signature."""
+    engine = _engine()
+    for symbol in compiled.needs:
+        _provide(symbol)
+    if not (address := engine.get_function_address(compiled.entry_point)):
+        engine.add_object_file(binding.ObjectFileRef.from_data(compiled.code))
+        engine.finalize_object()
+        address = engine.get_function_address(compiled.entry_point)
+    objects = (_raise, NotImplemented, None, *expected_objects(signature))
+    call = functools.partial(_ENTRY_POINT(address), objects)
+    if not compiled.result:
+        return call
+    form = pickle.loads(compiled.result)
+    return lambda arguments: _rebuilt(form, call(arguments))
+
+
+def _raise(pickled: bytes) -> NoReturn:
+    kind, arguments, *_ = pickle.loads(pickled)
+    raise kind(*arguments or ())
+
+
+def _rebuilt(form: Any, value: Any) -> Any:
+    if form is None or value is NotImplemented:
+        return value
+    if isinstance(form, np.dtype):
+        return np.frombuffer(value[0], form).reshape(value[1:])
+    members = map(_rebuilt, form[1], value)
+    return tuple(members) if form[0] is tuple else form[0](*members)
+
+
+@functools.cache
+def _engine() -> Any:
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
+        jit=True
+    )
+    return binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+
+
+@functools.cache
+def _provide(symbol: str) -> None:
+    """LLVM would end the process over a symbol that it cannot find."""
+    if binding.address_of_symbol(symbol):
+        return
+    for runtime, prefix in zip(_RUNTIMES, ("NRT_", "numba_"), strict=True):
+        if symbol.startswith(prefix) and symbol.removeprefix(prefix) in _helpers(runtime):
+            return binding.add_symbol(symbol, _helpers(runtime)[symbol.removeprefix(prefix)])
+    raise Unlinkable(f"it needs the symbol {symbol}")
+
+
+@functools.cache
+def _helpers(runtime: str) -> dict[str, int]:
+    numba = importlib.util.find_spec("numba")
+    assert numba and numba.origin
+    folder = os.path.join(os.path.dirname(numba.origin), *runtime.split(".")[1:-1])
+    spec = importlib.machinery.PathFinder.find_spec(runtime, [folder])
+    return {} if spec is None else importlib.util.module_from_spec(spec).c_helpers

@@ -1,0 +1,53 @@
+"""The processors that kernels are compiled for: this very one, or a level that many share."""
+
+import functools
+import os
+from typing import NamedTuple
+
+_V2 = "cx16 popcnt sahf sse3 sse4.1 sse4.2 ssse3"
+_V3 = f"{_V2} avx avx2 bmi bmi2 f16c fma lzcnt movbe xsave"
+_V4 = f"{_V3} avx512bw avx512cd avx512dq avx512f avx512vl"
+
+
+class Processor(NamedTuple):
+    name: str
+    features: str  # as LLVM lists them: +avx2,-avx512f
+
+    def has(self, feature: str) -> bool:
+        return f",+{feature}," in f",{self.features},"
+
+    def runs(self, other: "Processor") -> bool:
+        return all(self.has(each[1:]) for each in other.features.split(",") if each[:1] == "+")
+
+
+# The quickest first.
+LEVELS = {
+    name: Processor(name, ",".join(f"+{feature}" for feature in features.split()))
+    for name, features in {
+        "x86-64-v4": _V4,
+        "x86-64-v3": _V3,
+        "x86-64-v2": _V2,
+        "generic": "",
+    }.items()
+}
+
+
+@functools.cache
+def host() -> Processor:
+    """numba's variables may name a plainer processor than this one."""
+    from llvmlite import binding
+
+    name = os.environ.get("NUMBA_CPU_NAME")
+    features = os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else None)
+    if features is None:
+        try:
+            features = binding.get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot tell on this system
+            features = ""
+    return Processor(name or binding.get_host_cpu_name(), features)
+
+
+@functools.cache
+def runnable() -> list[Processor]:
+    """Return the processors whose code runs here, the quickest first."""
+    return [host(), *filter(host().runs, LEVELS.values())]
