@@ -28,7 +28,7 @@ _DIGEST_SIZE = 32
 
 def key_of(module: str, description: str, processor: Processor) -> str:
     rest = f"{module} {description} {processor}".encode()
-    return hashlib.sha256(_toolchain_digest() + _source_digest(module) + rest).hexdigest()[:40]
+    return hashlib.sha256(_toolchain_digest() + source_digest(module) + rest).hexdigest()[:40]
 
 
 def read(key: str, folders: list[str] | None = None) -> bytes | None:
@@ -141,14 +141,18 @@ def _content(path: str) -> bytes:
 
 
 @functools.cache
-def _source_digest(module: str) -> bytes:
+def source_digest(module: str) -> bytes:
     """Cover every module of ours that this one imports, since callees are compiled into it."""
-    path = os.path.join(_PACKAGE_PARENT, *module.split("."))
-    is_package = os.path.isdir(path)
-    source = _content(os.path.join(path, "__init__.py") if is_package else f"{path}.py")
+    path = _path_of(module)
+    source = _content(os.path.join(path, "__init__.py") if os.path.isdir(path) else f"{path}.py")
     imported = []
     for parent, names in _IMPORT.findall(source):
-        parent = parent.decode()
-        members = (f"{parent}.{name}" for name in re.findall(r"\w+", names.decode()))
-        imported += [parent, *(member for member in members if member in sys.modules)]
-    return hashlib.sha256(b"".join([source, *map(_source_digest, imported)])).digest()
+        imported.append(parent := parent.decode())
+        if os.path.isdir(_path_of(parent)):
+            members = (f"{parent}.{name}" for name in re.findall(r"\w+", names.decode()))
+            imported += (each for each in members if os.path.isfile(f"{_path_of(each)}.py"))
+    return hashlib.sha256(b"".join([source, *map(source_digest, imported)])).digest()
+
+
+def _path_of(module: str) -> str:
+    return os.path.join(_PACKAGE_PARENT, *module.split("."))

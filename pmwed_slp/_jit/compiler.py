@@ -16,6 +16,7 @@ from numba import types
 from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from pmwed_slp._jit.entry_point import ENTRY_POINT, entry_module, form_of, numba_type
@@ -29,6 +30,8 @@ _IDLE_PASSES = {
     *("find_literally", "literal_unroll"),
     *("LiteralPropagation", "Rewrite dynamic raises", "dump_parfor_diagnostics"),
 }
+# numba keeps these in a library of its own, from which LLVM takes only what is needed so far.
+_COUNTING = {"NRT_incref", "NRT_decref"}
 
 # What is being compiled for: a processor, or None for numba's own dispatch. numba's lock guards it.
 _target: Processor | None = None
@@ -134,6 +137,8 @@ def _exported(compiled: Any, signature: Signature, processor: Processor) -> Obje
     module = binding.parse_assembly(str(entry_module(compiled, signature)))
     for part in _modules(compiled.library, set()):
         module.link_in(part, preserve=True)
+    if any(each.is_declaration and each.name in _COUNTING for each in module.functions):
+        module.link_in(rtsys.library._get_module_for_linking(), preserve=True)
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != ENTRY_POINT:
             value.linkage = "internal"

@@ -119,7 +119,7 @@ class Kernel(Step):
 
 
 def _decorator(kind: type[Step], **options: bool) -> Callable[[_Function], _Function]:
-    return cast(Any, functools.partial(kind, **options))
+    return cast(Any, lambda function: kind(function, **options))
 
 
 kernel = _decorator(Kernel, _nrt=False)

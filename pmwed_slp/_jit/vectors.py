@@ -54,6 +54,20 @@ def load_widened(typing: Any, letters: Any, at: Any) -> Any:
 
 
 @intrinsic
+def load_repeated(typing: Any, letters: Any, at: Any) -> Any:
+    """Load 16 bytes, four times over."""
+    vector = _vector_type.Vector(types.uint8)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = element_pointer(context, builder, letters, args[0], args[1], 16)
+        narrow = builder.bitcast(pointer, ir.VectorType(ir.IntType(8), 16).as_pointer())
+        once = builder.load(narrow, align=1)
+        return _pick(builder, once, once, [*range(16)] * 4)
+
+    return vector(letters, types.int64), emit
+
+
+@intrinsic
 def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     assert array.dtype == vector.lane
 

@@ -74,6 +74,22 @@ def local_array(typing: Any, size: Any, dtype: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, at: Any) -> Any:
+    """Ask for array[at] ahead of its use. `at` may lie outside."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(array)(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(8).as_pointer())
+        arguments = [address, *map(ir.IntType(32), (0, 3, 1))]  # to read, to keep, as data
+        kind = ir.FunctionType(ir.VoidType(), [each.type for each in arguments])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), arguments
+        )
+
+    return types.none(array, types.int64), emit
+
+
+@intrinsic
 def shift_right(typing: Any, word: Any, places: Any) -> Any:
     """A shift that brings in zeros."""
     return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)

@@ -1,4 +1,4 @@
-"""CigarColumns drawn for people, in three lines.
+"""Alignments drawn for people, in three lines.
 
 Everything that a drawing can show is a *piece* in one table: each byte in each paint, and the
 labels. So the kernel only copies pieces, and knows nothing of colours or of UTF-8.
