@@ -10,9 +10,21 @@ if TYPE_CHECKING:
     from pmwed_slp._costs import Costs
     from pmwed_slp._index.hits import Hit, Hits
     from pmwed_slp._index.index import Index, build, load
+    from pmwed_slp._index.tables import Table
     from pmwed_slp._primitives.fragment import Fragment
 
-__all__ = ["Costs", "Error", "Fragment", "Hit", "Hits", "Index", "__version__", "build", "load"]
+__all__ = [
+    "Costs",
+    "Error",
+    "Fragment",
+    "Hit",
+    "Hits",
+    "Index",
+    "Table",
+    "__version__",
+    "build",
+    "load",
+]
 
 # These are imported on first use, so that `--help` and `info` do not wait for numba.
 _HOMES = {
@@ -21,6 +33,7 @@ _HOMES = {
     "Hit": "_index.hits",
     "Hits": "_index.hits",
     "Index": "_index.index",
+    "Table": "_index.tables",
     "build": "_index.index",
     "load": "_index.index",
 }

@@ -42,7 +42,26 @@ def files():
         "gene.fa": fasta([("gene", root[1000:1600])], 70),
         "bisulfite_read.fa": fasta([("read", converted)]),
         "proteins.fa": fasta(_proteins(), 70),
+        "assays.csv": _sheet(root),
+        "metadata.tsv": _metadata([name for name, _ in collection]),
     }
+
+
+def _sheet(root):
+    """A variant spreads at the site of C, while that of D, which has no probe, stays as it is."""
+    spreading = [letters for _, letters in assay(root, "C", 1200)]
+    forward, _, reverse = (letters for _, letters in assay(root, "D", 1424))
+    return b"assay,forward,probe,reverse\nC,%s,%s,%s\nD,%s,,%s\n" % (*spreading, forward, reverse)
+
+
+def _metadata(names):
+    """Date the genomes in the order of their birth, ten a month. Some days are not known."""
+    rng, rows = random.Random(2), ["id\tdate\tregion"]
+    for number, name in enumerate(names):
+        day = rng.choice(["XX", f"{1 + 3 * (number % 10):02}"])
+        region = rng.choice(["north", "south", "west"])
+        rows.append(f"{name}\t2024-{1 + number // 10:02}-{day}\t{region}")
+    return "\n".join(rows).encode() + b"\n"
 
 
 def _proteins():

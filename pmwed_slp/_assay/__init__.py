@@ -1,1 +1,1 @@
-"""What hits say of an oligo in each genome: intact, mutated, masked or cut off."""
+"""What hits say of each genome: the state of an oligo's site, PCR products, and verdicts."""

@@ -1,26 +1,29 @@
-"""How well a pattern matches a collection: every record once, by what is at the pattern's site."""
+"""How well a pattern matches a collection: every genome once, by what is at the pattern's site."""
 
+import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
-from pmwed_slp._assay.placing import Places, estimate, surroundings
-from pmwed_slp._assay.unknowns import hopeful_matrix, masked_windows
-from pmwed_slp._collection.collection import Collection
-from pmwed_slp._search.listing.batch import Batch, by_pattern, stretches
+from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._assay.excerpts import Texts
+from pmwed_slp._assay.genomes import Genomes
+from pmwed_slp._assay.loci import Loci, loci_of_each
+from pmwed_slp._assay.placing import MUTATED, SITES
+from pmwed_slp._assay.survey import NO_HIT, Survey
+from pmwed_slp._assay.unknowns import HopefulCosts, hopeful_costs
+from pmwed_slp._collection.collection import Searchable
+from pmwed_slp._search.listing.batch import stretches
 from pmwed_slp._search.options import Options
 
-INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = "intact mutated masked truncated unplaced".split()
-
-_SLACK = 6  # how far indels may have moved a site from its estimated place
+_HITS_PER_RECORD, _HITS_HELD, _LETTERS_HELD = 32, 1 << 21, 1 << 26
 
 
 class Variant(NamedTuple):
     site: str
-    records: int
+    genomes: int
     cost: int  # in millionths
     cigar: bytes
     match: bytes
@@ -29,118 +32,83 @@ class Variant(NamedTuple):
 class Assessment(NamedTuple):
     name: str
     letters: bytes
-    records: int
+    genomes: int
     variants: list[Variant]  # cheapest first, then commonest first
-    missing: dict[str, Ints]  # the records without a hit, by site
-    edits: Ints  # per pattern letter, the records whose hit is mutated there
+    missing: dict[str, int]  # the genomes without a hit, by site
+    edits: Ints  # per pattern letter, the genomes whose hit is mutated there; empty unless asked
 
 
-class _Seen(NamedTuple):
-    match: bytes
-    at_start: bool  # the record ends where the match starts, in the pattern's direction
-    at_end: bool
+def surveys(
+    searched: Searchable, genomes: Genomes, patterns: Mapping[str, Any], options: Options
+) -> Iterator[tuple[str, Survey]]:
+    """Survey one pattern at a time, so that memory does not grow with their number."""
+    texts = Texts(searched, getattr(options, "circular", False))
+    longest = max(map(len, patterns.values()), default=1)
+    most = max(
+        _HITS_PER_RECORD * len(searched.records), min(_HITS_HELD, _LETTERS_HELD // max(1, longest))
+    )
+    found = loci_of_each(searched, patterns, options, most)
+    for (name, pattern), loci in zip(patterns.items(), found, strict=True):
+        everywhere = loci is None  # such a pattern has no one site, so the best hit stands
+        if loci is None:
+            loci = Loci(searched.rows({name: pattern}, dataclasses.replace(options, best=True)))
+        yield name, Survey(texts, genomes, pattern, options, loci, everywhere)
 
 
-def assess(
-    collection: Collection,
-    patterns: Mapping[str, Any],
-    options: Options,
-    best_hits: Iterable[Batch],
-) -> Iterator[Assessment]:
-    """Assess each pattern. Python works per distinct match, and per record without one."""
-    named = list(patterns.items())
-    for number, batches in by_pattern(best_hits, len(named)):
-        name, letters = named[number][0], bytes(named[number][1])
-        held = list(batches)
-        variants, edits = _variants(collection, letters, options, held)
-        missing = _missing(collection, letters, options, held)
-        yield Assessment(name, letters, len(collection.records), variants, missing, edits)
-
-
-def _variants(
-    collection: Collection, pattern: bytes, options: Options, batches: list[Batch]
-) -> tuple[list[Variant], Ints]:
-    seen, alignments = _tally(batches, collection.records.lengths)
-    hopeful = hopeful_matrix(options.costs, collection.alphabet, pattern, b"".join(alignments))
-    sites: Counter[tuple[str, bytes]] = Counter()
-    for what, records in seen.items():
-        site = _site_of_hit(pattern, what, hopeful) if alignments[what.match][0] else INTACT
-        sites[site, what.match] += records
+def assessment(name: str, survey: Survey, with_edits: bool = False) -> Assessment:
+    """Sum a survey up. Python works per distinct match."""
+    loci, has_hit = survey.loci, survey.row != NO_HIT
+    rows = survey.row[has_hit]
+    kinds = len(SITES) * loci.variant[rows] + survey.site[has_hit]
+    counts, costs = np.bincount(kinds), np.zeros(loci.variant.max(initial=0) + 1, np.int64)
+    costs[loci.variant[rows]] = loci.cost[rows]
+    tally: Counter[tuple[int, int, bytes]] = Counter()
+    cigars: dict[tuple[int, bytes], bytes] = {}
+    seen = np.flatnonzero(counts)
+    columns = *np.divmod(seen, len(SITES)), counts[seen], costs[seen // len(SITES)]
+    for variant, site, count, cost in zip(*(it.tolist() for it in columns), strict=True):
+        match = loci.match(variant)
+        tally[site, cost, match] += count
+        if (cost, match) not in cigars:
+            cigars[cost, match] = loci.cigar(variant)
     variants = [
-        Variant(site, records, *alignments[match], match)
-        for (site, match), records in sites.items()
+        Variant(SITES[site], count, cost, cigars[cost, match], match)
+        for (site, cost, match), count in tally.items()
     ]
-    edits = np.zeros(len(pattern), np.int64)
-    for variant in variants:
-        if variant.site == MUTATED:
-            edits[_mutated_positions(pattern, variant, hopeful)] += variant.records
-    return sorted(variants, key=lambda it: (it.cost, -it.records, it.match, it.site)), edits
+    variants.sort(key=lambda it: (it.cost, -it.genomes, it.match, it.site))
+    without = np.bincount(survey.site[~has_hit], minlength=len(SITES)).tolist()
+    missing = dict(zip(SITES[MUTATED:], without[MUTATED:], strict=True))
+    edits = _edits(survey, variants) if with_edits else np.zeros(0, np.int64)
+    return Assessment(name, bytes(survey.pattern), len(has_hit), variants, missing, edits)
 
 
-def _tally(
-    batches: list[Batch], lengths: Ints
-) -> tuple[Counter[_Seen], dict[bytes, tuple[int, bytes]]]:
-    """Count the rows, and note the cost and CIGAR of each match."""
-    seen: Counter[_Seen] = Counter()
-    alignments: dict[bytes, tuple[int, bytes]] = {}
-    for batch in batches:
-        edges = np.array([batch.start == 0, batch.end == lengths[batch.record]])
-        at_start, at_end = np.where(batch.minus, edges[::-1], edges)
-        kinds = 4 * batch.variant + 2 * at_start + at_end
-        _, rows, counts = np.unique(kinds, return_index=True, return_counts=True)
-        matches = batch.matches()
-        for row, count in zip(rows.tolist(), counts.tolist(), strict=True):
-            variant = batch.variant[row]
-            match = matches.at(variant)
-            seen[_Seen(match, bool(at_start[row]), bool(at_end[row]))] += count
-            alignments.setdefault(match, (int(batch.cost[row]), batch.cigars.at(variant)))
-    return seen, alignments
+def _edits(survey: Survey, variants: list[Variant]) -> Ints:
+    mutated = [variant for variant in variants if variant.site == SITES[MUTATED]]
+    prices = prices_for(survey, mutated)
+    edits = np.zeros(len(survey.pattern), np.int64)
+    for variant in mutated:
+        edits[mutated_positions(variant, prices)] += variant.genomes
+    return edits
 
 
-def _site_of_hit(pattern: bytes, seen: _Seen, hopeful: Ints) -> str:
-    def fits(offset: int) -> bool:
-        return not hopeful[list(pattern[offset:][: len(seen.match)]), list(seen.match)].any()
-
-    lacking = len(pattern) - len(seen.match)
-    if lacking == 0 and fits(0):
-        return MASKED
-    if lacking > 0 and ((seen.at_start and fits(lacking)) or (seen.at_end and fits(0))):
-        return TRUNCATED
-    return MUTATED
+def prices_for(survey: Survey, variants: list[Variant]) -> HopefulCosts:
+    letters = letters_of(b"".join(variant.match for variant in variants))
+    alphabet = survey.texts.searched.alphabet
+    return hopeful_costs(survey.pattern, survey.options.costs, alphabet, letters)
 
 
-def _mutated_positions(pattern: bytes, variant: Variant, hopeful: Ints) -> list[int]:
+def mutated_positions(variant: Variant, prices: HopefulCosts) -> list[int]:
     """Extra letters of the text count against the pattern letter that follows them."""
     positions = set()
     for operation, count, in_pattern, in_match in stretches(variant.cigar):
         if operation == b"D":
-            positions.add(min(in_pattern, len(pattern) - 1))
-        elif operation != b"=":
-            positions |= {
+            positions.add(min(in_pattern, len(prices.row_of) - 1))
+        elif operation == b"I":
+            positions.update(range(in_pattern, in_pattern + count))
+        elif operation == b"X":
+            positions.update(
                 in_pattern + at
                 for at in range(count)
-                if operation == b"I"
-                or hopeful[pattern[in_pattern + at], variant.match[in_match + at]]
-            }
+                if prices.differs(in_pattern + at, variant.match[in_match + at])
+            )
     return sorted(positions)
-
-
-def _missing(
-    collection: Collection, pattern: bytes, options: Options, batches: list[Batch]
-) -> dict[str, Ints]:
-    columns = [np.array([it.record, it.start, it.end, it.minus, it.cost]) for it in batches]
-    hits = np.hstack([np.zeros((5, 0), np.int64), *columns])
-    without = np.setdiff1d(np.arange(len(collection.records)), hits[0])
-    cheapest = Places(*hits[:4, hits[4] == hits[4].min(initial=np.iinfo(np.int64).max)])
-    places = estimate(collection, cheapest, without, len(pattern), options.strand)
-    inside = (places.start >= 0) & (places.end <= collection.records.lengths[places.record])
-    whole = Places(*(column[inside] for column in places))
-    windows = [b"".join(surroundings(collection, place, _SLACK)) for place in whole.rows()]
-    excused = masked_windows(set(windows), pattern, collection.alphabet, options)
-    masked = np.array([window in excused for window in windows], np.bool_)
-    return {
-        MUTATED: whole.record[~masked],
-        MASKED: whole.record[masked],
-        TRUNCATED: places.record[~inside],
-        UNPLACED: np.setdiff1d(without, places.record),
-    }

@@ -1,104 +1,221 @@
-"""Where a pattern belongs in the records that have no hit.
+"""Where a pattern belongs in a genome, and what is there, if no hit shows it.
 
-A run of N matches every pattern, so its presence says nothing: the place has to be found. A record
-with a hit lends its surroundings. Short *anchors* are cut from both sides, ever further out, and
-searched for exactly. The nearest anchor that a record holds just once gives the place, exactly if
-no insertion or deletion lies in between.
+A run of N matches every pattern, so its presence says nothing: the place has to be found by the
+site's surroundings. These are sought ever further out, until they give a place in one of two ways.
+
+- A *bracket* is a chain before the site and then one after it. The site lies between them.
+- An *open end* is a chain on one side only. Repeats give those too, so it counts only if it leads
+  up to unknown letters or to the record's end. It shows a mutation only if it reaches the site, and
+  the other side has nothing to say against that.
+
+One donor is searched too, as a *control*. Whatever part of the flanks it holds again, away from
+its hits, is a repeat without the site, and chains that have little else show no mutation.
 """
 
-import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT
 from pmwed_slp._arrays import Ints
-from pmwed_slp._collection.collection import Collection
+from pmwed_slp._assay.donors import NONE, Donors
+from pmwed_slp._assay.excerpts import Places, Texts
+from pmwed_slp._assay.genomes import Genomes, firsts
+from pmwed_slp._assay.seeding import Chains, find_chains
+from pmwed_slp._assay.unknowns import NOWHERE, first_fits, known_letters
+from pmwed_slp._costs import millionths
 from pmwed_slp._search.options import Options
 
-_REACH = 25_000  # letters on either side
-_DONORS_TRIED = 8
-_MOST_ROWS_PER_RECORD = 4  # an anchor with more is a repeat
-_ANCHOR = {
-    "dna": re.compile(rb"[ACGT]{20}"),
-    "protein": re.compile(rb"[^XBZJ]{8}"),
-    "bytes": re.compile(rb".{20}", re.DOTALL),
-}
+SITES = ("intact", "mutated", "masked", "truncated", "unplaced")
+INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
+
+# The letters on each side, the number of unlike donors, and whether the longest ones join them.
+_ROUNDS = ((500, 3, False), (4_000, 1, True), (32_000, 10, True), (256_000, 1, True))
+_SLACK = 6  # how far unseen indels may have moved a site
+_CLOSE = 300  # a chain may stop this far short of where the likeness ends
+_LONGEST_INSERTION = 50_000
+_MOST_SUPPORT_NEEDED = 1_000
+_LEAST_UNEXPLAINED, _MOST_UNEXPLAINED = 100, 4_000
 
 
-class Places(NamedTuple):
-    """Stretches in forward coordinates. An estimate may reach beyond its record's ends."""
+class Placements(NamedTuple):
+    """Estimated sites. A genome may have several."""
 
     record: Ints
     start: Ints
     end: Ints
     minus: Ints
+    site: Ints  # MUTATED, MASKED or TRUNCATED
+    rank: Ints  # the lowest speaks for its genome
+    low: Ints  # a hit that starts from here
+    high: Ints  # to here is this site
+    exact: Ints  # 1 where both sides give the same place
 
-    def rows(self) -> list[list[int]]:
-        return np.array(self).T.tolist()
+    def chosen(self, rows: Ints) -> "Placements":
+        return Placements(*(column[rows] for column in self))
 
-
-def surroundings(
-    collection: Collection, place: list[int], margin: int
-) -> tuple[bytes, bytes, bytes]:
-    """Return the letters before, in and after a place, all in the pattern's direction."""
-    record, start, end, minus = place
-    first, last = max(0, start - margin), min(int(collection.records.lengths[record]), end + margin)
-    letters = collection.letters(record, first, last).tobytes()
-    if minus:
-        letters, first = letters.translate(COMPLEMENT)[::-1], start - (last - end)
-    return letters[: start - first], letters[start - first : end - first], letters[end - first :]
+    @property
+    def places(self) -> Places:
+        return Places(*self[:4])
 
 
-def estimate(
-    collection: Collection, hits: Places, wanted: Ints, length: int, strand: str
-) -> Places:
-    """Return the places, each of `length` letters, for the `wanted` records that can be placed."""
-    found = [np.zeros((4, 0), np.int64)]
-    unplaced = np.zeros(len(collection.records), np.bool_)
-    unplaced[wanted] = True
-    if len(wanted) and len(hits.record):
-        for anchor, offset in _anchors(collection, hits, length):
-            record, start, end, minus = _single_occurrences(collection, anchor, strand, unplaced)
-            start = np.where(minus, end + offset - length, start - offset)
-            found.append(np.array([record, start, start + length, minus]))
-            unplaced[record] = False
+_NO_ROWS = np.zeros((len(Placements._fields), 0), np.int64)
+_SITE = Placements._fields.index("site")
+NO_PLACEMENTS = Placements(*_NO_ROWS)
+
+
+class Placer:
+    def __init__(
+        self, texts: Texts, genomes: Genomes, pattern: Any, options: Options, donors: Donors
+    ) -> None:
+        self._texts, self._genomes, self._donors = texts, genomes, donors
+        self._pattern, self._length, self._options = pattern, len(pattern), options
+        self._lengths = texts.searched.records.lengths
+
+    def place(self, wanted: Ints) -> Placements:
+        """Return the sites in those of the marked genomes that can be placed, by record."""
+        found, unplaced, searched = [_NO_ROWS], wanted.copy(), self._texts.searched
+        seen, of_record = (0, 0), self._genomes.of_record
+        is_control = self._genomes.holding(self._donors.control())
+        for reach, unlike, with_longest in _ROUNDS:
             if not unplaced.any():
                 break
-    return Places(*np.hstack(found))
+            flanks = self._donors.flanks(reach, unlike, with_longest)
+            if len(flanks) <= seen[0] and flanks.shape[2] <= seen[1]:
+                continue
+            seen = len(flanks), flanks.shape[2]
+            records = np.flatnonzero((unplaced | is_control)[of_record])
+            chains = find_chains(searched, records, flanks, self._length, self._options.strand)
+            is_unique = self._unique(chains, is_control, flanks.shape[2])
+            is_wanted = unplaced[of_record[chains.record]]
+            rows = self._judge(chains.chosen(is_wanted))
+            if not is_unique[is_wanted].all():
+                sure = self._judge(chains.chosen(is_wanted & is_unique))
+                rows = np.hstack([rows[:, rows[_SITE] != MUTATED], sure[:, sure[_SITE] == MUTATED]])
+            found.append(rows)
+            unplaced[of_record[rows[0]]] = False
+        rows = np.hstack(found)
+        return Placements(*rows[:, np.argsort(rows[0], kind="stable")])
+
+    def _gaps(self, chains: Chains) -> Ints:
+        """Return the letters between each chain and the site, as the donor has them."""
+        after_site = chains.start - chains.site - self._length
+        return np.where(chains.after, after_site, chains.site - chains.end)
+
+    def _unique(self, chains: Chains, is_control: Ints, reach: int) -> Ints:
+        gap = self._gaps(chains)
+        first = gap + reach * (chains.after ^ chains.minus)  # both flanks on one line
+        last = first + chains.end - chains.start
+        own = np.flatnonzero(is_control[self._genomes.of_record[chains.record]])
+        places = Places(chains.record[own], chains.site[own], chains.site[own], chains.minus[own])
+        again = own[self._donors.distances(places) > _CLOSE + gap[own] // 2]
+        if not len(again):
+            return np.ones(len(gap), np.bool_)
+        opened, closed = (np.bincount(at[again], minlength=2 * reach + 1) for at in (first, last))
+        unique_before = np.append(0, np.cumsum(np.cumsum(opened - closed) == 0))
+        return 4 * (unique_before[last] - unique_before[first]) >= np.minimum(last - first, _CLOSE)
+
+    def _judge(self, chains: Chains) -> Ints:
+        if not len(chains.record):
+            return _NO_ROWS
+        chains = self._by_strand(chains)
+        record, minus, after, gap = chains.record, chains.minus, chains.after, self._gaps(chains)
+        follows = ~firsts(record, minus)[1:]
+        left = np.flatnonzero(follows & (after[1:] > after[:-1]))
+        left = left[self._are_brackets(chains, gap, left)]
+        # A chain that leads on to a nearer one is no end.
+        alike, nearing = follows & (after[1:] == after[:-1]), np.diff(gap)
+        is_end = np.ones(len(record), np.bool_)
+        is_end[:-1] &= ~(alike & (after[1:] == 0) & (nearing < 0))
+        is_end[1:] &= ~(alike & (after[1:] == 1) & (nearing > 0))
+        is_end[left] = is_end[left + 1] = False
+        ends = self._credible(chains, gap, np.flatnonzero(is_end))
+        return self._examined(chains, gap, np.append(left, ends), np.append(left + 1, ends))
+
+    def _by_strand(self, chains: Chains) -> Chains:
+        """In a circle, the first chain of a strand comes again after the last."""
+        rows = np.array(chains)[:, np.lexsort((chains.minus, chains.record))]
+        if self._texts.circular:
+            again = rows[:, firsts(rows[0], rows[4]) & (rows[5] == 1)]
+            again[1:4] += self._lengths[again[0]]
+            rows = np.hstack([rows, again])
+            rows = rows[:, np.lexsort((rows[4], rows[0]))]
+        return Chains(*rows)
+
+    def _are_brackets(self, chains: Chains, gap: Ints, left: Ints) -> Ints:
+        """Two chains must keep their distance, or be parted by one plain insertion or deletion."""
+        right = left + 1
+        shift, gaps = chains.site[right] - chains.site[left], gap[left] + gap[right]
+        is_insertion = (shift > 0) & (shift <= _LONGEST_INSERTION) & (gaps <= _CLOSE)
+        is_deletion = (shift < 0) & (chains.start[right] - chains.end[left] <= _CLOSE)
+        # Short repeats side by side look like a long deletion.
+        if is_deletion.any():
+            needed = np.minimum(-shift // 8, _MOST_SUPPORT_NEEDED)
+            room = chains.end[left], self._lengths[chains.record[left]] - chains.start[right]
+            support = _support(chains, in_line=True)[[left, right]]
+            is_deletion &= (support >= np.clip(np.array(room) // 3, needed // 8, needed)).all(
+                axis=0
+            )
+        return (np.abs(shift) <= _CLOSE // 10 + gaps // 5) | is_deletion | is_insertion
+
+    def _credible(self, chains: Chains, gap: Ints, ends: Ints) -> Ints:
+        """Keep the genome's nearest ends, if few known letters lie between them and the site."""
+        if not len(ends):
+            return ends
+        side = 2 * self._genomes.of_record[chains.record] + (chains.after ^ chains.minus)
+        nearest = np.full(side.max() + 1, gap.max())
+        np.minimum.at(nearest, side, gap)
+        ends = ends[gap[ends] <= nearest[side[ends]] + _CLOSE]
+        support = _support(chains, in_line=False)[ends]
+        allowed = np.minimum(_LEAST_UNEXPLAINED + 2 * support, _MOST_UNEXPLAINED)
+        far = np.flatnonzero(gap[ends] > allowed)
+        record, start, end, _, _, after, _ = chains.chosen(ends[far])
+        size = np.minimum(gap[ends[far]], 4 * allowed[far])
+        first = np.where(after, start - size, end)
+        unexplained = np.zeros(len(ends), np.int64)
+        known = known_letters(self._texts.searched.alphabet) != 0
+        for rows, letters in self._texts.in_parts(Places(record, first, first + size, 0 * size)):
+            counts = np.add.reduceat(known.take(letters.data), letters.offsets[:-1], dtype=np.int64)
+            unexplained[far[rows]] = counts
+        return ends[unexplained <= allowed]
+
+    def _examined(self, chains: Chains, gap: Ints, left: Ints, right: Ints) -> Ints:
+        """Look at the letters between the estimates of two chains, which for an end are one."""
+        length, is_bracket = self._length, left != right
+        record, minus = chains.record[left], chains.minus[left]
+        ours, theirs = chains.site[left], chains.site[right]
+        low, high = np.minimum(ours, theirs), np.maximum(ours, theirs) + length
+        low = np.where(is_bracket, np.maximum(low, chains.end[left]), low)
+        high = np.where(is_bracket, np.maximum(low, np.minimum(high, chains.start[right])), high)
+        start = np.maximum(low, np.minimum(np.where(gap[left] <= gap[right], ours, theirs), high))
+        places = Places(record, start, start + length, minus)
+        windows = Places(record, low - _SLACK, high + _SLACK, minus)
+        k = millionths(self._options.k, "k")
+        fit, masked = first_fits(self._texts, windows, self._pattern, self._options.costs, k)
+        site = np.where((fit != NOWHERE) & self._texts.overhanging(windows), TRUNCATED, MUTATED)
+        site[(fit != NOWHERE) & masked] = MASKED
+        site[self._texts.overhanging(places) & ~is_bracket] = TRUNCATED
+        near = np.minimum(gap[left], gap[right])
+        unsure = np.flatnonzero((site == MUTATED) & ~is_bracket)
+        if len(unsure):
+            flanks = self._donors.near(places.chosen(unsure))
+            other_side = np.arange(len(unsure)), 1 ^ chains.after[left[unsure]] ^ minus[unsure]
+            is_fine = (self._donors.agreeing(flanks) != NONE) | self._donors.silent(flanks)
+            site[unsure[~is_fine[other_side] | (near[unsure] > _CLOSE)]] = UNPLACED
+        kind = np.where(site == MASKED, 0, np.where(is_bracket, 1, 2 + (site == MUTATED)))
+        leeway = _SLACK + length // 2 + near // 10
+        is_between = is_bracket & (site == MUTATED)  # no better place is known for a hit in there
+        first = np.where(is_between, chains.end[left], low) - leeway
+        last = np.where(is_between, chains.start[right], np.maximum(low, high - length)) + leeway
+        exact = is_bracket & (ours == theirs)
+        rows = np.array([*places, site, (kind << 32) + near, first, last, exact])
+        if self._texts.circular:
+            rows[1:3] -= start - start % self._lengths[record]
+        return rows[:, site != UNPLACED]
 
 
-def _anchors(collection: Collection, hits: Places, length: int) -> list[tuple[bytes, int]]:
-    """Return anchors with their offsets from the pattern's start, nearest first."""
-    known = _ANCHOR[collection.alphabet]
-    tried = slice(None, None, -(-len(hits.record) // _DONORS_TRIED))
-    donors = Places(*(column[tried] for column in hits)).rows()
-    choices = []
-    for before, _, after in (surroundings(collection, donor, _REACH) for donor in donors):
-        left = [(gap, cut[::-1], -gap - len(cut)) for gap, cut in _cuts(known, before[::-1])]
-        right = [(gap, cut, length + gap) for gap, cut in _cuts(known, after)]
-        choices.append(sorted(left + right))
-    return [(anchor, offset) for _, anchor, offset in max(choices, key=len)]
-
-
-def _cuts(known: re.Pattern[bytes], flank: bytes) -> Iterator[tuple[int, bytes]]:
-    """Yield stretches of known letters at growing distances. Masked flanks yield fewer."""
-    distance = 0
-    while found := known.search(flank, distance):
-        yield found.start(), found[0]
-        distance = max(found.end(), found.start() * 3 // 2)
-
-
-def _single_occurrences(collection: Collection, anchor: bytes, strand: str, among: Ints) -> Ints:
-    """Return the columns of `Places` for those of the marked records that hold the anchor once."""
-    parts, rows = [np.zeros((4, 0), np.int64)], 0
-    for batch in collection.rows({"anchor": anchor}, Options(strand=strand, threads=1)):
-        rows += len(batch.record)
-        if rows > _MOST_ROWS_PER_RECORD * len(among):
-            return parts[0]
-        columns = np.array([batch.record, batch.start, batch.end, batch.minus])
-        parts.append(columns[:, among[batch.record]])
-    columns = np.hstack(parts)
-    _, first, counts = np.unique(columns[0], return_index=True, return_counts=True)
-    return columns[:, first[counts == 1]]
+def _support(chains: Chains, in_line: bool) -> Ints:
+    """Add up the scores of neighbours on one side; if `in_line`, with only small indels between."""
+    is_new = firsts(chains.record, chains.minus, chains.after)
+    is_new[1:] |= in_line & (np.abs(np.diff(chains.site)) > _CLOSE)
+    stretch = np.cumsum(is_new)
+    return np.bincount(stretch, chains.score)[stretch].astype(np.int64)

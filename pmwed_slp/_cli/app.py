@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from pmwed_slp._cli.append import append
+from pmwed_slp._cli.assay import assay
 from pmwed_slp._cli.build import build
 from pmwed_slp._cli.check import check
 from pmwed_slp._cli.export import export
@@ -14,6 +15,7 @@ from pmwed_slp._cli.extract import extract
 from pmwed_slp._cli.info import info
 from pmwed_slp._cli.merge import merge
 from pmwed_slp._cli.messages import say
+from pmwed_slp._cli.pcr import pcr
 from pmwed_slp._cli.search import search
 from pmwed_slp._cli.variants import variants
 from pmwed_slp._errors import Error, UsageError
@@ -37,7 +39,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[build, search, variants, extract, append, merge, export, info, check],
+    commands=[build, search, variants, pcr, assay, extract, append, merge, export, info, check],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")
@@ -49,6 +51,7 @@ def commands() -> None:
       pmwed-slp build genomes.fa.xz -o genomes.pmw
       pmwed-slp search genomes.pmw -p GACCCCAAAATCAGCGAAAT -k 3
       pmwed-slp variants genomes.pmw -f primers.fa -k 3 --plot primers.png
+      pmwed-slp assay genomes.pmw -f assays.csv -k 3 --html report.html
       pmwed-slp search --help
 
     \b

@@ -72,19 +72,13 @@ scheduler = click.option(
     help="Use the workers of a Dask cluster, which must see the same files.",
 )
 
-# These are the arguments of `request.open_request`.
-request = together(
-    indexes,
-    click.option(
-        "-p", "--pattern", "texts", metavar="PATTERN", multiple=True, help="A pattern. Repeatable."
-    ),
-    click.option(
-        "-f",
-        "--file",
-        type=PATH,
-        metavar="FILE",
-        help="Patterns: FASTA, FASTQ, one per line, primer BED, CSV, TSV, Excel or .slp.",
-    ),
+per = click.option(
+    "--per",
+    type=click.Choice(["record", "sample"]),
+    help="What a genome is: a record, or all records of a sample's file.  [default: record]",
+)
+
+prices = together(
     click.option("-k", metavar="K", default="0", help="The most a hit may cost.  [default: 0]"),
     _cost("--substitution", "Cost of a substitution; inf forbids an edit.  [default: 1]"),
     _cost("--transition", "Cost of A/G and C/T; --substitution then covers the rest."),
@@ -104,12 +98,8 @@ request = together(
         help="A score matrix such as BLOSUM62. A hit costs the score that it loses.",
     ),
     click.option("--gap", metavar="G", help="The penalty per gap letter, for --scores."),
-    click.option(
-        "--strand",
-        type=click.Choice(["both", "+", "-"]),
-        default="both",
-        help="The strands of DNA to search.  [default: both]",
-    ),
+)
+running = together(
     click.option(
         "--engine",
         type=click.Choice(["auto", "scan", "seeds", "pillar"]),
@@ -120,4 +110,27 @@ request = together(
     alphabet,
     drop_gaps,
     threads,
+)
+
+# These are the arguments of `request.open_request`.
+request = together(
+    indexes,
+    click.option(
+        "-p", "--pattern", "texts", metavar="PATTERN", multiple=True, help="A pattern. Repeatable."
+    ),
+    click.option(
+        "-f",
+        "--file",
+        type=PATH,
+        metavar="FILE",
+        help="Patterns: FASTA, FASTQ, one per line, primer BED, CSV, TSV, Excel or .slp.",
+    ),
+    prices,
+    click.option(
+        "--strand",
+        type=click.Choice(["both", "+", "-"]),
+        default="both",
+        help="The strands of DNA to search.  [default: both]",
+    ),
+    running,
 )

@@ -6,7 +6,7 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pmwed_slp._cli.files import STANDARD, check_text_output
@@ -46,10 +46,11 @@ def open_request(
     best: bool = False,
     scheduler: str | None = None,
     with_matches: bool = True,
+    patterns_for: Callable[[Searchable], dict[str, Any]] | None = None,
     **prices: str | None,
 ) -> Request:
     """Make the quick checks first, and then read the files."""
-    if bool(texts) == (file is not None):
+    if patterns_for is None and bool(texts) == (file is not None):
         raise UsageError("give the patterns either with -p PATTERN or with -f FILE")
     inputs = [*indexes, file, prices["costs"], prices["scores"]]
     if inputs.count(STANDARD) > 1:
@@ -68,7 +69,7 @@ def open_request(
         from pmwed_slp._cli.cluster import open_shards
 
         index = open_shards(scheduler, indexes, alphabet, drop_gaps, with_matches)
-    patterns = _patterns(index, texts, file)
+    patterns = patterns_for(index) if patterns_for else _patterns(index, texts, file)
     if explain:
         for reason in index.explain(patterns, options):
             say(reason)

@@ -9,11 +9,14 @@ import hashlib
 import heapq
 import os
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from pmwed_slp._arrays import Ints
 from pmwed_slp._cluster.connection import Cluster
 from pmwed_slp._cluster.pages import START, Page, Place
 from pmwed_slp._cluster.shard import Order, Shard, keep, open_shard
@@ -75,6 +78,21 @@ class Shards:
             streams.append(self._rows(shard, query, self._order(shard, query, START), first_record))
             first_record += len(records)
         return heapq.merge(*streams, key=attrgetter("pattern"))
+
+    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
+        """Each stretch of columns from one shard is one task, so give them by record."""
+        if not columns.size:
+            return self._cluster.result(
+                self._cluster.submit(Shard.gather, self._shards[0], task, columns)
+            ).copy()
+        firsts = np.cumsum([0, *map(len, self._parts)])
+        shard_of = np.searchsorted(firsts, columns[0], "right") - 1
+        cuts = np.flatnonzero(np.diff(shard_of)) + 1
+        asked = []
+        for shard, own in zip(shard_of[[0, *cuts]], np.split(columns, cuts, axis=1), strict=True):
+            local = np.vstack([own[0] - firsts[shard], own[1:]])
+            asked.append(self._cluster.submit(Shard.gather, self._shards[shard], task, local))
+        return np.concatenate([self._cluster.result(answer) for answer in asked])
 
     def _rows(self, shard: Any, query: Any, ordered: Any, first_record: int) -> Iterator[Batch]:
         while ordered is not None:

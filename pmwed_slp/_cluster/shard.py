@@ -4,11 +4,13 @@ A loaded shard is the result of a Dask task, so Dask keeps it, sends work to it,
 if its worker dies. It pickles as its path: moving or spilling one means loading it anew.
 """
 
+import copy
 import dataclasses
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
+from pmwed_slp._arrays import Ints
 from pmwed_slp._cluster.connection import check_release
 from pmwed_slp._cluster.pages import Page, Pager, Place
 from pmwed_slp._collection.collection import Collection, load
@@ -74,6 +76,10 @@ class Shard:
 
     def reasons(self, query: Order) -> list[str]:
         return self.index().explain(*query.arguments(self.index()))
+
+    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
+        # Arrays that have travelled may be read-only, and kernels take writable ones.
+        return self.index().gather(copy.deepcopy(task), columns.copy())
 
     def page(self, query: Order, place: Place, page_bytes: int, with_matches: bool) -> Page:
         with self._lock:

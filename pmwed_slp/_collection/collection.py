@@ -53,6 +53,9 @@ class Searchable(Protocol):
     def explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
         """Say for each pattern which engine serves it, and why."""
 
+    def gather(self, task: Callable[["Collection", Ints], Ints], columns: Ints) -> Ints:
+        """Run a task where the records of `columns[0]` lie, and join its results in their order."""
+
 
 class Collection:
     """Any number of threads may use it."""
@@ -185,6 +188,9 @@ class Collection:
         corpus = self.corpus()
         queries = _queries(corpus, patterns.items(), options, Wanted.COUNT)
         return [explain(corpus, query, options.engine) for query in queries]
+
+    def gather(self, task: Callable[["Collection", Ints], Ints], columns: Ints) -> Ints:
+        return task(self, np.ascontiguousarray(columns))
 
 
 def load(path: Path | Iterable[Path]) -> Collection:

@@ -23,6 +23,14 @@ def _held(matches: Strings) -> Callable[[], Strings]:
     return functools.partial(Strings, *matches)
 
 
+def import_pandas() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise UsageError("to_pandas needs pandas; install it with `pip install pandas`") from None
+    return pandas
+
+
 class Hit:
     """One row. Positions are 0-based, half-open and on the forward strand."""
 
@@ -140,12 +148,7 @@ class Hits:
 
     def to_pandas(self) -> Any:
         """Return a DataFrame with the columns of the TSV output."""
-        try:
-            import pandas
-        except ImportError:
-            raise UsageError(
-                "to_pandas needs pandas; install it with `pip install pandas`"
-            ) from None
+        pandas = import_pandas()
 
         def texts(strings: Sequence[Strings]) -> Ints:
             parts = [

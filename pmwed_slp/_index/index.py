@@ -9,12 +9,14 @@ from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._index.hits import Hits
+from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
 
 MOST_HITS = 50_000_000  # in one Hits
 _LONGEST_NAME = 10_000  # a longer Fragment is not named by its letters
+_Oligos = Pattern | list[Pattern] | None
 
 
 class Index:
@@ -138,6 +140,74 @@ class Index:
         """Return the hits' starts on the forward strand, for the records that have any."""
         options = Options(k, costs, "+", "starts", False, engine, threads)
         return self._collection.starts(*_named(pattern), options)
+
+    def variants(
+        self,
+        patterns: Pattern | Mapping[str, Pattern] | Iterable[Pattern],
+        k: Amount = 0,
+        costs: Costs | None = None,
+        *,
+        per: str = "record",
+        missing: bool = False,
+        strand: str = "both",
+        threads: int | None = None,
+    ) -> Table:
+        """Count the genomes by what is at each pattern's site, or list those `missing` a hit."""
+        from pmwed_slp._index import assays  # a search needs none of it
+
+        if isinstance(patterns, Pattern) or not isinstance(patterns, Iterable):
+            patterns = [patterns]
+        named = patterns.items() if isinstance(patterns, Mapping) else map(_named, patterns)
+        options = Options(k, costs, strand, threads=threads)
+        return assays.variants(self._collection, named, options, per, missing)
+
+    def pcr(
+        self,
+        forward: _Oligos = None,
+        reverse: _Oligos = None,
+        probe: _Oligos = None,
+        k: Amount = 0,
+        costs: Costs | None = None,
+        max_length: int = 4000,
+        circular: bool = False,
+        *,
+        file: Path | None = None,
+        threads: int | None = None,
+    ) -> Table:
+        """Return the products of these oligos, or of the assays in a file."""
+        from pmwed_slp._index import assays
+
+        if circular:
+            raise UsageError("circular records cannot be searched yet")
+        options, oligos = Options(k, costs, threads=threads), (forward, reverse, probe)
+        return assays.products(assays.pcr_of(self._collection, oligos, file, options, max_length))
+
+    def assay(
+        self,
+        forward: _Oligos = None,
+        reverse: _Oligos = None,
+        probe: _Oligos = None,
+        k: Amount = 0,
+        costs: Costs | None = None,
+        max_length: int = 4000,
+        circular: bool = False,
+        *,
+        file: Path | None = None,
+        per: str = "record",
+        metadata: Path | None = None,
+        key: str | None = None,
+        group: str | None = None,
+        genomes: bool = False,
+        threads: int | None = None,
+    ) -> Table:
+        """Count the genomes by group and verdict, or list the verdicts of all `genomes`."""
+        from pmwed_slp._index import assays
+
+        if circular:
+            raise UsageError("circular records cannot be searched yet")
+        options, oligos = Options(k, costs, threads=threads), (forward, reverse, probe)
+        pcr = assays.pcr_of(self._collection, oligos, file, options, max_length)
+        return assays.verdicts(pcr, per, metadata, (key, group), genomes)
 
 
 def build(paths: Path | Iterable[Path], alphabet: str | None = None) -> Index:

@@ -1,15 +1,16 @@
 """The formats with one plain line per hit: TSV, JSON Lines, BED and PAF."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from pmwed_slp._arrays import Strings
+from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._output import Write
 from pmwed_slp._output.cigars import CigarReader
 from pmwed_slp._output.escaping import ASCII, JSON, NAME, TSV
 from pmwed_slp._output.results import Results, once_per_table
 from pmwed_slp._output.rows import Field, Millionths, Pick, separated, write_rows
+from pmwed_slp._records import Records
 
 STRANDS = Strings.of([b"+", b"-"])
 COST_TAG = b"wc:f:"  # SAM leaves tags with lower-case letters to their users
@@ -65,27 +66,41 @@ def write_jsonl(write: Write, results: Results) -> None:
 def write_bed(
     write: Write, results: Results, notify: Callable[[str], None] = lambda message: None
 ) -> None:
-    """Write BED6. Its score is an integer up to 1000, so the cost is rounded up and capped."""
-    names = ASCII.table(name or "." for name, _ in results.patterns)
-    ids = NAME.table(name or "." for name in results.records.ids)
-    like_headers = [name.lower().startswith(_BED_HEADERS) for name in results.records.ids]
-    unsaid = np.array(like_headers) if any(like_headers) else None
+    bed = Bed((name for name, _ in results.patterns), results.records, notify)
     for batch in results.batches:
-        if unsaid is not None and len(skipped := batch.record[unsaid[batch.record]]):
-            notify(
+        place = batch.record, batch.start, batch.end, batch.minus
+        write_rows(write, bed.fields(batch.pattern, place, batch.cost))
+
+
+class Bed:
+    """BED6. Its score is an integer up to 1000, so the cost is rounded up and capped."""
+
+    def __init__(
+        self, names: Iterable[str], records: Records, notify: Callable[[str], None]
+    ) -> None:
+        self._records, self._notify = records, notify
+        self._names = ASCII.table(name or "." for name in names)
+        self._ids = NAME.table(name or "." for name in records.ids)
+        like_headers = [name.lower().startswith(_BED_HEADERS) for name in records.ids]
+        self._unsaid = np.array(like_headers) if any(like_headers) else None
+
+    def fields(self, name: int, place: Sequence[Ints], cost: Ints) -> list[Field]:
+        record, start, end, minus = place
+        if self._unsaid is not None and len(skipped := record[self._unsaid[record]]):
+            self._notify(
                 "bedtools may skip rows that begin with track, browser or chrom, such as those of "
-                f"{results.records.ids[skipped[0]]!r}; rename these records to use them there"
+                f"{self._records.ids[skipped[0]]!r}; rename these records to use them there"
             )
-            unsaid = None
+            self._unsaid = None
         fields = separated(
-            Pick(ids, batch.record),
-            batch.start,
-            batch.end,
-            names.at(batch.pattern)[:_LONGEST_BED_NAME],
-            np.minimum(-(-batch.cost // 10**6), _HIGHEST_BED_SCORE),
-            Pick(STRANDS, batch.minus),
+            Pick(self._ids, record),
+            start,
+            end,
+            self._names.at(name)[:_LONGEST_BED_NAME],
+            np.minimum(-(-cost // 10**6), _HIGHEST_BED_SCORE),
+            Pick(STRANDS, minus),
         )
-        write_rows(write, [*fields, b"\n"])
+        return [*fields, b"\n"]
 
 
 def write_paf(write: Write, results: Results) -> None:

@@ -1,6 +1,6 @@
 """The picture of `variants --plot`.
 
-A pattern is one row: a bar with the share of records at each cost, and beside it the pattern's
+A pattern is one row: a bar with the share of genomes at each cost, and beside it the pattern's
 letters, shaded by how often each is edited. Many patterns are set in columns, like a newspaper.
 """
 
@@ -23,11 +23,13 @@ from matplotlib.textpath import TextPath
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from matplotlib.transforms import Affine2D
 
-from pmwed_slp._assay.assessment import INTACT, MASKED, MUTATED, TRUNCATED, UNPLACED, Assessment
+from pmwed_slp._assay.assessment import Assessment
+from pmwed_slp._assay.placing import SITES
 from pmwed_slp._costs.amounts import shown
 from pmwed_slp._output.controls import as_hex
 from pmwed_slp._output.escaping import SCREEN
 
+INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = SITES
 MOST_PATTERNS = 300
 _MOST_COLUMNS, _ROWS_PER_COLUMN = 3, 50
 _MOST_CELLS = 50  # a longer pattern is drawn in this many parts, without letters
@@ -60,10 +62,10 @@ def draw(stream: BinaryIO, format: str, assessments: Sequence[Assessment], k: st
 
 
 def figure(assessments: Sequence[Assessment], k: str) -> Figure:
-    title = f"Best hit of cost at most {k} in each of {assessments[0].records:,} records"
+    title = f"Best hit of cost at most {k} in each of {assessments[0].genomes:,} genomes"
     if len(assessments) > MOST_PATTERNS:
         title += f": the {MOST_PATTERNS} most mutated of {len(assessments):,} patterns"
-        worst = sorted(range(len(assessments)), key=lambda at: -_mutated_records(assessments[at]))
+        worst = sorted(range(len(assessments)), key=lambda at: -_mutated_genomes(assessments[at]))
         assessments = [assessments[at] for at in sorted(worst[:MOST_PATTERNS])]
     columns = min(_MOST_COLUMNS, math.ceil(len(assessments) / _ROWS_PER_COLUMN))
     rows = math.ceil(len(assessments) / columns)
@@ -80,7 +82,7 @@ def figure(assessments: Sequence[Assessment], k: str) -> Figure:
         return picture.add_axes((left / width, bottom / height, across / width, up / height))
 
     classes = _cost_classes(assessments)
-    scale = LogNorm(min(1.0, max(0.01, 50 / max(1, assessments[0].records))), 100, clip=True)
+    scale = LogNorm(min(1.0, max(0.01, 50 / max(1, assessments[0].genomes))), 100, clip=True)
     used: set[_Class] = set()
     for column in range(columns):
         part, left = assessments[column * rows :][:rows], column * pitch + names
@@ -88,7 +90,7 @@ def figure(assessments: Sequence[Assessment], k: str) -> Figure:
         used |= _draw_bars(axes(left, bottom, _BAR, up), part, classes)
         shades = _draw_edits(axes(left + shares + _SPACE, bottom, strip, up), part, longest, scale)
     bar = axes(names + shares + _SPACE, 0.42, min(strip, 3), 0.1)
-    label = "records whose hit is mutated at that letter"
+    label = "genomes whose hit is mutated at that letter"
     picture.colorbar(shades, bar, orientation="horizontal", format="%g%%", label=label)
     picture.suptitle(title, x=0.15 / width, y=1 - 0.15 / height, ha="left", size=11, weight="bold")
     picture.legend(
@@ -106,9 +108,9 @@ def _label(assessment: Assessment) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 
-def _mutated_records(assessment: Assessment) -> int:
-    with_hit = sum(variant.records for variant in assessment.variants if variant.site == MUTATED)
-    return with_hit + len(assessment.missing[MUTATED])
+def _mutated_genomes(assessment: Assessment) -> int:
+    with_hit = sum(variant.genomes for variant in assessment.variants if variant.site == MUTATED)
+    return with_hit + assessment.missing[MUTATED]
 
 
 def _cost_classes(assessments: Sequence[Assessment]) -> dict[int, _Class]:
@@ -134,23 +136,23 @@ def _draw_bars(
 ) -> set[_Class]:
     counts: dict[_Class, Any] = defaultdict(lambda: np.zeros(len(assessments)))
     for row, assessment in enumerate(assessments):
-        for site, records, cost, *_ in assessment.variants:
+        for site, genomes, cost, *_ in assessment.variants:
             if site == MUTATED:
-                counts[classes[cost]][row] += records
+                counts[classes[cost]][row] += genomes
             else:
-                counts[_INTACT_CLASS if site == INTACT else _OTHER_CLASSES[site]][row] += records
+                counts[_INTACT_CLASS if site == INTACT else _OTHER_CLASSES[site]][row] += genomes
         for site, without in assessment.missing.items():
-            counts[_OTHER_CLASSES[site]][row] += len(without)
+            counts[_OTHER_CLASSES[site]][row] += without
     used = [each for each in _in_order(classes) if counts[each].any()]
     left = np.zeros(len(assessments))
     for each in used:
-        share = 100 * counts[each] / max(1, assessments[0].records)
+        share = 100 * counts[each] / max(1, assessments[0].genomes)
         rows = np.flatnonzero(share)
         axes.barh(rows, share[rows], 0.8, left[rows], color=each[1], label=each[0])
         left += share
     _draw_mutated_shares(axes, assessments)
     axes.set_yticks(range(len(assessments)), [_label(assessment) for assessment in assessments])
-    axes.set(xlim=(0, 100), xlabel="share of records", xticks=[0, 25, 50, 75, 100])
+    axes.set(xlim=(0, 100), xlabel="share of genomes", xticks=[0, 25, 50, 75, 100])
     axes.xaxis.set_major_formatter(PercentFormatter())
     _frame(axes, len(assessments))
     return set(used)
@@ -161,7 +163,7 @@ def _draw_mutated_shares(axes: Any, assessments: Sequence[Assessment]) -> None:
     right = 100 * (1 + _FIGURES / _BAR)
     axes.text(right, -1.8, "mutated", size=7, ha="right", va="baseline")
     for row, assessment in enumerate(assessments):
-        share = 100 * _mutated_records(assessment) / max(1, assessment.records)
+        share = 100 * _mutated_genomes(assessment) / max(1, assessment.genomes)
         figures = "0%" if not share else "<0.1%" if share < 0.1 else f"{share:.1f}%"
         weight = "bold" if share >= _NOTABLE_PERCENT else "normal"
         axes.text(right, row, figures, size=7, weight=weight, ha="right", va="center_baseline")
@@ -175,7 +177,7 @@ def _draw_edits(axes: Any, assessments: Sequence[Assessment], longest: int, scal
         size = len(assessment.letters)
         bounds = np.linspace(0, size, min(size, _MOST_CELLS) + 1).astype(np.int64)
         edits = np.maximum.reduceat(assessment.edits, bounds[:-1])
-        shares += (100 * edits / max(1, assessment.records)).tolist()
+        shares += (100 * edits / max(1, assessment.genomes)).tolist()
         edges = bounds + 0.5 if lettered else 100 * bounds / size
         for left, right in itertools.pairwise(edges):
             top, bottom = row - 0.45, row + 0.45

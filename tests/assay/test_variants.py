@@ -12,7 +12,8 @@ import pytest
 from command import command, output_of, rows_of, write_records
 
 import pmwed_slp as pw
-from pmwed_slp._assay.assessment import Assessment, Variant, assess
+from pmwed_slp._assay.assessment import Assessment, Variant, assessment, surveys
+from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._search.options import Options
 
 RNG = random.Random(5)
@@ -113,11 +114,10 @@ def test_x_masks_a_protein_and_nothing_masks_bytes():
 
 
 def assay_of_fates():
-    index = pw.build("fates.fa")
-    patterns, options = {"primer": PRIMER.encode()}, Options(k=2, best=True)
-    return next(
-        assess(index._collection, patterns, options, index._collection.rows(patterns, options))
-    )
+    collection = pw.build("fates.fa")._collection
+    genomes = Genomes.of(collection.records, "record")
+    [named] = surveys(collection, genomes, {"primer": PRIMER.encode()}, Options(k=2))
+    return assessment(*named, with_edits=True)
 
 
 def test_edits_are_counted_where_they_fall_and_unknown_letters_are_not():
@@ -148,7 +148,7 @@ def test_of_too_many_patterns_the_most_mutated_are_drawn(plot, monkeypatch):
     assessments = [
         Assessment(
             f"p{mutated}", b"A" * 200, 9, [Variant("mutated", mutated, mutated, b"", b"")],
-            {"mutated": np.zeros(0)}, mutated * (np.arange(200) == 199),
+            {"mutated": 0}, mutated * (np.arange(200) == 199),
         )
         for mutated in (9, 1, 3, 8, 2, 7, 6, 5)
     ]  # fmt: skip

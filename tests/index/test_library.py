@@ -48,7 +48,7 @@ ATTRIBUTES = {
 
 def test_the_public_names_and_signatures():
     """A program written against a release must keep working: add to these, never change them."""
-    assert pw.__all__ == "Costs Error Fragment Hit Hits Index __version__ build load".split()
+    assert pw.__all__ == "Costs Error Fragment Hit Hits Index Table __version__ build load".split()
     members = {
         f"{owner}.{name}"
         for owner in ("Costs", "Fragment", "Hit", "Hits", "Index")

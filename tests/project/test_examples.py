@@ -39,7 +39,9 @@ def run(line):
     return piped.decode()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cookbook.md", "docs/library.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/cookbook.md", "docs/library.md", "docs/assays.md"]
+)
 def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     for folder in ("examples", "grammars"):

@@ -1,0 +1,90 @@
+"""One pattern's hits, held as whole columns. Only a few patterns' hits are held at a time."""
+
+import bisect
+import copy
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints
+from pmwed_slp._assay.excerpts import Places
+from pmwed_slp._collection.collection import Searchable
+from pmwed_slp._search.listing.batch import Batch, by_pattern, stretches
+from pmwed_slp._search.options import Options
+
+
+class Loci:
+    """Rows in output order. Variants are numbered through all the batches."""
+
+    def __init__(self, batches: Iterable[Batch]) -> None:
+        self._tables: list[tuple[Any, Any]] = []
+        self._first_variants = [0]
+        parts = [np.zeros((6, 0), np.int64)]
+        for batch in batches:
+            if not self._tables or self._tables[-1][0] is not batch.cigars:
+                self._tables.append((batch.cigars, batch.matches))
+                self._first_variants.append(
+                    self._first_variants[-1] + len(batch.cigars.offsets) - 1
+                )
+            variant = batch.variant + self._first_variants[-2]
+            parts.append(
+                np.array([batch.record, batch.start, batch.end, batch.minus, batch.cost, variant])
+            )
+        self._hold(parts[1] if len(parts) == 2 else np.hstack(parts))
+
+    def _hold(self, columns: Ints) -> None:
+        self.columns = columns
+        self.record, self.start, self.end, self.minus, self.cost, self.variant = columns
+
+    def chosen(self, rows: Ints) -> "Loci":
+        some = copy.copy(self)
+        some._hold(self.columns.take(rows, axis=1))
+        return some
+
+    def __len__(self) -> int:
+        return len(self.record)
+
+    def places(self, rows: Ints) -> Places:
+        return Places(*self.columns[:4].take(rows, axis=1))
+
+    def cigar(self, variant: int) -> bytes:
+        table = bisect.bisect(self._first_variants, variant) - 1
+        return self._tables[table][0].at(variant - self._first_variants[table])
+
+    def match(self, variant: int) -> bytes:
+        table = bisect.bisect(self._first_variants, variant) - 1
+        return self._tables[table][1]().at(variant - self._first_variants[table])
+
+    def gaps(self, rows: Ints) -> Ints:
+        variants, of_row = np.unique(self.variant[rows], return_inverse=True)
+        gaps = [
+            sum(count for kind, count, *_ in stretches(self.cigar(variant)) if kind not in b"=X")
+            for variant in variants.tolist()
+        ]
+        return np.array(gaps, np.int64)[of_row]
+
+
+def loci_of_each(
+    searched: Searchable, patterns: Mapping[str, Any], options: Options, most: int
+) -> Iterator[Loci | None]:
+    """Yield each pattern's hits, or None if it has more than `most`."""
+    rest = list(patterns.items())
+    while rest:
+        for number, batches in by_pattern(searched.rows(dict(rest), options), len(rest)):
+            held = _at_most(batches, most)
+            yield None if held is None else Loci(held)
+            if held is None:  # reading past its rows could take for ever, so search anew
+                rest = rest[number + 1 :]
+                break
+        else:
+            return
+
+
+def _at_most(batches: Iterable[Batch], rows: int) -> list[Batch] | None:
+    held = []
+    for batch in batches:
+        held.append(batch)
+        if (rows := rows - len(batch.record)) < 0:
+            return None
+    return held

@@ -1,0 +1,101 @@
+"""The search for the oligos of assays, one assay at a time, and their products."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints
+from pmwed_slp._assay.excerpts import Texts
+from pmwed_slp._assay.loci import Loci, loci_of_each
+from pmwed_slp._assay.pairing import Products, pair
+from pmwed_slp._collection.collection import Searchable
+from pmwed_slp._errors import LimitError, UsageError
+from pmwed_slp._oligos import Assay
+from pmwed_slp._search.options import Options
+from pmwed_slp._sources import MAX_LENGTH
+
+ROLES = ("forward", "reverse", "probe")
+FORWARD, REVERSE, PROBE = range(3)
+MOST_HITS = 20_000_000  # of one oligo
+
+
+class Oligo(NamedTuple):
+    name: str
+    pattern: Any
+    loci: Loci
+
+
+Roles = list[list[Oligo]]  # an assay's oligos, by role
+
+
+class Pcr:
+    """Assays with the conditions under which they run. Their oligos may be any kind of pattern."""
+
+    def __init__(
+        self, searched: Searchable, assays: Sequence[Assay], options: Options, max_length: int
+    ) -> None:
+        check_dna(searched.alphabet)
+        if not hasattr(max_length, "__index__") or operator.index(max_length) < 1:
+            raise UsageError(f"max_length is {max_length!r}; give a whole number of at least 1")
+        for assay in assays:
+            for role in (FORWARD, REVERSE):
+                if not assay[1 + role]:
+                    raise UsageError(
+                        f"the assay {assay.name!r} has no {ROLES[role]} primer; give it one"
+                    )
+        self.texts = Texts(searched, getattr(options, "circular", False))
+        self.assays, self.options = assays, options
+        self.max_length = min(operator.index(max_length), 2 * MAX_LENGTH)
+
+    def oligos(self) -> Iterator[Roles]:
+        """Yield each assay's oligos with their hits."""
+        found = loci_of_each(self.texts.searched, patterns_of(self.assays), self.options, MOST_HITS)
+
+        def oligo(name: str, pattern: Any) -> Oligo:
+            if (loci := next(found)) is None:
+                raise LimitError(
+                    f"the oligo {name[:40]!r} has more than {MOST_HITS:,} hits, which is too many "
+                    "to pair; use a lower k, or search fewer genomes at a time"
+                )
+            return Oligo(name, pattern, loci)
+
+        for assay in self.assays:
+            yield [[oligo(*named) for named in role.items()] for role in assay[1:]]
+
+    def pair(self, forward: Ints, reverse: Ints, probes: Ints) -> Iterator[Products]:
+        circles = self.texts.searched.records.lengths if self.texts.circular else None
+        return pair(forward, reverse, probes, self.max_length, circles)
+
+    def products(self) -> Iterator[tuple[int, Products]]:
+        """Yield the products in output order, with their assay's number."""
+        for number, roles in enumerate(self.oligos()):
+            for products in self.pair(*(hits_of([it.loci for it in role]) for role in roles)):
+                yield number, products
+
+
+def check_dna(alphabet: str) -> None:
+    if alphabet != "dna":
+        raise UsageError(
+            f"PCR needs dna, and these sequences are read as {alphabet}; "
+            "if they are dna, give or build them with --alphabet dna"
+        )
+
+
+def patterns_of(assays: Sequence[Assay]) -> dict[str, Any]:
+    """Return all oligos in turn. Assays may share names, so later ones get a number."""
+    patterns: dict[str, Any] = {}
+    for assay in assays:
+        for role in assay[1:]:
+            for name, pattern in role.items():
+                while name in patterns:
+                    name += f"#{len(patterns) + 1}"
+                patterns[name] = pattern
+    return patterns
+
+
+def hits_of(role: Sequence[Loci]) -> Ints:
+    """Join the hits of a role's oligos, in the form that pairing takes."""
+    parts = [loci.columns[:5] for loci in role]
+    return parts[0] if len(parts) == 1 else np.hstack([np.zeros((5, 0), np.int64), *parts])

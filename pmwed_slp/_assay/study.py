@@ -1,0 +1,54 @@
+"""Assays, genomes and their metadata together: what the command and the library both ask for."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from pmwed_slp._assay.genomes import Genomes
+from pmwed_slp._assay.groups import Groups
+from pmwed_slp._assay.pcr import Pcr
+from pmwed_slp._assay.summary import Summary, summarize
+from pmwed_slp._assay.tables import Table, genomes_table, verdicts_table
+from pmwed_slp._assay.verdicts import Outcome, outcomes
+from pmwed_slp._collection.collection import Path
+from pmwed_slp._errors import UsageError
+from pmwed_slp._readers.metadata.reader import Metadata, read_metadata
+
+
+class Study:
+    def __init__(
+        self,
+        pcr: Pcr,
+        genomes: Genomes,
+        metadata: Path | None,
+        key: str | None,
+        group: str | None,
+        date: str | None,
+        notify: Callable[[str], None],
+    ) -> None:
+        self.pcr, self.genomes = pcr, genomes
+        self.metadata: Metadata | None = None
+        self._groups: Groups | None = None
+        self._months: Groups | None = None
+        if metadata is not None:
+            self.metadata = read_metadata(metadata, genomes.names, notify, key, group, date)
+            self._groups = None if group is None else Groups.of(self.metadata.groups)
+            self._months = Groups.of(self.metadata.months)
+
+    def outcomes(self) -> Iterator[Outcome]:
+        return outcomes(self.pcr, self.genomes)
+
+    def table(self, found: Iterable[Outcome], by_genome: bool) -> Table:
+        groups = self._groups or Groups.one(len(self.genomes.names))
+        if by_genome:
+            return genomes_table(found, self.genomes, groups)
+        return verdicts_table(found, groups)
+
+    def summary(self, outcome: Outcome) -> Summary:
+        return summarize(outcome, self.genomes, self._groups, self._months)
+
+
+def check_columns(
+    metadata: Path | None, key: str | None, group: str | None, date: str | None, prefix: str = ""
+) -> None:
+    for name, column in (("key", key), ("group", group), ("date", date)):
+        if column is not None and metadata is None:
+            raise UsageError(f"{prefix}{name} names a column of a table; give {prefix}metadata too")

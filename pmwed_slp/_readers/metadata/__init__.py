@@ -1,0 +1,1 @@
+"""Tables that say where and when each genome was sampled."""

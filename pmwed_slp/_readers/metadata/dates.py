@@ -1,0 +1,59 @@
+"""Dates as databases and spreadsheets write them, reduced to months such as 2022-10."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_TIME = r"(?:[T ]\d\d?:\d\d.*)?"
+_YEAR = r"(?P<year>(?:1[6-9]|2[01])\d\d)"
+_NAME = r"(?P<name>[a-z]{3})[a-z]*\.?"
+_FORMS = [
+    re.compile(form + _TIME, re.IGNORECASE)
+    for form in (
+        rf"{_YEAR}[-/.](?P<month>\d\d?)(?:[-/.](?:\d\d?|xx|\?\?))?",
+        rf"{_YEAR}(?P<month>\d\d)\d\d",
+        rf"(?P<month>\d\d?)[-/]{_YEAR}",
+        rf"\d\d?\.(?P<month>\d\d?)\.{_YEAR}",  # with points, the day comes first
+        rf"(?:\d\d?\.?[- ])?{_NAME}[- ](?:\d\d?,? )?{_YEAR}",
+        rf"{_YEAR}[- ]{_NAME}(?:[- ]\d\d?)?",
+    )
+]
+_EITHER_ORDER = re.compile(rf"(\d\d?)[-/](\d\d?)[-/]{_YEAR}{_TIME}")
+_NO_MONTH = re.compile(
+    r"[\dx]{4}([-/.](xx|00|\?\?)){0,2}|[-.?]*|n/?a|nan|none|null|unknown|missing.*|not \w+",
+    re.IGNORECASE,
+)
+
+
+def months_of(dates: Sequence[str], where: str, notify: Callable[[str], None]) -> list[str | None]:
+    """Return None where a date gives no month, and remark on those that cannot be read."""
+    counts = Counter(dates)
+    months = {date: _month(date) for date in counts}
+    either = [found for date in counts if (found := _EITHER_ORDER.fullmatch(date))]
+    possible = [place for place in (1, 2) if all(int(found[place]) <= 12 for found in either)]
+    for found in either:
+        if len({int(found[place]) for place in possible}) == 1:
+            months[found[0]] = _spelled(found["year"], int(found[possible[0]]))
+    if unread := [it for it in counts if months[it] is None and not _NO_MONTH.fullmatch(it)]:
+        cause = "may be day first or month first" if _EITHER_ORDER.fullmatch(unread[0]) else ""
+        notify(
+            f"{where}: left out the dates of {sum(map(counts.__getitem__, unread)):,} genome(s), "
+            f"such as {unread[0][:40]!r}, which {cause or 'is not understood'}; "
+            "write dates like 2022-10-31"
+        )
+    return [months[date] for date in dates]
+
+
+def _month(date: str) -> str | None:
+    for form in _FORMS:
+        if found := form.fullmatch(date):
+            if "name" not in form.groupindex:
+                return _spelled(found["year"], int(found["month"]))
+            if found["name"].lower() in _NAMES:
+                return _spelled(found["year"], 1 + _NAMES.index(found["name"].lower()))
+    return None
+
+
+def _spelled(year: str, month: int) -> str | None:
+    return f"{year}-{month:02}" if 1 <= month <= 12 else None

@@ -1,0 +1,173 @@
+"""`assay` on genomes whose verdict is known."""
+
+import random
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from command import command, rows_of, write_records
+from oracle import reverse_complement
+
+import pmwed_slp as pw
+from pmwed_slp._assay import pairing
+
+RNG = random.Random(7)
+
+
+def letters(count):
+    return "".join(RNG.choices("ACGT", k=count))
+
+
+def changed(oligo, *places, to=None):
+    for at in places:
+        oligo = oligo[:at] + (to or "CGTA"["ACGT".index(oligo[at])]) + oligo[at + 1 :]
+    return oligo
+
+
+F, P, R = letters(20), letters(24), letters(22)  # as they stand in the genome
+LEFT, RIGHT, ONE, TWO, OTHER = letters(700), letters(700), letters(40), letters(40), letters(900)
+OLIGOS = F, reverse_complement(R), P
+OPTIONS = "--forward", F, "--reverse", OLIGOS[1], "--probe", P, "-k", 2
+
+
+def genome(f=F, p=P, r=R):
+    return LEFT + f + ONE + p + TWO + r + RIGHT
+
+
+FATES = {
+    "plain": (genome(), "perfect"),
+    "second_copy": (genome(f=changed(F, 3)) + genome(), "perfect"),
+    "forward": (genome(f=changed(F, 3)), "mismatched"),
+    "probe": (genome(p=changed(P, 3, 9)), "mismatched"),
+    "gap": (genome(r=R[:9] + R[10:]), "mismatched"),
+    "n_and_change": (genome(f=changed(F, 3, to="N"), r=changed(R, 5)), "mismatched"),
+    "tie": (genome(f=changed(F, 3, to="N")) + genome(r=changed(R, 5)), "mismatched"),
+    "n_is_cheaper": (genome(f=changed(F, 3, to="N")) + genome(r=changed(R, 5, 9)), "unknown"),
+    "one_n": (genome(p=changed(P, 3, to="N")), "unknown"),
+    "ends_early": (genome()[: -len(RIGHT) - 1], "unknown"),
+    "masked_primer": (genome(r="N" * 22), "unknown"),
+    "masked_probe": (genome(p="N" * 24), "unknown"),
+    "masked_and_changed": (genome(f=changed(F, 3), r="N" * 22), "unknown"),
+    "dropout": (LEFT[:500] + "N" * 546 + RIGHT[200:], "unknown"),
+    "cut_within": (LEFT + F + ONE[:20], "unknown"),
+    "cut_before": (LEFT[:300], "unknown"),
+    "each_copy_masked": (genome(f="N" * 20) + OTHER * 5 + genome(r="N" * 22), "unknown"),
+    "masked_probe_and_stray": (genome(p="N" * 24) + P + OTHER[::-1], "unknown"),
+    "blank": ("N" * 1500, "unknown"),
+    "beyond_k": (genome(f=changed(F, 3, 8, 14)), "failed"),
+    "no_probe": (genome(p=OTHER[:24]), "failed"),
+    "stray_probe": (genome(p=OTHER[:24]) + P + OTHER[::-1], "failed"),
+    "masked_and_lost": (genome(f=OTHER[:20], r="N" * 22), "failed"),
+    "masked_primers_lost_probe": (genome("N" * 20, OTHER[:24], "N" * 22), "failed"),
+    "inverted": (genome(r=reverse_complement(R)), "failed"),
+    "too_long": (genome(p=P + letters(4000)), "failed"),
+    "too_long_and_masked": (genome(p=P + letters(4000), f="N" * 20), "failed"),
+    "deleted": (LEFT[:-100] + RIGHT[100:], "failed"),
+    "unrelated": (OTHER + "N" * 100, "failed"),
+}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_records(Path("fates.fa"), {name: text for name, (text, _) in FATES.items()})
+
+
+def verdicts(records, *oligos, **options):
+    index = pw.Index.from_sequences(records, "dna")
+    rows = index.assay(*(oligos or OLIGOS), **{"k": 2, "genomes": True} | options)
+    return {row.genome: row.verdict for row in rows}
+
+
+@pytest.mark.parametrize("turned", [str, reverse_complement])
+def test_each_genome_gets_its_verdict(turned, monkeypatch):
+    monkeypatch.setattr(pairing, "PRODUCTS_PER_BATCH", 1 if turned is str else 100)
+    records = {name: turned(text) for name, (text, _) in FATES.items()}
+    assert verdicts(records) == {name: verdict for name, (_, verdict) in FATES.items()}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (genome(r="N" * 22), "unknown"),
+        (genome(p="N" * 24), "unknown"),
+        (genome(r=changed(R, 3, 4, 5, to="N")), "unknown"),
+        (LEFT + F + "N" * 300, "unknown"),
+        (genome()[: -len(RIGHT) - 8], "unknown"),
+        (genome(r=changed(R, 3, 8, 14))[:-600] + "N" * 100, "failed"),
+        (genome(p=changed(P, 3, 8, 14)).replace(TWO, "N" * 40), "failed"),
+        (genome(r=OTHER[:22])[:-600], "failed"),
+    ],
+)
+def test_a_genome_alone_is_judged_too(text, expected):
+    for turned in (str, reverse_complement):
+        assert verdicts({"alone": turned(text)}) == {"alone": expected}
+
+
+def test_any_of_a_roles_oligos_will_do_and_a_probe_is_optional():
+    other = changed(F, 3, 8, 14)
+    records = {"a": genome(), "b": genome(f=other, p=OTHER[:24]), "c": genome(f="N" * 20)}
+    rows = pw.Index.from_sequences(records).assay([F, other], OLIGOS[1], genomes=True)
+    assert [row[2:] for row in rows] == [
+        ("perfect", "all", "intact", "intact", None, 0, 0, None, 146),
+        ("perfect", "all", "intact", "intact", None, 0, 0, None, 146),
+        ("unknown", "all", "masked", "intact", None, None, 0, None, None),
+    ]
+
+
+def test_a_sample_has_one_verdict():
+    samples = {
+        "perfect": [OTHER, genome(), genome(f=changed(F, 3))],
+        "unknown": [LEFT + F + ONE + P, reverse_complement(TWO + R + RIGHT)],
+        "failed": [LEFT + F + OTHER, OTHER[::-1] + P + TWO + R + RIGHT],
+    }
+    files = [write_records(Path(f"{it}.fa"), dict(enumerate(samples[it]))) for it in samples]
+    rows = rows_of("assay", *files, *OPTIONS, "--per", "sample", "--genomes")
+    assert [(row["genome"], row["verdict"]) for row in rows] == [(it, it) for it in samples]
+
+
+def test_verdicts_are_summed_by_group():
+    groups = {name: ["=east", "west", ""][number % 3] for number, name in enumerate(FATES)}
+    del groups["plain"]
+    Path("m.csv").write_text(
+        "place,id\n" + "".join(f"{it},{name}\n" for name, it in groups.items())
+    )
+    arguments = "assay", "fates.fa", *OPTIONS, "--metadata", "m.csv"
+    expected = Counter((groups.get(name) or None, it) for name, (_, it) in FATES.items())
+    table = pw.build("fates.fa").assay(*OLIGOS, k=2, metadata="m.csv", group="place")
+    assert {(row.group, row.verdict): row.genomes for row in table} == expected
+    for group in ("=east", "west", None):
+        assert sum(row.percent for row in table if row.group == group) == pytest.approx(100)
+    spelled = {"=east": "\\x3deast", "west": "west", None: "."}
+    assert [list(row.values()) for row in rows_of(*arguments, "--group", "place")] == [
+        ["assay", spelled[it.group], it.verdict, str(it.genomes), f"{it.percent:.2f}"]
+        for it in table
+    ]
+    assert [list(row.values())[1:4] for row in rows_of(*arguments)] == [
+        ["all", verdict, str(count)]
+        for verdict, count in Counter(it for _, it in FATES.values()).items()
+    ]
+    assert f"1 of {len(FATES)} genomes found no row" in command(*arguments).messages
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--group", "place"], "give --metadata too"),
+        (["--html", "-"], "cannot hold both"),
+        (["--html", "same", "-o", "same"], "cannot hold both"),
+        (["--html", "fates.fa"], "both an input and the output"),
+        (["--metadata", "m.csv", "--html", "m.csv"], "both an input and the output"),
+        (["--metadata", "-", "--costs", "-"], "only once"),
+    ],
+)
+def test_refusals(options, words):
+    Path("m.csv").write_text("id\nplain\n")
+    done = command("assay", "fates.fa", *OPTIONS, *options)
+    assert done[:2] == (2, b"") and words in done.messages
+
+
+def test_an_index_without_records_has_no_rows():
+    pw.Index.from_sequences({}, "dna").save("empty.pmw")
+    assert rows_of("assay", "empty.pmw", *OPTIONS, "--html", "page.html") == []
+    assert rows_of("variants", "empty.pmw", "-p", F) == rows_of("pcr", "empty.pmw", *OPTIONS) == []
