@@ -4,10 +4,18 @@ import numpy as np
 
 from pmwed_slp._arrays import Rows
 from pmwed_slp._grammar.symbols import SLACK
-from pmwed_slp._jit.decorators import kernel, step
+from pmwed_slp._jit.decorators import allocating_kernel, step
 from pmwed_slp._jit.vectors import lanes_equal, load, splat
 from pmwed_slp._jit.words import local_array, trailing_zeros
-from pmwed_slp._paper.start_ranges import ONCE, SURE, StartRanges, note, view_of
+from pmwed_slp._paper.start_ranges import (
+    ONCE,
+    SURE,
+    StartRanges,
+    no_ranges,
+    note,
+    view_of,
+    with_room_for,
+)
 from pmwed_slp._paper.views import Reader, View, ipm, part, spell_out
 from pmwed_slp._primitives.matching import FEW_LEAVES
 
@@ -15,39 +23,39 @@ _STRETCH, _LANES = 2048, 64
 _ROOM = _STRETCH + 2 * FEW_LEAVES + 2 * SLACK
 
 
-@kernel
-def match_exactly(reader: Reader, pattern: View, windows: Rows, out: StartRanges) -> None:
+@allocating_kernel
+def match_exactly(reader: Reader, pattern: View, windows: Rows) -> Rows:
+    out, short = no_ranges(), pattern.size <= FEW_LEAVES
+    stretch = _STRETCH if short else pattern.size
     for number in range(len(windows)):
         text, out.state[1] = view_of(windows, number), number
-        first = max(windows[number].first, 0)
         stop = min(windows[number].stop, text.size - pattern.size + 1)
-        if pattern.size <= FEW_LEAVES:
-            _match_letters(reader, pattern, text, first, stop, out)
-            continue
-        for low in range(first, stop, pattern.size):
-            end = min(low + pattern.size, stop) - 1 + pattern.size
-            start, spacing, last = ipm(reader, pattern, part(text, low, end))
+        for low in range(max(windows[number].first, 0), stop, stretch):
+            near = part(text, low, min(low + stretch, stop) - 1 + pattern.size)
+            out = with_room_for(out, _STRETCH if short else 1)
+            if short:
+                _match_letters(reader, pattern, near, low, out)
+                continue
+            start, spacing, last = ipm(reader, pattern, near)
             if start <= last:
                 repeats = max(spacing, 1), (last - start) // max(spacing, 1) + 1
                 note(out, low + start, low + start + 1, repeats, SURE, low)
+    return out.rows[: out.state[0]]
 
 
 @step
-def _match_letters(
-    reader: Reader, pattern: View, text: View, first: int, stop: int, out: StartRanges
-) -> None:
+def _match_letters(reader: Reader, pattern: View, text: View, low: int, out: StartRanges) -> None:
     """IPM would compare so short a pattern as letters too, but extract them anew for each query."""
     letters, size = local_array(_ROOM, np.uint8), pattern.size
     spell_out(reader, pattern, letters, 0)
-    for low in range(first, stop, _STRETCH):
-        starts = min(_STRETCH, stop - low)
-        spell_out(reader, part(text, low, low + starts - 1 + size), letters, size)
-        for at in range(0, starts, _LANES):
-            alive = -1 if starts - at >= _LANES else (1 << starts - at) - 1
-            for row in range(size):
-                alive &= lanes_equal(load(letters, size + at + row), splat(letters[row]))
-                if not alive:
-                    break
-            while alive:
-                start, alive = low + at + trailing_zeros(alive), alive & (alive - 1)
-                note(out, start, start + 1, ONCE, SURE, start)
+    spell_out(reader, text, letters, size)
+    starts = text.size - size + 1
+    for at in range(0, starts, _LANES):
+        alive = -1 if starts - at >= _LANES else (1 << starts - at) - 1
+        for row in range(size):
+            alive &= lanes_equal(load(letters, size + at + row), splat(letters[row]))
+            if not alive:
+                break
+        while alive:
+            start, alive = low + at + trailing_zeros(alive), alive & (alive - 1)
+            note(out, start, start + 1, ONCE, SURE, start)

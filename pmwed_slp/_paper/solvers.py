@@ -5,7 +5,6 @@ per letter. So each occurrence of a piece votes for the starts that it implies.
 """
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from pmwed_slp._paper.exact import match_exactly
 from pmwed_slp._paper.ferns import Allowance
 from pmwed_slp._paper.periodic import match_periodic
 from pmwed_slp._paper.phases import phases_from
-from pmwed_slp._paper.start_ranges import POSSIBLE, START_RANGE, StartRanges, view_of
+from pmwed_slp._paper.start_ranges import POSSIBLE, START_RANGE, no_ranges, view_of
 from pmwed_slp._paper.views import Reader, View
 
 EXACT = -1  # no edit is allowed, so IPM is all it takes
@@ -36,7 +35,7 @@ class Solver:
         """Return ranges of starts, by window and start, that hold every hit's start."""
         pattern, allowance = self._pattern, self._allowance
         if self.outcome == EXACT:
-            return _collect(match_exactly, reader, pattern, windows)
+            return match_exactly(reader, pattern, windows)
         if self.outcome == ALMOST_PERIODIC:
             return self._periodic(reader, self.pieces[0], allowance, windows, self._before)
         votes, weights = [], []
@@ -53,7 +52,7 @@ class Solver:
                     reader, piece, Allowance(_unit_costs(), *[edits] * 4), around, 0
                 )
             else:
-                found = _collect(match_exactly, reader, _part(pattern, start, end), around)
+                found = match_exactly(reader, _part(pattern, start, end), around)
             votes.append(
                 _spelled_out(found, -start - allowance.insertions, allowance.deletions - start)
             )
@@ -76,7 +75,8 @@ class Solver:
             _part(self._pattern, anchor, anchor + 2 * period),
         )
         phases = phases_from(reader, view, anchor - start, square, 8 * self._allowance.edits + 1)
-        return _collect(_periodic, reader, allowance, (view, square, phases), windows, before)
+        voting = self.outcome != ALMOST_PERIODIC
+        return _periodic(reader, allowance, (view, square, phases), windows, before, voting)
 
 
 def _part(view: View, start: int, end: int) -> View:
@@ -88,26 +88,16 @@ def _unit_costs() -> Ints:
     return 1 - np.eye(STRIDE, dtype=np.int64).ravel()
 
 
-def _collect(solver: Callable[..., None], *arguments: object) -> Rows:
-    out = StartRanges.of_size(1 << 14)
-    solver(*arguments, out)
-    if out.state[0] > len(out.rows):
-        solver(*arguments, out := StartRanges.of_size(out.state[0]))
-    return out.rows[: out.state[0]]
-
-
 @allocating_kernel
 def _periodic(
-    reader: Reader,
-    allowance: Allowance,
-    pattern: tuple,
-    windows: Rows,
-    before: int,
-    out: StartRanges,
-) -> None:
+    reader: Reader, allowance: Allowance, pattern: tuple, windows: Rows, before: int, voting: bool
+) -> Rows:
+    out = no_ranges()
     for number in range(len(windows)):
-        starts, out.state[1] = (max(windows[number].first, 0), windows[number].stop, before), number
-        match_periodic(reader, allowance, pattern, view_of(windows, number), starts, out)
+        starts = max(windows[number].first, 0), windows[number].stop, before, voting
+        out.state[1] = number
+        out = match_periodic(reader, allowance, pattern, view_of(windows, number), starts, out)
+    return out.rows[: out.state[0]]
 
 
 def _spelled_out(found: Rows, to_low: int, to_high: int) -> Ints:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type
-from pmwed_slp._jit.decorators import inline_step, step
+from pmwed_slp._errors import LimitError
+from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._paper.views import View
 
 # A view of the text, in which hits are wanted that start from `first` up to `stop`.
@@ -18,16 +19,34 @@ ONCE = (1, 1)  # a step and a count
 POSSIBLE, SURE = 0, 1  # each start is a hit
 MOVING = 2  # added to either: the repeats differ in where their edits lie
 
+_MOST_ROWS = 1 << 25
+_TOO_MANY = (
+    f"one pattern has more than {_MOST_ROWS:,} distinct hits, which would not fit in memory; use a "
+    "lower k, the report loci, or smaller indexes"
+)
+
 
 class StartRanges(NamedTuple):
-    """Rows beyond the room are counted but not kept, so that the caller can try again."""
-
     rows: Rows  # START_RANGE
     state: Ints  # the number of rows, and the current window
 
-    @classmethod
-    def of_size(cls, room: int) -> "StartRanges":
-        return cls(np.empty(room, START_RANGE), np.zeros(2, np.int64))
+
+@allocating_step
+def no_ranges() -> StartRanges:
+    return StartRanges(np.empty(64, START_RANGE), np.zeros(2, np.int64))
+
+
+@allocating_step
+def with_room_for(out: StartRanges, more: int) -> StartRanges:
+    used = out.state[0]
+    if used + more <= len(out.rows):
+        return out
+    if used > _MOST_ROWS:
+        raise LimitError(_TOO_MANY)
+    rows = np.empty(2 * used + more, START_RANGE)
+    for at in range(used):
+        rows[at] = out.rows[at]
+    return StartRanges(rows, out.state)
 
 
 @inline_step
@@ -40,16 +59,9 @@ def view_of(windows: Rows, number: int) -> View:
 def note(
     out: StartRanges, low: int, high: int, repeats: tuple[int, int], kind: int, group: int
 ) -> None:
-    """`repeats` is the step and the count."""
+    """`repeats` is the step and the count. The caller has made room."""
     if low < high:
-        if out.state[0] < len(out.rows):
-            row = out.rows[out.state[0]]
-            row.window, row.low, row.high, row.kind, row.group = (
-                out.state[1],
-                low,
-                high,
-                kind,
-                group,
-            )
-            row.step, row.count = repeats
+        row = out.rows[out.state[0]]
+        row.window, row.low, row.high, row.kind, row.group = out.state[1], low, high, kind, group
+        row.step, row.count = repeats
         out.state[0] += 1

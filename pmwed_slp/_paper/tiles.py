@@ -17,6 +17,7 @@ from pmwed_slp._paper.phases import Phases, drift_range, position_of
 class Tiling(NamedTuple):
     pattern: Phases
     text: Phases
+    period: int
     size: int  # of a tile, in phases
     tiles: int  # in the pattern; its last one takes the rest
     slack: int
@@ -48,7 +49,7 @@ def tile(pattern: Phases, text: Phases, period: int, gaps: int, before: int) -> 
         first, last = (phase - origin - margin) // size - 2, (phase - origin + margin) // size
         for special in range(max(first, theirs[count - 1] + 1) if count else first, last + 1):
             theirs[count], count = special, count + 1
-    return Tiling(pattern, text, size, tiles, slack, owned, margin, ours, theirs[:count])
+    return Tiling(pattern, text, period, size, tiles, slack, owned, margin, ours, theirs[:count])
 
 
 @step

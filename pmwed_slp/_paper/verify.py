@@ -21,19 +21,19 @@ def verify_windows(
     prices: Prices,
     pattern: View,
     windows: Rows,
-    job: tuple[int, int, int, bool],
+    job: tuple[int, int, int, bool, int],
     cuts: Rows,
     workspace: Workspace,
     out: Alignments,
 ) -> None:
-    """`job` is the range of the windows, the report, and whether to trace."""
-    first_window, stop_window, report, traced = job
+    """`job` is the range of the windows, the report, whether to trace, and the most edits."""
+    first_window, stop_window, report, traced, edits = job
     for number in range(first_window, stop_window):
         text = view_of(windows, number)
         band = -prices.deletions, text.size - pattern.size + prices.deletions
         if band[1] < 0:
             continue
-        count = outline(reader, pattern, text, band, prices.k // prices.cheapest, cuts)
+        count = outline(reader, pattern, text, band, edits, cuts)
         if count == NO_ALIGNMENT:
             continue
         removed = removed_by(cuts[:count])

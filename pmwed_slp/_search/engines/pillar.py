@@ -22,6 +22,7 @@ from pmwed_slp._paper.start_ranges import MOVING, SURE, WINDOW
 from pmwed_slp._paper.verify import verify_windows
 from pmwed_slp._paper.views import Reader, View
 from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.engines.unit_edits import unit_edits
 from pmwed_slp._search.listing.node_hits import ENTRY, NO_HITS, NodeHits, first_group
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.verifying.candidates import RANGE
@@ -42,13 +43,13 @@ class Pillar:
         text = _in_corpus(corpus, query.pattern, window.minus)
         self._grammar, self._direction = text.grammar, BACKWARD if window.minus else FORWARD
         self._pattern = View(text.root, query.length * window.minus, self._direction, query.length)
-        prices = query.prices
+        prices, self._edits = query.prices, unit_edits(query)
         self._most_starts = max(_LEAST_STARTS, prices.insertions + prices.deletions + 1)
 
     def solver(self) -> Solver:
         budget, prices = self._query.budget, self._query.prices
         gaps = prices.insertions, prices.deletions
-        allowance = Allowance(budget.units.ravel(), budget.k, budget.edits, *gaps)
+        allowance = Allowance(budget.units.ravel(), budget.k, self._edits, *gaps)
         return Solver(Reader.of(self._grammar), self._pattern, allowance, self._window.before)
 
     def find(self, sites: Rows, workers: Workers) -> NodeHits:
@@ -98,14 +99,14 @@ class Pillar:
     def _verify(
         self, windows: Rows, report: int, traced: bool, workers: Workers
     ) -> tuple[Rows, Ints]:
-        prices, edits = self._query.prices, self._query.budget.edits
+        prices, edits = self._query.prices, self._edits
         gaps, extra = prices.insertions + prices.deletions, self._window.size - self._query.length
 
         def attempt(some: range, room: int, out: Alignments) -> None:
             rows = min(self._query.length, room)
             workspace = Workspace.of_size(rows, rows + extra + self._most_starts, gaps, edits, room)
             job, cuts = (
-                (some.start, some.stop, report, traced),
+                (some.start, some.stop, report, traced, edits),
                 np.empty(most_cuts(edits), CUT),
             )
             verify_windows(

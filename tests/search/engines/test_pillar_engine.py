@@ -5,16 +5,19 @@ import random
 
 import oracle
 import pytest
-from cases import WEIGHTS, assert_like_oracle, rows_of
-from long_cases import SHAPES, assert_engines_agree, long_case, table
+from cases import REPORTS, WEIGHTS, assert_like_oracle, rows_of
+from long_cases import SHAPES, assert_engines_agree, edit_places, long_case, table
 from shared_data import shared
 from strings import edited, random_text, tandem
 
 import pmwed_slp as pw
+from pmwed_slp._errors import LimitError
+from pmwed_slp._paper import solvers
 from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, REGIONS, analyze
 from pmwed_slp._paper.solvers import EXACT, Solver
 from pmwed_slp._paper.start_ranges import MOVING, POSSIBLE, SURE
 from tests.paper.test_ferns import views_of
+from tools.benchmark.families import regions
 
 
 @pytest.fixture
@@ -156,6 +159,56 @@ def test_repeated_hits_get_their_own_cigars(reached):
     hits = pw.Index.from_sequences(records).search(pattern, k=3, engine="pillar")
     assert len(rows_of(hits, records, pattern, "dna", {})) == len({hit.cigar for hit in hits}) > 400
     assert reached[ALMOST_PERIODIC, SURE + MOVING, True]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("seed", range(3))
+def test_free_substitutions_count_as_edits(shape, seed):
+    rng = random.Random(seed)
+    records, pattern, k, costs = long_case(rng, shape)
+    for at in edit_places(rng, len(pattern), 1 + seed):
+        pattern = pattern[:at] + rng.choice("NNRY") + pattern[at + 1 :]
+    index = pw.Index.from_sequences(records, "dna")
+    assert_engines_agree(index, pattern, k, costs, REPORTS[seed:][:1])
+
+
+@pytest.mark.parametrize("k", [0, 1])
+def test_a_wild_letter_in_a_periodic_pattern_agrees_with_the_oracle(k, reached):
+    text = "A" * 60 + "C" + "A" * 300
+    pattern = "A" * 30 + "N" + "A" * (120 + 130 * k)
+    assert assert_like_oracle({"a": text}, pattern, k, {}, engines=["pillar"])
+    assert any(branch[0] == ALMOST_PERIODIC for branch in +reached)
+
+
+def test_wild_letters_in_a_pattern_that_is_a_grammar():
+    index = pw.Index.from_sequences({}, "dna")
+    plain = index.fragment("TTAGGG")
+    index.add("text", plain * 10**11 + "TTCGGG" + plain * 10**11)
+    pattern = (plain * 10**10 + "TTNGGG") * 3
+    windows = 2 * 10**11 + 1 - len(pattern) // 6 + 1
+    assert index.count(pattern, k=1) == windows
+    assert index.count(pattern, k=0) == windows - len(pattern) // 6 + 3
+    with pytest.raises(LimitError, match="3,000 of its letters, such as 'N'"):
+        index.count(pattern * 1000)
+
+
+@pytest.mark.parametrize("edits", [2, 8])
+def test_regions_vote_in_huge_repeats(edits, reached):
+    """A shift by j spacings of the substitutions costs 2j one way, and j + 1 the other."""
+    index, pattern = regions(edits, 6 * 10**11)
+    assert index.count(pattern, k=edits) == 3 * edits // 2
+    assert reached[REGIONS, POSSIBLE, False] < 8 * edits
+    plain = pw.Index.from_sequences({}, "dna")
+    plain.add("text", plain.fragment("TTAGGG") * (2 * 10**11))
+    assert plain.count(pattern, k=edits) == 0
+
+
+def test_many_findings_need_one_run_only(monkeypatch):
+    text, calls = random_text(random.Random(5), 90_000, "AC"), []
+    index, solver = pw.Index.from_sequences({"a": text}, "dna"), solvers.match_exactly
+    monkeypatch.setattr(solvers, "match_exactly", lambda *a: calls.append(a) or solver(*a))
+    assert index.count("A", strand="+", engine="pillar", threads=1) == text.count("A")
+    assert len(calls) == 1
 
 
 @pytest.mark.parametrize("word", ["TTAGGG", "A"])
