@@ -13,14 +13,8 @@ from pmwed_slp._search.engines.scan import SharedScan
 from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits, count_hits
 from pmwed_slp._search.listing.pattern_hits import PatternHits
 from pmwed_slp._search.options import Options, thread_count
-from pmwed_slp._search.planning.choice import (
-    LETTERS_PER_EDIT,
-    NO_SEARCH,
-    PILLAR,
-    Job,
-    check_engine,
-    crowded_sites,
-)
+from pmwed_slp._search.planning.choice import NO_SEARCH, PILLAR, Job, check_engine
+from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
 from pmwed_slp._search.query import Query, Wanted
 from pmwed_slp._search.verifying.sites import all_sites
 from pmwed_slp._search.verifying.verifier import verify_sites
@@ -73,7 +67,7 @@ def _find(
         if plan is NO_SEARCH:
             yield NO_HITS
             continue
-        by_paper = plan is PILLAR and query.length >= LETTERS_PER_EDIT * query.budget.edits
+        by_paper = plan is PILLAR and has_breaks(query)
         if seeds or plan.width:
             sites = seeds.sites() if seeds else next(scans[plan.width])
         else:

@@ -194,11 +194,11 @@ def test_explain_names_the_engine_and_its_rivals():
         "primer": text[:22],
         "gene": text[:900],
         "long": index["a"],
-        "wild": "N" + text[:21],
+        "wild": "N" * 1000 + text[:21],
     }
     primer, gene, long, wild = index._collection.explain(patterns, Options(k=4))
     assert "chose scan" in primer and "not seeds" in primer and "ms per strand" in primer
-    assert "chose seeds" in gene and "chose pillar" in long and "'N' faces another" in wild
+    assert "chose seeds" in gene and "chose pillar" in long and "'N', face another" in wild
 
 
 @pytest.mark.parametrize(
@@ -215,7 +215,7 @@ def test_explain_names_the_engine_and_its_rivals():
         (lambda index: index.search("ACG", engine="fast"), "unknown engine"),
         (lambda index: index.search("ACG", threads=0), "at least 1"),
         (lambda index: index.search("ACG", costs={"insertion": 2}), "Costs object"),
-        (lambda index: index.search("ACNG", engine="pillar"), "'N' faces another letter"),
+        (lambda index: index.search("ACNG" * 1001, engine="pillar"), "'N', face another letter"),
         (lambda index: index.search("AC" * 9999, k=1001, engine="pillar"), "limit is 1,000"),
         (lambda index: index.search("AC" * 10**5, k=100_001), "limit is 100,000"),
         (

@@ -44,7 +44,7 @@ def test_long_patterns(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_pillar(seed):
-    case = random_case(random.Random(seed), 300, (5, 150), 3, free=False)
+    case = random_case(random.Random(seed), 300, (5, 150), 3, free=seed % 2 == 1)
     assert_like_oracle(*case, "dna", ["pillar"])
 
 
