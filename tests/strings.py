@@ -17,6 +17,14 @@ def tandem(unit, length):
     return (unit * (length // len(unit) + 1))[:length]
 
 
+def satellite(rng, length, monomer, copies):
+    """Up to so many copies of one monomer between each two of its variants."""
+    word, text = random_text(rng, monomer), ""
+    while len(text) < length:
+        text += word * rng.randint(1, copies) + edited(rng, word, 1)
+    return text[:length]
+
+
 def fibonacci(length, letters="AC"):
     shorter, word = letters[1], letters[0]
     while len(word) < length:

@@ -12,7 +12,7 @@ from pmwed_slp._paper.views import Reader, View, part, period, turned
 from pmwed_slp._paper.waves import Waves, against_period, spread, table_size
 
 BREAKS, REGIONS, ALMOST_PERIODIC = range(3)
-# Two copies of the period, if it is not 0, lie at `anchor`. It counts from the pattern's start.
+# Sixteen copies of the period, if it is not 0, lie at `anchor`. It counts from the pattern's start.
 PIECE = row_type("start end anchor period")
 
 

@@ -12,7 +12,7 @@ from pmwed_slp._paper.start_ranges import (
     SURE,
     StartRanges,
     no_ranges,
-    note,
+    note_hit,
     view_of,
     with_room_for,
 )
@@ -39,7 +39,7 @@ def match_exactly(reader: Reader, pattern: View, windows: Rows) -> Rows:
             start, spacing, last = ipm(reader, pattern, near)
             if start <= last:
                 repeats = max(spacing, 1), (last - start) // max(spacing, 1) + 1
-                note(out, low + start, low + start + 1, repeats, SURE, low)
+                note_hit(out, low + start, (pattern.size, 0, 0), repeats, SURE, low)
     return out.rows[: out.state[0]]
 
 
@@ -58,4 +58,4 @@ def _match_letters(reader: Reader, pattern: View, text: View, low: int, out: Sta
                 break
         while alive:
             start, alive = low + at + trailing_zeros(alive), alive & (alive - 1)
-            note(out, start, start + 1, ONCE, SURE, start)
+            note_hit(out, start, (size, 0, 0), ONCE, SURE, start)

@@ -9,24 +9,29 @@ import functools
 import numpy as np
 
 from pmwed_slp._align.prices import STRIDE
-from pmwed_slp._arrays import Ints, Rows, nth_copies
-from pmwed_slp._jit.decorators import allocating_kernel
+from pmwed_slp._align.verify import STARTS
+from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, PIECE, analyze
 from pmwed_slp._paper.exact import match_exactly
-from pmwed_slp._paper.ferns import Allowance
-from pmwed_slp._paper.periodic import match_periodic
-from pmwed_slp._paper.phases import phases_from
-from pmwed_slp._paper.start_ranges import POSSIBLE, START_RANGE, no_ranges, view_of
+from pmwed_slp._paper.ferns.weights import Allowance
+from pmwed_slp._paper.periodic.cells import PLAIN_PERIODS
+from pmwed_slp._paper.periodic.passes import Periodic, match_periodic
+from pmwed_slp._paper.periodic.phases import phases_from
 from pmwed_slp._paper.views import Reader, View
+from pmwed_slp._paper.votes import elected, votes_of
 
 EXACT = -1  # no edit is allowed, so IPM is all it takes
 _WHOLE_WEIGHT = 1 << 20  # of the pattern; lengths themselves could overflow when votes add up
-_MOST_REPEATS = 256  # a longer progression votes for all that it spans
+_SHIFTS_PER_EDIT = 16  # so many may vote unchecked, which keeps the candidates at O(k)
+_FEW_ANSWERS = 4  # setting up a puzzle takes about as long as so many Verify
+_MOST_ENTRIES = 1 << 27  # in a puzzle's matrices
 
 
 class Solver:
-    def __init__(self, reader: Reader, pattern: View, allowance: Allowance, before: int) -> None:
-        self._pattern, self._allowance, self._before = pattern, allowance, before
+    """`report` is STARTS, LOCI or FRAGMENTS."""
+
+    def __init__(self, reader: Reader, pattern: View, allowance: Allowance, report: int) -> None:
+        self._pattern, self._allowance, self._report = pattern, allowance, report
         self.outcome, self.pieces = EXACT, np.empty(0, PIECE)
         if allowance.edits:
             self.outcome, self.pieces = analyze(reader, pattern, allowance.edits)
@@ -37,10 +42,9 @@ class Solver:
         if self.outcome == EXACT:
             return match_exactly(reader, pattern, windows)
         if self.outcome == ALMOST_PERIODIC:
-            return self._periodic(reader, self.pieces[0], allowance, windows, self._before)
+            return match_periodic(reader, allowance, self._periodic(reader, 0), windows)
         votes, weights = [], []
-        for piece in self.pieces:
-            start, end = int(piece["start"]), int(piece["end"])
+        for number, (start, end, _, _) in enumerate(self.pieces.tolist()):
             around = windows.copy()
             around["first"] = np.maximum(windows["first"] + start - allowance.deletions, 0)
             around["stop"] += start + allowance.insertions
@@ -48,13 +52,12 @@ class Solver:
                 0 if self.outcome == BREAKS else 4 * allowance.edits * (end - start) // pattern.size
             )
             if edits:
-                found = self._periodic(
-                    reader, piece, Allowance(_unit_costs(), *[edits] * 4), around, 0
-                )
+                unit_allowance = Allowance(_unit_costs(), *[edits] * 4)
+                found = match_periodic(reader, unit_allowance, self._region(reader, number), around)
             else:
                 found = match_exactly(reader, _part(pattern, start, end), around)
             votes.append(
-                _spelled_out(found, -start - allowance.insertions, allowance.deletions - start)
+                votes_of(found, -start - allowance.insertions, allowance.deletions - start)
             )
             weights.append(
                 1 if self.outcome == BREAKS else -(-_WHOLE_WEIGHT * (end - start) // pattern.size)
@@ -64,19 +67,21 @@ class Solver:
             if self.outcome == BREAKS
             else sum(weights) - len(weights) - _WHOLE_WEIGHT // 4
         )
-        return _elected(votes, weights, needed, windows)
+        return elected(votes, weights, needed, windows)
 
-    def _periodic(
-        self, reader: Reader, piece: Rows, allowance: Allowance, windows: Rows, before: int
-    ) -> Rows:
-        start, end, anchor, period = piece.tolist()
-        view, square = (
-            _part(self._pattern, start, end),
-            _part(self._pattern, anchor, anchor + 2 * period),
-        )
-        phases = phases_from(reader, view, anchor - start, square, 8 * self._allowance.edits + 1)
-        voting = self.outcome != ALMOST_PERIODIC
-        return _periodic(reader, allowance, (view, square, phases), windows, before, voting)
+    def _periodic(self, reader: Reader, number: int) -> Periodic:
+        start, end, anchor, period = self.pieces[number].tolist()
+        view, edits = _part(self._pattern, start, end), self._allowance.edits
+        plain = _part(self._pattern, anchor, anchor + PLAIN_PERIODS * period)
+        square = _part(plain, 0, 2 * period)
+        phases = phases_from(reader, view, anchor - start, square, 8 * edits + 1)
+        few_answers = _FEW_ANSWERS + edits // 32
+        return Periodic(view, plain, phases, self._report, 0, few_answers, _MOST_ENTRIES)
+
+    def _region(self, reader: Reader, number: int) -> Periodic:
+        region = self._periodic(reader, number)
+        few_shifts = _SHIFTS_PER_EDIT * len(region.phases.starts)
+        return region._replace(report=STARTS, few_shifts=few_shifts, few_answers=0)
 
 
 def _part(view: View, start: int, end: int) -> View:
@@ -86,46 +91,3 @@ def _part(view: View, start: int, end: int) -> View:
 @functools.cache
 def _unit_costs() -> Ints:
     return 1 - np.eye(STRIDE, dtype=np.int64).ravel()
-
-
-@allocating_kernel
-def _periodic(
-    reader: Reader, allowance: Allowance, pattern: tuple, windows: Rows, before: int, voting: bool
-) -> Rows:
-    out = no_ranges()
-    for number in range(len(windows)):
-        starts = max(windows[number].first, 0), windows[number].stop, before, voting
-        out.state[1] = number
-        out = match_periodic(reader, allowance, pattern, view_of(windows, number), starts, out)
-    return out.rows[: out.state[0]]
-
-
-def _spelled_out(found: Rows, to_low: int, to_high: int) -> Ints:
-    """Return [window, low, high] by vote, widened as given, and with those that overlap joined."""
-    is_long = found["count"] > _MOST_REPEATS
-    times = np.where(is_long, 1, found["count"])
-    spans = found["high"] - found["low"] + is_long * (found["count"] - 1) * found["step"]
-    lows = np.repeat(found["low"], times) + nth_copies(times) * np.repeat(found["step"], times)
-    votes = np.array(
-        [np.repeat(found["window"], times), lows + to_low, lows + np.repeat(spans, times) + to_high]
-    )
-    return _covered(votes, np.ones(len(lows), np.int64), 1)
-
-
-def _covered(votes: Ints, weights: Ints, needed: int) -> Ints:
-    """Return [window, low, high] by longest range where the votes weigh enough."""
-    windows, places = np.tile(votes[0], 2), votes[1:].ravel()
-    order = np.lexsort((places, windows))  # at one place, votes begin before others end
-    enough = np.cumsum(np.concatenate([weights, -weights])[order]) >= needed
-    changes = order[np.flatnonzero(np.diff(enough, prepend=False))]
-    return np.array([windows[changes[::2]], places[changes[::2]], places[changes[1::2]]])
-
-
-def _elected(votes: list[Ints], weights: list[int], needed: int, windows: Rows) -> Rows:
-    each = np.repeat(weights, [part.shape[1] for part in votes])
-    window, low, high = _covered(np.concatenate(votes, axis=1), each, needed)
-    found = np.ones(len(window), START_RANGE)
-    found["window"], found["kind"], found["group"] = window, POSSIBLE, low
-    found["low"] = np.maximum(low, np.maximum(windows["first"][window], 0))
-    found["high"] = np.minimum(high, windows["stop"][window])
-    return found[found["low"] < found["high"]]

@@ -14,9 +14,9 @@ WINDOW = row_type("root origin direction size first stop")
 
 # The starts from `low` up to `high`, and as many again each `step` further on, `count` times in
 # all. Those repeats have equal hits. StartRanges with one `group` repeat together.
-START_RANGE = row_type("window low high step count kind group")
+START_RANGE = row_type("window low high step count kind group length cost gaps")
 ONCE = (1, 1)  # a step and a count
-POSSIBLE, SURE = 0, 1  # each start is a hit
+POSSIBLE, SURE = 0, 1  # the latter is one hit, with its length, cost and gaps
 MOVING = 2  # added to either: the repeats differ in where their edits lie
 
 _MOST_ROWS = 1 << 25
@@ -65,3 +65,17 @@ def note(
         row.window, row.low, row.high, row.kind, row.group = out.state[1], low, high, kind, group
         row.step, row.count = repeats
         out.state[0] += 1
+
+
+@step
+def note_hit(
+    out: StartRanges,
+    start: int,
+    hit: tuple[int, int, int],
+    repeats: tuple[int, int],
+    kind: int,
+    group: int,
+) -> None:
+    row = out.rows[out.state[0]]
+    row.length, row.cost, row.gaps = hit
+    note(out, start, start + 1, repeats, kind, group)

@@ -34,10 +34,12 @@ class Reader(NamedTuple):
     grammar: Grammar
     tags: Ints  # the root and block that each slot holds
     letters: Bytes
+    operations: Ints  # one count: of PILLAR calls, letters read, and cells of matrices and bands
 
     @classmethod
     def of(cls, grammar: Grammar) -> "Reader":
-        return cls(grammar, np.full(4 * _SLOTS, -1), np.zeros(2 * _SLOTS * _BLOCK_ROOM, np.uint8))
+        letters = np.zeros(2 * _SLOTS * _BLOCK_ROOM, np.uint8)
+        return cls(grammar, np.full(4 * _SLOTS, -1), letters, np.zeros(1, np.int64))
 
 
 @inline_step
@@ -73,6 +75,7 @@ def _cached(reader: Reader, side: int, root: int, position: int) -> int:
 def lcp(reader: Reader, ours: View, row: int, theirs: View, column: int) -> int:
     """LCP of ours[row:] and theirs[column:], which have one direction."""
     limit, direction = min(ours.size - row, theirs.size - column), ours.direction
+    reader.operations[0] += 1
     if limit <= 0:
         return 0
     here = ours.root, ours.origin + direction * row
@@ -87,6 +90,7 @@ def lcp(reader: Reader, ours: View, row: int, theirs: View, column: int) -> int:
 
 @step
 def ipm(reader: Reader, pattern: View, text: View) -> Progression:
+    reader.operations[0] += 1
     first, spacing, last = occurrences(reader.grammar, _span(pattern), _span(text))
     if text.direction == FORWARD:
         return first - text.origin, spacing, last - text.origin
@@ -95,6 +99,7 @@ def ipm(reader: Reader, pattern: View, text: View) -> Progression:
 
 @inline_step
 def period(reader: Reader, view: View) -> int:
+    reader.operations[0] += 1
     return shortest_period(reader.grammar, _span(view))
 
 
@@ -102,6 +107,7 @@ def period(reader: Reader, view: View) -> int:
 def spell_out(reader: Reader, view: View, out: Bytes, at: int) -> None:
     """Write the letters as they are priced: those of a backward view are complemented."""
     root, start, end = _span(view)
+    reader.operations[0] += view.size
     extract(reader.grammar, root, start, end, out, at)
     if view.direction != FORWARD:
         mirror(out, at, at + view.size)

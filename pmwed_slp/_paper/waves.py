@@ -1,8 +1,7 @@
 """Landau-Vishkin over LCP, for unit costs: wave w holds each diagonal's furthest row with w edits.
 
-One routine aligns a string with another, with a repeated period, or with itself. The last, kept to
-the diagonals above the main one, gives the self-edit distance.
-A wave takes one LCP query per diagonal. Unit costs only ever bound or guide the weighted ones.
+One routine aligns a string with another, or with a repeated period. A wave takes one LCP query per
+diagonal. Unit costs only ever bound or guide the weighted ones.
 """
 
 from typing import NamedTuple

@@ -66,12 +66,13 @@ def breaks(edits, length):
 
 
 def satellites(edits, length):
-    """As `breaks`, but all is made of arrays whose monomers are about as long as the band is wide.
+    """As `breaks`, but all is made of one monomer of about e letters, and its rare variants.
 
     Cheap paths can then run beside the diagonal for a long way, which is the worst for GrowFern.
     """
     index, rng = empty_index(), random.Random(edits)
-    arrays = [_letters(index, rng, edits + extra) * (4 * edits) for extra in range(4)]
+    monomer = _letters(index, rng, edits + 4)
+    arrays = [monomer * (2 * edits) + substituted(index, monomer, [at]) for at in range(4)]
     return _scattered(index, rng, _grown(rng, arrays, length // (8 * edits)), edits, length)
 
 

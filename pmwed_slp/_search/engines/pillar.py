@@ -1,25 +1,27 @@
 """The engine pillar: the paper's algorithm at each site, so once for each boundary of each rule.
 
 The solvers give ranges of starts, some of which repeat with a step. Verify takes one repeat, which
-stands for the group of all. To count starts that a solver is sure of, nothing is verified.
+stands for the group of all. Hits that a solver is sure of are verified only for their CIGARs.
 """
 
 import numpy as np
 
 from pmwed_slp._align.traceback import spell
-from pmwed_slp._align.verify import STARTS, WHOLE
+from pmwed_slp._align.verify import BEST, FRAGMENTS, LOCI, STARTS, WHOLE
 from pmwed_slp._align.workspace import ALIGNMENT, Alignments, Workspace
 from pmwed_slp._alphabets import COMPLEMENT
 from pmwed_slp._arrays import Ints, Rows, Strings, letters_of, nth_copies
+from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
 from pmwed_slp._grammar.rules import export_rules, mirrored, translated
 from pmwed_slp._grammar.symbols import RUN
 from pmwed_slp._grammar.text import Text
-from pmwed_slp._paper.ferns import Allowance
-from pmwed_slp._paper.outline import CUT, most_cuts
+from pmwed_slp._paper.ferns.listing import list_hits
+from pmwed_slp._paper.ferns.outline import SEGMENT, most_segments
+from pmwed_slp._paper.ferns.weights import Allowance
 from pmwed_slp._paper.solvers import Solver
 from pmwed_slp._paper.start_ranges import MOVING, SURE, WINDOW
-from pmwed_slp._paper.verify import verify_windows
+from pmwed_slp._paper.verify import Verification, verify_windows
 from pmwed_slp._paper.views import Reader, View
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.unit_edits import unit_edits
@@ -33,6 +35,9 @@ from pmwed_slp._search.workers import ALONE, Workers
 _LEAST_STARTS = 32  # per Verify
 _STARTS_PER_CALL = 1 << 20  # of short patterns; for long ones, a few sites
 _WINDOWS_PER_CALL = 1 << 10
+_MOST_WINDOWS = 1 << 25
+_LEAST_CELLS_FOR_FERNS = 1 << 22
+_BLOCKS_PER_EDIT = 8  # a fern takes about as long as the band does for so many
 
 
 class Pillar:
@@ -43,14 +48,15 @@ class Pillar:
         text = _in_corpus(corpus, query.pattern, window.minus)
         self._grammar, self._direction = text.grammar, BACKWARD if window.minus else FORWARD
         self._pattern = View(text.root, query.length * window.minus, self._direction, query.length)
-        prices, self._edits = query.prices, unit_edits(query)
-        self._most_starts = max(_LEAST_STARTS, prices.insertions + prices.deletions + 1)
+        budget, gaps = query.budget, (query.prices.insertions, query.prices.deletions)
+        self._allowance = Allowance(budget.units.ravel(), budget.k, unit_edits(query), *gaps)
+        self._most_starts = max(_LEAST_STARTS, sum(gaps) + 1)
 
     def solver(self) -> Solver:
-        budget, prices = self._query.budget, self._query.prices
-        gaps = prices.insertions, prices.deletions
-        allowance = Allowance(budget.units.ravel(), budget.k, self._edits, *gaps)
-        return Solver(Reader.of(self._grammar), self._pattern, allowance, self._window.before)
+        report = LOCI if self._query.report == BEST else self._query.report
+        if report == FRAGMENTS and self._query.traced:
+            report = STARTS  # Verify will list them anyway
+        return Solver(Reader.of(self._grammar), self._pattern, self._allowance, report)
 
     def find(self, sites: Rows, workers: Workers) -> NodeHits:
         sites = self._split_in_runs(sites)
@@ -63,24 +69,24 @@ class Pillar:
 
         parts = workers.split(len(sites), max(16, _STARTS_PER_CALL // self._query.length))
         start_ranges = np.concatenate(list(workers.map(solve, parts)))
-        counting = self._query.report == STARTS and not self._query.traced
-        start_ranges = self._in_verifiable_parts(start_ranges if counting else _hulls(start_ranges))
+        if not len(start_ranges):
+            return NO_HITS
+        if self._query.report == BEST:
+            start_ranges = _may_be_best(start_ranges)
+        traced = self._query.traced
+        start_ranges = self._in_verifiable_parts(_hulls(start_ranges) if traced else start_ranges)
         narrow = self._as_sites(start_ranges, sites, windows)
-        order = np.lexsort((narrow["low"], start_ranges["window"]))
+        # On the minus strand, the longest of the hits that have one start comes first.
+        ties = np.arange(len(narrow)) * self._direction
+        order = np.lexsort((ties, narrow["low"], start_ranges["window"]))
         start_ranges, narrow = start_ranges[order], narrow[order]
 
-        windows = self._windows(narrow)
-        sure = np.flatnonzero(start_ranges["kind"] & SURE * counting)
-        unsure = np.setdiff1d(np.arange(len(narrow)), sure, assume_unique=True)
-        hits, runs = self._verify(windows[unsure], self._query.report, self._query.traced, workers)
+        windows, is_sure = self._windows(narrow), start_ranges["kind"] & SURE * (not traced) > 0
+        sure, unsure = np.flatnonzero(is_sure), np.flatnonzero(~is_sure)
+        hits, runs = self._verify(windows[unsure], self._query.report, traced, workers)
         hits["window"] = unsure[hits["window"]]
         if len(sure):
-            widths = (windows["stop"] - windows["first"])[sure]
-            known = np.zeros(widths.sum(), ALIGNMENT)
-            known["window"] = np.repeat(sure, widths)
-            known["start"] = windows["first"][known["window"]] + nth_copies(widths)
-            hits = np.concatenate([hits, known])
-            hits = hits[np.argsort(hits["window"], kind="stable")]
+            hits = _with_hits(hits, start_ranges[sure], sure, windows["first"][sure])
         if not len(hits):
             return NO_HITS
         models = np.arange(len(narrow))
@@ -99,23 +105,37 @@ class Pillar:
     def _verify(
         self, windows: Rows, report: int, traced: bool, workers: Workers
     ) -> tuple[Rows, Ints]:
-        prices, edits = self._query.prices, self._edits
-        gaps, extra = prices.insertions + prices.deletions, self._window.size - self._query.length
+        if not len(windows):
+            return np.empty(0, ALIGNMENT), NO_HITS.runs
+        prices, allowance, pattern = self._query.prices, self._allowance, self._pattern
+        gaps, extra = prices.insertions + prices.deletions, self._window.size - pattern.size
+        edits, width = allowance.edits, self._most_starts + extra + 2 * prices.deletions
+        most_cells = max(_LEAST_CELLS_FOR_FERNS, _BLOCKS_PER_EDIT * (edits + 1) * width**2)
+        for_ferns = np.zeros(len(windows), np.uint8)
 
         def attempt(some: range, room: int, out: Alignments) -> None:
-            rows = min(self._query.length, room)
+            rows, reader = min(pattern.size, room), Reader.of(self._grammar)
             workspace = Workspace.of_size(rows, rows + extra + self._most_starts, gaps, edits, room)
-            job, cuts = (
-                (some.start, some.stop, report, traced, edits),
-                np.empty(most_cuts(edits), CUT),
-            )
+            job = Verification(some.start, some.stop, report, traced, most_cells, for_ferns)
+            segments = np.empty(most_segments(pattern.size, edits), SEGMENT)
             verify_windows(
-                Reader.of(self._grammar), prices, self._pattern, windows, job, cuts, workspace, out
+                reader, prices, allowance, pattern, windows, job, segments, workspace, out
             )
 
-        return align_in_parts(
-            attempt, workers, len(windows), _WINDOWS_PER_CALL // (1 + edits // 8) ** 2
-        )
+        def by_ferns(some: range) -> Rows:
+            numbers = left[some.start : some.stop]
+            found = list_hits(
+                Reader.of(self._grammar), allowance, pattern, windows[numbers], report
+            )
+            found["window"] = numbers[found["window"]]
+            return found
+
+        per_call = _WINDOWS_PER_CALL // (1 + edits // 8) ** 2
+        hits, runs = align_in_parts(attempt, workers, len(windows), per_call)
+        if len(left := np.flatnonzero(for_ferns)):
+            found = np.concatenate(list(workers.map(by_ferns, workers.split(len(left), per_call))))
+            hits = _with_hits(hits, found, found["window"], found["low"])
+        return hits, runs
 
     def _roots(self, sites: Rows) -> Ints:
         parents, roots = self._corpus.parents, sites["of"].copy()
@@ -148,6 +168,11 @@ class Pillar:
 
     def _in_verifiable_parts(self, start_ranges: Rows) -> Rows:
         parts = -((start_ranges["low"] - start_ranges["high"]) // self._most_starts)
+        if parts.sum(dtype=float) > _MOST_WINDOWS:
+            raise LimitError(
+                f"{self._query.shown} would have to be verified at more than {_MOST_WINDOWS:,} "
+                "places, which would not fit in memory; use a lower k"
+            )
         start_ranges = np.repeat(start_ranges, parts)
         start_ranges["low"] += nth_copies(parts) * self._most_starts
         start_ranges["high"] = np.minimum(
@@ -181,6 +206,27 @@ class Pillar:
             periods=start_ranges["step"][opens],
             realign=self.realign if moving else None,
         )
+
+
+def _with_hits(hits: Rows, sure: Rows, windows: Ints, starts: Ints) -> Rows:
+    """Add hits that have no CIGARs, and keep all in the order of their windows."""
+    known = np.zeros(len(sure), ALIGNMENT)
+    known["window"], known["start"] = windows, starts
+    for field in ("length", "cost", "gaps"):
+        known[field] = sure[field]
+    hits = np.concatenate([hits, known]) if len(hits) else known
+    return hits.take(np.argsort(hits["window"], kind="stable"))
+
+
+def _may_be_best(start_ranges: Rows) -> Rows:
+    """Of each window's sure hits, keep the first and the last of the best."""
+    kept = start_ranges["kind"] & SURE == 0
+    numbers = np.flatnonzero(~kept)
+    sure = start_ranges[numbers]
+    for place in (sure["low"], -(sure["low"] + (sure["count"] - 1) * sure["step"])):
+        order = np.lexsort((place, -sure["length"], sure["gaps"], sure["cost"], sure["window"]))
+        kept[numbers[order[np.diff(sure["window"][order], prepend=-1) != 0]]] = True
+    return start_ranges[kept]
 
 
 def _opens_group(start_ranges: Rows) -> Ints:

@@ -7,6 +7,7 @@ import oracle
 import pytest
 from cases import REPORTS, WEIGHTS, assert_like_oracle, rows_of
 from long_cases import SHAPES, assert_engines_agree, edit_places, long_case, table
+from plain_bands import views_of
 from shared_data import shared
 from strings import edited, random_text, tandem
 
@@ -16,7 +17,7 @@ from pmwed_slp._paper import solvers
 from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, REGIONS, analyze
 from pmwed_slp._paper.solvers import EXACT, Solver
 from pmwed_slp._paper.start_ranges import MOVING, POSSIBLE, SURE
-from tests.paper.test_ferns import views_of
+from pmwed_slp._search.engines import pillar
 from tools.benchmark.families import regions
 
 
@@ -37,6 +38,15 @@ def reached(monkeypatch):
 
     monkeypatch.setattr(Solver, "find", watched)
     return counts
+
+
+@pytest.fixture
+def always_matrices(monkeypatch):
+    """Take the puzzle and the ferns even where the plain band is quicker."""
+    monkeypatch.setattr(solvers, "_FEW_ANSWERS", -1)
+    monkeypatch.setattr(solvers, "_SHIFTS_PER_EDIT", -1)
+    monkeypatch.setattr(pillar, "_LEAST_CELLS_FOR_FERNS", 0)
+    monkeypatch.setattr(pillar, "_BLOCKS_PER_EDIT", 0)
 
 
 def edits_to_period(text, word):
@@ -102,12 +112,12 @@ def test_long_patterns_agree_with_the_band(shape, branches, reached):
 
 
 @pytest.mark.parametrize(("word", "k", "costs"), [("A", 1, {}), ("AC", 1, WEIGHTS), ("T", 2, {})])
-def test_periodic_patterns_agree_with_the_oracle(word, k, costs, reached):
+def test_periodic_patterns_agree_with_the_oracle(word, k, costs, reached, always_matrices):
     length = 130 * k * len(word) + 30
     text = tandem(word, length + 70)
     text = text[:45] + "G" + text[46:]
     assert assert_like_oracle({"a": text}, tandem(word, length), k, costs, engines=["pillar"])
-    assert reached[ALMOST_PERIODIC, SURE, False]
+    assert reached[ALMOST_PERIODIC, SURE, False] + reached[ALMOST_PERIODIC, SURE, True], reached
 
 
 @pytest.mark.parametrize("word", ["A", "ACGGT"])

@@ -12,8 +12,8 @@ import numpy as np
 
 from pmwed_slp._arrays import Rows, row_type
 from pmwed_slp._jit.decorators import allocating_step, step
-from pmwed_slp._paper.phases import Phases
-from pmwed_slp._paper.tiles import Tiling
+from pmwed_slp._paper.periodic.phases import Phases
+from pmwed_slp._paper.periodic.tiles import Tiling
 
 _CLUSTER = row_type("low high edits")  # its phases, with the flanks, and the edits that it proves
 _ENDLESS = 1 << 62

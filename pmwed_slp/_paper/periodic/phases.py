@@ -45,13 +45,18 @@ def phases_from(reader: Reader, string: View, anchor: int, square: View, edits: 
 
 
 @step
-def position_of(phases: Phases, phase: int) -> int:
+def match_at(phases: Phases, phase: int) -> int:
     """Beyond the ends, the period is taken to go on."""
     match, span = 0, len(phases.starts)
     while span > 1:
         half = span >> 1
         match, span = match + half * (phases.starts[match + half] <= phase), span - half
-    return phase + phases.drifts[match]
+    return match
+
+
+@inline_step
+def position_of(phases: Phases, phase: int) -> int:
+    return phase + phases.drifts[match_at(phases, phase)]
 
 
 @inline_step

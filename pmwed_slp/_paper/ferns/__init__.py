@@ -1,0 +1,1 @@
+"""GrowFern, Verify and ListAllOccs: the distances across a band of the alignment graph."""

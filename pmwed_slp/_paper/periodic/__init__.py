@@ -1,0 +1,1 @@
+"""Almost periodic patterns: tiles, marking, and Bleach-Commit dynamic puzzle matching."""
