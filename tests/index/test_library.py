@@ -17,6 +17,10 @@ from pmwed_slp._search.options import Options
 from pmwed_slp._search.verifying import verifier
 
 SEARCH = "k=0, costs=None, strand='both', report='loci', engine='auto', threads=None, best=False"
+PCR = (
+    "forward=None, reverse=None, probe=None, k=0, costs=None, max_length=4000, circular=False, "
+    "*, file=None"
+)
 PROMISED = {
     "build": "paths, alphabet=None",
     "load": "path",
@@ -30,6 +34,13 @@ PROMISED = {
     "Index.search_many": f"patterns, {SEARCH}",
     "Index.count": f"pattern, {SEARCH}",
     "Index.occurrences": "pattern, k=0, costs=None, engine='auto', threads=None",
+    "Index.variants": (
+        "patterns, k=0, costs=None, *, per='record', missing=False, strand='both', threads=None"
+    ),
+    "Index.pcr": f"{PCR}, threads=None",
+    "Index.assay": (
+        f"{PCR}, per='record', metadata=None, key=None, group=None, genomes=False, threads=None"
+    ),
     "Index.fragment": "text",
     "Index.add": "name, text",
     "Fragment.fingerprint": "",
@@ -38,6 +49,7 @@ PROMISED = {
     "Fragment.period": "",
     "Fragment.ipm": "text",
     "Hits.to_pandas": "",
+    "Table.to_pandas": "",
 }
 ATTRIBUTES = {
     "Index": "alphabet",
@@ -51,7 +63,7 @@ def test_the_public_names_and_signatures():
     assert pw.__all__ == "Costs Error Fragment Hit Hits Index Table __version__ build load".split()
     members = {
         f"{owner}.{name}"
-        for owner in ("Costs", "Fragment", "Hit", "Hits", "Index")
+        for owner in ("Costs", "Fragment", "Hit", "Hits", "Index", "Table")
         for name in dir(getattr(pw, owner))
         if not name.startswith("_")
     }
