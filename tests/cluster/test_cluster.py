@@ -10,6 +10,7 @@ import time
 
 import pytest
 from command import ENVIRONMENT, PROGRAM, command, output_of, write_records
+from oracle import reverse_complement
 
 import pmwed_slp as pw
 from pmwed_slp._cluster import searching
@@ -147,6 +148,29 @@ def test_rows_equal_the_local_ones(dask, shards, monkeypatch, options, page_byte
     search = ("search", *shards, shards[0], *PATTERNS, "-p", "CCCTAA" * 3, *WEIGHTS, *options)
     local = output_of(*search)
     assert local.count("\n") > 5 and output_of(*search, "--scheduler", dask.address) == local
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("variants", "--missing"),
+        ("variants", "--per", "sample"),
+        ("pcr", "--format", "fasta"),
+        ("assay", "--genomes"),
+        ("assay", "--html", "page.html"),
+    ],
+)
+def test_assays_equal_the_local_ones(dask, shards, tmp_path, options):
+    oligos = {"F": PRIMERS[1], "P": PRIMERS[2], "R": reverse_complement(PRIMERS[3])}
+    write_records(tmp_path / "oligos.fa", {f"one-{role}": it for role, it in oligos.items()})
+    text = ancestor(MODEL).decode()
+    partial = {"masked": text.replace(PRIMERS[1], "N" * 22), "cut": text[:500]}
+    pw.Index.from_sequences(partial).save("partial.pmw")
+    answers = []
+    for remote in ((), ("--scheduler", dask.address)):
+        table = output_of(*options, *shards, "partial.pmw", "-f", "oligos.fa", "-k", 2, *remote)
+        answers.append([table, *(page.read_bytes() for page in tmp_path.glob("*.html"))])
+    assert answers[0] == answers[1] and answers[0][0].count("\n") > 3
 
 
 def test_patterns_that_are_grammars_and_counts_beyond_64_bits(dask, tmp_path):
