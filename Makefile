@@ -4,7 +4,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/bin/python -m
 
-.PHONY: demo test lint benchmark fuzz
+.PHONY: demo test lint benchmark fuzz kernels
 .SECONDARY:
 
 demo: $(VENV)/has-package
@@ -25,6 +25,9 @@ benchmark: $(VENV)/has-benchmark
 fuzz: $(VENV)/has-dev
 	$(RUN) tools.fuzz $(ARGS)
 	$(RUN) tools.fuzz_patterns $(ARGS)
+
+kernels: $(VENV)/has-dev
+	$(RUN) tools.kernels $(ARGS)
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -26,7 +26,7 @@ __all__ = [
     "load",
 ]
 
-# These are imported on first use, so that `--help` and `info` do not wait for numba.
+# These are imported on first use, so that a command imports only what it needs.
 _HOMES = {
     "Costs": "_costs",
     "Fragment": "_primitives.fragment",

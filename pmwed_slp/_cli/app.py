@@ -1,29 +1,37 @@
 """The group of commands, and the one place where errors become messages and exit statuses."""
 
+import importlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import click
 
-from pmwed_slp._cli.append import append
-from pmwed_slp._cli.assay import assay
-from pmwed_slp._cli.build import build
-from pmwed_slp._cli.check import check
-from pmwed_slp._cli.export import export
-from pmwed_slp._cli.extract import extract
-from pmwed_slp._cli.info import info
-from pmwed_slp._cli.merge import merge
 from pmwed_slp._cli.messages import say
-from pmwed_slp._cli.pcr import pcr
-from pmwed_slp._cli.search import search
-from pmwed_slp._cli.variants import variants
 from pmwed_slp._errors import Error, UsageError
 from pmwed_slp._jit.notice import before_first_compilation
 from pmwed_slp._version import __version__
 
+# Each is a function of that name in a module of that name.
+_NAMES = """
+build search variants pcr assay extract append merge export info check compile
+""".split()
 _BAD_DATA, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
 _COMPILING = "compiling for this machine; a feature's first use can take up to a minute"
+_OWN_PROCESS = object()
+
+
+class _OnDemand(Mapping[str, click.Command]):
+    def __getitem__(self, name: str) -> click.Command:
+        if name not in _NAMES:
+            raise KeyError(name)
+        return getattr(importlib.import_module(f"pmwed_slp._cli.{name}"), name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
 
 
 class _Commands(click.Group):
@@ -31,6 +39,8 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        if ctx.obj is _OWN_PROCESS:
+            before_first_compilation(lambda: _start_helpers(ctx))
         try:
             return super().invoke(ctx)
         except BrokenPipeError:  # the reader has all it wants; click would call that a failure
@@ -39,7 +49,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[build, search, variants, pcr, assay, extract, append, merge, export, info, check],
+    commands=_OnDemand(),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")
@@ -60,13 +70,14 @@ def commands() -> None:
     """
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run a command line, and return its exit status."""
+def run(arguments: Sequence[str], own_process: bool = False) -> int:
+    """Run a command line, and return its exit status. Only a process of its own starts others."""
+    place = _OWN_PROCESS if own_process else None
     before_first_compilation(lambda: say(_COMPILING))
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(str(message))
-            return commands.main(arguments, "pmwed-slp", standalone_mode=False) or 0
+            return commands.main(arguments, "pmwed-slp", standalone_mode=False, obj=place) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return _BAD_USAGE
@@ -84,6 +95,13 @@ def run(arguments: Sequence[str]) -> int:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}", _BAD_DATA)
+
+
+def _start_helpers(context: click.Context) -> None:
+    from pmwed_slp._jit.ahead.crew import start_helpers
+    from pmwed_slp._search.options import thread_count
+
+    start_helpers(context.invoked_subcommand or "", thread_count(context.meta.get("threads")))
 
 
 def _fail(message: str, status: int) -> int:

@@ -24,7 +24,13 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+def _note_threads(context: click.Context, option: click.Parameter, count: int | None) -> int | None:
+    context.meta["threads"] = count  # they limit the compiler too
+    return count
+
+
 def _threads(**settings: Any) -> Decorator:
+    settings["callback"] = _note_threads
     return click.option("-t", "--threads", type=click.IntRange(min=1), metavar="N", **settings)
 
 

@@ -11,9 +11,9 @@ from typing import NoReturn
 
 from pmwed_slp._store.atomic import discard_unfinished
 
-# Importing numba makes a few hundred thousand objects that live for ever. Collecting them as
-# often as Python would costs about a tenth of a short search.
-_OBJECTS_PER_COLLECTION = 50_000
+# Imports make about 100,000 objects that live for ever. Looking through them even once would cost
+# a twentieth of a short search.
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 def main() -> NoReturn:
@@ -22,8 +22,8 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start an idle thread per core
     from pmwed_slp._cli.app import run
 
-    status = run(sys.argv[1:])
-    # An orderly exit would take numba apart object by object, and wait for searches that nobody
+    status = run(sys.argv[1:], own_process=True)
+    # An orderly exit would take every module apart, and wait for searches that nobody
     # reads any more.
     atexit._run_exitfuncs()
     for stream in filter(None, (sys.stdout, sys.stderr)):

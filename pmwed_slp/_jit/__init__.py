@@ -2,4 +2,5 @@
 
 `decorators` only registers functions. On a kernel's first call, `cache` gives its object code and
 `linking` loads it. Only on a miss are `compiler` and `entry_point` imported, and numba with them.
+`ahead` compiles kernels before they are called.
 """

@@ -14,9 +14,12 @@ import os
 import re
 import stat
 import sys
+import time
+from collections.abc import Iterator
 
 import numpy as np
 
+from pmwed_slp._jit import llvm
 from pmwed_slp._jit.processors import Processor
 
 _JIT = os.path.dirname(os.path.abspath(__file__))
@@ -24,6 +27,8 @@ _PACKAGE_PARENT = os.path.dirname(os.path.dirname(_JIT))
 _INSTALLED = os.path.join(_JIT, "__pycache__", "kernels")
 _IMPORT = re.compile(rb"\nfrom (pmwed_slp[\w.]*) import (\([^)]*|.*)")
 _DIGEST_SIZE = 32
+_STARTED = time.time_ns()
+_PATIENCE = 60  # seconds; whoever has claimed an entry may have been suspended
 
 
 def key_of(module: str, description: str, processor: Processor) -> str:
@@ -51,6 +56,30 @@ def write(folder: str, key: str, content: bytes) -> None:
     finally:
         with contextlib.suppress(OSError):
             os.unlink(unfinished)
+
+
+@contextlib.contextmanager
+def claimed(folder: str, key: str, patience: float = _PATIENCE) -> Iterator[bool]:
+    """Keep other processes from compiling an entry too. Yield False if one is still at it.
+
+    A claim is a lock on one byte of one file. It only saves time, so no fault here is an error.
+    """
+    import fcntl
+
+    with contextlib.ExitStack() as stack:
+        deadline, is_taken = time.monotonic() + patience, False
+        with contextlib.suppress(OSError):
+            flags = os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW
+            claims = os.open(os.path.join(folder, ".claims"), flags, 0o644)
+            stack.callback(os.close, claims)
+            while not is_taken:
+                try:
+                    fcntl.lockf(claims, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, int(key[:7], 16))
+                    break
+                except (BlockingIOError, PermissionError):
+                    if not (is_taken := time.monotonic() >= deadline):
+                        time.sleep(0.01)
+        yield not is_taken
 
 
 @functools.cache
@@ -121,14 +150,14 @@ def _user() -> int:
 
 @functools.cache
 def _toolchain_digest() -> bytes:
-    import llvmlite.binding
+    import llvmlite
 
     numba = importlib.util.find_spec("numba")
     assert numba and numba.origin
     ours = sorted(os.path.join(_JIT, name) for name in os.listdir(_JIT) if name.endswith(".py"))
     files = [os.path.join(os.path.dirname(numba.origin), "_version.py"), *ours]
     facts = (
-        *(llvmlite.__version__, llvmlite.binding.get_process_triple(), np.__version__),
+        *(llvmlite.__version__, llvm.text_of("GetProcessTriple"), np.__version__),
         *(sys.implementation.cache_tag, getattr(sys, "abiflags", "")),
         os.environ.get("NUMBA_BOUNDSCHECK", ""),
     )
@@ -136,23 +165,26 @@ def _toolchain_digest() -> bytes:
 
 
 def _content(path: str) -> bytes:
+    """After an upgrade under a running process, the file is not what that process would compile."""
     with open(path, "rb", buffering=0) as file:
-        return file.read()
+        content, changed = file.read(), os.fstat(file.fileno()).st_ctime_ns
+    return os.urandom(16) if _STARTED < changed <= time.time_ns() else content
 
 
 @functools.cache
 def source_digest(module: str) -> bytes:
     """Cover every module of ours that this one imports, since callees are compiled into it."""
-    path = _path_of(module)
-    source = _content(os.path.join(path, "__init__.py") if os.path.isdir(path) else f"{path}.py")
-    imported = []
+    source, imported = _content(_source_of(module) or module), []
     for parent, names in _IMPORT.findall(source):
         imported.append(parent := parent.decode())
-        if os.path.isdir(_path_of(parent)):
+        if _source_of(parent).endswith("__init__.py"):
             members = (f"{parent}.{name}" for name in re.findall(r"\w+", names.decode()))
-            imported += (each for each in members if os.path.isfile(f"{_path_of(each)}.py"))
+            imported += filter(_source_of, members)
     return hashlib.sha256(b"".join([source, *map(source_digest, imported)])).digest()
 
 
-def _path_of(module: str) -> str:
-    return os.path.join(_PACKAGE_PARENT, *module.split("."))
+@functools.cache
+def _source_of(module: str) -> str:
+    """Return a module's file, or nothing if the name is that of something else."""
+    path = f"{_PACKAGE_PARENT}/{module.replace('.', '/')}"
+    return next(filter(os.path.isfile, (f"{path}.py", f"{path}/__init__.py")), "")

@@ -20,7 +20,8 @@ from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from pmwed_slp._jit.entry_point import ENTRY_POINT, entry_module, form_of, numba_type
-from pmwed_slp._jit.linking import ObjectCode, Unlinkable
+from pmwed_slp._jit.linking import ObjectCode
+from pmwed_slp._jit.llvm import Unlinkable, check_declarations
 from pmwed_slp._jit.processors import Processor, host
 from pmwed_slp._jit.signatures import Signature, TupleOf, signature_of
 
@@ -124,12 +125,10 @@ def object_code(kernel: Any, signature: TupleOf, processor: Processor) -> Object
         _target = processor
         arguments = tuple(map(numba_type, signature.members))
         try:
+            check_declarations(binding.ffi.lib)
             (dispatcher := _dispatcher(kernel, processor)).compile(arguments)
             return _exported(dispatcher.overloads[arguments], signature, processor)
-        except (
-            AttributeError,
-            TypeError,
-        ) as error:  # faults in a kernel are of numba's own classes
+        except (AttributeError, TypeError) as error:  # a kernel's own faults have numba's classes
             raise Unlinkable(f"numba {numba.__version__} differs inside: {error}") from error
 
 

@@ -10,13 +10,16 @@ import contextlib
 import functools
 import importlib
 import os
+import pickle
 import threading
 import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from pmwed_slp._jit import cache
-from pmwed_slp._jit.notice import announce_compilation
+from pmwed_slp._jit.linking import ObjectCode, link
+from pmwed_slp._jit.llvm import Unlinkable
+from pmwed_slp._jit.notice import announce_compilation, off_the_clock
 from pmwed_slp._jit.processors import Processor, host, runnable
 from pmwed_slp._jit.signatures import Signature, signature_of, spelled
 
@@ -61,7 +64,6 @@ class Intrinsic(Step):
 
 class Kernel(Step):
     all: list["Kernel"] = []  # noqa: RUF012
-    made_for: Processor | None = None  # in place of this processor
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         super().__init__(function, **options)
@@ -74,7 +76,7 @@ class Kernel(Step):
             if (result := entry(arguments)) is not NotImplemented:
                 return result
         signature = signature_of(arguments)
-        with _LOCK:
+        with _LOCK, off_the_clock():
             if signature not in self.entries:
                 self.entries[signature] = self._entry(signature)
                 self._tried = tuple(self.entries.values())
@@ -87,12 +89,14 @@ class Kernel(Step):
         return cache.key_of(self.function.__module__, description, processor)
 
     def compiled(self, signature: Signature, processor: Processor) -> bytes:
-        announce_compilation()
         return _compiler.object_code(self, signature, processor).to_bytes()
 
-    def _entry(self, signature: Signature) -> _Entry:
-        from pmwed_slp._jit.linking import ObjectCode, Unlinkable, link
+    def cached(self, signature: Signature) -> bytes | None:
+        """Return the quickest code in the cache that this processor can run."""
+        found = (cache.read(self.key(signature, processor)) for processor in runnable())
+        return next(filter(None, found), None)
 
+    def _entry(self, signature: Signature) -> _Entry:
         if os.environ.get("PMWED_SLP_DISPATCH") != "numba":
             try:
                 return link(ObjectCode.from_bytes(self._stored(signature)), signature)
@@ -102,19 +106,26 @@ class Kernel(Step):
                     f"each process, as {error}. Upgrade pmwed-slp, or use an older numba",
                     stacklevel=2,
                 )
+        announce_compilation()
         return _compiler.dispatched(self, signature)
 
     def _stored(self, signature: Signature) -> bytes:
-        if not self.function.__module__.startswith("pmwed_slp."):
+        module = self.function.__module__
+        if not module.startswith("pmwed_slp."):
             return self.compiled(signature, host())
-        processors = [Kernel.made_for] if Kernel.made_for else runnable()
-        for processor in processors:
-            if stored := cache.read(self.key(signature, processor)):
-                return stored
-        stored = self.compiled(signature, processors[0])
-        if folder := cache.own_folder():
-            with contextlib.suppress(OSError):  # a full disk costs time only
-                cache.write(folder, self.key(signature, processors[0]), stored)
+        if log := os.environ.get("PMWED_SLP_KERNEL_LOG"):  # for `ahead.manifest`
+            with contextlib.suppress(OSError), open(log, "ab") as file:
+                file.write(pickle.dumps((module, self.function.__qualname__, signature)))
+        if stored := self.cached(signature):
+            return stored
+        announce_compilation()
+        if not (folder := cache.own_folder()):
+            return self.compiled(signature, host())
+        with cache.claimed(folder, key := self.key(signature, host())):
+            if not (stored := cache.read(key)):
+                stored = self.compiled(signature, host())
+                with contextlib.suppress(OSError):  # a full disk costs time only
+                    cache.write(folder, key, stored)
         return stored
 
 

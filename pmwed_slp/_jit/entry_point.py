@@ -18,7 +18,7 @@ from numba import from_dtype, types
 from numba.core import cgutils
 from numba.np.numpy_support import as_dtype
 
-from pmwed_slp._jit.linking import Unlinkable
+from pmwed_slp._jit.llvm import Unlinkable
 from pmwed_slp._jit.signatures import (
     ALIGNED,
     ARRAY_FLAGS,

@@ -1,4 +1,4 @@
-"""Object code to something that Python can call, with llvmlite alone."""
+"""Object code to something that Python can call, with LLVM alone."""
 
 import ctypes
 import functools
@@ -11,17 +11,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
-from llvmlite import binding
 
+from pmwed_slp._jit import llvm
+from pmwed_slp._jit.llvm import Unlinkable
 from pmwed_slp._jit.signatures import Signature, expected_objects
 
 # Kernels that allocate call into these extension modules of numba, which load without the rest.
 _RUNTIMES = ("numba.core.runtime._nrt_python", "numba._helperlib")
 _ENTRY_POINT = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object)
-
-
-class Unlinkable(Exception):
-    """This numba made code that cannot run without it."""
 
 
 class ObjectCode(NamedTuple):
@@ -40,13 +37,14 @@ class ObjectCode(NamedTuple):
 
 def link(compiled: ObjectCode, signature: Signature) -> Callable[[tuple[Any, ...]], Any]:
     """Return a function of the arguments. It gives NotImplemented for another signature."""
-    engine = _engine()
+    engine, name = llvm.engine(), compiled.entry_point.encode()
     for symbol in compiled.needs:
         _provide(symbol)
-    if not (address := engine.get_function_address(compiled.entry_point)):
-        engine.add_object_file(binding.ObjectFileRef.from_data(compiled.code))
-        engine.finalize_object()
-        address = engine.get_function_address(compiled.entry_point)
+    if not (address := llvm.call("GetFunctionAddress", engine, name)):
+        object_file = llvm.call("CreateObjectFile", compiled.code, len(compiled.code))
+        llvm.call("MCJITAddObjectFile", engine, object_file)
+        llvm.call("FinalizeObject", engine)
+        address = llvm.call("GetFunctionAddress", engine, name)
     objects = (_raise, NotImplemented, None, *expected_objects(signature))
     call = functools.partial(_ENTRY_POINT(address), objects)
     if not compiled.result:
@@ -70,23 +68,13 @@ def _rebuilt(form: Any, value: Any) -> Any:
 
 
 @functools.cache
-def _engine() -> Any:
-    binding.initialize_native_target()
-    binding.initialize_native_asmprinter()
-    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-        jit=True
-    )
-    return binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
-
-
-@functools.cache
 def _provide(symbol: str) -> None:
     """LLVM would end the process over a symbol that it cannot find."""
-    if binding.address_of_symbol(symbol):
+    if llvm.call("SearchAddressOfSymbol", symbol.encode()):
         return
     for runtime, prefix in zip(_RUNTIMES, ("NRT_", "numba_"), strict=True):
-        if symbol.startswith(prefix) and symbol.removeprefix(prefix) in _helpers(runtime):
-            return binding.add_symbol(symbol, _helpers(runtime)[symbol.removeprefix(prefix)])
+        if symbol.startswith(prefix) and (address := _helpers(runtime).get(symbol[len(prefix) :])):
+            return llvm.call("AddSymbol", symbol.encode(), address)
     raise Unlinkable(f"it needs the symbol {symbol}")
 
 

@@ -1,8 +1,11 @@
-"""A hook that tells the user why a first run is slow. It can be set without importing numba."""
+"""What other parts may know of compiling, without importing NumPy: when it begins, and its time."""
 
-from collections.abc import Callable
+import contextlib
+import time
+from collections.abc import Callable, Iterator
 
 _listeners: list[Callable[[], None]] = []
+_seconds_lost = 0.0
 
 
 def before_first_compilation(listener: Callable[[], None]) -> None:
@@ -13,3 +16,18 @@ def before_first_compilation(listener: Callable[[], None]) -> None:
 def announce_compilation() -> None:
     while _listeners:
         _listeners.pop()()
+
+
+def working_time() -> float:
+    """Read a clock, in seconds, that leaves out the time taken to compile and link kernels."""
+    return time.perf_counter() - _seconds_lost
+
+
+@contextlib.contextmanager
+def off_the_clock() -> Iterator[None]:
+    global _seconds_lost
+    started = time.perf_counter()
+    try:
+        yield
+    finally:
+        _seconds_lost += time.perf_counter() - started

@@ -4,6 +4,8 @@ import functools
 import os
 from typing import NamedTuple
 
+from pmwed_slp._jit import llvm
+
 _V2 = "cx16 popcnt sahf sse3 sse4.1 sse4.2 ssse3"
 _V3 = f"{_V2} avx avx2 bmi bmi2 f16c fma lzcnt movbe xsave"
 _V4 = f"{_V3} avx512bw avx512cd avx512dq avx512f avx512vl"
@@ -20,6 +22,7 @@ class Processor(NamedTuple):
         return all(self.has(each[1:]) for each in other.features.split(",") if each[:1] == "+")
 
 
+NATIVE = "native"  # names this very processor
 # The quickest first.
 LEVELS = {
     name: Processor(name, ",".join(f"+{feature}" for feature in features.split()))
@@ -35,16 +38,14 @@ LEVELS = {
 @functools.cache
 def host() -> Processor:
     """numba's variables may name a plainer processor than this one."""
-    from llvmlite import binding
-
     name = os.environ.get("NUMBA_CPU_NAME")
     features = os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else None)
-    if features is None:
-        try:
-            features = binding.get_host_cpu_features().flatten()
-        except RuntimeError:  # LLVM cannot tell on this system
-            features = ""
-    return Processor(name or binding.get_host_cpu_name(), features)
+    try:
+        if features is None:
+            features = ",".join(sorted(llvm.text_of("GetHostCPUFeatures").split(",")))
+        return Processor(name or llvm.text_of("GetHostCPUName"), features)
+    except llvm.Unlinkable:
+        return LEVELS["generic"]
 
 
 @functools.cache

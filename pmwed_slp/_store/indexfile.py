@@ -1,4 +1,4 @@
-"""What an index file holds besides its grammar. This module does not import numba."""
+"""What an index file holds besides its grammar. Reading that takes no kernel."""
 
 import os
 from typing import NamedTuple

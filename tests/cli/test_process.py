@@ -28,7 +28,7 @@ def spin(state):
         state = (state * 3 + 1) | 1
     return state
 
-def run(arguments):
+def run(arguments, own_process):
     with replacing("unfinished", True):
         print("spinning", flush=True)
         spin(1)
@@ -132,7 +132,7 @@ def test_a_first_compilation_is_explained_once(tmp_path):
         "import numpy, sys\n"
         "from pmwed_slp._cli import app, main\n"
         "from pmwed_slp._output.rows import write_rows\n"
-        "app.info.callback = lambda **_: write_rows(len, [numpy.arange(3)])\n"
+        "app.commands.commands['info'].callback = lambda **_: write_rows(len, [numpy.arange(3)])\n"
         "main()"
     )
     settings = {"program": [sys.executable], "env": {"PMWED_SLP_CACHE": str(tmp_path / "cache")}}

@@ -165,9 +165,7 @@ def test_the_wheel_holds_the_whole_package_and_nothing_else(wheel):
     names = zipfile.ZipFile(wheel).namelist()
     content = sorted(name for name in names if not name.split("/")[0].endswith(".dist-info"))
     sources = [f"pmwed_slp/{name}" for name in files_in(CHECKOUT / "pmwed_slp")]
-    assert content == [
-        name for name in sources if name.endswith((".py", "py.typed", ".html", ".css"))
-    ]
+    assert content == [name for name in sources if "__pycache__" not in name]
 
 
 def test_two_first_runs_at_once_with_nothing_writable_but_tmp(installed, first_runs):

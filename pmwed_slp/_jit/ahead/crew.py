@@ -1,0 +1,100 @@
+"""Starting workers. numba compiles on one core, so only processes can use more."""
+
+import contextlib
+import json
+import os
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from typing import IO, Any, NamedTuple
+
+from pmwed_slp._errors import Error
+from pmwed_slp._jit import cache
+from pmwed_slp._jit.ahead.manifest import Manifest
+from pmwed_slp._jit.processors import NATIVE
+
+_MOST_WORKERS = 8  # each takes a few hundred MB
+_MOST_HELPERS = 3
+
+_helpers: list[Any] = []  # held, since each ends when its input is closed
+
+
+class Task(NamedTuple):
+    folder: str
+    calls: list[tuple[str, str]]  # each with NATIVE or the name of a level
+    order: list[int]
+    any_will_do: bool  # whether code in another folder, or for a plainer processor, is enough
+
+
+def calls_for(levels: Sequence[str]) -> list[tuple[str, str]]:
+    """Sorted, so that a worker meets kernels that share steps one after another."""
+    return [(call, level) for level in levels for call in sorted(Manifest.read().all_calls())]
+
+
+def compile_calls(calls: list[tuple[str, str]], folder: str, cores: int) -> Iterator[str | None]:
+    """Yield for each call, as it is finished, None or why it could not be compiled."""
+    count, numbers = min(cores, _MOST_WORKERS, len(calls)), list(range(len(calls)))
+    answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    with contextlib.ExitStack() as stack:
+        messages = stack.enter_context(tempfile.TemporaryFile())
+        for first in (len(calls) * worker // count for worker in range(count)):
+            task = Task(folder, calls, numbers[first:] + numbers[:first], False)
+            worker = _started(task, subprocess.PIPE, messages)
+            stack.callback(worker.wait)
+            stack.callback(_dismiss, worker)
+            threading.Thread(target=_relay, args=(worker.stdout, answers), daemon=True).start()
+        open_calls = set(numbers)
+        while open_calls and count:
+            if not (line := answers.get()):
+                count -= 1
+            elif (answer := json.loads(line))[0] in open_calls:
+                open_calls.remove(answer[0])
+                yield answer[1]
+        if open_calls:
+            messages.seek(0)
+            last_words = messages.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise Error(last_words or "the compiler was stopped; if memory ran out, use -t 1")
+
+
+def start_helpers(command: str, cores: int) -> None:
+    """Have idle cores compile what a command is about to call, from its last kernel backwards.
+
+    If they are done first, they go on to a search, which is likely to come next.
+    """
+    manifest, folder = Manifest.read(), cache.own_folder()
+    ours = manifest.all_calls([command])[::-1]
+    calls = dict.fromkeys(ours + manifest.all_calls(["search"]))
+    if folder and ours and os.environ.get("PMWED_SLP_DISPATCH") != "numba":
+        task = Task(folder, [(call, NATIVE) for call in calls], list(range(len(calls))), True)
+        with contextlib.suppress(OSError):
+            for _ in range(min(cores - 1, _MOST_HELPERS)):
+                _helpers.append(_started(task, subprocess.DEVNULL, subprocess.DEVNULL))
+
+
+def _started(task: Task, answers: int, messages: int | IO[bytes]) -> Any:
+    worker: Any = subprocess.Popen(
+        [sys.executable, "-P", "-m", "pmwed_slp._jit.ahead.worker"],
+        stdin=subprocess.PIPE,
+        stdout=answers,
+        stderr=messages,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+    )
+    with contextlib.suppress(BrokenPipeError):  # its silence tells
+        worker.stdin.write(json.dumps(task).encode() + b"\n")
+        worker.stdin.flush()
+    return worker
+
+
+def _dismiss(worker: Any) -> None:
+    with contextlib.suppress(BrokenPipeError):
+        worker.stdin.close()
+
+
+def _relay(lines: IO[bytes], answers: "queue.SimpleQueue[bytes]") -> None:
+    with lines:
+        for line in lines:
+            answers.put(line)
+    answers.put(b"")

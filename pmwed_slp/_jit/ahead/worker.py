@@ -1,0 +1,56 @@
+"""A process that compiles the calls that it is sent. Claims keep several from doing the same.
+
+Its first line of input is a `Task`. It answers each call with a line: its number, and what went
+wrong if anything did. It ends when its input does, so it never outlives the command.
+"""
+
+import gc
+import json
+import os
+import sys
+import threading
+
+from pmwed_slp._jit import cache
+from pmwed_slp._jit.ahead.crew import Task
+from pmwed_slp._jit.ahead.manifest import Manifest
+from pmwed_slp._jit.processors import LEVELS, host
+
+
+def main() -> None:
+    task = Task(*json.loads(sys.stdin.readline()))
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    gc.set_threshold(200_000)  # most of numba's objects live for ever
+    manifest, postponed = Manifest.read(), []
+    for number in task.order:
+        if not _answer(manifest, task, number, 0):
+            postponed.append(number)
+    for number in postponed:
+        _answer(manifest, task, number, float("inf"))
+    os._exit(0)
+
+
+def _answer(manifest: Manifest, task: Task, number: int, patience: float) -> bool:
+    """Return False if another process is compiling that call."""
+    call, level = task.calls[number]
+    processor, fault = LEVELS.get(level) or host(), None
+    try:
+        kernel, signature = manifest.resolved(call)
+        key = kernel.key(signature, processor)
+        with cache.claimed(task.folder, key, patience) as is_ours:
+            if not is_ours:
+                return False
+            if not (
+                kernel.cached(signature) if task.any_will_do else cache.read(key, [task.folder])
+            ):
+                code = cache.read(key) or kernel.compiled(signature, processor)
+                cache.write(task.folder, key, code)
+    except OSError as error:
+        sys.exit(f"cannot write to {task.folder}: {error.strerror}")
+    except Exception as error:  # a stale call fails in any of numba's many ways
+        fault = f"{call.split()[0]}: {type(error).__name__}: {error}".splitlines()[0]
+    print(json.dumps([number, fault]), flush=True)
+    return True
+
+
+if __name__ == "__main__":
+    main()

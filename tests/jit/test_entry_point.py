@@ -1,0 +1,183 @@
+"""A kernel's door and its results, with numba's own dispatch as the twin."""
+
+import ctypes
+import sys
+import threading
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from pmwed_slp._jit import llvm
+from pmwed_slp._jit.decorators import Kernel, allocating_kernel, kernel, step
+from pmwed_slp._jit.room import OutOfRoom, need_room
+from pmwed_slp._jit.vectors import lanes_equal, load
+
+ROW = np.dtype([("wide", np.int64), ("narrow", np.int16)])
+
+
+class Pair(NamedTuple):
+    values: np.ndarray
+    factor: int
+
+
+class Other(NamedTuple):
+    values: np.ndarray
+    factor: int
+
+
+@step
+def scaled(pair, at):
+    return pair.values[at] * pair.factor
+
+
+@kernel
+def mixed(pair, rows, grid, share, flag, letters):
+    total = 0
+    for at in range(len(pair.values)):
+        total += scaled(pair, at) + rows[at].narrow + grid[at, 1]
+        rows[at].wide = total
+    equal = lanes_equal(load(letters, 0), load(letters, 1))
+    return total, total * share, not flag, (np.uint64(total) | np.uint64(1 << 63), equal)
+
+
+@allocating_kernel
+def grown(count):
+    return Pair(np.arange(count), count), np.ones((count, 2), np.uint8)
+
+
+@kernel
+def last(pair, flag, share):
+    need_room(1, len(pair.values))
+    if pair.factor < 0:
+        raise ValueError("negative", 7)
+    return pair.values[-1] * pair.factor * share + flag
+
+
+def twin_of(original):
+    return Kernel(original.function, **original.options)
+
+
+@pytest.fixture
+def dispatched(monkeypatch):
+    def call(twin, *arguments):
+        with monkeypatch.context() as patch:
+            patch.setenv("PMWED_SLP_DISPATCH", "numba")
+            return twin(*arguments)
+
+    return call
+
+
+def test_arguments_and_results_pass_as_in_numba(dispatched):
+    rng, twin = np.random.default_rng(1), twin_of(mixed)
+    for size in (2, 7, 100):
+        pair = Pair(rng.integers(-(10**9), 10**9, size), int(rng.integers(-9, 9)))
+        ours, grid = np.zeros(size, ROW), rng.integers(0, 99, (size, 6), np.int32)[:, ::2]
+        ours["narrow"] = rng.integers(-999, 999, size)
+        theirs, rest = ours.copy(), (0.25, size == 7, rng.integers(0, 2, 65, np.uint8))
+        results = mixed(pair, ours, grid, *rest), dispatched(twin, pair, theirs, grid, *rest)
+        assert repr(results[0]) == repr(results[1])
+        assert ours["wide"].any() and np.array_equal(ours, theirs)
+
+
+def test_arrays_come_back_as_in_numba(dispatched):
+    twin = twin_of(grown)
+    for count in (0, 5):
+        ours = grown(count)
+        assert repr(ours) == repr(dispatched(twin, count))
+        assert ours[0].values.flags.writeable
+
+
+def test_exceptions_keep_their_class_and_arguments():
+    with pytest.raises(OutOfRoom):
+        last(Pair(np.arange(0), 1), True, 1.0)
+    with pytest.raises(ValueError) as raised:
+        last(Pair(np.arange(3), -1), True, 1.0)
+    assert raised.value.args == ("negative", 7)
+
+
+def read_only(array):
+    array.flags.writeable = False
+    return array
+
+
+GOOD = Pair(np.arange(4), 2)
+ARRAYS_OF_OTHER_KINDS = [
+    *(np.arange(4, dtype=dtype) for dtype in ("i4", "u8", "f8", ">i8")),
+    np.arange(4).reshape(2, 2),
+    np.arange(8)[::2],
+    read_only(np.arange(4)),
+    np.zeros(33, np.uint8)[1:].view(np.int64),
+    np.ma.array([1, 2]),
+    [0, 1],
+    None,
+]
+
+
+def test_the_door_turns_away_every_other_signature():
+    door = twin_of(last)
+    assert door(GOOD, True, 0.5) == 4
+    [entry] = door.entries.values()
+    assert entry((GOOD._replace(factor=np.int8(2)), np.True_, np.float64(0.5))) == 4
+    pairs = [GOOD._replace(values=values) for values in ARRAYS_OF_OTHER_KINDS]
+    pairs += [GOOD._replace(factor=factor) for factor in (2.0, True, 1 << 63, "2")]
+    others = [(pair, True, 0.5) for pair in (*pairs, tuple(GOOD), Other(*GOOD))]
+    others += [
+        (GOOD, 1, 0.5),
+        (GOOD, True, 1),
+        (GOOD, True, "x"),
+        (GOOD, True),
+        (GOOD, True, 0.5, 0),
+    ]
+    assert [arguments for arguments in others if entry(arguments) is not NotImplemented] == []
+
+
+def test_another_signature_gets_its_own_code_or_an_error():
+    assert last(GOOD, False, 1.0) == last(Pair(np.arange(4, dtype=np.int32), 2), False, 1.0) == 6
+    with pytest.raises(TypeError, match="not list"):
+        last(GOOD._replace(values=[1]), False, 1.0)
+    with pytest.raises(OverflowError):
+        last(GOOD._replace(factor=1 << 63), False, 1.0)
+    with pytest.raises(TypeError, match="only compiled code"):
+        scaled(GOOD, 0)
+
+
+def test_calls_leave_no_references_behind():
+    last(GOOD, True, 1.0)
+    watched = GOOD, GOOD.values, GOOD.values.dtype
+    before = [sys.getrefcount(each) for each in watched]
+    for _ in range(100):
+        last(GOOD, True, 1.0)
+    assert [sys.getrefcount(each) for each in watched] == before
+
+
+@kernel
+def churn(flags, rounds):
+    """The index is one that LLVM cannot foresee, so the flag is read anew in each round."""
+    state = 1
+    for _ in range(rounds):
+        state = state * 6364136223846793005 + 1
+        flags[1 + (state >> 60 & 1)] = 1
+        if flags[flags[3]]:
+            return True
+    return False
+
+
+def test_python_runs_while_a_kernel_does():
+    flags = np.zeros(4, np.int64)
+    churn(flags, 0)
+
+    def answer():
+        while not flags[1]:
+            pass
+        flags[0] = 1
+
+    (thread := threading.Thread(target=answer)).start()
+    assert churn(flags, 1 << 34)
+    thread.join()
+
+
+def test_an_llvmlite_that_differs_falls_back_on_numba(monkeypatch):
+    monkeypatch.setitem(llvm._DECLARED, "CreateObjectFile", (ctypes.c_void_p, ctypes.c_char_p))
+    with pytest.warns(UserWarning, match="compiled anew in each process.*CreateObjectFile"):
+        assert twin_of(last)(GOOD, True, 0.5) == 4
