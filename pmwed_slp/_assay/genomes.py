@@ -17,15 +17,18 @@ class Genomes(NamedTuple):
     per: str  # "record" or "sample"
     names: list[str]
     of_record: Ints
+    assembly: Ints | None  # each genome's sample, where genomes are records that seem to be contigs
 
     @classmethod
     def of(cls, records: Records, per: str) -> "Genomes":
-        if per == "record":
-            return cls(per, records.ids, np.arange(len(records)))
-        if per != "sample":
+        if per not in ("record", "sample"):
             raise UsageError(f"per is {per!r}; use record or sample")
         numbers = {name: number for number, name in enumerate(dict.fromkeys(records.samples))}
-        return cls(per, list(numbers), np.array([numbers[it] for it in records.samples], np.int64))
+        sample = np.array([numbers[it] for it in records.samples], np.int64)
+        if per == "sample":
+            return cls(per, list(numbers), sample, None)
+        assembly = sample if _look_like_assemblies(records, sample) else None
+        return cls(per, records.ids, np.arange(len(records)), assembly)
 
     def holding(self, records: Ints) -> Ints:
         """Mark the genomes that have any of these records."""
@@ -33,10 +36,16 @@ class Genomes(NamedTuple):
         marks[self.of_record[records]] = True
         return marks
 
+    def with_other_contigs(self, marks: Ints) -> Ints:
+        """Spread the marks over each assembly. A file of mostly marked records is no assembly."""
+        if self.assembly is None:
+            return marks
+        marked, sizes = np.bincount(self.assembly, marks), np.bincount(self.assembly)
+        return marks | ((marked > 0) & (2 * marked <= sizes))[self.assembly]
 
-def look_like_assemblies(records: Records) -> bool:
+
+def _look_like_assemblies(records: Records, sample: Ints) -> bool:
     """Tell whether samples seem to be genomes in pieces, by their headers or unequal lengths."""
-    sample = Genomes.of(records, "sample").of_record
     sizes = np.bincount(sample)
     in_company = np.flatnonzero(sizes[sample] > 1)
     if any(_PART_OF_A_GENOME.search(records.header(at)) for at in in_company[:_HEADERS_READ]):

@@ -32,6 +32,7 @@ INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
 _ROUNDS = ((500, 3, False), (4_000, 1, True), (32_000, 10, True), (256_000, 1, True))
 _SLACK = 6  # how far unseen indels may have moved a site
 _CLOSE = 300  # a chain may stop this far short of where the likeness ends
+_RANKS_PER_KIND = 1 << 32
 _LONGEST_INSERTION = 50_000
 _MOST_SUPPORT_NEEDED = 1_000
 _LEAST_UNEXPLAINED, _MOST_UNEXPLAINED = 100, 4_000
@@ -56,6 +57,11 @@ class Placements(NamedTuple):
     @property
     def places(self) -> Places:
         return Places(*self[:4])
+
+    @property
+    def are_remote(self) -> Ints:
+        """Mark the places that lie far from every letter that showed them."""
+        return self.rank % _RANKS_PER_KIND > _CLOSE
 
 
 _NO_ROWS = np.zeros((len(Placements._fields), 0), np.int64)
@@ -207,7 +213,7 @@ class Placer:
         first = np.where(is_between, chains.end[left], low) - leeway
         last = np.where(is_between, chains.start[right], np.maximum(low, high - length)) + leeway
         exact = is_bracket & (ours == theirs)
-        rows = np.array([*places, site, (kind << 32) + near, first, last, exact])
+        rows = np.array([*places, site, kind * _RANKS_PER_KIND + near, first, last, exact])
         if self._texts.circular:
             rows[1:3] -= start - start % self._lengths[record]
         return rows[:, site != UNPLACED]

@@ -2,7 +2,7 @@
 
 A hit of cost 0 is always a site. An inexact one is if its surroundings agree with a donor's. If
 they do not, it still is, unless something speaks against it: the genome has the site elsewhere, or
-other genomes have this same hit beside their real site.
+another contig of its assembly has, or other genomes have this same hit beside their real site.
 """
 
 from typing import Any
@@ -102,11 +102,19 @@ class Survey:
     def _settled(self) -> Ints:
         return self.genomes.holding(self.loci.record[self.is_site])
 
+    def _accounted_for(self) -> Ints:
+        return self.genomes.with_other_contigs(self._settled())
+
     def _open_rows(self) -> Ints:
         return np.flatnonzero(~self._settled()[self._genome])
 
     def _place_the_rest(self) -> None:
-        self.placements = self.place(~self._settled())
+        placed = self.place(~self._settled())
+        # Between two repeats, a contig seems to have lost all that the donor has between them.
+        is_doubted = self._accounted_for()[self.genomes.of_record[placed.record]]
+        self.placements = placed.chosen(
+            ~(is_doubted & placed.are_remote & (placed.site == MUTATED))
+        )
         leading = self.leading()
         self.site[self.genomes.of_record[leading.record]] = leading.site
 
@@ -117,7 +125,7 @@ class Survey:
         self._place_the_rest()
         if len(rows := self._open_rows()):
             is_unplaced = self.site[self._genome[rows]] == UNPLACED
-            alone = rows[is_unplaced]
+            alone = rows[is_unplaced & ~self._accounted_for()[self._genome[rows]]]
             self.is_site[alone[~self._are_decoys(alone, donors)]] = True
             self.is_site[self._at_their_place(rows[~is_unplaced])] = True
 
@@ -134,7 +142,7 @@ class Survey:
 
     def _are_decoys(self, rows: Ints, donors: Donors) -> Ints:
         """Mark the hits that lie where genomes with a real site have a further, chance hit."""
-        others = np.flatnonzero(~self.is_site & self._settled()[self._genome])
+        others = np.flatnonzero(~self.is_site & self._accounted_for()[self._genome])
         if not len(rows) or not len(others):
             return np.zeros(len(rows), np.bool_)
         others = others[np.unique(self.loci.variant[others], return_index=True)[1]]

@@ -86,14 +86,15 @@ def held_back(output: str) -> Iterator[Write]:
 
 
 def genomes_of(records: "Records", per: str | None) -> "Genomes":
-    from pmwed_slp._assay.genomes import Genomes, look_like_assemblies
+    from pmwed_slp._assay.genomes import Genomes
 
-    if per is None and look_like_assemblies(records):
+    genomes = Genomes.of(records, per or "record")
+    if per is None and genomes.assembly is not None:
         say(
             "these look like assemblies, but each record counts as a genome; "
             "give --per sample to count each file as one"
         )
-    return Genomes.of(records, per or "record")
+    return genomes
 
 
 def _tabulate(

@@ -144,6 +144,18 @@ def test_a_sample_counts_once():
         index.variants(PRIMER, per="contig")
 
 
+@pytest.mark.parametrize("name", ["contig_", "strain_"])
+def test_a_contig_is_not_mutated_if_its_assembly_has_the_site(name):
+    left, right = letters(3000), letters(3000)
+    texts = [left + PRIMER + right, ELSEWHERE, left[:2000] + right[1000:], OTHER]
+    texts.append(left + OTHER[:20] + right)  # a second copy, which is lost
+    index = pw.Index.from_sequences({f"{name}{at}": text for at, text in enumerate(texts)})
+    said = [(it.record[-1], it.site) for it in index.variants(PRIMER, 3, missing=True)]
+    of_contigs = [("1", "unplaced"), ("2", "unplaced")]
+    expected = of_contigs if name == "contig_" else [("2", "mutated")]
+    assert said == [*expected, ("3", "unplaced"), ("4", "mutated")]
+
+
 def test_unequal_records_in_several_files_look_like_assemblies():
     for size, is_remarked in ((50, True), (590, False)):
         records = {"a": LEFT, "b": RIGHT[:size]}
