@@ -41,7 +41,7 @@ def read_index(path: str | os.PathLike[str]) -> tuple[str, Arena, Ints, Records]
         raise damaged(path, f"it claims more than {MAX_SYMBOLS:,} symbols")
     try:
         sizes = [container.facts[name] for name in GRAMMAR_SIZES]
-        arena, roots = decode(sizes, container.columns(GRAMMAR), len(records))
+        arena, roots = decode(sizes, columns := container.columns(GRAMMAR), len(records))
     except Malformed as error:
         raise damaged(path, str(error)) from None
     except MemoryError:
@@ -52,7 +52,7 @@ def read_index(path: str | os.PathLike[str]) -> tuple[str, Arena, Ints, Records]
     lengths[roots != EMPTY] = arena.grammar.symbols["length"][roots[roots != EMPTY]]
     if not np.array_equal(lengths, records.lengths):
         raise damaged(path, "its grammar and its table of records disagree on a length")
-    letters = reach(arena.grammar, roots)[1]
+    letters = columns["letters"] + columns["changes"]  # all others are bases, or copies of these
     if letters.translate(FOLD[alphabet]) != letters:
         raise damaged(path, f"its letters are not folded as {alphabet} prescribes")
     return alphabet, arena, roots, records

@@ -168,7 +168,8 @@ def _take_leaf(
     if not 0 < size <= len(letters) - first:
         raise Malformed("a leaf has an impossible length")
     expected = local_array(LONGEST_CHANGED_LEAF, np.uint8)
-    has_reference = reference(predictor, grammar, size, expected)
+    room = LONGEST_CHANGED_LEAF * (token >= CHANGED_LEAF)  # other leaves only move the place on
+    has_reference = reference(predictor, grammar, size, expected[:room])
     if token == PLAIN_LEAF:
         letters, first = streams.data, take_span(streams, LETTERS, size)
     elif token == PACKED_LEAF:

@@ -13,7 +13,7 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints, Rows, widened
 from pmwed_slp._grammar.symbols import LEAF, RUN, Grammar
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.words import copy, hash_letters, mix
+from pmwed_slp._jit.words import copy, hash_letters, mix, prefetch
 from pmwed_slp._store.streams import RANKS
 
 LONGEST_CHANGED_LEAF = 128
@@ -52,7 +52,9 @@ def _slot(predictor: Predictor, tail: int, level: int) -> int:
 
 @inline_step
 def present_slot(predictor: Predictor, level: int) -> int:
-    return _slot(predictor, predictor.places[_NOW].tail, level)
+    slot = _slot(predictor, predictor.places[_NOW].tail, level)
+    prefetch(predictor.heads, slot)  # a new symbol needs it only once it is finished
+    return slot
 
 
 @step
@@ -112,7 +114,7 @@ def pass_over(predictor: Predictor, symbol: int, length: int) -> None:
 
 @step
 def reference(predictor: Predictor, grammar: Grammar, size: int, out: Bytes) -> bool:
-    """Write the next letters of the reference, if it has that many."""
+    """Find the next letters of the reference, if it has that many. Write them if there is room."""
     now = predictor.places[_NOW]
     leaf, skip, done = widened(now.anchor), widened(now.behind), 0
     if leaf == NO_SYMBOL or skip == _FARTHEST or size > LONGEST_CHANGED_LEAF:
@@ -127,7 +129,8 @@ def reference(predictor: Predictor, grammar: Grammar, size: int, out: Bytes) -> 
             now.anchor, now.behind = leaf, skip
         else:
             more = min(node.length - skip, size - done)
-            copy(out, done, grammar.letters, node.first + skip, more)
+            if len(out):
+                copy(out, done, grammar.letters, node.first + skip, more)
             done, skip = done + more, 0
     return True
 
@@ -146,6 +149,8 @@ def learn(predictor: Predictor, grammar: Grammar, symbol: int, slot: int, change
         end = node.first + node.length
         start = max(node.first, end - _TAIL_LETTERS)
         after.tail = hash_letters(grammar.letters, start, end) & 0x7FFFFFFF
+        prefetch(predictor.successors, _slot(predictor, widened(after.tail), 0))
+        prefetch(predictor.heads, _slot(predictor, widened(after.tail), 0))
         masked = node.length < _TAIL_LETTERS
         for at in range(start + 1, end):
             masked |= grammar.letters[at - 1] == _MASKED and grammar.letters[at] == _MASKED

@@ -4,6 +4,9 @@ A *unit* is a leaf, or some equal ones, with the width - 1 letters that follow. 
 letters of a record begin in the body of a unit and lie within it. Each occurrence of a unit belongs
 to the lowest node that holds all of it, and is a *place*. Equal units are laid out once, in the
 order of the records, so that most overlap their neighbours.
+
+Similar records have the same few symbols meet again and again, under different rules. So the units
+of a seam are remembered, by the two lowest symbols that hold the letters around it.
 """
 
 from typing import NamedTuple
@@ -21,11 +24,10 @@ from pmwed_slp._grammar.cursor import (
     extract,
     seek,
 )
-from pmwed_slp._grammar.reach import reach
-from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, SLACK, Grammar
+from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, RUN, SLACK, Grammar
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room, with_room
-from pmwed_slp._jit.words import common_prefix, copy, hash_letters, local_array, mix
+from pmwed_slp._jit.words import common_prefix, copy, hash_letters, local_array, mix, prefetch
 from pmwed_slp._search.corpus.parents import Parents
 
 WIDTHS = (32, 64, 128, 256)
@@ -35,6 +37,9 @@ _LETTERS, _UNITS, _PLACES = range(3)
 
 UNIT = np.dtype([("start", np.int64), ("body", np.int32), ("place", np.int32)])
 PLACE = np.dtype([("offset", np.int64), ("node", np.int32), ("next", np.int32)])
+# A symbol's head and tail are the lowest symbols that hold its first and last width - 1 letters.
+# A tail also has the head that it met last, or EMPTY, and the one or two units of that seam.
+_ENDS = np.dtype([(name, np.int32) for name in ("head", "tail", "met", "last_unit", "unit_before")])
 
 
 class Contexts(NamedTuple):
@@ -50,26 +55,48 @@ class _Draft(NamedTuple):
     used: Ints
     slots: Ints  # int32; open addressing; holds unit + 1
     letters: Bytes  # those around one seam
+    ends: Rows  # _ENDS, by symbol
 
 
 def lay_out(grammar: Grammar, parents: Parents, width: int) -> Contexts:
-    reached = reach(grammar, parents.roots)[0]
-    leaves = grammar.symbols["length"][reached[grammar.symbols["kind"][reached] == LEAF]]
-    seam = np.empty(int(leaves.max(initial=0)) + 2 * width + SLACK, np.uint8)
-    letters = int(leaves.sum()) + width * len(parents.roots)
-    first_room = len(reached) * width // WIDTHS[0] + 16
-    del reached, leaves
+    ends = np.empty(parents.first_record, _ENDS)
+    reached, leaf_letters, longest = _find_ends(grammar, parents, width - 1, ends)
+    seam = np.empty(longest + 2 * width + SLACK, np.uint8)
+    letters = leaf_letters + width * len(parents.roots)
 
     def attempt(room: int) -> Contexts:
         text = np.zeros(letters + 2 * width * room + SLACK, np.uint8)
         contexts = Contexts(text, 0, width, np.empty(room, UNIT), np.empty(3 * room, PLACE))
         slots = np.zeros(1 << (room + room // 4).bit_length(), np.int32)
-        draft = _Draft(contexts, np.zeros(3, np.int64), slots, seam)
+        ends["met"] = EMPTY
+        draft = _Draft(contexts, np.zeros(3, np.int64), slots, seam, ends)
         _walk(grammar, parents, draft, np.zeros(parents.first_record, np.uint8))
         size, units, places = draft.used.tolist()
-        return Contexts(text, size, width, contexts.units[:units], contexts.places[:places])
+        units, places = contexts.units[:units], contexts.places[:places]
+        return Contexts(text[: size + SLACK], size, width, units, places)
 
-    return with_room(attempt, first_room)
+    return with_room(attempt, reached * width // WIDTHS[0] + 16)
+
+
+@kernel
+def _find_ends(
+    grammar: Grammar, parents: Parents, context: int, ends: Rows
+) -> tuple[int, int, int]:
+    """Return the number of symbols in the records, the letters of their leaves, and the most."""
+    reached, letters, longest = 0, 0, 0
+    for symbol in range(len(ends)):
+        node, own = grammar.symbols[symbol], ends[symbol]
+        own.head, own.tail = symbol, symbol
+        if parents.first[symbol] == parents.first[symbol + 1]:
+            continue
+        reached += 1
+        if node.kind == LEAF:
+            letters, longest = letters + node.length, max(longest, node.length)
+            continue
+        first, last = grammar.children[node.first], grammar.children[node.first + node.arity - 1]
+        own.head = ends[first].head if grammar.symbols[first].length >= context else symbol
+        own.tail = ends[last].tail if grammar.symbols[last].length >= context else symbol
+    return reached, letters, longest
 
 
 @kernel
@@ -88,30 +115,54 @@ def _walk(grammar: Grammar, parents: Parents, draft: _Draft, seen: Bytes) -> Non
                 seen[symbol], depth = 1, depth - 1
                 continue
             child = widened(grammar.children[node.first + visited[depth]])
-            if not seen[child]:
+            if not seen[child] and grammar.symbols[child].kind != LEAF:
                 depth += 1
                 path[depth], visited[depth], passed[depth] = child, 0, 0
                 continue
             visited[depth] += 1
             passed[depth] += grammar.symbols[child].length
             if passed[depth] < node.length:
-                _add_seam(grammar, draft, symbol, symbol, child, passed[depth])
-        node_of_record = parents.first_record + record
-        _add_seam(grammar, draft, node_of_record, root, root, grammar.symbols[root].length)
+                after = grammar.children[node.first + visited[depth] * (node.kind != RUN)]
+                is_long = grammar.symbols[after].length >= draft.contexts.width - 1
+                head = widened(draft.ends[after].head) if is_long else EMPTY
+                tail = widened(draft.ends[child].tail)
+                if not _repeat_seam(draft, symbol, tail, head, passed[depth]):
+                    _add_seam(grammar, draft, symbol, symbol, tail, head, passed[depth])
+        tail, length = widened(draft.ends[root].tail), grammar.symbols[root].length
+        _add_seam(grammar, draft, parents.first_record + record, root, tail, EMPTY, length)
+
+
+@inline_step
+def _repeat_seam(draft: _Draft, node: int, tail: int, head: int, seam: int) -> bool:
+    """Add the places of a seam whose units are remembered."""
+    known, units = draft.ends[tail], draft.contexts.units
+    if known.met != head or head == EMPTY:
+        return False
+    start = seam - units[known.last_unit].body
+    if known.unit_before >= 0:
+        _add_place(draft, widened(known.unit_before), node, start - units[known.unit_before].body)
+    _add_place(draft, widened(known.last_unit), node, start)
+    return True
 
 
 @step
-def _add_seam(grammar: Grammar, draft: _Draft, node: int, root: int, child: int, seam: int) -> None:
-    """Add the units that begin in the child, which ends at `seam`, and that the node holds."""
+def _add_seam(
+    grammar: Grammar, draft: _Draft, node: int, root: int, tail: int, head: int, seam: int
+) -> None:
+    """Add the units that begin in `tail`, which ends at `seam`, and that the node holds.
+
+    Unless `head` is EMPTY, it holds all of their context.
+    """
     letters, context = draft.letters, draft.contexts.width - 1
     length = grammar.symbols[root].length
     last_end = seam if node != root else min(seam, length - context)
     zero = len(letters) - context - SLACK - seam  # letters[zero + i] is the node's letter i
-    extract(grammar, root, seam, min(length, seam + context), letters, zero + seam)
+    source, start = (root, seam) if head == EMPTY else (head, 0)
+    extract(grammar, source, start, start + min(length - seam, context), letters, zero + seam)
 
     cursor, count, end = local_array(CURSOR_SIZE, np.int64), 0, seam
     bounds = local_array(_MOST_UNITS_AT_A_SEAM, np.int64)
-    seek(grammar, cursor, child, 0, BACKWARD)
+    seek(grammar, cursor, tail, 0, BACKWARD)
     while end > seam - context and cursor[CURRENT] != EMPTY:
         leaf = grammar.symbols[cursor[CURRENT]]
         if leaf.kind != LEAF:
@@ -125,18 +176,27 @@ def _add_seam(grammar: Grammar, draft: _Draft, node: int, root: int, child: int,
         if body_end:
             bounds[count], count = body_end, count + 1
         advance(grammar, cursor, copies)
-    start = end
+    bounds[count], slots = end, local_array(_MOST_UNITS_AT_A_SEAM, np.int64)
+    for number in range(count):  # first, so that the cache misses overlap
+        start, end = bounds[number + 1], bounds[number]
+        content = hash_letters(letters, zero + start, zero + min(length, end + context))
+        slots[number] = mix(content, end - start) & (len(draft.slots) - 1)
+        prefetch(draft.slots, slots[number])
+    start, unit, unit_before = bounds[count], -1, -1
     for number in range(count - 1, -1, -1):
-        end = bounds[number]
-        unit = _intern_unit(draft, zero + start, end - start, min(length, end + context) - start)
+        end, unit_before = bounds[number], unit
+        size = min(length, end + context) - start
+        unit = _intern_unit(draft, slots[number], zero + start, end - start, size)
         _add_place(draft, unit, node, start)
         start = end
+    if head != EMPTY and count <= 2:
+        known = draft.ends[tail]
+        known.met, known.last_unit, known.unit_before = head, unit, unit_before
 
 
 @inline_step
-def _intern_unit(draft: _Draft, start: int, body: int, size: int) -> int:
+def _intern_unit(draft: _Draft, slot: int, start: int, body: int, size: int) -> int:
     text, units, used, slots = draft.contexts.text, draft.contexts.units, draft.used, draft.slots
-    slot = mix(hash_letters(draft.letters, start, start + size), body) & (len(slots) - 1)
     while slots[slot]:
         unit = units[slots[slot] - 1]
         if unit.body == body and unit.start + size <= used[_LETTERS]:

@@ -22,7 +22,7 @@ class Parents(NamedTuple):
     def of(cls, grammar: Grammar, reached: Ints, roots: Ints) -> "Parents":
         count = int(roots.max(initial=EMPTY)) + 1
         links = int(grammar.symbols["arity"][reached].sum()) + len(roots)
-        nodes, offsets = np.empty(links, np.int32), np.empty(links, np.int64)
+        nodes, offsets = np.zeros(links, np.int32), np.zeros(links, np.int64)
         parents = cls(roots, count, np.zeros(count + 2, np.int64), nodes, offsets)
         _link(grammar, reached, parents)
         return parents
