@@ -71,7 +71,8 @@ def test_assays_at_risk_come_first_and_say_why(folder):
     assert "Too many changes in the forward primer (40.0% of genomes)" in broken
     assert "120 genomes. g0, <b>1, g2," in broken and "g99 and 20 more" in broken
     assert "Mismatch in the forward primer (100% of genomes)" in odd
-    assert "last 5 letters in 100%" in odd
+    assert "last 5 letters in 100%" in odd and "last 5 letters in" not in overview
+    assert "Too many changes in the forward primer (40.0% of genomes)" in overview
     assert "At risk" in lately and "Since Oct 2024: 6.8% mismatched, of 74 genomes" in lately
     assert "1 have no month" in lately and "2024-12" in lately and "(6 others)" in lately
     assert "Holds" in steady and "300 perfect" in steady

@@ -1,7 +1,8 @@
 """The report's sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.pcr import PROBE
 from pmwed_slp._assay.placing import INTACT, MASKED, MUTATED, TRUNCATED, UNPLACED
 from pmwed_slp._assay.summary import (
@@ -9,6 +10,7 @@ from pmwed_slp._assay.summary import (
     BEYOND,
     HOLDS,
     NO_GENOME,
+    RISKY_PERCENT,
     THREE_PRIME,
     UNJUDGED,
     Failure,
@@ -17,7 +19,7 @@ from pmwed_slp._assay.summary import (
     Summary,
     risk,
 )
-from pmwed_slp._assay.verdicts import FAILED, MISMATCHED, UNKNOWN
+from pmwed_slp._assay.verdicts import FAILED, MISMATCHED, UNKNOWN, VERDICTS
 from pmwed_slp._costs.amounts import shown
 
 ROLES = ("forward primer", "reverse primer", "probe")
@@ -53,13 +55,23 @@ def headline(assays: Sequence[Summary]) -> str:
     return "The assay holds" if total == 1 else f"All {total:,} assays hold"
 
 
-def findings(assay: Summary) -> list[str]:
-    """Say what is wrong, if anything."""
-    total, said = int(assay.counts.sum()), []
+def findings(assay: Summary, briefly: bool = False) -> str:
+    """Say what is wrong, if anything: the gravest fault first, and if `briefly` no other."""
+    total = int(assay.counts.sum())
     if assay.standing == UNJUDGED:
-        return ["Its sites are masked or cut off in every genome." if total else "No genomes."]
-    if assay.standing == NO_GENOME:
-        said.append(f"Detects none of the {counted(total, 'genome')}.")
+        return "Its sites are masked or cut off in every genome." if total else "No genomes."
+    said = [f"Detects none of the {counted(total, 'genome')}."] * (assay.standing == NO_GENOME)
+    faults = [text for _, text in sorted(_faults(assay, total), key=lambda it: -it[0])]
+    said += faults[:1] if briefly else [*faults, *_near_three_prime(assay, total)]
+    if assay.recent and risk(assay.recent[1]) >= max(1, 1.5 * risk(assay.counts)):
+        said.append(_trend(*assay.recent))
+    if 4 * assay.counts[UNKNOWN] >= total:
+        said.append(f"Sites are masked or cut off in {percent(assay.counts[UNKNOWN], total)}.")
+    return " ".join(said) or "Scattered changes add up." * (assay.standing == AT_RISK)
+
+
+def _faults(assay: Summary, total: int) -> Iterator[tuple[float, str]]:
+    """Yield each kind of fault with its weight."""
     for state, fault in _FAULTS.items():
         roles: dict[str, list[str]] = {}
         counts = assay.states[:, state].tolist()
@@ -70,32 +82,34 @@ def findings(assay: Summary) -> list[str]:
             f"the {_listed(own)} ({share}{' of genomes' * (not number)})"
             for number, (share, own) in enumerate(roles.items())
         ]
-        said += [f"{fault.capitalize()} {_listed(parts)}."] * bool(parts)
+        if parts:
+            weight = max(counts) / RISKY_PERCENT[MISMATCHED if state == MUTATED else FAILED]
+            yield weight, f"{fault.capitalize()} {_listed(parts)}."
+    for failure in assay.failures:
+        if not any(failure.states) and _is_notable(failure.genomes, total):
+            text = f"{cause(failure)} ({percent(failure.genomes, total)} of genomes)."
+            yield failure.genomes / RISKY_PERCENT[FAILED], text
+
+
+def _near_three_prime(assay: Summary, total: int) -> Iterator[str]:
     primers = [oligo for oligo in assay.oligos if oligo.role != PROBE]
     for oligo in primers:
         if _is_notable(oligo.near_three_prime, total, max(it.near_three_prime for it in primers)):
             is_alone = sum(it.role == oligo.role for it in primers) == 1
-            said.append(
+            yield (
                 f"{f'The {ROLES[oligo.role]}' if is_alone else oligo.name} is changed in its last "
                 f"{THREE_PRIME} letters in {percent(oligo.near_three_prime, total)}."
             )
-    for failure in assay.failures:
-        if not any(failure.states) and _is_notable(failure.genomes, total):
-            said.append(f"{cause(failure)} ({percent(failure.genomes, total)} of genomes).")
-    if assay.recent and risk(assay.recent[1]) >= max(1, 1.5 * risk(assay.counts)):
-        since, counts = assay.recent
-        shares = [
-            f"{percent(counts[verdict], counts.sum())} {word}"
-            for verdict, word in ((FAILED, "failed"), (MISMATCHED, "mismatched"))
-            if counts[verdict]
-        ]
-        since = f"{_MONTHS[int(since[5:]) - 1]} {since[:4]}"
-        said.append(f"Since {since}: {_listed(shares)}, of {counted(counts.sum(), 'genome')}.")
-    if 4 * assay.counts[UNKNOWN] >= total:
-        said.append(f"Sites are masked or cut off in {percent(assay.counts[UNKNOWN], total)}.")
-    if not said and assay.standing == AT_RISK:
-        said.append("Scattered changes add up.")
-    return said
+
+
+def _trend(month: str, counts: Ints) -> str:
+    shares = [
+        f"{percent(counts[verdict], counts.sum())} {VERDICTS[verdict]}"
+        for verdict in (FAILED, MISMATCHED)
+        if counts[verdict]
+    ]
+    since = f"{_MONTHS[int(month[5:]) - 1]} {month[:4]}"
+    return f"Since {since}: {_listed(shares)}, of {counted(counts.sum(), 'genome')}."
 
 
 def _is_notable(count: int, total: int, largest: int = 0) -> bool:
