@@ -123,8 +123,8 @@ def _guessed(survey: Survey, windows: Places) -> Ints:
     """Where nothing shows the surroundings of a site, it may be anywhere in these windows."""
     windows = windows.chosen(windows.end > windows.start)
     k = millionths(survey.options.k, "k")
-    fit, masked = first_fits(survey.texts, windows, survey.pattern, survey.options.costs, k)
-    windows, masked = windows.chosen(fit != NOWHERE), masked[fit != NOWHERE]
+    fit, unknown = first_fits(survey.texts, windows, survey.pattern, survey.options.costs, k)
+    windows, masked = windows.chosen(fit != NOWHERE), unknown[fit != NOWHERE] > 0
     survey.site[survey.genomes.of_record[windows.record]] = np.where(masked, MASKED, TRUNCATED)
     return _as_hits(windows)
 

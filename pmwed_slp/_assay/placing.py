@@ -32,6 +32,7 @@ INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
 _ROUNDS = ((500, 3, False), (4_000, 1, True), (32_000, 10, True), (256_000, 1, True))
 _SLACK = 6  # how far unseen indels may have moved a site
 _CLOSE = 300  # a chain may stop this far short of where the likeness ends
+_SHORTEST_GAP = 10  # unknown letters, which may stand for a longer stretch that is missing there
 _RANKS_PER_KIND = 1 << 32
 _LONGEST_INSERTION = 50_000
 _MOST_SUPPORT_NEEDED = 1_000
@@ -196,9 +197,10 @@ class Placer:
         places = Places(record, start, start + length, minus)
         windows = Places(record, low - _SLACK, high + _SLACK, minus)
         k = millionths(self._options.k, "k")
-        fit, masked = first_fits(self._texts, windows, self._pattern, self._options.costs, k)
+        fit, unknown = first_fits(self._texts, windows, self._pattern, self._options.costs, k)
         site = np.where((fit != NOWHERE) & self._texts.overhanging(windows), TRUNCATED, MUTATED)
-        site[(fit != NOWHERE) & masked] = MASKED
+        site[(fit != NOWHERE) & (unknown > 0)] = MASKED
+        site[(ours - theirs > _SLACK) & (unknown >= _SHORTEST_GAP)] = MASKED
         site[self._texts.overhanging(places) & ~is_bracket] = TRUNCATED
         near = np.minimum(gap[left], gap[right])
         unsure = np.flatnonzero((site == MUTATED) & ~is_bracket)

@@ -94,8 +94,8 @@ class Survey:
         tried = np.append(np.arange(len(inexact)), gapped)
         start = np.append(start, end[gapped] - length)
         places = Places(record[tried], start, start + length, minus[tried])
-        fit, masked = first_fits(self.texts, places, self.pattern, self.options.costs, 0)
-        site[inexact[tried[(fit != NOWHERE) & masked]]] = MASKED
+        fit, unknown = first_fits(self.texts, places, self.pattern, self.options.costs, 0)
+        site[inexact[tried[(fit != NOWHERE) & (unknown > 0)]]] = MASKED
         site[inexact[tried[(fit != NOWHERE) & self.texts.overhanging(places)]]] = TRUNCATED
         return site
 

@@ -77,17 +77,17 @@ def first_fits(
 ) -> tuple[Ints, Ints]:
     """Return where the pattern could first end in each window, along its strand, or NOWHERE.
 
-    Also mark the windows that have unknown letters.
+    Also count each window's unknown letters.
     """
     alphabet = texts.searched.alphabet
-    ends, masked = np.empty(len(windows.record), np.int64), np.empty(len(windows.record), np.bool_)
+    ends, unknown = np.empty((2, len(windows.record)), np.int64)
     for rows, (letters, offsets) in texts.in_parts(windows):
         prices = hopeful_costs(pattern, costs, alphabet, letters)
         gaps = min(k // int(prices.deletion.min()), len(pattern))
         band = np.empty(int(np.diff(offsets).max()) + 2 * gaps + 2, np.int64)
         known = known_letters(alphabet)
-        _fit_all(prices, k, gaps, letters, offsets, known, band, ends[rows], masked[rows])
-    return ends, masked
+        _fit_all(prices, k, gaps, letters, offsets, known, band, ends[rows], unknown[rows])
+    return ends, unknown
 
 
 @kernel
@@ -100,13 +100,13 @@ def _fit_all(
     known: Bytes,
     band: Ints,
     ends: Ints,
-    masked: Ints,
+    unknown: Ints,
 ) -> None:
     for window in range(len(ends)):
         text = letters[offsets[window] : offsets[window + 1]]
-        ends[window], masked[window] = _first_fit(prices, k, gaps, text, band), False
+        ends[window], unknown[window] = _first_fit(prices, k, gaps, text, band), 0
         for letter in text:
-            masked[window] |= known[letter] != letter
+            unknown[window] += known[letter] != letter
 
 
 @inline_step

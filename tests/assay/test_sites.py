@@ -93,6 +93,8 @@ def test_a_paralogue_without_the_site_is_not_a_mutated_site():
         (LEFT + PRIMER[:10] + letters(1500) + PRIMER[10:] + RIGHT, "mutated"),
         (LEFT + OTHER[:20], "mutated"),
         (LEFT[:300] + "N" * 100 + RIGHT[300:], "masked"),  # a scaffold's gap, of any length
+        (LEFT[:-30] + "N" * 10 + RIGHT[30:], "masked"),
+        (LEFT[:-30] + "NN" + RIGHT[30:], "mutated"),
         (letters(200) + LEFT[-150:-30] + OTHER, "unplaced"),  # a repeat from beside the site
         (LEFT[:100] + OTHER[:450], "unplaced"),
     ],
@@ -232,10 +234,10 @@ def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
             np.arange(8), np.zeros(8, int), collection.records.lengths, np.zeros(8, int)
         )
         texts = Texts(collection, False)
-        fits, masked = first_fits(texts, windows, pattern.encode(), pw.Costs(**costs), k)
-        for text, fit, is_masked in zip(records.values(), fits, masked, strict=True):
+        fits, unknown = first_fits(texts, windows, pattern.encode(), pw.Costs(**costs), k)
+        for text, fit, count in zip(records.values(), fits, unknown, strict=True):
             assert (fit != NOWHERE) == bool(oracle.fragments(pattern, text, k, hopeful))
-            assert is_masked == ("N" in text or "Y" in text)
+            assert count == text.count("N") + text.count("Y")
             fitted += fit != NOWHERE
     assert 100 < fitted < 380
 
