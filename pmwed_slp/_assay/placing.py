@@ -174,9 +174,13 @@ class Placer:
         ends = ends[gap[ends] <= nearest[side[ends]] + _CLOSE]
         support = _support(chains, in_line=False)[ends]
         allowed = np.minimum(_LEAST_UNEXPLAINED + 2 * support, _MOST_UNEXPLAINED)
-        far = np.flatnonzero(gap[ends] > allowed)
+        between = gap[ends]
+        if not self._texts.circular:
+            record, start, end, _, _, after, _ = chains.chosen(ends)
+            between = np.minimum(between, np.where(after, start, self._lengths[record] - end))
+        far = np.flatnonzero(between > allowed)
         record, start, end, _, _, after, _ = chains.chosen(ends[far])
-        size = np.minimum(gap[ends[far]], 4 * allowed[far])
+        size = np.minimum(between[far], 4 * allowed[far])
         first = np.where(after, start - size, end)
         unexplained = np.zeros(len(ends), np.int64)
         known = known_letters(self._texts.searched.alphabet) != 0

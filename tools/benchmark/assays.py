@@ -11,7 +11,7 @@ from tools.benchmark.tables import at_least, at_most, duration, size, table, tim
 from tools.simulate import write_fasta
 
 _MISMATCHES = 2
-_AFFORDABLE = {"ipcress": 250, "primersearch": 20, "seqkit": 20}  # genomes
+_AFFORDABLE = {"ipcress": 250, "primersearch": 20, "seqkit": 5}  # genomes
 
 
 def run(bench):
@@ -105,12 +105,17 @@ def _against_peers(bench, corpus, primers, pairs):
 
 
 def _run_peer(bench, peer, pairs, records):
-    texts = bench.scratch / "sample.fa"
+    """The records are numbered, since some peers respell their names."""
+    texts, names = bench.scratch / "sample.fa", list(records)
     with open(texts, "wb") as stream:
-        write_fasta(stream, records.items())
+        write_fasta(stream, ((f"r{at}", it) for at, it in enumerate(records.values())))
     run = peer(pairs, texts, bench.scratch, _MISMATCHES)
     usage = process(run.command)
-    return usage.seconds, {it for it in run.products(usage.output) if it[3] - it[2] <= MAX_LENGTH}
+    return usage.seconds, {
+        (assay, names[int(record[1:])], start, end)
+        for assay, record, start, end in run.products(usage.output)
+        if end - start <= MAX_LENGTH
+    }
 
 
 def _products(output):
