@@ -108,7 +108,7 @@ prices = together(
 running = together(
     click.option(
         "--engine",
-        type=click.Choice(["auto", "scan", "seeds", "pillar"]),
+        type=click.Choice(["auto", "scan", "seeds", "pillar", "sweep"]),
         default="auto",
         help="The method; it never changes the hits.  [default: auto]",
     ),

@@ -10,7 +10,7 @@ from pmwed_slp._errors import UsageError
 
 STRANDS = ("both", "+", "-")
 REPORTS = ("loci", "starts", "fragments")
-ENGINES = ("auto", "scan", "seeds", "pillar")
+ENGINES = ("auto", "scan", "seeds", "pillar", "sweep")
 UNIT_COSTS = Costs()
 
 

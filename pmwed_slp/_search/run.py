@@ -15,6 +15,7 @@ from pmwed_slp._search.listing.pattern_hits import PatternHits
 from pmwed_slp._search.options import Options, thread_count
 from pmwed_slp._search.planning.choice import NO_SEARCH, PILLAR, Job, check_engine
 from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
+from pmwed_slp._search.planning.for_sweep import SWEEP, sweep_sizes
 from pmwed_slp._search.query import Query, Wanted
 from pmwed_slp._search.verifying.sites import all_sites
 from pmwed_slp._search.verifying.verifier import verify_sites
@@ -73,6 +74,11 @@ def _find(
         else:
             wide = window._replace(most_starts=max(window.most_starts, 2 * query.length))
             sites = all_sites(corpus.grammar, corpus.parents, wide if by_paper else window)
+        if plan is SWEEP:
+            from pmwed_slp._search.engines.sweep import Sweep  # as for pillar, below
+
+            yield Sweep(corpus, query, window, sweep_sizes(query)).find(sites, workers)
+            continue
         if engine == "auto" and not by_paper:
             if (crowded := crowded_sites(query, sites)) is not None:
                 sites, by_paper = crowded, True

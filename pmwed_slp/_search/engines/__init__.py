@@ -1,1 +1,1 @@
-"""The engines scan, seeds and pillar: from a query to the places where hits may lie."""
+"""The engines scan, seeds, pillar and sweep: from a query to the places where hits may lie."""

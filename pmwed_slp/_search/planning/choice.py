@@ -8,6 +8,7 @@ from pmwed_slp._search.engines.plan import Plan
 from pmwed_slp._search.engines.seeds import ExactSeeds
 from pmwed_slp._search.planning.estimates import filter_plans, look_up_seconds
 from pmwed_slp._search.planning.for_pillar import LONGEST_FOR_FILTERS, beats_filters, obstacle
+from pmwed_slp._search.planning.for_sweep import SWEEP, check_for_sweep
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.window import Window
 
@@ -24,6 +25,8 @@ class Job(NamedTuple):
     def of(cls, corpus: Corpus, query: Query, window: Window, engine: str) -> "Job":
         if query.length - query.prices.deletions > corpus.longest or not corpus.size:
             return cls(query, window, NO_SEARCH)
+        if engine == "sweep":
+            return cls(query, window, SWEEP)
         if engine == "pillar" or (engine == "auto" and beats_filters(corpus, query)):
             return cls(query, window, PILLAR)
         plans = [plan for plan in filter_plans(corpus, query) if engine in ("auto", plan.engine)]
@@ -37,6 +40,8 @@ class Job(NamedTuple):
 
 def check_engine(query: Query, engine: str) -> None:
     """Refuse a query that this engine cannot serve."""
+    if engine == "sweep":
+        check_for_sweep(query)
     why = obstacle(query) if engine == "pillar" or query.length > LONGEST_FOR_FILTERS else ""
     if engine == "pillar" and why:
         raise UsageError(f"the engine pillar cannot serve {query.shown}: {why}. Use auto")

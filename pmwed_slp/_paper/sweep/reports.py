@@ -1,0 +1,186 @@
+"""The hits that start in guided fragments, for each report.
+
+A backward crossing from all ends gives each start's best fragment of the text, since a value's
+origin names the end, and the furthest wins a tie. A forward one gives each end's best, which
+decides the loci. To list everything, each end that is within k gets a crossing of its own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._align.prices import Prices, gaps_of, origin_of
+from pmwed_slp._align.verify import FRAGMENTS, STARTS
+from pmwed_slp._align.workspace import Alignments
+from pmwed_slp._arrays import Ints, Rows
+from pmwed_slp._grammar.symbols import SLACK, Grammar
+from pmwed_slp._jit.decorators import inline_step, kernel, step
+from pmwed_slp._jit.room import need_room
+from pmwed_slp._jit.words import copy
+from pmwed_slp._paper.start_ranges import view_of
+from pmwed_slp._paper.sweep.crossing import LEG, Band, Crossing, cross, plan_legs
+from pmwed_slp._paper.sweep.graph import Graph
+from pmwed_slp._paper.sweep.guides import Guides
+from pmwed_slp._paper.sweep.matrices import WORK_PER_PLACE, Matrices
+from pmwed_slp._paper.sweep.sizes import Sizes
+from pmwed_slp._paper.sweep.tally import new_tally
+from pmwed_slp._paper.sweep.tracing import TRACER, Tracing, trace
+from pmwed_slp._paper.views import Reader, View
+
+
+class Request(NamedTuple):
+    prices: Prices
+    report: int  # as Verify knows it; BEST gets all loci
+    traced: bool
+    sizes: Sizes
+    by_start: Ints
+    by_end: Ints
+
+
+class Reporter(NamedTuple):
+    grammar: Grammar
+    pattern: View
+    sizes: Sizes
+    prices: Prices
+    graph: Graph
+    matrices: Matrices
+
+    def report(
+        self, windows: Rows, guides: Guides, report: int, traced: bool, out: Alignments
+    ) -> Rows:
+        """Add the hits of these fragments. Return the tally."""
+        sizes, leaf, tally = self.sizes, self.matrices.leaf, new_tally()
+        legs, most_runs = sizes.most_legs(), 2 * (sizes.edits + sizes.insertions) + 1
+
+        def vectors(count: int) -> Ints:
+            return np.empty(count * sizes.width, np.int64)
+
+        crossing = Crossing(
+            Reader.of(self.grammar), self.graph, self.matrices, np.empty(legs, LEG), vectors(legs),
+            np.empty(leaf + SLACK, np.uint8), vectors(WORK_PER_PLACE), tally,
+        )  # fmt: skip
+        tracing = Tracing(
+            self.pattern, self.prices.same, np.empty(sizes.starts, TRACER),
+            np.empty(sizes.starts * most_runs, np.int64), most_runs, vectors(leaf + 1),
+        )  # fmt: skip
+        request = Request(self.prices, report, traced, sizes, vectors(1), vectors(1))
+        _report(crossing, tracing, request, windows, guides, out)
+        tally["queries"] = crossing.reader.operations
+        return tally
+
+
+@kernel
+def _report(
+    crossing: Crossing,
+    tracing: Tracing,
+    request: Request,
+    windows: Rows,
+    guides: Guides,
+    out: Alignments,
+) -> None:
+    length = tracing.pattern.size
+    for fragment in guides.fragments:
+        text, highest = view_of(windows, fragment.window), fragment.stop - 1 + request.sizes.above
+        band = Band(text, highest, highest - fragment.first + request.sizes.below + 1)
+        stretches = guides.stretches[: fragment.stretches_end]
+        stretches = stretches[len(stretches) - fragment.stretches :]
+        # Places in the vectors: those of the fragment's starts, and those of the ends in the text.
+        starts = highest - fragment.stop + 1, highest - fragment.first + 1
+        ends = max(highest + length - text.size, 0), band.width
+        earlier = out.used[0]
+        if request.report != FRAGMENTS:
+            legs = _legs(crossing, band, stretches)
+            count = _best_by_start(crossing, tracing, request, band, legs, starts, ends)
+            if count and request.report != STARTS:
+                count = _keep_loci(crossing, tracing, request, band, legs, count)
+            _emit(crossing, tracing, request, band, legs, count, out)
+        elif _best_by_end(crossing, request, band, _legs(crossing, band, stretches), starts):
+            for end in range(ends[0], ends[1]):
+                if request.by_end[end] < request.prices.dead:
+                    legs, alone = _legs(crossing, band, stretches), (end, end + 1)
+                    count = _best_by_start(crossing, tracing, request, band, legs, starts, alone)
+                    _emit(crossing, tracing, request, band, legs, count, out)
+        for hit in out.hits[earlier : out.used[0]]:
+            hit.window = fragment.window
+
+
+@inline_step
+def _legs(crossing: Crossing, band: Band, stretches: Rows) -> int:
+    first = max(band.highest - band.width + 1, 0)
+    end = min(band.highest + len(crossing.graph.letters), band.text.size) + 1
+    return plan_legs(crossing.legs, stretches, crossing.matrices.leaf, first, end)
+
+
+@step
+def _best_by_start(
+    crossing: Crossing,
+    tracing: Tracing,
+    request: Request,
+    band: Band,
+    legs: int,
+    starts: tuple[int, int],
+    ends: tuple[int, int],
+) -> int:
+    """Put a tracer on each of these starts that is within k of those ends. Return their number."""
+    vector, count = request.by_start[: band.width], 0
+    for place in range(band.width):
+        vector[place] = place if ends[0] <= place < ends[1] else request.prices.dead
+    if cross(crossing, band, legs, vector, False):
+        for place in range(starts[1] - 1, starts[0] - 1, -1):
+            if vector[place] < request.prices.dead:
+                tracer, count = tracing.tracers[count], count + 1
+                tracer.place, tracer.value = place, vector[place]
+    return count
+
+
+@inline_step
+def _best_by_end(
+    crossing: Crossing, request: Request, band: Band, legs: int, starts: tuple[int, int]
+) -> bool:
+    """Origins count from the vector's last place here, so that the earliest start wins a tie."""
+    vector = request.by_end[: band.width]
+    for place in range(band.width):
+        is_start = starts[0] <= place < starts[1]
+        vector[place] = band.width - 1 - place if is_start else request.prices.dead
+    return cross(crossing, band, legs, vector, True)
+
+
+@inline_step
+def _keep_loci(
+    crossing: Crossing, tracing: Tracing, request: Request, band: Band, legs: int, count: int
+) -> int:
+    _best_by_end(crossing, request, band, legs, (0, band.highest + 1))
+    prices, tracers, kept = request.prices, tracing.tracers, 0
+    for tracer in tracers[:count]:
+        rival = origin_of(prices, request.by_end[origin_of(prices, tracer.value)])
+        if rival == band.width - 1 - tracer.place:
+            tracers[kept].place, tracers[kept].value, kept = tracer.place, tracer.value, kept + 1
+    return kept
+
+
+@step
+def _emit(
+    crossing: Crossing,
+    tracing: Tracing,
+    request: Request,
+    band: Band,
+    legs: int,
+    count: int,
+    out: Alignments,
+) -> None:
+    prices, first = request.prices, out.used[0]
+    need_room(first + count, len(out.hits))
+    for number in range(count):
+        hit, tracer = out.hits[first + number], tracing.tracers[number]
+        hit.start, hit.cost = band.highest - tracer.place, tracer.value >> prices.cost_shift
+        hit.length = tracing.pattern.size + tracer.place - origin_of(prices, tracer.value)
+        hit.gaps, tracer.runs = gaps_of(prices, tracer.value), 0
+    if count and request.traced:
+        trace(crossing, tracing, band, legs, count)
+    for number in range(count):
+        runs = tracing.tracers[number].runs
+        need_room(out.used[1] + runs, len(out.runs))
+        copy(out.runs, out.used[1], tracing.runs, number * tracing.most_runs, runs)
+        out.used[1] += runs
+        out.hits[first + number].runs_end = out.used[1]
+    out.used[0] += count
