@@ -16,11 +16,14 @@ from pmwed_slp._jit.ahead.manifest import LOG_VARIABLE, OTHERS, Manifest, Stale
 _ROOT = Path(__file__).resolve().parents[1]
 _EXAMPLES = _ROOT / "examples"
 _REQUEST = ("plain.pmw", "-p", "CGGGCATTCTTGGGTGACGT", "-k", "3")
+_ASSAYS = ("plain.pmw", "-f", _EXAMPLES / "assays.csv", "-k", "2")
 # A first run of one of these has idle cores compile what it calls here.
 _PLAIN = {
     "build": (_EXAMPLES / "genomes.fa.gz", "-o", "plain.pmw"),
     "search": _REQUEST,
     "variants": _REQUEST,
+    "pcr": _ASSAYS,
+    "assay": _ASSAYS,
     "append": ("plain.pmw", _EXAMPLES / "new_genomes.fa.gz"),
 }
 
