@@ -8,6 +8,7 @@ from pmwed_slp._version import __version__
 
 if TYPE_CHECKING:
     from pmwed_slp._costs import Costs
+    from pmwed_slp._costs.profile import Profile
     from pmwed_slp._index.hits import Hit, Hits
     from pmwed_slp._index.index import Index, build, load
     from pmwed_slp._index.tables import Table
@@ -20,6 +21,7 @@ __all__ = [
     "Hit",
     "Hits",
     "Index",
+    "Profile",
     "Table",
     "__version__",
     "build",
@@ -34,6 +36,7 @@ _HOMES = {
     "Hits": "_index.hits",
     "Index": "_index.index",
     "Table": "_index.tables",
+    "Profile": "_costs.profile",
     "build": "_index.index",
     "load": "_index.index",
 }

@@ -1,6 +1,6 @@
 """Names for array types, and the form in which kernels take strings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +44,12 @@ class Strings(NamedTuple):
         np.cumsum([len(string) for string in strings], out=offsets[1:])
         return cls(letters_of(b"".join(strings)), offsets)
 
+    @classmethod
+    def joined(cls, tables: Sequence["Strings"]) -> "Strings":
+        sizes = np.concatenate([np.diff(table.offsets) for table in tables])
+        data = np.concatenate([table.data[: table.offsets[-1]] for table in tables])
+        return cls(data, np.append(0, sizes.cumsum()))
+
     def chosen(self, numbers: Ints) -> "Strings":
         starts = self.offsets[numbers]
         sizes = self.offsets[numbers + 1] - starts
@@ -51,14 +57,19 @@ class Strings(NamedTuple):
         return Strings(self.data[np.repeat(starts, sizes) + nth_copies(sizes)], offsets)
 
     def replaced(self, numbers: Ints, others: "Strings") -> "Strings":
-        count, size = len(self.offsets) - 1, self.offsets[-1]
-        both = Strings(
-            np.append(self.data[:size], others.data),
-            np.append(self.offsets, size + others.offsets[1:]),
-        )
+        count, both = len(self.offsets) - 1, Strings.joined([self, others])
         order = np.arange(count)
         order[numbers] = count + np.arange(len(numbers))
         return both.chosen(order)
 
     def at(self, number: int) -> bytes:
         return self.data[self.offsets[number] : self.offsets[number + 1]].tobytes()
+
+
+def runs_within(weights: Ints, most: int) -> Iterator[range]:
+    """Cut the items into consecutive runs that weigh at most `most`, or else are single."""
+    so_far, first = np.cumsum(weights), 0
+    while first < len(weights):
+        stop = int(np.searchsorted(so_far, so_far[first] - weights[first] + most, "right"))
+        yield range(first, stop := max(stop, first + 1))
+        first = stop

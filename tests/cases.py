@@ -1,6 +1,7 @@
 """Random searches, and their comparison with the oracle."""
 
 import math
+import re
 
 import oracle
 from strings import collection, edited, random_text
@@ -45,37 +46,63 @@ def random_case(rng, text_length, pattern_lengths, most_k, alphabet="dna", free=
     return records, pattern, min(k, most_k, round(deleting - 0.01, 2)), costs
 
 
-def rows_of(hits, records, pattern, alphabet, costs):
+def random_profile(rng, pattern, letters="ACGT"):
+    """Return keyword arguments for both Profile and the oracle."""
+    factors, size = [1, 1, 1, 2, 3, 0.5, 1.3, math.inf], len(pattern)
+    cut = rng.randrange(size + 1)
+    weights = rng.choice(
+        [None, rng.choices(factors, k=size), [1] * cut + [rng.choice(factors[3:])] * (size - cut)]
+    )
+    keys = [(rng.randrange(size), rng.choice(["", *letters[:6], "N"])) for _ in range(size)]
+    keys = keys[: rng.choice([0, 2, size]) if weights else size]
+    return {
+        "weights": weights,
+        "table": {key: rng.choice([0.3, 1, 2, math.inf] + [0] * bool(key[1])) for key in keys},
+    }
+
+
+def rows_of(hits, records, pattern, alphabet, costs, profile=None, circular=False, overhang=None):
     """Return the hits as the oracle's rows, having replayed each CIGAR."""
     weight, rows, replayed = oracle.weights(alphabet, **costs), [], {}
+    weight = oracle.by_position(weight, pattern, alphabet, **profile) if profile else weight
     for hit in hits:
-        match = oracle.fold(records[hit.record][hit.start : hit.end], alphabet)
+        text = records[hit.record]
+        turns = hit.end // len(text) + 1 if circular else 1
+        match = oracle.fold((text * turns)[hit.start : hit.end], alphabet)
         assert hit.match == (match if hit.strand == "+" else oracle.reverse_complement(match))
+        if overhang is not None or "S" in hit.cigar:
+            at_ends = [hit.start == 0, hit.end == len(text)][:: 1 if hit.strand == "+" else -1]
+            outer = re.fullmatch(r"(?:\d+([IS]))?[^S]*?(?:\d+([IS]))?", hit.cigar).groups()
+            assert all(kind in (None, "IS"[at]) for kind, at in zip(outer, at_ends, strict=True))
         if (key := (hit.cigar, hit.match)) not in replayed:
-            replayed[key] = oracle.replay(hit.cigar, pattern, hit.match, alphabet, weight)
+            hanging = overhang or math.inf
+            replayed[key] = oracle.replay(hit.cigar, pattern, hit.match, alphabet, weight, hanging)
         assert replayed[key][0] == oracle.millionths(hit.cost)
         rows.append(oracle.Row(hit.record, hit.start, hit.end, hit.strand, *replayed[key]))
     return rows
 
 
-def assert_like_oracle(records, pattern, k, costs, alphabet="dna", engines=("auto",)):
+def assert_like_oracle(
+    records, pattern, k, costs, alphabet="dna", engines=("auto",), profile=None, **ends
+):
     """Compare every report, count, best and occurrences. Return the number of loci."""
     index = pw.Index.from_sequences(records, alphabet)
-    expected = oracle.search_all_reports(records, pattern, k, alphabet, costs)
+    expected = oracle.search_all_reports(
+        records, pattern, k, alphabet, costs, "both", profile, **ends
+    )
+    terms = records, pattern, alphabet, costs, profile
+    pattern = pw.Profile(pattern, **profile) if profile else pattern
     for engine in engines:
-        options = {"k": k, "costs": pw.Costs(**costs), "engine": engine}
+        options = {"k": k, "costs": pw.Costs(**costs), "engine": engine, **ends}
         for report in REPORTS:
             hits = index.search(pattern, report=report, **options)
-            assert rows_of(hits, records, pattern, alphabet, costs) == expected[report], (
-                engine,
-                report,
-            )
+            assert rows_of(hits, *terms, **ends) == expected[report], (engine, report)
             assert index.count(pattern, report=report, **options) == len(expected[report])
         best = index.search(pattern, best=True, **options)
-        assert rows_of(best, records, pattern, alphabet, costs) == oracle.best_per_record(
-            expected["fragments"]
-        )
+        assert rows_of(best, *terms, **ends) == oracle.best_per_record(expected["fragments"])
         assert index.count(pattern, best=True, **options) == len(best)
+        if ends:
+            continue
         starts = [
             (record, start)
             for record, ranges in index.occurrences(pattern, **options).items()

@@ -67,19 +67,47 @@ def weights(alphabet, substitution=1, insertion=1, deletion=1, transition=None, 
     return weight
 
 
-def fragments(pattern, text, k, weight):
+def by_position(weight, pattern, alphabet="dna", weights=None, table=None):
+    """Return price(row, pattern letter, text letter). An insertion lies before the letter `row`."""
+    factors = [float(each) == math.inf or Fraction(str(each)) for each in weights or ()]
+    factors = [math.inf if each is True else each for each in factors] or [1] * len(pattern)
+    listed = {(row, fold(b, alphabet)): millionths(c) for (row, b), c in (table or {}).items()}
+
+    @cache
+    def price(row, a, b):
+        if a == b:
+            return 0
+        if a and (row, b) in listed:
+            return listed[row, b]
+        if a and alphabet == "dna" and len(SETS.get(b, "")) > 1:
+            if any(at == row and letter for at, letter in listed):
+                return max(price(row, a, base) for base in SETS[b])
+        cost, factor = weight(a, b), factors[row] if a else min(factors[max(row - 1, 0) : row + 1])
+        return cost and (math.inf if math.inf in (cost, factor) else round(cost * factor))
+
+    price.by_position = True
+    return price
+
+
+def _as_price(weight):
+    return weight if hasattr(weight, "by_position") else lambda row, a, b: weight(a, b)
+
+
+def fragments(pattern, text, k, weight, overhang=math.inf):
     """Return {(start, end): (cost, gaps)} for the fragments of cost at most k."""
-    found = {}
+    found, price = {}, _as_price(weight)
+    inner = [price(row, letter, "") for row, letter in enumerate(pattern)]
+    outer = [min(cost, overhang) for cost in inner]
     for start in range(len(text)):
         # A column maps pattern positions to values, and leaves out those above k.
-        column = _with_deletions({0: (0, 0)}, pattern, k, weight)
+        column = _with_deletions({0: (0, 0)}, inner if start else outer, k)
         for end in range(start + 1, len(text) + 1):
             letter, reached = text[end - 1], {}
             for row, (cost, gaps) in column.items():
-                _relax(reached, row, (cost + weight("", letter), gaps + 1), k)
+                _relax(reached, row, (cost + price(row, "", letter), gaps + 1), k)
                 if row < len(pattern):
-                    _relax(reached, row + 1, (cost + weight(pattern[row], letter), gaps), k)
-            column = _with_deletions(reached, pattern, k, weight)
+                    _relax(reached, row + 1, (cost + price(row, pattern[row], letter), gaps), k)
+            column = _with_deletions(reached, inner if end < len(text) else outer, k)
             if not column:
                 break
             if len(pattern) in column:
@@ -92,12 +120,12 @@ def _relax(column, row, value, k):
         column[row] = value
 
 
-def _with_deletions(column, pattern, k, weight):
-    row, last = min(column, default=len(pattern)), max(column, default=0)
-    while row < len(pattern) and (row <= last or row in column):
+def _with_deletions(column, deletions, k):
+    row, last = min(column, default=len(deletions)), max(column, default=0)
+    while row < len(deletions) and (row <= last or row in column):
         if row in column:
             cost, gaps = column[row]
-            _relax(column, row + 1, (cost + weight(pattern[row], ""), gaps + 1), k)
+            _relax(column, row + 1, (cost + deletions[row], gaps + 1), k)
         row += 1
     return column
 
@@ -117,29 +145,50 @@ def select(found, report):
     }
 
 
-def search_all_reports(records, pattern, k, alphabet="dna", costs=None, strand="both"):
-    """Return {report: rows}, with the rows in output order."""
-    weight = weights(alphabet, **(costs or {}))
+def search_all_reports(
+    records,
+    pattern,
+    k,
+    alphabet="dna",
+    costs=None,
+    strand="both",
+    profile=None,
+    circular=False,
+    overhang=math.inf,
+):
+    """Return {report: rows}, with the rows in output order. `profile` has weights and a table."""
+    pattern, weight = fold(pattern, alphabet), weights(alphabet, **(costs or {}))
+    weight = by_position(weight, pattern, alphabet, **profile) if profile else weight
     strands = "+" if alphabet != "dna" else "+-" if strand == "both" else strand
     reports = {"loci": [], "starts": [], "fragments": []}
     for name, given in records.items():
-        text, size = fold(given, alphabet), len(given)
-        found = {
-            sign: fragments(
-                fold(pattern, alphabet),
-                text if sign == "+" else reverse_complement(text),
-                millionths(k),
-                weight,
-            )
-            for sign in strands
-        }
-        for report, rows in reports.items():
-            rows += sorted(
-                Row(name, *((start, end) if sign == "+" else (size - end, size - start)), sign, *at)
-                for sign in strands
-                for (start, end), at in select(found[sign], report).items()
-            )
-    return reports
+        # Enough turns on both sides that no fragment of the middle one notices an end.
+        turns = (
+            _longest_hit(pattern, given, k, weight) * 2 // len(given) + 1
+            if given and circular
+            else 0
+        )
+        text, first = fold(given, alphabet) * (2 * turns + 1), turns * len(given)
+        for sign in strands:
+            read = text if sign == "+" else reverse_complement(text)
+            found = fragments(pattern, read, millionths(k), weight, millionths(overhang))
+            for report, rows in reports.items():
+                for (start, end), value in select(found, report).items():
+                    if sign == "-":
+                        start, end = len(text) - end, len(text) - start
+                    if 0 <= start - first < len(given):
+                        rows.append(Row(name, start - first, end - first, sign, *value))
+    order = {name: number for number, name in enumerate(records)}
+    return {
+        report: sorted(rows, key=lambda row: (order[row.record], row))
+        for report, rows in reports.items()
+    }
+
+
+def _longest_hit(pattern, text, k, weight):
+    price, letters = _as_price(weight), {*text, *reverse_complement(text)}
+    cheapest = min(price(row, "", letter) for row in range(len(pattern) + 1) for letter in letters)
+    return len(pattern) + int(millionths(k) // cheapest)
 
 
 def best_per_record(rows):
@@ -155,20 +204,22 @@ def best_per_record(rows):
     return list(best.values())
 
 
-def replay(cigar, pattern, match, alphabet, weight):
+def replay(cigar, pattern, match, alphabet, weight, overhang=math.inf):
     """Return the (cost, gaps) of a CIGAR, having checked that it aligns exactly these strings."""
-    operations = re.findall(r"([1-9]\d*)([=XID])", cigar)
+    operations = re.findall(r"([1-9]\d*)([=XIDS])", cigar)
     assert "".join(map("".join, operations)) == cigar
-    assert not re.search(r"([=XID])\d+\1", cigar), "equal neighbours must be merged"
+    assert not re.search(r"([=XIDS])\d+\1", cigar), "equal neighbours must be merged"
     row = column = cost = gaps = 0
+    price = _as_price(weight)
     for count, operation in operations:
         for _ in range(int(count)):
             a = "" if operation == "D" else pattern[row]
-            b = "" if operation == "I" else match[column]
+            b = "" if operation in "IS" else match[column]
             if a and b:
                 contained = alphabet == "dna" and set(SETS.get(b, b)) <= set(SETS.get(a, a))
                 assert (operation == "=") == (a == b or contained)
+            most = millionths(overhang) if operation == "S" else math.inf
+            cost, gaps = cost + min(price(row, a, b), most), gaps + (operation in "IDS")
             row, column = row + len(a), column + len(b)
-            cost, gaps = cost + weight(a, b), gaps + (operation in "ID")
     assert (row, column) == (len(pattern), len(match))
     return cost, gaps

@@ -1,23 +1,25 @@
 """The weighted dynamic program, a pattern letter per row and eight text columns per vector.
 
 Only live cells are followed: those whose cost, with one cheapest edit for each hurdle ahead (see
-hurdles.py), is within the bound. Rows are stored for the traceback. When the store is full its last
-row becomes a checkpoint, from which the traceback recomputes, so memory is O(width * sqrt(rows)).
+lower_bound.py), is within the bound. Rows are stored for the traceback. When the store is full, its
+last row becomes a checkpoint to recompute from, so memory is O(width * sqrt(rows)).
 
-Where all insertions cost alike and all deletions too, a row may be a *cone*: each live cell is one
-cell, the apex, plus gaps. No edit improves on a cone, so it moves down unchanged for as long as the
-apex's diagonal matches, and those rows are skipped.
+Where all insertions cost alike and all deletions too, at every position, a row may be a *cone*:
+each live cell is one cell, the apex, plus gaps. No edit improves on a cone, so it moves down
+unchanged for as long as the apex's diagonal matches, and those rows are skipped.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pmwed_slp._align.prices import INSERTIONS, STRIDE, Prices
-from pmwed_slp._align.workspace import Workspace
+import numpy as np
+
+from pmwed_slp._align.prices import STRIDE, Prices
+from pmwed_slp._align.workspace import Workspace, gap_row, letter_row
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.vectors import add, gather, lanes_at_most, load, minimum, slide, splat, store
-from pmwed_slp._jit.words import common_prefix, copy, highest_bit, trailing_zeros
+from pmwed_slp._jit.words import common_prefix, copy, highest_bit, local_array, trailing_zeros
 
 _LANES = 8
 _SKIP_EVERY = 8  # rows between looks for a cone
@@ -46,7 +48,7 @@ def sweep(
         if column <= last_source:
             value = column - workspace.begin
         else:
-            value += prices.edits[INSERTIONS + workspace.text[column - 1]]
+            value += prices.edits[STRIDE * gap_row(workspace, 0) + workspace.text[column - 1]]
             if value >= prices.dead:
                 break
         cells[_LANES + column - first_source], column = value, column + 1
@@ -120,7 +122,7 @@ def _next_row(prices: Prices, workspace: Workspace, place: int, limit: int, end:
         workspace.rows[place],
     )
     edits, dead = prices.edits, splat(prices.dead)
-    substitutions = STRIDE * workspace.pattern[above.row]
+    substitutions = STRIDE * letter_row(workspace, above.row)
     deletion = splat(edits[substitutions + NO_LETTER])
     # Insertions chain along the row. by_n is the best over the n cells that end in each lane, and
     # over_n the price of n insertions that end there.
@@ -136,9 +138,12 @@ def _next_row(prices: Prices, workspace: Workspace, place: int, limit: int, end:
         if column <= stored_end:
             facing = gather(edits, substitutions, text, column - 1)
             value = add(load(cells, source + column - 1), facing)
-            value = minimum(minimum(value, add(load(cells, source + column), deletion)), dead)
+            dropping = deletion
+            if prices.overhang < prices.dead:
+                dropping = _with_overhang(prices, deletion, workspace.begin - column, end - column)
+            value = minimum(minimum(value, add(load(cells, source + column), dropping)), dead)
         if not prices.insertion:
-            one = gather(edits, INSERTIONS, text, column - 1)
+            one = gather(edits, STRIDE * gap_row(workspace, above.row + 1), text, column - 1)
             two = add(one, slide(over_1, one, 1))
             four = add(two, slide(over_2, two, 2))
             over_1, over_2, over_4, over_8 = one, two, four, add(four, slide(over_4, four, 4))
@@ -159,6 +164,15 @@ def _next_row(prices: Prices, workspace: Workspace, place: int, limit: int, end:
     row.row, row.first, row.size = above.row + 1, above.low, at - row.at
     row.low, row.high, row.apex = low, high, 0
     return low >= 0
+
+
+@inline_step
+def _with_overhang(prices: Prices, deletion: Any, first_lane: int, last_lane: int) -> Any:
+    """Lower the price in the lanes of the text's first and last column."""
+    lanes = local_array(_LANES, np.int64)
+    for lane in range(_LANES):
+        lanes[lane] = prices.overhang if lane == first_lane or lane == last_lane else prices.dead
+    return minimum(deletion, load(lanes, 0))
 
 
 @inline_step

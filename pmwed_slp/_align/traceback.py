@@ -8,7 +8,14 @@ import numpy as np
 
 from pmwed_slp._align.band import Task, fill, restore, value_at
 from pmwed_slp._align.prices import STRIDE, Prices, origin_of
-from pmwed_slp._align.workspace import CHANGED, EXTRA_IN_PATTERN, EXTRA_IN_TEXT, SAME, Workspace
+from pmwed_slp._align.workspace import (
+    CHANGED,
+    EXTRA_IN_PATTERN,
+    EXTRA_IN_TEXT,
+    SAME,
+    Workspace,
+    letter_row,
+)
 from pmwed_slp._arrays import Bytes, Ints, Strings
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, kernel, step
@@ -26,7 +33,7 @@ def trace(prices: Prices, workspace: Workspace, task: Task, last: int, count: in
         workspace.tracers[number].head = workspace.tracers[number].tail = 0
     while True:
         for number in range(count):
-            _climb(prices, workspace, last, number)
+            _climb(prices, workspace, last, number, task.end)
         if not workspace.rows[0].row:
             return
         restore(workspace)
@@ -34,17 +41,17 @@ def trace(prices: Prices, workspace: Workspace, task: Task, last: int, count: in
 
 
 @inline_step
-def _climb(prices: Prices, workspace: Workspace, place: int, number: int) -> None:
+def _climb(prices: Prices, workspace: Workspace, place: int, number: int, end: int) -> None:
     rows, tracer = workspace.rows, workspace.tracers[number]
     row, column = rows[place].row, tracer.column
     while place:
         here = value_at(prices, workspace, place, row, column)
         above = place - 1 if rows[place - 1].row == row - 1 else place
         ours, theirs = workspace.pattern[row - 1], workspace.text[column - 1]
-        facing, dropping = (
-            prices.edits[STRIDE * ours + theirs],
-            prices.edits[STRIDE * ours + NO_LETTER],
-        )
+        costs = STRIDE * letter_row(workspace, row - 1)
+        facing, dropping = prices.edits[costs + theirs], prices.edits[costs + NO_LETTER]
+        if column == workspace.begin or column == end:
+            dropping = min(dropping, prices.overhang)
         operation, count = EXTRA_IN_TEXT, 1
         if rows[place].apex and column - row == rows[place].apex - rows[place].row:
             operation, count = SAME, row - rows[place - 1].row

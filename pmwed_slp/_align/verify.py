@@ -129,7 +129,9 @@ def _keep_best(workspace: Workspace, count: int) -> int:
 def _turn(workspace: Workspace, task: Task) -> None:
     mirror(workspace.pattern, 0, task.rows)
     mirror(workspace.text, workspace.begin, task.end)
-    hurdles = workspace.hurdles
+    hurdles, kinds, last = workspace.hurdles, workspace.kinds, 2 * task.rows
+    for low in range(task.rows if len(kinds) else 0):
+        kinds[low], kinds[last - low] = kinds[last - low], kinds[low]
     for low in range(task.hurdles // 2 + 1):
         high = task.hurdles - low
         hurdles[low], hurdles[high] = task.rows - hurdles[high], task.rows - hurdles[low]

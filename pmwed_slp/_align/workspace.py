@@ -7,7 +7,8 @@ import numpy as np
 
 from pmwed_slp._alphabets import COMPLEMENT
 from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
-from pmwed_slp._jit.decorators import step
+from pmwed_slp._costs import NO_LETTER
+from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.vectors import load, store, turn_around
 
 MARGIN = 128  # bytes after a text, and at least before it, that vectors may read
@@ -34,9 +35,13 @@ class Workspace(NamedTuple):
     partners: Ints
     tracers: Rows  # TRACER
     links: Ints  # pairs of a run and the next pair's place; the first entry counts those used
+    # int32. For a profile, the rows of costs of each gap and letter in turn. Otherwise it is empty.
+    kinds: Ints
 
     @classmethod
-    def of_size(cls, pattern: int, text: int, gaps: int, edits: int, room: int) -> "Workspace":
+    def of_size(
+        cls, pattern: int, text: int, gaps: int, edits: int, room: int, is_profile: bool = False
+    ) -> "Workspace":
         """For patterns and texts up to these lengths. `room` is for what cannot be foreseen."""
         width, begin = min(text, max(text - pattern, 0) + 4 * gaps) + 32, gaps + MARGIN
         cells = max(min(LEAST_CELLS, (pattern + 4) * width), 4 * width * math.isqrt(pattern))
@@ -51,6 +56,7 @@ class Workspace(NamedTuple):
             np.empty(width, np.int64),
             np.empty(width, TRACER),
             np.empty(room, np.int64),
+            np.empty((2 * pattern + 1) * is_profile, np.int32),
         )
 
 
@@ -62,6 +68,18 @@ class Alignments(NamedTuple):
     @classmethod
     def of_size(cls, room: int) -> "Alignments":
         return cls(np.empty(room // 8, ALIGNMENT), np.empty(room, np.int64), np.zeros(2, np.int64))
+
+
+@inline_step
+def letter_row(workspace: Workspace, at: int) -> int:
+    """The row of costs for substituting or deleting this letter of the pattern."""
+    return workspace.kinds[2 * at + 1] + 0 if len(workspace.kinds) else workspace.pattern[at] + 0
+
+
+@inline_step
+def gap_row(workspace: Workspace, at: int) -> int:
+    """The row of costs for inserting before this letter of the pattern."""
+    return workspace.kinds[2 * at] + 0 if len(workspace.kinds) else NO_LETTER
 
 
 @step

@@ -3,11 +3,12 @@
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import BinaryIO, Protocol, TypeVar
+from typing import BinaryIO, Protocol
 
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
@@ -19,20 +20,20 @@ from pmwed_slp._records import Records
 from pmwed_slp._records.growing import with_record
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch
-from pmwed_slp._search.listing.pattern_hits import ROWS_PER_BATCH, PatternHits
+from pmwed_slp._search.listing.pattern_hits import PatternHits
 from pmwed_slp._search.listing.ranges import ranges_by_record
 from pmwed_slp._search.listing.walks import progressions
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.planning.choice import explain
-from pmwed_slp._search.query import Query, Wanted
-from pmwed_slp._search.run import run
+from pmwed_slp._search.panel import Folded
+from pmwed_slp._search.query import Wanted
+from pmwed_slp._search.run import reasons, run
 from pmwed_slp._sources import Rules
 from pmwed_slp._store.codec import read_index, write_index
 
 Path = str | os.PathLike[str]
-Pattern = str | bytes | Fragment
+String = str | bytes | Fragment
+Pattern = String | Profile
 _Named = Iterable[tuple[str, Pattern]]
-_Result = TypeVar("_Result")
 
 
 class Searchable(Protocol):
@@ -121,7 +122,7 @@ class Collection:
     def letters(self, record: int, start: int, end: int) -> Bytes:
         return Text(self.arena.grammar, int(self.roots[record])).letters(int(start), int(end))
 
-    def fragment(self, text: Pattern) -> Fragment:
+    def fragment(self, text: String) -> Fragment:
         return Fragment._held_by(self.alphabet, self.pool, text)
 
     def fragments(self, rules: Rules) -> list[Fragment]:
@@ -133,7 +134,7 @@ class Collection:
     def check_parse(self) -> None:
         self.pool.check_parse()
 
-    def add(self, name: str, text: Pattern) -> None:
+    def add(self, name: str, text: String) -> None:
         fragment = self.fragment(text)
         record = Records.plain([name], [len(fragment)], "memory")
         with self.pool.lock:
@@ -162,10 +163,11 @@ class Collection:
     def counted_rows(
         self, named: _Named, options: Options
     ) -> tuple[Records, Iterator[tuple[int, Iterable[Batch]]]]:
-        """Return the records as they are now, and each pattern's number of rows with its rows."""
+        """Return the records as they are now, and the rows in parts, each after its number."""
         with self.pool.lock:
             corpus, records = self.corpus(), self.records
-        return records, _run(corpus, named, options, Wanted.ROWS, _counted_rows)
+        listings = run(corpus, *_folded(corpus, named), options, Wanted.ROWS)
+        return records, ((sum(listing.counts()), listing.batches()) for listing in listings)
 
     def rows(self, patterns: Mapping[str, Pattern], options: Options) -> Iterator[Batch]:
         _, results = self.counted_rows(patterns.items(), options)
@@ -173,21 +175,21 @@ class Collection:
 
     def counts(self, patterns: Mapping[str, Pattern], options: Options) -> list[int]:
         corpus, wanted = self.corpus(), Wanted.PLACES if options.best else Wanted.COUNT
-        return list(_run(corpus, patterns.items(), options, wanted, lambda _, hits: hits.count()))
+        listings = run(corpus, *_folded(corpus, patterns.items()), options, wanted)
+        return [count for listing in listings for count in listing.counts()]
 
     def starts(self, name: str, pattern: Pattern, options: Options) -> dict[str, list[range]]:
         """Return the starts of the hits of one strand, for the records that have any."""
         with self.pool.lock:
             corpus, ids = self.corpus(), self.records.ids
-        named = [(name, pattern)]
-        [graphs] = _run(corpus, named, options, Wanted.PLACES, lambda _, hits: hits.graphs())
+        [hits] = run(corpus, *_folded(corpus, [(name, pattern)]), options, Wanted.PLACES)
+        graphs = hits.graphs() if isinstance(hits, PatternHits) else []
         by_record = ranges_by_record(progressions(graphs[0])) if graphs else {}
         return {ids[record]: ranges for record, ranges in by_record.items()}
 
     def explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
         corpus = self.corpus()
-        queries = _queries(corpus, patterns.items(), options, Wanted.COUNT)
-        return [explain(corpus, query, options.engine) for query in queries]
+        return list(reasons(corpus, *_folded(corpus, patterns.items()), options))
 
     def gather(self, task: Callable[["Collection", Ints], Ints], columns: Ints) -> Ints:
         return task(self, np.ascontiguousarray(columns))
@@ -203,28 +205,15 @@ def load(path: Path | Iterable[Path]) -> Collection:
     return load(paths[0]) if len(paths) == 1 else Collection.merged(map(load, paths))
 
 
-def _queries(corpus: Corpus, named: _Named, options: Options, wanted: Wanted) -> list[Query]:
-    def letters(pattern: Pattern) -> bytes | Text:
+def _folded(corpus: Corpus, named: _Named) -> tuple[list[str], list[Folded]]:
+    names, patterns = list[str](), list[Folded]()
+    for name, pattern in named:
+        names.append(str(name))
         if isinstance(pattern, Fragment):
-            return Fragment._held_by(corpus.alphabet, corpus.pool, pattern)._as_text()
-        return folded(pattern, corpus.alphabet)
-
-    return [
-        Query.of(corpus, str(name), letters(pattern), options, wanted) for name, pattern in named
-    ]
-
-
-def _run(
-    corpus: Corpus,
-    named: _Named,
-    options: Options,
-    wanted: Wanted,
-    finish: Callable[[int, PatternHits], _Result],
-) -> Iterator[_Result]:
-    return run(corpus, _queries(corpus, named, options, wanted), options, finish)
-
-
-def _counted_rows(number: int, hits: PatternHits) -> tuple[int, Iterable[Batch]]:
-    """List few rows at once, on the search's own thread, and many as they are read."""
-    count, rows = hits.count(), hits.batches(number)
-    return count, list(rows) if count <= ROWS_PER_BATCH else rows
+            patterns.append(Fragment._held_by(corpus.alphabet, corpus.pool, pattern)._as_text())
+        elif isinstance(pattern, Profile):
+            patterns.append(pattern._folded(corpus.alphabet))
+        else:
+            letters = folded(pattern, corpus.alphabet)
+            patterns.append(pattern if type(pattern) is bytes and pattern == letters else letters)
+    return names, patterns

@@ -11,6 +11,8 @@ FORBIDDEN = 1 << 62
 
 Amount = int | float | Decimal | Fraction | str
 
+Factor = tuple[int, int]  # a fraction; infinity is 1 over 0
+
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")  # 1,250: a decimal comma, or thousands?
 
 
@@ -33,6 +35,21 @@ def signed_millionths(value: Amount, name: str) -> int:
         return -1 if number < 0 else 0  # as a fraction, 1e-999999999 would fill the memory
     scaled = round(Fraction(number) * MILLION)
     return max(-FORBIDDEN, min(scaled, -1)) if number < 0 else min(scaled, FORBIDDEN)
+
+
+def factor_of(value: Amount, name: str) -> Factor:
+    number = value if isinstance(value, Fraction) else _decimal(value, name)
+    if number <= 0:
+        raise UsageError(f"{name} is {value}, but must be above 0; inf forbids an edit")
+    # Beyond these, every product is forbidden or rounds to 0.
+    return (1, 0) if number >= 10**30 else max(number, Fraction(1, 10**30)).as_integer_ratio()
+
+
+def multiplied(cost: int, factor: Factor) -> int:
+    """Round to millionths, half to even. What is free stays free, and what is forbidden too."""
+    if not cost or cost >= FORBIDDEN or factor[0] == factor[1]:
+        return cost
+    return min(round(Fraction(cost * factor[0], factor[1])), FORBIDDEN) if factor[1] else FORBIDDEN
 
 
 def shown(scaled: int) -> str:

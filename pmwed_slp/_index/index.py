@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from pmwed_slp._alphabets import as_text
-from pmwed_slp._collection.collection import Collection, Path, Pattern
+from pmwed_slp._collection.collection import Collection, Path, Pattern, String
 from pmwed_slp._collection.collection import load as load_collection
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
@@ -59,11 +59,11 @@ class Index:
     def __repr__(self) -> str:
         return f"<Index of {len(self):,} {self.alphabet} record(s)>"
 
-    def fragment(self, text: Pattern) -> Fragment:
+    def fragment(self, text: String) -> Fragment:
         """Return the text, folded, as a Fragment of this index. It is not a record."""
         return self._collection.fragment(text)
 
-    def add(self, name: str, text: Pattern) -> None:
+    def add(self, name: str, text: String) -> None:
         """Store a string as a new last record."""
         if not isinstance(name, str):
             raise UsageError(f"a record's name must be a str, not {type(name).__name__}")
@@ -83,9 +83,12 @@ class Index:
         engine: str = "auto",
         threads: int | None = None,
         best: bool = False,
+        circular: bool = False,
+        overhang: Amount | None = None,
     ) -> Hits:
         """Return every hit of cost at most k."""
-        return self.search_many([pattern], k, costs, strand, report, engine, threads, best)
+        options = k, costs, strand, report, engine, threads, best, circular, overhang
+        return self.search_many([pattern], *options)
 
     def search_many(
         self,
@@ -97,12 +100,14 @@ class Index:
         engine: str = "auto",
         threads: int | None = None,
         best: bool = False,
+        circular: bool = False,
+        overhang: Amount | None = None,
     ) -> Hits:
         """Search for several patterns, given by name or named by their letters."""
         if isinstance(patterns, Pattern) or not isinstance(patterns, Iterable):
             raise UsageError('search_many takes patterns by name, like {"N1": "GACC"}')
         named = list(patterns.items() if isinstance(patterns, Mapping) else map(_named, patterns))
-        options = Options(k, costs, strand, report, best, engine, threads)
+        options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
         records, results = self._collection.counted_rows(named, options)
         batches, total = list[Batch](), 0
         for count, rows in results:
@@ -124,9 +129,11 @@ class Index:
         engine: str = "auto",
         threads: int | None = None,
         best: bool = False,
+        circular: bool = False,
+        overhang: Amount | None = None,
     ) -> int:
         """Return how many hits `search` would give, without listing them."""
-        options = Options(k, costs, strand, report, best, engine, threads)
+        options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
         return self._collection.counts(dict([_named(pattern)]), options)[0]
 
     def occurrences(

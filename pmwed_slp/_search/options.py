@@ -1,4 +1,4 @@
-"""The options of a search, checked once. This module does not import numba."""
+"""The options of a search, checked once."""
 
 import operator
 import os
@@ -11,6 +11,7 @@ from pmwed_slp._errors import UsageError
 STRANDS = ("both", "+", "-")
 REPORTS = ("loci", "starts", "fragments")
 ENGINES = ("auto", "scan", "seeds", "pillar", "sweep")
+FILTERS = ("auto", "scan", "seeds")  # the engines that take any pattern's letters
 UNIT_COSTS = Costs()
 
 
@@ -23,6 +24,8 @@ class Options:
     best: bool = False
     engine: str = "auto"
     threads: int | None = None
+    circular: bool = False
+    overhang: Amount | None = None
 
     def __post_init__(self) -> None:
         if millionths(self.k, "k") >= FORBIDDEN:
@@ -35,6 +38,18 @@ class Options:
                     f"unknown {name} {getattr(self, name)!r}; use one of {', '.join(choices)}"
                 )
         thread_count(self.threads)
+        if not self.overhang_cost:
+            raise UsageError(f"the overhang is {self.overhang}, but must cost more than 0")
+        if self.circular and self.overhang is not None:
+            raise UsageError("a circular record has no ends to hang over; leave one of the two out")
+
+    @property
+    def overhang_cost(self) -> int:
+        return FORBIDDEN if self.overhang is None else millionths(self.overhang, "the overhang")
+
+    @property
+    def alters_ends(self) -> bool:
+        return self.circular or self.overhang is not None
 
 
 def thread_count(threads: int | None) -> int:

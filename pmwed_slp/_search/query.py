@@ -8,13 +8,15 @@ import numpy as np
 
 from pmwed_slp._align.prices import Budget, Prices
 from pmwed_slp._align.verify import BEST, LOCI
-from pmwed_slp._arrays import letters_of
-from pmwed_slp._costs import NO_LETTER, Costs, cost_table, millionths
+from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._costs import FORBIDDEN, NO_LETTER, Costs, cost_table, millionths
+from pmwed_slp._costs.amounts import shown
+from pmwed_slp._costs.by_position import Kind, rows_of
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.text import MOST_EXPANDED, Text
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.options import REPORTS, UNIT_COSTS, Options
+from pmwed_slp._search.options import FILTERS, REPORTS, UNIT_COSTS, Options
 from pmwed_slp._search.window import Window
 
 MOST_GAPS = 100_000
@@ -26,6 +28,15 @@ class Wanted(enum.Enum):
     ROWS = enum.auto()
     PLACES = enum.auto()  # but no CIGARs
     COUNT = enum.auto()
+
+
+class Terms(NamedTuple):
+    """What a query is priced for, besides its options. Several patterns may share them."""
+
+    letters: bytes  # distinct
+    kinds: tuple[Kind, ...] = ()
+    k: int | None = None  # in millionths, in place of the option
+    overhanging: bool = False  # whether the ends of each window count as those of a record
 
 
 class Query(NamedTuple):
@@ -40,39 +51,42 @@ class Query(NamedTuple):
 
     @classmethod
     def of(
-        cls, corpus: Corpus, name: str, pattern: bytes | Text, options: Options, wanted: Wanted
+        cls,
+        corpus: Corpus,
+        name: str,
+        pattern: bytes | Text,
+        options: Options,
+        wanted: Wanted,
+        terms: Terms | None = None,
     ) -> "Query":
-        shown = _shown(name)
-        if not (length := len(pattern)):
-            raise UsageError(f"{shown} is empty; give it at least one letter")
+        length = checked_length(name, pattern)
         if options.strand == "-" and corpus.alphabet != "dna":
             raise UsageError(f"{corpus.alphabet} has no minus strand; leave the strand out")
-        if length <= LONGEST_EXPANDED and options.engine != "pillar":
+        if length <= LONGEST_EXPANDED and options.engine in FILTERS:
             pattern = bytes(pattern)
-        if isinstance(pattern, Text):
-            distinct = reach(pattern.grammar, np.array([pattern.root]))[1]
-        else:
-            distinct = bytes(sorted(set(pattern)))
-        costs, k = options.costs or UNIT_COSTS, millionths(options.k, "k")
-        budget = _budget(costs, corpus.alphabet, distinct, corpus.letters, k)
-        insertions = min(budget.k // budget.cheapest_insertion, corpus.longest)
+        terms = terms or Terms(distinct_letters(pattern))
+        k = millionths(options.k, "k") if terms.k is None else terms.k
+        overhang = options.overhang_cost if terms.overhanging else FORBIDDEN
+        budget = _budget(
+            options.costs or UNIT_COSTS, corpus.alphabet, corpus.letters, *terms[:2], k, overhang
+        )
+        insertions = budget.k // budget.cheapest_insertion
+        insertions = insertions if options.circular else min(insertions, corpus.longest)
         deletions = min(budget.k // budget.cheapest_deletion, length)
-        if deletions == length and _pays_for_deleting(budget, pattern):
-            raise UsageError(
-                f"k = {options.k} pays for deleting all {length:,} letters of {shown}, so every "
-                "position would match; use a lower k"
-            )
+        report = BEST if options.best else REPORTS.index(options.report)
+        gaps, margin = insertions + deletions, int(options.overhang is not None)
+        before = gaps * (report in (LOCI, BEST)) + margin
+        size = before + length + insertions + margin
+        most_starts = max(_LEAST_STARTS_IN_SITE, 2 * gaps + 2 * margin)
+        strands = options.strand.replace("both", "+-") if corpus.alphabet == "dna" else "+"
+        windows = tuple(Window(before, size, strand == "-", most_starts) for strand in strands)
+        if not terms.kinds and deletions == length:
+            check_deleting(name, budget, pattern, k)
         if max(insertions, deletions) > MOST_GAPS:
             raise LimitError(
-                f"k = {options.k} allows {max(insertions, deletions):,} gaps of one kind, and the "
+                f"k = {shown(k)} allows {max(insertions, deletions):,} gaps of one kind, and the "
                 f"limit is {MOST_GAPS:,}; use a lower k, or dearer insertions and deletions"
             )
-        report = BEST if options.best else REPORTS.index(options.report)
-        gaps = insertions + deletions
-        before, most_starts = gaps * (report in (LOCI, BEST)), max(_LEAST_STARTS_IN_SITE, 2 * gaps)
-        strands = options.strand.replace("both", "+-") if corpus.alphabet == "dna" else "+"
-        size = before + length + insertions
-        windows = tuple(Window(before, size, strand == "-", most_starts) for strand in strands)
         prices = _prices(budget, insertions, deletions, 2 * (most_starts + 4 * gaps))
         return cls(name, pattern, length, budget, prices, report, wanted, windows)
 
@@ -87,24 +101,56 @@ class Query(NamedTuple):
     @property
     def free_letters(self) -> bytes:
         """The pattern's letters that face another letter of the text at no cost."""
-        return bytes(row for row in self.budget.rows[:-1] if self.budget.free[row])
+        return self.budget.free_letters
 
 
 def _shown(name: str) -> str:
     return f"the pattern {name[:40]!r}" + "..." * (len(name) > 40)
 
 
-def _pays_for_deleting(budget: Budget, pattern: bytes | Text) -> bool:
-    if len(pattern) > MOST_EXPANDED:
-        return False  # the limit on gaps refuses it
-    counts = np.bincount(letters_of(bytes(pattern)), minlength=256).tolist()
-    deleting = (counts[row] * int(budget.units[row, NO_LETTER]) for row in budget.rows[:-1])
-    return sum(deleting) <= budget.k
+def distinct_letters(pattern: bytes | Text) -> bytes:
+    if isinstance(pattern, Text):
+        return reach(pattern.grammar, np.array([pattern.root]))[1]
+    return bytes(sorted(set(pattern)))
+
+
+def checked_length(name: str, pattern: bytes | Text) -> int:
+    if not (length := len(pattern)):
+        raise UsageError(f"{_shown(name)} is empty; give it at least one letter")
+    return length
+
+
+def check_deleting(name: str, budget: Budget, rows: bytes | Text | Ints, k: int) -> None:
+    """Refuse a k that pays for losing the whole pattern, which is given by its rows of costs."""
+    if len(rows) > MOST_EXPANDED:
+        return  # the limit on gaps refuses it
+    counts = np.bincount(rows if isinstance(rows, np.ndarray) else letters_of(bytes(rows)))
+    used = np.flatnonzero(counts)
+    costs = np.minimum(budget.units[used, NO_LETTER], budget.overhang).tolist()
+    if sum(map(int.__mul__, counts[used].tolist(), costs)) <= budget.k:
+        losing = "deleting" if budget.overhang > budget.k else "an overhang of"
+        raise UsageError(
+            f"k = {shown(k)} pays for {losing} all {len(rows):,} letters of {_shown(name)}, so "
+            "every position would match; use a lower k"
+        )
 
 
 @functools.lru_cache(maxsize=64)
-def _budget(costs: Costs, alphabet: str, ours: bytes, theirs: bytes, k: int) -> Budget:
-    return Budget(cost_table(costs, alphabet, ours, theirs), ours, theirs, k)
+def _budget(
+    costs: Costs,
+    alphabet: str,
+    theirs: bytes,
+    ours: bytes,
+    kinds: tuple[Kind, ...],
+    k: int,
+    overhang: int,
+) -> Budget:
+    if not kinds:
+        return Budget(cost_table(costs, alphabet, ours, theirs), ours, theirs, k, overhang)
+    priced = bytes(sorted({*theirs, *b"ACGT"})) if alphabet == "dna" else theirs
+    table = cost_table(costs, alphabet, ours, priced)
+    by_kind = [kind.letter for kind in kinds], rows_of(table, alphabet, priced, kinds)
+    return Budget(table, ours, theirs, k, overhang, by_kind)
 
 
 _prices = functools.lru_cache(maxsize=64)(Budget.prices)

@@ -1,109 +1,89 @@
-"""A search from start to end: plan each pattern, run its engine, and share the work out."""
+"""A search from start to end: its patterns in panels, and the panels shared among threads."""
 
-import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from pmwed_slp._arrays import Rows
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.engines.scan import SharedScan
-from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits, count_hits
-from pmwed_slp._search.listing.pattern_hits import PatternHits
+from pmwed_slp._search.listing.panel_hits import Listing
 from pmwed_slp._search.options import Options, thread_count
-from pmwed_slp._search.planning.choice import NO_SEARCH, PILLAR, Job, check_engine
-from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
-from pmwed_slp._search.planning.for_sweep import SWEEP, sweep_sizes
-from pmwed_slp._search.query import Query, Wanted
-from pmwed_slp._search.verifying.sites import all_sites
-from pmwed_slp._search.verifying.verifier import verify_sites
-from pmwed_slp._search.window import Window
+from pmwed_slp._search.panel import Folded, Panel, grouped
+from pmwed_slp._search.planning.choice import Choices, check_engine, explain
+from pmwed_slp._search.query import Wanted
+from pmwed_slp._search.stages import Search
 from pmwed_slp._search.workers import ALONE, Workers
 
-_Result = TypeVar("_Result")
-_PATTERNS_PER_PASS = 8
-_STARTS_HELD = 1 << 20
-_CELLS_WORTH_THREADS = 1 << 21
+_PANEL_SIZES = 8, 256
+_ROWS_PER_PANEL = 1 << 18  # if each pattern lies once in each record
+_PANELS_KEPT = 256
+_ROWS_AHEAD = 1 << 20  # that a thread lists before the reader has come to its panel
 
 
 def run(
     corpus: Corpus,
-    queries: Sequence[Query],
+    names: Sequence[str],
+    patterns: Sequence[Folded],
     options: Options,
-    finish: Callable[[int, PatternHits], _Result],
-) -> Iterator[_Result]:
-    """Give finish(number, answer) for each query in order. It is called on the query's thread."""
-    for query in queries:
-        check_engine(query, options.engine)
+    wanted: Wanted,
+) -> Iterator[Listing]:
+    """Answer for the patterns in order. A pattern that is refused is so before any is searched."""
     workers = Workers(thread_count(options.threads))
-    within, across = (ALONE, workers) if len(queries) >= 2 * workers.threads else (workers, ALONE)
+    within, across = (ALONE, workers) if len(patterns) >= 2 * workers.threads else (workers, ALONE)
+    most = _PANEL_SIZES[1]
+    if wanted is not Wanted.COUNT:
+        most = min(max(_ROWS_PER_PANEL // (len(corpus.lengths) + 1), _PANEL_SIZES[0]), most)
+    groups = list(grouped(patterns, options, across.share(len(patterns), most)))
+    kept: dict[range, Panel] = {}
+    for group in groups:
+        panel = _panel(corpus, names, patterns, group, options, wanted)
+        if len(kept) < _PANELS_KEPT:
+            kept[group] = panel
 
-    def run_some(numbers: range) -> list[_Result]:
-        some = queries[numbers.start : numbers.stop]
-        found = _find(corpus, some, options.engine, within)
-        return [
-            finish(
-                number,
-                PatternHits(corpus, query, [next(found) for _ in query.windows], options.best),
-            )
-            for number, query in zip(numbers, some, strict=True)
-        ]
+    def answer(group: range) -> Iterator[Listing]:
+        panel = kept.pop(group, None) or _panel(corpus, names, patterns, group, options, wanted)
+        search = Search(corpus, panel, within, len(patterns))
+        if options.alters_ends:
+            from pmwed_slp._search.ends.completing import with_ends
 
-    parts = across.split(len(queries), _PATTERNS_PER_PASS)
-    return itertools.chain.from_iterable(across.map(run_some, parts))
-
-
-def _find(
-    corpus: Corpus, queries: Sequence[Query], engine: str, workers: Workers
-) -> Iterator[NodeHits]:
-    """Yield what each query finds on each of its strands."""
-    jobs = [Job.of(corpus, query, window, engine) for query in queries for window in query.windows]
-    scans = {}
-    for width in {job.plan.width for job in jobs} - {0}:
-        alike = [job[:3] for job in jobs if job.plan.width == width]
-        scans[width] = SharedScan(corpus, alike, workers).sites()
-    for query, window, plan, seeds in jobs:
-        if plan is NO_SEARCH:
-            yield NO_HITS
-            continue
-        by_paper = plan is PILLAR and has_breaks(query)
-        if seeds or plan.width:
-            sites = seeds.sites() if seeds else next(scans[plan.width])
+            listings = with_ends(search)
         else:
-            wide = window._replace(most_starts=max(window.most_starts, 2 * query.length))
-            sites = all_sites(corpus.grammar, corpus.parents, wide if by_paper else window)
-        if plan is SWEEP:
-            from pmwed_slp._search.engines.sweep import Sweep  # as for pillar, below
+            listings = search.listings()
+        return listings if across.threads == 1 else _begun(listings)
 
-            yield Sweep(corpus, query, window, sweep_sizes(query)).find(sites, workers)
-            continue
-        if engine == "auto" and not by_paper:
-            if (crowded := crowded_sites(query, sites)) is not None:
-                sites, by_paper = crowded, True
-        yield _at_sites(corpus, query, window, sites, by_paper, workers)
+    return itertools.chain.from_iterable(across.map(answer, groups))
 
 
-def _at_sites(
-    corpus: Corpus, query: Query, window: Window, sites: Rows, by_paper: bool, workers: Workers
-) -> NodeHits:
-    if not len(sites):
-        return NO_HITS
-    if by_paper:
-        from pmwed_slp._search.engines.pillar import (
-            Pillar,  # most searches need none of its many kernels
-        )
+def reasons(
+    corpus: Corpus, names: Sequence[str], patterns: Sequence[Folded], options: Options
+) -> Iterator[str]:
+    """Say for each pattern which engine would serve it, and why."""
+    for group in grouped(patterns, options, _PANEL_SIZES[1]):
+        panel = _panel(corpus, names, patterns, group, options, Wanted.COUNT)
+        plans, by_pattern = Choices.of(corpus, panel, len(patterns))
+        for number, first in enumerate(by_pattern.tolist()):
+            yield explain(corpus, panel, number, plans[first])
 
-        return Pillar(corpus, query, window).find(sites, workers if len(sites) > 64 else ALONE)
-    shared = len(sites) * window.size * (window.before + 8) > _CELLS_WORTH_THREADS
-    verify = functools.partial(
-        verify_sites, corpus, query, window, workers=workers if shared else ALONE
-    )
-    if query.wanted is not Wanted.COUNT or len(sites) * window.most_starts <= _STARTS_HELD:
-        return verify(sites)
-    # A count needs no more than some of the hits at a time.
-    starts = np.cumsum(sites["high"] - sites["low"])
-    cuts = np.searchsorted(starts, np.arange(_STARTS_HELD, starts[-1], _STARTS_HELD), "right")
-    counts = (count_hits(corpus, verify(some)) for some in np.split(sites, cuts))
-    return NO_HITS._replace(only_counted=sum(counts))
+
+def _panel(
+    corpus: Corpus,
+    names: Sequence[str],
+    patterns: Sequence[Folded],
+    group: range,
+    options: Options,
+    wanted: Wanted,
+) -> Panel:
+    own = slice(group.start, group.stop)
+    panel = Panel(corpus, group.start, names[own], patterns[own], options, wanted)
+    check_engine(panel)
+    if options.overhang is not None:
+        panel.overhanging(corpus)
+    return panel
+
+
+def _begun(listings: Iterator[Listing]) -> Iterator[Listing]:
+    """Do the work now, as far as memory allows. The reader does the rest."""
+    done, held = [], 0
+    for listing in listings:
+        done.append(listing)
+        if (held := held + listing.held) > _ROWS_AHEAD:
+            break
+    return itertools.chain(done, listings)

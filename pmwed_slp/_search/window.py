@@ -6,6 +6,7 @@ On the plus strand it begins `before` letters ahead of the hit's start. On the m
 
 from typing import NamedTuple
 
+from pmwed_slp._arrays import Rows, row_type
 from pmwed_slp._jit.decorators import inline_step
 
 
@@ -14,6 +15,15 @@ class Window(NamedTuple):
     size: int
     minus: bool
     most_starts: int  # in one site
+
+
+JOB = row_type(" ".join(Window._fields))  # the window of one strand of one pattern
+
+
+@inline_step
+def window_of(jobs: Rows, number: int) -> Window:
+    job = jobs[number]
+    return Window(job.before, job.size, job.minus != 0, job.most_starts)
 
 
 @inline_step

@@ -12,11 +12,14 @@ from long_cases import starts_of
 from strings import collection, fibonacci, random_text
 
 import pmwed_slp as pw
-from pmwed_slp._search import run
+from pmwed_slp._search import stages
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.verifying import verifier
 
-SEARCH = "k=0, costs=None, strand='both', report='loci', engine='auto', threads=None, best=False"
+SEARCH = (
+    "k=0, costs=None, strand='both', report='loci', engine='auto', threads=None, best=False, "
+    "circular=False, overhang=None"
+)
 PCR = (
     "forward=None, reverse=None, probe=None, k=0, costs=None, max_length=4000, circular=False, "
     "*, file=None"
@@ -28,6 +31,7 @@ PROMISED = {
     "Costs.read": "path, *, substitution=1, insertion=1, deletion=1, transition=None",
     "Costs.from_scores": "matrix, gap=None",
     "Costs.from_function": "function",
+    "Profile": "pattern, weights=None, table=None",
     "Index.from_sequences": "sequences, alphabet=None",
     "Index.save": "path",
     "Index.search": f"pattern, {SEARCH}",
@@ -60,10 +64,13 @@ ATTRIBUTES = {
 
 def test_the_public_names_and_signatures():
     """A program written against a release must keep working: add to these, never change them."""
-    assert pw.__all__ == "Costs Error Fragment Hit Hits Index Table __version__ build load".split()
+    assert (
+        pw.__all__
+        == "Costs Error Fragment Hit Hits Index Profile Table __version__ build load".split()
+    )
     members = {
         f"{owner}.{name}"
-        for owner in ("Costs", "Fragment", "Hit", "Hits", "Index", "Table")
+        for owner in ("Costs", "Fragment", "Hit", "Hits", "Index", "Profile", "Table")
         for name in dir(getattr(pw, owner))
         if not name.startswith("_")
     }
@@ -180,7 +187,7 @@ def test_too_many_distinct_hits_are_refused_but_counted(monkeypatch):
     index = pw.Index.from_sequences({"a": random_text(random.Random(5), 20_000)})
     count = len(index.search("ACGTAC", k=3, report="starts"))
     monkeypatch.setattr(verifier, "MOST_DISTINCT_HITS", 5000)
-    monkeypatch.setattr(run, "_STARTS_HELD", 2000)
+    monkeypatch.setattr(stages, "_STARTS_HELD", 2000)
     assert index.count("ACGTAC", k=3, report="starts") == count
     with pytest.raises(pw.Error, match="more than 5,000 distinct hits"):
         index.search("ACGTAC", k=3, report="starts")

@@ -14,21 +14,20 @@ from strings import collection, edited, random_text, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._search.corpus import corpus, grams
-from pmwed_slp._search.listing import pattern_hits
+from pmwed_slp._search.listing import panel_hits, pattern_hits
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.planning.choice import Job
-from pmwed_slp._search.query import Query, Wanted
+from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.planning import estimates
+from pmwed_slp._search.planning.choice import Choices
+from pmwed_slp._search.query import Wanted
 
 FILTERS = ("scan", "seeds")
 
 
-def plan_of(index, pattern, k, engine, costs=None):
-    searched, options = (
-        index._collection.corpus(),
-        Options(k, pw.Costs(**costs or {}), engine=engine),
-    )
-    query = Query.of(searched, "", pattern.encode(), options, Wanted.COUNT)
-    return Job.of(searched, query, query.windows[0], engine).plan
+def plan_of(index, pattern, k, engine):
+    searched = index._collection.corpus()
+    panel = Panel(searched, 0, [""], [pattern.encode()], Options(k, engine=engine), Wanted.COUNT)
+    return Choices.of(searched, panel, 1).plans[0]
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -86,6 +85,7 @@ def test_each_kind_of_plan(length, k, changes, engine, expected):
 
 def test_a_sparse_table_of_grams_loses_nothing(monkeypatch):
     monkeypatch.setattr(grams, "_DENSE_UP_TO", 0)
+    monkeypatch.setattr(estimates, "MOST_SORTED", 0)
     rng = random.Random(1)
     text = random_text(rng, 100_000)
     index = pw.Index.from_sequences({"a": text})
@@ -116,7 +116,8 @@ def test_hits_at_every_place_in_lanes_and_blocks():
 @pytest.mark.parametrize("report", REPORTS)
 def test_small_batches_merge_both_strands_in_order(report, monkeypatch):
     monkeypatch.setattr(pattern_hits, "ROWS_PER_BATCH", 7)
-    monkeypatch.setattr(pattern_hits, "_LETTERS_PER_BATCH", 100)
+    monkeypatch.setattr(panel_hits, "ROWS_PER_BATCH", 7)
+    monkeypatch.setattr(pattern_hits, "LETTERS_PER_BATCH", 100)
     rng = random.Random(3)
     records = {name: edited(rng, tandem("AT", 150), 6) for name in "abc"}
     hits = pw.Index.from_sequences(records).search("ATATACAT", k=2, report=report)

@@ -16,7 +16,9 @@ from pmwed_slp._primitives.extension import extension
 from pmwed_slp._primitives.matching import occurrences
 from pmwed_slp._search.engines.pillar import Pillar
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.query import Query, Wanted
+from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.query import Wanted
+from pmwed_slp._search.verifying.candidates import ByJob
 from pmwed_slp._search.verifying.sites import all_sites
 from pmwed_slp._search.verifying.verifier import verify_sites
 from pmwed_slp._search.workers import ALONE
@@ -138,17 +140,19 @@ def _verify(bench):
     index = pw.Index.from_sequences({"text": text}, "dna")
     options = Options(k=60, costs=pw.Costs(**WEIGHTS), strand="+")
     corpus = index._collection.corpus()
-    query = Query.of(corpus, "stretch", bytes(pattern), options, Wanted.ROWS)
+    panel = Panel(corpus, 0, ["stretch"], [bytes(pattern)], options, Wanted.ROWS)
+    query = panel.query(0)
     window, prices = query.windows[0], query.prices
-    site = all_sites(corpus.grammar, corpus.parents, window)
+    site = all_sites(corpus, window)
     site = site[site["low"] == -window.before]
     site["high"] = site["low"] + 41
     engine = Pillar(corpus, query, window)
     work = engine._windows(site), query.report, True, ALONE
     ours = warm_time(engine._verify, *work)
-    tuned = warm_time(verify_sites, corpus, query, window, site, ALONE)
+    by_band = corpus, panel, panel.strands(), 0, ByJob.of_one(site), ALONE
+    tuned = warm_time(verify_sites, *by_band)
     costs = engine._verify(*work)[0]["cost"].tolist()
-    found = verify_sites(corpus, query, window, site, ALONE).variants["cost"].tolist()
+    found = verify_sites(*by_band).hits.variants["cost"].tolist()
     require(len(costs) == 1 and costs == found, "both Verify and the band find the stretch")
 
     space = Workspace.of_size(len(pattern), len(text), 40, 60, 1 << 20)

@@ -19,16 +19,21 @@ class Lanes(NamedTuple):
     classes: Bytes  # by letter
 
     @classmethod
-    def of(cls, contexts: Contexts, frequencies: Ints) -> "Lanes":
-        classes, loads = np.zeros(256, np.uint8), [0.0] * CLASSES
-        for letter in np.argsort(-frequencies).tolist():
-            classes[letter] = lightest = loads.index(min(loads))
-            loads[lightest] += frequencies[letter]
+    def of(cls, contexts: Contexts, classes: Bytes) -> "Lanes":
         blocks = -(-contexts.size // (LANES * STRETCH * contexts.width))
         codes = aligned(blocks * LANES * (STRETCH + 1) * contexts.width)
         lanes = cls(codes, blocks, contexts.width, classes)
         _transpose(contexts.text[: contexts.size], lanes)
         return lanes
+
+
+def classes_of(frequencies: Ints) -> Bytes:
+    """Deal the letters to classes, so that the frequent ones have their own."""
+    classes, loads = np.zeros(256, np.uint8), [0.0] * CLASSES
+    for letter in np.argsort(-frequencies).tolist():
+        classes[letter] = lightest = loads.index(min(loads))
+        loads[lightest] += frequencies[letter]
+    return classes
 
 
 def aligned(size: int) -> Bytes:

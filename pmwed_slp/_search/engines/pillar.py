@@ -50,7 +50,7 @@ class Pillar:
         self._pattern = View(text.root, query.length * window.minus, self._direction, query.length)
         budget, gaps = query.budget, (query.prices.insertions, query.prices.deletions)
         self._allowance = Allowance(budget.units.ravel(), budget.k, unit_edits(query), *gaps)
-        self._most_starts = max(_LEAST_STARTS, sum(gaps) + 1)
+        self.most_starts = max(_LEAST_STARTS, sum(gaps) + 1)
 
     def solver(self) -> Solver:
         report = LOCI if self._query.report == BEST else self._query.report
@@ -93,6 +93,12 @@ class Pillar:
         found = enter_hits(self._corpus, self._query, self._window, narrow, models, hits, runs)
         return self._grouped(found, start_ranges[hits["window"]])
 
+    def verify(self, sites: Rows, workers: Workers) -> NodeHits:
+        """Do without the solvers and ferns, which know no overhang. Sites have `most_starts`."""
+        hits, runs = self._verify(self._windows(sites), self._query.report, True, workers)
+        models = np.arange(len(sites))
+        return enter_hits(self._corpus, self._query, self._window, sites, models, hits, runs)
+
     def realign(self, variants: Rows) -> Strings:
         """Return the CIGARs of these fragments, which must be hits."""
         windows = np.ones(len(variants), WINDOW)
@@ -109,13 +115,13 @@ class Pillar:
             return np.empty(0, ALIGNMENT), NO_HITS.runs
         prices, allowance, pattern = self._query.prices, self._allowance, self._pattern
         gaps, extra = prices.insertions + prices.deletions, self._window.size - pattern.size
-        edits, width = allowance.edits, self._most_starts + extra + 2 * prices.deletions
+        edits, width = allowance.edits, self.most_starts + extra + 2 * prices.deletions
         most_cells = max(_LEAST_CELLS_FOR_FERNS, _BLOCKS_PER_EDIT * (edits + 1) * width**2)
         for_ferns = np.zeros(len(windows), np.uint8)
 
         def attempt(some: range, room: int, out: Alignments) -> None:
             rows, reader = min(pattern.size, room), Reader.of(self._grammar)
-            workspace = Workspace.of_size(rows, rows + extra + self._most_starts, gaps, edits, room)
+            workspace = Workspace.of_size(rows, rows + extra + self.most_starts, gaps, edits, room)
             job = Verification(some.start, some.stop, report, traced, most_cells, for_ferns)
             segments = np.empty(most_segments(pattern.size, edits), SEGMENT)
             verify_windows(
@@ -167,16 +173,16 @@ class Pillar:
         return halves[halves["low"] < halves["high"]]
 
     def _in_verifiable_parts(self, start_ranges: Rows) -> Rows:
-        parts = -((start_ranges["low"] - start_ranges["high"]) // self._most_starts)
+        parts = -((start_ranges["low"] - start_ranges["high"]) // self.most_starts)
         if parts.sum(dtype=float) > _MOST_WINDOWS:
             raise LimitError(
                 f"{self._query.shown} would have to be verified at more than {_MOST_WINDOWS:,} "
                 "places, which would not fit in memory; use a lower k"
             )
         start_ranges = np.repeat(start_ranges, parts)
-        start_ranges["low"] += nth_copies(parts) * self._most_starts
+        start_ranges["low"] += nth_copies(parts) * self.most_starts
         start_ranges["high"] = np.minimum(
-            start_ranges["high"], start_ranges["low"] + self._most_starts
+            start_ranges["high"], start_ranges["low"] + self.most_starts
         )
         return start_ranges
 

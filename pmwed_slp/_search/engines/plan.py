@@ -11,6 +11,10 @@ class Plan(NamedTuple):
     allowed: int = 0  # units of cost in a piece
     width: int = 0  # of the contexts that are scanned
     gram: int = 0  # the size of the grams that are looked up
+    free_letters: int = 0  # how many of the pattern's face another letter at no cost
+    most_listed: int = 0  # positions in a table; a job with more is left to the next plan
+    # By strand: where the parts of a piece begin, their sizes, and their costs in the scan's units.
+    parts: tuple[tuple[tuple[int, int, int], ...], ...] = ()
 
     def __str__(self) -> str:
         if self.engine == "pillar":
@@ -19,8 +23,16 @@ class Plan(NamedTuple):
             return "sweep: the paper's Õ(nk) algorithm on every distinct window"
         if not self.pieces:
             way = "verify every distinct window"
+        elif self.parts:
+            way = (
+                f"look up the neighbours of {len(self.parts[0])} part(s) of {self.pieces} piece(s) "
+                f"of {self.size} letters in the sorted grams"
+            )
         elif self.gram:
             way = f"look up {self.pieces} exact piece(s) of {self.size} letters"
         else:
             way = f"scan for {self.pieces} piece(s) of {self.size} letters with errors"
         return f"{self.engine}: {way}, about {1000 * self.seconds:.2g} ms per strand"
+
+
+NO_SEARCH = Plan(0, "none")

@@ -5,21 +5,26 @@ slot on, every next t slots have at most t edits in all. Most chance matches of 
 that test at once, before they climb the grammar.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
+from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import common_prefix
 from pmwed_slp._search.corpus.contexts import Contexts
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.grams import Grams, bucket_of
-from pmwed_slp._search.engines.filtering import forwards, reach_of, sites_of
+from pmwed_slp._search.engines.filtering import (
+    AS_COMPLEMENTS,
+    Filtered,
+    gaps_allowed,
+    reach_of,
+)
 from pmwed_slp._search.engines.plan import Plan
-from pmwed_slp._search.query import Query
-from pmwed_slp._search.verifying.candidates import Candidates, note_candidate
-from pmwed_slp._search.window import Window
+from pmwed_slp._search.panel import Panel, Strands
+from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_candidate
 
-PATTERN_SLACK = 8  # bytes read after a pattern
 _SHORT_SLOT, _LAST_SLOT_BONUS = 14, 3  # no slots follow the last, so a short one needs more letters
 _GRAMS_TRIED = 64  # per slot
 _SLOTS_AHEAD = 3
@@ -27,38 +32,62 @@ _SLOTS_AHEAD = 3
 SEED = row_type("start size gram")  # places in the pattern
 
 
-class ExactSeeds:
-    """The seeds of one strand. `positions` is how many must be checked, or -1 if there are none."""
+class _Task(NamedTuple):
+    jobs: Ints
+    slots: Ints  # their bounds in the pattern
+    are_whole: bool
+    free: Bytes  # by strand and letter
+    gaps: tuple[int, int]
+    most_listed: int
 
-    def __init__(self, corpus: Corpus, query: Query, window: Window, plan: Plan) -> None:
-        self._corpus, self._query, self._window = corpus, query, window
-        letters, free = forwards(query, window)
-        self._pattern, self._grams = (
-            letters_of(letters + bytes(PATTERN_SLACK)),
-            corpus.grams(plan.gram),
-        )
-        spare = query.length - plan.pieces * (plan.gram + self._grams.stride - 1)
-        bonus = min(_LAST_SLOT_BONUS, spare) if plan.size < _SHORT_SLOT else 0
-        self._slots = np.arange(plan.pieces + 1) * (query.length - bonus) // plan.pieces
-        self._slots[-1] = query.length
-        self._seeds, width = np.empty(plan.pieces, SEED), corpus.contexts().width
-        self.positions = choose_seeds(
-            self._grams, width, self._pattern, free, self._slots, self._seeds
-        )
-        if free.any() or plan.size + _LAST_SLOT_BONUS + 1 > width:
-            self._slots = self._slots[:0]  # the seeds are not their whole slots
 
-    def sites(self) -> Rows:
-        contexts, reach = self._corpus.contexts(), reach_of(self._query, self._window)
-        candidates = Candidates.of(contexts)
-        note_seeds(
-            candidates, contexts, self._grams, self._pattern, self._slots, self._seeds, reach
-        )
-        return sites_of(self._corpus, contexts, candidates, self._window)
+def look_up_seeds(
+    corpus: Corpus, panel: Panel, strands: Strands, jobs: Ints, plan: Plan
+) -> Filtered:
+    """The jobs' patterns are of one length. One is declined if its seeds are none or not rare."""
+    contexts, grams = corpus.contexts(), corpus.grams(plan.gram)
+    length = int(strands.places["length"][jobs[0]])
+    spare = length - plan.pieces * (plan.gram + grams.stride - 1)
+    bonus = min(_LAST_SLOT_BONUS, spare) if plan.size < _SHORT_SLOT else 0
+    slots = np.arange(plan.pieces + 1) * (length - bonus) // plan.pieces
+    slots[-1] = length
+    # Only seeds that are their whole slots can be followed into the next.
+    are_whole = not plan.free_letters and plan.size + _LAST_SLOT_BONUS + 1 <= contexts.width
+    free = np.array([panel.budget.free, panel.budget.free[AS_COMPLEMENTS[:-1]]])
+    task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), plan.most_listed)
+    seeds, declined = np.empty(plan.pieces, SEED), np.zeros(len(jobs), np.uint8)
+
+    def note(candidates: Candidates) -> None:
+        _look_up(candidates, contexts, grams, strands, task, seeds, declined)
+
+    return Filtered(gathered(corpus, contexts, len(jobs), note), declined)
 
 
 @kernel
-def choose_seeds(
+def _look_up(
+    candidates: Candidates,
+    contexts: Contexts,
+    grams: Grams,
+    strands: Strands,
+    task: _Task,
+    seeds: Rows,
+    declined: Bytes,
+) -> None:
+    followed = task.slots[: len(task.slots) * task.are_whole]
+    for number, job in enumerate(task.jobs):
+        pattern = strands.letters[strands.places[job].forwards :]
+        free = task.free[strands.windows[job].minus]
+        listed = _choose_seeds(grams, contexts.width, pattern, free, task.slots, seeds)
+        declined[number] = not 0 <= listed <= task.most_listed
+        if not declined[number]:
+            reach = reach_of(strands, job, task.gaps)
+            _note_seeds(candidates, contexts, grams, pattern, followed, seeds, reach)
+        if not end_job(candidates, contexts):
+            return
+
+
+@inline_step
+def _choose_seeds(
     grams: Grams, width: int, pattern: Bytes, free: Bytes, slots: Ints, seeds: Rows
 ) -> int:
     """In each slot, seed with a rare gram of the longest stretch without free substitutions.
@@ -88,8 +117,8 @@ def choose_seeds(
     return total
 
 
-@kernel
-def note_seeds(
+@inline_step
+def _note_seeds(
     candidates: Candidates,
     contexts: Contexts,
     grams: Grams,

@@ -6,12 +6,11 @@ stretch from right to left, and so finds where matches start. Rows that no lane 
 out (Ukkonen's cut-off). Many pieces share each block of text while it is in the cache.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Rows, row_type
+from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room, with_room
 from pmwed_slp._jit.vectors import (
@@ -25,13 +24,13 @@ from pmwed_slp._jit.vectors import (
 )
 from pmwed_slp._jit.words import local_array, trailing_zeros
 from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.lanes import LANES, STRETCH, Lanes, aligned
-from pmwed_slp._search.verifying.candidates import Candidates, note_candidate
+from pmwed_slp._search.corpus.lanes import LANES, STRETCH, Lanes
+from pmwed_slp._search.verifying.candidates import Candidates, end_job, note_candidate
 
 SATURATED = 255
 ROW_BYTES = 2 * LANES  # a pattern letter's substitutions, and its deletion in every lane
-_COLUMNS = 4  # per pass over the rows
-_SHRINK_EVERY = 8 * _COLUMNS
+COLUMNS = 4  # per pass over the rows
+_SHRINK_EVERY = 8 * COLUMNS
 _STATE_BYTES = LANES * 257
 
 # A piece's table begins at its `first` row with the insertions, and its letters follow, last first.
@@ -40,10 +39,13 @@ PIECE = row_type("first rows budget gaps_alike low high")
 MARK = row_type("piece position lanes")
 
 
-def join_tables(tables: Sequence[Bytes]) -> Bytes:
-    joined = aligned(sum(table.size for table in tables))
-    np.concatenate(tables, out=joined.reshape(-1, ROW_BYTES))
-    return joined
+class Block(NamedTuple):
+    """Some columns of codes, the last letters first."""
+
+    at: int  # where they begin
+    columns: int  # a multiple of COLUMNS
+    settling: int  # how many come first, only to lead up to the others
+    origin: int  # the position that the last column is marked with
 
 
 def scan(lanes: Lanes, tables: Bytes, pieces: Rows, blocks: range) -> Rows:
@@ -58,10 +60,12 @@ def scan(lanes: Lanes, tables: Bytes, pieces: Rows, blocks: range) -> Rows:
 
 @kernel
 def _scan(lanes: Lanes, tables: Bytes, pieces: Rows, first: int, stop: int, marks: Rows) -> int:
-    count = 0
-    for block in range(first, stop):
+    count, stretch = 0, STRETCH * lanes.width
+    columns = stretch + lanes.width
+    for number in range(first, stop):
+        block = Block(number * columns * LANES, columns, lanes.width, number * LANES * stretch)
         for piece in range(len(pieces)):
-            count = _scan_block(lanes, tables, pieces, piece, block, marks, count)
+            count = scan_block(lanes.codes, block, tables, pieces, piece, marks, count)
     return count
 
 
@@ -71,16 +75,11 @@ def _least(facing: Any, up: Any, deletion: Any, left: Any, insertion: Any) -> An
 
 
 @step
-def _scan_block(
-    lanes: Lanes, tables: Bytes, pieces: Rows, piece: int, block: int, marks: Rows, count: int
+def scan_block(
+    codes: Bytes, block: Block, tables: Bytes, pieces: Rows, piece: int, marks: Rows, count: int
 ) -> int:
-    state, ends = local_array(_STATE_BYTES, np.uint8), local_array(_COLUMNS, np.int64)
-    codes, stretch = lanes.codes, STRETCH * lanes.width
-    columns, table, rows = (
-        stretch + lanes.width,
-        pieces[piece].first * ROW_BYTES,
-        pieces[piece].rows,
-    )
+    state, ends = local_array(_STATE_BYTES, np.uint8), local_array(COLUMNS, np.int64)
+    columns, table, rows = block.columns, pieces[piece].first * ROW_BYTES, pieces[piece].rows
     budget, zero = splat(np.uint8(pieces[piece].budget)), splat(np.uint8(0))
     insertions, deleted, active = load(tables, table), zero, rows
     gaps_alike = pieces[piece].gaps_alike
@@ -88,8 +87,8 @@ def _scan_block(
         deleted = add_saturating(deleted, load(tables, table + row * ROW_BYTES + LANES))
         store(state, row * LANES, deleted)
 
-    for column in range(0, columns, _COLUMNS):
-        at = (block * columns + column) * LANES
+    for column in range(0, columns, COLUMNS):
+        at = block.at + column * LANES
         code_0, code_1 = load(codes, at), load(codes, at + LANES)
         code_2, code_3 = load(codes, at + 2 * LANES), load(codes, at + 3 * LANES)
         extra_0, extra_1 = look_up(insertions, code_0), look_up(insertions, code_1)
@@ -121,14 +120,14 @@ def _scan_block(
                 corner = left
             least = minimum(minimum(up_0, up_1), minimum(up_2, up_3))
             alive = lanes_at_most(minimum(least, corner), budget)
-        if alive and column >= lanes.width:
+        if alive and column >= block.settling:
             ends[0], ends[1] = lanes_at_most(up_0, budget), lanes_at_most(up_1, budget)
             ends[2], ends[3] = lanes_at_most(up_2, budget), lanes_at_most(up_3, budget)
-            need_room(count + _COLUMNS, len(marks))
-            for later in range(_COLUMNS):
+            need_room(count + COLUMNS, len(marks))
+            for later in range(COLUMNS):
                 mark = marks[count]
                 mark.piece, mark.lanes = piece, ends[later]
-                mark.position = block * LANES * stretch + columns - 1 - column - later
+                mark.position = block.origin + columns - 1 - column - later
                 count += ends[later] != 0
         if not column % _SHRINK_EVERY:
             while active > 1 and not lanes_at_most(load(state, active * LANES), budget):
@@ -139,13 +138,18 @@ def _scan_block(
 
 @kernel
 def note_marks(
-    candidates: Candidates, contexts: Contexts, pieces: Rows, first: int, stop: int, marks: Rows
+    candidates: Candidates, contexts: Contexts, pieces: Rows, per_job: int, marks: Rows, order: Ints
 ) -> None:
-    """Take in the marks of the pieces from `first` up to `stop`."""
-    for mark in marks:
-        lanes, piece = mark.lanes if first <= mark.piece < stop else 0, pieces[mark.piece]
-        while lanes:
-            position = mark.position + trailing_zeros(lanes) * STRETCH * contexts.width
-            if position < contexts.size:
-                note_candidate(candidates, contexts, position, piece.low, piece.high)
-            lanes &= lanes - 1
+    """Take in the marks, in an order by piece. Each job has `per_job` pieces."""
+    at = 0
+    for stop in range(per_job, len(pieces) + 1, per_job):
+        while at < len(order) and marks[order[at]].piece < stop:
+            mark, at = marks[order[at]], at + 1
+            lanes, piece = mark.lanes, pieces[mark.piece]
+            while lanes:
+                position = mark.position + trailing_zeros(lanes) * STRETCH * contexts.width
+                if position < contexts.size:
+                    note_candidate(candidates, contexts, position, piece.low, piece.high)
+                lanes &= lanes - 1
+        if not end_job(candidates, contexts):
+            return

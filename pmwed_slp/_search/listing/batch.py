@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pmwed_slp._arrays import Ints, Strings
 
-_OPERATION = re.compile(rb"(\d+)([=XID])")
+_OPERATION = re.compile(rb"(\d+)([=XIDS])")
 
 
 class Batch(NamedTuple):
@@ -29,9 +29,10 @@ class Batch(NamedTuple):
     matches: Callable[[], Strings]  # extracts them; raises LimitError if they cannot be held
 
 
-def by_pattern(batches: Iterable[Batch], patterns: int) -> Iterator[tuple[int, Iterator[Batch]]]:
-    """Yield every pattern with its batches, if any."""
-    done = 0
+def by_pattern(
+    batches: Iterable[Batch], patterns: int, done: int = 0
+) -> Iterator[tuple[int, Iterator[Batch]]]:
+    """Yield every pattern from `done` on with its batches, if any."""
     for pattern, own in itertools.groupby(batches, attrgetter("pattern")):
         yield from ((without, iter(())) for without in range(done, pattern))
         yield pattern, own
@@ -46,4 +47,4 @@ def stretches(cigar: bytes) -> Iterator[tuple[bytes, int, int, int]]:
         count = int(digits)
         yield operation, count, in_pattern, in_match
         in_pattern += 0 if operation == b"D" else count
-        in_match += 0 if operation == b"I" else count
+        in_match += 0 if operation in b"IS" else count

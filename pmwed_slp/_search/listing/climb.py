@@ -1,15 +1,16 @@
 """The quick way to list few hits: follow the parent links up from each entry, and sort.
 
-A hit travels as one number, whose bits hold its record, its start and its variant's rank.
+A hit travels as one number, whose bits hold its pattern, record, start and its variant's rank.
 """
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type, widened
 from pmwed_slp._grammar.symbols import Grammar
 from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent
 from pmwed_slp._search.listing.node_hits import NodeHits
@@ -17,30 +18,40 @@ from pmwed_slp._search.listing.node_hits import NodeHits
 _CLIMBER = row_type("node key")
 
 
-def climb(corpus: Corpus, strands: Sequence[NodeHits], total: int, lengths: Ints) -> Ints | None:
-    """Return [record, start, variant] in output order, or None if the hits do not fit this way."""
-    start_shift = len(lengths).bit_length()
-    shifts = start_shift, start_shift + corpus.longest.bit_length()
-    if len(corpus.parents.roots) << shifts[1] >> 63 or any(len(found.periods) for found in strands):
-        return None
-    by_rank, ranks = lengths.argsort(kind="stable"), np.empty_like(lengths)
+class Shifts(NamedTuple):
+    """Where the fields of a hit's number begin."""
+
+    start: int
+    record: int
+    pattern: int
+
+    @classmethod
+    def of(cls, corpus: Corpus, variants: int) -> "Shifts":
+        record = variants.bit_length() + corpus.longest.bit_length()
+        return cls(variants.bit_length(), record, record + len(corpus.lengths).bit_length())
+
+    def hold(self, patterns: int) -> bool:
+        return patterns << self.pattern <= 1 << 63
+
+
+def climb(
+    corpus: Corpus, found: NodeHits, firsts: Ints, counts: Ints, minus: Ints, unit: int, best: bool
+) -> tuple[Ints, Ints]:
+    """Return the columns of `Batch` from record to variant, and where each pattern's rows begin.
+
+    Pattern i has counts[i] hits, from the entries that begin at firsts[i]. `minus` is by variant.
+    """
+    variants, total = found.variants, int(counts.sum())
+    shifts = Shifts.of(corpus, len(variants))
+    by_rank, ranks = variants["length"].argsort(kind="stable"), np.empty(len(variants), np.int64)
     ranks[by_rank] = np.arange(len(ranks))
-    keys, hits = np.empty(total, np.int64), np.empty((3, total), np.int64)
-    stack, done = np.empty(total, _CLIMBER), 0  # each climber leads to a hit of its own
-    for found in strands:
-        parents, entries = corpus.short_cuts(), found.entries
-        done += _climb(corpus.grammar, parents, entries, ranks, shifts, stack, keys[done:])
-        ranks = ranks[len(found.variants) :]
-    keys.sort()
-    _unpack(keys, shifts, by_rank, hits)
-    return hits
-
-
-@inline_step
-def _push(stack: Rows, size: int, node: int, key: int, copies: int, stride: int) -> int:
-    for copy in range(copies):
-        stack[size + copy].node, stack[size + copy].key = node, key + copy * stride
-    return size + copies
+    columns, first_rows = np.empty((6, total + 1), np.int64), np.zeros(len(firsts), np.int64)
+    keys = columns[-1]
+    ring = np.empty(1 << int(counts.max()).bit_length(), _CLIMBER)  # each leads to a hit of its own
+    _climb(corpus.grammar, corpus.short_cuts(), found.entries, firsts, ranks, shifts, ring, keys)
+    keys[:total].sort()
+    _unpack(keys[:total], shifts, by_rank, variants, minus, (unit, best), columns, first_rows)
+    return columns, np.maximum.accumulate(first_rows)
 
 
 @kernel
@@ -48,35 +59,85 @@ def _climb(
     grammar: Grammar,
     parents: Parents,
     entries: Rows,
+    firsts: Ints,
     ranks: Ints,
-    shifts: tuple[int, int],
-    stack: Rows,
+    shifts: Shifts,
+    ring: Rows,
     keys: Ints,
-) -> int:
-    start_shift, record_shift = shifts
-    size = count = 0
-    for entry in entries:
-        period = period_of(grammar, parents, entry.node) if entry.count > 1 else 0
-        key = (entry.offset << start_shift) + ranks[~entry.target]
-        size = _push(stack, size, entry.node, key, entry.count, period << start_shift)
-    while size:
-        size -= 1
-        node, key = stack[size].node, stack[size].key
-        if node >= parents.first_record:
-            keys[count], count = key + (node - parents.first_record << record_shift), count + 1
-            continue
-        for link in range(parents.first[node], parents.first[node + 1]):
-            offset, copies = place_in_parent(parents, link)
-            stride = grammar.symbols[node].length << start_shift if copies > 1 else 0
-            parent = widened(parents.nodes[link])
-            size = _push(stack, size, parent, key + (offset << start_shift), copies, stride)
-    return count
+) -> None:
+    """Climb breadth first, so that no step waits for the one before it."""
+    taken = queued = count = 0
+    for pattern in range(len(firsts) - 1):
+        for at in range(firsts[pattern], firsts[pattern + 1]):
+            entry = entries[at]
+            period = period_of(grammar, parents, entry.node) if entry.count > 1 else 0
+            key = (
+                (pattern << shifts.pattern) + (entry.offset << shifts.start) + ranks[~entry.target]
+            )
+            for copy in range(entry.count):
+                climber = entry.node, key + (copy * period << shifts.start)
+                queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
+        while taken < queued:
+            here, taken = ring[np.uint64(taken & len(ring) - 1)], taken + 1
+            node, key = np.uint64(here.node), here.key
+            for link in range(parents.first[node], parents.first[node + np.uint64(1)]):
+                offset, copies = place_in_parent(parents, link)
+                climber = widened(parents.nodes[np.uint64(link)]), key + (offset << shifts.start)
+                queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
+                for _ in range(1, copies):
+                    climber = (
+                        climber[0],
+                        climber[1] + (grammar.symbols[node].length << shifts.start),
+                    )
+                    queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
+
+
+@inline_step
+def _arrive(
+    parents: Parents,
+    shifts: Shifts,
+    climber: tuple[int, int],
+    ring: Rows,
+    queued: int,
+    keys: Ints,
+    count: int,
+) -> tuple[int, int]:
+    """Write both a climber and a hit, and keep one. A branch could not be foreseen."""
+    (node, key), waiting = climber, ring[np.uint64(queued & len(ring) - 1)]
+    record = node - parents.first_record
+    waiting.node, waiting.key, keys[np.uint64(count)] = node, key, key + (record << shifts.record)
+    prefetch(parents.first, node)
+    return queued + (record < 0), count + (record >= 0)
 
 
 @kernel
-def _unpack(keys: Ints, shifts: tuple[int, int], by_rank: Ints, hits: Ints) -> None:
-    start_shift, record_shift = shifts
-    for at, key in enumerate(keys):
-        hits[0, at] = key >> record_shift
-        hits[1, at] = (key & (1 << record_shift) - 1) >> start_shift
-        hits[2, at] = by_rank[key & (1 << start_shift) - 1]
+def _unpack(
+    keys: Ints,
+    shifts: Shifts,
+    by_rank: Ints,
+    variants: Rows,
+    minus: Ints,
+    settings: tuple[int, bool],
+    columns: Ints,
+    firsts: Ints,
+) -> None:
+    """`keys` may be the last of the columns. `firsts` is set after each pattern with hits."""
+    (unit, best), count, held = settings, 0, -1
+    for key in keys:
+        number = by_rank[np.uint64(key & (1 << shifts.start) - 1)]
+        variant = variants[np.uint64(number)]
+        if best and key >> shifts.record == held:
+            rival = variants[columns[5, count - 1]]
+            if (variant.cost, variant.gaps, rival.length) >= (
+                rival.cost,
+                rival.gaps,
+                variant.length,
+            ):
+                continue
+            count -= 1
+        start, at = (key & (1 << shifts.record) - 1) >> shifts.start, np.uint64(count)
+        columns[0, at] = (key & (1 << shifts.pattern) - 1) >> shifts.record
+        columns[1, at], columns[2, at] = start, start + variant.length
+        columns[3, at], columns[4, at] = minus[np.uint64(number)], variant.cost * unit
+        columns[5, at], count, held = number, count + 1, key >> shifts.record
+        firsts[np.uint64((key >> shifts.pattern) + 1)] = count

@@ -35,6 +35,27 @@ NO_HITS = NodeHits(
 )
 
 
+class JobHits(NamedTuple):
+    """The hits of consecutive jobs, without groups. Those of job i begin at the firsts [i]."""
+
+    hits: NodeHits
+    first_entries: Ints
+    first_variants: Ints
+
+    def part(self, first: int, stop: int) -> "JobHits":
+        if not first and stop == len(self.first_entries) - 1:
+            return self
+        of_entries, of_variants = (firsts[first : stop + 1] for firsts in self[1:])
+        entries = self.hits.entries[of_entries[0] : of_entries[-1]].copy()
+        variants = self.hits.variants[of_variants[0] : of_variants[-1]].copy()
+        first_run = self.hits.variants["runs_end"][of_variants[0] - 1] if of_variants[0] else 0
+        entries["target"] += of_variants[0]
+        variants["runs_end"] -= first_run
+        runs = self.hits.runs[first_run:][: variants["runs_end"][-1] if len(variants) else 0]
+        hits = NodeHits(entries, self.hits.periods, variants, runs)
+        return JobHits(hits, of_entries - of_entries[0], of_variants - of_variants[0])
+
+
 def first_group(corpus: Corpus) -> int:
     return corpus.parents.first_record + len(corpus.parents.roots)
 

@@ -1,36 +1,32 @@
-"""One pattern's hits on all strands, as a count or as rows in output order."""
+"""One pattern's hits on all strands, however many: a count, or rows that are made as read."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from pmwed_slp._align.traceback import spell
-from pmwed_slp._align.workspace import COMPLEMENTS
-from pmwed_slp._arrays import Bytes, Ints, Rows, Strings
-from pmwed_slp._grammar.cursor import extract
-from pmwed_slp._grammar.symbols import SLACK, Grammar
-from pmwed_slp._grammar.text import check_expandable
+from pmwed_slp._arrays import Ints, Rows, Strings
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch
-from pmwed_slp._search.listing.climb import climb
 from pmwed_slp._search.listing.hit_graph import HitGraph
+from pmwed_slp._search.listing.matches import LETTERS_PER_BATCH, matches_of
 from pmwed_slp._search.listing.node_hits import NodeHits, count_hits, first_group
 from pmwed_slp._search.listing.walks import all_hits, best_hits
 from pmwed_slp._search.query import Query
 
 ROWS_PER_BATCH = 1 << 17
-_LETTERS_PER_BATCH = 1 << 26
 _REALIGNED_PER_BATCH = 1 << 10
 _RECORD, _START, _VARIANT = range(3)
 
 
 class PatternHits:
     def __init__(
-        self, corpus: Corpus, query: Query, strands: Sequence[NodeHits], best: bool
+        self, corpus: Corpus, number: int, query: Query, strands: Sequence[NodeHits], best: bool
     ) -> None:
-        self._corpus, self._query, self._best = corpus, query, best
+        self._corpus, self._number, self._query, self._best = corpus, number, query, best
+        self.held = sum(len(found.entries) for found in strands)
         self._strands = [
             (found, window.minus)
             for found, window in zip(strands, query.windows, strict=True)
@@ -42,13 +38,12 @@ class PatternHits:
     def graphs(self) -> list[HitGraph]:
         return [HitGraph.of(self._corpus, found) for found, _ in self._strands]
 
-    def count(self) -> int:
+    def counts(self) -> list[int]:
         if self._best and self._strands:
-            return len(np.unique(np.concatenate([graph.records for graph in self.graphs()])))
-        return sum(self._counts) + self._only_counted
+            return [len(np.unique(np.concatenate([graph.records for graph in self.graphs()])))]
+        return [sum(self._counts) + self._only_counted]
 
-    def batches(self, number: int) -> Iterator[Batch]:
-        """Yield the rows, for the pattern of this number."""
+    def batches(self) -> Iterator[Batch]:
         if not self._strands:
             return
         variants, runs, minus = self._variants()
@@ -56,17 +51,17 @@ class PatternHits:
         lengths, costs = variants["length"].copy(), variants["cost"] * self._query.budget.unit
         matches = self._matches(variants, minus)
         # Where all matches together are too long to hold, each batch brings only its own.
-        shared = lengths.sum(dtype=float) <= _LETTERS_PER_BATCH
-        per_batch = max(1, _LETTERS_PER_BATCH // self._query.length)
+        shared = lengths.sum(dtype=float) <= LETTERS_PER_BATCH
+        per_batch = max(1, LETTERS_PER_BATCH // self._query.length)
         size = ROWS_PER_BATCH if shared else per_batch
         moving = any(found.realign for found, _ in self._strands)
         size = min(_REALIGNED_PER_BATCH, per_batch) if moving else size
-        for hits in self._best_rows(variants) if self._best else self._rows(lengths):
+        for hits in self._best_rows(variants) if self._best else self._merged_walks(lengths):
             for first in range(0, hits.shape[1], size):
                 records, starts, chosen = hits[:, first : first + size]
                 ends, on_minus, own_costs = columns = np.empty((3, len(chosen)), np.int64)
                 _gather(starts, chosen, lengths, minus, costs, columns)
-                rows = partial(Batch, number, records, starts, ends, on_minus, own_costs)
+                rows = partial(Batch, self._number, records, starts, ends, on_minus, own_costs)
                 if moving:
                     own = variants[chosen]
                     own["root"], own["start"] = self._corpus.parents.roots[records], starts
@@ -80,7 +75,7 @@ class PatternHits:
                     yield rows(renumbered, cigars.chosen(used), own_matches)
 
     def _matches(self, variants: Rows, minus: Ints) -> Callable[[], Strings]:
-        return cache(partial(_extracted, self._corpus.grammar, variants, minus))
+        return matches_of(self._corpus.grammar, variants, minus)
 
     def _realigned(self, variants: Rows, minus: Ints, cigars: Strings) -> Strings:
         for found, on_minus in self._strands:
@@ -112,11 +107,6 @@ class PatternHits:
         hits = np.concatenate(parts, axis=1)
         hits = hits[:, np.lexsort((hits[_START], ranks[hits[_VARIANT]], hits[_RECORD]))]
         return [np.ascontiguousarray(hits[:, np.diff(hits[_RECORD], prepend=-1) != 0])]
-
-    def _rows(self, lengths: Ints) -> Iterable[Ints]:
-        total, strands = sum(self._counts), [found for found, _ in self._strands]
-        hits = climb(self._corpus, strands, total, lengths) if total <= ROWS_PER_BATCH else None
-        return self._merged_walks(lengths) if hits is None else [hits]
 
     def _merged_walks(self, lengths: Ints) -> Iterator[Ints]:
         """Merge the strands' walks, each of which is sorted but for the shifts that gaps allow."""
@@ -167,21 +157,3 @@ def _gather(starts: Ints, chosen: Ints, lengths: Ints, minus: Ints, costs: Ints,
     for at, variant in enumerate(chosen):
         out[0, at] = starts[at] + lengths[variant]
         out[1, at], out[2, at] = minus[variant], costs[variant]
-
-
-def _extracted(grammar: Grammar, variants: Rows, minus: Ints) -> Strings:
-    check_expandable(int(variants["length"].sum(dtype=float)))
-    offsets = np.append(0, np.cumsum(variants["length"]))
-    letters = np.empty(offsets[-1] + SLACK, np.uint8)
-    _extract_all(grammar, variants, minus, offsets, letters)
-    return Strings(letters[: offsets[-1]], offsets)
-
-
-@kernel
-def _extract_all(grammar: Grammar, variants: Rows, minus: Ints, offsets: Ints, out: Bytes) -> None:
-    for number in range(len(variants)):
-        variant, low, high = variants[number], offsets[number], offsets[number + 1] - 1
-        extract(grammar, variant.root, variant.start, variant.start + variant.length, out, low)
-        while minus[number] and low <= high:
-            out[low], out[high] = COMPLEMENTS[out[high]], COMPLEMENTS[out[low]]
-            low, high = low + 1, high - 1

@@ -16,19 +16,15 @@ _OVERESTIMATE = 8  # of the bound, for a stretch with edits, as measured on DNA
 
 
 class Chance:
-    def __init__(self, budget: Budget, shares: Ints, free_share: float) -> None:
-        """`shares` are those of the text's letters; `free_share` is that of the pattern's."""
-        rows, letters = budget.rows[:-1], budget.columns[:-1]
-        costs = budget.units[np.ix_(budget.rows, budget.columns)].astype(float)
+    def __init__(self, budget: Budget, shares: Ints, rows: Ints, weights: Ints) -> None:
+        """`shares` are those of the text's letters, and `weights` those of the pattern's `rows`."""
+        units = np.vstack([budget.units[rows], budget.insertions])
+        costs = units[:, budget.columns].astype(float)
         costs[costs > budget.k] = np.inf
         self._rates = _RATES / budget.cheapest
         terms = np.exp(-self._rates[:, None, None] * costs)
-        facing = terms[:, :, :-1] @ shares[letters]
+        facing = terms[:, :, :-1] @ shares[budget.columns[:-1]]
         per_letter = (facing[:, :-1] + terms[:, :-1, -1]) / np.maximum(1 - facing[:, -1:], 1e-9)
-        free = budget.free[rows].astype(bool)
-        plain = (shares[rows] + 1e-3) * ~free
-        weights = plain / max(plain.sum(), 1e-9) * (1 - free_share)
-        weights += free / max(free.sum(), 1) * free_share
         self._log_per_letter = np.log(np.maximum(per_letter, 1e-9)) @ weights
 
     def of(self, length: Ints | int, allowed: int) -> Any:

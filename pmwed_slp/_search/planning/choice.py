@@ -1,46 +1,97 @@
-"""Which engine serves a query, and why."""
+"""Which engine serves a pattern, and why."""
 
 from typing import NamedTuple
 
+import numpy as np
+
+from pmwed_slp._arrays import Ints
+from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.engines.plan import Plan
-from pmwed_slp._search.engines.seeds import ExactSeeds
-from pmwed_slp._search.planning.estimates import filter_plans, look_up_seconds
+from pmwed_slp._search.engines.plan import NO_SEARCH, Plan
+from pmwed_slp._search.options import FILTERS
+from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.planning.estimates import (
+    filter_plans,
+    neighbours_plan,
+    positions_in,
+    sorting_seconds,
+)
 from pmwed_slp._search.planning.for_pillar import LONGEST_FOR_FILTERS, beats_filters, obstacle
-from pmwed_slp._search.planning.for_sweep import SWEEP, check_for_sweep
-from pmwed_slp._search.query import Query
-from pmwed_slp._search.window import Window
 
-PILLAR, NO_SEARCH = Plan(0, "pillar"), Plan(0, "none")
+PILLAR = Plan(0, "pillar")
 
 
-class Job(NamedTuple):
-    query: Query
-    window: Window
-    plan: Plan
-    seeds: ExactSeeds | None = None
+class Choices(NamedTuple):
+    """A job that a plan declines goes on to the next of `plans`."""
+
+    plans: list[Plan]
+    by_pattern: Ints  # the place of its first plan
 
     @classmethod
-    def of(cls, corpus: Corpus, query: Query, window: Window, engine: str) -> "Job":
-        if query.length - query.prices.deletions > corpus.longest or not corpus.size:
-            return cls(query, window, NO_SEARCH)
-        if engine == "sweep":
-            return cls(query, window, SWEEP)
-        if engine == "pillar" or (engine == "auto" and beats_filters(corpus, query)):
-            return cls(query, window, PILLAR)
-        plans = [plan for plan in filter_plans(corpus, query) if engine in ("auto", plan.engine)]
-        other = next(plan for plan in plans if not plan.gram)
-        for plan in plans[: plans.index(other)]:  # only the table knows whether seeds are rare
-            seeds = ExactSeeds(corpus, query, window, plan)
-            if seeds.positions >= 0 and look_up_seconds(seeds.positions) <= other.seconds:
-                return cls(query, window, plan, seeds)
-        return cls(query, window, other)
+    def of(cls, corpus: Corpus, panel: Panel, demand: int) -> "Choices":
+        """`demand` is the number of patterns in the whole search."""
+        plans, firsts = list[Plan](), dict[object, int]()
+        shapes = _shapes(panel)
+        for number, shape in enumerate(shapes):
+            if shape not in firsts:
+                firsts[shape] = len(plans)
+                plans += _in_turn(corpus, panel, number, demand)
+        return cls(plans, np.array([firsts[shape] for shape in shapes]))
+
+    def seconds(self) -> float:
+        return sum(self.plans[first].seconds for first in self.by_pattern.tolist())
 
 
-def check_engine(query: Query, engine: str) -> None:
-    """Refuse a query that this engine cannot serve."""
+def _shapes(panel: Panel) -> list[object]:
+    """Patterns of one shape share their plans."""
+    shapes = panel.lengths.tolist()
+    if len(panel) > 1 and (free := panel.budget.free_letters):
+        bound = (len(bytes(each).translate(None, free)) for each in panel.given)
+        shapes = list(zip(shapes, bound, strict=True))
+    if panel.budget.is_by_position:
+        positions = (each._positions for each in panel.given if isinstance(each, Profile))
+        shapes = list(zip(shapes, positions, strict=True))
+    return shapes
+
+
+def _in_turn(corpus: Corpus, panel: Panel, number: int, demand: int) -> list[Plan]:
+    """Only a table knows whether seeds are rare, so the last plan is one that needs none."""
+    query, engine = panel.query(number), panel.options.engine
+    if query.length - query.prices.deletions > corpus.longest or not corpus.size:
+        return [NO_SEARCH]
+    if engine not in FILTERS:
+        return [Plan(0, engine)]
+    if engine == "auto" and beats_filters(corpus, query):
+        return [PILLAR]
+    plans = [plan for plan in filter_plans(corpus, panel, query, number) if _serves(plan, engine)]
+    if engine != "scan":
+        # Searches that went without the table count too, as they tell that more will come.
+        rival, price = plans[0].seconds, sorting_seconds(corpus)
+        at_stake = corpus.seconds_planned + rival * demand * len(query.windows)
+        near = neighbours_plan(corpus, panel, query, number) if at_stake >= price else None
+        if near and at_stake * (1 - near.seconds / rival) > price:
+            plans.insert(0, near)
+    last = next(plan for plan in plans if not plan.gram and not plan.parts)
+    tables = plans[: plans.index(last)]
+    return [*(plan._replace(most_listed=positions_in(plan, last.seconds)) for plan in tables), last]
+
+
+def _serves(plan: Plan, engine: str) -> bool:
+    return engine in ("auto", plan.engine)
+
+
+def check_engine(panel: Panel) -> None:
+    """Refuse a panel that its engine cannot serve. Only filters take more than one pattern."""
+    query, engine = panel.query(0), panel.options.engine
+    if engine not in FILTERS and panel.budget.is_by_position:
+        raise UsageError(
+            f"the engine {engine} cannot serve {query.shown}: its costs depend on the position, "
+            "and the paper's depend on the letters alone. Use auto"
+        )
     if engine == "sweep":
+        from pmwed_slp._search.planning.for_sweep import check_for_sweep
+
         check_for_sweep(query)
     why = obstacle(query) if engine == "pillar" or query.length > LONGEST_FOR_FILTERS else ""
     if engine == "pillar" and why:
@@ -53,17 +104,25 @@ def check_engine(query: Query, engine: str) -> None:
         )
 
 
-def explain(corpus: Corpus, query: Query, engine: str) -> str:
-    check_engine(query, engine)
-    plan = Job.of(corpus, query, query.windows[0], engine).plan
+def explain(corpus: Corpus, panel: Panel, number: int, chosen: Plan) -> str:
+    query, engine = panel.query(number), panel.options.engine
     lines = [f"{query.shown}: {query.length:,} letters, at most {query.budget.edits:,} edits"]
-    if plan is NO_SEARCH:
+    if chosen is NO_SEARCH:
+        if panel.options.alters_ends:
+            return f"{lines[0]}; no record is long enough, so only their ends are searched"
         return f"{lines[0]}; no record is long enough, so nothing is searched"
     if engine != "auto":
-        return f"{lines[0]}\n  as asked, {plan}"
-    if plan is PILLAR:
-        return f"{lines[0]}\n  chose {plan}, since few rules are that long"
-    rivals = {other.engine: other for other in reversed(filter_plans(corpus, query))}
-    lines += [f"chose {plan}", *(f"not {o}" for o in rivals.values() if o.engine != plan.engine)]
+        return f"{lines[0]}\n  as asked, {chosen}"
+    if chosen is PILLAR:
+        return f"{lines[0]}\n  chose {chosen}, since few rules are that long"
+    lines.append(f"chose {chosen}")
+    plans = filter_plans(corpus, panel, query, number)
+    if chosen.parts:
+        price = sorting_seconds(corpus)
+        lines[-1] += (
+            f"; the patterns repay {price:.2g} s of sorting" if price else "; it is at hand"
+        )
+    rivals = {other.engine: other for other in reversed(plans)}
+    lines += [f"not {other}" for other in rivals.values() if other.engine != chosen.engine]
     lines.append(f"not pillar: {obstacle(query) or 'it takes over only if hits crowd'}")
     return "\n  ".join(lines)

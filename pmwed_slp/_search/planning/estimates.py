@@ -1,21 +1,26 @@
 """The planner: every way to find a pattern's sites, with its estimated time, and the cheapest.
 
 Of n disjoint pieces of the pattern, one costs at most k / n. `scan` looks for such pieces with
-their errors, `seeds` takes so many that one is exact, and either may have to verify everything.
+their errors, `seeds` looks up their neighbours or takes so many that one is exact, and
+either may have to verify everything.
 """
 
-import functools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._align.verify import LONG_PATTERN
+from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._costs.profile import Positions, Profile
 from pmwed_slp._search.corpus.contexts import WIDTHS
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.grams import GRAM_SIZES, shortest_seed, stride_for
+from pmwed_slp._search.corpus.sorted_grams import MOST_SORTED
 from pmwed_slp._search.engines.plan import Plan
+from pmwed_slp._search.panel import Folded, Panel
 from pmwed_slp._search.planning.chance import Chance
 from pmwed_slp._search.query import Query
 
@@ -23,6 +28,9 @@ from pmwed_slp._search.query import Query
 _SCAN_CELL = 0.008  # per letter and row
 _SCAN_START = 3_000  # per piece
 _LOOK_UP = 8  # per listed position
+_READ_AROUND = 55  # per listed position, for a seed with errors
+_SORTING_START = 2e6
+_SORTING_LETTER = 15
 _CANDIDATE = 150
 _SITE = 500
 _BAND_CELL = 0.7
@@ -33,41 +41,112 @@ _WIDER_IS_LARGER = 0.8  # the contexts' size grows about as this power of their 
 _STOPPED_BY_NEXT_SLOTS = 0.98
 
 
-def filter_plans(corpus: Corpus, query: Query) -> list[Plan]:
-    """Return the plans of the engines scan and seeds, the quickest first."""
-    free = query.free_letters
-    letters = bytes(query.pattern) if free else b""
-    free_count = len(letters) - len(letters.translate(None, free))
-    gaps = query.prices.insertions + query.prices.deletions
-    shape = _Shape(query.length, free_count, gaps, query.windows[0].size)
-    return corpus.remembered(
-        (query.budget, shape), functools.partial(_plans, corpus, query.budget, shape)
-    )
-
-
 class _Shape(NamedTuple):
+    """All that the plans of a pattern depend on, besides the budget."""
+
     length: int
     free_letters: int
     gaps: int
     window: int
+    positions: Positions | None
+
+    @classmethod
+    def of(cls, query: Query, given: Folded) -> "_Shape":
+        letters = bytes(query.pattern) if query.free_letters else b""
+        free = len(letters) - len(letters.translate(None, query.free_letters))
+        gaps = query.prices.insertions + query.prices.deletions
+        positions = given._positions if isinstance(given, Profile) else None
+        return cls(query.length, free, gaps, query.windows[0].size, positions)
 
 
-def _plans(corpus: Corpus, budget: Budget, shape: _Shape) -> list[Plan]:
-    chance = Chance(budget, corpus.shares(), shape.free_letters / shape.length)
+def filter_plans(corpus: Corpus, panel: Panel, query: Query, number: int) -> list[Plan]:
+    """Return the plans of the engines scan and seeds but that of neighbours, the quickest first."""
+    shape = _Shape.of(query, panel.given[number])
+    return corpus.remembered((query.budget, shape), lambda: _plans(corpus, panel, number, shape))
+
+
+def neighbours_plan(corpus: Corpus, panel: Panel, query: Query, number: int) -> Plan | None:
+    """Return the quickest plan that uses the sorted grams, if any can."""
+    shape = _Shape.of(query, panel.given[number])
+    key = query.budget, shape, "neighbours"
+    plans = corpus.remembered(key, lambda: _neighbour_plans(corpus, panel, number, shape))
+    return min(plans, default=None)
+
+
+def sorting_seconds(corpus: Corpus) -> float:
+    """Return what it would still take to have the sorted grams."""
+    if corpus.alphabet != "dna" or corpus.contexts().size > MOST_SORTED:
+        return math.inf
+    if corpus.has("sorted grams"):
+        return 0
+    return (_SORTING_START + corpus.contexts().size * _SORTING_LETTER) / 1e9
+
+
+def positions_in(plan: Plan, seconds: float) -> int:
+    """Return how many listed positions the plan can check in this time."""
+    return int(seconds * 1e9 / (_READ_AROUND if plan.parts else _LOOK_UP))
+
+
+def _chance(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -> Chance:
+    budget, shares = panel.budget, corpus.shares()
+    if budget.is_by_position:
+        rows, counts = np.unique(_rows(panel, number), return_counts=True)
+        return Chance(budget, shares, rows, counts / shape.length)
+    # A plain pattern is taken to be spelt as the text is, but for its free letters.
+    rows, free_share = budget.letter_rows, shape.free_letters / shape.length
+    free = budget.free[rows].astype(bool)
+    plain = (shares[rows] + 1e-3) * ~free
+    weights = plain / max(plain.sum(), 1e-9) * (1 - free_share)
+    return Chance(budget, shares, rows, weights + free / max(free.sum(), 1) * free_share)
+
+
+def _rows(panel: Panel, number: int) -> Ints:
+    rows = panel.rows_of(number)
+    return rows if isinstance(rows, np.ndarray) else letters_of(bytes(rows))
+
+
+def _per_match(corpus: Corpus, budget: Budget, shape: _Shape) -> float:
+    """A chance match at one place in a genome is verified in each distinct window around it."""
+    per_window = _SITE + shape.window / 2 + _rejection(budget, shape, 4 * shape.gaps + 1)
+    return corpus.distinct_windows(shape.window) * per_window + corpus.contexts().size * _CANDIDATE
+
+
+def _pieces(budget: Budget, shape: _Shape, width: int) -> Iterator[tuple[int, int, int]]:
+    """Yield the number, size and allowed cost of pieces that fit in contexts of this width."""
+    for pieces in _piece_counts(budget.edits + 1):
+        allowed = budget.k // pieces
+        size = min(shape.length // pieces, width - allowed // budget.cheapest_insertion)
+        if size >= 1 and size * budget.cheapest_deletion > allowed:  # or nothing would match it
+            yield pieces, size, allowed
+
+
+def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -> list[Plan]:
+    from pmwed_slp._search.planning.parts import cut_into_parts  # few searches need its kernel
+
+    budget, chance, plans = panel.budget, _chance(corpus, panel, number, shape), []
+    rows, per_match = _rows(panel, number), _per_match(corpus, panel.budget, shape)
+    for pieces, size, allowed in _pieces(budget, shape, WIDTHS[0]):
+        (plus, forwards), (minus, backwards) = (
+            cut_into_parts(corpus.contexts(), budget, rows[::way][:size], allowed, way < 0)
+            for way in (1, -1)
+        )
+        if forwards and backwards:
+            time = pieces * ((plus + minus) / 2 + float(chance.of(size, allowed)) * per_match)
+            parts = forwards, backwards
+            plans.append(Plan(time / 1e9, "seeds", pieces, size, allowed, parts=parts))
+    return plans
+
+
+def _plans(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -> list[Plan]:
+    budget, chance = panel.budget, _chance(corpus, panel, number, shape)
     letters, windows = corpus.contexts().size, corpus.distinct_windows(shape.window)
-    # A chance match at one place in a genome is verified in each distinct window around it.
-    per_match = windows * (_SITE + shape.window / 2 + _rejection(budget, shape, 4 * shape.gaps + 1))
-    per_match += letters * _CANDIDATE
+    per_match = _per_match(corpus, budget, shape)
     everything = windows * (_rejection(budget, shape, 1024) + shape.window) / 512
     plans = [Plan(everything, "scan"), Plan(everything * 1.01, "seeds")]
 
     for width in WIDTHS:
         scanned = min(letters * (width / WIDTHS[0]) ** _WIDER_IS_LARGER, corpus.size)
-        for pieces in _piece_counts(budget.edits + 1):
-            allowed = budget.k // pieces
-            size = min(shape.length // pieces, width - allowed // budget.cheapest_insertion)
-            if size * budget.cheapest_deletion <= allowed or size < 1:
-                continue  # it would match the empty string
+        for pieces, size, allowed in _pieces(budget, shape, width):
             rows = 2 + np.count_nonzero(chance.of(np.arange(1, size), allowed) > 1e-3)
             time = scanned * rows * _SCAN_CELL + _SCAN_START + chance.of(size, allowed) * per_match
             plans.append(
@@ -86,7 +165,9 @@ def _plans(corpus: Corpus, budget: Budget, shape: _Shape) -> list[Plan]:
             time += matches * (unchecked + pieces * (1 - _STOPPED_BY_NEXT_SLOTS))
             table = letters / stride * _TABLE_LETTER
             time += table / 10 if table > _TABLE_WORTH_IT else 0
-            plans.append(Plan(time, "seeds", pieces, size, gram=gram))
+            plans.append(
+                Plan(time, "seeds", pieces, size, gram=gram, free_letters=shape.free_letters)
+            )
     return sorted(plan._replace(seconds=float(plan.seconds) / 1e9) for plan in plans)
 
 
@@ -102,7 +183,3 @@ def _rejection(budget: Budget, shape: _Shape, diagonals: int) -> float:
     if shape.length >= max(LONG_PATTERN, 7 * budget.edits):
         return (budget.edits + 1) * math.ceil(diagonals / 64) * _HURDLE_VECTOR
     return rows * (diagonals + 16) * _BAND_CELL
-
-
-def look_up_seconds(positions: int) -> float:
-    return positions * _LOOK_UP / 1e9

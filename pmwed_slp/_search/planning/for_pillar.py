@@ -23,6 +23,8 @@ _CROWDED_CELLS = 1 << 22
 
 def obstacle(query: Query) -> str:
     """Return why pillar cannot serve the query, or nothing if it can."""
+    if query.budget.is_by_position:
+        return "its costs depend on the position"
     edits, free = query.budget.edits, free_positions(query)
     if edits > MOST_EDITS:
         return f"k allows {edits:,} edits, and its limit is {MOST_EDITS:,}"

@@ -2,11 +2,9 @@
 
 from pmwed_slp._errors import LimitError
 from pmwed_slp._paper.sweep.sizes import GROWTH_PER_DIAGONAL, MOST_ENTRIES, Sizes
-from pmwed_slp._search.engines.plan import Plan
 from pmwed_slp._search.engines.unit_edits import free_positions
 from pmwed_slp._search.query import Query
 
-SWEEP = Plan(0, "sweep")
 LONGEST_PATTERN = 1 << 26
 
 

@@ -1,34 +1,66 @@
-"""What the filters find: ranges of window starts, counted from the start of a unit.
+"""What the filters find: ranges of window starts, first in a unit, and then in its places' nodes.
 
 Ranges of one unit that lie close are joined, and once there are many, all are. So a pattern of low
 complexity, whose every piece matches everywhere, still yields no more ranges than the index has.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type
-from pmwed_slp._jit.decorators import step
-from pmwed_slp._search.corpus.contexts import Contexts
+from pmwed_slp._jit.decorators import inline_step, step
+from pmwed_slp._jit.room import need_room, with_room
+from pmwed_slp._search.corpus.contexts import NO_PLACE, Contexts
+from pmwed_slp._search.corpus.corpus import Corpus
 
 RANGE = row_type("of low high")  # from low up to high, of a unit or a node
+ENOUGH = 1 << 17  # ranges; a stage that has made so many leaves its other jobs for later
 _CLOSE = 16
-_COUNT, _LAST_UNIT = 0, 1
+_COUNT, _LAST_UNIT, _JOBS = range(3)
+
+
+class ByJob(NamedTuple):
+    """The ranges of some consecutive jobs. Job i of them has ranges[firsts[i] : firsts[i + 1]]."""
+
+    ranges: Rows  # RANGE, of nodes
+    firsts: Ints
+
+    @classmethod
+    def of_one(cls, ranges: Rows) -> "ByJob":
+        return cls(ranges, np.array([0, len(ranges)]))
+
+    @property
+    def jobs(self) -> int:
+        return len(self.firsts) - 1
+
+    def part(self, first: int, stop: int) -> "ByJob":
+        firsts = self.firsts[first : stop + 1]
+        return ByJob(self.ranges[firsts[0] : firsts[-1]], firsts - firsts[0])
 
 
 class Candidates(NamedTuple):
-    ranges: Rows  # RANGE
+    in_units: Rows  # RANGE; of the present job
     latest: Ints  # int32, by unit: 1 + its latest range, or 0
     state: Ints
+    placed: ByJob
 
-    @classmethod
-    def of(cls, contexts: Contexts) -> "Candidates":
-        units = len(contexts.units)
-        return cls(np.empty(2 * units, RANGE), np.zeros(units, np.int32), np.zeros(2, np.int64))
 
-    def found(self) -> Rows:
-        return self.ranges[: self.state[_COUNT]]
+def gathered(
+    corpus: Corpus, contexts: Contexts, jobs: int, note: Callable[[Candidates], object]
+) -> ByJob:
+    """Have `note` go through the jobs, or the first few of them, and return their candidates."""
+    units = len(contexts.units)
+
+    def attempt(room: int) -> ByJob:
+        placed = ByJob(np.empty(room, RANGE), np.zeros(jobs + 1, np.int64))
+        with corpus.borrowed(("units", units), lambda: np.zeros(units, np.int32)) as latest:
+            state = np.zeros(3, np.int64)
+            note(Candidates(np.empty(2 * units, RANGE), latest, state, placed))
+        return placed.part(0, state[_JOBS])
+
+    return with_room(attempt, 2 * ENOUGH)
 
 
 @step
@@ -48,10 +80,31 @@ def note_candidate(
         return  # mere context: the unit that begins here is elsewhere
     low, high, count = low + inside, high + inside, candidates.state[_COUNT]
     if candidates.latest[unit]:
-        known = candidates.ranges[candidates.latest[unit] - 1]
+        known = candidates.in_units[candidates.latest[unit] - 1]
         if count >= len(units) or (low < known.high + _CLOSE and known.low < high + _CLOSE):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
-    new = candidates.ranges[count]
+    new = candidates.in_units[count]
     new.of, new.low, new.high = unit, low, high
     candidates.latest[unit] = candidates.state[_COUNT] = count + 1
+
+
+@inline_step
+def end_job(candidates: Candidates, contexts: Contexts) -> bool:
+    """Move the job's ranges to the places of their units. Tell whether another job may follow."""
+    (ranges, firsts), jobs = candidates.placed, candidates.state[_JOBS] + 1
+    count = firsts[jobs - 1]
+    for number in range(candidates.state[_COUNT]):
+        found = candidates.in_units[number]
+        at, candidates.latest[found.of] = contexts.units[found.of].place, 0
+        while at != NO_PLACE:
+            need_room(count + 1, len(ranges))
+            place, new = contexts.places[at], ranges[count]
+            new.of, new.low, new.high = (
+                place.node,
+                place.offset + found.low,
+                place.offset + found.high,
+            )
+            at, count = place.next, count + 1
+    firsts[jobs], candidates.state[_JOBS], candidates.state[_COUNT] = count, jobs, 0
+    return count < ENOUGH or jobs < 2  # the first pattern gets both its strands

@@ -5,123 +5,183 @@ into it. A record holds the windows that its ends cut. In a run, a site lies in 
 stands for every copy where the window fits. So each window of each record has just one site.
 """
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
-from pmwed_slp._arrays import Rows, widened
+from pmwed_slp._arrays import Ints, Rows, widened
 from pmwed_slp._grammar.symbols import Grammar, length_of
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.room import need_room, with_room
-from pmwed_slp._search.corpus.contexts import NO_PLACE, Contexts
+from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent, root_of
-from pmwed_slp._search.verifying.candidates import RANGE
-from pmwed_slp._search.verifying.heap import pop_joined, push, size
-from pmwed_slp._search.window import Window
+from pmwed_slp._search.verifying.agenda import NO_NODE, Agenda, post, take
+from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob
+from pmwed_slp._search.verifying.heap import pop_joined, size
+from pmwed_slp._search.window import JOB, Window, window_of
 from pmwed_slp._sources import MAX_LENGTH
 
 
-def sites_of_candidates(
-    grammar: Grammar, parents: Parents, contexts: Contexts, candidates: Rows, window: Window
-) -> Rows:
-    def attempt(room: int) -> Rows:
-        rising, sinking, sites = _heaps_and_sites(room)
-        _place(contexts.units, contexts.places, candidates, rising)
-        return sites[: _settle(grammar, parents, window, rising, sinking, sites)]
-
-    return with_room(attempt, (1 << 12) + 16 * len(candidates))
+class _Traffic(NamedTuple):
+    rising: Agenda
+    sinking: Agenda  # its nodes count from the last
+    waiting: Rows
+    heap: Rows  # the ranges of one node
 
 
-def all_sites(grammar: Grammar, parents: Parents, window: Window) -> Rows:
-    def attempt(room: int) -> Rows:
-        rising, sinking, sites = _heaps_and_sites(room)
-        records = rising[1 : len(parents.roots) + 1]
-        records["of"] = parents.first_record + np.arange(len(records))
-        records["low"], records["high"], rising["of"][0] = -3 * MAX_LENGTH, MAX_LENGTH, len(records)
-        return sites[: _settle(grammar, parents, window, rising, sinking, sites)]
+def sites_of(
+    corpus: Corpus, windows: Rows, candidates: Rows, spans: Ints, strands: int, whole: bool
+) -> ByJob:
+    """Return the sites of the first jobs, whose candidates run from spans[i, 0] to spans[i, 1].
 
-    return with_room(attempt, 2 * len(parents.nodes) + 16)
+    A pattern's `strands` stay together. `whole` leaves out windows that a record's end cuts.
+    """
+    nodes = corpus.parents.first_record + len(corpus.parents.roots)
+
+    def attempt(room: int) -> ByJob:
+        waiting, heap = np.empty(room, RANGE), np.empty(room, RANGE)
+        waiting[0] = heap[0] = 0
+        sites = ByJob(np.empty(room, RANGE), np.zeros(len(spans) + 1, np.int64))
+        with corpus.borrowed("agendas", partial(_agendas, nodes)) as (rising, sinking):
+            traffic, rules = (
+                _Traffic(rising, sinking, waiting, heap),
+                (corpus.grammar, corpus.parents),
+            )
+            done = _settle(*rules, windows, candidates, spans, (strands, whole), traffic, sites)
+        return sites.part(0, done)
+
+    return with_room(attempt, 2 * (ENOUGH + len(candidates)))
 
 
-def _heaps_and_sites(room: int) -> tuple[Rows, Rows, Rows]:
-    rising, sinking, sites = (np.empty(room, RANGE) for _ in range(3))
-    rising[0] = sinking[0] = 0
-    return rising, sinking, sites
+def _agendas(nodes: int) -> tuple[Agenda, Agenda]:
+    return Agenda.of_size(nodes), Agenda.of_size(nodes)
 
 
-@kernel
-def _place(units: Rows, places: Rows, candidates: Rows, rising: Rows) -> None:
-    for found in candidates:
-        at = units[found.of].place
-        while at != NO_PLACE:
-            place, at = places[at], places[at].next
-            push(rising, widened(place.node), place.offset + found.low, place.offset + found.high)
+def every_window(corpus: Corpus) -> Rows:
+    """Return candidates that rule nothing out."""
+    records = np.empty(len(corpus.parents.roots), RANGE)
+    records["of"] = corpus.parents.first_record + np.arange(len(records))
+    records["low"], records["high"] = -3 * MAX_LENGTH, MAX_LENGTH
+    return records
+
+
+def all_sites(corpus: Corpus, window: Window, whole: bool = False) -> Rows:
+    records = every_window(corpus)
+    spans = np.array([[0, len(records)]])
+    return sites_of(corpus, np.array([window], JOB), records, spans, 1, whole).ranges
 
 
 @kernel
 def _settle(
-    grammar: Grammar, parents: Parents, window: Window, rising: Rows, sinking: Rows, sites: Rows
+    grammar: Grammar,
+    parents: Parents,
+    windows: Rows,
+    candidates: Rows,
+    spans: Ints,
+    settings: tuple[int, bool],
+    traffic: _Traffic,
+    sites: ByJob,
 ) -> int:
-    """Children have lower numbers than parents, so each node's ranges are joined before it moves.
-
-    Rising ranges of a run count from the start of each copy. Sinking ones have negated nodes.
-    """
-    while size(rising):
-        node, low, high = pop_joined(rising)
-        length = length_of(grammar, root_of(parents, node))
-        if node >= parents.first_record:
-            if length:
-                first = 1 + window.before - window.size if window.minus else -window.before
-                push(sinking, -node, max(low, first), min(high, first + length))
-            continue
-        fitting, period = length - window.size + 1, period_of(grammar, parents, node)
-        shift, last_shift = 0, length - period if period else 0
-        if not period or high - low >= period:
-            high, last_shift = high + last_shift, 0
-        while shift <= last_shift:
-            _rise(parents, rising, node, low + shift, high + shift, fitting)
-            _sink(sinking, node, period, max(low + shift, 0), min(high + shift, fitting))
-            if last_shift and low + shift >= 0 and high + shift <= fitting:
-                shift += (fitting - high - shift) // period * period  # the copies between are alike
-            shift += max(period, 1)
-
-    count = 0
-    while size(sinking):
-        node, low, high = pop_joined(sinking)
-        node, offset = -node, 0
-        rule = grammar.symbols[root_of(parents, node)]
-        for at in range(1 if node >= parents.first_record else rule.arity):
-            is_record = node >= parents.first_record
-            child = root_of(parents, node) if is_record else grammar.children[rule.first + at]
-            start = max(low, offset)
-            end = min(high, offset + grammar.symbols[child].length - window.size + 1)
-            if start < end:
-                count, low = _add_sites(sites, count, node, low, start, window.most_starts), end
-                _sink(
-                    sinking, child, period_of(grammar, parents, child), start - offset, end - offset
-                )
-            offset += grammar.symbols[child].length
-        count = _add_sites(sites, count, node, low, high, window.most_starts)
-    return count
+    """Children have lower numbers than parents, so a node's ranges are joined before they move."""
+    (strands, whole), count = settings, 0
+    rising, sinking, waiting, heap = traffic
+    for job in range(len(spans)):
+        if count >= ENOUGH and not job % strands:
+            return job
+        window = window_of(windows, job)
+        for at in range(spans[job, 0], spans[job, 1]):
+            post(rising, waiting, candidates[at].of, candidates[at].low, candidates[at].high)
+        node = take(rising, waiting, 0, heap)
+        while node != NO_NODE:
+            while size(heap):
+                _rise(grammar, parents, window, traffic, node, pop_joined(heap))
+            node = take(rising, waiting, node, heap)
+        turned = take(sinking, waiting, 0, heap)
+        while turned != NO_NODE:
+            node, earlier = len(sinking.latest) - 1 - turned, count
+            while size(heap):
+                span = pop_joined(heap)
+                count = _sink(grammar, parents, window, traffic, node, span, sites.ranges, count)
+            if whole and node >= parents.first_record:
+                count = earlier
+            turned = take(sinking, waiting, turned, heap)
+        sites.firsts[job + 1] = count
+    return len(spans)
 
 
 @inline_step
-def _rise(parents: Parents, rising: Rows, node: int, low: int, high: int, fitting: int) -> None:
-    """Hand the parents what lies outside of 0 up to `fitting`."""
-    if low >= 0 and high <= fitting:
+def _rise(
+    grammar: Grammar,
+    parents: Parents,
+    window: Window,
+    traffic: _Traffic,
+    node: int,
+    span: tuple[int, int],
+) -> None:
+    """Hand the parents what sticks out, and let the rest sink. In a run, each copy has the span."""
+    (low, high), length = span, length_of(grammar, root_of(parents, node))
+    if node >= parents.first_record:
+        first = 1 + window.before - window.size if window.minus else -window.before
+        _let_sink(traffic, node, 0, max(low, first), min(high, first + length))
         return
-    for link in range(parents.first[node], parents.first[node + 1]):
-        parent, offset = widened(parents.nodes[link]), place_in_parent(parents, link)[0]
-        push(rising, parent, offset + low, offset + (min(high, 0) if fitting > 0 else high))
-        if fitting > 0:
-            push(rising, parent, offset + max(low, fitting), offset + high)
+    fitting, period = length - window.size + 1, period_of(grammar, parents, node)
+    shift, last_shift = 0, length - period if period else 0
+    if not period or high - low >= period:
+        high, last_shift = high + last_shift, 0
+    while shift <= last_shift:
+        start, stop = low + shift, high + shift
+        if start < 0 or stop > fitting:
+            for link in range(parents.first[node], parents.first[node + 1]):
+                parent, offset = widened(parents.nodes[link]), place_in_parent(parents, link)[0]
+                left_stop = min(stop, 0) if fitting > 0 else stop
+                post(traffic.rising, traffic.waiting, parent, offset + start, offset + left_stop)
+                if fitting > 0:
+                    right = offset + max(start, fitting)
+                    post(traffic.rising, traffic.waiting, parent, right, offset + stop)
+        elif last_shift:
+            shift += (fitting - stop) // period * period  # the copies between are alike
+        _let_sink(traffic, node, period, max(start, 0), min(stop, fitting))
+        shift += max(period, 1)
 
 
 @step
-def _sink(sinking: Rows, node: int, period: int, low: int, high: int) -> None:
+def _let_sink(traffic: _Traffic, node: int, period: int, low: int, high: int) -> None:
+    turned = len(traffic.sinking.latest) - 1 - node
     if period and low < high:
         low, high = low % period, low % period + min(high - low, period)
-        push(sinking, -node, 0, high - period)
+        post(traffic.sinking, traffic.waiting, turned, 0, high - period)
         high = min(high, period)
-    push(sinking, -node, low, high)
+    post(traffic.sinking, traffic.waiting, turned, low, high)
+
+
+@inline_step
+def _sink(
+    grammar: Grammar,
+    parents: Parents,
+    window: Window,
+    traffic: _Traffic,
+    node: int,
+    span: tuple[int, int],
+    sites: Rows,
+    count: int,
+) -> int:
+    """Hand the children what fits in them, and add the rest as sites."""
+    (low, high), offset, is_record = span, 0, node >= parents.first_record
+    rule = grammar.symbols[root_of(parents, node)]
+    for at in range(1 if is_record else rule.arity):
+        if offset >= high:
+            break
+        child = root_of(parents, node) if is_record else grammar.children[rule.first + at]
+        length = grammar.symbols[child].length
+        start, end = max(low, offset), min(high, offset + length - window.size + 1)
+        if start < end:
+            count, low = _add_sites(sites, count, node, low, start, window.most_starts), end
+            _let_sink(
+                traffic, child, period_of(grammar, parents, child), start - offset, end - offset
+            )
+        offset += length
+    return _add_sites(sites, count, node, low, high, window.most_starts)
 
 
 @step

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,39 +15,65 @@ from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.room import with_room
-from pmwed_slp._jit.words import common_prefix, hash_letters, mix
+from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, root_of
-from pmwed_slp._search.listing.node_hits import ENTRY, NO_HITS, VARIANT, NodeHits
+from pmwed_slp._search.listing.node_hits import ENTRY, NO_HITS, VARIANT, JobHits, NodeHits
+from pmwed_slp._search.panel import Panel, Strands
 from pmwed_slp._search.query import Query
-from pmwed_slp._search.window import Window, letters_of_site
+from pmwed_slp._search.verifying.candidates import ByJob
+from pmwed_slp._search.window import JOB, Window, letters_of_site, window_of
 from pmwed_slp._search.workers import Workers
 
 MOST_DISTINCT_HITS = 50_000_000  # those in one rule count once, however often it occurs
+_SAMPLE = 1 << 11  # windows, which tell early that the hits are far too many
 _MOST_FIRST_ROOM = 1 << 20
 _CELLS_PER_CALL = 1 << 28  # at worst; short calls let threads share the work, and Ctrl-C through
 
 
+class _Sites(NamedTuple):
+    ranges: Rows  # RANGE
+    jobs: Ints  # whose each is
+    windows: Rows  # JOB, by job
+
+
 def verify_sites(
-    corpus: Corpus, query: Query, window: Window, sites: Rows, workers: Workers
-) -> NodeHits:
-    grammar, parents, prices = corpus.grammar, corpus.parents, query.prices
-    longest = min(window.most_starts + window.size, corpus.longest)
-    models, distinct = np.empty(len(sites), np.int64), np.empty(len(sites), np.int64)
-    slots = np.zeros(2 << (2 * len(sites)).bit_length(), np.int64)
+    corpus: Corpus, panel: Panel, strands: Strands, first_job: int, by_job: ByJob, workers: Workers
+) -> JobHits:
+    grammar, parents, prices, count = (
+        corpus.grammar,
+        corpus.parents,
+        panel.prices,
+        len(by_job.ranges),
+    )
+    jobs = np.arange(first_job, first_job + by_job.jobs)
+    sites = _Sites(by_job.ranges, jobs.repeat(np.diff(by_job.firsts)), strands.windows)
+    window, rows = panel.windows[0], int(panel.lengths.max())
+    # The workspace must serve a short pattern in a long window too.
+    longest = window.most_starts + max(window.size, panel.least_window)
+    longest = min(longest, corpus.longest) + rows - int(panel.lengths.min())
+    models, distinct = np.empty(count, np.int64), np.empty(count, np.int64)
+    slots = np.zeros(2 << (2 * count).bit_length(), np.int64)
     letters = np.empty(2 * (longest + SLACK), np.uint8)
-    count = _find_models(grammar, parents, window, sites, slots, letters, models, distinct)
-    chosen, gaps = sites.take(distinct[:count]), prices.insertions + prices.deletions
-    mirrored = np.frombuffer(bytes(query.pattern), np.uint8)[::-1]
+    chosen = distinct[: _find_models(grammar, parents, sites, slots, letters, models, distinct)]
+    gaps, edits = prices.insertions + prices.deletions, panel.budget.edits
 
-    def attempt(some: range, room: int, out: Alignments) -> None:
-        workspace = Workspace.of_size(query.length, longest, gaps, query.budget.edits, room)
-        workspace.pattern[:], job = mirrored, (some.start, some.stop, query.report, query.traced)
-        _verify(grammar, parents, window, chosen, job, prices, workspace, out)
+    def attempt(chosen: Ints, some: range, room: int, out: Alignments) -> None:
+        workspace = Workspace.of_size(rows, longest, gaps, edits, room, len(strands.rows) > 0)
+        job = some.start, some.stop, panel.report, panel.traced
+        _verify(grammar, parents, strands, sites, chosen, job, prices, workspace, out)
 
-    cells = query.length * (4 * gaps + 16) * (gaps + 1 if query.report == FRAGMENTS else 1)
-    hits, runs = align_in_parts(attempt, workers, count, _CELLS_PER_CALL // cells)
-    return enter_hits(corpus, query, window, sites, models, hits, runs)
+    per_start = gaps + 1 if panel.report == FRAGMENTS else 1
+    most = _CELLS_PER_CALL // (rows * (4 * gaps + 16) * per_start)
+    if count * window.most_starts * per_start > MOST_DISTINCT_HITS and len(chosen) > 4 * _SAMPLE:
+        sample = chosen[:: len(chosen) // _SAMPLE].copy()
+        hits, _ = align_in_parts(partial(attempt, sample), workers, len(sample), most)
+        copies = np.bincount(models)[models[sample]][hits["window"]]
+        _check_held(int(copies.sum()) * len(chosen) // len(sample) * 4 // 5, 0)
+    hits, runs = align_in_parts(partial(attempt, chosen), workers, len(chosen), most)
+    found, first_entries = _entered(corpus, panel.report, sites, models, hits, runs)
+    first_variants = np.searchsorted(chosen[hits["window"]], by_job.firsts)
+    return JobHits(found, first_entries[by_job.firsts], first_variants)
 
 
 def align_in_parts(
@@ -86,53 +113,61 @@ def enter_hits(
     corpus: Corpus, query: Query, window: Window, sites: Rows, models: Ints, hits: Rows, runs: Ints
 ) -> NodeHits:
     """Give each site the hits of its model, which is their `window`."""
+    alone = _Sites(sites, np.zeros(len(sites), np.int64), np.array([window], JOB))
+    return _entered(corpus, query.report, alone, models, hits, runs)[0]
+
+
+def _entered(
+    corpus: Corpus, report: int, sites: _Sites, models: Ints, hits: Rows, runs: Ints
+) -> tuple[NodeHits, Ints]:
+    """Also return where each site's entries begin."""
+    first_entries = np.zeros(len(models) + 1, np.int64)
     if not len(hits):
-        return NO_HITS
-    firsts = np.searchsorted(hits["window"], np.arange(len(sites) + 1))
+        return NO_HITS, first_entries
+    firsts = np.searchsorted(hits["window"], np.arange(models.max() + 2))
     order = np.arange(len(hits))
-    if query.report == FRAGMENTS:
+    if report == FRAGMENTS:
         order = np.lexsort((hits["length"], hits["start"], hits["window"]))
-    variants = np.empty(len(hits), VARIANT)
-    _check_held(count := int((firsts[models + 1] - firsts[models]).sum()), 0)
-    entries = np.empty(count, ENTRY)
-    grammar, parents = corpus.grammar, corpus.parents
-    _enter(grammar, parents, window, sites, models, firsts, order, hits, entries, variants)
-    return NodeHits(entries, NO_HITS.periods, variants, runs)
+    np.cumsum(np.diff(firsts)[models], out=first_entries[1:])
+    _check_held(int(first_entries[-1]), 0)
+    entries, variants = np.empty(first_entries[-1], ENTRY), np.empty(len(hits), VARIANT)
+    _enter(corpus.grammar, corpus.parents, sites, models, firsts, order, hits, entries, variants)
+    return NodeHits(entries, NO_HITS.periods, variants, runs), first_entries
 
 
 @inline_step
-def _span(
-    grammar: Grammar, parents: Parents, window: Window, sites: Rows, at: int
-) -> tuple[int, ...]:
-    root = root_of(parents, sites[at].of)
-    length = grammar.symbols[root].length
-    start, end, first = letters_of_site(window, sites[at].low, sites[at].high, length)
-    return root, start, end, first, first + sites[at].high - sites[at].low
+def _span(grammar: Grammar, parents: Parents, sites: _Sites, at: int) -> tuple[int, ...]:
+    site, window = sites.ranges[at], window_of(sites.windows, sites.jobs[at])
+    root = root_of(parents, site.of)
+    start, end, first = letters_of_site(window, site.low, site.high, grammar.symbols[root].length)
+    return root, start, end, first, first + site.high - site.low
 
 
 @kernel
 def _find_models(
     grammar: Grammar,
     parents: Parents,
-    window: Window,
-    sites: Rows,
+    sites: _Sites,
     slots: Ints,
     letters: Bytes,
     models: Ints,
     distinct: Ints,
 ) -> int:
-    """List the sites with distinct letters, and give each site the number of its like."""
-    count, other = 0, len(letters) // 2
-    for at in range(len(sites)):
-        root, start, end, first, stop = _span(grammar, parents, window, sites, at)
+    """List each job's sites with distinct letters, and give each site the number of its like."""
+    count, other, spelled = 0, len(letters) // 2, -1
+    for at in range(len(sites.ranges)):
+        root, start, end, first, stop = _span(grammar, parents, sites, at)
         extract(grammar, root, start, end, letters, 0)
-        content = mix(mix(hash_letters(letters, 0, end - start), first), stop)
+        content = mix(mix(mix(hash_letters(letters, 0, end - start), first), stop), sites.jobs[at])
         slot = 2 * content & (len(slots) - 1)
         while slots[slot + 1]:
-            if slots[slot] == content:
-                theirs = _span(grammar, parents, window, sites, distinct[slots[slot + 1] - 1])
+            model = distinct[slots[slot + 1] - 1]
+            if slots[slot] == content and sites.jobs[model] == sites.jobs[at]:
+                theirs = _span(grammar, parents, sites, model)
                 if (theirs[2] - theirs[1], theirs[3], theirs[4]) == (end - start, first, stop):
-                    extract(grammar, theirs[0], theirs[1], theirs[2], letters, other)
+                    if model != spelled:
+                        extract(grammar, theirs[0], theirs[1], theirs[2], letters, other)
+                        spelled = model
                     if common_prefix(letters, 0, letters, other, end - start) == end - start:
                         break
             slot = (slot + 2) & (len(slots) - 1)
@@ -146,43 +181,43 @@ def _find_models(
 def _verify(
     grammar: Grammar,
     parents: Parents,
-    window: Window,
-    sites: Rows,
-    job: tuple[int, int, int, bool],
+    strands: Strands,
+    sites: _Sites,
+    chosen: Ints,
+    task: tuple[int, int, int, bool],
     prices: Prices,
     workspace: Workspace,
     out: Alignments,
 ) -> None:
-    first_site, stop_site, report, traced = job
-    for at in range(first_site, stop_site):
-        root, start, end, first, stop = _span(grammar, parents, window, sites, at)
-        extract(grammar, root, start, end, workspace.text, workspace.begin)
-        if window.minus:  # the mirror image of the reverse complement
-            letters = workspace.text[workspace.begin : workspace.begin + end - start]
-            for place in range(len(letters)):
-                letters[place] = COMPLEMENTS[letters[place]]
+    (first_model, stop_model, report, traced), loaded = task, -1
+    text, begin = workspace.text, workspace.begin
+    for model in range(first_model, stop_model):
+        job = sites.jobs[chosen[model]]
+        place = strands.places[job]
+        if place.start != loaded:
+            loaded = place.start
+            copy(workspace.pattern, 0, strands.letters, loaded, place.length)
+            mirror(workspace.pattern, 0, place.length)
+            for at in range(2 * place.length + 1 if len(strands.rows) else 0):
+                workspace.kinds[at] = strands.rows[2 * (loaded + place.length) - at]
+        root, start, end, first, stop = _span(grammar, parents, sites, chosen[model])
+        extract(grammar, root, start, end, text, begin)
+        if sites.windows[job].minus:  # the mirror image of the reverse complement
+            for at in range(begin, begin + end - start):
+                text[np.uint64(at)] = COMPLEMENTS[text[np.uint64(at)]]
         else:
-            mirror(workspace.text, workspace.begin, workspace.begin + end - start)
+            mirror(text, begin, begin + end - start)
         earlier = out.used[0]
-        verify(
-            prices,
-            workspace,
-            (len(workspace.pattern), end - start),
-            (first, stop),
-            report,
-            traced,
-            out,
-        )
+        verify(prices, workspace, (place.length, end - start), (first, stop), report, traced, out)
         for hit in range(earlier, out.used[0]):
-            out.hits[hit].window = at
+            out.hits[hit].window = model
 
 
 @kernel
 def _enter(
     grammar: Grammar,
     parents: Parents,
-    window: Window,
-    sites: Rows,
+    sites: _Sites,
     models: Ints,
     firsts: Ints,
     order: Ints,
@@ -191,9 +226,10 @@ def _enter(
     variants: Rows,
 ) -> None:
     count = 0
-    for at in range(len(sites)):
-        root, start, end, first, _ = _span(grammar, parents, window, sites, at)
-        site, period = sites[at], period_of(grammar, parents, sites[at].of)
+    for at in range(len(sites.ranges)):
+        root, start, end, first, _ = _span(grammar, parents, sites, at)
+        site, window = sites.ranges[at], sites.windows[sites.jobs[at]]
+        period = period_of(grammar, parents, site.of)
         low, high = firsts[models[at]], firsts[models[at] + 1]
         for rank in range(low, high):
             number = order[low + high - 1 - rank if window.minus else rank]

@@ -1,0 +1,82 @@
+"""The rows that profiles add to a cost table: one for each *kind* of position.
+
+A kind is a pattern letter, or NO_LETTER for a gap, with its pricing. Kernels look costs up by
+row. The row of a plain pattern's letter is that letter, and those of kinds follow after NO_LETTER.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._alphabets import IUPAC, as_text, fold
+from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._costs.amounts import FORBIDDEN, multiplied
+from pmwed_slp._costs.profile import Positions, Pricing
+from pmwed_slp._costs.table import NO_LETTER, CostTable
+from pmwed_slp._errors import UsageError
+
+FIRST_KIND = NO_LETTER + 1
+_BASES = {ord(code): bases.encode() for code, bases in IUPAC.items() if len(bases) > 1}
+
+
+class Kind(NamedTuple):
+    letter: int
+    pricing: Pricing
+
+
+def kinds_of(letters: Bytes, positions: Sequence[Positions]) -> tuple[tuple[Kind, ...], Ints]:
+    """Return the distinct kinds, and the rows (int32) of the gap before each letter and of itself.
+
+    `letters` holds the patterns, each followed by one spare letter.
+    """
+    pricings: dict[Pricing, int] = {}
+    renumbered = {}
+    for each in dict.fromkeys(positions):
+        ours = np.array([pricings.setdefault(pricing, len(pricings)) for pricing in each.pricings])
+        renumbered[each] = np.append(ours[each.numbers], -1)
+    numbers = np.concatenate([renumbered[each] for each in positions])
+    codes = numbers * FIRST_KIND + NO_LETTER
+    codes[1::2] += letters.astype(np.int64) - NO_LETTER
+    codes[numbers < 0] = codes[0]
+    distinct, rows = np.unique(codes, return_inverse=True)
+    by_number = list(pricings)
+    kinds = (Kind(code % FIRST_KIND, by_number[code // FIRST_KIND]) for code in distinct.tolist())
+    return tuple(kinds), (rows + FIRST_KIND).astype(np.int32)
+
+
+def rows_of(table: CostTable, alphabet: str, text_letters: bytes, kinds: Sequence[Kind]) -> Ints:
+    """Return each kind's costs in millionths. In dna, `text_letters` must include ACGT."""
+    columns = [*text_letters, NO_LETTER]
+    rows = np.full((len(kinds), NO_LETTER + 1), FORBIDDEN)
+    plain = table.matrix[np.ix_([kind.letter for kind in kinds], columns)].tolist()
+    priced = [
+        _priced(kind, alphabet, dict(zip(columns, costs, strict=True)))
+        for kind, costs in zip(kinds, plain, strict=True)
+    ]
+    rows[:, columns] = [[costs[column] for column in columns] for costs in priced]
+    return rows
+
+
+def _priced(kind: Kind, alphabet: str, costs: dict[int, int]) -> dict[int, int]:
+    factor, given = kind.pricing
+    products = {cost: multiplied(cost, factor) for cost in set(costs.values())}
+    costs = {column: products[cost] for column, cost in costs.items()}
+    listed: dict[int, int] = {}
+    for letter, cost in given:
+        if listed.setdefault(fold(letter, alphabet)[0] if letter else NO_LETTER, cost) != cost:
+            raise UsageError(
+                f"a profile's table has two costs for {as_text(fold(letter, alphabet))!r} at one "
+                f"position, as {alphabet} does not tell its spellings apart; make them agree"
+            )
+    costs |= listed | {kind.letter: 0}
+    if alphabet == "dna" and listed.keys() - {NO_LETTER}:
+        for code in (_BASES.keys() & costs.keys()) - {kind.letter, *listed}:
+            costs[code] = max(costs[base] for base in _BASES[code])
+    gaps = costs.keys() - {NO_LETTER} if kind.letter == NO_LETTER else [NO_LETTER]
+    if not all(costs[column] for column in gaps):
+        raise UsageError(
+            f"the weight {factor[0] / factor[1]:g} makes a gap cost 0 at six decimal places, but "
+            "a gap must cost more than 0; use a larger weight"
+        )
+    return costs

@@ -1,0 +1,1 @@
+"""Searches in which the ends of records count: circular records, and overhang."""

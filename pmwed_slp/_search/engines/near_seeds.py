@@ -1,0 +1,194 @@
+"""The engine seeds with errors: it finds what the scan would, but reads only where that can be.
+
+A piece is cut into parts whose allowed costs, each plus one, sum to more than the piece's. So some
+part is within its own. The sorted grams tell where that part's neighbours lie, and the scan's
+dynamic program reads the letters around those positions, one position per lane.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._jit.words import local_array, prefetch, trailing_zeros
+from pmwed_slp._search.corpus.contexts import Contexts
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.corpus.lanes import LANES, aligned
+from pmwed_slp._search.corpus.sorted_grams import SortedGrams
+from pmwed_slp._search.engines.filtering import (
+    ByteCosts,
+    Filtered,
+    byte_costs,
+    gaps_allowed,
+    piece_start,
+    set_up_piece,
+)
+from pmwed_slp._search.engines.neighbours import (
+    MOST_WORDS,
+    PART,
+    STRETCH,
+    TOO_MANY,
+    Trie,
+    base_costs,
+    find_neighbours,
+)
+from pmwed_slp._search.engines.plan import Plan
+from pmwed_slp._search.engines.sellers import COLUMNS, MARK, PIECE, ROW_BYTES, Block, scan_block
+from pmwed_slp._search.panel import Panel, Strands
+from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_candidate
+
+MOST_LISTED = 1 << 22  # positions per piece
+_MOST_COLUMNS = 64
+_MOST_CODES = _MOST_COLUMNS * LANES
+
+
+class _Task(NamedTuple):
+    jobs: Ints
+    shape: tuple[int, int]  # the pieces, and their size
+    parts: Rows  # PART, by strand and number; those of no size are none
+    free: Bytes
+    gaps: tuple[int, int]
+    insertions: int  # in a piece
+    by_base: Bytes
+    by_class: ByteCosts
+    classes: Bytes
+
+
+class _Scratch(NamedTuple):
+    trie: Trie
+    stretches: Rows  # STRETCH
+    starts: Ints  # int32; of the letters to read
+    table: Bytes
+    piece: Rows  # PIECE
+    marks: Rows  # MARK
+
+    @classmethod
+    def empty(cls) -> "_Scratch":
+        found = np.empty(MOST_WORDS, STRETCH), np.empty(MOST_LISTED, np.int32)
+        table, marks = aligned(_MOST_COLUMNS * ROW_BYTES), np.empty(_MOST_COLUMNS + COLUMNS, MARK)
+        return cls(Trie.empty(), *found, table, np.empty(1, PIECE), marks)
+
+
+def look_up_neighbours(
+    corpus: Corpus, panel: Panel, strands: Strands, jobs: Ints, plan: Plan
+) -> Filtered:
+    """A job is declined if a piece's neighbours are too many, or lie at too many positions."""
+    contexts, grams, classes = corpus.contexts(), corpus.sorted_grams(), corpus.classes()
+    parts = np.zeros((2, max(map(len, plan.parts))), PART)
+    for strand, own in enumerate(plan.parts):
+        parts[strand, : len(own)] = list(own)
+    task = _Task(
+        jobs,
+        (plan.pieces, plan.size),
+        parts,
+        panel.budget.free,
+        gaps_allowed(panel),
+        plan.allowed // panel.budget.cheapest_insertion,
+        base_costs(panel.budget, plan.allowed)[0],
+        byte_costs(panel.budget, plan.allowed, classes.tobytes()),
+        classes,
+    )
+    declined = np.zeros(len(jobs), np.uint8)
+
+    def note(candidates: Candidates) -> None:
+        with corpus.borrowed("neighbours", _Scratch.empty) as scratch:
+            scratch = scratch._replace(starts=scratch.starts[: plan.most_listed // plan.pieces])
+            _look_up(candidates, contexts, grams, strands, task, scratch, declined)
+
+    return Filtered(gathered(corpus, contexts, len(jobs), note), declined)
+
+
+@kernel
+def _look_up(
+    candidates: Candidates,
+    contexts: Contexts,
+    grams: SortedGrams,
+    strands: Strands,
+    task: _Task,
+    scratch: _Scratch,
+    declined: Bytes,
+) -> None:
+    slots, size = task.shape
+    for number, job in enumerate(task.jobs):
+        for slot in range(slots):
+            start = piece_start(strands, task.free, job, slot, task.shape)
+            count = _list_starts(grams, strands, task, job, start, scratch)
+            if count == TOO_MANY:
+                declined[number] = True
+                break
+            span = start, size
+            set_up_piece(
+                strands, task.by_class, task.gaps, job, span, scratch.table, scratch.piece, 0
+            )
+            for first in range(0, count, LANES):
+                _read_around(candidates, contexts, task, scratch, first, count)
+        if not end_job(candidates, contexts):
+            return
+
+
+@inline_step
+def _list_starts(
+    grams: SortedGrams, strands: Strands, task: _Task, job: int, start: int, scratch: _Scratch
+) -> int:
+    """List where to read for the piece that begins at `start`. Return how many, or TOO_MANY."""
+    count, stretches = 0, scratch.stretches
+    for number in range(task.parts.shape[1]):
+        part = task.parts[strands.windows[job].minus, number]
+        if not part.size:
+            break
+        own = start + part.start, part.size, part.allowed
+        found = find_neighbours(
+            strands, task.by_base, job, own, grams.size, scratch.trie, stretches
+        )
+        if found == TOO_MANY:
+            return TOO_MANY
+        total = count
+        for at in range(found):  # apart from the loop below, so that the cache misses overlap
+            stretch = stretches[at]
+            stretch.low, stretch.high = grams.first[stretch.low], grams.first[stretch.high]
+            total += stretch.high - stretch.low
+            prefetch(grams.positions, stretch.low)
+        if total > len(scratch.starts):
+            return TOO_MANY
+        for at in range(found):
+            for listed in range(stretches[at].low, stretches[at].high):
+                position = grams.positions[np.uint64(listed)] - part.start - task.insertions
+                scratch.starts[np.uint64(count)], count = max(position, 0), count + 1
+    return count
+
+
+@inline_step
+def _read_around(
+    candidates: Candidates,
+    contexts: Contexts,
+    task: _Task,
+    scratch: _Scratch,
+    first: int,
+    stop: int,
+) -> None:
+    """Scan for the piece from the next LANES starts on."""
+    text, starts, lanes = contexts.text, scratch.starts, min(LANES, stop - first)
+    columns = -(-(task.shape[1] + 2 * task.insertions) // COLUMNS) * COLUMNS
+    codes, marked = local_array(_MOST_CODES, np.uint8), local_array(LANES, np.int64)
+    for lane in range(LANES):
+        start, marked[lane] = starts[first + min(lane, lanes - 1)], 0
+        prefetch(text, starts[min(first + LANES + lane, stop - 1)] + columns // 2)
+        at = np.uint64((columns - 1) * LANES + lane)
+        for column in range(columns):
+            codes[at] = task.classes[text[np.uint64(start + column)]]
+            at -= np.uint64(LANES)
+    block, piece = Block(0, columns, 0, 0), scratch.piece[0]
+    for number in range(
+        scan_block(codes, block, scratch.table, scratch.piece, 0, scratch.marks, 0)
+    ):
+        mark = scratch.marks[number]
+        while mark.lanes:
+            marked[trailing_zeros(mark.lanes)] |= 1 << mark.position
+            mark.lanes &= mark.lanes - 1
+    for lane in range(lanes):
+        while marked[lane]:
+            position = starts[first + lane] + trailing_zeros(marked[lane])
+            if position < contexts.size:
+                note_candidate(candidates, contexts, position, piece.low, piece.high)
+            marked[lane] &= marked[lane] - 1

@@ -1,0 +1,161 @@
+"""A *panel*: consecutive patterns that are priced together, and pass each stage in one call.
+
+A *job* is one strand of one pattern. Jobs are numbered by pattern, and then by strand. The panel's
+bounds on gaps hold for all its patterns, so a pattern's windows may be wider than they need be.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
+from pmwed_slp._costs import millionths
+from pmwed_slp._costs.by_position import kinds_of
+from pmwed_slp._costs.profile import Profile
+from pmwed_slp._grammar.text import Text
+from pmwed_slp._jit.decorators import inline_step
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.options import FILTERS, Options
+from pmwed_slp._search.query import (
+    Query,
+    Terms,
+    Wanted,
+    check_deleting,
+    checked_length,
+    distinct_letters,
+)
+from pmwed_slp._search.window import JOB
+
+Folded = bytes | Text | Profile
+LONGEST_IN_COMPANY = 512
+SLACK = 8  # bytes that may be read after a pattern
+_NO_ROWS = np.empty(0, np.int32)
+# Where the pattern begins in `letters`, as it is and as it reads in the forward text.
+_PLACE = row_type("start forwards length")
+
+
+class Strands(NamedTuple):
+    """A panel as kernels take it."""
+
+    windows: Rows  # JOB, by job
+    places: Rows  # _PLACE, by job
+    letters: Bytes
+    rows: Ints  # int32; of the costs, as `kinds_of` gives them; empty for plain patterns
+
+
+@inline_step
+def row_forwards(strands: Strands, job: int, at: int) -> int:
+    """The row of costs of the pattern letter that is number `at` in the forward text."""
+    place = strands.places[job]
+    at = place.start + (place.length - 1 - at if strands.windows[job].minus else at)
+    return strands.rows[2 * at + 1] + 0 if len(strands.rows) else strands.letters[at] + 0
+
+
+class Panel:
+    def __init__(
+        self,
+        corpus: Corpus,
+        first: int,
+        names: Sequence[str],
+        patterns: Sequence[Folded],
+        options: Options,
+        wanted: Wanted,
+        overhanging: bool = False,
+    ) -> None:
+        """`first` is the number of the first pattern. Either all or none are profiles."""
+        self.first, self.names, self.given, self.options = first, names, patterns, options
+        self.patterns: list[bytes | Text] = [
+            each._letters if isinstance(each, Profile) else each for each in patterns
+        ]
+        self.lengths = np.fromiter(map(len, patterns), np.int64, len(patterns))
+        shortest, longest = int(self.lengths.argmin()), int(self.lengths.argmax())
+        checked_length(names[shortest], self.patterns[shortest])
+        terms, self.rows = self._terms(overhanging)
+        self._longest = Query.of(
+            corpus, names[longest], self.patterns[longest], options, wanted, terms
+        )
+        self.patterns[longest] = self._longest.pattern
+        self.budget, self.prices, self.report, self.wanted, self.windows = self._longest[3:]
+        k = millionths(options.k, "k") if terms.k is None else terms.k
+        for number in np.flatnonzero(self.lengths <= self.prices.deletions).tolist():
+            check_deleting(names[number], self.budget, self.rows_of(number), k)
+        self.least_window = 0
+
+    def __len__(self) -> int:
+        return len(self.patterns)
+
+    @property
+    def traced(self) -> bool:
+        return self.wanted is Wanted.ROWS
+
+    def varied(self, **changes: object) -> "Panel":
+        """Return a copy in which these attributes differ. The prices and windows stay."""
+        new = object.__new__(Panel)
+        vars(new).update(vars(self), **changes)
+        return new
+
+    def overhanging(self, corpus: Corpus) -> "Panel":
+        """Return the same patterns, priced for windows at the ends of records."""
+        return Panel(corpus, self.first, self.names, self.given, self.options, self.wanted, True)
+
+    def query(self, number: int) -> Query:
+        """Return one pattern, priced as the panel is."""
+        pattern = self.patterns[number]
+        size = max(self.windows[0].size - self._longest.length + len(pattern), self.least_window)
+        windows = tuple(window._replace(size=size) for window in self.windows)
+        terms = self.budget, self.prices, self.report, self.wanted
+        return Query(self.names[number], pattern, len(pattern), *terms, windows)
+
+    def rows_of(self, number: int) -> bytes | Text | Ints:
+        """Return the row of costs of each letter of a pattern."""
+        if not len(self.rows):
+            return self.patterns[number]
+        start = 2 * (int(self.lengths[:number].sum()) + number)
+        return self.rows[start + 1 : start + 2 * self.lengths[number] : 2]
+
+    def strands(self) -> Strands:
+        letters, count = self._joined(), len(self.windows)
+        starts = np.cumsum(self.lengths + 1) - self.lengths - 1
+        windows, places = np.empty((len(self), count), JOB), np.empty((len(self), count), _PLACE)
+        for strand, window in enumerate(self.windows):
+            windows[:, strand] = window
+            places["forwards"][:, strand] = (
+                2 * len(letters) - starts - self.lengths if window.minus else starts
+            )
+        sizes = self.lengths + (self.windows[0].size - self._longest.length)
+        windows["size"] = np.maximum(sizes, self.least_window)[:, None]
+        places["start"], places["length"] = starts[:, None], self.lengths[:, None]
+        turned = letters.translate(COMPLEMENT)[::-1] if self.windows[-1].minus else b""
+        both = letters_of(b"".join([letters, turned, bytes(SLACK)]))
+        return Strands(windows.ravel(), places.ravel(), both, self.rows)
+
+    def _joined(self) -> bytes:
+        """Each pattern is followed by a spare letter."""
+        spare = bytes(self.patterns[0])[:1] if len(self) > 1 else b"\0"
+        return spare.join([*map(bytes, self.patterns), b""])
+
+    def _terms(self, overhanging: bool) -> tuple[Terms, Ints]:
+        model = self.given[0]
+        letters = distinct_letters(self._joined() if len(self) > 1 else self.patterns[0])
+        if not isinstance(model, Profile):
+            return Terms(letters, overhanging=overhanging), _NO_ROWS
+        positions = [each._positions for each in self.given]  # type: ignore[union-attr]
+        kinds, rows = kinds_of(letters_of(self._joined()), positions)
+        return Terms(letters, kinds, model._k, overhanging), rows
+
+
+def grouped(patterns: Sequence[Folded], options: Options, most: int) -> Iterator[range]:
+    """Yield the runs of patterns that can share a panel."""
+    first, company = 0, None
+    for number, pattern in enumerate(patterns):
+        own: object = pattern._k if type(pattern) is Profile else bytes
+        if type(pattern) is Text or len(pattern) > LONGEST_IN_COMPANY:
+            own = object()
+        if number and (own != company or number - first == most or options.engine not in FILTERS):
+            yield range(first, number)
+            first = number
+        company = own
+    if patterns:
+        yield range(first, len(patterns))

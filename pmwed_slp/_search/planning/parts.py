@@ -1,0 +1,101 @@
+"""How to cut a piece into the parts whose neighbours are looked up, and what each may cost.
+
+A part's chance of matching random text is bounded by a sum over its alignments, with costs in a
+few levels. A second dynamic program then picks the disjoint parts of the least estimated time.
+"""
+
+import numpy as np
+
+from pmwed_slp._align.prices import Budget
+from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._costs import NO_LETTER
+from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._search.corpus.contexts import Contexts
+from pmwed_slp._search.corpus.sorted_grams import BASES, gram_size
+from pmwed_slp._search.engines.neighbours import DELETION, MOST_WORDS, ROWS, base_costs
+
+Parts = tuple[tuple[int, int, int], ...]
+
+# Measured times, in nanoseconds.
+_PART = 300
+_WORD = 9  # in the trie
+_STRETCH = 15
+_POSITION = 55
+_MOST_LEVELS = 16
+_COUNTED_TWICE = 0.6  # the share of alignments with gaps that give a word of their own
+
+
+def cut_into_parts(
+    contexts: Contexts, budget: Budget, rows: Ints, allowed: int, minus: bool
+) -> tuple[float, Parts]:
+    """Return the nanoseconds and the parts, for a piece with these rows of costs, forwards."""
+    costs, allowed = base_costs(budget, allowed)
+    step = allowed // _MOST_LEVELS + 1
+    levels = allowed // step + 1  # a part that takes n of them may cost n * step - 1
+    in_levels = (costs[int(minus), [*rows, NO_LETTER]].astype(np.int64) + step // 2) // step
+    times = np.full((len(rows) + 1, levels + 1), np.inf)
+    choices = np.zeros((len(rows) + 1, levels + 1, 2), np.int64)
+    chances = np.empty((3, levels))
+    _choose(in_levels, contexts.size, gram_size(contexts), chances, times, choices)
+    parts, start, left = [], 0, levels
+    while left and times[0, levels] < np.inf:
+        size, taken = choices[start, left].tolist()
+        if taken:
+            parts.append((start, size, min(taken * step - 1, allowed)))
+        start, left = start + size, left - taken
+    return float(times[0, levels]), tuple(parts)
+
+
+@kernel
+def _choose(
+    costs: Ints, letters: int, depth: int, chances: Ints, times: Ints, choices: Ints
+) -> None:
+    """times[i, n] is for parts from letter i on that take n levels; choices has the first's."""
+    length, levels = len(costs) - 1, chances.shape[1]
+    by_cost, words = chances[0], chances[2]
+    for start in range(length, -1, -1):
+        times[start, 0] = 0
+        if start == length:
+            continue
+        for left in range(1, levels + 1):
+            times[start, left], choices[start, left, 0] = times[start + 1, left], 1
+            by_cost[left - 1], words[left - 1] = left == 1, 0
+        for size in range(1, min(length - start, depth + 1, ROWS - 1) + 1):
+            _extend(costs, start + size - 1, size > 1, chances)
+            chance = 0.0
+            for taken in range(1, levels + 1):
+                chance += by_cost[taken - 1]
+                # Bases beyond the gram's are not looked at.
+                listed = min(chance, 1.0) * (1 << 2 * size)
+                words[taken - 1] += listed * (size < depth)
+                matching = min(
+                    listed / (1 << 2 * min(size, depth)) * (0.5 if size > depth else 1), 1.0
+                )
+                if matching > 0.25 or words[taken - 1] + listed > MOST_WORDS // 2:
+                    continue
+                time = _PART + words[taken - 1] * _WORD + listed * _STRETCH
+                time += letters * matching * _POSITION
+                for left in range(taken, levels + 1):
+                    total = time + times[start + size, left - taken]
+                    if total < times[start, left]:
+                        times[start, left] = total
+                        choices[start, left, 0], choices[start, left, 1] = size, taken
+
+
+@inline_step
+def _extend(costs: Bytes, row: int, may_insert: bool, chances: Ints) -> None:
+    """Take the chances by cost, in the first row of `chances`, past one more letter."""
+    before, after, levels = chances[0], chances[1], chances.shape[1]
+    for level in range(levels):
+        after[level] = 0
+    for level in range(levels):
+        for base in range(BASES):
+            inserted = level + max(costs[-1, base], 1)
+            if may_insert and inserted < levels:
+                before[inserted] += before[level] / BASES * _COUNTED_TWICE
+            if level + costs[row, base] < levels:
+                after[level + costs[row, base]] += before[level] / BASES
+        if level + costs[row, DELETION] < levels:
+            after[level + costs[row, DELETION]] += before[level] * _COUNTED_TWICE
+    for level in range(levels):
+        before[level] = after[level]

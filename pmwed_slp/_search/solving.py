@@ -1,0 +1,57 @@
+"""The engines of the paper, which take one pattern and strand at a time.
+
+Each is imported when it is used, as most searches need none of their many kernels.
+"""
+
+from typing import NamedTuple
+
+from pmwed_slp._arrays import Rows
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits
+from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
+from pmwed_slp._search.query import Query
+from pmwed_slp._search.verifying.sites import all_sites
+from pmwed_slp._search.window import Window
+from pmwed_slp._search.workers import ALONE, Workers
+
+_SITES_WORTH_THREADS = 64
+
+
+def solves(engine: str, query: Query) -> bool:
+    """For a pattern that is short beside k, the algorithm of pillar is Verify alone."""
+    return engine == "sweep" or has_breaks(query)
+
+
+def takeover(query: Query, sites: Rows) -> tuple[str, Rows] | None:
+    """Return the engine that is quicker than Verify at what a filter left, with its sites."""
+    if query.budget.is_by_position or query.budget.overhang <= query.budget.k:
+        return None
+    crowded = crowded_sites(query, sites)
+    return None if crowded is None else ("pillar", crowded)
+
+
+class Solving(NamedTuple):
+    engine: str
+    corpus: Corpus
+    query: Query
+    workers: Workers
+
+    def everywhere(self, window: Window, whole: bool) -> NodeHits:
+        most_starts = max(window.most_starts, 2 * self.query.length * (self.engine != "sweep"))
+        return self.at(
+            window, all_sites(self.corpus, window._replace(most_starts=most_starts), whole)
+        )
+
+    def at(self, window: Window, sites: Rows) -> NodeHits:
+        if not len(sites):
+            return NO_HITS
+        if self.engine == "sweep":
+            from pmwed_slp._search.engines.sweep import Sweep
+            from pmwed_slp._search.planning.for_sweep import sweep_sizes
+
+            sweep = Sweep(self.corpus, self.query, window, sweep_sizes(self.query))
+            return sweep.find(sites, self.workers)
+        from pmwed_slp._search.engines.pillar import Pillar
+
+        workers = self.workers if len(sites) > _SITES_WORTH_THREADS else ALONE
+        return Pillar(self.corpus, self.query, window).find(sites, workers)
