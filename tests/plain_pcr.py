@@ -5,11 +5,13 @@ import itertools
 import oracle
 
 
-def loci(records, oligos, k, costs=None):
+def loci(records, oligos, k, costs=None, circular=False):
     return [
         row
-        for oligo in oligos
-        for row in oracle.search_all_reports(records, oligo, k, costs=costs)["loci"]
+        for letters, profile in oligos
+        for row in oracle.search_all_reports(
+            records, letters, k, costs=costs, profile=profile, circular=circular
+        )["loci"]
     ]
 
 
@@ -37,9 +39,12 @@ def products(lengths, forward, reverse, probes, max_length, circular=False):
     return [found[key] for key in sorted(found)]
 
 
-def amplify(records, forward, reverse, probes, k, costs=None, max_length=4000):
+def amplify(records, forward, reverse, probes, k, costs=None, max_length=4000, circular=False):
+    """An oligo is its letters, and the arguments of a Profile or None."""
     hits = (
-        [(*row[:4], row.cost / oracle.MILLION) for row in loci(records, role, k, costs)]
+        [(*row[:4], row.cost / oracle.MILLION) for row in loci(records, role, k, costs, circular)]
         for role in (forward, reverse, probes)
     )
-    return products({name: len(text) for name, text in records.items()}, *hits, max_length)
+    return products(
+        {name: len(text) for name, text in records.items()}, *hits, max_length, circular
+    )

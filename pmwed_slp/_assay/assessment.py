@@ -42,7 +42,7 @@ def surveys(
     searched: Searchable, genomes: Genomes, patterns: Mapping[str, Any], options: Options
 ) -> Iterator[tuple[str, Survey]]:
     """Survey one pattern at a time, so that memory does not grow with their number."""
-    texts = Texts(searched, getattr(options, "circular", False))
+    texts = Texts(searched, options.circular)
     longest = max(map(len, patterns.values()), default=1)
     most = max(
         _HITS_PER_RECORD * len(searched.records), min(_HITS_HELD, _LETTERS_HELD // max(1, longest))

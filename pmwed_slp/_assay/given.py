@@ -5,6 +5,7 @@ from typing import Any
 
 from pmwed_slp._assay.pcr import ROLES
 from pmwed_slp._collection.collection import Path
+from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import UsageError
 from pmwed_slp._oligos import Assay
 
@@ -42,6 +43,7 @@ def assays_of(
     for role, own, given in zip(ROLES, roles, (forward, reverse, probes), strict=True):
         for number, oligo in enumerate(given, 1):
             name = role if len(given) == 1 else f"{role} {number}"
-            is_text = isinstance(oligo, str | bytes)
-            own[name] = clean_pattern(oligo, "dna", name, notify) if is_text else oligo
+            if isinstance(oligo, str | bytes):
+                oligo = clean_pattern(oligo, "dna", name, notify)
+            own[name] = oligo._folded("dna") if isinstance(oligo, Profile) else oligo
     return [Assay("assay", *roles)]

@@ -17,8 +17,8 @@ from pmwed_slp._assay.pairing import COST, END, MINUS, NO_PROBE, RECORD, START
 from pmwed_slp._assay.pcr import FORWARD, MOST_HITS, PROBE, REVERSE, Pcr, hits_of
 from pmwed_slp._assay.placing import MASKED, TRUNCATED, UNPLACED, Placements
 from pmwed_slp._assay.survey import NO_HIT, Survey
-from pmwed_slp._assay.unknowns import NOWHERE, first_fits, known_letters
-from pmwed_slp._costs import FORBIDDEN, millionths
+from pmwed_slp._assay.unknowns import NOWHERE, budget_of, first_fits, known_letters
+from pmwed_slp._costs import FORBIDDEN
 from pmwed_slp._search.options import Options
 
 USUAL_LENGTH = 500  # of a product, where no genome shows it
@@ -122,7 +122,7 @@ def _facing(pcr: Pcr, hits: Ints, length: int) -> Places:
 def _guessed(survey: Survey, windows: Places) -> Ints:
     """Where nothing shows the surroundings of a site, it may be anywhere in these windows."""
     windows = windows.chosen(windows.end > windows.start)
-    k = millionths(survey.options.k, "k")
+    k = budget_of(survey.pattern, survey.options)
     fit, unknown = first_fits(survey.texts, windows, survey.pattern, survey.options.costs, k)
     windows, masked = windows.chosen(fit != NOWHERE), unknown[fit != NOWHERE] > 0
     survey.site[survey.genomes.of_record[windows.record]] = np.where(masked, MASKED, TRUNCATED)

@@ -45,7 +45,7 @@ class Pcr:
                     raise UsageError(
                         f"the assay {assay.name!r} has no {ROLES[role]} primer; give it one"
                     )
-        self.texts = Texts(searched, getattr(options, "circular", False))
+        self.texts = Texts(searched, options.circular)
         self.assays, self.options = assays, options
         self.max_length = min(operator.index(max_length), 2 * MAX_LENGTH)
 

@@ -21,8 +21,7 @@ from pmwed_slp._assay.donors import NONE, Donors
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes, firsts
 from pmwed_slp._assay.seeding import Chains, find_chains
-from pmwed_slp._assay.unknowns import NOWHERE, first_fits, known_letters
-from pmwed_slp._costs import millionths
+from pmwed_slp._assay.unknowns import NOWHERE, budget_of, first_fits, known_letters
 from pmwed_slp._search.options import Options
 
 SITES = ("intact", "mutated", "masked", "truncated", "unplaced")
@@ -200,7 +199,7 @@ class Placer:
         start = np.maximum(low, np.minimum(np.where(gap[left] <= gap[right], ours, theirs), high))
         places = Places(record, start, start + length, minus)
         windows = Places(record, low - _SLACK, high + _SLACK, minus)
-        k = millionths(self._options.k, "k")
+        k = budget_of(self._pattern, self._options)
         fit, unknown = first_fits(self._texts, windows, self._pattern, self._options.costs, k)
         site = np.where((fit != NOWHERE) & self._texts.overhanging(windows), TRUNCATED, MUTATED)
         site[(fit != NOWHERE) & (unknown > 0)] = MASKED

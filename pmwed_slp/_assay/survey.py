@@ -92,8 +92,12 @@ class Survey:
         length = len(self.pattern)
         gapped = np.flatnonzero(end - start != length)
         tried = np.append(np.arange(len(inexact)), gapped)
-        start = np.append(start, end[gapped] - length)
-        places = Places(record[tried], start, start + length, minus[tried])
+        # A pattern may hang over both ends of a short record.
+        is_within = (end - start < length) & (
+            end - start == self.texts.searched.records.lengths[record]
+        )
+        first = np.append(np.where(is_within, end - length, start), end[gapped] - length)
+        places = Places(record[tried], first, np.append(start + length, end[gapped]), minus[tried])
         fit, unknown = first_fits(self.texts, places, self.pattern, self.options.costs, 0)
         site[inexact[tried[(fit != NOWHERE) & (unknown > 0)]]] = MASKED
         site[inexact[tried[(fit != NOWHERE) & self.texts.overhanging(places)]]] = TRUNCATED

@@ -13,8 +13,11 @@ import numpy as np
 from pmwed_slp._alphabets import IUPAC
 from pmwed_slp._arrays import Bytes, Ints, letters_of
 from pmwed_slp._assay.excerpts import OUTSIDE, Places, Texts
-from pmwed_slp._costs import NO_LETTER, Costs, cost_table
+from pmwed_slp._costs import FORBIDDEN, NO_LETTER, Costs, cost_table, millionths
+from pmwed_slp._costs.by_position import FIRST_KIND, Kind, kinds_of, rows_of
+from pmwed_slp._costs.profile import Positions, Pricing, Profile
 from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._search.options import UNIT_COSTS, Options
 
 NOWHERE = -1
 _MEANINGS = {
@@ -28,13 +31,13 @@ class HopefulCosts(NamedTuple):
     """In millionths. Positions that are priced alike share a row, and each letter has a column."""
 
     row_of: Ints  # per position
+    gap_row_of: Ints  # for the gap after each position
     column_of: Ints  # per byte
-    substitution: Ints  # [row, column]
+    facing: Ints  # [row, column]: a substitution, or in a gap an insertion
     deletion: Ints  # [row]
-    insertion: Ints  # [row, column]: before the position. Those at the pattern's ends are moot.
 
     def differs(self, position: int, letter: int) -> bool:
-        return bool(self.substitution[self.row_of[position], self.column_of[letter]])
+        return bool(self.facing[self.row_of[position], self.column_of[letter]])
 
 
 @functools.cache
@@ -45,31 +48,57 @@ def known_letters(alphabet: str) -> Bytes:
     return table
 
 
+def budget_of(pattern: Any, options: Options) -> int:
+    """Return k in millionths. A motif may bring its own."""
+    own = pattern._k if isinstance(pattern, Profile) else None
+    return millionths(options.k, "k") if own is None else own
+
+
 def hopeful_costs(pattern: Any, costs: Costs | None, alphabet: str, text: Bytes) -> HopefulCosts:
     """Price the pattern against the letters of this text."""
-    letters = letters_of(bytes(pattern))
-    ours, theirs = _distinct(letters), _distinct(text)
-    row_of, *rest = _by_letter(costs or Costs(), alphabet, ours, theirs)
-    return HopefulCosts(row_of[letters], *rest)
+    if isinstance(pattern, Profile):
+        kinds, rows = _kinds(bytes(pattern), pattern._positions)
+        row_of, gap_row_of = rows[1:-1:2].copy(), rows[2::2].copy()
+    else:
+        letters = letters_of(bytes(pattern))
+        ours = _distinct(letters)
+        kinds = tuple(Kind(letter, Pricing()) for letter in [*ours, NO_LETTER])
+        row_of, gap_row_of = _numbered(ours)[letters], np.full(len(letters), len(ours))
+    return HopefulCosts(
+        row_of, gap_row_of, *_by_kind(costs or UNIT_COSTS, alphabet, kinds, _distinct(text))
+    )
 
 
 def _distinct(letters: Bytes) -> bytes:
     return bytes(np.flatnonzero(np.bincount(letters)).tolist())
 
 
-@functools.lru_cache(maxsize=64)
-def _by_letter(costs: Costs, alphabet: str, ours: bytes, theirs: bytes) -> tuple[Ints, ...]:
+def _numbered(letters: bytes) -> Ints:
+    numbers = np.zeros(256, np.int64)
+    numbers[list(letters)] = range(len(letters))
+    return numbers
+
+
+@functools.lru_cache(maxsize=8)
+def _kinds(letters: bytes, positions: Positions) -> tuple[tuple[Kind, ...], Ints]:
+    kinds, rows = kinds_of(letters_of(letters + b"\0"), [positions])
+    return kinds, rows.astype(np.int64) - FIRST_KIND
+
+
+@functools.lru_cache(maxsize=256)
+def _by_kind(
+    costs: Costs, alphabet: str, kinds: tuple[Kind, ...], theirs: bytes
+) -> tuple[Ints, Ints, Ints]:
+    ours = bytes(sorted({kind.letter for kind in kinds} - {NO_LETTER}))
     meanings = {code: it or ours for code, it in _MEANINGS[alphabet].items() if code in theirs}
-    priced = bytes(sorted(set(theirs).union(*meanings.values()) - {OUTSIDE}))
-    matrix = cost_table(costs, alphabet, ours, priced).matrix[[*ours, NO_LETTER]]
+    bases = b"ACGT" * (alphabet == "dna")
+    priced = bytes(sorted(set(theirs).union(bases, *meanings.values()) - {OUTSIDE}))
+    matrix = rows_of(cost_table(costs, alphabet, ours, priced), alphabet, priced, kinds)
     for code, letters in meanings.items():
         matrix[:, code] = matrix[:, [code, *letters]].min(axis=1)
-    matrix[:-1, OUTSIDE] = 0
-    row_of, column_of = np.zeros((2, 256), np.int64)
-    row_of[list(ours)], column_of[list(theirs)] = range(len(ours)), range(len(theirs))
-    substitution = np.ascontiguousarray(matrix[:-1, list(theirs)])
-    insertion = np.tile(matrix[-1, list(theirs)], (len(ours), 1))
-    return row_of, column_of, substitution, matrix[:-1, NO_LETTER].copy(), insertion
+    is_gap = np.array([kind.letter == NO_LETTER for kind in kinds])
+    matrix[~is_gap, OUTSIDE], matrix[is_gap, NO_LETTER] = 0, FORBIDDEN
+    return _numbered(theirs), matrix.take(list(theirs), axis=1), matrix[:, NO_LETTER].copy()
 
 
 def first_fits(
@@ -118,15 +147,15 @@ def _first_fit(prices: HopefulCosts, k: int, gaps: int, text: Bytes, band: Ints)
         band[diagonal] = 0 if gaps <= diagonal < width else too_much
     for position in range(size):
         row, least, left = prices.row_of[position], too_much, too_much
-        following = prices.row_of[min(position + 1, size - 1)]
+        gap = prices.gap_row_of[position]
         for diagonal in range(width):
             at, cost = position + diagonal - gaps, too_much
             if -1 <= at < len(text):
                 cost = min(cost, band[diagonal + 1] + prices.deletion[row])
             if 0 <= at < len(text):
                 column = prices.column_of[text[at]]
-                cost = min(cost, band[diagonal] + prices.substitution[row, column])
-                cost = min(cost, left + prices.insertion[following, column])
+                cost = min(cost, band[diagonal] + prices.facing[row, column])
+                cost = min(cost, left + prices.facing[gap, column])
             band[diagonal], left, least = cost, cost, min(least, cost)
         if least > k:
             return NOWHERE

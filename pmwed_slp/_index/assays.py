@@ -11,6 +11,7 @@ from pmwed_slp._assay.given import assays_of, check_given
 from pmwed_slp._assay.pcr import Pcr, check_dna
 from pmwed_slp._assay.study import Study, check_columns
 from pmwed_slp._collection.collection import Collection, Path
+from pmwed_slp._costs.profile import Profile
 from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import folded
 from pmwed_slp._search.options import Options
@@ -25,12 +26,15 @@ def variants(
     per: str,
     missing: bool,
 ) -> Table:
-    patterns = {
-        str(name): folded(it, collection.alphabet) if isinstance(it, str | bytes) else it
-        for name, it in named
-    }
+    patterns = {str(name): _folded(it, collection.alphabet) for name, it in named}
     found = surveys(collection, Genomes.of(collection.records, per), patterns, options)
     return Table._of((tables.missing_table if missing else tables.variants_table)(found))
+
+
+def _folded(pattern: Any, alphabet: str) -> Any:
+    if isinstance(pattern, Profile):
+        return pattern._folded(alphabet)
+    return folded(pattern, alphabet) if isinstance(pattern, str | bytes) else pattern
 
 
 def pcr_of(

@@ -158,6 +158,8 @@ class Index:
         missing: bool = False,
         strand: str = "both",
         threads: int | None = None,
+        circular: bool = False,
+        overhang: Amount | None = None,
     ) -> Table:
         """Count the genomes by what is at each pattern's site, or list those `missing` a hit."""
         from pmwed_slp._index import assays  # a search needs none of it
@@ -165,7 +167,7 @@ class Index:
         if isinstance(patterns, Pattern) or not isinstance(patterns, Iterable):
             patterns = [patterns]
         named = patterns.items() if isinstance(patterns, Mapping) else map(_named, patterns)
-        options = Options(k, costs, strand, threads=threads)
+        options = Options(k, costs, strand, threads=threads, circular=circular, overhang=overhang)
         return assays.variants(self._collection, named, options, per, missing)
 
     def pcr(
@@ -184,9 +186,8 @@ class Index:
         """Return the products of these oligos, or of the assays in a file."""
         from pmwed_slp._index import assays
 
-        if circular:
-            raise UsageError("circular records cannot be searched yet")
-        options, oligos = Options(k, costs, threads=threads), (forward, reverse, probe)
+        options = Options(k, costs, threads=threads, circular=circular)
+        oligos = forward, reverse, probe
         return assays.products(assays.pcr_of(self._collection, oligos, file, options, max_length))
 
     def assay(
@@ -210,9 +211,8 @@ class Index:
         """Count the genomes by group and verdict, or list the verdicts of all `genomes`."""
         from pmwed_slp._index import assays
 
-        if circular:
-            raise UsageError("circular records cannot be searched yet")
-        options, oligos = Options(k, costs, threads=threads), (forward, reverse, probe)
+        options = Options(k, costs, threads=threads, circular=circular)
+        oligos = forward, reverse, probe
         pcr = assays.pcr_of(self._collection, oligos, file, options, max_length)
         return assays.verdicts(pcr, per, metadata, (key, group), genomes)
 

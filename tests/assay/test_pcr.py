@@ -87,7 +87,8 @@ def test_pairing_follows_the_definition(circular, per_batch, monkeypatch):
     assert seen > 300
 
 
-def test_products_are_those_of_the_oracles_loci():
+@pytest.mark.parametrize("circular", [False, True])
+def test_products_are_those_of_the_oracles_loci(circular):
     rng, seen = random.Random(3), 0
     for _ in range(25):
         roles = [
@@ -101,8 +102,18 @@ def test_products_are_those_of_the_oracles_loci():
         costs = rng.choice([{}, {"transition": 0.5, "insertion": 1.5}])
         k, longest = rng.choice([0, 1, 1.5]), rng.choice([15, 4000])
         index = pw.Index.from_sequences(records, "dna")
-        found = index.pcr(*roles, k=k, costs=pw.Costs(**costs), max_length=longest)
-        assert as_cases(found) == plain_pcr.amplify(records, *roles, k, costs, longest)
+        roles = [
+            [
+                (it, rng.choice([None, {"weights": rng.choices([1, 2, "inf"], k=len(it))}]))
+                for it in role
+            ]
+            for role in roles
+        ]
+        given = [
+            [pw.Profile(it.lower(), **own) if own else it for it, own in role] for role in roles
+        ]
+        found = index.pcr(*given, k, pw.Costs(**costs), longest, circular)
+        assert as_cases(found) == plain_pcr.amplify(records, *roles, k, costs, longest, circular)
         seen += len(found)
     assert seen > 100
 

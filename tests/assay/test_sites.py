@@ -114,6 +114,51 @@ def test_unknown_letters_are_no_mutation_where_gaps_are_cheaper():
     assert sites(records, costs=pw.Costs(substitution=2)) == ("masked", PRIMER[:-2])
 
 
+@pytest.mark.parametrize("turned", [str, reverse_complement])
+@pytest.mark.parametrize(
+    ("site", "expected"),
+    [
+        (PRIMER[:-1] + "N", ("masked", None)),
+        (PRIMER[:-1] + "C", ("mutated", None)),
+        ("NN" + PRIMER[2:-1] + "C", ("mutated", None)),
+        ("N" + PRIMER[1:], ("masked", "N" + PRIMER[1:])),
+    ],
+)
+def test_a_profile_prices_the_site(site, expected, turned):
+    strict = pw.Profile(PRIMER.lower(), [1] * 17 + ["inf"] * 3)
+    records = {"a": LEFT + PRIMER + RIGHT, "b": turned(LEFT + site + "G" + RIGHT[1:])}
+    assert sites(records, strict, 1) == expected
+
+
+@pytest.mark.parametrize("turned", [str, reverse_complement])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (LEFT + PRIMER[:12], ("truncated", PRIMER[:12])),
+        (PRIMER[8:] + RIGHT, ("truncated", PRIMER[8:])),
+        (PRIMER[4:16], ("truncated", PRIMER[4:16])),
+        (LEFT + CHANGED[:12], ("mutated", CHANGED[:12])),
+        (LEFT + "N" * 20 + RIGHT + PRIMER[:12], ("masked", None)),  # a chance hit at the end
+    ],
+)
+def test_a_site_may_hang_over(text, expected, turned):
+    assert sites({"a": LEFT + PRIMER + RIGHT, "b": turned(text)}, overhang=0.2) == expected
+
+
+@pytest.mark.parametrize("shift", [0, 300, 595, 600, 610, 620, 630])
+def test_a_circle_has_the_same_site_wherever_it_is_opened(shift):
+    for site, expected in {
+        PRIMER: ("intact", PRIMER),
+        CHANGED: ("mutated", CHANGED),
+        "N" * 20: ("masked", None),
+        OTHER[:20]: ("mutated", None),
+    }.items():
+        whole, text = (LEFT + it + RIGHT + ELSEWHERE for it in (PRIMER, site))
+        for turned in (str, reverse_complement):
+            records = {"a": whole[605:] + whole[:605], "b": turned(text[shift:] + text[:shift])}
+            assert sites(records, circular=True) == expected
+
+
 def test_one_strand_alone_is_placed():
     records = {"a": LEFT + PRIMER + RIGHT, "b": reverse_complement(LEFT + "N" * 20 + RIGHT)}
     assert sites(records, strand="+") == ("unplaced", None)
@@ -225,8 +270,15 @@ def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
         costs = {"transition": rng.choice([0.5, 1]), "insertion": rng.choice([0.7, 1, 2])}
         weight, k = oracle.weights("dna", **costs), rng.choice([0, 1_000_000, 2_200_000])
 
-        def hopeful(ours, theirs, weight=weight):
-            return min(weight(ours, base) for base in oracle.SETS.get(theirs, [theirs]))
+        own = {"weights": rng.choices([0.5, 1, "inf"], k=len(pattern)), "table": {(2, "T"): 0.1}}
+        own = rng.choice([own, {}])
+        price = oracle.by_position(weight, pattern, **own)
+
+        def hopeful(row, ours, theirs, price=price):
+            return min(price(row, ours, base) for base in oracle.SETS.get(theirs, [theirs]))
+
+        hopeful.by_position = True
+        given = pw.Profile(pattern, **own) if own else pattern.encode()
 
         records = {str(n): "".join(rng.choices("ACGTNY", k=rng.randint(1, 14))) for n in range(8)}
         collection = pw.Index.from_sequences(records, "dna")._collection
@@ -234,7 +286,7 @@ def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
             np.arange(8), np.zeros(8, int), collection.records.lengths, np.zeros(8, int)
         )
         texts = Texts(collection, False)
-        fits, unknown = first_fits(texts, windows, pattern.encode(), pw.Costs(**costs), k)
+        fits, unknown = first_fits(texts, windows, given, pw.Costs(**costs), k)
         for text, fit, count in zip(records.values(), fits, unknown, strict=True):
             assert (fit != NOWHERE) == bool(oracle.fragments(pattern, text, k, hopeful))
             assert count == text.count("N") + text.count("Y")

@@ -104,6 +104,32 @@ def test_a_genome_alone_is_judged_too(text, expected):
         assert verdicts({"alone": turned(text)}) == {"alone": expected}
 
 
+def test_circles_keep_their_verdicts_wherever_they_are_opened():
+    # In a circle nothing is cut off, and two copies give a further product the other way round.
+    linear = "ends_early cut_within cut_before each_copy_masked tie n_is_cheaper".split()
+    fates = {name: fate for name, fate in FATES.items() if name not in linear}
+    for shift in (0, 690, 710, 735, 770, 835, 860):
+        for turned in (str, reverse_complement):
+            records = {name: turned(it[shift:] + it[:shift]) for name, (it, _) in fates.items()}
+            records["whole"] = genome()
+            expected = {name: it for name, (_, it) in fates.items()} | {"whole": "perfect"}
+            assert verdicts(records, circular=True) == expected, shift
+    assert verdicts({"a": genome(), "b": genome()[735:] + genome()[:735]})["b"] != "perfect"
+
+
+def test_a_strict_end_fails_on_a_known_letter_only():
+    records = {
+        "perfect": genome(),
+        "mismatched": genome(f=changed(F, 3)),
+        "failed": genome(f=changed(F, 19)),
+        "unknown": genome(f=changed(F, 19, to="N")),
+    }
+    strict = pw.Profile(F.lower(), [1] * 17 + ["inf"] * 3)
+    assert verdicts(records, strict, *OLIGOS[1:]) == {name: name for name in records}
+    for name, text in records.items():
+        assert verdicts({name: text}, strict, *OLIGOS[1:]) == {name: name}
+
+
 def test_any_of_a_roles_oligos_will_do_and_a_probe_is_optional():
     other = changed(F, 3, 8, 14)
     records = {"a": genome(), "b": genome(f=other, p=OTHER[:24]), "c": genome(f="N" * 20)}

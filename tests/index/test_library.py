@@ -39,7 +39,8 @@ PROMISED = {
     "Index.count": f"pattern, {SEARCH}",
     "Index.occurrences": "pattern, k=0, costs=None, engine='auto', threads=None",
     "Index.variants": (
-        "patterns, k=0, costs=None, *, per='record', missing=False, strand='both', threads=None"
+        "patterns, k=0, costs=None, *, per='record', missing=False, strand='both', threads=None, "
+        "circular=False, overhang=None"
     ),
     "Index.pcr": f"{PCR}, threads=None",
     "Index.assay": (
