@@ -25,6 +25,7 @@ benchmark: $(VENV)/has-benchmark
 fuzz: $(VENV)/has-dev
 	$(RUN) tools.fuzz $(ARGS)
 	$(RUN) tools.fuzz_patterns $(ARGS)
+	$(RUN) tools.fuzz_motifs $(ARGS)
 
 kernels: $(VENV)/has-dev
 	$(RUN) tools.kernels $(ARGS)

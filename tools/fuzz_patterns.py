@@ -169,25 +169,28 @@ def examine(rng, path):
     return "read"
 
 
-def fuzz(folder, seed, numbers):
+def fuzz(folder, seed, numbers, examine=examine):
     outcomes = Counter()
     for number in numbers:
         try:
             outcomes[examine(random.Random(f"{seed} {number}"), folder / "case")] += 1
         except Exception as error:
             error.add_note(f"The file: {(folder / 'case').read_bytes()[:1500]}")
-            error.add_note(
-                f"To repeat: python -m tools.fuzz_patterns --seed {seed} --first {number}"
-            )
+            error.add_note(f"To repeat it, run the fuzzer with --seed {seed} --first {number}")
             raise
     return outcomes
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser("python -m tools.fuzz_patterns", description=__doc__)
+def main(module, description, examine):
+    parser = argparse.ArgumentParser(f"python -m {module}", description=description)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--cases", type=int, default=2000)
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="pmwed-slp-fuzz-") as scratch:
-        print(dict(fuzz(Path(scratch), asked.seed, range(asked.first, asked.first + asked.cases))))
+        numbers = range(asked.first, asked.first + asked.cases)
+        print(dict(fuzz(Path(scratch), asked.seed, numbers, examine)))
+
+
+if __name__ == "__main__":
+    main("tools.fuzz_patterns", __doc__, examine)

@@ -105,6 +105,15 @@ prices = together(
     ),
     click.option("--gap", metavar="G", help="The penalty per gap letter, for --scores."),
 )
+end_weights = together(
+    click.option(
+        "--three-prime",
+        metavar="N[:F]",
+        help="Edits of the last N letters cost F times as much.  [default F: inf]",
+    ),
+    click.option("--five-prime", metavar="N[:F]", help="The same for the first N letters."),
+)
+circular = click.option("--circular", is_flag=True, help="Read each record as a circle.")
 running = together(
     click.option(
         "--engine",
@@ -131,7 +140,23 @@ request = together(
         metavar="FILE",
         help="Patterns: FASTA, FASTQ, one per line, primer BED, CSV, TSV, Excel or .slp.",
     ),
+    click.option(
+        "--motifs",
+        type=PATH,
+        metavar="FILE",
+        help="Patterns from JASPAR or MEME matrices. A letter costs the bits that it loses.",
+    ),
+    click.option("--p-value", metavar="P", help="With --motifs: set each motif's K by chance."),
     prices,
+    end_weights,
+    click.option(
+        "--pam",
+        metavar="SEQ[:F]",
+        help="Join SEQ to each pattern, with the factor F.  [default F: inf]",
+    ),
+    click.option("--pam-side", type=click.Choice(["3", "5"]), help="The PAM's end.  [default: 3]"),
+    circular,
+    _cost("--overhang", "Cost of a pattern letter that lies beyond a record's end."),
     click.option(
         "--strand",
         type=click.Choice(["both", "+", "-"]),

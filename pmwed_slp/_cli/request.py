@@ -9,23 +9,27 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import click
+
 from pmwed_slp._cli.files import STANDARD, check_text_output
 from pmwed_slp._cli.messages import Advance, progress, say
 from pmwed_slp._collection.collection import Collection, Searchable, load
 from pmwed_slp._costs import Costs
-from pmwed_slp._errors import FileError, UsageError
+from pmwed_slp._costs.end_weights import EndWeights
+from pmwed_slp._errors import FileError, LimitError, UsageError
 from pmwed_slp._readers.patterns.oligos import clean_patterns
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
 from pmwed_slp._store.container import is_index
 
 _INDEX_OPENING = b"\x96\xaf"  # the msgpack array, and the format's name in it
+_LONGEST_WEIGHTED = 1 << 20
 _GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
 
 
 class Request(NamedTuple):
     searched: Searchable
-    patterns: dict[str, Any]  # folded bytes, or Fragments
+    patterns: dict[str, Any]  # folded bytes, Fragments or Profiles
     options: Options
 
 
@@ -47,16 +51,36 @@ def open_request(
     scheduler: str | None = None,
     with_matches: bool = True,
     patterns_for: Callable[[Searchable], dict[str, Any]] | None = None,
+    needs_k: bool = True,
+    motifs: str | None = None,
+    p_value: str | None = None,
+    three_prime: str | None = None,
+    five_prime: str | None = None,
+    pam: str | None = None,
+    pam_side: str | None = None,
+    circular: bool = False,
+    overhang: str | None = None,
     **prices: str | None,
 ) -> Request:
     """Make the quick checks first, and then read the files."""
-    if patterns_for is None and bool(texts) == (file is not None):
-        raise UsageError("give the patterns either with -p PATTERN or with -f FILE")
-    inputs = [*indexes, file, prices["costs"], prices["scores"]]
+    if patterns_for is None and [texts or None, file, motifs].count(None) != 2:
+        raise UsageError("give the patterns either with -p PATTERN, -f FILE or --motifs FILE")
+    if p_value is not None and motifs is None:
+        raise UsageError("--p-value goes with --motifs; for other patterns, use -k")
+    if p_value is not None and _was_given("k"):
+        raise UsageError("--p-value sets each motif's k, so leave out -k")
+    inputs = [*indexes, file, motifs, prices["costs"], prices["scores"]]
     if inputs.count(STANDARD) > 1:
         raise UsageError("standard input can be read only once; give `-` for one file at most")
-    costs = _costs(**prices)
-    options = Options(k, costs, strand, report, best, engine, threads)
+    ends = EndWeights(three_prime, five_prime, pam, pam_side)
+    if motifs is not None:
+        from pmwed_slp._cli.motifs import check_gaps_only, motif_patterns, motif_prices, probability
+
+        chance = None if p_value is None else probability(p_value)
+        check_gaps_only(costs := _costs(**motif_prices(prices)))
+    else:
+        costs = _costs(**prices)
+    options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
     for output in outputs:
         check_text_output(output, inputs)
     for name in indexes[1:]:
@@ -69,7 +93,17 @@ def open_request(
         from pmwed_slp._cli.cluster import open_shards
 
         index = open_shards(scheduler, indexes, alphabet, drop_gaps, with_matches)
-    patterns = patterns_for(index) if patterns_for else _patterns(index, texts, file)
+    if index.alphabet != "dna" and (pam or motifs) is not None:
+        raise UsageError(
+            f"{'--pam' if pam else '--motifs'} applies only to dna, and this text is "
+            f"{index.alphabet}; leave it out, or build with --alphabet dna"
+        )
+    if patterns_for is not None:
+        patterns = patterns_for(index)
+    elif motifs is not None:
+        patterns = motif_patterns(index, options, motifs, ends, chance, needs_k, explain)
+    else:
+        patterns = _weighted(_patterns(index, texts, file), ends)
     if explain:
         for reason in index.explain(patterns, options):
             say(reason)
@@ -87,6 +121,11 @@ def batches(request: Request, advance: Advance) -> Iterator[Batch]:
 
     rows = followed()
     return itertools.chain(list(itertools.islice(rows, 1)), rows)
+
+
+def _was_given(option: str) -> bool:
+    source = click.get_current_context().get_parameter_source(option)
+    return source is not click.core.ParameterSource.DEFAULT
 
 
 def _costs(
@@ -150,6 +189,20 @@ def _load(name: str) -> Collection:
         shutil.copyfileobj(sys.stdin.buffer, copy)
         copy.flush()
         return load(copy.name)
+
+
+def _weighted(patterns: dict[str, Any], ends: EndWeights) -> dict[str, Any]:
+    if not ends:
+        return patterns
+    for name, pattern in patterns.items():
+        if not (length := len(pattern)):
+            raise UsageError(f"the pattern {name!r} is empty; give it at least one letter")
+        if length > _LONGEST_WEIGHTED:
+            raise LimitError(
+                f"the pattern {name[:40]!r} has {length:,} letters, and costs by position serve at "
+                f"most {_LONGEST_WEIGHTED:,}; leave out --three-prime, --five-prime and --pam"
+            )
+    return {name: ends.profile(bytes(pattern)) for name, pattern in patterns.items()}
 
 
 def _patterns(index: Searchable, texts: Sequence[str], file: str | None) -> dict[str, Any]:

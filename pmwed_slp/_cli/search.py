@@ -45,6 +45,8 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
       pmwed-slp search genomes.pmw -p GACCCCAAAATCAGCGAAAT -k 3 --format pretty
       pmwed-slp search genomes.pmw -f primers.fa -k 4 --transition 1 --substitution 2 --indel 3
       pmwed-slp search 2023.pmw 2024.pmw -f genes.fa -k 40 --best --format paf -o genes.paf
+      pmwed-slp search genomes.pmw -f guides.fa -k 4 --pam NGG --circular
+      pmwed-slp search genomes.pmw --motifs motifs.jaspar --p-value 1e-5 --count
       pmwed-slp search proteins.faa -p NSPRRARSVAS -k 20 --scores BLOSUM62 --gap 4 --count
     """
     if count and format in ("bed", "paf", "sam"):
@@ -52,7 +54,8 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
     from pmwed_slp._cli.request import open_request
     from pmwed_slp._output.counts import write_counts
 
-    request = open_request([output], with_matches=format not in ("bed", "paf", "sam"), **asked)
+    with_matches = format not in ("bed", "paf", "sam")
+    request = open_request([output], with_matches=with_matches, needs_k=False, **asked)
     if count:
         with progress("counting"):
             counts = request.searched.counts(request.patterns, request.options)
@@ -81,5 +84,6 @@ def _list_hits(
         patterns,
         batches(request, advance),
         best_rows=lambda pattern: index.rows(dict([patterns[pattern]]), best),
+        circular=request.options.circular,
     )
     write_hits(write, results, format, colour, say)

@@ -72,7 +72,8 @@ def variants(per: str | None, missing: bool, plot: str | None, output: str, **as
         with progress("assessing") as advance:
             _tabulate(write, request, genomes, missing, advance, assessments)
         with progress("drawing"), opened(plot) as stream:
-            draw(stream, picture, assessments, asked["k"])
+            k = asked["k"] if asked["p_value"] is None else f"k for p = {asked['p_value']}"
+            draw(stream, picture, assessments, k)
 
 
 @contextlib.contextmanager

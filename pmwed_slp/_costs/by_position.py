@@ -18,6 +18,7 @@ from pmwed_slp._errors import UsageError
 
 FIRST_KIND = NO_LETTER + 1
 _BASES = {ord(code): bases.encode() for code, bases in IUPAC.items() if len(bases) > 1}
+_KNOWN = {*map(ord, IUPAC), NO_LETTER}
 
 
 class Kind(NamedTuple):
@@ -59,7 +60,7 @@ def rows_of(table: CostTable, alphabet: str, text_letters: bytes, kinds: Sequenc
 
 
 def _priced(kind: Kind, alphabet: str, costs: dict[int, int]) -> dict[int, int]:
-    factor, given = kind.pricing
+    factor, given, knows_only_bases = kind.pricing
     products = {cost: multiplied(cost, factor) for cost in set(costs.values())}
     costs = {column: products[cost] for column, cost in costs.items()}
     listed: dict[int, int] = {}
@@ -73,6 +74,8 @@ def _priced(kind: Kind, alphabet: str, costs: dict[int, int]) -> dict[int, int]:
     if alphabet == "dna" and listed.keys() - {NO_LETTER}:
         for code in (_BASES.keys() & costs.keys()) - {kind.letter, *listed}:
             costs[code] = max(costs[base] for base in _BASES[code])
+    if knows_only_bases:
+        costs |= dict.fromkeys(costs.keys() - _KNOWN, max(costs[base] for base in b"ACGT"))
     gaps = costs.keys() - {NO_LETTER} if kind.letter == NO_LETTER else [NO_LETTER]
     if not all(costs[column] for column in gaps):
         raise UsageError(

@@ -18,6 +18,7 @@ class Pricing(NamedTuple):
 
     factor: Factor = ONE
     listed: tuple[tuple[bytes, int], ...] = ()  # text letters or b"", with costs in millionths
+    knows_only_bases: bool = False  # if so, a letter that is no IUPAC code costs as much as N
 
 
 class Positions:

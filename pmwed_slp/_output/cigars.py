@@ -1,6 +1,7 @@
 """What the writers need to know of CIGARs: totals per operation, and the other direction."""
 
 import functools
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from pmwed_slp._output.results import once_per_table
 from pmwed_slp._output.rows import Pick
 from pmwed_slp._search.listing.batch import Batch
 
-_ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_TEXT = b"09=XD"
+_ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_TEXT, _OVERHANG = b"09=XDS"
+_CLIP = re.compile(rb"\d+S")
 _NOTHING_MARKED = np.zeros(0, np.int64)
 
 
@@ -21,33 +23,39 @@ class CigarColumns(NamedTuple):
 
     equal: Ints
     substitutions: Ints
-    gaps: Ints
+    gaps: Ints  # within the record
     marked_equal: Ints  # the marked pattern letters among `equal`
+    hanging_first: Ints  # how many of the pattern's first letters hang over an end of the record
+    hanging_last: Ints
     forward_cigar: Pick  # along the record's forward strand
 
 
 class CigarReader:
     """`marked_before[i]`, if given, counts the marked letters among the pattern's first i."""
 
-    def __init__(self, marked_before: Ints = _NOTHING_MARKED) -> None:
-        self._summary = once_per_table(functools.partial(_summary, marked_before=marked_before))
+    def __init__(self, marked_before: Ints = _NOTHING_MARKED, with_clips: bool = True) -> None:
+        self._summary = once_per_table(functools.partial(_summary, marked_before, with_clips))
 
     def alignments(self, batch: Batch) -> CigarColumns:
         totals, both_ways = self._summary(batch.cigars)
-        equal, substitutions, gaps, marked = totals.take(batch.variant, axis=1)
+        equal, substitutions, gaps, marked, first, last = totals.take(batch.variant, axis=1)
         forward = Pick(both_ways, batch.variant + batch.minus * totals.shape[1])
-        return CigarColumns(equal, substitutions, gaps, marked, forward)
+        return CigarColumns(equal, substitutions, gaps, marked, first, last, forward)
 
 
-def _summary(cigars: Strings, marked_before: Ints) -> tuple[Ints, Strings]:
-    """Return the four totals of each CIGAR, and the CIGARs followed by their reversals."""
+def _summary(marked_before: Ints, with_clips: bool, cigars: Strings) -> tuple[Ints, Strings]:
+    """Return the six totals of each CIGAR, and the CIGARs followed by their reversals."""
     data, offsets = cigars
     size = offsets[-1]
-    totals = np.zeros((4, len(offsets) - 1), np.int64)
+    totals = np.zeros((6, len(offsets) - 1), np.int64)
     reversed_data = np.empty(size, np.uint8)
     _read_cigars(data, offsets, marked_before, totals, reversed_data)
-    both_ways = np.append(data[:size], reversed_data), np.append(offsets, offsets[1:] + size)
-    return totals, Strings(*both_ways)
+    both = Strings(np.append(data[:size], reversed_data), np.append(offsets, offsets[1:] + size))
+    if not with_clips and totals[4:].any():
+        clipped = np.flatnonzero(np.tile(totals[4:].any(axis=0), 2))
+        bare = [_CLIP.sub(b"", both.at(number)) for number in clipped.tolist()]
+        both = both.replaced(clipped, Strings.of(bare))
+    return totals, both
 
 
 @kernel
@@ -62,7 +70,10 @@ def _read_cigars(
             if _ZERO <= letter <= _NINE:
                 count = 10 * count + letter - _ZERO
                 continue
-            totals[0 if letter == _EQUAL else 1 if letter == _SUBSTITUTION else 2, variant] += count
+            total = 0 if letter == _EQUAL else 1 if letter == _SUBSTITUTION else 2
+            if letter == _OVERHANG:
+                total = 4 if token == first else 5
+            totals[total, variant] += count
             if letter == _EQUAL and len(marked_before):
                 totals[3, variant] += marked_before[position + count] - marked_before[position]
             if letter != _EXTRA_TEXT:

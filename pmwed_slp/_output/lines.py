@@ -67,9 +67,13 @@ def write_bed(
     write: Write, results: Results, notify: Callable[[str], None] = lambda message: None
 ) -> None:
     bed = Bed((name for name, _ in results.patterns), results.records, notify)
+    may_wrap = results.circular
     for batch in results.batches:
         place = batch.record, batch.start, batch.end, batch.minus
         write_rows(write, bed.fields(batch.pattern, place, batch.cost))
+        if may_wrap and (batch.end > results.records.lengths[batch.record]).any():
+            notify("a hit across the origin ends past its record's length; bedtools may skip it")
+            may_wrap = False
 
 
 class Bed:
@@ -106,16 +110,16 @@ class Bed:
 def write_paf(write: Write, results: Results) -> None:
     names = NAME.table(name or "." for name, _ in results.patterns)
     ids = NAME.table(name or "." for name in results.records.ids)
-    cigars = CigarReader()
+    cigars = CigarReader(with_clips=False)  # PAF tells of them by the range of the pattern
     for batch in results.batches:
-        length = b"%d" % len(results.patterns[batch.pattern][1])
+        length = len(results.patterns[batch.pattern][1])
         aligned = cigars.alignments(batch)
         edits = aligned.substitutions + aligned.gaps
         fields = separated(
             names.at(batch.pattern),
-            length,
-            b"0",
-            length,
+            b"%d" % length,
+            aligned.hanging_first,
+            length - aligned.hanging_last,
             Pick(STRANDS, batch.minus),
             Pick(ids, batch.record),
             results.records.lengths[batch.record],

@@ -25,7 +25,7 @@ _BOLD, _RED, _CYAN, _RESET = "\x1b[1m", "\x1b[1;31m", "\x1b[1;36m", "\x1b[0m"
 _GLYPHS = dict.fromkeys([*range(32), *range(127, 256)], "·") | {ord("\n"): "↵", ord("\t"): "→"}
 _LABELS = ("  pattern  ", "\n           ", "\n  text     ", "\n\n")
 _AS_EQUAL, _AS_SUBSTITUTED, _AS_GAP, _FIRST_LABEL = 0, 256, 512, 768  # where their pieces begin
-_ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_PATTERN, _EXTRA_TEXT = b"09=XID"
+_ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_PATTERN, _EXTRA_TEXT, _OVERHANG = b"09=XIDS"
 _BAR, _CROSS, _SPACE, _DASH = b"|x -"
 _LONGEST_PIECE = 14
 
@@ -104,14 +104,14 @@ def _lay_out(pattern: Bytes, matches: Strings, cigars: Strings, variant: int, li
             paint, mark = _AS_EQUAL, _BAR
         elif letter == _SUBSTITUTION:
             paint, mark = _AS_SUBSTITUTED, _CROSS
+        in_text = letter != _EXTRA_PATTERN and letter != _OVERHANG
+        nothing = _SPACE if letter == _OVERHANG else _DASH
         for _ in range(count):
             lines[0, column] = paint + (_DASH if letter == _EXTRA_TEXT else pattern[in_pattern])
             lines[1, column] = mark
-            lines[2, column] = paint + (
-                _DASH if letter == _EXTRA_PATTERN else matches.data[in_match]
-            )
+            lines[2, column] = paint + (matches.data[in_match] if in_text else nothing)
             in_pattern += letter != _EXTRA_TEXT
-            in_match += letter != _EXTRA_PATTERN
+            in_match += in_text
             column += 1
         count = 0
     return column

@@ -22,6 +22,7 @@ class Results(NamedTuple):
     patterns: Sequence[tuple[str, PatternLetters]]
     batches: Iterable[Batch]
     best_rows: Callable[[int], Iterable[Batch]]  # searches anew for a pattern's best per record
+    circular: bool = False  # if so, a hit may end beyond its record's length
 
     def letters(self, pattern: int) -> bytes:
         return bytes(self.patterns[pattern][1])  # type: ignore[call-overload]

@@ -106,7 +106,8 @@ def _write_header(write: Write, references: Strings, results: Results) -> None:
     write(b"@HD\tVN:1.6\tSO:unsorted\tGO:query\n")
     lengths = results.records.lengths
     filled = np.flatnonzero(lengths)  # SAM has no empty references
-    write_rows(write, [b"@SQ\tSN:", Pick(references, filled), b"\tLN:", lengths[filled], b"\n"])
+    ending = b"\tTP:circular\n" if results.circular else b"\n"
+    write_rows(write, [b"@SQ\tSN:", Pick(references, filled), b"\tLN:", lengths[filled], ending])
     write(b"@PG\tID:pmwed-slp\tPN:pmwed-slp\tVN:%s\n" % __version__.encode())
 
 
@@ -123,7 +124,9 @@ def _hold(batches: Iterator[Batch]) -> tuple[list[Batch], bool]:
 
 def _best_place(batches: Iterable[Batch], cigars: CigarReader) -> _Place:
     def best_of(batch: Batch) -> tuple[int, ...]:
-        rank = (batch.cost, cigars.alignments(batch).gaps, batch.start - batch.end)
+        aligned = cigars.alignments(batch)
+        gaps = aligned.gaps + aligned.hanging_first + aligned.hanging_last
+        rank = (batch.cost, gaps, batch.start - batch.end)
         rows = np.arange(len(batch.cost))
         for column in rank:
             rows = rows[column[rows] == column[rows].min()]

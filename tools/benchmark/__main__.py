@@ -14,7 +14,7 @@ from tools.benchmark.corpora import Bench, UnavailableError
 
 SUITES = (
     *("search", "engines", "batch", "growth", "sizes", "build", "first_run"),
-    *("grammars", "pillar", "scale", "long_records", "assays"),
+    *("grammars", "pillar", "scale", "long_records", "positions", "assays"),
 )
 _QUICK_FRACTION = 2e-4
 

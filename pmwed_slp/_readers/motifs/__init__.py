@@ -1,0 +1,1 @@
+"""Files of motifs: matrices of counts, as JASPAR and the MEME Suite publish them."""

@@ -1,0 +1,82 @@
+"""From a file of motifs, or a zip archive of such files, to counts by name."""
+
+import os
+import re
+from collections.abc import Iterator
+
+from pmwed_slp._errors import DataError
+from pmwed_slp._files.cells import visible
+from pmwed_slp._files.streams import CHUNK_SIZE, Pathlike, shown_name
+from pmwed_slp._files.text import decoded, lines_of, narrowed, read_text
+from pmwed_slp._readers.motifs.jaspar import is_transfac, jaspar_matrices, transfac_matrices
+from pmwed_slp._readers.motifs.matrix import Matrix
+from pmwed_slp._readers.motifs.meme import is_meme, meme_matrices
+from pmwed_slp._readers.patterns.reading import Notify, Reading, listed
+
+_ZIP = b"PK\x03\x04"
+_SUFFIXES = re.compile(r"(?i)(\.[a-z]+)?(\.(b?gz|bz2|xz|zst))?$")
+
+
+def read_motifs(path: Pathlike, notify: Notify) -> dict[str, list[list[float]]]:
+    """Return each position's counts of A, C, G and T. An id that is used again gets #2, #3."""
+    file = shown_name(path)
+    unnamed = "motif" if os.fspath(path) == "-" else None
+    matrices = [
+        matrix
+        for name, data in _files(file, read_text(path, workbooks=True))
+        for matrix in _matrices(name, data, unnamed)
+    ]
+    if not matrices:
+        raise DataError(f"there is no motif in {file}; give matrices in JASPAR's or MEME's format")
+    ids, motifs = {matrix.name for matrix in matrices}, dict[str, list[list[float]]]()
+    uses: dict[str, int] = {}
+    for given, columns in matrices:
+        name = given
+        while name in motifs or (name != given and name in ids):
+            uses[given] = uses.get(given, 1) + 1
+            name = f"{given}#{uses[given]}"
+        motifs[name] = columns
+    if shares := [name for name, columns in motifs.items() if _are_shares(columns)]:
+        notify(
+            f"{file}: read as counts from a single site, which tell letters apart weakly; if these "
+            f"are probabilities, multiply them by the number of sites: {listed(shares)}"
+        )
+    return motifs
+
+
+def _files(file: str, data: bytes) -> Iterator[tuple[str, bytes]]:
+    if not data.startswith(_ZIP):
+        yield file, data
+        return
+    from pmwed_slp._files.archives import Unpacker
+
+    def kind_of(head: bytes) -> str | None:
+        return "zip" if head.startswith(_ZIP) else None
+
+    unpacker = Unpacker(kind_of, lambda: len(data), len(_ZIP), CHUNK_SIZE)
+    for member in unpacker.members(file, iter([data]), None):
+        if member.chunks is None:
+            raise DataError(f"{member.name} is a link; put the file itself into the archive")
+        yield member.name, b"".join(narrowed(member.chunks, member.name))
+
+
+def _matrices(file: str, data: bytes, unnamed: str | None) -> Iterator[Matrix]:
+    if b"\0" in data or data.lstrip().startswith((b"<", b"{")):
+        raise DataError(
+            f"{file} is no plain text; give matrices in JASPAR's or MEME's text format, such as "
+            "the meme.txt that lies beside meme.html and meme.xml"
+        )
+    trimmed = enumerate(map(str.strip, lines_of(visible(decoded(data)))), 1)
+    lines = [(number, text) for number, text in trimmed if text and not text.startswith("#")]
+    reading = Reading("dna", file)
+    unnamed = unnamed or _SUFFIXES.sub("", os.path.basename(file), count=1) or "motif"
+    if is_meme(lines):
+        return meme_matrices(reading, lines)
+    if is_transfac(lines):
+        return transfac_matrices(reading, lines, unnamed)
+    return jaspar_matrices(reading, lines, unnamed) if lines else iter(())
+
+
+def _are_shares(columns: list[list[float]]) -> bool:
+    is_whole = all(count.is_integer() for column in columns for count in column)
+    return all(sum(column) < 1.1 for column in columns) and not is_whole

@@ -1,0 +1,82 @@
+"""JASPAR's and MEME's files."""
+
+import pytest
+
+from pmwed_slp._errors import DataError
+from pmwed_slp._readers.motifs.reader import read_motifs
+from tools import fuzz_motifs, fuzz_patterns
+
+ROWS = "4 19 0\n16 0 20\n0 1 0\n0 0 0\n"
+COLUMNS = [[4, 16, 0, 0], [19, 0, 1, 0], [0, 20, 0, 0]]
+MATRIX = "letter-probability matrix:"
+SHARES = ".2 .8 0 0\n0.95 0 5e-2 0\n0 1 0 0\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, notify=pytest.fail):
+        (path := tmp_path / "XY1.2.pfm").write_text(text)
+        return read_motifs(path, notify)
+
+    return read
+
+
+def test_every_format_is_read_exactly_and_damage_spares_other_motifs(tmp_path):
+    outcomes = fuzz_patterns.fuzz(tmp_path, 1, range(400), fuzz_motifs.examine)
+    assert outcomes["read"] and outcomes["refused"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ROWS,
+        "# a comment\n> XY1.2 name\n\nu: 0 0 0\ng: 0 1 0\nc: 16,0 0 20.00\na: 4 19 0",
+        f"MEME version 4\nALPHABET= ACGU\nMOTIF XY1.2\n{MATRIX}\n\n{SHARES}",
+        f"MOTIF XY1.2 DREME-1\n# BEST ACG\n{MATRIX} alength=4 w=3 nsites=0\n{SHARES}",
+        "ID XY1.2\nP0 T G C A\n1 0 0 16 4 C\n2 0 1 0 19 A\n3 0 0 20 0 C",
+    ],
+)
+def test_other_spellings(read, text):
+    assert read(text) == {"XY1.2": COLUMNS}
+
+
+def test_counts_that_are_not_whole_stay_so(read):
+    assert read(f"MOTIF a\n{MATRIX} nsites= 10\n.25 .25 .5 0") == {"a": [[2.5, 2.5, 5, 0]]}
+
+
+def test_repeated_ids_are_numbered(read):
+    assert list(read(f">a\n{ROWS}>a\n{ROWS}>a#2\n{ROWS}")) == ["a", "a#3", "a#2"]
+
+
+def test_probabilities_in_place_of_counts_get_a_remark(read):
+    read(">weak\n.5 1\n.5 0\n0 0\n0 0", (said := []).append)
+    assert len(said) == 1 and "probabilities" in said[0] and "weak" in said[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("", "no motif"),
+        (">a\nA [1 2]\nC [1]\nG [1 2]\nT [1 2]", "line 3: the motif 'a' is ragged"),
+        (">a\n1 2\n3 4\n5 6\n>b\n" + ROWS, "line 1: the motif 'a' has 3 rows"),
+        (">a\nA 1\nA 1\nG 1\nT 1", "rows for A, A, G, T"),
+        (">a\nA [1 2\n3]\nC 1\nG 1\nT 1", "line 2: .* one bracket"),
+        (">a\n" + ROWS.replace("19", "-1.5"), "line 2: .* negative"),
+        (">a\n" + ROWS.replace("19", "nan"), "line 2: .* no count"),
+        (">a\n" + ROWS.replace("19", "1,900"), "two ways"),
+        (">a\nGATTACA", "-f takes sequences"),
+        ("<?xml version='1.0'?>", "meme.txt"),
+        ("MEME version 4\nALPHABET= ACDEFGHIKLMNPQRSTVWY", "line 2: .* DNA or RNA"),
+        (f"MOTIF a\n{MATRIX} alength= 20\n{SHARES}", "20 letters"),
+        (f"MOTIF a\n{MATRIX} w= 4\n{SHARES}", "3 rows, but w= 4"),
+        (f"MOTIF a\n{MATRIX}\n{SHARES}.5 .5 0", "line 6: .* ragged"),
+        (f"MOTIF a\n{MATRIX}\n4 16 0 0", "adds up to 20"),
+        (f"MOTIF a\nlog-odds matrix:\n1 2 3 4\nMOTIF b\n{MATRIX}\n{SHARES}", "'a' has no letter-"),
+        (f"MEME version 4\n{MATRIX}\n{SHARES}", "no name"),
+        ("AC a\nP0 A C G T\n01 1 2 3 4\n03 1 2 3 4", "line 4: .* ragged"),
+        ("AC a\nP0 A C G T\n01 1 2 3 4\nAC b\nP0 A C G T", "// at its end"),
+    ],
+)
+def test_faults_are_named(read, text, complaint):
+    with pytest.raises(DataError, match=complaint):
+        read(text)
