@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints
-from pmwed_slp._assay.assessment import assessment, mutated_positions, prices_for
+from pmwed_slp._assay.assessment import Variant, assessment, mutated_positions, prices_for
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
 from pmwed_slp._assay.pcr import PROBE
@@ -118,13 +118,15 @@ def _oligo(name: str, role: int, survey: Survey) -> OligoSummary:
     others[BEYOND] = summed.missing[SITES[MUTATED]]
     others[MUTATED] -= others[BEYOND]
     known = [it for it in summed.variants if it.site in (SITES[INTACT], SITES[MUTATED])]
+    beyond, gapless = _beyond_k(survey), b"%dX" % len(summed.letters)
     mutated = [it for it in known if it.cost]
+    mutated += [Variant(SITES[MUTATED], it.genomes, 0, gapless, it.match) for it in beyond]
     prices, last = prices_for(survey, mutated), len(summed.letters) - THREE_PRIME
     near = sum(
         it.genomes for it in mutated if max(mutated_positions(it, prices), default=-1) >= last
     )
     forms = [Form(it.genomes, it.cost, it.cigar, it.match) for it in known]
-    forms = sorted(forms + _beyond_k(survey), key=lambda it: -it.genomes)
+    forms = sorted(forms + beyond, key=lambda it: -it.genomes)
     for form in forms[:MOST_VARIANTS]:
         others[BEYOND if form.cost is None else MUTATED if form.cost else INTACT] -= form.genomes
     rest = sum(bool(form.cost) for form in forms[MOST_VARIANTS:])

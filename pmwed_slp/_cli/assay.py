@@ -64,7 +64,7 @@ def assay(
     Examples:
       pmwed-slp assay genomes.pmw -f assays.csv -k 3 --html report.html
       pmwed-slp assay genomes.pmw -f assays.csv -k 3 --metadata metadata.tsv --group clade
-      pmwed-slp assay assemblies.pmw -f assays.csv -k 3 --per sample --genomes
+      pmwed-slp assay assemblies.pmw -f assays.csv -k 3 --three-prime 3 --per sample --genomes
     """
     from pmwed_slp._assay.study import Study, check_columns
 

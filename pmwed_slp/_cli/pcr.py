@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pmwed_slp._assay.pairing import Products
     from pmwed_slp._assay.pcr import Pcr
     from pmwed_slp._collection.collection import Searchable
+    from pmwed_slp._costs.end_weights import EndWeights
 
 
 def _oligo(name: str, meaning: str) -> options.Decorator:
@@ -33,6 +34,8 @@ conditions = options.together(
         help="Assays: a sheet, a primer BED, or patterns named like N1-F, N1-R and N1-P.",
     ),
     options.prices,
+    options.end_weights,
+    options.circular,
     click.option(
         "--max-length",
         type=click.IntRange(min=1),
@@ -58,8 +61,8 @@ def pcr(format: str, output: str, **asked: Any) -> None:
     """List the products of primer pairs.
 
     A product is a hit of a forward primer and one of a reverse primer that face each other in one
-    record. K holds for each oligo by itself. Positions are 0-based, half-open and on the forward
-    strand.
+    record. K holds for each oligo by itself. --three-prime and --five-prime apply to primers, not
+    probes. Positions are 0-based, half-open and on the forward strand.
 
     \b
     Examples:
@@ -77,7 +80,7 @@ def pcr(format: str, output: str, **asked: Any) -> None:
                 yield assay, products
 
         names, records = [assay.name for assay in run.assays], run.texts.searched.records
-        amplified = Amplified(names, records, followed(), run.texts.in_parts)
+        amplified = Amplified(names, records, followed(), run.texts.in_parts, run.texts.circular)
         write_products(stream.write, amplified, format, say)
 
 
@@ -92,15 +95,16 @@ def open_pcr(
 ) -> "Pcr":
     from pmwed_slp._assay.given import assays_of, check_given
     from pmwed_slp._assay.pcr import Pcr, check_dna, patterns_of
-    from pmwed_slp._cli.request import open_request
+    from pmwed_slp._cli.request import open_request, weighted
     from pmwed_slp._oligos import Assay
 
     check_given(forward, reverse, probe, asked["file"], ("--forward", "--reverse", "-f FILE"))
     assays: list[Assay] = []
 
-    def oligos(searched: "Searchable") -> dict[str, Any]:
+    def oligos(searched: "Searchable", ends: "EndWeights") -> dict[str, Any]:
         check_dna(searched.alphabet)
-        assays.extend(assays_of(forward, reverse, probe, asked["file"], say))
+        for name, *primers, probes in assays_of(forward, reverse, probe, asked["file"], say):
+            assays.append(Assay._make([name, *(weighted(it, ends) for it in primers), probes]))
         return patterns_of(assays)
 
     request = open_request(outputs, texts=(), strand="both", patterns_for=oligos, **asked)

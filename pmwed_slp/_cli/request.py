@@ -50,7 +50,7 @@ def open_request(
     best: bool = False,
     scheduler: str | None = None,
     with_matches: bool = True,
-    patterns_for: Callable[[Searchable], dict[str, Any]] | None = None,
+    patterns_for: Callable[[Searchable, EndWeights], dict[str, Any]] | None = None,
     needs_k: bool = True,
     motifs: str | None = None,
     p_value: str | None = None,
@@ -99,11 +99,11 @@ def open_request(
             f"{index.alphabet}; leave it out, or build with --alphabet dna"
         )
     if patterns_for is not None:
-        patterns = patterns_for(index)
+        patterns = patterns_for(index, ends)
     elif motifs is not None:
         patterns = motif_patterns(index, options, motifs, ends, chance, needs_k, explain)
     else:
-        patterns = _weighted(_patterns(index, texts, file), ends)
+        patterns = weighted(_patterns(index, texts, file), ends)
     if explain:
         for reason in index.explain(patterns, options):
             say(reason)
@@ -191,7 +191,7 @@ def _load(name: str) -> Collection:
         return load(copy.name)
 
 
-def _weighted(patterns: dict[str, Any], ends: EndWeights) -> dict[str, Any]:
+def weighted(patterns: dict[str, Any], ends: EndWeights) -> dict[str, Any]:
     if not ends:
         return patterns
     for name, pattern in patterns.items():

@@ -66,23 +66,19 @@ def write_jsonl(write: Write, results: Results) -> None:
 def write_bed(
     write: Write, results: Results, notify: Callable[[str], None] = lambda message: None
 ) -> None:
-    bed = Bed((name for name, _ in results.patterns), results.records, notify)
-    may_wrap = results.circular
+    bed = Bed((name for name, _ in results.patterns), results.records, results.circular, notify)
     for batch in results.batches:
         place = batch.record, batch.start, batch.end, batch.minus
         write_rows(write, bed.fields(batch.pattern, place, batch.cost))
-        if may_wrap and (batch.end > results.records.lengths[batch.record]).any():
-            notify("a hit across the origin ends past its record's length; bedtools may skip it")
-            may_wrap = False
 
 
 class Bed:
     """BED6. Its score is an integer up to 1000, so the cost is rounded up and capped."""
 
     def __init__(
-        self, names: Iterable[str], records: Records, notify: Callable[[str], None]
+        self, names: Iterable[str], records: Records, circular: bool, notify: Callable[[str], None]
     ) -> None:
-        self._records, self._notify = records, notify
+        self._records, self._may_wrap, self._notify = records, circular, notify
         self._names = ASCII.table(name or "." for name in names)
         self._ids = NAME.table(name or "." for name in records.ids)
         like_headers = [name.lower().startswith(_BED_HEADERS) for name in records.ids]
@@ -96,6 +92,11 @@ class Bed:
                 f"{self._records.ids[skipped[0]]!r}; rename these records to use them there"
             )
             self._unsaid = None
+        if self._may_wrap and (end > self._records.lengths[record]).any():
+            self._notify(
+                "a hit across the origin ends past its record's length; bedtools may skip it"
+            )
+            self._may_wrap = False
         fields = separated(
             Pick(self._ids, record),
             start,

@@ -22,6 +22,7 @@ class Amplified(NamedTuple):
     records: Records
     batches: Iterable[tuple[int, Products]]
     letters: Callable[[Places], Iterable[tuple[slice, Strings]]]
+    circular: bool
 
 
 def write_products(
@@ -76,7 +77,7 @@ def _probe_costs(costs: Ints, none: bytes) -> Field:
 
 
 def _write_bed(write: Write, amplified: Amplified, notify: Callable[[str], None]) -> None:
-    bed = Bed(amplified.assays, amplified.records, notify)
+    bed = Bed(amplified.assays, amplified.records, amplified.circular, notify)
     for assay, products in amplified.batches:
         cost = products.forward_cost + products.reverse_cost
         write_rows(write, bed.fields(assay, products[:4], cost))

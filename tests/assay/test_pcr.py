@@ -41,8 +41,6 @@ def as_cases(products):
 
 def test_the_worked_cases():
     for case in map(json.loads, shared("cases/products.jsonl").read_text().splitlines()):
-        if case.keys() & {"three_prime", "circular"}:
-            continue
         arguments = ["pcr", write_records(Path("case.fa"), {}), "--format", "jsonl"]
         names = {name.replace(" ", "_"): name for name in case["records"]}
         write_records(Path("case.fa"), {it: case["records"][name] for it, name in names.items()})
@@ -145,6 +143,35 @@ def test_each_format():
     lines = output_of(*arguments, "--format", "jsonl").splitlines()
     assert [*map(json.loads, lines)] == [product._asdict() for product in products]
     assert output_of("pcr", "g.fa", *PRIMERS, "--max-length", 28).count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ((), ["1 1 2"]),
+        (("--three-prime", "1:2"), ["2 1 2"]),
+        (("--five-prime", "1:1.5"), ["1 1.5 2"]),
+        (("--three-prime", 1), []),
+    ],
+)
+def test_the_weights_of_ends_spare_the_probe(options, expected):
+    text = (
+        FORWARD[:-1] + "C" + "TT" + "G" + PROBE[1:-1] + "C" + reverse_complement("A" + REVERSE[1:])
+    )
+    arguments = write_records(Path("e.fa"), {"e": text}), *PRIMERS, "--probe", PROBE, *options
+    arguments += "-k", 2, "--indel", "inf"
+    assert [" ".join([*it.values()][-3:]) for it in rows_of("pcr", *arguments)] == expected
+    assert rows_of("assay", *arguments)[0]["verdict"] == ("mismatched" if expected else "failed")
+
+
+def test_a_product_across_the_origin():
+    ring = write_records(Path("ring.fa"), {"ring": PRODUCT[5:] + "CCC" + PRODUCT[:5]})
+    arguments = "pcr", ring, *PRIMERS, "--circular", "--format"
+    assert output_of(*arguments, "fasta") == f">ring:39-78 strand=+ assay=assay\n{PRODUCT}\n"
+    done = command(*arguments, "bed")
+    assert done.output == b"ring\t38\t78\tassay\t0\t+\n" and "across the origin" in done.messages
+    assert rows_of("assay", ring, *PRIMERS, "--circular")[0]["verdict"] == "perfect"
+    assert rows_of("pcr", ring, *PRIMERS) == []
 
 
 def test_assays_come_in_order_over_several_indexes():

@@ -159,6 +159,15 @@ def test_a_circle_has_the_same_site_wherever_it_is_opened(shift):
             assert sites(records, circular=True) == expected
 
 
+def test_a_motif_is_placed_with_its_own_k():
+    rows = (" ".join("20" if it == base else "0" for it in PRIMER) for base in "ACGT")
+    Path("m.jaspar").write_text(">M1\n" + "".join(f"{row}\n" for row in rows))
+    middles = PRIMER, "NNNNNNNN" + PRIMER[8:-1] + "C", OTHER[:20]
+    write_records(Path("g.fa"), {at: LEFT + it + RIGHT for at, it in enumerate(middles)})
+    rows = rows_of("variants", "g.fa", "--motifs", "m.jaspar", "--p-value", 1e-8, "--missing")
+    assert [(it["record"], it["site"]) for it in rows] == [("1", "masked"), ("2", "mutated")]
+
+
 def test_one_strand_alone_is_placed():
     records = {"a": LEFT + PRIMER + RIGHT, "b": reverse_complement(LEFT + "N" * 20 + RIGHT)}
     assert sites(records, strand="+") == ("unplaced", None)

@@ -155,8 +155,8 @@ def test_rows_equal_the_local_ones(dask, shards, monkeypatch, options, page_byte
     [
         ("variants", "--missing"),
         ("variants", "--per", "sample"),
-        ("pcr", "--format", "fasta"),
-        ("assay", "--genomes"),
+        ("pcr", "--format", "fasta", "--circular"),
+        ("assay", "--genomes", "--three-prime", "3:2", "--circular"),
         ("assay", "--html", "page.html"),
     ],
 )

@@ -68,11 +68,11 @@ def test_assays_at_risk_come_first_and_say_why(folder):
     assert [it.split()[0] for it in assays] == ["absent", "broken", ODD, "lately", "steady"]
     absent, broken, odd, lately, steady = assays
     assert "Detects none of the 300 genomes" in absent and "the same in every <u>" in absent
-    assert "Too many changes in the forward primer (40.0% of genomes)" in broken
+    assert "Changes beyond k in the forward primer (40.0% of genomes)" in broken
     assert "120 genomes. g0, <b>1, g2," in broken and "g99 and 20 more" in broken
     assert "Mismatch in the forward primer (100% of genomes)" in odd
     assert "last 5 letters in 100%" in odd and "last 5 letters in" not in overview
-    assert "Too many changes in the forward primer (40.0% of genomes)" in overview
+    assert "Changes beyond k in the forward primer (40.0% of genomes)" in overview
     assert "At risk" in lately and "Since Oct 2024: 6.8% mismatched, of 74 genomes" in lately
     assert "1 have no month" in lately and "2024-12" in lately and "(6 others)" in lately
     assert "Holds" in steady and "300 perfect" in steady
@@ -113,6 +113,16 @@ def test_rare_variants_and_early_months_are_pooled(folder, monkeypatch, tmp_path
     _, _, broken, _, lately, *_ = sections(tmp_path)
     assert "changed beyond k 40.0% 120" in broken and "1 rarer variant 2.0% 6" in lately
     assert "200 earlier 25 2024-09" in lately
+
+
+def test_a_strict_end_is_stated_and_its_change_is_drawn(folder, tmp_path):
+    options = "-k", 2, "--three-prime", 3, "--circular", "--html", tmp_path / "page.html"
+    output_of("assay", folder / "g.fa", "-f", folder / "a.csv", *options)
+    _, *assays, conditions = sections(tmp_path)
+    [odd] = [it for it in assays if it.startswith(ODD)]
+    assert "Detects none" in odd and "forward primer is changed in its last 5 letters" in odd
+    assert "·" * 18 + changed(ROOT, 718)[718] + "· 99.7% 299 beyond k" in odd
+    assert "--three-prime 3" in conditions and "--circular" in conditions
 
 
 _MEASURE = """<script>

@@ -29,7 +29,7 @@ STANDINGS = {  # a style, a sign and a title
     UNJUDGED: ("unjudged", "?", "Cannot be judged"),
     HOLDS: ("holds", "✓", "Holds"),
 }
-_FAULTS = {MUTATED: "mismatch in", BEYOND: "too many changes in", UNPLACED: "no site found for"}
+_FAULTS = {MUTATED: "mismatch in", BEYOND: "changes beyond k in", UNPLACED: "no site found for"}
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 _NOTABLE_PERCENT, _DWARFED = 1, 10
 
