@@ -25,6 +25,7 @@ _PLAIN = {
     "pcr": _ASSAYS,
     "assay": _ASSAYS,
     "append": ("plain.pmw", _EXAMPLES / "new_genomes.fa.gz"),
+    "prepare": ("plain.pmw",),
 }
 
 

@@ -14,7 +14,7 @@ from pmwed_slp._version import __version__
 
 # Each is a function of that name in a module of that name.
 _NAMES = """
-build search variants pcr assay extract append merge export info check compile
+build search variants pcr assay extract append merge export info check prepare compile
 """.split()
 _BAD_DATA, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
 _COMPILING = "compiling for this machine; a feature's first use can take up to a minute"
@@ -99,7 +99,7 @@ def run(arguments: Sequence[str], own_process: bool = False) -> int:
 
 def _start_helpers(context: click.Context) -> None:
     from pmwed_slp._jit.ahead.crew import start_helpers
-    from pmwed_slp._search.options import thread_count
+    from pmwed_slp._threads import thread_count
 
     start_helpers(context.invoked_subcommand or "", thread_count(context.meta.get("threads")))
 

@@ -49,7 +49,7 @@ def build(
         return build_on_cluster(scheduler, inputs, output, force, threads=threads, **reading)
     check_output(output, inputs, overwrite=force)
     from pmwed_slp._collection.building import build_collection
-    from pmwed_slp._search.options import thread_count
+    from pmwed_slp._threads import thread_count
 
     with progress("compressing") as advance:
         index = build_collection(list(inputs), alphabet, format, drop_gaps, threads, say, advance)

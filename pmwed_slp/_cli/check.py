@@ -6,7 +6,7 @@ import click
 
 from pmwed_slp._cli import options
 from pmwed_slp._cli.files import STANDARD, index_path, text_output
-from pmwed_slp._cli.messages import progress
+from pmwed_slp._cli.messages import progress, say
 
 
 @click.command()
@@ -15,7 +15,8 @@ from pmwed_slp._cli.messages import progress
 def check(index: str) -> None:
     """Verify an index's checksums, structure and letters.
 
-    The exit status is 0 if the index is sound, and 1 if not.
+    The exit status is 0 if the index is sound, and 1 if not. INDEX.prepared is verified
+    too, and a fault in it gets a remark.
 
     \b
     Example:
@@ -24,6 +25,6 @@ def check(index: str) -> None:
     from pmwed_slp._collection import maintenance
 
     with progress("checking"):
-        maintenance.check(index_path(index))
+        maintenance.check(index_path(index), say)
     with text_output(STANDARD) as stream:
         stream.write(os.fsencode(index) + b": OK\n")

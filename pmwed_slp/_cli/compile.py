@@ -38,7 +38,7 @@ def compile(levels: Sequence[str], threads: int | None) -> None:
 
     from pmwed_slp._jit import cache
     from pmwed_slp._jit.ahead.crew import calls_for, compile_calls
-    from pmwed_slp._search.options import thread_count
+    from pmwed_slp._threads import thread_count
 
     for level in levels:
         if level.startswith("x86") and platform.machine().lower() not in ("x86_64", "amd64"):

@@ -21,9 +21,9 @@ def export(index: str, output: str) -> None:
       pmwed-slp export genomes.pmw -o genomes.slp
     """
     check_text_output(output, [index])
-    from pmwed_slp._collection.collection import load
+    from pmwed_slp._cli.loading import loaded
     from pmwed_slp._readers.grammars.slp import write_slp
 
-    loaded = load(index_path(index))
+    [source] = loaded([index_path(index)])
     with progress("exporting", output), text_output(output) as stream:
-        write_slp(stream, loaded.alphabet, loaded.rules(), loaded.records.ids)
+        write_slp(stream, source.alphabet, source.rules(), source.records.ids)

@@ -37,9 +37,9 @@ def extract(index: str, regions: Sequence[str], region_file: str | None, output:
     if index == region_file == STANDARD:
         raise UsageError("standard input can be read only once; give `-` for one file at most")
     check_text_output(output, [index, region_file])
+    from pmwed_slp._cli.loading import loaded
     from pmwed_slp._collection import extracting
-    from pmwed_slp._collection.collection import load
 
-    pieces = extracting.extract(load(index_path(index)), list(regions), region_file)
+    pieces = extracting.extract(loaded([index_path(index)])[0], list(regions), region_file)
     with progress("extracting", output), text_output(output) as stream:
         stream.writelines(pieces)

@@ -10,7 +10,6 @@ from typing import Any, BinaryIO
 
 from pmwed_slp._errors import FileError, UsageError
 from pmwed_slp._output.controls import for_terminal
-from pmwed_slp._store.atomic import check_destination, replacing
 from pmwed_slp._store.descriptors import descriptor_named
 
 STANDARD = "-"
@@ -31,6 +30,8 @@ def check_output(output: str, inputs: Iterable[str | None], overwrite: bool = Tr
     """Refuse, before any long work, an output that cannot be written or would destroy an input."""
     if output == STANDARD:
         return
+    from pmwed_slp._store.atomic import check_destination  # standard output needs none of that
+
     for name in filter(None, inputs):
         if os.path.isfile(name) and os.path.isfile(output) and os.path.samefile(name, output):
             raise UsageError(f"{output} is both an input and the output. Choose another name")
@@ -42,7 +43,7 @@ def check_output(output: str, inputs: Iterable[str | None], overwrite: bool = Tr
 
 def check_text_output(output: str, inputs: Iterable[str | None]) -> None:
     """Results replace earlier results, but never an index, which may be the only copy."""
-    from pmwed_slp._store.container import is_index
+    from pmwed_slp._store.recognition import is_index
 
     if os.path.isfile(output) and is_index(output):
         raise UsageError(f"{output} is an index, and would be lost. Choose another name")
@@ -61,6 +62,8 @@ def opened(output: str, overwrite: bool | None = None) -> Iterator[BinaryIO]:
     `overwrite` is given for an index, whose writers take turns. Results wait for nobody.
     """
     if output != STANDARD:
+        from pmwed_slp._store.atomic import replacing
+
         is_result = overwrite is None
         with replacing(
             output, is_result or bool(overwrite), None if is_result else lambda: None

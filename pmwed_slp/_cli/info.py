@@ -1,6 +1,5 @@
 """`pmwed-slp info`, and the line with which commands describe an index that they wrote."""
 
-import json
 import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -31,6 +30,8 @@ def info(index: str, as_json: bool, records: bool, headers: bool) -> None:
       pmwed-slp info genomes.pmw --records
       pmwed-slp info genomes.pmw --records --headers
     """
+    import json
+
     from pmwed_slp._store.indexfile import read_summary
 
     summary = read_summary(index_path(index))
@@ -49,6 +50,16 @@ def announce(output: str, alphabet: str, records: "Records") -> None:
         f"{'the index' if output == STANDARD else output} holds {counted(len(records), 'record')}"
         f" with {counted(_letters(records), 'letter')} ({alphabet}){size}"
     )
+    if output != STANDARD:
+        _remark_if_outdated(output)
+
+
+def _remark_if_outdated(index: str) -> None:
+    from pmwed_slp._store import prepared
+    from pmwed_slp._store.recognition import stated_checksum
+
+    if (name := prepared.beside(index)) and not prepared.is_for(name, stated_checksum(index)):
+        say(prepared.Unusable("is out of date now").remark(name, index))
 
 
 def announce_stored(output: str) -> None:

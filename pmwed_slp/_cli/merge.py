@@ -30,7 +30,7 @@ def merge(indexes: Sequence[str], output: str, force: bool) -> None:
     with progress("merging"):
         if output == STANDARD:
             with opened(output) as stream:
-                load(paths).write(stream)
+                load(paths, use_prepared=False).write(stream)
         else:
             maintenance.merge(paths, output, force, say)
     announce_stored(output)

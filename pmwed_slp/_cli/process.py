@@ -9,8 +9,6 @@ import sys
 import threading
 from typing import NoReturn
 
-from pmwed_slp._store.atomic import discard_unfinished
-
 # Imports make about 100,000 objects that live for ever. Looking through them even once would cost
 # a twentieth of a short search.
 _OBJECTS_PER_COLLECTION = 200_000
@@ -51,7 +49,8 @@ def _stop_on_signals() -> None:
 
 def _stop(signal_number: int) -> NoReturn:
     try:
-        discard_unfinished()
+        # A command that writes no file has not imported this.
+        getattr(sys.modules.get("pmwed_slp._store.atomic"), "discard_unfinished", lambda: None)()
         if os.isatty(2):
             os.write(2, b"\n")
     finally:

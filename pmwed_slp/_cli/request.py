@@ -3,15 +3,14 @@
 import itertools
 import os
 import re
-import shutil
 import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import click
 
 from pmwed_slp._cli.files import STANDARD, check_text_output
+from pmwed_slp._cli.loading import loaded
 from pmwed_slp._cli.messages import Advance, progress, say
 from pmwed_slp._collection.collection import Collection, Searchable, load
 from pmwed_slp._costs import Costs
@@ -20,9 +19,8 @@ from pmwed_slp._errors import FileError, LimitError, UsageError
 from pmwed_slp._readers.patterns.oligos import clean_patterns
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
-from pmwed_slp._store.container import is_index
+from pmwed_slp._store.recognition import MAGIC, is_index
 
-_INDEX_OPENING = b"\x96\xaf"  # the msgpack array, and the format's name in it
 _LONGEST_WEIGHTED = 1 << 20
 _GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
 
@@ -150,7 +148,10 @@ def _open(
     names: Sequence[str], alphabet: str | None, drop_gaps: bool, threads: int | None
 ) -> Collection:
     """Load the indexes and compress the sequence files, keeping the records in the given order."""
-    stored = {name: _load(name) for name in names if _holds_index(name)}
+    held = list(filter(_holds_index, dict.fromkeys(names)))
+    files = [name for name in held if name != STANDARD]
+    opened = dict(zip(files, loaded(files), strict=True))
+    stored = {name: _from_standard_input() if name == STANDARD else opened[name] for name in held}
     for name, index in stored.items():
         alphabet = alphabet or index.alphabet
         if index.alphabet != alphabet:
@@ -178,12 +179,13 @@ def _holds_index(name: str) -> bool:
     if name != STANDARD:
         return is_index(name)
     stdin: Any = sys.stdin
-    return stdin is not None and stdin.buffer.peek(1).startswith(_INDEX_OPENING)
+    return stdin is not None and stdin.buffer.peek(1).startswith(MAGIC[:2])
 
 
-def _load(name: str) -> Collection:
-    if name != STANDARD:
-        return load(name)
+def _from_standard_input() -> Collection:
+    import shutil
+    import tempfile
+
     # Looking at standard input has taken its first bytes, so it cannot be opened anew.
     with tempfile.NamedTemporaryFile(prefix="stdin-", suffix=".pmw") as copy:
         shutil.copyfileobj(sys.stdin.buffer, copy)

@@ -52,11 +52,12 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
     if count and format in ("bed", "paf", "sam"):
         raise UsageError(f"--format {format} cannot hold counts; use tsv or jsonl with --count")
     from pmwed_slp._cli.request import open_request
-    from pmwed_slp._output.counts import write_counts
 
     with_matches = format not in ("bed", "paf", "sam")
     request = open_request([output], with_matches=with_matches, needs_k=False, **asked)
     if count:
+        from pmwed_slp._output.counts import write_counts
+
         with progress("counting"):
             counts = request.searched.counts(request.patterns, request.options)
         with opened(output) as stream:

@@ -16,7 +16,7 @@ class Cluster:
     def __init__(self, client: Any, address: str, notify: Callable[[str], None]) -> None:
         self.client = client
         self._address = address
-        self._notify = notify
+        self.notify = notify
         self._has_said_waiting = False
 
     def submit(self, function: Callable[..., Any], *arguments: Any, key: str | None = None) -> Any:
@@ -40,7 +40,7 @@ class Cluster:
         with self.reporting():
             while not (threads := sum(self.client.nthreads().values())):
                 if not self._has_said_waiting:
-                    self._notify(f"waiting for a worker; start one: dask worker {self._address}")
+                    self.notify(f"waiting for a worker; start one: dask worker {self._address}")
                     self._has_said_waiting = True
                 self.client.wait_for_workers(1)
         return threads

@@ -7,6 +7,7 @@ local order. This process holds one page per shard, and the workers prepare one 
 import contextlib
 import hashlib
 import heapq
+import itertools
 import os
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -26,7 +27,7 @@ from pmwed_slp._records import Records
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
 from pmwed_slp._sources import Rules
-from pmwed_slp._store.container import is_index, stated_checksum
+from pmwed_slp._store.recognition import is_index, stated_checksum
 from pmwed_slp._version import __version__
 
 PAGE_BYTES = 32 << 20  # for all shards together; a page has at least one batch
@@ -45,7 +46,9 @@ class Shards:
         self._cluster, self._with_matches = cluster, with_matches
         self._shards = _opened(cluster, paths)
         with _kept_loaded(cluster, paths, self._shards):
-            alphabets, columns = zip(*self._ask_all(Shard.summary), strict=True)
+            alphabets, columns, remarks = zip(*self._ask_all(Shard.summary), strict=True)
+        for remark in itertools.chain.from_iterable(remarks):
+            cluster.notify(remark)
         self.alphabet: str = alphabet or alphabets[0]
         for path, found in zip(paths, alphabets, strict=True):
             if found != self.alphabet:

@@ -17,7 +17,7 @@ from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._errors import FileError
 from pmwed_slp._search.options import Options
 from pmwed_slp._sources import Rules
-from pmwed_slp._store.container import stated_checksum
+from pmwed_slp._store.recognition import stated_checksum
 
 _MOST_PAGERS = 16  # per shard; a search that was abandoned leaves its pager behind
 
@@ -47,6 +47,7 @@ class Shard:
     def __init__(self, path: str, checksum: str, size: int = 0) -> None:
         self._path, self._checksum, self._size = path, checksum, size
         self._index: Collection | None = None
+        self._remarks: list[str] = []
         self._pagers: dict[str, Pager] = {}
         self._lock = threading.Lock()
 
@@ -59,7 +60,7 @@ class Shard:
     def index(self) -> Collection:
         with self._lock:
             if self._index is None:
-                index = load(self._path)
+                index = load(self._path, self._remarks.append)
                 if stated_checksum(self._path) != self._checksum:
                     raise FileError(
                         f"{self._path} has changed, or is another file on a worker. "
@@ -68,8 +69,11 @@ class Shard:
                 self._index, self._size = index, sum(part.nbytes for part in index.arena.grammar)
             return self._index
 
-    def summary(self) -> tuple[str, dict[str, bytes]]:
-        return self.index().alphabet, self.index().records.to_columns()
+    def summary(self) -> tuple[str, dict[str, bytes], list[str]]:
+        """Return the alphabet, the records, and the remarks that no command has heard yet."""
+        index = self.index()
+        remarks, self._remarks = self._remarks, []
+        return index.alphabet, index.records.to_columns(), remarks
 
     def counts(self, query: Order) -> list[int]:
         return self.index().counts(*query.arguments(self.index()))

@@ -24,7 +24,6 @@ from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.grammars.programs import Program
 from pmwed_slp._readers.grammars.repair import read_repair
-from pmwed_slp._readers.grammars.slp import parse_slp
 from pmwed_slp._readers.inputs import Input, Place, some_of
 from pmwed_slp._readers.namesakes import namesake_caution
 from pmwed_slp._readers.remarks import Remarks
@@ -34,7 +33,7 @@ from pmwed_slp._readers.sequences.reader import SequenceReader
 from pmwed_slp._readers.survey import Survey
 from pmwed_slp._records import Records
 from pmwed_slp._records.imported import imported_records
-from pmwed_slp._search.options import thread_count
+from pmwed_slp._threads import thread_count
 
 _LOG = logging.getLogger("pmwed_slp")
 
@@ -130,6 +129,8 @@ def _shown(names: list[str]) -> str:
 
 def _read_program(item: Input, alphabet: str | None, drop_gaps: bool, remarks: Remarks) -> Program:
     if item.format == "slp":
+        from pmwed_slp._readers.grammars.slp import parse_slp
+
         return parse_slp(b"".join(narrowed(item.chunks(), item.name)), item.name)
     program = read_repair(item.path, item.format, item.record_name)
     if alphabet == "bytes":

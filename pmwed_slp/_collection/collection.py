@@ -1,39 +1,37 @@
 """Records in one grammar, and the ways to search them. The public `Index` is a front for this."""
 
+from __future__ import annotations
+
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import BinaryIO, Protocol
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, BinaryIO, Protocol
 
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
-from pmwed_slp._costs.profile import Profile
+from pmwed_slp._collection import tables
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.pool import Handle, Pool
 from pmwed_slp._grammar.rules import export_rules
 from pmwed_slp._grammar.text import Text
-from pmwed_slp._primitives.fragment import Fragment, folded
+from pmwed_slp._jit.notice import working_time
+from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._records import Records
-from pmwed_slp._records.growing import with_record
-from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.listing.batch import Batch
-from pmwed_slp._search.listing.pattern_hits import PatternHits
-from pmwed_slp._search.listing.ranges import ranges_by_record
-from pmwed_slp._search.listing.walks import progressions
-from pmwed_slp._search.options import Options
-from pmwed_slp._search.panel import Folded
-from pmwed_slp._search.query import Wanted
-from pmwed_slp._search.run import reasons, run
 from pmwed_slp._sources import Rules
-from pmwed_slp._store.codec import read_index, write_index
+from pmwed_slp._store import prepared
+
+if TYPE_CHECKING:  # the search and the codec are imported on use, since many commands need just one
+    from pmwed_slp._collection.patterns import Pattern, String
+    from pmwed_slp._search.corpus.corpus import Corpus
+    from pmwed_slp._search.listing.batch import Batch
+    from pmwed_slp._search.options import Options
 
 Path = str | os.PathLike[str]
-String = str | bytes | Fragment
-Pattern = String | Profile
-_Named = Iterable[tuple[str, Pattern]]
+_Notify = Callable[[str], None]
+_MOST_MAPPED = 64  # files at once, since each keeps a descriptor open
 
 
 class Searchable(Protocol):
@@ -54,7 +52,7 @@ class Searchable(Protocol):
     def explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
         """Say for each pattern which engine serves it, and why."""
 
-    def gather(self, task: Callable[["Collection", Ints], Ints], columns: Ints) -> Ints:
+    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
         """Run a task where the records of `columns[0]` lie, and join its results in their order."""
 
 
@@ -72,8 +70,10 @@ class Collection:
         arena.rest()
         self.alphabet, self.pool, self.records = alphabet, Pool(arena, roots, unchecked), records
         self._corpus: Corpus | None = None
+        self._prepared: prepared.Prepared | None = None
+        self._loading_seconds: float | None = None  # if its file could be prepared, and is not
 
-    def __reduce__(self) -> tuple[type["Collection"], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[type[Collection], tuple[object, ...]]:
         with self.pool.lock:
             grammar = self.pool.frozen_records()
             return Collection, (self.alphabet, *grammar, self.records, self.pool.unchecked)
@@ -81,7 +81,7 @@ class Collection:
     @classmethod
     def from_sequences(
         cls, sequences: Mapping[str, str | bytes], alphabet: str | None = None
-    ) -> "Collection":
+    ) -> Collection:
         from pmwed_slp._readers.sequences.reader import from_memory  # a search needs no reader
 
         alphabet, letters, records = from_memory(sequences, alphabet)
@@ -90,7 +90,7 @@ class Collection:
         return cls(alphabet, arena, builder.finish(), records)
 
     @classmethod
-    def merged(cls, parts: Iterable["Collection"]) -> "Collection":
+    def merged(cls, parts: Iterable[Collection]) -> Collection:
         arena, roots, records, alphabets, unchecked = Arena(), [], [], [], list[str]()
         for part in parts:
             alphabets.append(part.alphabet)
@@ -135,6 +135,8 @@ class Collection:
         self.pool.check_parse()
 
     def add(self, name: str, text: String) -> None:
+        from pmwed_slp._records.growing import with_record
+
         fragment = self.fragment(text)
         record = Records.plain([name], [len(fragment)], "memory")
         with self.pool.lock:
@@ -142,8 +144,11 @@ class Collection:
                 raise UsageError(f"there is a record {record.ids[0]!r} already; use another name")
             self.pool.add_record(fragment._whole())
             self.records, self._corpus = with_record(self.records, name, len(fragment)), None
+            self._prepared = None
 
     def write(self, stream: BinaryIO, threads: int = 1) -> None:
+        from pmwed_slp._store.codec import write_index
+
         with self.pool.lock:
             parts = self.arena.grammar, self.roots, self.records
         write_index(stream, self.alphabet, *parts, threads)
@@ -157,16 +162,28 @@ class Collection:
     def corpus(self) -> Corpus:
         with self.pool.lock:
             if self._corpus is None:
-                self._corpus = Corpus(self.alphabet, self.pool, self.records.lengths)
+                from pmwed_slp._search.corpus.corpus import Corpus
+
+                parts = self._prepared["parts"] if self._prepared else None
+                self._corpus = Corpus(self.alphabet, self.pool, self.records.lengths, parts)
             return self._corpus
 
+    def seconds_to_save(self) -> float:
+        """Return how much of the time so far a prepared file would have saved."""
+        if self._loading_seconds is None:
+            return 0
+        return self._loading_seconds + (self._corpus.lasting_seconds if self._corpus else 0)
+
     def counted_rows(
-        self, named: _Named, options: Options
+        self, named: Iterable[tuple[str, Pattern]], options: Options
     ) -> tuple[Records, Iterator[tuple[int, Iterable[Batch]]]]:
         """Return the records as they are now, and the rows in parts, each after its number."""
+        from pmwed_slp._collection.patterns import folded_patterns
+        from pmwed_slp._search.run import Wanted, run
+
         with self.pool.lock:
             corpus, records = self.corpus(), self.records
-        listings = run(corpus, *_folded(corpus, named), options, Wanted.ROWS)
+        listings = run(corpus, *folded_patterns(corpus, named), options, Wanted.ROWS)
         return records, ((sum(listing.counts()), listing.batches()) for listing in listings)
 
     def rows(self, patterns: Mapping[str, Pattern], options: Options) -> Iterator[Batch]:
@@ -174,46 +191,86 @@ class Collection:
         return itertools.chain.from_iterable(rows for _, rows in results)
 
     def counts(self, patterns: Mapping[str, Pattern], options: Options) -> list[int]:
+        from pmwed_slp._collection.patterns import folded_patterns
+        from pmwed_slp._search.run import Wanted, run
+
         corpus, wanted = self.corpus(), Wanted.PLACES if options.best else Wanted.COUNT
-        listings = run(corpus, *_folded(corpus, patterns.items()), options, wanted)
+        listings = run(corpus, *folded_patterns(corpus, patterns.items()), options, wanted)
         return [count for listing in listings for count in listing.counts()]
 
     def starts(self, name: str, pattern: Pattern, options: Options) -> dict[str, list[range]]:
         """Return the starts of the hits of one strand, for the records that have any."""
+        from pmwed_slp._collection.patterns import folded_patterns
+        from pmwed_slp._search.listing.pattern_hits import PatternHits
+        from pmwed_slp._search.listing.ranges import ranges_by_record
+        from pmwed_slp._search.listing.walks import progressions
+        from pmwed_slp._search.run import Wanted, run
+
         with self.pool.lock:
             corpus, ids = self.corpus(), self.records.ids
-        [hits] = run(corpus, *_folded(corpus, [(name, pattern)]), options, Wanted.PLACES)
+        [hits] = run(corpus, *folded_patterns(corpus, [(name, pattern)]), options, Wanted.PLACES)
         graphs = hits.graphs() if isinstance(hits, PatternHits) else []
         by_record = ranges_by_record(progressions(graphs[0])) if graphs else {}
         return {ids[record]: ranges for record, ranges in by_record.items()}
 
     def explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
-        corpus = self.corpus()
-        return list(reasons(corpus, *_folded(corpus, patterns.items()), options))
+        from pmwed_slp._collection.patterns import folded_patterns
+        from pmwed_slp._search.run import reasons
 
-    def gather(self, task: Callable[["Collection", Ints], Ints], columns: Ints) -> Ints:
+        corpus = self.corpus()
+        return list(reasons(corpus, *folded_patterns(corpus, patterns.items()), options))
+
+    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
         return task(self, np.ascontiguousarray(columns))
 
 
-def load(path: Path | Iterable[Path]) -> Collection:
-    """Open an index file, or several as one."""
-    if isinstance(path, str | bytes | os.PathLike):
-        return Collection(*read_index(os.fsdecode(path)), unchecked=os.fsdecode(path))
-    if not isinstance(path, Iterable):
+def load(
+    path: Path | Iterable[Path], notify: _Notify | None = None, use_prepared: bool = True
+) -> Collection:
+    """Open an index file, or several as one. Remarks go to `notify`, or else to the logger."""
+    paths = [path] if isinstance(path, str | bytes | os.PathLike) else path
+    if not isinstance(paths, Iterable):
         raise UsageError(f"load takes a path or a list of paths, not {type(path).__name__}")
-    paths = list(path)
-    return load(paths[0]) if len(paths) == 1 else Collection.merged(map(load, paths))
+    parts = load_each(paths := list(paths), notify, use_prepared)
+    return next(parts) if len(paths) == 1 else Collection.merged(parts)
 
 
-def _folded(corpus: Corpus, named: _Named) -> tuple[list[str], list[Folded]]:
-    names, patterns = list[str](), list[Folded]()
-    for name, pattern in named:
-        names.append(str(name))
-        if isinstance(pattern, Fragment):
-            patterns.append(Fragment._held_by(corpus.alphabet, corpus.pool, pattern)._as_text())
-        elif isinstance(pattern, Profile):
-            patterns.append(pattern._folded(corpus.alphabet))
+def load_each(
+    paths: Sequence[Path], notify: _Notify | None = None, use_prepared: bool = True
+) -> Iterator[Collection]:
+    for path in paths:
+        if not isinstance(path, str | bytes | os.PathLike):
+            yield load(path, notify, use_prepared)
+        elif use_prepared and len(paths) <= _MOST_MAPPED:
+            yield _mapped_or_decoded(os.fsdecode(path), notify or _log)
         else:
-            letters = folded(pattern, corpus.alphabet)
-            patterns.append(pattern if type(pattern) is bytes and pattern == letters else letters)
-    return names, patterns
+            yield _decoded(os.fsdecode(path))
+
+
+def _mapped_or_decoded(path: str, notify: _Notify) -> Collection:
+    if not (name := prepared.beside(path)):
+        started, collection = working_time(), _decoded(path)
+        if prepared.can_have_one(path):
+            collection._loading_seconds = working_time() - started
+        return collection
+    try:
+        file = prepared.read(name, path, tables.code_digest())
+    except prepared.Unusable as fault:
+        collection = _decoded(path)  # first, since the fault may be the index's
+        notify(fault.remark(name, path))
+        return collection
+    collection = Collection(*tables.index_in(file))
+    collection._prepared = file
+    return collection
+
+
+def _decoded(path: str) -> Collection:
+    from pmwed_slp._store.codec import read_index
+
+    return Collection(*read_index(path), unchecked=path)
+
+
+def _log(remark: str) -> None:
+    import logging
+
+    logging.getLogger("pmwed_slp").warning(remark)

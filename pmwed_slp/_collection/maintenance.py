@@ -2,6 +2,7 @@
 
 The parse depends only on the letters, so joined grammars are the grammar of one build. A writer
 holds the lock of its output from before it reads until the rename, so no other's records are lost.
+They read the indexes themselves, and never a prepared file.
 """
 
 import contextlib
@@ -11,15 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._collection.digests import digests_of
+from pmwed_slp._collection.preparing import check_prepared
 from pmwed_slp._errors import UsageError
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.inputs import some_of
 from pmwed_slp._records.layout import MADE
 from pmwed_slp._store.atomic import check_destination, locked, replacing
-from pmwed_slp._store.container import damaged, stated_checksum
+from pmwed_slp._store.container import damaged
+from pmwed_slp._store.recognition import stated_checksum
 
 _Path = str | os.PathLike[str]
 _Notify = Callable[[str], None]
@@ -33,12 +35,14 @@ def _quiet(message: str) -> None:
 
 def append(path: _Path, inputs: Sequence[_Path], notify: _Notify = _quiet, **reading: Any) -> None:
     """Add the records of sequence files, in the index's alphabet. See `build_collection`."""
+    from pmwed_slp._collection.building import build_collection  # only this needs the readers
+
     if os.path.exists(path) and not os.path.isfile(path):
         raise UsageError(f"{path} is not a regular file. Give append the index that it is to grow")
     stated_checksum(os.fspath(path))  # a missing index is a fault of reading, not of locking
     with locked(path, _waiting(path, notify)):
         check_destination(path, overwrite=True)
-        old = load(path)
+        old = load(path, use_prepared=False)
         new = build_collection(inputs, old.alphabet, notify=notify, **reading)
         _caution_if_foreign(new, path, notify)
         joined = Collection.merged([old, new])
@@ -53,12 +57,12 @@ def merge(paths: Sequence[_Path], output: _Path, force: bool, notify: _Notify = 
     is_input = os.path.realpath(output) in map(os.path.realpath, paths)
     lock = locked(output, waiting) if is_input else contextlib.nullcontext()
     with lock, replacing(output, force, waiting) as stream:
-        load(list(paths)).write(stream)
+        load(list(paths), use_prepared=False).write(stream)
 
 
-def check(path: _Path) -> None:
+def check(path: _Path, notify: _Notify = _quiet) -> None:
     """Raise DataError unless checksum, structure, parse and each record's digest are right."""
-    index = load(path)
+    index = load(path, use_prepared=False)
     index.check_parse()
     columns = index.records._columns
     found = digests_of(index.arena.grammar, index.roots)
@@ -66,6 +70,7 @@ def check(path: _Path) -> None:
     if len(wrong):
         ids = some_of([repr(index.records.ids[number]) for number in wrong])
         raise damaged(path, f"the letters of {ids} are not those that were read")
+    check_prepared(os.fspath(path), index, notify)
 
 
 def _waiting(path: _Path, notify: _Notify) -> Callable[[], None]:

@@ -3,12 +3,10 @@
 Compression is known by content. A damaged or cut-off archive is an error, never a shorter text.
 """
 
-import bz2
 import contextlib
 import errno
 import io
 import itertools
-import lzma
 import os
 import re
 import sys
@@ -123,8 +121,12 @@ def _with_bgzf_end(chunks: Chunks, name: str) -> Chunks:
 def _decoded(chunks: Chunks, codec: str, size: int, name: str) -> Chunks:
     try:
         if codec == "xz":
+            import lzma
+
             yield from _all_streams(chunks, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ), size)
         elif codec == "bz2":
+            import bz2
+
             yield from _all_streams(chunks, bz2.BZ2Decompressor, size)
         else:
             from xopen import xopen

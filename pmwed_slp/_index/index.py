@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from pmwed_slp._alphabets import as_text
-from pmwed_slp._collection.collection import Collection, Path, Pattern, String
+from pmwed_slp._collection.collection import Collection, Path
 from pmwed_slp._collection.collection import load as load_collection
+from pmwed_slp._collection.patterns import Pattern, String
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import LimitError, UsageError

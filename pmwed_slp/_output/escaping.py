@@ -4,12 +4,14 @@ A whole table of strings is escaped at once, by a look-up per byte, so the cost 
 out of the interpreter. Valid UTF-8 passes through.
 """
 
+import functools
+import re
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from pmwed_slp._alphabets import as_text
-from pmwed_slp._arrays import Strings, letters_of
+from pmwed_slp._arrays import Rows, Strings, letters_of
 from pmwed_slp._output.controls import WIDE_CONTROL, as_hex
 
 _CONTROLS = bytes([*range(32), 127])
@@ -25,14 +27,17 @@ class Dialect:
     """Escapes the `special` bytes everywhere, and the `not_first` bytes at a string's start."""
 
     def __init__(self, spell: Callable[[str], str], special: bytes, not_first: bytes = b"") -> None:
-        self._spell = spell
+        self._spell, self._escaped = spell, [*special, *(_FIRST + byte for byte in not_first)]
         self._plain = bytes(range(128)).translate(None, special)
         self._not_first = np.zeros(256, np.bool_)
         self._not_first[list(not_first)] = True
-        spellings = [bytes([byte]) for byte in range(256)] * 2 + [b"\n"]
-        for code in [*special, *(_FIRST + byte for byte in not_first)]:
+
+    @functools.cached_property
+    def _spellings(self) -> Rows:
+        spell, spellings = self._spell, [bytes([byte]) for byte in range(256)] * 2 + [b"\n"]
+        for code in self._escaped:
             spellings[code] = _SHORT_FORMS.get(code) or spell(as_text(bytes([code % 256]))).encode()
-        self._spellings = np.array(spellings)  # padded with zero bytes
+        return np.array(spellings)  # padded with zero bytes
 
     def escape(self, strings: Strings) -> Strings:
         data, offsets = strings.data[: strings.offsets[-1]], strings.offsets
@@ -44,7 +49,9 @@ class Dialect:
         codes[firsts] += _FIRST
         lines = self._spellings[np.insert(codes, offsets[1:], _END)].tobytes().replace(b"\0", b"")
         if not lines.isascii():
-            lines = WIDE_CONTROL.sub(lambda found: self._spell(found[0]), as_text(lines)).encode()
+            lines = re.sub(
+                WIDE_CONTROL, lambda found: self._spell(found[0]), as_text(lines)
+            ).encode()
         ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
         return Strings(
             letters_of(lines.replace(b"\n", b"")), np.append(0, ends - np.arange(len(ends)))

@@ -4,9 +4,7 @@ from collections.abc import Callable
 
 from pmwed_slp._output import Write
 from pmwed_slp._output.lines import write_bed, write_jsonl, write_paf, write_tsv
-from pmwed_slp._output.pretty import write_pretty
 from pmwed_slp._output.results import Results
-from pmwed_slp._output.sam import write_sam
 
 _PLAIN = {"tsv": write_tsv, "paf": write_paf, "jsonl": write_jsonl}
 
@@ -15,8 +13,12 @@ def write_hits(
     write: Write, results: Results, format: str, colour: bool, notify: Callable[[str], None]
 ) -> None:
     if format == "pretty":
+        from pmwed_slp._output.pretty import write_pretty
+
         write_pretty(write, results, colour)
     elif format == "sam":
+        from pmwed_slp._output.sam import write_sam
+
         write_sam(write, results, notify)
     elif format == "bed":
         write_bed(write, results, notify)

@@ -7,7 +7,7 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._output import Write
 from pmwed_slp._output.cigars import CigarReader
-from pmwed_slp._output.escaping import ASCII, JSON, NAME, TSV
+from pmwed_slp._output.escaping import ASCII, JSON, NAME, TSV, Dialect
 from pmwed_slp._output.results import Results, once_per_table
 from pmwed_slp._output.rows import Field, Millionths, Pick, separated, write_rows
 from pmwed_slp._records import Records
@@ -22,13 +22,13 @@ _BED_HEADERS = ("track", "browser", "chrom")
 
 def write_tsv(write: Write, results: Results) -> None:
     names = TSV.table(name for name, _ in results.patterns)
-    samples, ids = TSV.table(results.records.samples), TSV.table(results.records.ids)
+    samples, ids = _samples(TSV, results.records), TSV.escape(results.records.id_table)
     escaped = once_per_table(TSV.escape)
     header = b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch\n"
     for batch in results.batches:
         fields = separated(
             names.at(batch.pattern),
-            Pick(samples, batch.record),
+            samples(batch.record),
             Pick(ids, batch.record),
             Pick(STRANDS, batch.minus),
             batch.start,
@@ -45,12 +45,12 @@ def write_tsv(write: Write, results: Results) -> None:
 
 def write_jsonl(write: Write, results: Results) -> None:
     names = JSON.table(name for name, _ in results.patterns)
-    samples, ids = JSON.table(results.records.samples), JSON.table(results.records.ids)
+    samples, ids = _samples(JSON, results.records), JSON.escape(results.records.id_table)
     escaped = once_per_table(JSON.escape)
     for batch in results.batches:
         fields: list[Field] = [
             b'{"pattern":"', names.at(batch.pattern),
-            b'","sample":"', Pick(samples, batch.record),
+            b'","sample":"', samples(batch.record),
             b'","record":"', Pick(ids, batch.record),
             b'","strand":"', Pick(STRANDS, batch.minus),
             b'","start":', batch.start,
@@ -61,6 +61,12 @@ def write_jsonl(write: Write, results: Results) -> None:
             b'"}\n',
         ]  # fmt: skip
         write_rows(write, fields)
+
+
+def _samples(dialect: Dialect, records: Records) -> Callable[[Ints], Pick]:
+    names, ends = records.sample_table
+    names = dialect.escape(names)
+    return lambda numbers: Pick(names, np.searchsorted(ends, numbers, "right"))
 
 
 def write_bed(

@@ -3,7 +3,7 @@
 A string is summed up by a pair: its fingerprint, and the base to the power of its length.
 """
 
-import secrets
+import os
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import shift_right, wide_product
 
 MODULUS = (1 << 61) - 1
-BASE = 2 + secrets.randbelow(MODULUS - 3)
+BASE = 2 + int.from_bytes(os.urandom(16)) % (MODULUS - 3)
 _Pair = tuple[int, int]
 _OF_EMPTY = (0, 1)
 

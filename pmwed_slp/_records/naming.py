@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from pmwed_slp._files.text import decoded
-
 
 def header_of(name: str) -> bytes:
     """Return a name as a header, which is one line."""
@@ -13,8 +11,12 @@ def header_of(name: str) -> bytes:
 
 def names_of(headers: bytes) -> list[str]:
     """Return the first word of each line."""
-    lines = headers.split(b"\n")[:-1]
-    return [decoded((line.split(None, 1) or [b""])[0]) for line in lines]
+    words = [(line.split(None, 1) or [b""])[0] for line in headers.split(b"\n")[:-1]]
+    if headers.isascii():
+        return list(map(bytes.decode, words))
+    from pmwed_slp._files.text import decoded
+
+    return list(map(decoded, words))
 
 
 def unique_ids(names: list[str], samples: Sequence[str]) -> list[str]:

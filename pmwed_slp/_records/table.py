@@ -6,16 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, Strings
 from pmwed_slp._errors import UnknownRecordError
 from pmwed_slp._records.columns import Columns, decode, encode
 from pmwed_slp._records.layout import LOWER_CASE, MADE, URACIL, Layout
 from pmwed_slp._records.naming import header_of, names_of, unique_ids
 
+_MOST_SCANS = 32  # of the table of ids; a dictionary of them takes about as long to make
+
 
 class Records:
-    def __init__(self, columns: Columns) -> None:
+    _scans_left = 0
+
+    def __init__(self, columns: Columns, id_table: Strings | None = None) -> None:
         self._columns = columns
+        if id_table is not None:
+            self.id_table, self._scans_left = id_table, _MOST_SCANS
 
     @classmethod
     def plain(cls, names: Sequence[str], lengths: Sequence[int] | Ints, sample: str) -> "Records":
@@ -93,12 +99,23 @@ class Records:
         names = self._columns.samples.decode().split("\0")[:-1]
         return np.repeat(np.array(names, object), self._columns.sample_sizes).tolist()
 
+    @cached_property
+    def id_table(self) -> Strings:
+        """The ids in UTF-8. A prepared file has them, so that its users make no object for each."""
+        return Strings.of([name.encode("utf-8", "surrogateescape") for name in self.ids])
+
+    @cached_property
+    def sample_table(self) -> tuple[Strings, Ints]:
+        """The sample of each stretch of records, and where each stretch ends."""
+        names = self._columns.samples.split(b"\0")[:-1]
+        return Strings.of(names), np.cumsum(self._columns.sample_sizes)
+
     def __contains__(self, record_id: object) -> bool:
-        return record_id in self._numbers
+        return self._find(record_id) is not None
 
     def number(self, record_id: str) -> int:
-        if record_id in self._numbers:
-            return self._numbers[record_id]
+        if (number := self._find(record_id)) is not None:
+            return number
         names = names_of(self._columns.headers)
         word = (str(record_id).split() or [""])[0]
         meant = [known for known, name in zip(self.ids, names, strict=True) if name == word]
@@ -125,6 +142,16 @@ class Records:
         if len(marks):
             flips = (marks[marks & 1 == LOWER_CASE] >> 1, marks[marks & 1 == URACIL] >> 1)
         return Layout(int(columns.forms[number]), int(columns.widths[number]), flips)
+
+    def _find(self, record_id: object) -> int | None:
+        if not self._scans_left or not (isinstance(record_id, str) and record_id.isascii()):
+            return self._numbers.get(record_id)  # type: ignore[call-overload]
+        self._scans_left = max(self._scans_left - 1, 0)
+        data, offsets = self.id_table
+        left = np.flatnonzero(np.diff(offsets) == len(record_id))
+        for at, byte in reversed(list(enumerate(record_id.encode()))):  # ids differ near their end
+            left = left[data[offsets[left] + at] == byte]
+        return int(left[0]) if len(left) else None
 
     @cached_property
     def _numbers(self) -> dict[str, int]:

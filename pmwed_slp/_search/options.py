@@ -1,12 +1,11 @@
 """The options of a search, checked once."""
 
-import operator
-import os
 from dataclasses import dataclass
 
 from pmwed_slp._costs import FORBIDDEN, Costs, millionths
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
+from pmwed_slp._threads import thread_count
 
 STRANDS = ("both", "+", "-")
 REPORTS = ("loci", "starts", "fragments")
@@ -50,13 +49,3 @@ class Options:
     @property
     def alters_ends(self) -> bool:
         return self.circular or self.overhang is not None
-
-
-def thread_count(threads: int | None) -> int:
-    """Return the number asked for, or else that of the cores this process may use."""
-    if threads is None:
-        usable = getattr(os, "sched_getaffinity", None)
-        return len(usable(0)) if usable else os.cpu_count() or 1
-    if not hasattr(threads, "__index__") or operator.index(threads) < 1:
-        raise UsageError(f"threads is {threads!r}, but must be a whole number of at least 1")
-    return operator.index(threads)

@@ -6,7 +6,6 @@ A column is cut into blocks, each compressed on its own. The last 32 bytes are t
 before them. Reading trusts nothing: a checksum shows that bytes arrived, not who wrote them.
 """
 
-import contextlib
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
@@ -14,19 +13,17 @@ from typing import Any, BinaryIO
 
 import msgpack
 
-from pmwed_slp._errors import DataError, FileError
+from pmwed_slp._errors import DataError
 from pmwed_slp._store.blocks import BLOCK_SIZE, Block, compress, decompress, is_block
+from pmwed_slp._store.recognition import DIGEST_SIZE, MAGIC, opened, resembles_magic
 
-FORMAT_NAME = "pmwed-slp index"
 FORMAT_VERSION = 1
 
 # The columns of a file may hold this many bytes, plus this many per byte of the file.
 FREE_EXPANSION = 16 << 20
 MAX_EXPANSION = 256
 
-_MAGIC = msgpack.Packer().pack_array_header(6) + msgpack.packb(FORMAT_NAME)
-_DIGEST_SIZE = 32
-_DIGEST_HEADER = msgpack.packb(bytes(_DIGEST_SIZE))[:-_DIGEST_SIZE]
+_DIGEST_HEADER = msgpack.packb(bytes(DIGEST_SIZE))[:-DIGEST_SIZE]
 # msgpack allocates a list as soon as it has read its length.
 _UNPACK_LIMITS = {"max_array_len": 1 << 16, "max_map_len": 1 << 10}
 
@@ -82,7 +79,7 @@ def _pieces(
     facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int
 ) -> Iterator[bytes]:
     packer = msgpack.Packer()
-    yield _MAGIC + packer.pack(FORMAT_VERSION) + packer.pack(dict(facts))
+    yield MAGIC + packer.pack(FORMAT_VERSION) + packer.pack(dict(facts))
     yield packer.pack_map_header(len(columns))
     stored = 0
     for name, blocks in zip(columns, _compressed(columns, threads), strict=True):
@@ -105,32 +102,10 @@ def _compressed(columns: Mapping[str, bytes], threads: int) -> list[list[Block]]
         return list(pool.map(blocks_of, columns.values()))
 
 
-def is_index(path: str | os.PathLike[str]) -> bool:
-    """Tell whether a file is meant as an index, so that a damaged one is not taken for text.
-
-    Pipes are not looked into, since that would consume them.
-    """
-    if os.fspath(path).endswith(".pmw"):
-        return True
-    if not os.path.isfile(path):
-        return False
-    try:
-        with open(path, "rb") as stream:
-            return _resembles_magic(stream.read(len(_MAGIC)))
-    except OSError:
-        return False
-
-
-def _resembles_magic(head: bytes) -> bool:
-    if len(head) < len(_MAGIC):
-        return bool(head) and _MAGIC.startswith(head)
-    return sum(ours != theirs for ours, theirs in zip(_MAGIC, head, strict=True)) <= 1
-
-
 def read_container(path: str | os.PathLike[str]) -> Container:
     name = os.fspath(path)
     data = _read(name)
-    intact = hashlib.sha256(memoryview(data)[:-_DIGEST_SIZE]).digest() == data[-_DIGEST_SIZE:]
+    intact = hashlib.sha256(memoryview(data)[:-DIGEST_SIZE]).digest() == data[-DIGEST_SIZE:]
     _check_version(name, data, intact)
     try:
         parts = msgpack.unpackb(data, **_UNPACK_LIMITS)
@@ -140,7 +115,7 @@ def read_container(path: str | os.PathLike[str]) -> Container:
         raise damaged(name, "it is cut off, or bytes in it have changed") from None
     if not intact:
         raise damaged(name, "its checksum does not match its content")
-    if not data.startswith(_MAGIC) or not _is_envelope(*parts[2:]):
+    if not data.startswith(MAGIC) or not _is_envelope(*parts[2:]):
         raise damaged(name, "its table of columns is malformed")
     blocks = {column: [Block(*block) for block in listed] for column, listed in parts[3].items()}
     expanded = sum(block.size for listed in blocks.values() for block in listed)
@@ -149,28 +124,10 @@ def read_container(path: str | os.PathLike[str]) -> Container:
     return Container(name, len(data), parts[2], blocks)
 
 
-def stated_checksum(path: str) -> str:
-    """Return a name for a file's content without reading it all. Nothing is verified."""
-    with _opened(path) as stream:
-        stream.seek(max(0, os.fstat(stream.fileno()).st_size - _DIGEST_SIZE))
-        return stream.read().hex()
-
-
-@contextlib.contextmanager
-def _opened(path: str) -> Iterator[BinaryIO]:
-    try:
-        with open(path, "rb") as stream:
-            yield stream
-    except OSError as error:
-        raise FileError(
-            f"cannot read {path}: {error.strerror}. Give the path of a readable index"
-        ) from None
-
-
 def _read(path: str) -> bytes:
-    with _opened(path) as stream:
-        head = stream.read(len(_MAGIC))
-        if _resembles_magic(head):
+    with opened(path) as stream:
+        head = stream.read(len(MAGIC))
+        if resembles_magic(head):
             return head + stream.read()
     what = "is not a pmwed-slp index" if head else "is empty, so it is not a pmwed-slp index"
     raise DataError(f"{path} {what}. Make one with `pmwed-slp build`")
@@ -178,7 +135,7 @@ def _read(path: str) -> bytes:
 
 def _check_version(path: str, data: bytes, intact: bool) -> None:
     # Up to 127, a number is its own msgpack encoding.
-    version = data[len(_MAGIC)] if len(data) > len(_MAGIC) else FORMAT_VERSION
+    version = data[len(MAGIC)] if len(data) > len(MAGIC) else FORMAT_VERSION
     if version < FORMAT_VERSION:
         raise damaged(path, f"there is no format version {version}")
     if version > FORMAT_VERSION:
@@ -197,5 +154,5 @@ def _is_envelope(facts: object, columns: object, padding: object, digest: object
         and all(isinstance(each, list) and all(map(is_block, each)) for each in columns.values())
         and isinstance(padding, bytes)
         and isinstance(digest, bytes)
-        and len(digest) == _DIGEST_SIZE
+        and len(digest) == DIGEST_SIZE
     )

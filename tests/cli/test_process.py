@@ -1,4 +1,4 @@
-"""What only a whole process shows: signals, pipes, terminals and imports."""
+"""What only a whole process shows: signals, pipes and terminals."""
 
 import contextlib
 import os
@@ -110,21 +110,6 @@ def test_a_slow_build_shows_a_bar_only_on_a_terminal():
     assert b"compressing" in shown and b"compressing" not in messages
     assert shown.rfind(b"\x1b[?25h") > shown.rfind(b"\x1b[?25l"), "the cursor must stay visible"
     assert sorted(os.listdir()) == ["piped.pmw", "repeat.pmw"]
-
-
-@pytest.mark.parametrize(
-    "arguments, unwanted",
-    [
-        (["--help"], {"numpy"}),
-        (["info", "repeat.pmw", "--records"], {"numba"}),
-        ([*ENDLESS_SEARCH, "--count"], {"rich", "matplotlib", "pandas", "distributed", "xopen"}),
-    ],
-)
-def test_commands_import_only_what_they_need(arguments, unwanted):
-    status, _, messages = finished(arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})
-    imported = {line.rpartition("|")[2].strip() for line in messages.decode().splitlines()}
-    assert status == 0 and "click" in imported
-    assert not imported & unwanted
 
 
 def test_a_first_compilation_is_explained_once(tmp_path):

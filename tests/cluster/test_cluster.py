@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from command import ENVIRONMENT, PROGRAM, command, output_of, write_records
@@ -118,6 +119,18 @@ def test_building_gives_the_local_index_or_its_shards(dask, inputs, tmp_path):
     remote = output_of("search", *shards, *PATTERNS, *WEIGHTS, "--scheduler", dask.address)
     assert remote == output_of("search", "local.pmw", *PATTERNS, *WEIGHTS)
     assert "d#shared" in remote
+
+
+def test_workers_use_prepared_files_and_tell_of_stale_ones(dask, shards, tmp_path):
+    local = output_of("search", *shards, *PATTERNS, *WEIGHTS)
+    output_of("prepare", *shards[:2])
+    os.replace(f"{shards[1]}.prepared", f"{shards[2]}.prepared")
+    done = command("search", *shards, *PATTERNS, *WEIGHTS, "--scheduler", dask.address)
+    assert done.output.decode() == local
+    assert done.messages.count("\n") == 1 and f"{shards[2]}.prepared is ignored" in done.messages
+    if os.path.exists("/proc/self/maps"):
+        mapped = "".join(Path(f"/proc/{pid}/maps").read_text() for pid in dask.workers)
+        assert str(tmp_path / f"{shards[0]}.prepared") in mapped
 
 
 @pytest.mark.parametrize("pack", [zipped, tarred])

@@ -13,10 +13,10 @@ from pmwed_slp._store.blocks import BLOCK_SIZE, LZMA2, PLAIN, ZSTD
 from pmwed_slp._store.container import (
     FREE_EXPANSION,
     MAX_EXPANSION,
-    is_index,
     read_container,
     write_container,
 )
+from pmwed_slp._store.recognition import is_index
 
 FACTS = {"alphabet": "dna", "letters": 10**18}
 COLUMNS = {"a.noise": random.Random(1).randbytes(40), "a.text": b"ACGTT" * 500, "b.empty": b""}

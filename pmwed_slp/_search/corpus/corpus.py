@@ -12,11 +12,12 @@ from pmwed_slp._arrays import Bytes, Ints, letters_of
 from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.symbols import Grammar
+from pmwed_slp._jit.notice import working_time
 from pmwed_slp._search.corpus.contexts import WIDTHS, Contexts, lay_out
-from pmwed_slp._search.corpus.grams import Grams
+from pmwed_slp._search.corpus.grams import GRAM_SIZES, Grams, shortest_seed
 from pmwed_slp._search.corpus.lanes import Lanes, classes_of
 from pmwed_slp._search.corpus.parents import Parents, occurrences, with_short_cuts
-from pmwed_slp._search.corpus.sorted_grams import SortedGrams
+from pmwed_slp._search.corpus.sorted_grams import MOST_SORTED, SortedGrams
 
 _Part = TypeVar("_Part")
 _SAMPLED_LETTERS = 1 << 16
@@ -50,6 +51,7 @@ class Corpus:
         """`parts` are those that have been made before."""
         self.alphabet, self.pool, self.grammar = alphabet, pool, pool.arena.grammar
         self._parts = dict(parts or {})
+        self.lasting_seconds = 0.0  # spent on the parts that `lasting_parts` has
         self._recent: dict[Hashable, Any] = {}
         self._spare: dict[Hashable, list[Any]] = {}
         self._lock = threading.RLock()
@@ -63,12 +65,31 @@ class Corpus:
         turned = self._present.translate(COMPLEMENT) if alphabet == "dna" else b""
         self.letters = bytes(sorted({*self._present, *turned}))
 
-    def part(self, key: str, make: Callable[[], _Part]) -> _Part:
+    def part(self, key: str, make: Callable[[], _Part], is_lasting: bool = True) -> _Part:
         if key not in self._parts:
             with self._lock:
                 if key not in self._parts:
+                    zero = working_time() - self.lasting_seconds  # it may make other parts
                     self._parts[key] = make()
+                    if is_lasting:
+                        self.lasting_seconds = working_time() - zero
         return self._parts[key]
+
+    def lasting_parts(self) -> dict[str, Any]:
+        """Make the parts that are worth keeping in a file, in a corpus that has no others."""
+        contexts = self.contexts()
+        self.lanes(contexts.width)
+        self.short_cuts()
+        next(self.occurrences())
+        for size in self._lasting_grams():
+            if shortest_seed(contexts, size) < np.inf:
+                self.grams(size)
+        if self.alphabet == "dna" and contexts.size <= MOST_SORTED:
+            self.sorted_grams()
+        return dict(self._parts)
+
+    def _lasting_grams(self) -> tuple[int, ...]:
+        return GRAM_SIZES[:1] if self.alphabet == "dna" else GRAM_SIZES
 
     def has(self, key: str) -> bool:
         return key in self._parts
@@ -93,13 +114,23 @@ class Corpus:
         return made
 
     def contexts(self, width: int = WIDTHS[0]) -> Contexts:
-        return self.part(f"contexts {width}", lambda: lay_out(self.grammar, self.parents, width))
+        return self.part(
+            f"contexts {width}",
+            lambda: lay_out(self.grammar, self.parents, width),
+            width == WIDTHS[0],
+        )
 
     def lanes(self, width: int) -> Lanes:
-        return self.part(f"lanes {width}", lambda: Lanes.of(self.contexts(width), self.classes()))
+        return self.part(
+            f"lanes {width}",
+            lambda: Lanes.of(self.contexts(width), self.classes()),
+            width == WIDTHS[0],
+        )
 
     def grams(self, size: int) -> Grams:
-        return self.part(f"grams {size}", lambda: Grams.of(self.contexts(), size))
+        return self.part(
+            f"grams {size}", lambda: Grams.of(self.contexts(), size), size in self._lasting_grams()
+        )
 
     def sorted_grams(self) -> SortedGrams:
         return self.part("sorted grams", lambda: SortedGrams.of(self.contexts()))

@@ -30,7 +30,7 @@ class Lanes(NamedTuple):
 def classes_of(frequencies: Ints) -> Bytes:
     """Deal the letters to classes, so that the frequent ones have their own."""
     classes, loads = np.zeros(256, np.uint8), [0.0] * CLASSES
-    for letter in np.argsort(-frequencies).tolist():
+    for letter in np.argsort(-frequencies, kind="stable").tolist():
         classes[letter] = lightest = loads.index(min(loads))
         loads[lightest] += frequencies[letter]
     return classes

@@ -164,7 +164,7 @@ def _plans(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -> list[Pla
             unchecked = pieces if shape.free_letters else 1
             time += matches * (unchecked + pieces * (1 - _STOPPED_BY_NEXT_SLOTS))
             table = letters / stride * _TABLE_LETTER
-            time += table / 10 if table > _TABLE_WORTH_IT else 0
+            time += table / 10 if table > _TABLE_WORTH_IT and not corpus.has(f"grams {gram}") else 0
             plans.append(
                 Plan(time, "seeds", pieces, size, gram=gram, free_letters=shape.free_letters)
             )

@@ -1,0 +1,76 @@
+"""Writing INDEX.prepared, and proving that one holds what its index gives."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Callable
+from typing import Any
+
+from pmwed_slp._collection.collection import Collection, load
+from pmwed_slp._collection.tables import code_digest, trees_of
+from pmwed_slp._errors import FileError, UsageError
+from pmwed_slp._store import prepared
+from pmwed_slp._store.atomic import check_destination, replacing
+from pmwed_slp._store.recognition import is_index, stated_checksum
+
+
+def check_preparable(path: str) -> None:
+    """Refuse, before any long work, what `prepare` could not finish."""
+    if os.path.exists(path) and not prepared.can_have_one(path):
+        raise UsageError(f"{path} is not a regular file. Give prepare the name of an index")
+    stated_checksum(path)
+    output = path + prepared.SUFFIX
+    if os.path.exists(output) and (not os.path.isfile(output) or is_index(output)):
+        raise FileError(f"{output} exists, and is no prepared file. Move it away")
+    check_destination(output, overwrite=True)
+
+
+def prepare(path: str, notify: Callable[[str], None]) -> str:
+    """Write the prepared file from the index alone, and return its name."""
+    check_preparable(path)
+    output, checksum = path + prepared.SUFFIX, stated_checksum(path)
+    trees = _trees(load(path, use_prepared=False))
+    if stated_checksum(path) != checksum:
+        raise FileError(f"{path} was replaced while it was read. Prepare it again")
+    waiting = f"waiting for another command that is writing {output}"
+    with replacing(output, True, lambda: notify(waiting)) as stream:
+        _share_as(os.stat(path), stream.fileno())
+        prepared.write(stream, checksum, code_digest(), trees)
+    del trees
+    prepared.wait_a_tick(output)
+    try:
+        prepared.read(output, path, code_digest())  # so that the next command need not verify it
+    except prepared.Unusable as fault:
+        raise FileError(f"{output} cannot be used, as it {fault}. Try another disk") from None
+    return output
+
+
+def check_prepared(path: str, index: Collection, notify: Callable[[str], None]) -> None:
+    """Say if the prepared file differs from one made anew. No command will trust it then."""
+    if name := prepared.beside(path):
+
+        def digest() -> bytes:
+            return prepared.write(None, stated_checksum(path), code_digest(), _trees(index))
+
+        try:
+            prepared.read(name, path, code_digest(), digest)
+        except prepared.Unusable as fault:
+            notify(fault.remark(name, path))
+
+
+def _trees(index: Collection) -> dict[str, Any]:
+    index.check_parse()  # which those who map the file then take as given
+    parts = index.corpus().lasting_parts()
+    return trees_of(index.alphabet, index.arena, index.roots, index.records, parts)
+
+
+def _share_as(index: os.stat_result, descriptor: int) -> None:
+    """The file spells out the letters, so just those may read it who may read the index."""
+    mode = index.st_mode & (stat.S_IRGRP | stat.S_IROTH) | stat.S_IRUSR | stat.S_IWUSR
+    for owner, group in ((-1, index.st_gid), (index.st_uid, -1)):
+        with contextlib.suppress(OSError):  # only root may give a file away
+            os.fchown(descriptor, owner, group)
+    if os.fstat(descriptor).st_gid != index.st_gid and not mode & stat.S_IROTH:
+        mode &= ~stat.S_IRGRP
+    with contextlib.suppress(PermissionError):  # FAT has no modes
+        os.fchmod(descriptor, mode)

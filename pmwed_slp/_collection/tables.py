@@ -1,0 +1,45 @@
+"""What a prepared file holds of a collection: its grammar, its records and its corpus's parts."""
+
+import hashlib
+import sys
+from typing import Any, NamedTuple
+
+from pmwed_slp._arrays import Ints, Strings
+from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.symbols import Grammar
+from pmwed_slp._jit.cache import source_digest
+from pmwed_slp._records import Records
+from pmwed_slp._records.columns import Columns
+from pmwed_slp._store import prepared
+
+# With what they import, these are all the code that makes or lays out a table.
+_SOURCES = __name__, "pmwed_slp._store.codec", "pmwed_slp._search.corpus.corpus"
+
+
+class Stored(NamedTuple):
+    alphabet: str
+    grammar: Grammar
+    used: Ints
+    roots: Ints
+    columns: Columns
+    id_table: Strings
+
+
+def code_digest() -> bytes:
+    return hashlib.sha256(
+        b"".join([sys.byteorder.encode(), *map(source_digest, _SOURCES)])
+    ).digest()
+
+
+def trees_of(
+    alphabet: str, arena: Arena, roots: Ints, records: Records, parts: dict[str, Any]
+) -> dict[str, Any]:
+    """The grammar is one that was just decoded, so it has no spare room but after its letters."""
+    arena.grammar.letters[arena.used[2] :] = 0
+    stored = Stored(alphabet, arena.grammar, arena.used, roots, records._columns, records.id_table)
+    return {"index": stored, "parts": parts}
+
+
+def index_in(file: prepared.Prepared) -> tuple[str, Arena, Ints, Records]:
+    alphabet, grammar, used, roots, *records = file["index"]
+    return alphabet, Arena(grammar, used), roots, Records(*records)
