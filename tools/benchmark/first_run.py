@@ -9,13 +9,22 @@ def run(bench):
     texts, index = bench.scratch / "first.fa", bench.scratch / "first.pmw"
     with open(texts, "wb") as stream:
         write_fasta(stream, genomes(20))
-    # A quick run keeps the usual cache.
-    empty = {} if bench.quick else {"PMWED_SLP_CACHE": str(bench.scratch / "empty-cache")}
     primer = ancestor(Model())[1000:1022].decode()
-    build = process(pmwed_slp("build", texts, "-o", index, "--force"), variables=empty)
-    search = process(pmwed_slp("search", index, "-p", primer, "-k", 3), variables=empty)
-    require(b"22=" in search.output, "the first search finds its primer")
-    told = all("compil" in usage.messages.lower() for usage in (build, search))
-    with table("Nothing cached", "`build`", "`search`", "Both say why", "Sum", "Target") as row:
-        cells = (duration(build.seconds), duration(search.seconds), "yes" if told else "no")
-        row(*cells, *at_most(build.seconds + search.seconds, 45, duration))
+    columns = "Threads", "`build`", "`search`", "Both say why", "Sum", "Target"
+    with table("Nothing cached", *columns) as row:
+        for threads, target in ((1, 45), (2, 20)):
+            # A quick run keeps the usual cache.
+            empty = (
+                {} if bench.quick else {"PMWED_SLP_CACHE": str(bench.scratch / f"cache-{threads}")}
+            )
+            build, search = (
+                process(pmwed_slp(*arguments, "-t", threads), variables=empty)
+                for arguments in (
+                    ("build", texts, "-o", index, "--force"),
+                    ("search", index, "-p", primer, "-k", 3),
+                )
+            )
+            require(b"22=" in search.output, "the first search finds its primer")
+            told = all("compil" in usage.messages.lower() for usage in (build, search))
+            cells = (duration(build.seconds), duration(search.seconds), "yes" if told else "no")
+            row(threads, *cells, *at_most(build.seconds + search.seconds, target, duration))

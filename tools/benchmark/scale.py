@@ -5,7 +5,16 @@ import subprocess
 from typing import NamedTuple
 
 import pmwed_slp as pw
-from tools.benchmark.measure import Usage, pmwed_slp, process, python, require, timed, warm_time
+from tools.benchmark.measure import (
+    Usage,
+    median_process,
+    pmwed_slp,
+    process,
+    python,
+    require,
+    timed,
+    warm_time,
+)
 from tools.benchmark.peers import only_acgt, run_sassy
 from tools.benchmark.tables import at_least, at_most, duration, size, table
 from tools.simulate import Model, ancestor, genomes
@@ -30,6 +39,7 @@ def scale_table(bench, title):
     path = build_simulated(bench, "warm", 50, _VIRUS.length).path
     for options in (("-p", _PRIMER.decode(), "-k", 3), ("-p", "AC"), ("-p", "AC", "--count")):
         process(pmwed_slp("search", path, *options))
+    process(pmwed_slp("prepare", path))
     note = (
         "Simulated genomes, piped into `build` as they are made; the simulator shares the cores. "
         "Memory is the peak resident size of the whole process."
@@ -91,9 +101,17 @@ def _count_rows(row, tenth, large):
         f"{duration(first)} for the first query; sassy {duration(theirs)} (timed on a tenth)"
     )
     row(f"counting a primer in {large.label}, k=3", measured, *at_least(theirs / ours, 300))
-    usage = process(pmwed_slp("search", large.path, "-p", _PRIMER.decode(), "-k", 3, "--count"))
-    require(int(usage.output.split()[-1]) == count, "the command counts as the library does")
-    row("the same as a whole process", described(usage), "", "")
+    del index, hits
+    counting = pmwed_slp("search", large.path, "-p", _PRIMER.decode(), "-k", 3, "--count")
+    plain, preparing = process(counting), process(pmwed_slp("prepare", large.path))
+    row("the same as a whole process", described(plain), "", "")
+    prepared = large.path.with_name(f"{large.path.name}.prepared")
+    row("`prepare`", f"{described(preparing)}; {size(prepared.stat().st_size)} on disk", "", "")
+    ready = median_process(counting)
+    counts = {int(usage.output.split()[-1]) for usage in (plain, ready)}
+    require(counts == {count}, "the command counts as the library does")
+    row("the whole process, prepared", described(ready), *at_least(theirs / ready.seconds, 20))
+    prepared.unlink()
 
 
 def _read_until(wanted, measure):
