@@ -27,6 +27,11 @@ def row_type(fields: str) -> np.dtype[Any]:
     return np.dtype([(name, np.int64) for name in fields.split()])
 
 
+def steps(bounds: Ints) -> Ints:
+    """As np.diff, in a tenth of its time for the few numbers of a quick search."""
+    return bounds[1:] - bounds[:-1]
+
+
 def nth_copies(times: Ints) -> Ints:
     """Number the copies that np.repeat would make of each element, from 0."""
     return np.arange(times.sum()) - np.repeat(np.cumsum(times) - times, times)
@@ -68,8 +73,11 @@ class Strings(NamedTuple):
 
 def runs_within(weights: Ints, most: int) -> Iterator[range]:
     """Cut the items into consecutive runs that weigh at most `most`, or else are single."""
-    so_far, first = np.cumsum(weights), 0
+    if len(weights) == 1:
+        yield range(1)
+        return
+    so_far, first = weights.cumsum(), 0
     while first < len(weights):
-        stop = int(np.searchsorted(so_far, so_far[first] - weights[first] + most, "right"))
+        stop = int(so_far.searchsorted(so_far[first] - weights[first] + most, "right"))
         yield range(first, stop := max(stop, first + 1))
         first = stop

@@ -1,6 +1,7 @@
 """The public result of a search: columns of hits, whose rows become objects only on request."""
 
 import functools
+import itertools
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
@@ -104,7 +105,7 @@ class Hits:
 
     @functools.cached_property
     def _firsts(self) -> Ints:
-        return np.cumsum([0, *(len(batch.start) for batch in self._batches)])
+        return np.array([0, *itertools.accumulate(len(batch.start) for batch in self._batches)])
 
     def __len__(self) -> int:
         return int(self._firsts[-1])

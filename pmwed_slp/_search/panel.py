@@ -15,7 +15,7 @@ from pmwed_slp._costs import millionths
 from pmwed_slp._costs.by_position import kinds_of
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._grammar.text import Text
-from pmwed_slp._jit.decorators import inline_step
+from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.options import FILTERS, Options
 from pmwed_slp._search.query import (
@@ -26,7 +26,7 @@ from pmwed_slp._search.query import (
     checked_length,
     distinct_letters,
 )
-from pmwed_slp._search.window import JOB
+from pmwed_slp._search.window import JOB, Window
 
 Folded = bytes | Text | Profile
 LONGEST_IN_COMPANY = 512
@@ -53,6 +53,24 @@ def row_forwards(strands: Strands, job: int, at: int) -> int:
     return strands.rows[2 * at + 1] + 0 if len(strands.rows) else strands.letters[at] + 0
 
 
+@kernel
+def _lay_out(
+    lengths: Ints, first: Window, per_pattern: int, sizes: tuple[int, int, int], strands: Strands
+) -> None:
+    """`first` is the longest pattern's first window. A second one is on the minus strand."""
+    (longest, least_window, letters), start = sizes, 0
+    for number, length in enumerate(lengths):
+        for strand in range(per_pattern):
+            job = number * per_pattern + strand
+            window, place = strands.windows[job], strands.places[job]
+            window.before, window.most_starts = first.before, first.most_starts
+            window.size = max(first.size - longest + length, least_window)
+            window.minus = first.minus or strand > 0
+            place.start, place.length = start, length
+            place.forwards = 2 * letters - start - length if window.minus else start
+        start += length + 1
+
+
 class Panel:
     def __init__(
         self,
@@ -69,8 +87,9 @@ class Panel:
         self.patterns: list[bytes | Text] = [
             each._letters if isinstance(each, Profile) else each for each in patterns
         ]
-        self.lengths = np.fromiter(map(len, patterns), np.int64, len(patterns))
-        shortest, longest = int(self.lengths.argmin()), int(self.lengths.argmax())
+        lengths = list(map(len, patterns))
+        self.lengths, self.shortest, self.longest = np.array(lengths), min(lengths), max(lengths)
+        shortest, longest = lengths.index(self.shortest), lengths.index(self.longest)
         checked_length(names[shortest], self.patterns[shortest])
         terms, self.rows = self._terms(overhanging)
         self._longest = Query.of(
@@ -78,9 +97,10 @@ class Panel:
         )
         self.patterns[longest] = self._longest.pattern
         self.budget, self.prices, self.report, self.wanted, self.windows = self._longest[3:]
-        k = millionths(options.k, "k") if terms.k is None else terms.k
-        for number in np.flatnonzero(self.lengths <= self.prices.deletions).tolist():
-            check_deleting(names[number], self.budget, self.rows_of(number), k)
+        if self.shortest <= self.prices.deletions:
+            k = millionths(options.k, "k") if terms.k is None else terms.k
+            for number in np.flatnonzero(self.lengths <= self.prices.deletions).tolist():
+                check_deleting(names[number], self.budget, self.rows_of(number), k)
         self.least_window = 0
 
     def __len__(self) -> int:
@@ -102,9 +122,10 @@ class Panel:
 
     def query(self, number: int) -> Query:
         """Return one pattern, priced as the panel is."""
-        pattern = self.patterns[number]
-        size = max(self.windows[0].size - self._longest.length + len(pattern), self.least_window)
-        windows = tuple(window._replace(size=size) for window in self.windows)
+        pattern, windows = self.patterns[number], self.windows
+        size = max(windows[0].size - self.longest + len(pattern), self.least_window)
+        if size != windows[0].size:
+            windows = tuple(window._replace(size=size) for window in windows)
         terms = self.budget, self.prices, self.report, self.wanted
         return Query(self.names[number], pattern, len(pattern), *terms, windows)
 
@@ -116,20 +137,13 @@ class Panel:
         return self.rows[start + 1 : start + 2 * self.lengths[number] : 2]
 
     def strands(self) -> Strands:
-        letters, count = self._joined(), len(self.windows)
-        starts = np.cumsum(self.lengths + 1) - self.lengths - 1
-        windows, places = np.empty((len(self), count), JOB), np.empty((len(self), count), _PLACE)
-        for strand, window in enumerate(self.windows):
-            windows[:, strand] = window
-            places["forwards"][:, strand] = (
-                2 * len(letters) - starts - self.lengths if window.minus else starts
-            )
-        sizes = self.lengths + (self.windows[0].size - self._longest.length)
-        windows["size"] = np.maximum(sizes, self.least_window)[:, None]
-        places["start"], places["length"] = starts[:, None], self.lengths[:, None]
+        letters, jobs = self._joined(), len(self) * len(self.windows)
         turned = letters.translate(COMPLEMENT)[::-1] if self.windows[-1].minus else b""
         both = letters_of(b"".join([letters, turned, bytes(SLACK)]))
-        return Strands(windows.ravel(), places.ravel(), both, self.rows)
+        strands = Strands(np.empty(jobs, JOB), np.empty(jobs, _PLACE), both, self.rows)
+        sizes = self.longest, self.least_window, len(letters)
+        _lay_out(self.lengths, self.windows[0], len(self.windows), sizes, strands)
+        return strands
 
     def _joined(self) -> bytes:
         """Each pattern is followed by a spare letter."""

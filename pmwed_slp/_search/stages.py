@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Rows, runs_within
+from pmwed_slp._arrays import Rows, runs_within, steps
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.filters import Turn, turns
 from pmwed_slp._search.engines.plan import NO_SEARCH
@@ -68,7 +68,7 @@ class Search(NamedTuple):
             yield from self._alone(strands, first, sites)
             return
         so_far = np.append(0, (sites.ranges["high"] - sites.ranges["low"]).cumsum())
-        starts = np.diff(so_far[sites.firsts[::per_pattern]])
+        starts = steps(so_far[sites.firsts[::per_pattern]])
         cells = starts * self.panel.lengths[first : first + len(starts)]
         for some in runs_within(cells, _CELLS_IN_COMPANY):
             own = sites.part(some.start * per_pattern, some.stop * per_pattern)

@@ -16,6 +16,7 @@ from pmwed_slp._jit.words import local_array, mix, prefetch
 from pmwed_slp._search.corpus.contexts import Contexts
 
 BASES = 4
+LANDMARK = 64
 MOST_SORTED = (1 << 31) - 1
 _SIZES = 4, 12
 _AT_ONCE = 512  # positions whose cache misses overlap
@@ -37,11 +38,15 @@ class SortedGrams(NamedTuple):
     size: int
     first: Ints  # int32
     positions: Ints  # int32
+    units: Ints  # int32; the unit at every LANDMARK-th position
 
     @classmethod
     def of(cls, contexts: Contexts) -> "SortedGrams":
         size = gram_size(contexts)
-        grams = cls(size, np.zeros(BASES**size + 2, np.int32), np.empty(contexts.size, np.int32))
+        landmarks = np.arange(0, contexts.size, LANDMARK)
+        units = (contexts.units["start"].searchsorted(landmarks, "right") - 1).astype(np.int32)
+        first, positions = np.zeros(BASES**size + 2, np.int32), np.empty(contexts.size, np.int32)
+        grams = cls(size, first, positions, units)
         _file(contexts.text, FILED_AS, grams, False)
         np.cumsum(grams.first, out=grams.first)
         _file(contexts.text, FILED_AS, grams, True)

@@ -49,7 +49,7 @@ def turns(
     while first < len(plan_of):
         jobs = (plan_of == plan_of[due]).nonzero()[0].copy()
         found, declined = _filter(corpus, panel, strands, jobs, plans[plan_of[due]], workers)
-        if found.jobs == len(plan_of) and not declined.any():
+        if found.jobs == len(plan_of) and not np.count_nonzero(declined):
             yield Turn.of(found)
             return
         jobs = jobs[: found.jobs]

@@ -5,17 +5,18 @@ part is within its own. The sorted grams tell where that part's neighbours lie, 
 dynamic program reads the letters around those positions, one position per lane.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._arrays import Bytes, Ints, Rows, widened
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import local_array, prefetch, trailing_zeros
 from pmwed_slp._search.corpus.contexts import Contexts
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.lanes import LANES, aligned
-from pmwed_slp._search.corpus.sorted_grams import SortedGrams
+from pmwed_slp._search.corpus.sorted_grams import LANDMARK, SortedGrams
 from pmwed_slp._search.engines.filtering import (
     ByteCosts,
     Filtered,
@@ -33,10 +34,10 @@ from pmwed_slp._search.engines.neighbours import (
     base_costs,
     find_neighbours,
 )
-from pmwed_slp._search.engines.plan import Plan
+from pmwed_slp._search.engines.plan import Parts, Plan
 from pmwed_slp._search.engines.sellers import COLUMNS, MARK, PIECE, ROW_BYTES, Block, scan_block
 from pmwed_slp._search.panel import Panel, Strands
-from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_candidate
+from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_in_unit
 
 MOST_LISTED = 1 << 22  # positions per piece
 _MOST_COLUMNS = 64
@@ -75,13 +76,10 @@ def look_up_neighbours(
 ) -> Filtered:
     """A job is declined if a piece's neighbours are too many, or lie at too many positions."""
     contexts, grams, classes = corpus.contexts(), corpus.sorted_grams(), corpus.classes()
-    parts = np.zeros((2, max(map(len, plan.parts))), PART)
-    for strand, own in enumerate(plan.parts):
-        parts[strand, : len(own)] = list(own)
     task = _Task(
         jobs,
         (plan.pieces, plan.size),
-        parts,
+        _as_rows(plan.parts),
         panel.budget.free,
         gaps_allowed(panel),
         plan.allowed // panel.budget.cheapest_insertion,
@@ -97,6 +95,14 @@ def look_up_neighbours(
             _look_up(candidates, contexts, grams, strands, task, scratch, declined)
 
     return Filtered(gathered(corpus, contexts, len(jobs), note), declined)
+
+
+@functools.lru_cache(maxsize=64)
+def _as_rows(by_strand: tuple[Parts, ...]) -> Rows:
+    parts = np.zeros((2, max(map(len, by_strand))), PART)
+    for strand, own in enumerate(by_strand):
+        parts[strand, : len(own)] = list(own)
+    return parts
 
 
 @kernel
@@ -122,7 +128,7 @@ def _look_up(
                 strands, task.by_class, task.gaps, job, span, scratch.table, scratch.piece, 0
             )
             for first in range(0, count, LANES):
-                _read_around(candidates, contexts, task, scratch, first, count)
+                _read_around(candidates, contexts, grams, task, scratch, first, count)
         if not end_job(candidates, contexts):
             return
 
@@ -162,6 +168,7 @@ def _list_starts(
 def _read_around(
     candidates: Candidates,
     contexts: Contexts,
+    grams: SortedGrams,
     task: _Task,
     scratch: _Scratch,
     first: int,
@@ -178,10 +185,9 @@ def _read_around(
         for column in range(columns):
             codes[at] = task.classes[text[np.uint64(start + column)]]
             at -= np.uint64(LANES)
-    block, piece = Block(0, columns, 0, 0), scratch.piece[0]
-    for number in range(
-        scan_block(codes, block, scratch.table, scratch.piece, 0, scratch.marks, 0)
-    ):
+    block, piece, units = Block(0, columns, 0, 0), scratch.piece[0], contexts.units
+    marks = scan_block(codes, block, scratch.table, scratch.piece, 0, scratch.marks, 0)
+    for number in range(marks):
         mark = scratch.marks[number]
         while mark.lanes:
             marked[trailing_zeros(mark.lanes)] |= 1 << mark.position
@@ -190,5 +196,8 @@ def _read_around(
         while marked[lane]:
             position = starts[first + lane] + trailing_zeros(marked[lane])
             if position < contexts.size:
-                note_candidate(candidates, contexts, position, piece.low, piece.high)
+                unit = widened(grams.units[position // LANDMARK])
+                while unit + 1 < len(units) and units[unit + 1].start <= position:
+                    unit += 1
+                note_in_unit(candidates, units, unit, position, piece.low, piece.high)
             marked[lane] &= marked[lane] - 1

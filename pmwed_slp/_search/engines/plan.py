@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+# Where the parts of a piece begin, their sizes, and what they may cost in the scan's units.
+Parts = tuple[tuple[int, int, int], ...]
+
 
 class Plan(NamedTuple):
     seconds: float  # estimated, for one strand, and without the true hits
@@ -13,8 +16,7 @@ class Plan(NamedTuple):
     gram: int = 0  # the size of the grams that are looked up
     free_letters: int = 0  # how many of the pattern's face another letter at no cost
     most_listed: int = 0  # positions in a table; a job with more is left to the next plan
-    # By strand: where the parts of a piece begin, their sizes, and their costs in the scan's units.
-    parts: tuple[tuple[tuple[int, int, int], ...], ...] = ()
+    parts: tuple[Parts, ...] = ()  # by strand
 
     def __str__(self) -> str:
         if self.engine == "pillar":

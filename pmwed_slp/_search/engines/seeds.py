@@ -5,10 +5,12 @@ slot on, every next t slots have at most t edits in all. Most chance matches of 
 that test at once, before they climb the grammar.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._align.prices import Budget
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import common_prefix
@@ -46,14 +48,10 @@ def look_up_seeds(
 ) -> Filtered:
     """The jobs' patterns are of one length. One is declined if its seeds are none or not rare."""
     contexts, grams = corpus.contexts(), corpus.grams(plan.gram)
-    length = int(strands.places["length"][jobs[0]])
-    spare = length - plan.pieces * (plan.gram + grams.stride - 1)
-    bonus = min(_LAST_SLOT_BONUS, spare) if plan.size < _SHORT_SLOT else 0
-    slots = np.arange(plan.pieces + 1) * (length - bonus) // plan.pieces
-    slots[-1] = length
+    slots = _slots(plan, int(panel.lengths[jobs[0] // len(panel.windows)]), grams.stride)
     # Only seeds that are their whole slots can be followed into the next.
     are_whole = not plan.free_letters and plan.size + _LAST_SLOT_BONUS + 1 <= contexts.width
-    free = np.array([panel.budget.free, panel.budget.free[AS_COMPLEMENTS[:-1]]])
+    free = _free_by_strand(panel.budget)
     task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), plan.most_listed)
     seeds, declined = np.empty(plan.pieces, SEED), np.zeros(len(jobs), np.uint8)
 
@@ -61,6 +59,18 @@ def look_up_seeds(
         _look_up(candidates, contexts, grams, strands, task, seeds, declined)
 
     return Filtered(gathered(corpus, contexts, len(jobs), note), declined)
+
+
+@functools.lru_cache(maxsize=64)
+def _slots(plan: Plan, length: int, stride: int) -> Ints:
+    spare = length - plan.pieces * (plan.gram + stride - 1)
+    bonus = min(_LAST_SLOT_BONUS, spare) if plan.size < _SHORT_SLOT else 0
+    return np.append(np.arange(plan.pieces) * (length - bonus) // plan.pieces, length)
+
+
+@functools.lru_cache(maxsize=64)
+def _free_by_strand(budget: Budget) -> Bytes:
+    return np.array([budget.free, budget.free[AS_COMPLEMENTS[:-1]]])
 
 
 @kernel

@@ -3,6 +3,7 @@
 A hit travels as one number, whose bits hold its pattern, record, start and its variant's rank.
 """
 
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent
 from pmwed_slp._search.listing.node_hits import NodeHits
 
+_WORTH_A_SORT = 256  # hits per pattern, from which a call for each is quicker than one for all
 _CLIMBER = row_type("node key")
 
 
@@ -35,21 +37,31 @@ class Shifts(NamedTuple):
 
 
 def climb(
-    corpus: Corpus, found: NodeHits, firsts: Ints, counts: Ints, minus: Ints, unit: int, best: bool
+    corpus: Corpus,
+    found: NodeHits,
+    firsts: Ints,
+    counts: list[int],
+    minus: Ints,
+    unit: int,
+    best: bool,
 ) -> tuple[Ints, Ints]:
     """Return the columns of `Batch` from record to variant, and where each pattern's rows begin.
 
     Pattern i has counts[i] hits, from the entries that begin at firsts[i]. `minus` is by variant.
     """
-    variants, total = found.variants, int(counts.sum())
+    variants, total = found.variants, sum(counts)
     shifts = Shifts.of(corpus, len(variants))
     by_rank, ranks = variants["length"].argsort(kind="stable"), np.empty(len(variants), np.int64)
     ranks[by_rank] = np.arange(len(ranks))
     columns, first_rows = np.empty((6, total + 1), np.int64), np.zeros(len(firsts), np.int64)
     keys = columns[-1]
-    ring = np.empty(1 << int(counts.max()).bit_length(), _CLIMBER)  # each leads to a hit of its own
+    ring = np.empty(1 << max(counts).bit_length(), _CLIMBER)  # each leads to a hit of its own
     _climb(corpus.grammar, corpus.short_cuts(), found.entries, firsts, ranks, shifts, ring, keys)
-    keys[:total].sort()
+    if total < _WORTH_A_SORT * len(counts):
+        keys[:total].sort()
+    else:
+        for low, high in pairwise(accumulate(counts, initial=0)):
+            keys[low:high].sort()
     _unpack(keys[:total], shifts, by_rank, variants, minus, (unit, best), columns, first_rows)
     return columns, np.maximum.accumulate(first_rows)
 
@@ -71,9 +83,8 @@ def _climb(
         for at in range(firsts[pattern], firsts[pattern + 1]):
             entry = entries[at]
             period = period_of(grammar, parents, entry.node) if entry.count > 1 else 0
-            key = (
-                (pattern << shifts.pattern) + (entry.offset << shifts.start) + ranks[~entry.target]
-            )
+            key = (pattern << shifts.pattern) + (entry.offset << shifts.start)
+            key += ranks[~entry.target]
             for copy in range(entry.count):
                 climber = entry.node, key + (copy * period << shifts.start)
                 queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
@@ -85,10 +96,8 @@ def _climb(
                 climber = widened(parents.nodes[np.uint64(link)]), key + (offset << shifts.start)
                 queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
                 for _ in range(1, copies):
-                    climber = (
-                        climber[0],
-                        climber[1] + (grammar.symbols[node].length << shifts.start),
-                    )
+                    period = grammar.symbols[node].length
+                    climber = climber[0], climber[1] + (period << shifts.start)
                     queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
 
 
@@ -128,11 +137,8 @@ def _unpack(
         variant = variants[np.uint64(number)]
         if best and key >> shifts.record == held:
             rival = variants[columns[5, count - 1]]
-            if (variant.cost, variant.gaps, rival.length) >= (
-                rival.cost,
-                rival.gaps,
-                variant.length,
-            ):
+            ours = variant.cost, variant.gaps, -variant.length
+            if ours >= (rival.cost, rival.gaps, -rival.length):
                 continue
             count -= 1
         start, at = (key & (1 << shifts.record) - 1) >> shifts.start, np.uint64(count)

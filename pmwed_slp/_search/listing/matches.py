@@ -1,7 +1,7 @@
 """The letters that hits match, in the pattern's direction."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +17,19 @@ LETTERS_PER_BATCH = 1 << 26
 
 def matches_of(grammar: Grammar, variants: Rows, minus: Ints) -> Callable[[], Strings]:
     """Return a function that extracts them when they are first wanted."""
-    return cache(partial(_extracted, grammar, variants, minus))
+    return once(partial(_extracted, grammar, variants, minus))
+
+
+def once(make: Callable[[], Strings]) -> Callable[[], Strings]:
+    """As functools.cache, which takes twenty times as long to set up."""
+    made: list[Strings] = []
+
+    def remembered() -> Strings:
+        if not made:
+            made.append(make())
+        return made[0]
+
+    return remembered
 
 
 def _extracted(grammar: Grammar, variants: Rows, minus: Ints) -> Strings:

@@ -1,12 +1,13 @@
 """Rows of one pattern that were found apart, brought into output order."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._search.listing.batch import Batch, stretches
+from pmwed_slp._search.listing.matches import once
 
 _COLUMNS = "record", "start", "end", "minus", "cost", "variant"
 _LONGEST_HELD = 1 << 12
@@ -31,7 +32,7 @@ def joined(batches: Sequence[Batch]) -> Batch:
         *columns,  # type: ignore[arg-type]
         np.concatenate(variants),
         Strings.joined([batch.cigars.chosen(own) for batch, own in pairs]),
-        cache(lambda: Strings.joined([batch.matches().chosen(own) for batch, own in pairs])),
+        once(lambda: Strings.joined([batch.matches().chosen(own) for batch, own in pairs])),
     )  # type: ignore[call-arg]
     return taken(rows, np.lexsort((rows.minus, rows.end, rows.start, rows.record)))
 

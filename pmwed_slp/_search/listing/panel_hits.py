@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from pmwed_slp._align.traceback import spell
-from pmwed_slp._arrays import Ints, runs_within
+from pmwed_slp._arrays import runs_within, steps
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.climb import Shifts, climb
@@ -62,16 +62,14 @@ def listings(corpus: Corpus, panel: Panel, first: int, found: JobHits) -> Iterat
         return
     entries, so_far = found.hits.entries, np.zeros(len(found.hits.entries) + 1, np.int64)
     if len(entries):
-        np.cumsum(next(corpus.occurrences())[entries["node"]] * entries["count"], out=so_far[1:])
-    counts = np.diff(so_far[found.first_entries[::strands]])
+        (next(corpus.occurrences())[entries["node"]] * entries["count"]).cumsum(out=so_far[1:])
+    counts = steps(so_far[found.first_entries[::strands]])
     if panel.wanted is Wanted.COUNT or not len(entries):
         yield FewHits(counts.tolist(), [])
         return
     for some in runs_within(counts, ROWS_PER_BATCH):
-        own, own_counts = (
-            found.part(some.start * strands, some.stop * strands),
-            counts[some.start : some.stop],
-        )
+        own = found.part(some.start * strands, some.stop * strands)
+        own_counts = counts[some.start : some.stop].tolist()
         variants = len(own.hits.variants)
         if (
             own_counts[0] <= ROWS_PER_BATCH
@@ -83,15 +81,18 @@ def listings(corpus: Corpus, panel: Panel, first: int, found: JobHits) -> Iterat
             yield from map(alone, some)
 
 
-def _climbed(corpus: Corpus, panel: Panel, first: int, found: JobHits, counts: Ints) -> FewHits:
+def _climbed(
+    corpus: Corpus, panel: Panel, first: int, found: JobHits, counts: list[int]
+) -> FewHits:
     variants, firsts = found.hits.variants, found.first_entries[:: len(panel.windows)].copy()
     by_job = np.array([int(window.minus) for window in panel.windows] * len(counts))
-    minus = by_job.repeat(np.diff(found.first_variants))
+    minus = by_job.repeat(steps(found.first_variants))
     columns, first_rows = climb(
         corpus, found.hits, firsts, counts, minus, panel.budget.unit, panel.options.best
     )
+    counts = steps(first_rows).tolist() if panel.options.best else counts
     if not panel.traced:
-        return FewHits(np.diff(first_rows).tolist(), [])
+        return FewHits(counts, [])
     cigars = spell(found.hits.runs, variants["runs_end"].copy())
     matches = matches_of(corpus.grammar, variants, minus)
     batches = [
@@ -99,4 +100,4 @@ def _climbed(corpus: Corpus, panel: Panel, first: int, found: JobHits, counts: I
         for number, (low, high) in enumerate(pairwise(first_rows.tolist()), panel.first + first)
         if low < high
     ]
-    return FewHits(np.diff(first_rows).tolist(), batches)
+    return FewHits(counts, batches)

@@ -12,6 +12,7 @@ from pmwed_slp._search.engines.plan import NO_SEARCH, Plan
 from pmwed_slp._search.options import FILTERS
 from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.planning.estimates import (
+    Shape,
     filter_plans,
     neighbours_plan,
     positions_in,
@@ -64,21 +65,30 @@ def _in_turn(corpus: Corpus, panel: Panel, number: int, demand: int) -> list[Pla
         return [Plan(0, engine)]
     if engine == "auto" and beats_filters(corpus, query):
         return [PILLAR]
-    plans = [plan for plan in filter_plans(corpus, panel, query, number) if _serves(plan, engine)]
-    if engine != "scan":
-        # Searches that went without the table count too, as they tell that more will come.
-        rival, price = plans[0].seconds, sorting_seconds(corpus)
-        at_stake = corpus.seconds_planned + rival * demand * len(query.windows)
-        near = neighbours_plan(corpus, panel, query, number) if at_stake >= price else None
-        if near and at_stake * (1 - near.seconds / rival) > price:
-            plans.insert(0, near)
-    last = next(plan for plan in plans if not plan.gram and not plan.parts)
-    tables = plans[: plans.index(last)]
-    return [*(plan._replace(most_listed=positions_in(plan, last.seconds)) for plan in tables), last]
+    shape = Shape.of(query, panel.given[number])
+    key = query.budget, shape, engine
+    plans = corpus.remembered(
+        key, lambda: _quickest(filter_plans(corpus, panel, number, shape), engine)
+    )
+    if engine == "scan":
+        return plans
+    # Searches that went without the table count too, as they tell that more will come.
+    rival, price = plans[0].seconds, sorting_seconds(corpus)
+    at_stake = corpus.seconds_planned + rival * demand * len(query.windows)
+    near = neighbours_plan(corpus, panel, number, shape) if at_stake >= price else None
+    if near and at_stake * (1 - near.seconds / rival) > price:
+        return [_limited(near, plans[-1]), *plans]
+    return plans
 
 
-def _serves(plan: Plan, engine: str) -> bool:
-    return engine in ("auto", plan.engine)
+def _quickest(plans: list[Plan], engine: str) -> list[Plan]:
+    plans = [plan for plan in plans if engine in ("auto", plan.engine)]
+    last = next(plan for plan in plans if not plan.gram)
+    return [*(_limited(plan, last) for plan in plans[: plans.index(last)]), last]
+
+
+def _limited(plan: Plan, fallback: Plan) -> Plan:
+    return plan._replace(most_listed=positions_in(plan, fallback.seconds))
 
 
 def check_engine(panel: Panel) -> None:
@@ -116,7 +126,7 @@ def explain(corpus: Corpus, panel: Panel, number: int, chosen: Plan) -> str:
     if chosen is PILLAR:
         return f"{lines[0]}\n  chose {chosen}, since few rules are that long"
     lines.append(f"chose {chosen}")
-    plans = filter_plans(corpus, panel, query, number)
+    plans = filter_plans(corpus, panel, number, Shape.of(query, panel.given[number]))
     if chosen.parts:
         price = sorting_seconds(corpus)
         lines[-1] += (

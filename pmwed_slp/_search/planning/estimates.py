@@ -41,7 +41,7 @@ _WIDER_IS_LARGER = 0.8  # the contexts' size grows about as this power of their 
 _STOPPED_BY_NEXT_SLOTS = 0.98
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
     """All that the plans of a pattern depend on, besides the budget."""
 
     length: int
@@ -51,7 +51,7 @@ class _Shape(NamedTuple):
     positions: Positions | None
 
     @classmethod
-    def of(cls, query: Query, given: Folded) -> "_Shape":
+    def of(cls, query: Query, given: Folded) -> "Shape":
         letters = bytes(query.pattern) if query.free_letters else b""
         free = len(letters) - len(letters.translate(None, query.free_letters))
         gaps = query.prices.insertions + query.prices.deletions
@@ -59,26 +59,24 @@ class _Shape(NamedTuple):
         return cls(query.length, free, gaps, query.windows[0].size, positions)
 
 
-def filter_plans(corpus: Corpus, panel: Panel, query: Query, number: int) -> list[Plan]:
+def filter_plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
     """Return the plans of the engines scan and seeds but that of neighbours, the quickest first."""
-    shape = _Shape.of(query, panel.given[number])
-    return corpus.remembered((query.budget, shape), lambda: _plans(corpus, panel, number, shape))
+    return corpus.remembered((panel.budget, shape), lambda: _plans(corpus, panel, number, shape))
 
 
-def neighbours_plan(corpus: Corpus, panel: Panel, query: Query, number: int) -> Plan | None:
+def neighbours_plan(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> Plan | None:
     """Return the quickest plan that uses the sorted grams, if any can."""
-    shape = _Shape.of(query, panel.given[number])
-    key = query.budget, shape, "neighbours"
+    key = panel.budget, shape, "neighbours"
     plans = corpus.remembered(key, lambda: _neighbour_plans(corpus, panel, number, shape))
     return min(plans, default=None)
 
 
 def sorting_seconds(corpus: Corpus) -> float:
     """Return what it would still take to have the sorted grams."""
-    if corpus.alphabet != "dna" or corpus.contexts().size > MOST_SORTED:
-        return math.inf
     if corpus.has("sorted grams"):
         return 0
+    if corpus.alphabet != "dna" or corpus.contexts().size > MOST_SORTED:
+        return math.inf
     return (_SORTING_START + corpus.contexts().size * _SORTING_LETTER) / 1e9
 
 
@@ -87,7 +85,7 @@ def positions_in(plan: Plan, seconds: float) -> int:
     return int(seconds * 1e9 / (_READ_AROUND if plan.parts else _LOOK_UP))
 
 
-def _chance(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -> Chance:
+def _chance(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> Chance:
     budget, shares = panel.budget, corpus.shares()
     if budget.is_by_position:
         rows, counts = np.unique(_rows(panel, number), return_counts=True)
@@ -105,13 +103,13 @@ def _rows(panel: Panel, number: int) -> Ints:
     return rows if isinstance(rows, np.ndarray) else letters_of(bytes(rows))
 
 
-def _per_match(corpus: Corpus, budget: Budget, shape: _Shape) -> float:
+def _per_match(corpus: Corpus, budget: Budget, shape: Shape) -> float:
     """A chance match at one place in a genome is verified in each distinct window around it."""
     per_window = _SITE + shape.window / 2 + _rejection(budget, shape, 4 * shape.gaps + 1)
     return corpus.distinct_windows(shape.window) * per_window + corpus.contexts().size * _CANDIDATE
 
 
-def _pieces(budget: Budget, shape: _Shape, width: int) -> Iterator[tuple[int, int, int]]:
+def _pieces(budget: Budget, shape: Shape, width: int) -> Iterator[tuple[int, int, int]]:
     """Yield the number, size and allowed cost of pieces that fit in contexts of this width."""
     for pieces in _piece_counts(budget.edits + 1):
         allowed = budget.k // pieces
@@ -120,7 +118,7 @@ def _pieces(budget: Budget, shape: _Shape, width: int) -> Iterator[tuple[int, in
             yield pieces, size, allowed
 
 
-def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -> list[Plan]:
+def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
     from pmwed_slp._search.planning.parts import cut_into_parts  # few searches need its kernel
 
     budget, chance, plans = panel.budget, _chance(corpus, panel, number, shape), []
@@ -137,7 +135,7 @@ def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -
     return plans
 
 
-def _plans(corpus: Corpus, panel: Panel, number: int, shape: _Shape) -> list[Plan]:
+def _plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
     budget, chance = panel.budget, _chance(corpus, panel, number, shape)
     letters, windows = corpus.contexts().size, corpus.distinct_windows(shape.window)
     per_match = _per_match(corpus, budget, shape)
@@ -177,7 +175,7 @@ def _piece_counts(most: int) -> list[int]:
     return sorted(by_edits | {1})
 
 
-def _rejection(budget: Budget, shape: _Shape, diagonals: int) -> float:
+def _rejection(budget: Budget, shape: Shape, diagonals: int) -> float:
     """The time that Verify takes to reject a window of unrelated text."""
     rows = min(shape.length, 3 * budget.edits + 6)
     if shape.length >= max(LONG_PATTERN, 7 * budget.edits):

@@ -13,8 +13,7 @@ from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus.contexts import Contexts
 from pmwed_slp._search.corpus.sorted_grams import BASES, gram_size
 from pmwed_slp._search.engines.neighbours import DELETION, MOST_WORDS, ROWS, base_costs
-
-Parts = tuple[tuple[int, int, int], ...]
+from pmwed_slp._search.engines.plan import Parts
 
 # Measured times, in nanoseconds.
 _PART = 300

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, row_type
+from pmwed_slp._arrays import Ints, Rows, row_type, widened
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.room import need_room, with_room
+from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.contexts import NO_PLACE, Contexts
 from pmwed_slp._search.corpus.corpus import Corpus
 
@@ -36,6 +37,8 @@ class ByJob(NamedTuple):
         return len(self.firsts) - 1
 
     def part(self, first: int, stop: int) -> "ByJob":
+        if not first and stop == len(self.firsts) - 1:
+            return ByJob(self.ranges[: self.firsts[-1]], self.firsts)
         firsts = self.firsts[first : stop + 1]
         return ByJob(self.ranges[firsts[0] : firsts[-1]], firsts - firsts[0])
 
@@ -53,14 +56,29 @@ def gathered(
     """Have `note` go through the jobs, or the first few of them, and return their candidates."""
     units = len(contexts.units)
 
-    def attempt(room: int) -> ByJob:
-        placed = ByJob(np.empty(room, RANGE), np.zeros(jobs + 1, np.int64))
+    def attempt(buffers: Rows) -> ByJob:
+        placed, state = ByJob(buffers[0], np.zeros(jobs + 1, np.int64)), np.zeros(3, np.int64)
         with corpus.borrowed(("units", units), lambda: np.zeros(units, np.int32)) as latest:
-            state = np.zeros(3, np.int64)
-            note(Candidates(np.empty(2 * units, RANGE), latest, state, placed))
+            note(Candidates(buffers[1], latest, state, placed))
         return placed.part(0, state[_JOBS])
 
-    return with_room(attempt, 2 * ENOUGH)
+    return with_buffers(corpus, attempt)
+
+
+def with_buffers(corpus: Corpus, attempt: Callable[[Rows], ByJob], least: int = 0) -> ByJob:
+    """Call `attempt` with three buffers of RANGE, until they are large enough.
+
+    Those of the usual size are kept, since fresh ones would take a quarter of a quick search.
+    """
+    with corpus.borrowed("ranges", lambda: np.empty((3, 2 * ENOUGH), RANGE)) as usual:
+
+        def with_size(room: int) -> ByJob:
+            if room > 2 * ENOUGH:
+                return attempt(np.empty((3, room), RANGE))
+            ranges, firsts = attempt(usual)
+            return ByJob(ranges.view(np.int64).copy().view(RANGE), firsts)
+
+        return with_room(with_size, 2 * max(ENOUGH, least))
 
 
 @step
@@ -75,6 +93,14 @@ def note_candidate(
             half = span >> 1
             unit, span = unit + half * (units[unit + half].start <= position), span - half
         candidates.state[_LAST_UNIT] = unit
+    note_in_unit(candidates, units, unit, position, low, high)
+
+
+@inline_step
+def note_in_unit(
+    candidates: Candidates, units: Rows, unit: int, position: int, low: int, high: int
+) -> None:
+    """The same, given the last unit that starts no later than the position."""
     inside = position - units[unit].start
     if inside >= units[unit].body:
         return  # mere context: the unit that begins here is elsewhere
@@ -84,6 +110,7 @@ def note_candidate(
         if count >= len(units) or (low < known.high + _CLOSE and known.low < high + _CLOSE):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
+    need_room(count + 1, len(candidates.in_units))
     new = candidates.in_units[count]
     new.of, new.low, new.high = unit, low, high
     candidates.latest[unit] = candidates.state[_COUNT] = count + 1
@@ -95,16 +122,14 @@ def end_job(candidates: Candidates, contexts: Contexts) -> bool:
     (ranges, firsts), jobs = candidates.placed, candidates.state[_JOBS] + 1
     count = firsts[jobs - 1]
     for number in range(candidates.state[_COUNT]):
+        prefetch(contexts.places, widened(contexts.units[candidates.in_units[number].of].place))
+    for number in range(candidates.state[_COUNT]):
         found = candidates.in_units[number]
         at, candidates.latest[found.of] = contexts.units[found.of].place, 0
         while at != NO_PLACE:
             need_room(count + 1, len(ranges))
             place, new = contexts.places[at], ranges[count]
-            new.of, new.low, new.high = (
-                place.node,
-                place.offset + found.low,
-                place.offset + found.high,
-            )
-            at, count = place.next, count + 1
+            new.low, new.high = place.offset + found.low, place.offset + found.high
+            new.of, at, count = place.node, place.next, count + 1
     firsts[jobs], candidates.state[_JOBS], candidates.state[_COUNT] = count, jobs, 0
     return count < ENOUGH or jobs < 2  # the first pattern gets both its strands

@@ -13,14 +13,17 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Rows, widened
 from pmwed_slp._grammar.symbols import Grammar, length_of
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room, with_room
+from pmwed_slp._jit.room import need_room
+from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent, root_of
 from pmwed_slp._search.verifying.agenda import NO_NODE, Agenda, post, take
-from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob
+from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob, with_buffers
 from pmwed_slp._search.verifying.heap import pop_joined, size
 from pmwed_slp._search.window import JOB, Window, window_of
 from pmwed_slp._sources import MAX_LENGTH
+
+_MOST_AHEAD = 1 << 10  # candidates whose rules the cache holds
 
 
 class _Traffic(NamedTuple):
@@ -39,10 +42,10 @@ def sites_of(
     """
     nodes = corpus.parents.first_record + len(corpus.parents.roots)
 
-    def attempt(room: int) -> ByJob:
-        waiting, heap = np.empty(room, RANGE), np.empty(room, RANGE)
+    def attempt(buffers: Rows) -> ByJob:
+        waiting, heap = buffers[1], buffers[2]
         waiting[0] = heap[0] = 0
-        sites = ByJob(np.empty(room, RANGE), np.zeros(len(spans) + 1, np.int64))
+        sites = ByJob(buffers[0], np.zeros(len(spans) + 1, np.int64))
         with corpus.borrowed("agendas", partial(_agendas, nodes)) as (rising, sinking):
             traffic, rules = (
                 _Traffic(rising, sinking, waiting, heap),
@@ -51,7 +54,7 @@ def sites_of(
             done = _settle(*rules, windows, candidates, spans, (strands, whole), traffic, sites)
         return sites.part(0, done)
 
-    return with_room(attempt, 2 * (ENOUGH + len(candidates)))
+    return with_buffers(corpus, attempt, len(candidates))
 
 
 def _agendas(nodes: int) -> tuple[Agenda, Agenda]:
@@ -90,7 +93,9 @@ def _settle(
         if count >= ENOUGH and not job % strands:
             return job
         window = window_of(windows, job)
-        for at in range(spans[job, 0], spans[job, 1]):
+        first, stop = spans[job, 0], spans[job, 1]
+        prefetch_rules(grammar, parents, candidates, first, min(stop, first + _MOST_AHEAD))
+        for at in range(first, stop):
             post(rising, waiting, candidates[at].of, candidates[at].low, candidates[at].high)
         node = take(rising, waiting, 0, heap)
         while node != NO_NODE:
@@ -108,6 +113,25 @@ def _settle(
             turned = take(sinking, waiting, turned, heap)
         sites.firsts[job + 1] = count
     return len(spans)
+
+
+@step
+def prefetch_rules(grammar: Grammar, parents: Parents, ranges: Rows, first: int, stop: int) -> None:
+    """Ask for the nodes of these ranges and their children, so that the cache misses overlap."""
+    stop = min(stop, len(ranges))
+    for at in range(first, stop):
+        prefetch(grammar.symbols, ranges[at].of)
+        prefetch(parents.first, ranges[at].of)
+    for at in range(first, stop):
+        if ranges[at].of < parents.first_record:
+            prefetch(grammar.children, grammar.symbols[ranges[at].of].first)
+            prefetch(parents.nodes, parents.first[ranges[at].of])
+            prefetch(parents.offsets, parents.first[ranges[at].of])
+    for at in range(first, stop):
+        if ranges[at].of < parents.first_record:
+            rule = grammar.symbols[ranges[at].of]
+            for child in range(rule.first, rule.first + rule.arity):
+                prefetch(grammar.symbols, widened(grammar.children[child]))
 
 
 @inline_step

@@ -9,7 +9,7 @@ import numpy as np
 from pmwed_slp._align.prices import Prices
 from pmwed_slp._align.verify import FRAGMENTS, verify
 from pmwed_slp._align.workspace import COMPLEMENTS, Alignments, Workspace, mirror
-from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._arrays import Bytes, Ints, Rows, steps
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar
@@ -22,11 +22,13 @@ from pmwed_slp._search.listing.node_hits import ENTRY, NO_HITS, VARIANT, JobHits
 from pmwed_slp._search.panel import Panel, Strands
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.verifying.candidates import ByJob
+from pmwed_slp._search.verifying.sites import prefetch_rules
 from pmwed_slp._search.window import JOB, Window, letters_of_site, window_of
 from pmwed_slp._search.workers import Workers
 
 MOST_DISTINCT_HITS = 50_000_000  # those in one rule count once, however often it occurs
 _SAMPLE = 1 << 11  # windows, which tell early that the hits are far too many
+_AHEAD = 16  # sites whose cache misses overlap
 _MOST_FIRST_ROOM = 1 << 20
 _CELLS_PER_CALL = 1 << 28  # at worst; short calls let threads share the work, and Ctrl-C through
 
@@ -40,18 +42,14 @@ class _Sites(NamedTuple):
 def verify_sites(
     corpus: Corpus, panel: Panel, strands: Strands, first_job: int, by_job: ByJob, workers: Workers
 ) -> JobHits:
-    grammar, parents, prices, count = (
-        corpus.grammar,
-        corpus.parents,
-        panel.prices,
-        len(by_job.ranges),
-    )
+    grammar, parents, prices = corpus.grammar, corpus.parents, panel.prices
+    count = len(by_job.ranges)
     jobs = np.arange(first_job, first_job + by_job.jobs)
-    sites = _Sites(by_job.ranges, jobs.repeat(np.diff(by_job.firsts)), strands.windows)
-    window, rows = panel.windows[0], int(panel.lengths.max())
+    sites = _Sites(by_job.ranges, jobs.repeat(steps(by_job.firsts)), strands.windows)
+    window, rows = panel.windows[0], panel.longest
     # The workspace must serve a short pattern in a long window too.
     longest = window.most_starts + max(window.size, panel.least_window)
-    longest = min(longest, corpus.longest) + rows - int(panel.lengths.min())
+    longest = min(longest, corpus.longest) + rows - panel.shortest
     models, distinct = np.empty(count, np.int64), np.empty(count, np.int64)
     slots = np.zeros(2 << (2 * count).bit_length(), np.int64)
     letters = np.empty(2 * (longest + SLACK), np.uint8)
@@ -72,7 +70,7 @@ def verify_sites(
         _check_held(int(copies.sum()) * len(chosen) // len(sample) * 4 // 5, 0)
     hits, runs = align_in_parts(partial(attempt, chosen), workers, len(chosen), most)
     found, first_entries = _entered(corpus, panel.report, sites, models, hits, runs)
-    first_variants = np.searchsorted(chosen[hits["window"]], by_job.firsts)
+    first_variants = chosen[hits["window"]].searchsorted(by_job.firsts)
     return JobHits(found, first_entries[by_job.firsts], first_variants)
 
 
@@ -124,11 +122,11 @@ def _entered(
     first_entries = np.zeros(len(models) + 1, np.int64)
     if not len(hits):
         return NO_HITS, first_entries
-    firsts = np.searchsorted(hits["window"], np.arange(models.max() + 2))
+    firsts = hits["window"].searchsorted(np.arange(len(models) + 1))
     order = np.arange(len(hits))
     if report == FRAGMENTS:
         order = np.lexsort((hits["length"], hits["start"], hits["window"]))
-    np.cumsum(np.diff(firsts)[models], out=first_entries[1:])
+    steps(firsts)[models].cumsum(out=first_entries[1:])
     _check_held(int(first_entries[-1]), 0)
     entries, variants = np.empty(first_entries[-1], ENTRY), np.empty(len(hits), VARIANT)
     _enter(corpus.grammar, corpus.parents, sites, models, firsts, order, hits, entries, variants)
@@ -156,6 +154,8 @@ def _find_models(
     """List each job's sites with distinct letters, and give each site the number of its like."""
     count, other, spelled = 0, len(letters) // 2, -1
     for at in range(len(sites.ranges)):
+        if not at % _AHEAD:
+            prefetch_rules(grammar, parents, sites.ranges, at + _AHEAD, at + 2 * _AHEAD)
         root, start, end, first, stop = _span(grammar, parents, sites, at)
         extract(grammar, root, start, end, letters, 0)
         content = mix(mix(mix(hash_letters(letters, 0, end - start), first), stop), sites.jobs[at])
