@@ -129,10 +129,16 @@ def _first_from(groups: Ints, positions: Ints, group: int, position: int) -> int
 
 @kernel
 def _partners(left: Ints, last_ends: Ints, right: Ints, ranges: Ints) -> None:
+    first = last = 0  # the right ends in the left end's record
     for hit in range(left.shape[1]):
-        group = left[_GROUP, hit]
-        ranges[0, hit] = _first_from(right[_GROUP], right[END], group, left[END, hit])
-        ranges[1, hit] = _first_from(right[_GROUP], right[END], group, last_ends[hit] + 1)
+        record, group = left[RECORD, hit], left[_GROUP, hit]
+        while first < right.shape[1] and right[RECORD, first] < record:
+            first += 1
+        while last < right.shape[1] and right[RECORD, last] <= record:
+            last += 1
+        groups, ends = right[_GROUP, first:last], right[END, first:last]
+        ranges[0, hit] = first + _first_from(groups, ends, group, left[END, hit])
+        ranges[1, hit] = first + _first_from(groups, ends, group, last_ends[hit] + 1)
 
 
 @inline_step
