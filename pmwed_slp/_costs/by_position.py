@@ -12,7 +12,7 @@ import numpy as np
 from pmwed_slp._alphabets import IUPAC, as_text, fold
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, multiplied
-from pmwed_slp._costs.profile import Positions, Pricing
+from pmwed_slp._costs.profile import ONE, Positions, Pricing
 from pmwed_slp._costs.table import NO_LETTER, CostTable
 from pmwed_slp._errors import UsageError
 
@@ -50,19 +50,20 @@ def rows_of(table: CostTable, alphabet: str, text_letters: bytes, kinds: Sequenc
     """Return each kind's costs in millionths. In dna, `text_letters` must include ACGT."""
     columns = [*text_letters, NO_LETTER]
     rows = np.full((len(kinds), NO_LETTER + 1), FORBIDDEN)
-    plain = table.matrix[np.ix_([kind.letter for kind in kinds], columns)].tolist()
-    priced = [
-        _priced(kind, alphabet, dict(zip(columns, costs, strict=True)))
-        for kind, costs in zip(kinds, plain, strict=True)
-    ]
-    rows[:, columns] = [[costs[column] for column in columns] for costs in priced]
+    plain = {
+        letter: dict(zip(columns, table.matrix[letter, columns].tolist(), strict=True))
+        for letter in {kind.letter for kind in kinds}
+    }
+    priced = (_priced(kind, alphabet, plain[kind.letter]) for kind in kinds)
+    rows[:, columns] = [list(map(costs.__getitem__, columns)) for costs in priced]
     return rows
 
 
 def _priced(kind: Kind, alphabet: str, costs: dict[int, int]) -> dict[int, int]:
     factor, given, knows_only_bases = kind.pricing
-    products = {cost: multiplied(cost, factor) for cost in set(costs.values())}
-    costs = {column: products[cost] for column, cost in costs.items()}
+    if factor != ONE:
+        products = {cost: multiplied(cost, factor) for cost in set(costs.values())}
+        costs = {column: products[cost] for column, cost in costs.items()}
     listed: dict[int, int] = {}
     for letter, cost in given:
         if listed.setdefault(fold(letter, alphabet)[0] if letter else NO_LETTER, cost) != cost:
@@ -70,12 +71,12 @@ def _priced(kind: Kind, alphabet: str, costs: dict[int, int]) -> dict[int, int]:
                 f"a profile's table has two costs for {as_text(fold(letter, alphabet))!r} at one "
                 f"position, as {alphabet} does not tell its spellings apart; make them agree"
             )
-    costs |= listed | {kind.letter: 0}
+    costs = costs | listed | {kind.letter: 0}
     if alphabet == "dna" and listed.keys() - {NO_LETTER}:
         for code in (_BASES.keys() & costs.keys()) - {kind.letter, *listed}:
-            costs[code] = max(costs[base] for base in _BASES[code])
-    if knows_only_bases:
-        costs |= dict.fromkeys(costs.keys() - _KNOWN, max(costs[base] for base in b"ACGT"))
+            costs[code] = max(map(costs.__getitem__, _BASES[code]))
+    if knows_only_bases and (strangers := costs.keys() - _KNOWN):
+        costs |= dict.fromkeys(strangers, max(costs[base] for base in b"ACGT"))
     gaps = costs.keys() - {NO_LETTER} if kind.letter == NO_LETTER else [NO_LETTER]
     if not all(costs[column] for column in gaps):
         raise UsageError(

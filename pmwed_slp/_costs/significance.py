@@ -12,6 +12,7 @@ import bisect
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,11 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, NO_K, shown
 from pmwed_slp._errors import LimitError
 
+MOST_CELLS = 1 << 28
 _FIRST_CELLS = 1 << 9
 # A round lists at most so many words of each half, or else takes a grid of so many cells.
-_ROUNDS = ((1 << 15, 1 << 17), (1 << 21, 1 << 22), (0, 1 << 28))
+_ROUNDS = ((1 << 15, 1 << 17), (1 << 17, 1 << 21))
+_MOST_LISTED = 1 << 22
 _CELLS_AT_ONCE = 1 << 14
 
 
@@ -41,17 +44,20 @@ def bounds_on_k(costs: Ints, p_value: Fraction) -> Iterator[tuple[int, int]]:
     if low < high:
         low, high = _on_grid(costs, chance, low, high, _FIRST_CELLS)
     for words, cells in _ROUNDS:
-        if low < high:
-            low, high = _by_halves(costs, most_words, low, high, words)
+        if low < high and not (parts := _Parts.of(costs, high, words)).rest:
+            low = high = parts.exact_k(most_words, low, high)
         if low < high:
             low, high = _on_grid(costs, chance, low, high, cells)
         yield low, high
         if low == high:
             return
-    raise LimitError(
-        f"its k lies between {shown(low)} and {shown(high)}, which is too high to be worked out "
-        "exactly; give -k in place of --p-value"
-    )
+    if high >= MOST_CELLS:
+        raise LimitError(
+            f"its k lies between {shown(low)} and {shown(high)}, which is too high to be worked "
+            "out exactly; give -k in place of --p-value"
+        )
+    k = _Parts.of(costs, high, _MOST_LISTED).exact_k(most_words, low, high)
+    yield k, k
 
 
 def _on_grid(costs: Ints, p_value: float, low: int, high: int, cells: int) -> tuple[int, int]:
@@ -78,20 +84,38 @@ def _add_position(chances: Ints, shifts: list[int]) -> None:
         np.multiply(sums, 0.25, out=chances[start:end])
 
 
-def _by_halves(costs: Ints, most_words: int, low: int, high: int, room: int) -> tuple[int, int]:
-    """Return k twice, or the bounds as they are if a half has more words than there is room for."""
-    halves = [np.zeros(1, np.int64)] * 2
-    for row in np.minimum(costs, high + 1):
-        halves.sort(key=len)
-        sums = np.add.outer(row, halves[0]).ravel()
-        halves[0] = sums[sums <= high]
-        if len(halves[0]) > room:
-            return low, high
-    fewer, more = map(np.sort, sorted(halves, key=len))
-    fewer = fewer[::-1]
+class _Parts(NamedTuple):
+    """The costs of the affordable words of two halves, and the positions that fit in neither."""
 
-    def words_within(k: int) -> int:
-        return int(more.searchsorted(k - fewer, "right").sum())
+    fewer: Ints
+    more: Ints
+    rest: list[list[int]]
 
-    k = bisect.bisect_right(range(high + 1), most_words, lo=low, key=words_within) - 1
-    return k, k
+    @classmethod
+    def of(cls, costs: Ints, high: int, room: int) -> "_Parts":
+        halves, rows = [np.zeros(1, np.int64)] * 2, np.minimum(costs, high + 1).tolist()
+        rows.sort(key=sum)  # the dearest are taken first, as they add the fewest words
+        while rows:
+            sums = np.add.outer(rows[-1], halves[0]).ravel()
+            if len(sums := sums[sums <= high]) > room:
+                break
+            halves = sorted([sums, halves[1]], key=len)
+            rows.pop()
+        return cls(halves[0], halves[1], rows)
+
+    def exact_k(self, most_words: int, low: int, high: int) -> int:
+        fewer = np.sort(self.fewer)[::-1]
+        if self.rest:
+            within = np.bincount(self.more, np.ones(len(self.more)), high + 1)
+            for row in self.rest:
+                _add_position(within, row)
+            np.cumsum(within, out=within)
+        else:
+            more = np.sort(self.more)
+
+        def is_too_likely(k: int) -> bool:
+            if self.rest:
+                return within[k - fewer[fewer <= k]].sum() > most_words / 4 ** len(self.rest)
+            return int(more.searchsorted(k - fewer, "right").sum()) > most_words
+
+        return bisect.bisect_left(range(high + 1), True, lo=low, key=is_too_likely) - 1

@@ -123,7 +123,7 @@ def test_any_letter_but_a_base_costs_a_motif_as_much_as_its_worst_base(tmp_path)
     assert [(row["record"], row["cost"]) for row in rows] == [(it, "6.33985") for it in "TNX"]
 
 
-@pytest.mark.parametrize("rounds", [significance._ROUNDS, ((0, 16), (0, 4096), (4096, 0))])
+@pytest.mark.parametrize("rounds", [significance._ROUNDS, ((0, 16), (0, 4096))])
 def test_a_p_value_admits_as_many_words_as_it_can(tmp_path, monkeypatch, rounds):
     """The text has every word once, and the coarse grids leave hits between the bounds."""
     monkeypatch.setattr(significance, "_ROUNDS", rounds)

@@ -33,9 +33,10 @@ def random_costs(rng, width, values):
     return np.array([rng.sample([0, *rng.choices(values, k=3)], 4) for _ in range(width)])
 
 
-@pytest.mark.parametrize("rounds", [significance._ROUNDS, ((0, 64), (4, 512), (0, 1 << 20))])
+@pytest.mark.parametrize("rounds", [significance._ROUNDS, ((0, 64), (4, 512))])
 def test_every_pair_of_bounds_holds_and_the_last_is_exact(monkeypatch, rounds):
     monkeypatch.setattr(significance, "_ROUNDS", rounds)
+    monkeypatch.setattr(significance, "_MOST_LISTED", 16)
     monkeypatch.setattr(significance, "_CELLS_AT_ONCE", 1000)
     rng, seen = random.Random(1), set()
     for _ in range(150):
@@ -55,7 +56,8 @@ def test_long_motifs(width):
     assert last == (plain_k(costs, Fraction(1, 10**5)),) * 2
 
 
-def test_a_k_beyond_the_finest_grid_is_refused(monkeypatch):
+def test_a_k_beyond_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(significance, "_ROUNDS", ((0, 1000),))
+    monkeypatch.setattr(significance, "MOST_CELLS", 1000)
     with pytest.raises(LimitError, match="between"):
         list(significance.bounds_on_k(random_costs(random.Random(1), 9, range(10**6)), 0.01))

@@ -11,7 +11,8 @@ import numpy as np
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._arrays import Ints
 
-_RATES = 8 * 0.8 ** np.arange(30)
+_RATES = 8 * 0.8 ** np.arange(200)  # per cheapest cost
+_LEAST_RATE = 0.012  # per dearest cost, as a motif's cheapest may be next to nothing
 _OVERESTIMATE = 8  # of the bound, for a stretch with edits, as measured on DNA
 
 
@@ -20,8 +21,9 @@ class Chance:
         """`shares` are those of the text's letters, and `weights` those of the pattern's `rows`."""
         units = np.vstack([budget.units[rows], budget.insertions])
         costs = units[:, budget.columns].astype(float)
+        dearest = costs.max(initial=budget.cheapest, where=costs <= budget.k)
         costs[costs > budget.k] = np.inf
-        self._rates = _RATES / budget.cheapest
+        self._rates = _RATES[_RATES * dearest >= _LEAST_RATE * budget.cheapest] / budget.cheapest
         terms = np.exp(-self._rates[:, None, None] * costs)
         facing = terms[:, :, :-1] @ shares[budget.columns[:-1]]
         per_letter = (facing[:, :-1] + terms[:, :-1, -1]) / np.maximum(1 - facing[:, -1:], 1e-9)

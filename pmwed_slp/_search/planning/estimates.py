@@ -111,7 +111,9 @@ def _per_match(corpus: Corpus, budget: Budget, shape: Shape) -> float:
 
 def _pieces(budget: Budget, shape: Shape, width: int) -> Iterator[tuple[int, int, int]]:
     """Yield the number, size and allowed cost of pieces that fit in contexts of this width."""
-    for pieces in _piece_counts(budget.edits + 1):
+    # A motif is planned for alone, and cutting it would save less than weighing the ways takes.
+    is_whole = budget.is_by_position and not shape.gaps and shape.length <= width
+    for pieces in _piece_counts(1 if is_whole else min(budget.edits + 1, shape.length)):
         allowed = budget.k // pieces
         size = min(shape.length // pieces, width - allowed // budget.cheapest_insertion)
         if size >= 1 and size * budget.cheapest_deletion > allowed:  # or nothing would match it
@@ -142,7 +144,7 @@ def _plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan
     everything = windows * (_rejection(budget, shape, 1024) + shape.window) / 512
     plans = [Plan(everything, "scan"), Plan(everything * 1.01, "seeds")]
 
-    for width in WIDTHS:
+    for width in WIDTHS[: 1 + np.searchsorted(WIDTHS, shape.length + shape.gaps)]:
         scanned = min(letters * (width / WIDTHS[0]) ** _WIDER_IS_LARGER, corpus.size)
         for pieces, size, allowed in _pieces(budget, shape, width):
             rows = 2 + np.count_nonzero(chance.of(np.arange(1, size), allowed) > 1e-3)
