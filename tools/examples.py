@@ -42,9 +42,17 @@ def files():
         "gene.fa": fasta([("gene", root[1000:1600])], 70),
         "bisulfite_read.fa": fasta([("read", converted)]),
         "proteins.fa": fasta(_proteins(), 70),
+        "guides.fa": fasta(_guides(root)),
+        "plasmid.fa": fasta([("plasmid", root[410:1600] + root[:410])], 70),
         "assays.csv": _sheet(root),
         "metadata.tsv": _metadata([name for name, _ in collection]),
     }
+
+
+def _guides(root):
+    """Each is cut from before an NGG."""
+    ends = (root.index(b"GG", start) - 1 for start in (700, 1800))
+    return [(f"guide_{number}", root[end - 20 : end]) for number, end in enumerate(ends, 1)]
 
 
 def _sheet(root):

@@ -84,6 +84,19 @@ def test_patterns_of_one_length_share_their_pricing_even_on_a_worker():
     assert one._positions is other._positions and bytes(other) == b"TTTTNGG"
 
 
+def test_a_prepared_index_gives_the_same_rows(tmp_path):
+    index, motifs = tmp_path / "g.pmw", write_motifs(tmp_path / "m", m=COUNTS)
+    output_of("build", write_records(tmp_path / "g.fa", near_copies(PATTERN + "NGG")), "-o", index)
+    requests = [
+        ("-p", PATTERN, "-k", 2, "--pam", "NGG", "--circular"),
+        ("-p", PATTERN, "-k", 2, "--three-prime", "3:2", "--overhang", 0.25),
+        ("--motifs", motifs, "--p-value", 0.05, "--circular"),
+    ]
+    before = [rows_of("search", index, *request) for request in requests]
+    output_of("prepare", index)
+    assert all(before) and [rows_of("search", index, *request) for request in requests] == before
+
+
 def test_grammars_and_proteins_take_weights(tmp_path):
     proteins = write_records(tmp_path / "p.fa", {"early": "MWRDILHGYE", "late": "MWKDILHGFE"})
     (grammar := tmp_path / "p.slp").write_text('P = "WKDILHGY"\n')

@@ -20,6 +20,7 @@ from pmwed_slp._errors import FileError
 from pmwed_slp._search.options import Options
 from tests.cluster.test_pages import rows_in
 from tools.file_forms import tarred, zipped
+from tools.fuzz_motifs import jaspar
 from tools.simulate import Model, ancestor, genomes
 
 distributed = pytest.importorskip("distributed")
@@ -144,6 +145,18 @@ def test_the_members_of_an_archive_are_shared_out(dask, inputs, tmp_path, pack):
     assert (tmp_path / "merged.pmw").read_bytes() == (tmp_path / "local.pmw").read_bytes()
 
 
+@pytest.mark.parametrize("name", ["search", "variants"])
+def test_the_workers_need_no_file_of_motifs(dask, shards, tmp_path, name):
+    motifs = {"short": "ACG", "middle": PRIMERS[0][:10], "long": PRIMERS[1]}
+    with open(tmp_path / "motifs", "w") as stream:
+        for id, word in motifs.items():
+            counts = [[9 if base == it else 1 for base in "ACGT"] for it in word]
+            stream.write(jaspar(id, counts))
+    asked = (name, *shards, "--motifs", "motifs", "--p-value", "1e-4")
+    local = output_of(*asked)
+    assert "long" in local and output_of(*asked, "--scheduler", dask.address) == local
+
+
 @pytest.mark.parametrize("page_bytes", [1, searching.PAGE_BYTES])
 @pytest.mark.parametrize(
     "options",
@@ -154,6 +167,8 @@ def test_the_members_of_an_archive_are_shared_out(dask, inputs, tmp_path, pack):
         ("--count", "--best"),
         ("--report", "starts", "--strand", "-", "--format", "bed"),
         ("--report", "fragments", "--format", "sam"),
+        ("--three-prime", "4:2", "--pam", "N", "--circular", "--format", "sam"),
+        ("--five-prime", "3", "--overhang", "0.5", "--best"),
     ],
 )
 def test_rows_equal_the_local_ones(dask, shards, monkeypatch, options, page_bytes):

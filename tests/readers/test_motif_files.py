@@ -33,6 +33,7 @@ def test_every_format_is_read_exactly_and_damage_spares_other_motifs(tmp_path):
         "# a comment\n> XY1.2 name\n\nu: 0 0 0\ng: 0 1 0\nc: 16,0 0 20.00\na: 4 19 0",
         f"MEME version 4\nALPHABET= ACGU\nMOTIF XY1.2\n{MATRIX}\n\n{SHARES}",
         f"MOTIF XY1.2 DREME-1\n# BEST ACG\n{MATRIX} alength=4 w=3 nsites=0\n{SHARES}",
+        f"MOTIF XY1.2\n{MATRIX}\n{SHARES}log-odds matrix: w= 3\n1 2 3 -4\n",
         "ID XY1.2\nP0 T G C A\n1 0 0 16 4 C\n2 0 1 0 19 A\n3 0 0 20 0 C",
     ],
 )
@@ -70,6 +71,7 @@ def test_probabilities_in_place_of_counts_get_a_remark(read):
         (f"MOTIF a\n{MATRIX} alength= 20\n{SHARES}", "20 letters"),
         (f"MOTIF a\n{MATRIX} w= 4\n{SHARES}", "3 rows, but w= 4"),
         (f"MOTIF a\n{MATRIX}\n{SHARES}.5 .5 0", "line 6: .* ragged"),
+        (f"MOTIF a\n{MATRIX}\n{SHARES}nan nan nan nan\n{SHARES}", "line 6: .* no count"),
         (f"MOTIF a\n{MATRIX}\n4 16 0 0", "adds up to 20"),
         (f"MOTIF a\nlog-odds matrix:\n1 2 3 4\nMOTIF b\n{MATRIX}\n{SHARES}", "'a' has no letter-"),
         (f"MEME version 4\n{MATRIX}\n{SHARES}", "no name"),

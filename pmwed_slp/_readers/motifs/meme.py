@@ -13,6 +13,7 @@ from pmwed_slp._readers.patterns.reading import Reading
 
 USUAL_SITES = 20.0  # what the format assumes where `nsites` is left out
 _MATRIX = re.compile(r"(?i)letter-probability\s+matrix")
+_SCORES = re.compile(r"(?i)log-odds\s+matrix")
 _MOTIF = re.compile(r"MOTIF(?:\s+(\S+)|$)")
 _ALPHABET = re.compile(r"ALPHABET\s*=\s*(\S+)")
 _SETTING = re.compile(r"(\w+)\s*=\s*(\S+)")
@@ -57,11 +58,12 @@ def _matrix(reading: Reading, name: str, lines: Lines, at: int) -> Matrix:
         reading, header, name, [settings.get("nsites", "0"), settings.get("w", "0")]
     )
     columns = []
-    for line, text in (lines[row] for row in range(at + 1, len(lines))):
-        words = text.split()
-        if sum(map(is_number, words)) < len(words) / 2:
+    for row in range(at + 1, len(lines)):
+        line, text = lines[row]
+        # The next line counts too, so that a spoilt row does not pass for the matrix's end.
+        if _SCORES.match(text) or not any(_is_row(it) for _, it in lines[row : row + 2]):
             break
-        shares = counts_of(reading, line, name, words)
+        shares = counts_of(reading, line, name, text.split())
         if len(shares) != len(BASES):
             raise reading.error(
                 line,
@@ -80,6 +82,11 @@ def _matrix(reading: Reading, name: str, lines: Lines, at: int) -> Matrix:
             "give one row per position",
         )
     return Matrix(name, columns)
+
+
+def _is_row(text: str) -> bool:
+    words = text.split()
+    return 2 * sum(map(is_number, words)) > len(words) and not _MOTIF.match(text)
 
 
 def _counts(shares: list[float], sites: float) -> list[float]:
