@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from pmwed_slp._costs import Costs
     from pmwed_slp._costs.profile import Profile
     from pmwed_slp._index.hits import Hit, Hits
-    from pmwed_slp._index.index import Index, build, load
+    from pmwed_slp._index.index import Index, build, load, search
     from pmwed_slp._index.tables import Table
     from pmwed_slp._primitives.fragment import Fragment
 
@@ -26,6 +26,7 @@ __all__ = [
     "__version__",
     "build",
     "load",
+    "search",
 ]
 
 # These are imported on first use, so that a command imports only what it needs.
@@ -39,6 +40,7 @@ _HOMES = {
     "Profile": "_costs.profile",
     "build": "_index.index",
     "load": "_index.index",
+    "search": "_index.index",
 }
 
 

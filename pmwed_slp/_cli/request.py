@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import click
 
@@ -20,6 +20,7 @@ from pmwed_slp._readers.patterns.oligos import clean_patterns
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
 from pmwed_slp._store.recognition import MAGIC, is_index
+from pmwed_slp._streaming import Needs
 
 _LONGEST_WEIGHTED = 1 << 20
 _GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
@@ -58,6 +59,7 @@ def open_request(
     pam_side: str | None = None,
     circular: bool = False,
     overhang: str | None = None,
+    in_place: Needs | None = None,
     **prices: str | None,
 ) -> Request:
     """Make the quick checks first, and then read the files."""
@@ -84,24 +86,37 @@ def open_request(
     for name in indexes[1:]:
         if texts and name.isalpha() and name.isupper() and not os.path.exists(name):
             raise FileError(f"there is no file {name}. If it is a pattern, put -p before it")
+
+    def patterns_in(index: Searchable) -> dict[str, Any]:
+        if index.alphabet != "dna" and (pam or motifs) is not None:
+            raise UsageError(
+                f"{'--pam' if pam else '--motifs'} applies only to dna, and this text is "
+                f"{index.alphabet}; leave it out, or build with --alphabet dna"
+            )
+        if patterns_for is not None:
+            return patterns_for(index, ends)
+        if motifs is not None:
+            return motif_patterns(index, options, motifs, ends, chance, needs_k, explain)
+        return weighted(_patterns(index, texts, file), ends)
+
     index: Searchable
+    # A grammar may be longer than any block, and a p-value's k is fitted to the text.
+    needs_index = scheduler or p_value or _GRAMMAR_NAME.search(file or "")
+    if in_place and not needs_index and not any(map(_holds_index, indexes)):
+        from pmwed_slp._cli.in_place import search_in_place
+
+        needs = in_place._replace(reasons=explain)
+        found, patterns = search_in_place(
+            indexes, alphabet, drop_gaps, file or motifs, patterns_in, options, needs
+        )
+        return Request(cast(Searchable, found), patterns, options)  # asked only what it `needs`
     if scheduler is None:
         index = _open(indexes, alphabet, drop_gaps, threads)
     else:
         from pmwed_slp._cli.cluster import open_shards
 
         index = open_shards(scheduler, indexes, alphabet, drop_gaps, with_matches)
-    if index.alphabet != "dna" and (pam or motifs) is not None:
-        raise UsageError(
-            f"{'--pam' if pam else '--motifs'} applies only to dna, and this text is "
-            f"{index.alphabet}; leave it out, or build with --alphabet dna"
-        )
-    if patterns_for is not None:
-        patterns = patterns_for(index, ends)
-    elif motifs is not None:
-        patterns = motif_patterns(index, options, motifs, ends, chance, needs_k, explain)
-    else:
-        patterns = weighted(_patterns(index, texts, file), ends)
+    patterns = patterns_in(index)
     if explain:
         for reason in index.explain(patterns, options):
             say(reason)

@@ -10,6 +10,7 @@ from pmwed_slp._cli.files import is_terminal, opened
 from pmwed_slp._cli.messages import Advance, progress, say
 from pmwed_slp._errors import UsageError
 from pmwed_slp._output import Write
+from pmwed_slp._streaming import Needs
 
 if TYPE_CHECKING:
     from pmwed_slp._cli.request import Request
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 def search(count: bool, format: str, output: str, **asked: Any) -> None:
     """Find every match that costs at most K.
 
-    An INDEX may also be a sequence file, which is compressed in memory first. Positions are
+    An INDEX may also be a sequence file, which is searched as it is read. Positions are
     0-based, half-open and on the forward strand.
 
     \b
@@ -53,8 +54,10 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
         raise UsageError(f"--format {format} cannot hold counts; use tsv or jsonl with --count")
     from pmwed_slp._cli.request import open_request
 
-    with_matches = format not in ("bed", "paf", "sam")
-    request = open_request([output], with_matches=with_matches, needs_k=False, **asked)
+    needs = Needs(not count, format not in ("bed", "paf", "sam"), all_records=format == "sam")
+    request = open_request(
+        [output], with_matches=needs.matches, needs_k=False, in_place=needs, **asked
+    )
     if count:
         from pmwed_slp._output.counts import write_counts
 

@@ -4,18 +4,14 @@ The alphabet depends on all the letters, but a pipe can be read only once. So th
 a guess. In the rare case that it was wrong, the letters are spelled out again from the grammar.
 """
 
-import logging
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import check_alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.parallel_builder import ParallelBuilder
-from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.streams import CHUNK_SIZE, Pathlike
 from pmwed_slp._files.text import narrowed
 from pmwed_slp._grammar.arena import Arena
@@ -24,18 +20,15 @@ from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.grammars.programs import Program
 from pmwed_slp._readers.grammars.repair import read_repair
-from pmwed_slp._readers.inputs import Input, Place, some_of
-from pmwed_slp._readers.namesakes import namesake_caution
+from pmwed_slp._readers.inputs import Input
+from pmwed_slp._readers.intake import Intake, Notify, Progress
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.folding import Folder
 from pmwed_slp._readers.sequences.pieces import GAPS
 from pmwed_slp._readers.sequences.reader import SequenceReader
-from pmwed_slp._readers.survey import Survey
 from pmwed_slp._records import Records
 from pmwed_slp._records.imported import imported_records
 from pmwed_slp._threads import thread_count
-
-_LOG = logging.getLogger("pmwed_slp")
 
 
 class _Imported(NamedTuple):
@@ -50,35 +43,27 @@ def build_collection(
     format: str | None = None,
     drop_gaps: bool = False,
     threads: int | None = None,
-    notify: Callable[[str], None] | None = None,
-    progress: Callable[[int, int | None], None] | None = None,
+    notify: Notify | None = None,
+    progress: Progress | None = None,
     members: Iterable[int | None] | None = None,
 ) -> Collection:
-    """Call `notify` with each remark, and `progress` with the bytes read and their total.
+    threads = thread_count(threads)
+    intake = Intake.of(paths, alphabet, format, drop_gaps, notify, progress, members)
+    return compressed(intake, threads)
 
-    If `members` is given, it and the paths are the `Place` of each input, from an earlier survey.
-    """
-    given = alphabet if alphabet is None else check_alphabet(alphabet)
-    threads, names, remarks = thread_count(threads), _as_names(paths), Remarks()
-    meter = _Meter(progress)
-    survey = Survey(format, given, notify or _LOG.warning, meter.advance)
-    inputs = survey.inputs(names) if members is None else survey.at(map(Place, names, members))
-    meter.expect(inputs)
 
-    imported = []
+def compressed(intake: Intake, threads: int) -> Collection:
+    given, drop_gaps, remarks, imported = intake.alphabet, intake.drop_gaps, Remarks(), []
     with ParallelBuilder(threads) as builder:
         reader = SequenceReader(given, drop_gaps, builder.feed, remarks)
-        for item in inputs:
-            if item.format == "blank" and given == "bytes":
-                item = item._replace(format="raw")
-            remarks.add(item.format, item)
+        for item in intake.filled(remarks):
             if item.format in SEQUENCE_FORMATS:
                 reader.read(item)
-            elif item.format != "blank":
+            else:
                 program = _read_program(item, given, drop_gaps, remarks)
                 imported.append(_Imported(program, item.sample, len(reader)))
         if not imported and not len(reader):
-            raise DataError(f"there is no record in {_shown(names)}; {remarks.why_nothing()}")
+            raise intake.no_record(remarks)
         alphabet = given or _choose_alphabet(reader, [part.program for part in imported])
         guess, records = reader.finish(alphabet)
         arena, roots = builder.finish()
@@ -87,44 +72,8 @@ def build_collection(
         arena, roots, records = _fold_again(misfolded, alphabet, threads)
     if imported:
         roots, records = _with_imports(arena, roots, records, imported, alphabet)
-
-    for line in remarks.account():
-        (notify or _LOG.info)(line)
-    for line in remarks.cautions(alphabet, given is not None):
-        (notify or _LOG.warning)(line)
-    if caution := namesake_caution(records):
-        (notify or _LOG.warning)(caution)
+    intake.report(remarks, alphabet, records)
     return Collection(alphabet, arena, roots, records)
-
-
-class _Meter:
-    def __init__(self, progress: Callable[[int, int | None], None] | None) -> None:
-        self._progress, self._done = progress, 0
-        self._total: int | None = None
-
-    def expect(self, inputs: Iterable[Input]) -> None:
-        if isinstance(inputs, list) and all(item.size is not None for item in inputs):
-            self._total = sum(item.size for item in inputs)
-
-    def advance(self, count: int) -> None:
-        self._done += count
-        if self._progress:
-            self._progress(self._done, self._total)
-
-
-def _as_names(paths: Pathlike | Iterable[Pathlike]) -> list[str]:
-    try:
-        several = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
-        names = [os.fsdecode(path) for path in several]
-    except TypeError:
-        raise UsageError(f"build takes a path or a list of paths, not {paths!r}") from None
-    if not names or isinstance(paths, dict):
-        raise UsageError("give at least one path; for strings, use Index.from_sequences")
-    return names
-
-
-def _shown(names: list[str]) -> str:
-    return some_of(["standard input" if name == "-" else name for name in names])
 
 
 def _read_program(item: Input, alphabet: str | None, drop_gaps: bool, remarks: Remarks) -> Program:
@@ -148,9 +97,9 @@ def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> str:
         if program.alphabet:
             return program.alphabet
     census = Census()
-    for part in (reader.census, *(program.census() for program in programs)):
+    for part in (reader.source.census, *(program.census() for program in programs)):
         census.add(part)
-    has_text = reader.has_raw or not all(program.is_fasta for program in programs)
+    has_text = reader.source.has_raw or not all(program.is_fasta for program in programs)
     return "dna" if census.is_dna else "bytes" if has_text else "protein"
 
 

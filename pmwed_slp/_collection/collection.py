@@ -34,14 +34,11 @@ _Notify = Callable[[str], None]
 _MOST_MAPPED = 64  # files at once, since each keeps a descriptor open
 
 
-class Searchable(Protocol):
-    """What a command needs of the text that it searches, be that here or on a cluster."""
+class Answering(Protocol):
+    """What `search` needs of the text, be that here, on a cluster or in a file that it has read."""
 
     alphabet: str
     records: Records
-
-    def fragments(self, rules: Rules) -> list[Fragment]:
-        """Return the strings of a grammar, to serve as patterns."""
 
     def rows(self, patterns: Mapping[str, Pattern], options: Options) -> Iterator[Batch]:
         """Return the hits in output order."""
@@ -51,6 +48,13 @@ class Searchable(Protocol):
 
     def explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
         """Say for each pattern which engine serves it, and why."""
+
+
+class Searchable(Answering, Protocol):
+    """A text that is at hand for any question."""
+
+    def fragments(self, rules: Rules) -> list[Fragment]:
+        """Return the strings of a grammar, to serve as patterns."""
 
     def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
         """Run a task where the records of `columns[0]` lie, and join its results in their order."""
@@ -88,6 +92,10 @@ class Collection:
         builder = StreamBuilder(arena := Arena())
         builder.feed(letters)
         return cls(alphabet, arena, builder.finish(), records)
+
+    @classmethod
+    def empty(cls, alphabet: str) -> Collection:
+        return cls(alphabet, Arena(), np.empty(0, np.int64), Records.plain([], [], ""))
 
     @classmethod
     def merged(cls, parts: Iterable[Collection]) -> Collection:

@@ -49,6 +49,11 @@ class ParallelBuilder:
         for worker in self._workers:
             worker.thread.shutdown(wait=False, cancel_futures=True)
 
+    @property
+    def symbols(self) -> int:
+        """About how many it holds. The workers may be behind."""
+        return sum(len(worker.arena) for worker in self._workers) + len(self._common or ())
+
     def feed(self, batch: Letters) -> None:
         letters, ends = batch
         if len(ends) and self._letters + ends[-1] - self._turn_began >= TURN:

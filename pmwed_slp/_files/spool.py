@@ -16,8 +16,8 @@ class Span(NamedTuple):
 
 
 class Spool:
-    def __init__(self) -> None:
-        self.file = tempfile.SpooledTemporaryFile(_IN_MEMORY)
+    def __init__(self, in_memory: int | None = None) -> None:
+        self.file = tempfile.SpooledTemporaryFile(in_memory or _IN_MEMORY)
         self.size = 0
         weakref.finalize(self, self.file.close)
 

@@ -8,11 +8,11 @@ from pmwed_slp._collection.collection import load as load_collection
 from pmwed_slp._collection.patterns import Pattern, String
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
-from pmwed_slp._errors import LimitError, UsageError
+from pmwed_slp._errors import UsageError
 from pmwed_slp._index.hits import Hits
 from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import Fragment
-from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.batch import Batch, too_many_hits
 from pmwed_slp._search.options import Options
 
 MOST_HITS = 50_000_000  # in one Hits
@@ -109,16 +109,7 @@ class Index:
             raise UsageError('search_many takes patterns by name, like {"N1": "GACC"}')
         named = list(patterns.items() if isinstance(patterns, Mapping) else map(_named, patterns))
         options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-        records, results = self._collection.counted_rows(named, options)
-        batches, total = list[Batch](), 0
-        for count, rows in results:
-            if (total := total + count) > MOST_HITS:
-                raise LimitError(
-                    f"there are {total:,} hits or more, and Hits holds at most {MOST_HITS:,}; "
-                    "use count (--count) or occurrences, or stream them from the command line"
-                )
-            batches += rows
-        return Hits._of([str(name) for name, _ in named], records, batches)
+        return _hits(self._collection, named, options)
 
     def count(
         self,
@@ -234,6 +225,46 @@ def build(paths: Path | Iterable[Path], alphabet: str | None = None) -> Index:
 def load(path: Path | Iterable[Path]) -> Index:
     """Open an index file, or several as one index."""
     return Index._of(load_collection(path))
+
+
+def search(
+    path: Path | Iterable[Path],
+    pattern: Pattern | Mapping[str, Pattern] | Iterable[Pattern],
+    k: Amount = 0,
+    costs: Costs | None = None,
+    strand: str = "both",
+    report: str = "loci",
+    engine: str = "auto",
+    threads: int | None = None,
+    best: bool = False,
+    circular: bool = False,
+    overhang: Amount | None = None,
+    *,
+    alphabet: str | None = None,
+) -> Hits:
+    """Return the hits that an index of these files would give, but read them where they lie.
+
+    The paths are those of `build`, or else of `load`. Several patterns are given as to
+    `Index.search_many`.
+    """
+    from pmwed_slp._index.files import searched  # a search of an index needs no reader
+
+    if isinstance(pattern, Pattern) or not isinstance(pattern, Iterable):
+        pattern = [pattern]
+    named = list(pattern.items() if isinstance(pattern, Mapping) else map(_named, pattern))
+    options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
+    found = searched(path, alphabet, named, options, MOST_HITS)
+    return found if isinstance(found, Hits) else _hits(found, named, options)
+
+
+def _hits(collection: Collection, named: list[tuple[str, Pattern]], options: Options) -> Hits:
+    records, results = collection.counted_rows(named, options)
+    batches, total = list[Batch](), 0
+    for count, rows in results:
+        if (total := total + count) > MOST_HITS:
+            raise too_many_hits(total, MOST_HITS)
+        batches += rows
+    return Hits._of([str(name) for name, _ in named], records, batches)
 
 
 def _named(pattern: Pattern) -> tuple[str, Pattern]:

@@ -68,6 +68,23 @@ def load_repeated(typing: Any, letters: Any, at: Any) -> Any:
 
 
 @intrinsic
+def load_quarters(typing: Any, letters: Any, at: Any, stride: Any) -> Any:
+    """Load 16 bytes from each of four places, `stride` apart."""
+    vector = _vector_type.Vector(types.uint8)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        narrow, place, parts = ir.VectorType(ir.IntType(8), 16).as_pointer(), args[1], []
+        for _ in range(4):
+            pointer = element_pointer(context, builder, letters, args[0], place, 16)
+            parts.append(builder.load(builder.bitcast(pointer, narrow), align=1))
+            place = builder.add(place, args[2])
+        low, high = (_pick(builder, parts[at], parts[at + 1], range(32)) for at in (0, 2))
+        return _pick(builder, low, high, range(64))
+
+    return vector(letters, types.int64, types.int64), emit
+
+
+@intrinsic
 def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     assert array.dtype == vector.lane
 
@@ -114,6 +131,20 @@ xor = _lanewise(lambda builder, _, left, right: builder.xor(left, right))
 shift_lanes_right = _lanewise(lambda builder, _, left, right: builder.lshr(left, right))
 add_saturating = _lanewise(_named("add.sat"))
 minimum = _lanewise(_named("min"))
+
+
+def _interleaving(first: int) -> Any:
+    lanes = [
+        side + quarter + first + at
+        for quarter in range(0, 64, 16)
+        for at in range(8)
+        for side in (0, 64)
+    ]
+    return _lanewise(lambda builder, _, left, right: _pick(builder, left, right, lanes))
+
+
+# Within each 16 bytes, take the low or the high eight of two vectors in turns.
+interleave_low, interleave_high = _interleaving(0), _interleaving(8)
 
 
 def _comparison(relation: str) -> Any:

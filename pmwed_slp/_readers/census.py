@@ -6,7 +6,7 @@ import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import kernel
-from pmwed_slp._jit.vectors import lanes_equal, load, splat
+from pmwed_slp._jit.vectors import lanes_equal, load, minimum, splat, subtract
 
 BASES = b"ACGTUNacgtun"
 UNCOUNTED = b"-.\r\n"  # gaps, and a raw file's line breaks
@@ -51,9 +51,11 @@ class Census:
 def _count(letters: Bytes, counts: Ints) -> None:
     for start in range(0, len(letters), 64):
         if start + 64 <= len(letters):
-            vector, case, plain = load(letters, start), letters[start] & _LOWER, 0
+            vector, plain = load(letters, start), 0
+            upper, lower = splat(np.uint8(_A)), splat(np.uint8(_A | _LOWER))
+            places = minimum(subtract(vector, upper), subtract(vector, lower))  # in the alphabet
             for base in (_A, _C, _G, _T, _N):
-                plain |= lanes_equal(vector, splat(np.uint8(base | case)))
+                plain |= lanes_equal(places, splat(np.uint8(base - _A)))
             if plain == -1:
                 counts[_A] += 64
                 continue

@@ -26,12 +26,24 @@ class Records:
     @classmethod
     def plain(cls, names: Sequence[str], lengths: Sequence[int] | Ints, sample: str) -> "Records":
         """Describe strings that were made or imported: they have no layout and no digest."""
-        count = len(names)
+        headers = b"".join(header_of(name) + b"\n" for name in names)
+        return cls.of_headers(headers, lengths, stored_sample(sample), [len(names)])
+
+    @classmethod
+    def of_headers(
+        cls,
+        headers: bytes,
+        lengths: Sequence[int] | Ints,
+        samples: bytes,
+        sample_sizes: Sequence[int] | Ints,
+    ) -> "Records":
+        """As `plain`, from these four of the columns."""
+        count = len(lengths)
         return cls(
             Columns(
-                headers=b"".join(header_of(name) + b"\n" for name in names),
-                samples=stored_sample(sample),
-                sample_sizes=np.array([count], np.int64),
+                headers=headers,
+                samples=samples,
+                sample_sizes=np.array(sample_sizes, np.int64),
                 lengths=np.array(lengths, np.int64),
                 forms=np.full(count, MADE, np.uint8),
                 widths=np.zeros(count, np.int64),

@@ -12,14 +12,15 @@ import numpy as np
 from pmwed_slp._alphabets import COMPLEMENT
 from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
 from pmwed_slp._costs import millionths
+from pmwed_slp._costs.amounts import NO_K
 from pmwed_slp._costs.by_position import kinds_of
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.options import FILTERS, Options
 from pmwed_slp._search.query import (
     Query,
+    Searched,
     Terms,
     Wanted,
     check_deleting,
@@ -74,7 +75,7 @@ def _lay_out(
 class Panel:
     def __init__(
         self,
-        corpus: Corpus,
+        corpus: Searched,
         first: int,
         names: Sequence[str],
         patterns: Sequence[Folded],
@@ -116,7 +117,7 @@ class Panel:
         vars(new).update(vars(self), **changes)
         return new
 
-    def overhanging(self, corpus: Corpus) -> "Panel":
+    def overhanging(self, corpus: Searched) -> "Panel":
         """Return the same patterns, priced for windows at the ends of records."""
         return Panel(corpus, self.first, self.names, self.given, self.options, self.wanted, True)
 
@@ -158,6 +159,10 @@ class Panel:
         positions = [each._positions for each in self.given]  # type: ignore[union-attr]
         kinds, rows = kinds_of(letters_of(self._joined()), positions)
         return Terms(letters, kinds, model._k, overhanging), rows
+
+
+def is_hopeless(pattern: Folded) -> bool:
+    return type(pattern) is Profile and pattern._k == NO_K
 
 
 def grouped(patterns: Sequence[Folded], options: Options, most: int) -> Iterator[range]:

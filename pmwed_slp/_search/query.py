@@ -2,7 +2,7 @@
 
 import enum
 import functools
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from pmwed_slp._costs.by_position import Kind, rows_of
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.text import MOST_EXPANDED, Text
-from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.options import FILTERS, REPORTS, UNIT_COSTS, Options
 from pmwed_slp._search.window import Window
 
@@ -28,6 +27,14 @@ class Wanted(enum.Enum):
     ROWS = enum.auto()
     PLACES = enum.auto()  # but no CIGARs
     COUNT = enum.auto()
+
+
+class Searched(Protocol):
+    """What the prices depend on: that of a corpus, or of a file as far as it has been read."""
+
+    alphabet: str
+    letters: bytes  # those that a pattern can face, on either strand
+    longest: int  # record
 
 
 class Terms(NamedTuple):
@@ -52,7 +59,7 @@ class Query(NamedTuple):
     @classmethod
     def of(
         cls,
-        corpus: Corpus,
+        corpus: Searched,
         name: str,
         pattern: bytes | Text,
         options: Options,

@@ -3,12 +3,10 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
-from pmwed_slp._costs.amounts import NO_K
-from pmwed_slp._costs.profile import Profile
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.panel_hits import FewHits, Listing
 from pmwed_slp._search.options import Options, thread_count
-from pmwed_slp._search.panel import Folded, Panel, grouped
+from pmwed_slp._search.panel import Folded, Panel, grouped, is_hopeless
 from pmwed_slp._search.planning.choice import Choices, check_engine, explain
 from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.stages import Search
@@ -35,13 +33,13 @@ def run(
         most = min(max(_ROWS_PER_PANEL // (len(corpus.lengths) + 1), _PANEL_SIZES[0]), most)
     groups = list(grouped(patterns, options, across.share(len(patterns), most)))
     kept: dict[range, Panel] = {}
-    for group in (group for group in groups if not _is_hopeless(patterns[group.start])):
+    for group in (group for group in groups if not is_hopeless(patterns[group.start])):
         panel = _panel(corpus, names, patterns, group, options, wanted)
         if len(kept) < _PANELS_KEPT:
             kept[group] = panel
 
     def answer(group: range) -> Iterator[Listing]:
-        if _is_hopeless(patterns[group.start]):
+        if is_hopeless(patterns[group.start]):
             return iter([FewHits([0] * len(group), [])])
         panel = kept.pop(group, None) or _panel(corpus, names, patterns, group, options, wanted)
         search = Search(corpus, panel, within, len(patterns))
@@ -61,17 +59,13 @@ def reasons(
 ) -> Iterator[str]:
     """Say for each pattern which engine would serve it, and why."""
     for group in grouped(patterns, options, _PANEL_SIZES[1]):
-        if _is_hopeless(patterns[group.start]):
+        if is_hopeless(patterns[group.start]):
             yield from (f"{names[at]!r}: no k is low enough, so it is not searched" for at in group)
             continue
         panel = _panel(corpus, names, patterns, group, options, Wanted.COUNT)
         plans, by_pattern = Choices.of(corpus, panel, len(patterns))
         for number, first in enumerate(by_pattern.tolist()):
             yield explain(corpus, panel, number, plans[first])
-
-
-def _is_hopeless(pattern: Folded) -> bool:
-    return type(pattern) is Profile and pattern._k == NO_K
 
 
 def _panel(

@@ -1,7 +1,7 @@
 """Threads for one search. Results come in order, and only a few are held ahead of the reader."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sized
 from typing import NamedTuple, TypeVar
 
 _Item = TypeVar("_Item")
@@ -20,8 +20,8 @@ class Workers(NamedTuple):
         size = self.share(count, most)
         return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
-    def map(self, work: Callable[[_Item], _Result], items: Sequence[_Item]) -> Iterator[_Result]:
-        if self.threads == 1 or len(items) <= 1:
+    def map(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+        if self.threads == 1 or (isinstance(items, Sized) and len(items) <= 1):
             yield from map(work, items)
             return
         from concurrent.futures import Future, ThreadPoolExecutor

@@ -27,6 +27,8 @@ PCR = (
 PROMISED = {
     "build": "paths, alphabet=None",
     "load": "path",
+    "search": "path, pattern, k=0, costs=None, strand='both', report='loci', engine='auto', "
+    "threads=None, best=False, circular=False, overhang=None, *, alphabet=None",
     "Costs": "*, substitution=1, insertion=1, deletion=1, transition=None, table=None",
     "Costs.read": "path, *, substitution=1, insertion=1, deletion=1, transition=None",
     "Costs.from_scores": "matrix, gap=None",
@@ -67,7 +69,7 @@ def test_the_public_names_and_signatures():
     """A program written against a release must keep working: add to these, never change them."""
     assert (
         pw.__all__
-        == "Costs Error Fragment Hit Hits Index Profile Table __version__ build load".split()
+        == "Costs Error Fragment Hit Hits Index Profile Table __version__ build load search".split()
     )
     members = {
         f"{owner}.{name}"

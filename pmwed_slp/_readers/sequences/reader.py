@@ -1,32 +1,26 @@
 """Sequence files and strings, turned into folded `Letters` and the `Records` that describe them."""
 
-import itertools
 from array import array
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from pmwed_slp._alphabets import check_alphabet, fold
-from pmwed_slp._arrays import Strings, letters_of
+from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import UsageError
-from pmwed_slp._files.streams import peek
-from pmwed_slp._files.text import narrowed, wide_encoding, without_first
 from pmwed_slp._readers.census import Census
-from pmwed_slp._readers.formats import HEAD_SIZE, find_opening
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.remarks import Remarks
-from pmwed_slp._readers.sequences.fastx import FastxReader
+from pmwed_slp._readers.sequences.any_format import PieceReader
 from pmwed_slp._readers.sequences.folding import Folder
-from pmwed_slp._readers.sequences.pieces import GAPS, Piece, pieces_of
+from pmwed_slp._readers.sequences.pieces import Piece
 from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
 from pmwed_slp._records.layout import FASTA, MEMORY, RAW
-from pmwed_slp._records.naming import header_of
 from pmwed_slp._records.table import stored_sample
 from pmwed_slp._sources import Letters
 
 _GUESS_FROM = 1 << 20  # letters
-_NO_ENDS = np.empty(0, np.int64)
 
 
 def from_memory(
@@ -53,7 +47,7 @@ class SequenceReader:
     """Reads sequence files and raw files one after another, and hands their letters to `feed`.
 
     If no alphabet is given, letters are folded by a guess from the first of them. The caller
-    compares it with the `census` of all.
+    compares it with its `source`'s census of all.
     """
 
     def __init__(
@@ -63,10 +57,7 @@ class SequenceReader:
         feed: Callable[[Letters], None],
         remarks: Remarks,
     ) -> None:
-        self.census = Census()
-        self.has_raw = False
-        self._dialect = "verbatim" if alphabet == "bytes" else "sequences"
-        self._drop_gaps, self._feed, self._remarks = drop_gaps, feed, remarks
+        self.source, self._feed = PieceReader(alphabet, drop_gaps, remarks), feed
         self._folder = Folder(alphabet) if alphabet else None
         self._held: list[Piece] = []
         self._held_letters = 0
@@ -77,19 +68,12 @@ class SequenceReader:
         return len(self._widths)
 
     def read(self, item: Input) -> None:
-        is_raw, census, first = item.format == "raw", Census(), len(self)
-        self.has_raw |= is_raw
-        for piece in self._pieces(item):
-            census.count(piece.letters)
-            self._add(piece.without_gaps() if self._drop_gaps and not is_raw else piece, census)
-        self.census.add(census)
-        self._remarks.of_letters(item, census)
-        if not is_raw and self._dialect != "verbatim":
-            self._remarks.add("dropped gaps" if self._drop_gaps else "gaps", item, census.of(GAPS))
+        first = len(self)
+        for piece in self.source.pieces(item):
+            self._add(piece)
         if len(self) == first:
-            self._remarks.add("blank", item)
             return
-        self._forms += bytes([RAW if is_raw else FASTA]) * (len(self) - first)
+        self._forms += bytes([RAW if item.format == "raw" else FASTA]) * (len(self) - first)
         self._samples += stored_sample(item.sample)
         self._sample_sizes.append(len(self) - first)
 
@@ -107,7 +91,7 @@ class SequenceReader:
             )
         )
 
-    def _add(self, piece: Piece, file_census: Census) -> None:
+    def _add(self, piece: Piece) -> None:
         self._headers += piece.headers
         self._widths.frombytes(piece.widths.tobytes())
         if self._folder:
@@ -116,10 +100,7 @@ class SequenceReader:
         self._held.append(piece)
         self._held_letters += len(piece.letters)
         if self._held_letters >= _GUESS_FROM:
-            so_far = Census()
-            so_far.add(self.census)
-            so_far.add(file_census)
-            self._release("dna" if so_far.is_dna else "bytes" if self.has_raw else "protein")
+            self._release(self.source.alphabet_so_far())
 
     def _release(self, alphabet: str) -> Folder:
         self._folder = self._folder or Folder(alphabet)
@@ -127,50 +108,3 @@ class SequenceReader:
             self._feed(self._folder.fold(piece.letters, piece.ends))
         self._held.clear()
         return self._folder
-
-    def _pieces(self, item: Input) -> Iterator[Piece]:
-        def remark(topic: str, count: int) -> None:
-            self._remarks.add(topic, item, count)
-
-        match item.format:
-            case "raw":
-                return self._raw_pieces(item)
-            case "genbank" | "embl":
-                from pmwed_slp._readers.sequences.flatfile import FlatFileReader
-
-                records = FlatFileReader(item.name, item.format, remark).records(item.chunks())
-            case "gfa":
-                from pmwed_slp._readers.sequences.gfa import GfaReader
-
-                records = GfaReader(item.name, remark).records(item.chunks())
-            case "2bit":
-                from pmwed_slp._readers.sequences.twobit import twobit_records
-
-                records = twobit_records(item)
-            case _:
-                return self._fastx_pieces(item)
-        return pieces_of(records)
-
-    def _raw_pieces(self, item: Input) -> Iterator[Piece]:
-        head, chunks = peek(item.chunks(), 8)
-        if wide_encoding(head):
-            self._remarks.add("wide", item)
-        self._remarks.add("header", item, head.startswith(b">"))
-        for chunk in chunks:
-            yield Piece(letters_of(chunk), _NO_ENDS, b"", _NO_ENDS)
-        yield Piece(letters_of(b""), np.zeros(1, np.int64), _header(item), np.zeros(1, np.int64))
-
-    def _fastx_pieces(self, item: Input) -> Iterator[Piece]:
-        head, chunks = peek(item.chunks(), HEAD_SIZE)
-        opening = find_opening(head, item.name, item.format)
-        chunks, line = without_first(narrowed(chunks, item.name), opening.offset), opening.line
-        if opening.lacks_header:
-            chunks, line = itertools.chain([b">" + _header(item)], chunks), 0
-        reader = FastxReader(item.name, item.format, self._dialect, line)
-        yield from reader.pieces(chunks)
-        self._remarks.add("comments", item, opening.titles + reader.dropped("comments"))
-        self._remarks.add("numbers", item, reader.dropped("numbers"))
-
-
-def _header(item: Input) -> bytes:
-    return header_of(item.record_name) + b"\n"

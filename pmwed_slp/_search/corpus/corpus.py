@@ -123,7 +123,7 @@ class Corpus:
     def lanes(self, width: int) -> Lanes:
         return self.part(
             f"lanes {width}",
-            lambda: Lanes.of(self.contexts(width), self.classes()),
+            lambda: Lanes.of(self.contexts(width), self.classes(), self._present),
             width == WIDTHS[0],
         )
 

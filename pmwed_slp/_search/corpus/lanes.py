@@ -7,8 +7,9 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.contexts import Contexts
+from pmwed_slp._search.corpus.transposing import LANES, Translation, transpose
 
-LANES, CLASSES = 64, 16
+CLASSES = 16
 STRETCH = 32  # widths per lane and block; one more is read first, to settle the lane
 
 
@@ -19,11 +20,11 @@ class Lanes(NamedTuple):
     classes: Bytes  # by letter
 
     @classmethod
-    def of(cls, contexts: Contexts, classes: Bytes) -> "Lanes":
+    def of(cls, contexts: Contexts, classes: Bytes, letters: bytes) -> "Lanes":
         blocks = -(-contexts.size // (LANES * STRETCH * contexts.width))
         codes = aligned(blocks * LANES * (STRETCH + 1) * contexts.width)
         lanes = cls(codes, blocks, contexts.width, classes)
-        _transpose(contexts.text[: contexts.size], lanes)
+        _transpose(contexts.text[: contexts.size], Translation.of(classes, letters), lanes)
         return lanes
 
 
@@ -43,10 +44,8 @@ def aligned(size: int) -> Bytes:
 
 
 @kernel
-def _transpose(text: Bytes, lanes: Lanes) -> None:
-    stretch = STRETCH * lanes.width
-    columns = stretch + lanes.width
-    for lane in range(lanes.blocks * LANES):
-        at = ((lane // LANES + 1) * columns - 1) * LANES + lane % LANES
-        for letter in text[lane * stretch : lane * stretch + columns]:
-            lanes.codes[np.uint64(at)], at = lanes.classes[letter], at - LANES
+def _transpose(text: Bytes, classes: Translation, lanes: Lanes) -> None:
+    stretch, size = STRETCH * lanes.width, (STRETCH + 1) * lanes.width * LANES
+    for block in range(lanes.blocks):
+        codes = lanes.codes[block * size : (block + 1) * size]
+        transpose(text, classes, block * LANES * stretch, stretch, codes)

@@ -31,10 +31,7 @@ def scan_contexts(
     corpus: Corpus, panel: Panel, strands: Strands, jobs: Ints, plan: Plan, workers: Workers
 ) -> Filtered:
     contexts, lanes = corpus.contexts(plan.width), corpus.lanes(plan.width)
-    costs = byte_costs(panel.budget, plan.allowed, lanes.classes.tobytes())
-    pieces = np.empty(len(jobs) * plan.pieces, PIECE)
-    tables, shape = aligned(len(pieces) * (plan.size + 1) * ROW_BYTES), (plan.pieces, plan.size)
-    _set_up(strands, costs, panel.budget.free, gaps_allowed(panel), jobs, shape, tables, pieces)
+    tables, pieces = pieces_of(panel, strands, jobs, plan, lanes.classes)
     cells = len(pieces) * (plan.size + 1) * contexts.size
     workers = workers if cells > _CELLS_WORTH_THREADS else ALONE
     parts = workers.split(lanes.blocks, lanes.blocks * _CELLS_PER_CALL // max(cells, 1))
@@ -46,6 +43,17 @@ def scan_contexts(
         note_marks(candidates, contexts, pieces, plan.pieces, marks, order)
 
     return Filtered(gathered(corpus, contexts, len(jobs), note), np.zeros(len(jobs), np.uint8))
+
+
+def pieces_of(
+    panel: Panel, strands: Strands, jobs: Ints, plan: Plan, classes: Bytes
+) -> tuple[Bytes, Rows]:
+    """Return the tables and the PIECEs of these jobs."""
+    costs = byte_costs(panel.budget, plan.allowed, classes.tobytes())
+    pieces = np.empty(len(jobs) * plan.pieces, PIECE)
+    tables, shape = aligned(len(pieces) * (plan.size + 1) * ROW_BYTES), (plan.pieces, plan.size)
+    _set_up(strands, costs, panel.budget.free, gaps_allowed(panel), jobs, shape, tables, pieces)
+    return tables, pieces
 
 
 @kernel

@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from pmwed_slp._arrays import Ints, Strings
+from pmwed_slp._errors import LimitError
 
 _OPERATION = re.compile(rb"(\d+)([=XIDS])")
 
@@ -27,6 +28,17 @@ class Batch(NamedTuple):
     variant: Ints
     cigars: Strings
     matches: Callable[[], Strings]  # extracts them; raises LimitError if they cannot be held
+
+    def chosen(self, rows: Ints | slice) -> "Batch":
+        record, start, end, minus, cost, variant = (column[rows] for column in self[1:7])
+        return Batch(self.pattern, record, start, end, minus, cost, variant, *self[7:])
+
+
+def too_many_hits(count: int, most: int) -> LimitError:
+    return LimitError(
+        f"there are {count:,} hits or more, and Hits holds at most {most:,}; "
+        "use count (--count) or occurrences, or stream them from the command line"
+    )
 
 
 def by_pattern(

@@ -71,6 +71,22 @@ def neighbours_plan(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> 
     return min(plans, default=None)
 
 
+def sieve_plans(shares: Ints, panel: Panel, per_match: float) -> Iterator[Plan | None]:
+    """Yield each pattern's quickest scan of plain text, if any. Its time is that for one letter."""
+    made: dict[Shape, Plan | None] = {}
+    for number in range(len(panel)):
+        shape = Shape.of(panel.query(number), panel.given[number])
+        if shape not in made:
+            chance, plans = _chance(shares, panel, number, shape), []
+            for width in WIDTHS:
+                for pieces, size, allowed in _pieces(panel.budget, shape, width):
+                    time = _rows_alive(chance, size, allowed) * _SCAN_CELL * (1 + width / 1000)
+                    time += float(chance.of(size, allowed)) * per_match
+                    plans.append(Plan(pieces * time / 1e9, "scan", pieces, size, allowed, width))
+            made[shape] = min(plans, default=None)
+        yield made[shape]
+
+
 def sorting_seconds(corpus: Corpus) -> float:
     """Return what it would still take to have the sorted grams."""
     if corpus.has("sorted grams"):
@@ -85,8 +101,8 @@ def positions_in(plan: Plan, seconds: float) -> int:
     return int(seconds * 1e9 / (_READ_AROUND if plan.parts else _LOOK_UP))
 
 
-def _chance(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> Chance:
-    budget, shares = panel.budget, corpus.shares()
+def _chance(shares: Ints, panel: Panel, number: int, shape: Shape) -> Chance:
+    budget = panel.budget
     if budget.is_by_position:
         rows, counts = np.unique(_rows(panel, number), return_counts=True)
         return Chance(budget, shares, rows, counts / shape.length)
@@ -123,7 +139,7 @@ def _pieces(budget: Budget, shape: Shape, width: int) -> Iterator[tuple[int, int
 def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
     from pmwed_slp._search.planning.parts import cut_into_parts  # few searches need its kernel
 
-    budget, chance, plans = panel.budget, _chance(corpus, panel, number, shape), []
+    budget, chance, plans = panel.budget, _chance(corpus.shares(), panel, number, shape), []
     rows, per_match = _rows(panel, number), _per_match(corpus, panel.budget, shape)
     for pieces, size, allowed in _pieces(budget, shape, WIDTHS[0]):
         (plus, forwards), (minus, backwards) = (
@@ -138,7 +154,7 @@ def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) ->
 
 
 def _plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
-    budget, chance = panel.budget, _chance(corpus, panel, number, shape)
+    budget, chance = panel.budget, _chance(corpus.shares(), panel, number, shape)
     letters, windows = corpus.contexts().size, corpus.distinct_windows(shape.window)
     per_match = _per_match(corpus, budget, shape)
     everything = windows * (_rejection(budget, shape, 1024) + shape.window) / 512
@@ -147,7 +163,7 @@ def _plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan
     for width in WIDTHS[: 1 + np.searchsorted(WIDTHS, shape.length + shape.gaps)]:
         scanned = min(letters * (width / WIDTHS[0]) ** _WIDER_IS_LARGER, corpus.size)
         for pieces, size, allowed in _pieces(budget, shape, width):
-            rows = 2 + np.count_nonzero(chance.of(np.arange(1, size), allowed) > 1e-3)
+            rows = _rows_alive(chance, size, allowed)
             time = scanned * rows * _SCAN_CELL + _SCAN_START + chance.of(size, allowed) * per_match
             plans.append(
                 Plan(pieces * time * (1 + width / 1000), "scan", pieces, size, allowed, width)
@@ -169,6 +185,10 @@ def _plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan
                 Plan(time, "seeds", pieces, size, gram=gram, free_letters=shape.free_letters)
             )
     return sorted(plan._replace(seconds=float(plan.seconds) / 1e9) for plan in plans)
+
+
+def _rows_alive(chance: Chance, size: int, allowed: int) -> int:
+    return 2 + int(np.count_nonzero(chance.of(np.arange(1, size), allowed) > 1e-3))
 
 
 def _piece_counts(most: int) -> list[int]:

@@ -1,0 +1,103 @@
+"""The inputs of one build or search, with how they are to be read and whom to tell about it."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from pmwed_slp._alphabets import check_alphabet
+from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._files.streams import Pathlike, shown_name
+from pmwed_slp._readers.inputs import Input, Place, some_of
+from pmwed_slp._readers.namesakes import namesake_caution
+from pmwed_slp._readers.remarks import Remarks
+from pmwed_slp._readers.survey import Survey
+from pmwed_slp._records import Records
+
+Notify = Callable[[str], None]
+Progress = Callable[[int, int | None], None]
+
+
+class Intake(NamedTuple):
+    names: list[str]
+    inputs: Iterable[Input]  # as `Survey.inputs` gives them
+    alphabet: str | None  # if it was given
+    drop_gaps: bool
+    notify: Notify | None
+
+    @classmethod
+    def of(
+        cls,
+        paths: Pathlike | Iterable[Pathlike],
+        alphabet: str | None = None,
+        format: str | None = None,
+        drop_gaps: bool = False,
+        notify: Notify | None = None,
+        progress: Progress | None = None,
+        members: Iterable[int | None] | None = None,
+    ) -> "Intake":
+        """Call `notify` with each remark, and `progress` with the bytes read and their total.
+
+        If `members` is given, it and the paths are the `Place` of each input, from an earlier
+        survey.
+        """
+        given = alphabet if alphabet is None else check_alphabet(alphabet)
+        names, meter = as_names(paths), _Meter(progress)
+        survey = Survey(format, given, notify or _logged("warning"), meter.advance)
+        inputs = survey.inputs(names) if members is None else survey.at(map(Place, names, members))
+        meter.expect(inputs)
+        return cls(names, inputs, given, drop_gaps, notify)
+
+    @property
+    def shown(self) -> str:
+        return some_of([shown_name(name) for name in self.names])
+
+    def filled(self, remarks: Remarks) -> Iterator[Input]:
+        """Yield the inputs that are not blank, and note them all."""
+        for item in self.inputs:
+            if item.format == "blank" and self.alphabet == "bytes":
+                item = item._replace(format="raw")
+            remarks.add(item.format, item)
+            if item.format != "blank":
+                yield item
+
+    def no_record(self, remarks: Remarks) -> DataError:
+        return DataError(f"there is no record in {self.shown}; {remarks.why_nothing()}")
+
+    def report(self, remarks: Remarks, alphabet: str, records: Records) -> None:
+        for line in remarks.account():
+            (self.notify or _logged("info"))(line)
+        cautions = remarks.cautions(alphabet, self.alphabet is not None)
+        for line in filter(None, [*cautions, namesake_caution(records)]):
+            (self.notify or _logged("warning"))(line)
+
+
+def _logged(level: str) -> Notify:
+    import logging  # the command line has no use for it
+
+    return getattr(logging.getLogger("pmwed_slp"), level)
+
+
+class _Meter:
+    def __init__(self, progress: Progress | None) -> None:
+        self._progress, self._done = progress, 0
+        self._total: int | None = None
+
+    def expect(self, inputs: Iterable[Input]) -> None:
+        if isinstance(inputs, list) and all(item.size is not None for item in inputs):
+            self._total = sum(item.size for item in inputs)
+
+    def advance(self, count: int) -> None:
+        self._done += count
+        if self._progress:
+            self._progress(self._done, self._total)
+
+
+def as_names(paths: Pathlike | Iterable[Pathlike]) -> list[str]:
+    try:
+        several = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+        names = [os.fsdecode(path) for path in several]
+    except TypeError:
+        raise UsageError(f"expected a path or a list of paths, not {paths!r}") from None
+    if not names or isinstance(paths, dict):
+        raise UsageError("give at least one path; for strings, use Index.from_sequences")
+    return names

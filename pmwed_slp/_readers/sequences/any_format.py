@@ -1,0 +1,95 @@
+"""Sequence files and raw files of any format as pieces, with a census of their letters."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from pmwed_slp._arrays import letters_of
+from pmwed_slp._files.streams import peek
+from pmwed_slp._files.text import narrowed, wide_encoding, without_first
+from pmwed_slp._readers.census import Census
+from pmwed_slp._readers.formats import HEAD_SIZE, find_opening
+from pmwed_slp._readers.inputs import Input
+from pmwed_slp._readers.remarks import Remarks
+from pmwed_slp._readers.sequences.fastx import FastxReader
+from pmwed_slp._readers.sequences.pieces import GAPS, Piece, pieces_of
+from pmwed_slp._records.naming import header_of
+
+_NO_ENDS = np.empty(0, np.int64)
+
+
+class PieceReader:
+    def __init__(self, alphabet: str | None, drop_gaps: bool, remarks: Remarks) -> None:
+        self.census = Census()
+        self.has_raw = False
+        self._dialect = "verbatim" if alphabet == "bytes" else "sequences"
+        self._drop_gaps, self._remarks = drop_gaps, remarks
+        self._open_census = Census()
+
+    def pieces(self, item: Input) -> Iterator[Piece]:
+        is_raw, census, records = item.format == "raw", self._open_census, 0
+        self.has_raw |= is_raw
+        for piece in self._pieces(item):
+            census.count(piece.letters)
+            records += len(piece.ends)
+            yield piece.without_gaps() if self._drop_gaps and not is_raw else piece
+        self.census.add(census)
+        self._open_census = Census()
+        self._remarks.of_letters(item, census)
+        if not is_raw and self._dialect != "verbatim":
+            self._remarks.add("dropped gaps" if self._drop_gaps else "gaps", item, census.of(GAPS))
+        self._remarks.add("blank", item, not records)
+
+    def alphabet_so_far(self) -> str:
+        so_far = Census()
+        so_far.add(self.census)
+        so_far.add(self._open_census)
+        return "dna" if so_far.is_dna else "bytes" if self.has_raw else "protein"
+
+    def _pieces(self, item: Input) -> Iterator[Piece]:
+        def remark(topic: str, count: int) -> None:
+            self._remarks.add(topic, item, count)
+
+        match item.format:
+            case "raw":
+                return self._raw_pieces(item)
+            case "genbank" | "embl":
+                from pmwed_slp._readers.sequences.flatfile import FlatFileReader
+
+                records = FlatFileReader(item.name, item.format, remark).records(item.chunks())
+            case "gfa":
+                from pmwed_slp._readers.sequences.gfa import GfaReader
+
+                records = GfaReader(item.name, remark).records(item.chunks())
+            case "2bit":
+                from pmwed_slp._readers.sequences.twobit import twobit_records
+
+                records = twobit_records(item)
+            case _:
+                return self._fastx_pieces(item)
+        return pieces_of(records)
+
+    def _raw_pieces(self, item: Input) -> Iterator[Piece]:
+        head, chunks = peek(item.chunks(), 8)
+        if wide_encoding(head):
+            self._remarks.add("wide", item)
+        self._remarks.add("header", item, head.startswith(b">"))
+        for chunk in chunks:
+            yield Piece(letters_of(chunk), _NO_ENDS, b"", _NO_ENDS)
+        yield Piece(letters_of(b""), np.zeros(1, np.int64), _header(item), np.zeros(1, np.int64))
+
+    def _fastx_pieces(self, item: Input) -> Iterator[Piece]:
+        head, chunks = peek(item.chunks(), HEAD_SIZE)
+        opening = find_opening(head, item.name, item.format)
+        chunks, line = without_first(narrowed(chunks, item.name), opening.offset), opening.line
+        if opening.lacks_header:
+            chunks, line = itertools.chain([b">" + _header(item)], chunks), 0
+        reader = FastxReader(item.name, item.format, self._dialect, line)
+        yield from reader.pieces(chunks)
+        self._remarks.add("comments", item, opening.titles + reader.dropped("comments"))
+        self._remarks.add("numbers", item, reader.dropped("numbers"))
+
+
+def _header(item: Input) -> bytes:
+    return header_of(item.record_name) + b"\n"

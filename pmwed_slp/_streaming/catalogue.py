@@ -1,0 +1,105 @@
+"""The headers and lengths of a stream's records, of which millions of reads have too many to hold.
+
+They wait in spools. An id depends only on the record's namesakes, so the records with hits and
+theirs are all that an output needs. That fails if names look like the ids that namesakes get.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
+from pmwed_slp._files.spool import Span, Spool
+from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._jit.words import hash_letters
+from pmwed_slp._readers.sequences.pieces import Piece
+from pmwed_slp._records import Records
+from pmwed_slp._records.table import stored_sample
+
+FEW_RECORDS = 1 << 14
+_IN_MEMORY = 1 << 20
+_TAB, _LF, _SPACE, _SHARP, _TILDE = b"\t\n #~"
+
+
+class Catalogue:
+    def __init__(self) -> None:
+        self._headers, self._lengths = Spool(_IN_MEMORY), Spool(_IN_MEMORY)
+        self._samples: list[bytes] = []
+        self._sample_ends: list[int] = []
+        self._count = self._open_length = 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, piece: Piece) -> None:
+        if piece.headers:
+            self._headers.add(iter([piece.headers]))
+        if len(piece.ends):
+            self._lengths.add(iter([np.diff(piece.ends, prepend=-self._open_length).tobytes()]))
+            self._count, self._open_length = self._count + len(piece.ends), -int(piece.ends[-1])
+        self._open_length += len(piece.letters)
+
+    def end_sample(self, sample: str) -> None:
+        self._samples.append(stored_sample(sample))
+        self._sample_ends.append(self._count)
+
+    def records(self, needed: Ints | None) -> tuple[Records, Ints]:
+        """Return a table that gives these records, or all, their ids, and which it lists."""
+        names = None
+        if needed is not None and self._count > FEW_RECORDS and b"#" not in b"".join(self._samples):
+            names = self._names_of(needed)
+        headers, lengths, numbers = [], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+        for first, lines, own_lengths in self._stretches():
+            kept = np.arange(len(own_lengths))
+            if names is not None:
+                kept = kept[np.isin(_hashes(lines), names)]  # type: ignore[arg-type]
+                lines = lines.chosen(kept)
+            headers.append(lines.data.tobytes())
+            lengths.append(own_lengths[kept])
+            numbers.append(first + kept)
+        kept = np.concatenate(numbers)
+        sizes = np.diff(kept.searchsorted(self._sample_ends), prepend=0)
+        samples = b"".join(self._samples)
+        return Records.of_headers(b"".join(headers), np.concatenate(lengths), samples, sizes), kept
+
+    def _names_of(self, records: Ints) -> Ints | None:
+        """Return the hashes of their names, if every record's name is plain."""
+        names = [np.empty(0, np.int64)]
+        for first, lines, lengths in self._stretches() if len(records) else ():
+            if (hashes := _hashes(lines)) is None:
+                return None
+            low, high = records.searchsorted([first, first + len(lengths)])
+            names.append(hashes[records[low:high] - first])
+        return np.unique(np.concatenate(names))
+
+    def _stretches(self) -> Iterator[tuple[int, Strings, Ints]]:
+        """Yield the number of a record, with the headers and lengths of some from it on."""
+        first, rest = 0, b""
+        for chunk in self._headers.chunks(Span(0, self._headers.size)):
+            letters = letters_of(rest + chunk)
+            offsets = np.append(0, np.flatnonzero(letters == _LF) + 1)
+            stop, rest = first + len(offsets) - 1, letters[offsets[-1] :].tobytes()
+            lengths = b"".join(self._lengths.chunks(Span(8 * first, 8 * stop)))
+            yield first, Strings(letters[: offsets[-1]], offsets), np.frombuffer(lengths, np.int64)
+            first = stop
+
+
+def _hashes(lines: Strings) -> Ints | None:
+    hashes = np.empty(len(lines.offsets) - 1, np.int64)
+    return hashes if _hash_plain_names(lines.data, lines.offsets, hashes) else None
+
+
+@kernel
+def _hash_plain_names(headers: Bytes, offsets: Ints, hashes: Ints) -> bool:
+    """Tell whether all names are ASCII without '#'. Others can be spelled in two ways."""
+    are_plain = True
+    for record in range(len(hashes)):
+        start = offsets[record]
+        while headers[start] == _SPACE or headers[start] == _TAB:
+            start += 1
+        end = start
+        while _SPACE < headers[end] <= _TILDE and headers[end] != _SHARP:
+            end += 1
+        are_plain &= headers[end] == _SPACE or headers[end] == _TAB or headers[end] == _LF
+        hashes[record] = hash_letters(headers, start, end)
+    return are_plain

@@ -1,0 +1,122 @@
+"""A *portion* is the excerpts that are searched at once, as the records of a small collection."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pmwed_slp._arrays import Ints, Rows, letters_of
+from pmwed_slp._collection.collection import Collection
+from pmwed_slp._collection.parallel_builder import ParallelBuilder
+from pmwed_slp._collection.patterns import Pattern
+from pmwed_slp._records import Records
+from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.options import Options
+from pmwed_slp._search.planning.for_sieve import Reach
+from pmwed_slp._sources import Letters
+from pmwed_slp._streaming.excerpts import Excerpts
+
+Named = Sequence[tuple[str, Pattern]]
+_SYMBOLS_PER_EXCERPT = 16  # that take about as much memory
+_SPANS_PER_CUT = 64  # from which counting beats listing
+_NO_RECORD = -1
+
+
+class Gatherer:
+    def __init__(self, threads: int) -> None:
+        self._builder = ParallelBuilder(threads)
+        self._tables: list[Rows] = []
+        self._count = 0
+
+    @property
+    def weight(self) -> int:
+        """The memory that it holds, in symbols."""
+        return self._builder.symbols + _SYMBOLS_PER_EXCERPT * self._count
+
+    def add(self, excerpts: Excerpts) -> None:
+        if len(excerpts.table):
+            self._builder.feed(Letters(excerpts.letters, excerpts.ends))
+            self._tables.append(excerpts.table)
+            self._count += len(excerpts.table)
+
+    def finish(self, alphabet: str, letters: bytes) -> "Portion":
+        """The file's `letters` join the portion, which then refuses what an index of it would."""
+        self.add(Excerpts.one(_NO_RECORD, 0, range(0), letters_of(letters), late=False))
+        with self._builder:
+            arena, roots = self._builder.finish()
+        table = np.concatenate(self._tables)
+        order = np.lexsort((table["low"], table["record"]))
+        table = table[order]
+        records = Records.plain([""] * len(table), table["end"] - table["start"], "")
+        return Portion(Collection(alphabet, arena, roots[order], records), table)
+
+    def abandon(self) -> None:
+        self._builder.__exit__()
+
+
+class Portion:
+    def __init__(self, collection: Collection, table: Rows) -> None:
+        self.collection, self._table, self.has_excerpts = collection, table, len(table) > 1
+
+    def rows(self, named: Named, options: Options) -> Iterator[tuple[int, Batch]]:
+        """Yield the hits in the file's terms, each batch after its first excerpt's `low`.
+
+        With `best`, they are any hits among which the best are. A batch never spans a place where
+        rows of another portion may belong.
+        """
+        table = self._table
+        record, start, low, high = (
+            table[name].copy() for name in ("record", "start", "low", "high")
+        )
+        # Any fragment of an excerpt is one of its record, unless ends are special.
+        takes_all = options.best and not options.alters_ends
+        if takes_all:
+            low_kept, high = start, np.where(low < high, table["end"], start)
+        else:
+            low_kept = low
+        breaks = self._breaks() if options.circular else []
+        straight = dataclasses.replace(options, best=takes_all, circular=False)
+        for _, batches in self.collection.counted_rows(named, straight)[1]:
+            for batch in batches:
+                shift = start[batch.record]
+                batch = batch._replace(start=batch.start + shift, end=batch.end + shift)
+                owned = (low_kept[batch.record] <= batch.start) & (batch.start < high[batch.record])
+                batch = batch if owned.all() else batch.chosen(owned)
+                bounds = sorted({0, *batch.record.searchsorted(breaks).tolist(), len(batch.record)})
+                for first, stop in itertools.pairwise(bounds):
+                    some = batch.chosen(slice(first, stop))
+                    yield low[some.record[0]], some._replace(record=record[some.record])
+
+    def counts(self, named: Named, options: Options, reach: Reach) -> Ints:
+        """Where excerpts are long, count all their hits, and list only those to be taken off."""
+        table, counts = self._table, np.zeros(len(named), np.int64)
+        cut = np.flatnonzero((table["start"] < table["low"]) | (table["high"] < table["end"]))
+        if len(cut) * _SPANS_PER_CUT * reach.span > self.collection.records.lengths.sum():
+            for _, batch in self.rows(named, options):
+                counts[batch.pattern] += len(batch.record)
+            return counts
+        numbered = {str(number): pattern for number, (_, pattern) in enumerate(named)}
+        for _, batch in self._fringes(cut, reach).rows(named, options):
+            counts[batch.pattern] -= len(batch.record)
+        straight = dataclasses.replace(options, circular=False)
+        return counts + self.collection.counts(numbered, straight)
+
+    def _breaks(self) -> list[int]:
+        """Late excerpts of the first record precede earlier portions, and the last may get some."""
+        records, late = self._table["record"][1:], self._table["late"][1:]
+        if not len(records):
+            return []
+        return [1 + int(late[records == records[0]].sum()), 1 + records.searchsorted(records[-1])]
+
+    def _fringes(self, cut: Ints, reach: Reach) -> "Portion":
+        """Return excerpts of these excerpts, which own the starts that those do not."""
+        gatherer = Gatherer(1)
+        for number in cut.tolist():
+            _, start, low, high, end, _ = self._table[number].item()
+            for owned in filter(None, [range(0, low - start), range(high - start, end - start)]):
+                first = max(owned.start - reach.before, 0)
+                stop = min(owned.stop + reach.after, end - start)
+                letters = self.collection.letters(number, first, stop)
+                gatherer.add(Excerpts.one(number, first, owned, letters, late=False))
+        return gatherer.finish(self.collection.alphabet, self.collection.corpus().letters)

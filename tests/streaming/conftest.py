@@ -1,0 +1,29 @@
+import math
+
+import pytest
+
+from pmwed_slp._readers import survey
+from pmwed_slp._readers.sequences import pieces, twobit
+from pmwed_slp._search.planning import for_sieve
+from pmwed_slp._streaming import blocks, catalogue, course, portions, stream
+
+
+@pytest.fixture
+def shrink(monkeypatch):
+    """Return a function that makes chunks, blocks and portions tiny, and may force the planner."""
+
+    def shrunk(chunk=50, portion=40, sifts=True):
+        for module in (survey, pieces, twobit):
+            monkeypatch.setattr(module, "CHUNK_SIZE", chunk)
+        monkeypatch.setattr(blocks, "LEAST_BLOCK", 1)
+        monkeypatch.setattr(blocks, "_LEAST_REACHES", 0)
+        monkeypatch.setattr(catalogue, "FEW_RECORDS", 0)
+        monkeypatch.setattr(course, "PORTION_SYMBOLS", portion)
+        monkeypatch.setattr(course, "_SYMBOLS_PER_PATTERN", 0)
+        monkeypatch.setattr(portions, "_SPANS_PER_CUT", chunk % 2 * 64)
+        monkeypatch.setattr(stream, "GUESS_FROM", 100)
+        monkeypatch.setattr(stream, "_WORTH_A_THREAD", 0)
+        for module in (course, for_sieve) if sifts is not None else ():
+            monkeypatch.setattr(module, "REPEATED_LETTER", 1e12 if sifts else -math.inf)
+
+    return shrunk

@@ -1,0 +1,163 @@
+"""Files and pipes of every kind, wrong guesses, damage, and what the planner says."""
+
+import gzip
+import random
+import tracemalloc
+
+import pytest
+from command import command, output_of, write_records
+from strings import random_text
+
+import pmwed_slp as pw
+from pmwed_slp._streaming import replay
+from tools import file_forms
+
+GENOME = random_text(random.Random(1), 3000)
+RECORDS = {"a": GENOME, "b": GENOME[:900].lower() + "NNNNN" + GENOME[900:2000]}
+ASKED = "-p", GENOME[880:910], "-k", 5
+FASTA = file_forms.fasta(RECORDS)
+PROTEIN = random_text(random.Random(2), 3000, "ACDEFGHIKLMNPQRSTVWYU")
+MISLEADING = file_forms.fasta({"a": GENOME[:1000] + "U", "b": PROTEIN})
+FORMS = {
+    "fa.gz": gzip.compress(FASTA),
+    "2bit": file_forms.twobit(RECORDS),
+    "gb": file_forms.genbank(RECORDS),
+    "fq": b"".join(
+        b"@r\n%s\n+\n%s\n" % (GENOME[at:][:99].encode(), b"I" * 99) for at in range(800, 900, 9)
+    ),
+    "tar": file_forms.tarred({"x.fa": FASTA, "y.fa": FASTA}),
+    "txt": GENOME.encode(),
+    "slp": f'A = "{GENOME}"\nB = A^3\n'.encode(),
+}
+
+
+def by_index(tmp_path, inputs, *asked, stdin=b""):
+    output_of("build", *inputs, "-o", tmp_path / "i.pmw", "--force", stdin=stdin)
+    return output_of("search", tmp_path / "i.pmw", *asked)
+
+
+@pytest.mark.parametrize("suffix", FORMS)
+def test_every_form_as_a_file_and_on_a_pipe(tmp_path, shrink, suffix):
+    (path := tmp_path / f"text.{suffix}").write_bytes(data := FORMS[suffix])
+    shrink(300)
+    for name, stdin in ((path, b""), ("-", data)):
+        expected = by_index(tmp_path, [name], *ASKED, stdin=stdin)
+        assert output_of("search", name, *ASKED, stdin=stdin) == expected
+        assert expected.count("\n") > 2 - (suffix == "txt")
+
+
+@pytest.mark.parametrize("pattern", [GENOME[100:130], PROTEIN[50:70], "ACNU"])
+def test_a_wrong_guess_of_the_alphabet_is_put_right(tmp_path, shrink, pattern):
+    (path := tmp_path / "stdin.fa").write_bytes(MISLEADING)
+    expected = by_index(tmp_path, [path], "-p", pattern, "-k", 1)
+    shrink(200)
+    assert output_of("search", path, "-p", pattern, "-k", 1) == expected
+    assert output_of("search", "-", "-p", pattern, "-k", 1, stdin=MISLEADING) == expected
+
+
+def test_a_grammar_after_a_pipe(tmp_path, shrink):
+    (grammar := tmp_path / "g.slp").write_bytes(FORMS["slp"])
+    expected = by_index(tmp_path, ["-", grammar], *ASKED, stdin=FASTA)
+    shrink(200)
+    done = command("search", "-", grammar, *ASKED, "--explain", stdin=FASTA)
+    assert done.output.decode() == expected
+    assert "since a grammar is never spelled out" in done.messages
+
+
+def test_what_cannot_be_read_again_is_refused(tmp_path, shrink, monkeypatch):
+    (path := tmp_path / "text.fa").write_bytes(MISLEADING)
+    (grammar := tmp_path / "g.slp").write_bytes(FORMS["slp"])
+    shrink(200)
+    monkeypatch.setattr(replay, "MOST_KEPT", 1000)
+    for arguments, stdin, remedy in (
+        (["-", *ASKED], MISLEADING, "give --alphabet protein"),
+        ([path, "-f", "-"], b">p\nACGTACGT\n", "give --alphabet protein"),
+        (["-", grammar, *ASKED], FASTA, "give the grammar first"),
+    ):
+        done = command("search", *arguments, stdin=stdin)
+        assert (done.status, done.output) == (1, b"")
+        assert remedy in done.messages
+    assert command("search", "-", *ASKED, stdin=FASTA).status == 0
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize(
+    "data",
+    [FORMS["fa.gz"][:-30], FASTA + b"AC\0GT\n", FORMS["2bit"][:-9], FORMS["fq"][:-9], b"\n"],
+    ids=["gz", "fasta", "2bit", "fastq", "blank"],
+)
+def test_damage_after_some_hits_leaves_no_output(tmp_path, shrink, data, threads):
+    (path := tmp_path / "text").write_bytes(data)
+    shrink(100)
+    done = command("search", path, *ASKED, "-t", threads, "-o", tmp_path / "hits.tsv")
+    assert done.status == 1
+    assert done.messages == command("build", path, "-o", tmp_path / "i.pmw").messages
+    assert list(tmp_path.iterdir()) == [path]
+    assert command("search", "-", *ASKED, stdin=data)[:2] == (1, b"")
+
+
+def test_refusals_depend_on_all_the_letters(tmp_path, shrink):
+    path = write_records(tmp_path / "text.fa", {"a": GENOME + "R" + GENOME})
+    (matrix := tmp_path / "scores").write_text(
+        " A C G T\n" + "".join(f"{a} {' '.join('01'[a == b] for b in 'ACGT')}\n" for a in "ACGT")
+    )
+    shrink(200)
+    with pytest.raises(pw.Error, match="neither 'R' nor X"):
+        pw.search(path, GENOME[:20], costs=pw.Costs.from_scores(matrix, gap=2))
+    with pytest.raises(pw.Error, match="every position would match"):
+        pw.search(path, "ACGT", k=4)
+
+
+def test_records_without_letters(tmp_path):
+    path = write_records(tmp_path / "text.fa", {"a": "", "b": ""})
+    assert not pw.search(path, "ACGT", k=1, circular=True)
+    assert output_of("search", path, "-p", "ACGT", "--count") == "pattern\tcount\nACGT\t0\n"
+
+
+def test_the_planner_sifts_for_few_patterns_and_compresses_repeats(tmp_path, shrink):
+    rng = random.Random(3)
+    copies = write_records(tmp_path / "copies.fa", dict.fromkeys(range(30), GENOME))
+    unlike = write_records(tmp_path / "unlike.fa", {"a": random_text(rng, 90_000)})
+    primers = write_records(tmp_path / "p.fa", {n: random_text(rng, 22) for n in range(40)})
+    shrink(5000, 2000, sifts=None)
+
+    def choices(*arguments):
+        said = command("search", *arguments, "-k", 2, "--explain", "-t", 1).messages
+        return "chose to compress" in said, "letters in place" in said
+
+    assert choices(copies, "-p", GENOME[:22]) == (False, True)
+    assert choices(copies, "-p", GENOME[:22], "--engine", "seeds") == (True, False)
+    assert choices(copies, "-f", primers) == (True, False)
+    assert choices(unlike, "-f", primers) == (True, True)
+
+
+def test_the_library_takes_indexes_fragments_and_limits(tmp_path, monkeypatch):
+    index = pw.build(path := write_records(tmp_path / "text.fa", RECORDS))
+    index.save(saved := tmp_path / "text.pmw")
+    expected = list(index.search(fragment := index["a"][10:500], k=2))
+    assert list(pw.search(saved, fragment, k=2)) == list(pw.search(path, fragment, 2)) == expected
+    assert not pw.search(path, fragment * 10**9)
+    with pytest.raises(pw.Error, match="the index is dna"):
+        pw.search(saved, "ACGT", alphabet="bytes")
+    monkeypatch.setattr("pmwed_slp._index.index.MOST_HITS", 100)
+    with pytest.raises(pw.Error, match="Hits holds at most 100"):
+        pw.search(path, "A")
+
+
+@pytest.mark.parametrize("shape", ["one record", "reads"])
+def test_memory_does_not_follow_the_text(tmp_path, shape):
+    def peak(copies):
+        with open(path := tmp_path / "text.fa", "w") as file:
+            file.write(f">hit\n{GENOME}\n>long\n")
+            for copy in range(copies):
+                names = (f">{copy}.{n}\n" * (shape == "reads") for n in range(10_000))
+                file.writelines(f"{name}{'acgTT' * 20}\n" for name in names)
+        tracemalloc.start()
+        try:
+            assert len(pw.search(path, GENOME[:30], k=2, threads=1)) == 1
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    peak(3)  # whatever is loaded once
+    assert peak(30) < peak(6) + 3_000_000

@@ -1,0 +1,141 @@
+"""A file searched in tiny blocks gives the rows of its index."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+from cases import REPORTS, random_case
+from command import command, write_records
+from strings import edited, random_text, tandem
+
+import pmwed_slp as pw
+from pmwed_slp._search.options import ENGINES
+
+
+def rows(search, *arguments, **options):
+    try:
+        return [(hit, hit.match) for hit in search(*arguments, **options)]
+    except pw.Error as error:
+        return type(error)
+
+
+def assert_like_index(path, pattern, alphabet=None, **options):
+    index = pw.build(path, alphabet)
+    expected = rows(
+        index.search_many if isinstance(pattern, dict) else index.search, pattern, **options
+    )
+    assert rows(pw.search, path, pattern, alphabet=alphabet, **options) == expected, options
+    return expected
+
+
+@pytest.mark.parametrize("ends", [{}, {"circular": True}, {"overhang": 0.4}], ids=str)
+@pytest.mark.parametrize("sifts", [True, False])
+def test_random_searches(tmp_path, shrink, ends, sifts):
+    rng, found = random.Random(f"{ends}{sifts}"), 0
+    for _ in range(40):
+        alphabet = rng.choice(["dna", "dna", "dna", "protein", "bytes"])
+        records, pattern, k, costs = random_case(rng, rng.choice([30, 700]), (4, 40), 4, alphabet)
+        records = {name: text.replace("\n", "n") for name, text in records.items()}
+        path = write_records(tmp_path / "text.fa", records)
+        if rng.random() < 0.3:
+            pattern = pw.Profile(pattern, rng.choices([0.5, 1, 2, math.inf], k=len(pattern)))
+        shrink(rng.choice([31, 64, 301]), rng.choice([0, 100, 10_000]), sifts)
+        expected = assert_like_index(
+            path,
+            pattern,
+            alphabet,
+            k=k,
+            costs=pw.Costs(**costs),
+            report=rng.choice(REPORTS),
+            best=rng.random() < 0.3,
+            strand=rng.choice(["both", "both", "+", "-"]),
+            threads=rng.choice([1, 3]),
+            **ends,
+        )
+        found += isinstance(expected, list) and len(expected)
+    assert found > 1000
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_every_engine_with_several_patterns(tmp_path, shrink, engine):
+    rng = random.Random(engine)
+    gene, unit = random_text(rng, 150), random_text(rng, 7)
+    parts = [edited(rng, gene, 2), tandem(unit, 300), "N" * 200, gene, random_text(rng, 400)]
+    records = {name: "".join(rng.sample(parts, k=5)) for name in "abc"}
+    path = write_records(tmp_path / "text.fa", records)
+    shrink(200, 100)
+    patterns = {"gene": gene, "absent": random_text(rng, 30), "tandem": tandem(unit, 40)}
+    expected = assert_like_index(path, patterns, k=3, engine=engine)
+    assert {hit.pattern for hit, _ in expected} == {"gene", "tandem"}
+
+
+@pytest.mark.parametrize("sifts", [True, False])
+@pytest.mark.parametrize(
+    "options",
+    [
+        *(["--format", name] for name in ("tsv", "bed", "paf", "sam", "jsonl", "pretty")),
+        *(["--count", "--report", report] for report in REPORTS),
+        ["--count", "--best"],
+        ["--count", "--circular"],
+        ["--count", "--overhang", 0.5],
+        ["--best", "--format", "paf", "--circular"],
+        ["--format", "sam", "--overhang", 0.5],
+        ["--three-prime", 3, "--pam", "NG"],
+    ],
+    ids=str,
+)
+def test_the_command_writes_the_same(tmp_path, shrink, monkeypatch, options, sifts):
+    monkeypatch.setattr("pmwed_slp._output.sam.MOST_HELD_ROWS", 5)
+    rng = random.Random(1)
+    texts = [tandem("ACGGT", 400), random_text(rng, 500), "", "GTACGGTAC", "ACGGTACGGTAC" * 30]
+    path = tmp_path / "text.fa"
+    path.write_text(
+        "".join(f">{name} x\n{text}\n" for name, text in zip("abcba", texts, strict=True))
+    )
+    pw.build(path).save(index := tmp_path / "text.pmw")
+    asked = "-p", "GGTACGGTACG", "-p", "T" * 12, "-p", texts[1][95:120], "-k", 2, *options
+    expected = command("search", index, *asked)
+    assert expected.status == 0
+    for chunk in (70, 171):
+        shrink(chunk, 60, sifts)
+        assert command("search", path, *asked)[:2] == expected[:2]
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_a_new_letter_may_widen_the_reach(tmp_path, shrink, circular):
+    rng, costs = random.Random(2), pw.Costs(table={("", "-"): 0.05})
+    pattern = random_text(rng, 20)
+    for before in range(100, 160, 3):
+        text = pattern[12:] + random_text(rng, before) + pattern[:15] + "-" * 30 + pattern[15:]
+        text += random_text(rng, 200) + pattern[:6] + "-" * 20 + pattern[6:12]
+        shrink(40)
+        path = write_records(tmp_path / "text.fa", {"a": text})
+        found = assert_like_index(path, pattern, k=2, costs=costs, circular=circular)
+        assert sum("-" * 20 in match for _, match in found) == 1 + circular
+
+
+def test_ids_are_those_among_all_records(tmp_path, shrink):
+    rng = random.Random(3)
+    shrink(64)
+    for names in (
+        ["a", "b", "c", " a", "d\te", "d", ""],
+        ["a", "x#a", "a#2", "x#a#2", "é", "b"],
+    ) * 8:
+        paths = [tmp_path / name for name in ("x.fa", "y.fa")]
+        for path in paths:
+            texts = rng.choices(["GATTACAGATTACA", "CCCCCCCCCC"], [1, 3], k=8)
+            path.write_text("".join(f">{rng.choice(names)}\n{text}\n" for text in texts))
+        assert_like_index(paths, "GATTACAG")
+
+
+def test_blocks_of_the_usual_size(tmp_path):
+    """Hits in every lane, and at the seams of lanes and blocks; in lower case, and with U."""
+    rng, pattern = np.random.default_rng(4), "GACCCCAAAATCAGCGAAATGC"
+    letters = np.frombuffer(b"ACGT", np.uint8)[rng.integers(4, size=2_200_000)]
+    for start in range(1000, len(letters) - 30, 1023):
+        letters[start : start + 21] = list(pattern.replace("ATC", "AC").encode())
+    text = letters.tobytes().decode()
+    text = text[:500_000] + text[500_000:1_500_000].lower().replace("t", "u") + text[1_500_000:]
+    path = write_records(tmp_path / "text.fa", {"a": text})
+    assert len(assert_like_index(path, pattern, k=2)) >= len(letters) // 1023 - 1
