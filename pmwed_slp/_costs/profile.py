@@ -11,6 +11,7 @@ from pmwed_slp._costs.pairs import edit_cost
 from pmwed_slp._errors import UsageError
 
 ONE: Factor = (1, 1)
+INFINITE: Factor = (1, 0)
 
 
 class Pricing(NamedTuple):

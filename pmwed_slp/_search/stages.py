@@ -53,6 +53,10 @@ class Search(NamedTuple):
     def from_candidates(self, strands: Strands, turns: Iterable[Turn]) -> Iterator[Listing]:
         per_pattern, job = len(self.panel.windows), 0
         for candidates, spans in turns:
+            if not len(candidates):  # as in most seams
+                yield FewHits([0] * (len(spans) // per_pattern), [])
+                job += len(spans)
+                continue
             while len(spans):
                 windows = strands.windows[job:]
                 sites = sites_of(self.corpus, windows, candidates, spans, per_pattern, self.whole)

@@ -72,6 +72,34 @@ def test_neighbours_find_what_the_scan_does(seed, by_neighbours):
     assert by_neighbours.count(0) > 200
 
 
+@pytest.mark.parametrize("costs", [{}, {"insertion": math.inf}, {"deletion": 3, "transition": 0}])
+@pytest.mark.parametrize("first", [0, 10, 20])
+def test_an_anchor_rules_out_no_hit(costs, first, by_neighbours, monkeypatch):
+    """All the gaps may lie between the anchor and the one part that is found."""
+    anchors, look_up = [], near_seeds.look_up_neighbours
+    monkeypatch.setattr(
+        near_seeds,
+        "look_up_neighbours",
+        lambda *given: anchors.append(given[-1].anchor[1]) or look_up(*given),
+    )
+    rng, patterns = random.Random(first), {}
+    genome = random_text(rng, 20_000)
+    weights = [math.inf if first <= at < first + 4 else 1 for at in range(24)]
+    for number in range(300):
+        gaps, start = rng.randint(-3, 3), rng.choice([0, rng.randrange(19_000), 19_973])
+        letters = list(genome[start : start + 24 + gaps])
+        letters = letters if number % 2 else list(oracle.reverse_complement("".join(letters)))
+        at = rng.choice([first - 4, first + 5] if first == 10 else [abs(first - 5)])
+        letters[at : at + max(gaps, 0)] = random_text(rng, max(-gaps, 0))
+        letters[first] = rng.choice([letters[first], "N"])
+        patterns[str(number)] = pw.Profile("".join(letters), weights)
+    index = pw.Index.from_sequences({"a": genome, "b": edited(rng, genome, 300, "ACGTNR")})
+    options = {"k": 3, "costs": pw.Costs(**costs), "report": "fragments"}
+    expected = table(index.search_many(patterns, engine="scan", **options))
+    assert table(index.search_many(patterns, engine="seeds", **options)) == expected != []
+    assert any(anchors)
+
+
 def mixed_patterns(rng, records, count):
     source, patterns = records["r0"], {}
     for number in range(count):

@@ -17,6 +17,7 @@ from pmwed_slp._search.corpus.contexts import Contexts
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.lanes import LANES, aligned
 from pmwed_slp._search.corpus.sorted_grams import LANDMARK, SortedGrams
+from pmwed_slp._search.engines.anchors import anchor_forwards, keep_anchored, mark_letters
 from pmwed_slp._search.engines.filtering import (
     ByteCosts,
     Filtered,
@@ -48,6 +49,7 @@ class _Task(NamedTuple):
     jobs: Ints
     shape: tuple[int, int]  # the pieces, and their size
     parts: Rows  # PART, by strand and number; those of no size are none
+    anchor: tuple[int, int]
     free: Bytes
     gaps: tuple[int, int]
     insertions: int  # in a piece
@@ -80,6 +82,7 @@ def look_up_neighbours(
         jobs,
         (plan.pieces, plan.size),
         _as_rows(plan.parts),
+        plan.anchor,
         panel.budget.free,
         gaps_allowed(panel),
         plan.allowed // panel.budget.cheapest_insertion,
@@ -123,6 +126,8 @@ def _look_up(
             if count == TOO_MANY:
                 declined[number] = True
                 break
+            if task.anchor[1]:
+                count = _anchored(contexts, strands, task, job, scratch.starts[:count])
             span = start, size
             set_up_piece(
                 strands, task.by_class, task.gaps, job, span, scratch.table, scratch.piece, 0
@@ -162,6 +167,17 @@ def _list_starts(
                 position = grams.positions[np.uint64(listed)] - part.start - task.insertions
                 scratch.starts[np.uint64(count)], count = max(position, 0), count + 1
     return count
+
+
+@inline_step
+def _anchored(contexts: Contexts, strands: Strands, task: _Task, job: int, starts: Ints) -> int:
+    """Gaps between a part and the anchor shift it either way, but never out of what is read."""
+    faced = local_array(256, np.uint8)
+    mark_letters(strands, task.by_class, task.classes, job, task.anchor, faced)
+    unshifted = task.insertions + anchor_forwards(strands, job, task.anchor)
+    shift, size, read = max(task.gaps), task.anchor[1], task.shape[1] + 2 * task.insertions
+    span = max(unshifted - shift, 0), min(unshifted + size + shift, read)
+    return keep_anchored(contexts.text, faced, size, span, starts)
 
 
 @inline_step

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 # Where the parts of a piece begin, their sizes, and what they may cost in the scan's units.
 Parts = tuple[tuple[int, int, int], ...]
+LONGEST_ANCHOR = 8  # a bit of a byte for each letter
 
 
 class Plan(NamedTuple):
@@ -17,6 +18,7 @@ class Plan(NamedTuple):
     free_letters: int = 0  # how many of the pattern's face another letter at no cost
     most_listed: int = 0  # positions in a table; a job with more is left to the next plan
     parts: tuple[Parts, ...] = ()  # by strand
+    anchor: tuple[int, int] = (0, 0)  # its start and size, where the piece is the whole pattern
 
     def __str__(self) -> str:
         if self.engine == "pillar":

@@ -14,12 +14,12 @@ import numpy as np
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._align.verify import LONG_PATTERN
 from pmwed_slp._arrays import Ints, letters_of
-from pmwed_slp._costs.profile import Positions, Profile
+from pmwed_slp._costs.profile import INFINITE, Positions, Pricing, Profile
 from pmwed_slp._search.corpus.contexts import WIDTHS
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.grams import GRAM_SIZES, shortest_seed, stride_for
 from pmwed_slp._search.corpus.sorted_grams import MOST_SORTED
-from pmwed_slp._search.engines.plan import Plan
+from pmwed_slp._search.engines.plan import LONGEST_ANCHOR, Plan
 from pmwed_slp._search.panel import Folded, Panel
 from pmwed_slp._search.planning.chance import Chance
 from pmwed_slp._search.query import Query
@@ -29,6 +29,7 @@ _SCAN_CELL = 0.008  # per letter and row
 _SCAN_START = 3_000  # per piece
 _LOOK_UP = 8  # per listed position
 _READ_AROUND = 55  # per listed position, for a seed with errors
+_ANCHORED = 20  # the same, where an anchor rules most of them out
 _SORTING_START = 2e6
 _SORTING_LETTER = 15
 _CANDIDATE = 150
@@ -39,6 +40,7 @@ _TABLE_LETTER = 10  # to build a table of grams
 _TABLE_WORTH_IT = 2e8  # a table that is quicker than this to build will pay off in later searches
 _WIDER_IS_LARGER = 0.8  # the contexts' size grows about as this power of their width
 _STOPPED_BY_NEXT_SLOTS = 0.98
+_LEAST_RULED_OUT = 0.3  # the share of positions at which an anchor pays
 
 
 class Shape(NamedTuple):
@@ -98,7 +100,8 @@ def sorting_seconds(corpus: Corpus) -> float:
 
 def positions_in(plan: Plan, seconds: float) -> int:
     """Return how many listed positions the plan can check in this time."""
-    return int(seconds * 1e9 / (_READ_AROUND if plan.parts else _LOOK_UP))
+    each = _ANCHORED if plan.anchor[1] else _READ_AROUND if plan.parts else _LOOK_UP
+    return int(seconds * 1e9 / each)
 
 
 def _chance(shares: Ints, panel: Panel, number: int, shape: Shape) -> Chance:
@@ -150,7 +153,25 @@ def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) ->
             time = pieces * ((plus + minus) / 2 + float(chance.of(size, allowed)) * per_match)
             parts = forwards, backwards
             plans.append(Plan(time / 1e9, "seeds", pieces, size, allowed, parts=parts))
+            if size == shape.length and shape.positions is not None:
+                plans[-1] = plans[-1]._replace(anchor=_anchor(shape.positions, budget, rows))
     return plans
+
+
+def _anchor(positions: Positions, budget: Budget, rows: Ints) -> tuple[int, int]:
+    """Return the start and size of the most telling anchor, or zeros if none is worth its time."""
+    letters = (positions.pricings[number] for number in positions.numbers[1::2])
+    is_fixed = [pricing == Pricing(INFINITE) for pricing in letters]
+    chances = (budget.units[rows][:, list(b"ACGT")] <= budget.k).mean(axis=1).tolist()
+    places = 1 + 2 * (budget.k // min(budget.cheapest_insertion, budget.cheapest_deletion))
+    by_chance = [
+        (math.prod(chances[start : start + size]), size, start)
+        for size in range(1, LONGEST_ANCHOR + 1)
+        for start in range(len(rows) - size + 1)
+        if all(is_fixed[start : start + size])
+    ]
+    chance, size, start = min(by_chance, default=(1, 0, 0))
+    return (start, size) if (1 - chance) ** places > _LEAST_RULED_OUT else (0, 0)
 
 
 def _plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
