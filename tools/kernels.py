@@ -5,13 +5,17 @@ to pytest. With any, the signatures are added to those that still fit the code, 
 replacing them: `make kernels ARGS=tests/search`.
 """
 
+import importlib
 import os
+import pkgutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import pmwed_slp
 from pmwed_slp._jit.ahead.manifest import LOG_VARIABLE, OTHERS, Manifest, Stale
+from pmwed_slp._jit.decorators import Kernel
 
 _ROOT = Path(__file__).resolve().parents[1]
 _EXAMPLES = _ROOT / "examples"
@@ -41,6 +45,16 @@ def main(arguments):
     new.calls[OTHERS] = sorted(others - set(new.all_calls()))
     new.write()
     print(f"The manifest lists {len(new.all_calls())} signatures.")
+    if uncalled := _uncalled(new):
+        print("Python called none of these, so `compile` leaves them out:", *uncalled, sep="\n  ")
+
+
+def _uncalled(manifest):
+    for module in pkgutil.walk_packages(pmwed_slp.__path__, "pmwed_slp."):
+        importlib.import_module(module.name)
+    called = {f"pmwed_slp.{call.split()[0]}" for call in manifest.all_calls()}
+    functions = (kernel.function for kernel in Kernel.all)
+    return sorted({f"{each.__module__}:{each.__qualname__}" for each in functions} - called)
 
 
 def fits(manifest, call):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from command import command, output_of, write_records
-from strings import collection
+from strings import collection, edited, random_text
 
 import pmwed_slp as pw
 from pmwed_slp._collection import collection as collections
@@ -113,6 +113,20 @@ def test_hard_texts_give_the_same_hits(letters, alphabet):
             pattern = ("".join(texts)[100:] + letters * 20)[:size]
             found = (index.search(pattern, size // 7, engine=engine) for index in (plain, mapped))
             assert list(next(found)) == list(next(found))
+
+
+def test_one_primer_is_looked_up_in_the_prepared_grams(monkeypatch):
+    rng = random.Random(1)
+    text = random_text(rng, 300_000)
+    pw.Index.from_sequences({"unique": text}).save(INDEX)
+    PREPARED.unlink()
+    search = "search", INDEX, "-p", edited(rng, text[-22:], 2), "-k", 2, "--explain"
+    scanned = command(*search)
+    output_of("prepare", INDEX)
+    forbid_deriving(monkeypatch)
+    looked_up = command(*search)
+    assert looked_up.output == scanned.output and b"unique" in scanned.output
+    assert "chose scan" in scanned.messages and "chose seeds" in looked_up.messages
 
 
 def test_mapped_tables_need_no_kernels_of_their_own():

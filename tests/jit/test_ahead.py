@@ -2,19 +2,21 @@
 
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from command import ENVIRONMENT, command
+from command import ENVIRONMENT, ROOT, command
 
+from pmwed_slp._cli.app import commands, run
 from pmwed_slp._grammar.arena import empty_grammar
 from pmwed_slp._grammar.reach import _spread
-from pmwed_slp._jit import cache
+from pmwed_slp._jit import cache, notice
 from pmwed_slp._jit.ahead import crew
-from pmwed_slp._jit.ahead.manifest import Manifest, Stale
+from pmwed_slp._jit.ahead.manifest import LOG_VARIABLE, Manifest, Stale
 from pmwed_slp._jit.signatures import signature_of
 
 SMALL = [
@@ -30,6 +32,13 @@ from pmwed_slp._grammar.reach import reach
 arena = Arena()
 arena._interner(), reach(arena.grammar, numpy.zeros(0, int))
 print("numba" in sys.modules)
+"""
+CALL_SPREAD = """
+import numpy
+from pmwed_slp._grammar import arena, reach
+
+def test_one():
+    reach._spread(arena.empty_grammar(1, 1, 1), numpy.zeros(0, "{}"), numpy.zeros(256, "uint8"))
 """
 
 
@@ -126,3 +135,29 @@ def test_a_helper_compiles_ahead_and_ends_with_its_command(folder, monkeypatch):
     with helpers.pop() as helper:
         assert helper.wait() == 0
     assert not needs_numba(folder)
+
+
+@pytest.mark.parametrize("own_process, expected", [(True, [("check", 3)]), (False, [])])
+def test_only_a_process_of_its_own_starts_helpers(own_process, expected, monkeypatch):
+    started = []
+    monkeypatch.setattr(notice, "_listeners", [])
+    monkeypatch.setattr(crew, "start_helpers", lambda *given: started.append(given))
+    monkeypatch.setattr(
+        commands.commands["check"], "callback", lambda index: notice.announce_compilation()
+    )
+    assert run(["check", "any", "-t", "3"], own_process) == 0 and started == expected
+
+
+@pytest.mark.processes
+@pytest.mark.parametrize("element, status", [("uint8", 0), ("int8", 1)])
+def test_a_whole_test_run_fails_on_a_signature_that_the_manifest_lacks(tmp_path, element, status):
+    (tmp_path / "tests").mkdir()
+    (tmp_path / "pytest.ini").write_text("[pytest]\ntestpaths = tests\n")
+    shutil.copy(ROOT / "tests/conftest.py", tmp_path / "tests")
+    (tmp_path / "tests/test_one.py").write_text(CALL_SPREAD.format(element))
+    variables = {name: value for name, value in ENVIRONMENT.items() if name != LOG_VARIABLE}
+    variables["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    line = [sys.executable, "-m", "pytest"]
+    done = subprocess.run(line, cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert done.returncode == status and "1 passed" in done.stdout
+    assert ("make kernels" in done.stdout) == bool(status)
