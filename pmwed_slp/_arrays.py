@@ -61,6 +61,11 @@ class Strings(NamedTuple):
         offsets = np.append(0, np.cumsum(sizes))
         return Strings(self.data[np.repeat(starts, sizes) + nth_copies(sizes)], offsets)
 
+    def cut(self, longest: int) -> "Strings":
+        if steps(self.offsets).max(initial=0) <= longest:
+            return self
+        return Strings.of([self.at(number)[:longest] for number in range(len(self.offsets) - 1)])
+
     def replaced(self, numbers: Ints, others: "Strings") -> "Strings":
         count, both = len(self.offsets) - 1, Strings.joined([self, others])
         order = np.arange(count)

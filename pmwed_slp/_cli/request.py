@@ -23,6 +23,7 @@ from pmwed_slp._store.recognition import MAGIC, is_index
 from pmwed_slp._streaming import Needs
 
 _LONGEST_WEIGHTED = 1 << 20
+_COUNTED_AT_ONCE = 1 << 13  # patterns; they repay any table, and the bar still moves
 _GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
 
 
@@ -139,6 +140,14 @@ def batches(request: Request, advance: Advance) -> Iterator[Batch]:
 def _was_given(option: str) -> bool:
     source = click.get_current_context().get_parameter_source(option)
     return source is not click.core.ParameterSource.DEFAULT
+
+
+def counted(request: Request, advance: Advance) -> list[int]:
+    counts, named = list[int](), iter(request.patterns.items())
+    while some := dict(itertools.islice(named, _COUNTED_AT_ONCE)):
+        advance(len(counts), len(request.patterns) if counts else None)
+        counts += request.searched.counts(some, request.options)
+    return counts
 
 
 def _costs(

@@ -59,10 +59,11 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
         [output], with_matches=needs.matches, needs_k=False, in_place=needs, **asked
     )
     if count:
+        from pmwed_slp._cli.request import counted
         from pmwed_slp._output.counts import write_counts
 
-        with progress("counting"):
-            counts = request.searched.counts(request.patterns, request.options)
+        with progress("counting") as advance:
+            counts = counted(request, advance)
         with opened(output) as stream:
             write_counts(stream.write, list(request.patterns), counts, as_json=format == "jsonl")
         return

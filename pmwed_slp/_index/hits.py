@@ -13,7 +13,7 @@ from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._costs.amounts import MILLION
 from pmwed_slp._errors import PositionError, UsageError
 from pmwed_slp._records import Records
-from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.batch import Batch, side_by_side
 
 _COLUMNS = ("pattern", "sample", "record", "strand", "start", "end", "cost", "cigar", "match")
 _PLACE = operator.attrgetter(*_COLUMNS[:-1])
@@ -151,14 +151,16 @@ class Hits:
         """Return a DataFrame with the columns of the TSV output."""
         pandas = import_pandas()
 
+        joined = [batch for _, batch in side_by_side(self._batches)]
+
         def texts(strings: Sequence[Strings]) -> Ints:
-            parts = [
-                np.array([as_text(each.at(n)) for n in range(len(each.offsets) - 1)], object)[
-                    batch.variant
-                ]
-                for each, batch in zip(strings, self._batches, strict=True)
-            ]
-            return np.concatenate([np.empty(0, object), *parts])
+            parts = [np.empty(0, object)]
+            for each, batch in zip(strings, joined, strict=True):
+                used, variant = np.unique(batch.variant, return_inverse=True)
+                parts.append(
+                    np.array([as_text(each.at(n)) for n in used.tolist()], object)[variant]
+                )
+            return np.concatenate(parts)
 
         records, numbers = self._column("record"), [batch.pattern for batch in self._batches]
         columns = (
@@ -167,8 +169,8 @@ class Hits:
             np.array(self._records.ids, object)[records],
             np.array(["+", "-"], object)[self._column("minus")],
             *(self.starts, self.ends, self.costs),
-            texts([batch.cigars for batch in self._batches]),
-            texts([batch.matches() for batch in self._batches]),
+            texts([batch.cigars for batch in joined]),
+            texts([batch.matches() for batch in joined]),
         )
         # Letters that are not UTF-8 come as lone surrogates, which only Python's own str can hold.
         return pandas.DataFrame(

@@ -11,6 +11,7 @@ from pmwed_slp._output.escaping import ASCII, JSON, NAME, TSV, Dialect
 from pmwed_slp._output.results import Results, once_per_table
 from pmwed_slp._output.rows import Field, Millionths, Pick, separated, write_rows
 from pmwed_slp._records import Records
+from pmwed_slp._search.listing.batch import side_by_side
 
 STRANDS = Strings.of([b"+", b"-"])
 COST_TAG = b"wc:f:"  # SAM leaves tags with lower-case letters to their users
@@ -25,9 +26,9 @@ def write_tsv(write: Write, results: Results) -> None:
     samples, ids = _samples(TSV, results.records), TSV.escape(results.records.id_table)
     escaped = once_per_table(TSV.escape)
     header = b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch\n"
-    for batch in results.batches:
+    for patterns, batch in side_by_side(results.batches):
         fields = separated(
-            names.at(batch.pattern),
+            Pick(names, patterns),
             samples(batch.record),
             Pick(ids, batch.record),
             Pick(STRANDS, batch.minus),
@@ -47,9 +48,9 @@ def write_jsonl(write: Write, results: Results) -> None:
     names = JSON.table(name for name, _ in results.patterns)
     samples, ids = _samples(JSON, results.records), JSON.escape(results.records.id_table)
     escaped = once_per_table(JSON.escape)
-    for batch in results.batches:
+    for patterns, batch in side_by_side(results.batches):
         fields: list[Field] = [
-            b'{"pattern":"', names.at(batch.pattern),
+            b'{"pattern":"', Pick(names, patterns),
             b'","sample":"', samples(batch.record),
             b'","record":"', Pick(ids, batch.record),
             b'","strand":"', Pick(STRANDS, batch.minus),
@@ -63,19 +64,21 @@ def write_jsonl(write: Write, results: Results) -> None:
         write_rows(write, fields)
 
 
-def _samples(dialect: Dialect, records: Records) -> Callable[[Ints], Pick]:
+def _samples(dialect: Dialect, records: Records) -> Callable[[Ints], Field]:
     names, ends = records.sample_table
     names = dialect.escape(names)
-    return lambda numbers: Pick(names, np.searchsorted(ends, numbers, "right"))
+    if len(ends) == 1:
+        return lambda numbers: names.at(0)
+    return lambda numbers: Pick(names, ends.searchsorted(numbers, "right"))
 
 
 def write_bed(
     write: Write, results: Results, notify: Callable[[str], None] = lambda message: None
 ) -> None:
     bed = Bed((name for name, _ in results.patterns), results.records, results.circular, notify)
-    for batch in results.batches:
+    for patterns, batch in side_by_side(results.batches):
         place = batch.record, batch.start, batch.end, batch.minus
-        write_rows(write, bed.fields(batch.pattern, place, batch.cost))
+        write_rows(write, bed.fields(patterns, place, batch.cost))
 
 
 class Bed:
@@ -85,12 +88,12 @@ class Bed:
         self, names: Iterable[str], records: Records, circular: bool, notify: Callable[[str], None]
     ) -> None:
         self._records, self._may_wrap, self._notify = records, circular, notify
-        self._names = ASCII.table(name or "." for name in names)
+        self._names = ASCII.table(name or "." for name in names).cut(_LONGEST_BED_NAME)
         self._ids = NAME.table(name or "." for name in records.ids)
         like_headers = [name.lower().startswith(_BED_HEADERS) for name in records.ids]
         self._unsaid = np.array(like_headers) if any(like_headers) else None
 
-    def fields(self, name: int, place: Sequence[Ints], cost: Ints) -> list[Field]:
+    def fields(self, names: Ints | int, place: Sequence[Ints], cost: Ints) -> list[Field]:
         record, start, end, minus = place
         if self._unsaid is not None and len(skipped := record[self._unsaid[record]]):
             self._notify(
@@ -107,7 +110,7 @@ class Bed:
             Pick(self._ids, record),
             start,
             end,
-            self._names.at(name)[:_LONGEST_BED_NAME],
+            Pick(self._names, np.broadcast_to(names, len(record))),
             np.minimum(-(-cost // 10**6), _HIGHEST_BED_SCORE),
             Pick(STRANDS, minus),
         )
@@ -117,14 +120,15 @@ class Bed:
 def write_paf(write: Write, results: Results) -> None:
     names = NAME.table(name or "." for name, _ in results.patterns)
     ids = NAME.table(name or "." for name in results.records.ids)
+    lengths = np.array([len(pattern) for _, pattern in results.patterns], np.int64)
     cigars = CigarReader(with_clips=False)  # PAF tells of them by the range of the pattern
-    for batch in results.batches:
-        length = len(results.patterns[batch.pattern][1])
+    for patterns, batch in side_by_side(results.batches):
+        length = lengths[patterns]
         aligned = cigars.alignments(batch)
         edits = aligned.substitutions + aligned.gaps
         fields = separated(
-            names.at(batch.pattern),
-            b"%d" % length,
+            Pick(names, patterns),
+            length,
             aligned.hanging_first,
             length - aligned.hanging_last,
             Pick(STRANDS, batch.minus),

@@ -12,13 +12,15 @@ import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Strings
 from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._jit.words import copy
+from pmwed_slp._jit.words import copy, highest_bit
 from pmwed_slp._output import Write
 
 BUFFER_SIZE = 1 << 18
-_TABLES = 6  # tuples of another length would compile the kernel again
+_TABLES = 7  # tuples of another length would compile the kernel again
 _INTEGER, _COST, _FIXED = -1, -2, -3  # a field's kind; any other is the number of its table
-_LONGEST_NUMBER = 20
+_ROWS_AT_ONCE = 128
+_LOG_OF_2 = 1233  # to the base 10, times 2^12
+_POWERS_OF_10 = 10 ** np.arange(19)
 _MILLION = 10**6
 _ZERO, _POINT = b"0."
 
@@ -49,8 +51,9 @@ def write_rows(write: Write, fields: Sequence[Field]) -> None:
     layout, columns, tables = _prepare(fields)
     data, offsets = zip(*tables, strict=True)
     buffer, row = np.empty(BUFFER_SIZE, np.uint8), 0
+    places = np.empty(_ROWS_AT_ONCE, np.int64)
     while row < columns.shape[1]:
-        row, size = _assemble(layout, columns, data, offsets, row, buffer)
+        row, size = _assemble(layout, columns, data, offsets, row, places, buffer)
         if size:
             write(buffer.data[:size])
         else:
@@ -92,46 +95,93 @@ def _assemble(
     data: tuple[Bytes, ...],
     offsets: tuple[Ints, ...],
     first_row: int,
+    places: Ints,
     buffer: Bytes,
 ) -> tuple[int, int]:
-    """Fill the buffer with whole rows. Return the next row and the bytes filled."""
-    at = 0
-    for row in range(first_row, columns.shape[1]):
-        row_start = at
-        for field in range(layout.shape[0]):
+    """Fill the buffer with whole rows. Return the next row and the bytes filled.
+
+    Some rows at a time are measured and then written, field by field, so that each loop is tight.
+    """
+    filled = 0
+    while first_row < columns.shape[1]:
+        count = min(len(places), columns.shape[1] - first_row)
+        for row in range(count):
+            places[row] = 0
+        for field in range(len(layout)):
             kind, source = layout[field, 0], layout[field, 1]
-            value = source if kind == _FIXED else columns[source, row]
-            if kind == _INTEGER or kind == _COST:
-                if at + _LONGEST_NUMBER > len(buffer):
-                    return row, row_start
-                if kind == _COST:
-                    at = _put_cost(buffer, at, value)
-                else:
-                    at = _put_integer(buffer, at, value)
-                continue
-            table = _TABLES - 1 if kind == _FIXED else kind
-            start = offsets[table][value]
-            size = offsets[table][value + 1] - start
-            if at + size > len(buffer):
-                return row, row_start
-            if size == 1:
-                buffer[at] = data[table][start]
+            values = columns[0 if kind == _FIXED else source, first_row : first_row + count]
+            _measure(kind, source, values, offsets[_TABLES - 1 if kind < 0 else kind], places)
+        fitting = 0
+        while fitting < count and filled + places[fitting] <= len(buffer):
+            places[fitting], filled, fitting = filled, filled + places[fitting], fitting + 1
+        for field in range(len(layout)):
+            kind, source = layout[field, 0], layout[field, 1]
+            values = columns[0 if kind == _FIXED else source, first_row : first_row + fitting]
+            table = _TABLES - 1 if kind < 0 else kind
+            _put(kind, source, values, data[table], offsets[table], places, buffer)
+        first_row += fitting
+        if fitting < count:
+            break
+    return first_row, filled
+
+
+@inline_step
+def _measure(kind: int, source: int, values: Ints, offsets: Ints, sizes: Ints) -> None:
+    if kind == _FIXED:
+        size = offsets[source + 1] - offsets[source]
+        for row in range(len(values)):
+            sizes[row] += size
+    elif kind == _INTEGER:
+        for row in range(len(values)):
+            sizes[row] += _digits(values[row])
+    elif kind == _COST:
+        for row in range(len(values)):
+            fraction = values[row] % _MILLION
+            sizes[row] += _digits(values[row] // _MILLION) + (fraction > 0)
+            while fraction:
+                sizes[row], fraction = sizes[row] + 1, 10 * fraction % _MILLION
+    else:
+        for row in range(len(values)):
+            sizes[row] += offsets[np.uint64(values[row] + 1)] - offsets[np.uint64(values[row])]
+
+
+@inline_step
+def _put(
+    kind: int, source: int, values: Ints, data: Bytes, offsets: Ints, places: Ints, buffer: Bytes
+) -> None:
+    if kind == _INTEGER:
+        for row in range(len(values)):
+            places[row] = _put_integer(buffer, places[row], values[row])
+    elif kind == _COST:
+        for row in range(len(values)):
+            places[row] = _put_cost(buffer, places[row], values[row])
+    elif kind == _FIXED and offsets[source + 1] - offsets[source] == 1:
+        letter = data[offsets[source]]
+        for row in range(len(values)):
+            buffer[np.uint64(places[row])] = letter
+            places[row] += 1
+    else:
+        for row in range(len(values)):
+            key = source if kind == _FIXED else values[row]
+            start, end = offsets[np.uint64(key)], offsets[np.uint64(key + 1)]
+            if end - start == 1:
+                buffer[np.uint64(places[row])] = data[np.uint64(start)]
             else:
-                copy(buffer, at, data[table], start, size)
-            at += size
-    return columns.shape[1], at
+                copy(buffer, places[row], data, start, end - start)
+            places[row] += end - start
+
+
+@inline_step
+def _digits(value: int) -> int:
+    digits = (highest_bit(value | 1) + 1) * _LOG_OF_2 >> 12  # one too few, at most
+    return digits + ((value | 1) >= _POWERS_OF_10[np.uint64(digits)])
 
 
 @inline_step
 def _put_integer(buffer: Bytes, at: int, value: int) -> int:
-    end, rest = at + 1, value
-    while rest >= 10:
-        end, rest = end + 1, rest // 10
-    place = end
-    while place > at:
-        place -= 1
-        buffer[place] = _ZERO + value % 10
-        value //= 10
+    end, rest, ten = at + _digits(value), np.uint64(value), np.uint64(10)
+    for place in range(end - 1, at - 1, -1):
+        buffer[np.uint64(place)], rest = np.uint64(_ZERO) + rest % ten, rest // ten
     return end
 
 

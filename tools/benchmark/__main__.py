@@ -13,7 +13,7 @@ from pathlib import Path
 from tools.benchmark.corpora import Bench, UnavailableError
 
 SUITES = (
-    *("search", "engines", "batch", "growth", "sizes", "build", "start", "first_run"),
+    *("search", "engines", "batch", "many", "growth", "sizes", "build", "start", "first_run"),
     *("grammars", "pillar", "scale", "long_records", "positions", "assays"),
 )
 _QUICK_FRACTION = 2e-4

@@ -6,6 +6,7 @@ import random
 import shutil
 from pathlib import Path
 
+import numpy as np
 from xopen import xopen
 
 import pmwed_slp as pw
@@ -14,6 +15,7 @@ from tools.simulate import Model, genomes, write_fasta
 
 SARS2, MPOX, RSV = "sars2_open_2500", "mpox_1989", "rsv_a_1999"
 AUREUS, COLI = "S. aureus", "MG1655"
+UNREPEATED = "100 Mbp without repeats"
 SPIKE, COMMONMARK = "sars2_spike", "commonmark_spec_versions"
 WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
 
@@ -88,7 +90,7 @@ class Bench:
     def corpus(self, name):
         if name not in self._corpora:
             suffix = ".txt" if name == COMMONMARK else ".fa"
-            plain = self.scratch / (name.replace(". ", "_") + suffix)
+            plain = self.scratch / (name.replace(".", "").replace(" ", "_") + suffix)
             with open(plain, "wb") as stream:
                 (self._simulate if self.quick else self._unpack)(name, stream)
             self._corpora[name] = Corpus(name, plain)
@@ -111,6 +113,10 @@ class Bench:
         return 1 if self.full else max(1, round(amount / affordable))
 
     def _unpack(self, name, stream):
+        if name == UNREPEATED:
+            rng, bases = np.random.default_rng(1), np.frombuffer(b"ACGT", np.uint8)
+            records = ((f"random_{n}", rng.choice(bases, 10**7).tobytes()) for n in range(10))
+            return write_fasta(stream, records)
         for relative in _FILES[name]:
             with xopen(self.file(relative), "rb") as source:
                 shutil.copyfileobj(source, stream)

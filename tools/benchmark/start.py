@@ -4,14 +4,11 @@ import os
 import statistics
 from pathlib import Path
 
-import numpy as np
-
-from tools.benchmark.corpora import MPOX, SARS2, Corpus
+from tools.benchmark.corpora import MPOX, SARS2, UNREPEATED
 from tools.benchmark.measure import pmwed_slp, process, python, require
 from tools.benchmark.tables import at_most, duration, size, table, times
 from tools.simulate import write_fasta
 
-_UNIQUE = "100 Mbp without repeats"
 _YARDSTICK = python("-c", "import numpy")
 _NOTE = (
     "Kernels cached, files in the page cache, k=3. Each command takes turns with "
@@ -21,7 +18,7 @@ _NOTE = (
 
 
 def run(bench):
-    corpora = {name: bench.corpus(name) for name in (SARS2, MPOX)} | {_UNIQUE: _unique(bench)}
+    corpora = {name: bench.corpus(name) for name in (SARS2, MPOX, UNREPEATED)}
     ready, runs = {}, 1 if bench.quick else 7
     with table("Prepared files", "Collection", "Index", "Prepared", "`prepare`", "Memory") as row:
         process(pmwed_slp("prepare", _second_name(corpora[SARS2])))  # it may have to compile
@@ -43,7 +40,7 @@ def run(bench):
             row(work, name, *cells, *verdict)
             return usage.output
 
-        for name, *targets in ((SARS2, 3, None), (MPOX, 4.5, 2.5), (_UNIQUE, None, 4)):
+        for name, *targets in ((SARS2, 3, None), (MPOX, 4.5, 2.5), (UNREPEATED, None, 4)):
             search = "search", "-p", corpora[name].patterns(22, 1)[0].decode(), "-k", 3
             plain = measured(
                 "a 22-mer", name, False, targets[0], *search, runs=runs if targets[0] else 1
@@ -76,15 +73,6 @@ def _second_name(corpus):
     if not (path := corpus.index_path.with_suffix(".ready.pmw")).exists():
         path.write_bytes(corpus.index_path.read_bytes())
     return path
-
-
-def _unique(bench):
-    rng, bases = np.random.default_rng(1), np.frombuffer(b"ACGT", np.uint8)
-    length = 5_000 if bench.quick else 10**7
-    with open(plain := bench.scratch / "no_repeats.fa", "wb") as stream:
-        records = ((f"random_{n}", rng.choice(bases, length).tobytes()) for n in range(10))
-        write_fasta(stream, records)
-    return Corpus(_UNIQUE, plain)
 
 
 def _primers(bench, corpus):

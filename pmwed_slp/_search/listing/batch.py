@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
+
 from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._errors import LimitError
 
+_ENOUGH_ROWS = 1 << 11  # to repay the interpreter's work for a batch
 _OPERATION = re.compile(rb"(\d+)([=XIDS])")
 
 
@@ -50,6 +53,29 @@ def by_pattern(
         yield pattern, own
         done = pattern + 1
     yield from ((without, iter(())) for without in range(done, patterns))
+
+
+def side_by_side(batches: Iterable[Batch]) -> Iterator[tuple[Ints, Batch]]:
+    """Join small neighbours that share their variants, and give each row's pattern with them."""
+    held, rows = list[Batch](), 0
+    for batch in batches:
+        if held and (batch.cigars is not held[0].cigars or batch.matches is not held[0].matches):
+            yield _as_one(held)
+            held, rows = [], 0
+        held.append(batch)
+        if (rows := rows + len(batch.record)) >= _ENOUGH_ROWS:
+            yield _as_one(held)
+            held, rows = [], 0
+    if held:
+        yield _as_one(held)
+
+
+def _as_one(batches: list[Batch]) -> tuple[Ints, Batch]:
+    numbers, *columns, cigars, matches = zip(*batches, strict=True)
+    patterns = np.repeat(numbers, list(map(len, columns[0])))
+    if len(batches) == 1:
+        return patterns, batches[0]
+    return patterns, Batch._make([numbers[0], *map(np.concatenate, columns), cigars[0], matches[0]])
 
 
 def stretches(cigar: bytes) -> Iterator[tuple[bytes, int, int, int]]:

@@ -18,6 +18,7 @@ from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.query import Wanted
 
 _SAFE_SUM = 1 << 62
+_BATCHES_CLIMBED = 8  # a pattern with more rows has them made as they are read
 
 
 class Listing(Protocol):
@@ -72,7 +73,7 @@ def listings(corpus: Corpus, panel: Panel, first: int, found: JobHits) -> Iterat
         own_counts = counts[some.start : some.stop].tolist()
         variants = len(own.hits.variants)
         if (
-            own_counts[0] <= ROWS_PER_BATCH
+            own_counts[0] <= _BATCHES_CLIMBED * ROWS_PER_BATCH
             and Shifts.of(corpus, variants).hold(len(some))
             and variants * panel.windows[0].size <= LETTERS_PER_BATCH
         ):
@@ -96,8 +97,8 @@ def _climbed(
     cigars = spell(found.hits.runs, variants["runs_end"].copy())
     matches = matches_of(corpus.grammar, variants, minus)
     batches = [
-        Batch(number, *columns[:, low:high], cigars, matches)  # type: ignore[call-arg]
+        Batch._make([number, *columns[:, at : min(at + ROWS_PER_BATCH, high)], cigars, matches])
         for number, (low, high) in enumerate(pairwise(first_rows.tolist()), panel.first + first)
-        if low < high
+        for at in range(low, high, ROWS_PER_BATCH)
     ]
     return FewHits(counts, batches)

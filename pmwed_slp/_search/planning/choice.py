@@ -14,6 +14,7 @@ from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.planning.estimates import (
     Shape,
     filter_plans,
+    hashing_seconds,
     neighbours_plan,
     positions_in,
     sorting_seconds,
@@ -34,10 +35,11 @@ class Choices(NamedTuple):
         """`demand` is the number of patterns in the whole search."""
         plans, firsts = list[Plan](), dict[object, int]()
         shapes = _shapes(panel)
-        for number, shape in enumerate(shapes):
-            if shape not in firsts:
-                firsts[shape] = len(plans)
-                plans += _in_turn(corpus, panel, number, demand)
+        # Short patterns come first: they gain most from the sorted grams, which serve all.
+        for number in panel.lengths.argsort(kind="stable").tolist():
+            if shapes[number] not in firsts:
+                firsts[shapes[number]] = len(plans)
+                plans += _in_turn(corpus, panel, number, demand, any(each.parts for each in plans))
         return cls(plans, np.array([firsts[shape] for shape in shapes]))
 
     def seconds(self) -> float:
@@ -56,7 +58,7 @@ def _shapes(panel: Panel) -> list[object]:
     return shapes
 
 
-def _in_turn(corpus: Corpus, panel: Panel, number: int, demand: int) -> list[Plan]:
+def _in_turn(corpus: Corpus, panel: Panel, number: int, demand: int, is_sorted: bool) -> list[Plan]:
     """Only a table knows whether seeds are rare, so the last plan is one that needs none."""
     query, engine = panel.query(number), panel.options.engine
     if query.length - query.prices.deletions > corpus.longest or not corpus.size:
@@ -72,12 +74,15 @@ def _in_turn(corpus: Corpus, panel: Panel, number: int, demand: int) -> list[Pla
     )
     if engine == "scan":
         return plans
-    # Searches that went without the table count too, as they tell that more will come.
-    rival, price = plans[0].seconds, sorting_seconds(corpus)
-    at_stake = corpus.seconds_planned + rival * demand * len(query.windows)
-    near = neighbours_plan(corpus, panel, number, shape) if at_stake >= price else None
-    if near and at_stake * (1 - near.seconds / rival) > price:
+    # Earlier searches count too, as they tell that more will come.
+    rival, price = plans[0], 0 if is_sorted else sorting_seconds(corpus)
+    stake = corpus.seconds_planned + rival.seconds * demand * len(query.windows)
+    near = neighbours_plan(corpus, panel, number, shape) if stake >= price else None
+    if near and stake * (1 - near.seconds / rival.seconds) > price:
         return [_limited(near, plans[-1]), *plans]
+    if near and not price and rival.gram:
+        if stake * (near.seconds / rival.seconds - 1) < hashing_seconds(corpus, rival.gram):
+            return [_limited(near, plans[-1]), *plans]
     return plans
 
 

@@ -98,6 +98,12 @@ def sorting_seconds(corpus: Corpus) -> float:
     return (_SORTING_START + corpus.contexts().size * _SORTING_LETTER) / 1e9
 
 
+def hashing_seconds(corpus: Corpus, gram: int) -> float:
+    """The same for the table of exact seeds."""
+    listed = corpus.contexts().size / stride_for(corpus.contexts())
+    return 0 if corpus.has(f"grams {gram}") else listed * _TABLE_LETTER / 1e9
+
+
 def positions_in(plan: Plan, seconds: float) -> int:
     """Return how many listed positions the plan can check in this time."""
     each = _ANCHORED if plan.anchor[1] else _READ_AROUND if plan.parts else _LOOK_UP
