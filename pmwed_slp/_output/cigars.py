@@ -31,7 +31,7 @@ class CigarColumns(NamedTuple):
 
 
 class CigarReader:
-    """`marked_before[i]`, if given, counts the marked letters among the pattern's first i."""
+    """`marked_before[i]` counts the marked letters among the pattern's first i, up to the last."""
 
     def __init__(self, marked_before: Ints = _NOTHING_MARKED, with_clips: bool = True) -> None:
         self._summary = once_per_table(functools.partial(_summary, marked_before, with_clips))
@@ -74,8 +74,9 @@ def _read_cigars(
             if letter == _OVERHANG:
                 total = 4 if token == first else 5
             totals[total, variant] += count
-            if letter == _EQUAL and len(marked_before):
-                totals[3, variant] += marked_before[position + count] - marked_before[position]
+            if letter == _EQUAL and position < len(marked_before):
+                end = min(position + count, len(marked_before) - 1)
+                totals[3, variant] += marked_before[end] - marked_before[position]
             if letter != _EXTRA_TEXT:
                 position += count
             copy(reversed_data, first + last - at - 1, data, token, at + 1 - token)

@@ -7,37 +7,113 @@ are too many, a second search for the best hit per record finds it instead.
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._alphabets import COMPLEMENT, fold
-from pmwed_slp._arrays import Strings
+from pmwed_slp._arrays import Ints, Strings, steps
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._output import Write
-from pmwed_slp._output.cigars import CigarColumns, CigarReader
+from pmwed_slp._output.cigars import CigarReader
 from pmwed_slp._output.lines import COST_TAG, NO_QUALITY
 from pmwed_slp._output.results import Results
 from pmwed_slp._output.rows import Millionths, Pick, separated, write_rows
-from pmwed_slp._search.listing.batch import Batch, by_pattern
+from pmwed_slp._search.listing.batch import Batch, by_pattern, side_by_side
 from pmwed_slp._version import __version__
 
 MOST_HELD_ROWS = 1 << 18
+_ROWS_TOGETHER = 1 << 11
 _UNMAPPED, _REVERSE, _SECONDARY = 0x4, 0x10, 0x100
 _LONGEST_REFERENCE = 2**31 - 1
 _LONGEST_OPERATION = 2**28 - 1  # of a CIGAR
 _LONGEST_READ_NAME = 254
 _NOT_IN_READ_NAME = re.compile(rb"[^!-?A-~]|^\*$")
 _NOT_IN_REFERENCE_NAME = re.compile(rb"[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]|^[*=]")
-_NOT_IN_SEQUENCE = re.compile(rb"[^A-Z]")
+_AS_SEQUENCE = re.sub(rb"[^A-Z]", b"N", bytes(range(256)))
+_AMBIGUOUS = bytes(letter not in b"ACGT" for letter in range(256))
 
 _Place = tuple[int, ...]  # record, start, end, minus
 
 
-class _Read(NamedTuple):
-    name: bytes
-    letters: bytes
-    primary: _Place
+class _Lines:
+    """Writes the lines of consecutive patterns together, where their variants lie in one table."""
+
+    def __init__(
+        self, write: Write, names: list[bytes], references: Strings, results: Results
+    ) -> None:
+        self._write, self._names, self._references, self._results = (
+            write,
+            names,
+            references,
+            results,
+        )
+        self._waiting: list[Batch] = []
+        self._rows, self._marks, self._cigars = 0, b"", CigarReader()
+
+    def add(self, pattern: int, batches: Iterator[Batch]) -> None:
+        letters, (held, complete) = self._letters(pattern), _hold(batches)
+        # To NM only A, C, G and T can match: an ambiguity code is a difference even under `=`.
+        marks = letters.translate(_AMBIGUOUS).rstrip(b"\0")
+        joins = len(held) == 1 and complete
+        if not joins or marks != self._marks or self._rows > _ROWS_TOGETHER:
+            self.flush()
+        if held and marks != self._marks:
+            self._marks, self._cigars = marks, CigarReader(np.cumsum([0, *marks]))
+        if joins:
+            self._waiting += held
+            self._rows += len(held[0].record)
+        elif held:
+            primary = self._best_place(held if complete else self._results.best_rows(pattern))
+            for batch in itertools.chain(held, batches):
+                is_primary = (np.array(batch[1:5]).T == primary).all(axis=1)
+                self._write_rows(np.full(len(is_primary), pattern), batch, is_primary)
+        else:
+            unmapped = self._names[pattern], _UNMAPPED, letters
+            self._write(b"%s\t%d\t*\t0\t0\t*\t*\t0\t0\t%s\t*\n" % unmapped)
+
+    def flush(self) -> None:
+        for patterns, batch in side_by_side(self._waiting):
+            order = np.lexsort((*self._ranks(batch)[::-1], patterns))
+            is_primary = np.zeros(len(order), bool)
+            is_primary[order[np.append(True, steps(patterns) != 0)]] = True
+            self._write_rows(patterns, batch, is_primary)
+        self._waiting, self._rows = [], 0
+
+    def _letters(self, pattern: int) -> bytes:
+        return self._results.letters(pattern).translate(_AS_SEQUENCE)
+
+    def _ranks(self, batch: Batch) -> tuple[Ints, ...]:
+        aligned = self._cigars.alignments(batch)
+        gaps = aligned.gaps + aligned.hanging_first + aligned.hanging_last
+        return batch.cost, gaps, batch.start - batch.end
+
+    def _best_place(self, batches: Iterable[Batch]) -> _Place:
+        def best_of(batch: Batch) -> tuple[int, ...]:
+            ranks, rows = self._ranks(batch), np.arange(len(batch.cost))
+            for column in ranks:
+                rows = rows[column[rows] == column[rows].min()]
+            return tuple(int(column[rows[0]]) for column in (*ranks, *batch[1:5]))
+
+        return min(map(best_of, batches))[3:]
+
+    def _write_rows(self, patterns: Ints, batch: Batch, is_primary: Ints) -> None:
+        aligned, own = self._cigars.alignments(batch), range(patterns[0], patterns[-1] + 1)
+        letters, numbers = list(map(self._letters, own)), patterns - own.start
+        letters += [each.translate(COMPLEMENT)[::-1] for each in letters]
+        fields = separated(
+            Pick(Strings.of(self._names[own.start : own.stop]), numbers),
+            _REVERSE * batch.minus + _SECONDARY * ~is_primary,
+            Pick(self._references, batch.record),
+            batch.start + 1,
+            NO_QUALITY,
+            aligned.forward_cigar,
+            b"*\t0\t0",
+            Pick(Strings.of(letters), numbers + batch.minus * len(own)),
+            b"*",
+        )
+        differences = aligned.substitutions + aligned.gaps + aligned.marked_equal
+        fields += [b"\tNM:i:", differences, b"\t" + COST_TAG, Millionths(batch.cost), b"\n"]
+        write_rows(self._write, fields)
 
 
 def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> None:
@@ -53,19 +129,10 @@ def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> 
             break
     reference_table = Strings.of(references)
     _write_header(write, reference_table, results)
+    lines = _Lines(write, reads, reference_table, results)
     for pattern, batches in by_pattern(results.batches, len(results.patterns)):
-        letters = _NOT_IN_SEQUENCE.sub(b"N", results.letters(pattern))
-        held, complete = _hold(batches)
-        if not held:
-            write(b"%s\t%d\t*\t0\t0\t*\t*\t0\t0\t%s\t*\n" % (reads[pattern], _UNMAPPED, letters))
-            continue
-        # To NM only A, C, G and T can match: an ambiguity code is a difference even under `=`.
-        ambiguous = ~np.isin(np.frombuffer(letters, np.uint8), list(b"ACGT"))
-        cigars = CigarReader(np.append(0, np.cumsum(ambiguous)))
-        primary = _best_place(held if complete else results.best_rows(pattern), cigars)
-        read = _Read(reads[pattern], letters, primary)
-        for batch in itertools.chain(held, batches):
-            _write_batch(write, batch, cigars.alignments(batch), read, reference_table)
+        lines.add(pattern, batches)
+    lines.flush()
 
 
 def _check_fits(results: Results) -> None:
@@ -120,39 +187,3 @@ def _hold(batches: Iterator[Batch]) -> tuple[list[Batch], bool]:
         if rows > MOST_HELD_ROWS:
             return held, False
     return held, True
-
-
-def _best_place(batches: Iterable[Batch], cigars: CigarReader) -> _Place:
-    def best_of(batch: Batch) -> tuple[int, ...]:
-        aligned = cigars.alignments(batch)
-        gaps = aligned.gaps + aligned.hanging_first + aligned.hanging_last
-        rank = (batch.cost, gaps, batch.start - batch.end)
-        rows = np.arange(len(batch.cost))
-        for column in rank:
-            rows = rows[column[rows] == column[rows].min()]
-        place = (batch.record, batch.start, batch.end, batch.minus)
-        return tuple(int(column[rows[0]]) for column in rank + place)
-
-    return min(map(best_of, batches))[3:]
-
-
-def _write_batch(
-    write: Write, batch: Batch, aligned: CigarColumns, read: _Read, references: Strings
-) -> None:
-    name, letters, primary = read
-    differences = aligned.substitutions + aligned.gaps + aligned.marked_equal
-    places = np.array([batch.record, batch.start, batch.end, batch.minus])
-    secondary = (places.T != primary).any(axis=1)
-    fields = separated(
-        name,
-        _REVERSE * batch.minus + _SECONDARY * secondary,
-        Pick(references, batch.record),
-        batch.start + 1,
-        NO_QUALITY,
-        aligned.forward_cigar,
-        b"*\t0\t0",
-        Pick(Strings.of([letters, letters.translate(COMPLEMENT)[::-1]]), batch.minus),
-        b"*",
-    )
-    fields += [b"\tNM:i:", differences, b"\t" + COST_TAG, Millionths(batch.cost), b"\n"]
-    write_rows(write, fields)

@@ -9,7 +9,8 @@ from pmwed_slp._arrays import Rows, runs_within, steps
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.filters import Turn, turns
 from pmwed_slp._search.engines.plan import NO_SEARCH
-from pmwed_slp._search.listing.merging import best_per_record, joined
+from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.merging import best_of
 from pmwed_slp._search.listing.node_hits import NO_HITS, JobHits, NodeHits, count_hits
 from pmwed_slp._search.listing.panel_hits import FewHits, Listing, listings
 from pmwed_slp._search.listing.pattern_hits import PatternHits
@@ -110,7 +111,7 @@ class Search(NamedTuple):
         """A count, or the best rows, need no more than some of the hits at a time."""
         is_best = self.panel.options.best
         search = self._replace(panel=self.panel.varied(wanted=Wanted.ROWS)) if is_best else self
-        count, best = 0, []  # type: ignore[var-annotated]
+        count, best = 0, list[Batch]()
         for strand, sites in enumerate(by_job):
             for some in runs_within(sites["high"] - sites["low"], _STARTS_HELD):
                 job, own = number * len(by_job) + strand, sites[some.start : some.stop]
@@ -119,8 +120,7 @@ class Search(NamedTuple):
                     count += count_hits(self.corpus, found)
                 elif len(found.entries):
                     on_strands = [found if at == strand else NO_HITS for at in range(len(by_job))]
-                    rows = joined([*best, *search.pattern_hits(number, on_strands).batches()])
-                    best = [best_per_record(rows)]
+                    best = [best_of([*best, *search.pattern_hits(number, on_strands).batches()])]
                     count = len(best[0].record)
         return FewHits([count], best)
 

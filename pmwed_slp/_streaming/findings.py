@@ -7,10 +7,10 @@ import numpy as np
 from pmwed_slp._collection.patterns import Pattern
 from pmwed_slp._records import Records
 from pmwed_slp._search.listing.batch import Batch, too_many_hits
+from pmwed_slp._search.listing.best import best_in, best_per_record
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.planning.for_sieve import Reach
 from pmwed_slp._streaming import Needs
-from pmwed_slp._streaming.best import best_in, best_per_record
 from pmwed_slp._streaming.catalogue import Catalogue
 from pmwed_slp._streaming.portions import Named, Portion
 from pmwed_slp._streaming.waiting import WaitingRows

@@ -15,17 +15,20 @@ import numpy as np
 import oracle
 import pytest
 
+import pmwed_slp as pw
 from pmwed_slp._alphabets import as_text
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._output import pretty, rows, sam
 from pmwed_slp._output.counts import write_counts
 from pmwed_slp._output.escaping import JSON, TSV
+from pmwed_slp._output.formats import write_hits
 from pmwed_slp._output.lines import write_bed, write_jsonl, write_paf, write_tsv
 from pmwed_slp._output.pretty import write_pretty
 from pmwed_slp._output.results import Results
 from pmwed_slp._records import Records
 from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.options import Options
 
 COSTS = {"transition": 0.25, "insertion": 1.5}
 WEIGHT = oracle.weights("dna", **COSTS)
@@ -327,3 +330,24 @@ def test_counts_are_exact_beyond_64_bits():
         output = io.BytesIO()
         write_counts(output.write, ["a\tb"], [10**30], as_json)
         assert output.getvalue().decode() == text
+
+
+@pytest.mark.parametrize("format", ["sam", "paf", "bed", "tsv", "jsonl", "pretty"])
+def test_patterns_written_together_are_as_each_alone(format):
+    rng = random.Random(11)
+    text = "".join(rng.choices("ACGT", k=300))
+    collection = pw.Index.from_sequences({"a": text, "b": text[::-1] + text[:200]})._collection
+    patterns = {f"p{at}": text[at : at + rng.choice([8, 20, 70])] for at in range(0, 200, 7)}
+    for name in rng.sample(sorted(patterns), 9):
+        patterns[name] = rng.choice([patterns[name][:5] + "N" + patterns[name][6:], "A" * 30])
+
+    def lines(some):
+        named, output = [(name, each.encode()) for name, each in some.items()], io.BytesIO()
+        batches = collection.rows(some, Options(1, report="starts", threads=1))
+        results = Results("dna", collection.records, named, batches, best_rows=None)
+        write_hits(output.write, results, format, False, print)
+        every = output.getvalue().splitlines()
+        return [line for line in every if not line.startswith((b"@", b"pattern\t"))]
+
+    alone = [line for name, each in patterns.items() for line in lines({name: each})]
+    assert lines(patterns) == alone and len(alone) > len(patterns)

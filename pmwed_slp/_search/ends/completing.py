@@ -13,7 +13,7 @@ from pmwed_slp._errors import LimitError
 from pmwed_slp._search.ends.overhang import overhanging_listings, with_soft_clips
 from pmwed_slp._search.ends.seams import Seams
 from pmwed_slp._search.listing.batch import Batch, by_pattern
-from pmwed_slp._search.listing.merging import best_per_record, joined, merged
+from pmwed_slp._search.listing.merging import best_of, joined, merged
 from pmwed_slp._search.listing.panel_hits import FewHits, Listing
 from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.stages import Search
@@ -91,7 +91,7 @@ class _Completed:
 def _best_of_both(inner: Listing, edges: list[_Edge]) -> FewHits:
     counts, batches = [], []
     for edge, rows in _paired(inner, edges):
-        own = [best_per_record(joined([*rows, edge.rows]))] if edge.rows else list(rows)
+        own = [best_of([*rows, edge.rows])] if edge.rows else list(rows)
         counts.append(sum(len(batch.record) for batch in own))
         batches += own
     return FewHits(counts, batches)

@@ -19,7 +19,7 @@ class Batch(NamedTuple):
     """Consecutive rows of one pattern, in output order.
 
     Rows with the same alignment and matched letters may share a *variant*, which indexes `cigars`
-    and `matches()`. Both read in the pattern's direction.
+    and `matches()`. Both read in the pattern's direction, and may hold other patterns' too.
     """
 
     pattern: int  # its place among the patterns searched together

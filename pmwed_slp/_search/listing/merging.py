@@ -5,16 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Strings
-from pmwed_slp._search.listing.batch import Batch, stretches
+from pmwed_slp._arrays import Strings
+from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.best import best_in
 from pmwed_slp._search.listing.matches import once
 
-_COLUMNS = "record", "start", "end", "minus", "cost", "variant"
+_COLUMNS = "record", "start", "end", "minus", "cost"
 _LONGEST_HELD = 1 << 12
-
-
-def taken(batch: Batch, rows: Ints | slice) -> Batch:
-    return batch._replace(**{name: getattr(batch, name)[rows] for name in _COLUMNS})
 
 
 def joined(batches: Sequence[Batch]) -> Batch:
@@ -26,7 +23,7 @@ def joined(batches: Sequence[Batch]) -> Batch:
         variants.append(renumbered + count)
         count += len(own)
     pairs = list(zip(batches, used, strict=True))
-    columns = (np.concatenate([getattr(each, name) for each in batches]) for name in _COLUMNS[:-1])
+    columns = (np.concatenate([getattr(each, name) for each in batches]) for name in _COLUMNS)
     rows = Batch(
         batches[0].pattern,
         *columns,  # type: ignore[arg-type]
@@ -34,7 +31,7 @@ def joined(batches: Sequence[Batch]) -> Batch:
         Strings.joined([batch.cigars.chosen(own) for batch, own in pairs]),
         once(lambda: Strings.joined([batch.matches().chosen(own) for batch, own in pairs])),
     )  # type: ignore[call-arg]
-    return taken(rows, np.lexsort((rows.minus, rows.end, rows.start, rows.record)))
+    return rows.chosen(np.lexsort((rows.minus, rows.end, rows.start, rows.record)))
 
 
 def merged(many: Iterable[Batch], few: Batch) -> Iterator[Batch]:
@@ -47,22 +44,15 @@ def merged(many: Iterable[Batch], few: Batch) -> Iterator[Batch]:
             ours, last = getattr(few, name), getattr(batch, name)[-1]
             earlier = (ours < last) | ((ours == last) & earlier)
         count = int(earlier.sum())
-        yield joined([batch, taken(few, slice(count))]) if count else batch
-        few = taken(few, slice(count, None))
+        yield joined([batch, few.chosen(slice(count))]) if count else batch
+        few = few.chosen(slice(count, None))
     if len(few.record):
         yield few
 
 
-def best_per_record(batch: Batch) -> Batch:
-    """The batch is in order. The result keeps no hold on the other rows, unless they are long."""
-    gaps = _gaps(batch.cigars)[batch.variant]
-    order = np.lexsort((batch.start - batch.end, gaps, batch.cost, batch.record))
-    best = joined([taken(batch, order[np.diff(batch.record[order], prepend=-1) != 0])])
-    if (batch.end - batch.start).max() > _LONGEST_HELD:
+def best_of(batches: Sequence[Batch]) -> Batch:
+    """Return each record's best row. Unless matches are long, it keeps no hold on the others."""
+    best = joined([best_in(joined(batches))[0]])
+    if (best.end - best.start).max() > _LONGEST_HELD:
         return best
     return best._replace(matches=partial(Strings, *best.matches()))
-
-
-def _gaps(cigars: Strings) -> Ints:
-    each = (stretches(cigars.at(number)) for number in range(len(cigars.offsets) - 1))
-    return np.array([sum(part[1] for part in own if part[0] not in b"=X") for own in each], int)
