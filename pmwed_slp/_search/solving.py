@@ -3,11 +3,14 @@
 Each is imported when it is used, as most searches need none of their many kernels.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from pmwed_slp._arrays import Rows
+from pmwed_slp._align.verify import FRAGMENTS
+from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits
+from pmwed_slp._search.panel import LONGEST_IN_COMPANY
 from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.verifying.sites import all_sites
@@ -22,11 +25,21 @@ def solves(engine: str, query: Query) -> bool:
     return engine == "sweep" or has_breaks(query)
 
 
-def takeover(query: Query, sites: Rows) -> tuple[str, Rows] | None:
+def takeover(
+    query: Query, rows: Ints, sites: Rows, verify: Callable[[Rows], object]
+) -> tuple[str, Rows] | None:
     """Return the engine that is quicker than Verify at what a filter left, with its sites."""
-    if query.budget.is_by_position or query.budget.overhang <= query.budget.k:
+    if query.budget.overhang <= query.budget.k:
         return None
     crowded = crowded_sites(query, sites)
+    if query.length > LONGEST_IN_COMPANY:
+        from pmwed_slp._search.planning.for_sweep import beats_verify, slows_pillar
+
+        if crowded is None or slows_pillar(query):
+            if beats_verify(query, rows, sites, verify):
+                return "sweep", sites
+            if query.report == FRAGMENTS:
+                return None
     return None if crowded is None else ("pillar", crowded)
 
 
@@ -35,6 +48,7 @@ class Solving(NamedTuple):
     corpus: Corpus
     query: Query
     workers: Workers
+    rows: Ints  # of the costs, if the pattern is a profile
 
     def everywhere(self, window: Window, whole: bool) -> NodeHits:
         most_starts = max(window.most_starts, 2 * self.query.length * (self.engine != "sweep"))
@@ -49,7 +63,8 @@ class Solving(NamedTuple):
             from pmwed_slp._search.engines.sweep import Sweep
             from pmwed_slp._search.planning.for_sweep import sweep_sizes
 
-            sweep = Sweep(self.corpus, self.query, window, sweep_sizes(self.query))
+            sizes = sweep_sizes(self.query, self.rows)
+            sweep = Sweep(self.corpus, self.query, self.rows, window, sizes)
             return sweep.find(sites, self.workers)
         from pmwed_slp._search.engines.pillar import Pillar
 

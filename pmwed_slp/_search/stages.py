@@ -1,6 +1,7 @@
 """One panel through the stages: plans, candidates, sites, hits in nodes, and listings."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class Search(NamedTuple):
         if choices.plans == [NO_SEARCH]:
             return iter([FewHits([0] * len(panel), [])])
         if plan.engine not in FILTERS and len(panel) == 1 and solves(plan.engine, panel.query(0)):
-            solving = Solving(plan.engine, corpus, panel.query(0), self.workers)
+            solving = Solving(plan.engine, corpus, panel.query(0), self.workers, panel.rows)
             found = [solving.everywhere(window, self.whole) for window in solving.query.windows]
             return iter([self.pattern_hits(0, found)])
         strands = panel.strands()
@@ -89,10 +90,15 @@ class Search(NamedTuple):
         panel, query = self.panel, self.panel.query(number)
         by_job = [sites.part(job, job + 1).ranges for job in range(sites.jobs)]
         jobs = range(number * sites.jobs, (number + 1) * sites.jobs)
-        takeovers = [panel.options.engine == "auto" and takeover(query, own) for own in by_job]
+        timed = self._replace(workers=ALONE)._verify_job
+        takeovers = [
+            panel.options.engine == "auto"
+            and takeover(query, panel.rows, own, partial(timed, strands, job))
+            for job, own in zip(jobs, by_job, strict=True)
+        ]
         if any(takeovers):
             found = [
-                Solving(taken[0], self.corpus, query, self.workers).at(window, taken[1])
+                Solving(taken[0], self.corpus, query, self.workers, panel.rows).at(window, taken[1])
                 if taken
                 else self._verify_job(strands, job, own)
                 for job, window, own, taken in zip(

@@ -14,7 +14,7 @@ from tools.benchmark.corpora import Bench, UnavailableError
 
 SUITES = (
     *("search", "engines", "batch", "many", "growth", "sizes", "build", "start", "first_run"),
-    *("grammars", "pillar", "scale", "long_records", "positions", "assays"),
+    *("grammars", "pillar", "sweep", "scale", "long_records", "positions", "assays"),
 )
 _QUICK_FRACTION = 2e-4
 

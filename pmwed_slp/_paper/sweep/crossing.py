@@ -10,8 +10,9 @@ from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import copy, highest_bit, trailing_zeros
-from pmwed_slp._paper.sweep.graph import Graph, column_backward, column_forward, live_part
+from pmwed_slp._paper.sweep.graph import Graph, live_part
 from pmwed_slp._paper.sweep.matrices import Matrices, through_slab
+from pmwed_slp._paper.sweep.strips import Strip, cross_columns
 from pmwed_slp._paper.views import Reader, View, part, spell_out
 
 PLAIN = -1
@@ -34,7 +35,9 @@ class Crossing(NamedTuple):
     matrices: Matrices
     legs: Rows  # LEG
     trail: Ints  # for each leg, the vector on its right
-    letters: Bytes  # of a plain leg
+    spelled: Bytes  # the text of a plain leg
+    letters: Ints  # the same, with NO_LETTER beyond the text's end
+    strip: Strip
     work: Ints
     tally: Rows
 
@@ -77,7 +80,7 @@ def cross(crossing: Crossing, band: Band, legs: int, vector: Ints, forward: bool
         if not forward:
             copy(crossing.trail, number * band.width, vector, 0, band.width)
         if crossing.legs[number].level == PLAIN:
-            alive = _cross_plain(crossing, band, number, vector, forward)
+            alive = cross_plain(crossing, band, number, vector, forward, vector[:0])
         else:
             alive = cross_slab(crossing, band, number, vector, forward)
         if not alive:
@@ -92,36 +95,19 @@ def cross_slab(crossing: Crossing, band: Band, number: int, vector: Ints, forwar
     return through_slab(graph, matrices, which, vector, forward, crossing.work, crossing.tally)
 
 
-@inline_step
-def _cross_plain(crossing: Crossing, band: Band, number: int, vector: Ints, forward: bool) -> bool:
-    graph, leg, cells = crossing.graph, crossing.legs[number], 0
-    spelled = spell_leg(crossing, band, number)
-    low, high = live_part(graph, vector, 0, band.width)
-    for done in range(leg.size):
-        if low == high:
-            break
-        at = done if forward else leg.size - 1 - done
-        letter, top = letter_at(crossing, spelled, at), leg.column + at - band.highest
-        if forward:
-            low, high = column_forward(graph, letter, top, vector, low, high)
-        else:
-            low, high = column_backward(graph, letter, top, vector, low, high)
-        cells += high - low
-        low, high = live_part(graph, vector, low, high)
-    crossing.tally[0].cells += cells
-    return low < high
-
-
-@inline_step
-def spell_leg(crossing: Crossing, band: Band, number: int) -> int:
-    """Fetch a leg's letters. Return their number, for its last column may lie beyond the text."""
-    first = crossing.legs[number].column
-    end = min(first + crossing.legs[number].size, band.text.size)
+@step
+def cross_plain(
+    crossing: Crossing, band: Band, number: int, vector: Ints, forward: bool, kept: Ints
+) -> bool:
+    """This leaves the leg's letters in `crossing`. `kept` is as for `cross_columns`."""
+    graph, first, size = crossing.graph, crossing.legs[number].column, crossing.legs[number].size
+    letters, end = crossing.letters[:size], min(first + size, band.text.size)
     if first < end:
-        spell_out(crossing.reader, part(band.text, first, end), crossing.letters, 0)
-    return end - first
-
-
-@inline_step
-def letter_at(crossing: Crossing, spelled: int, at: int) -> int:
-    return crossing.letters[at] if at < spelled else NO_LETTER
+        spell_out(crossing.reader, part(band.text, first, end), crossing.spelled, 0)
+    for at in range(size):
+        letters[at] = crossing.spelled[at] if first + at < end else NO_LETTER
+    top = first - band.highest
+    cells = cross_columns(graph, crossing.strip, letters, top, vector, forward, kept)
+    crossing.tally[0].cells += cells
+    low, high = live_part(graph, vector, 0, band.width)
+    return low < high

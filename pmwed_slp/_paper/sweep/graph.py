@@ -1,4 +1,4 @@
-"""The alignment graph, with a row per pattern letter, and the crossing of one of its columns.
+"""The alignment graph, with a row per pattern letter.
 
 A *vector* holds the values (see prices.py) of consecutive rows in one column. It moves down a row
 with each column, so that a place in it stays on one diagonal. Dead values are exactly `dead`.
@@ -20,7 +20,7 @@ FACING, INSERTION, DELETION = range(3)  # the edges that leave a vertex
 
 
 class Graph(NamedTuple):
-    kinds: Ints  # uint16, at margin + row: where the row's edges lie among those of a text letter
+    kinds: Ints  # int32, at margin + row: where the row's edges lie among those of a text letter
     margin: int
     letters: Bytes  # the pattern
     edges: Ints  # values, at stride * text letter + kind + edge; NO_LETTER lies beyond the text
@@ -30,24 +30,38 @@ class Graph(NamedTuple):
     cheapest_gap: int  # in units
 
     @classmethod
-    def of(cls, letters: Bytes, prices: Prices, cheapest_gap: int, margin: int) -> "Graph":
-        """There are `margin` rows on each side of the pattern."""
-        distinct = np.flatnonzero(np.bincount(letters))
-        last, outside = len(distinct), len(distinct) + 1
-        edits = prices.edits.reshape(STRIDE, STRIDE)
+    def of(
+        cls, letters: Bytes, rows: Ints, prices: Prices, cheapest_gap: int, margin: int
+    ) -> "Graph":
+        """`rows` are a profile's rows of costs. The graph has `margin` rows on each side."""
+        facing, gaps, inside = _kinds_of_profile(rows) if len(rows) else _kinds_of_letters(letters)
+        last, outside = len(facing), len(facing) + 1
+        edits = prices.edits.reshape(-1, STRIDE)
         edges = np.full((STRIDE, outside + 1, 3), prices.dead, np.int64)
-        edges[:NO_LETTER, :last, FACING] = edits[distinct, :NO_LETTER].T
+        edges[:NO_LETTER, :last, FACING] = edits[facing, :NO_LETTER].T
         edges[:, last:, FACING] = 0
-        edges[:NO_LETTER, :outside, INSERTION] = edits[NO_LETTER, :NO_LETTER, None]
-        edges[:, :last, DELETION] = edits[distinct, NO_LETTER]
-        by_letter = np.zeros(NO_LETTER, np.uint16)
-        by_letter[distinct] = 3 * np.arange(last)
-        kinds = np.full(len(letters) + 2 * margin, 3 * outside, np.uint16)
-        kinds[margin:-margin], kinds[-margin] = by_letter[letters], 3 * last
+        edges[:NO_LETTER, :outside, INSERTION] = edits[gaps, :NO_LETTER].T
+        edges[:, :last, DELETION] = edits[facing, NO_LETTER]
+        kinds = np.full(len(letters) + 2 * margin, 3 * outside, np.int32)
+        kinds[margin:-margin], kinds[-margin] = 3 * inside, 3 * last
         return cls(
             kinds, margin, letters, edges.ravel(), 3 * (outside + 1),
             prices.dead, prices.cost_shift, cheapest_gap,
         )  # fmt: skip
+
+
+def _kinds_of_letters(letters: Bytes) -> tuple[Ints, Ints, Ints]:
+    """Return each kind's row of costs, that of its gap and then the last gap's, and each kind."""
+    distinct = np.flatnonzero(np.bincount(letters))
+    by_letter = np.zeros(NO_LETTER, np.int32)
+    by_letter[distinct] = np.arange(len(distinct))
+    return distinct, np.full(len(distinct) + 1, NO_LETTER), by_letter[letters]
+
+
+def _kinds_of_profile(rows: Ints) -> tuple[Ints, Ints, Ints]:
+    pairs, kinds = np.unique(rows[:-2].view(np.int64), return_inverse=True)
+    gaps, facing = pairs.view(np.int32).reshape(-1, 2).T
+    return facing, np.append(gaps, rows[-2]), kinds
 
 
 @inline_step
@@ -83,38 +97,3 @@ def reachable_part(graph: Graph, vector: Ints) -> tuple[int, int]:
         left = k - (vector[at] >> graph.cost_shift)
         least, most = min(least, gap * at - left), max(most, gap * at + left)
     return max(-(-least // gap), 0), min(most // gap + 1, len(vector))
-
-
-@inline_step
-def column_backward(
-    graph: Graph, letter: int, top: int, vector: Ints, low: int, high: int
-) -> tuple[int, int]:
-    """Move distances to the ends one column left, where the vector's first row is `top`.
-
-    Its live part is from `low` up to `high`. Return the part that was written.
-    """
-    dead, at = graph.dead, min(high, len(vector) - 1)
-    high, below, diagonal = at + 1, dead, vector[at]
-    while at >= 0 and (at >= low or below < dead):
-        facing, insertion, deletion = edges_at(graph, letter, top + at)
-        beside = vector[np.uint64(at - 1)] if at else dead
-        below = min(min(diagonal + facing, beside + insertion, dead), below + deletion)
-        vector[np.uint64(at)], diagonal, at = below, beside, at - 1
-    return at + 1, high
-
-
-@inline_step
-def column_forward(
-    graph: Graph, letter: int, top: int, vector: Ints, low: int, high: int
-) -> tuple[int, int]:
-    """The transpose of `column_backward`: it moves distances from the starts one column right."""
-    dead, at = graph.dead, low
-    from_above = diagonal = dead
-    while at < len(vector) and (at < high or from_above < dead):
-        facing, insertion, deletion = edges_at(graph, letter, top + at)
-        value = min(vector[np.uint64(at)], from_above)
-        if at:
-            vector[np.uint64(at - 1)] = min(diagonal, value + insertion)
-        from_above, diagonal, at = value + deletion, min(value + facing, dead), at + 1
-    vector[at - 1] = diagonal
-    return max(low - 1, 0), at

@@ -32,6 +32,13 @@ class Guides(NamedTuple):
         fragments["stretches_end"] = np.cumsum(fragments["stretches"])
         return cls(fragments, stretches)
 
+    def radius(self, sizes: Sizes) -> int:
+        """How far the stretches are from any diagonal that their fragments' hits can visit."""
+        fragments = self.fragments.repeat(self.fragments["stretches"])
+        above = fragments["stop"] - 1 + sizes.insertions - self.stretches["diagonal"]
+        below = self.stretches["diagonal"] - fragments["first"] + sizes.deletions
+        return int(max(above.max(), below.max()))
+
 
 def find_guides(
     grammar: Grammar, pattern: View, windows: Rows, some: range, sizes: Sizes

@@ -13,15 +13,14 @@ from pmwed_slp._jit.vectors import add, load, minimum, splat, store
 from pmwed_slp._paper.monge import multiply
 from pmwed_slp._paper.sweep.graph import Graph, edges_at
 from pmwed_slp._paper.sweep.matrices import WORK_PER_PLACE, Matrices, through_tile, tile_at
+from pmwed_slp._paper.sweep.strips import LANES
 from pmwed_slp._paper.sweep.tally import new_tally
-
-_LANES = 8
 
 
 def fill_slabs(graph: Graph, matrices: Matrices, level: int, slabs: range) -> Rows:
     """Fill some slabs of a level, once the level below is full. Return the tally."""
     width, tally = 2 * matrices.radius + 1, new_tally()
-    work = np.empty(max(_LANES, WORK_PER_PLACE + 1) * (width + 2), np.int64)
+    work = np.empty(max(LANES, WORK_PER_PLACE + 1) * (width + 2), np.int64)
     _fill(graph, matrices, level, (slabs.start, slabs.stop), work, tally)
     return tally
 
@@ -46,11 +45,11 @@ def _fill_leaf(graph: Graph, matrices: Matrices, slab: int, tile: int, work: Int
     """Run the recurrence for eight offsets on the right at a time. Return the vertices crossed."""
     low, high, first, side = tile_at(matrices, 0, slab, tile)
     size, count, cells = matrices.leaf, high - low, 0
-    for target in range(0, count, _LANES):
-        lanes = min(_LANES, count - target)
+    for target in range(0, count, LANES):
+        lanes = min(LANES, count - target)
         for place in range(count):
-            for lane in range(_LANES):
-                work[_LANES * (place + 1) + lane] = graph.dead * abs(place - target - lane)
+            for lane in range(LANES):
+                work[LANES * (place + 1) + lane] = graph.dead * abs(place - target - lane)
         for column in range((slab + 1) * size - 1, slab * size - 1, -1):
             top, bottom = low, high
             if matrices.levels[0].outermost:
@@ -60,7 +59,7 @@ def _fill_leaf(graph: Graph, matrices: Matrices, slab: int, tile: int, work: Int
             cells += lanes * max(bottom - top, 0)
         for place in range(count):
             for lane in range(lanes):
-                value = work[_LANES * (place + 1) + lane]
+                value = work[LANES * (place + 1) + lane]
                 matrices.entries[first + place * side + target + lane] = value
     return cells
 
@@ -69,20 +68,20 @@ def _fill_leaf(graph: Graph, matrices: Matrices, slab: int, tile: int, work: Int
 def _cross(
     graph: Graph, column: int, band: tuple[int, int], offsets: tuple[int, int], work: Ints
 ) -> None:
-    """`column_backward` for these offsets, in lanes, and with nothing clamped."""
+    """Go back one column for these offsets, with a lane per target and nothing clamped."""
     if offsets[0] >= offsets[1]:
         return
-    letter, at = widened(graph.letters[column]), _LANES * (offsets[1] - band[0])
+    letter, at = widened(graph.letters[column]), LANES * (offsets[1] - band[0])
     absent = splat(np.int64(np.iinfo(np.int64).max) - graph.dead)
     store(work, 0, absent)
-    below, diagonal = load(work, at + _LANES) if offsets[1] < band[1] else absent, load(work, at)
+    below, diagonal = load(work, at + LANES) if offsets[1] < band[1] else absent, load(work, at)
     for row in range(column + offsets[1] - 1, column + offsets[0] - 1, -1):
         facing, insertion, deletion = edges_at(graph, letter, row)
-        beside = load(work, at - _LANES)
+        beside = load(work, at - LANES)
         value = minimum(add(diagonal, splat(facing)), add(beside, splat(insertion)))
         below = minimum(value, add(below, splat(deletion)))
         store(work, at, below)
-        diagonal, at = beside, at - _LANES
+        diagonal, at = beside, at - LANES
 
 
 @step

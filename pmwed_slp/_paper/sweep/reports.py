@@ -23,6 +23,7 @@ from pmwed_slp._paper.sweep.graph import Graph
 from pmwed_slp._paper.sweep.guides import Guides
 from pmwed_slp._paper.sweep.matrices import WORK_PER_PLACE, Matrices
 from pmwed_slp._paper.sweep.sizes import Sizes
+from pmwed_slp._paper.sweep.strips import Strip
 from pmwed_slp._paper.sweep.tally import new_tally
 from pmwed_slp._paper.sweep.tracing import TRACER, Tracing, trace
 from pmwed_slp._paper.views import Reader, View
@@ -57,7 +58,8 @@ class Reporter(NamedTuple):
 
         crossing = Crossing(
             Reader.of(self.grammar), self.graph, self.matrices, np.empty(legs, LEG), vectors(legs),
-            np.empty(leaf + SLACK, np.uint8), vectors(WORK_PER_PLACE), tally,
+            np.empty(leaf + SLACK, np.uint8), np.empty(leaf, np.int64),
+            Strip.of_size(leaf, sizes.width), vectors(WORK_PER_PLACE), tally,
         )  # fmt: skip
         tracing = Tracing(
             self.pattern, self.prices.same, np.empty(sizes.starts, TRACER),
@@ -78,37 +80,33 @@ def _report(
     guides: Guides,
     out: Alignments,
 ) -> None:
-    length = tracing.pattern.size
+    length, sizes = tracing.pattern.size, request.sizes
     for fragment in guides.fragments:
-        text, highest = view_of(windows, fragment.window), fragment.stop - 1 + request.sizes.above
-        band = Band(text, highest, highest - fragment.first + request.sizes.below + 1)
-        stretches = guides.stretches[: fragment.stretches_end]
-        stretches = stretches[len(stretches) - fragment.stretches :]
+        text, highest = view_of(windows, fragment.window), fragment.stop - 1 + sizes.insertions
+        band = Band(text, highest, highest - fragment.first + sizes.deletions + 1)
+        stretches = guides.stretches[fragment.stretches_end - fragment.stretches :]
+        stretches, leaf = stretches[: fragment.stretches], crossing.matrices.leaf
+        left = max(fragment.first - sizes.below, 0)
+        right = min(fragment.stop - 1 + sizes.above + length, text.size) + 1
         # Places in the vectors: those of the fragment's starts, and those of the ends in the text.
-        starts = highest - fragment.stop + 1, highest - fragment.first + 1
+        starts = sizes.insertions, highest - fragment.first + 1
         ends = max(highest + length - text.size, 0), band.width
-        earlier = out.used[0]
+        earlier, legs = out.used[0], plan_legs(crossing.legs, stretches, leaf, left, right)
         if request.report != FRAGMENTS:
-            legs = _legs(crossing, band, stretches)
             count = _best_by_start(crossing, tracing, request, band, legs, starts, ends)
             if count and request.report != STARTS:
-                count = _keep_loci(crossing, tracing, request, band, legs, count)
+                count = _keep_best_for_each_end(tracing, request, band, count)
+                count = count and _keep_loci(crossing, tracing, request, band, legs, count)
             _emit(crossing, tracing, request, band, legs, count, out)
-        elif _best_by_end(crossing, request, band, _legs(crossing, band, stretches), starts):
+        elif _best_by_end(crossing, request, band, legs, starts, 0):
             for end in range(ends[0], ends[1]):
                 if request.by_end[end] < request.prices.dead:
-                    legs, alone = _legs(crossing, band, stretches), (end, end + 1)
+                    plan_legs(crossing.legs, stretches, leaf, left, right)  # a trace uses them up
+                    alone = end, end + 1
                     count = _best_by_start(crossing, tracing, request, band, legs, starts, alone)
                     _emit(crossing, tracing, request, band, legs, count, out)
         for hit in out.hits[earlier : out.used[0]]:
             hit.window = fragment.window
-
-
-@inline_step
-def _legs(crossing: Crossing, band: Band, stretches: Rows) -> int:
-    first = max(band.highest - band.width + 1, 0)
-    end = min(band.highest + len(crossing.graph.letters), band.text.size) + 1
-    return plan_legs(crossing.legs, stretches, crossing.matrices.leaf, first, end)
 
 
 @step
@@ -135,26 +133,54 @@ def _best_by_start(
 
 @inline_step
 def _best_by_end(
-    crossing: Crossing, request: Request, band: Band, legs: int, starts: tuple[int, int]
+    crossing: Crossing, request: Request, band: Band, legs: int, starts: tuple[int, int], spent: int
 ) -> bool:
-    """Origins count from the vector's last place here, so that the earliest start wins a tie."""
-    vector = request.by_end[: band.width]
+    """Each path begins with `spent` units of k used up.
+
+    Origins count from the vector's last place here, so that the earliest start wins a tie.
+    """
+    vector, prices = request.by_end[: band.width], request.prices
     for place in range(band.width):
-        is_start = starts[0] <= place < starts[1]
-        vector[place] = band.width - 1 - place if is_start else request.prices.dead
+        value = (spent << prices.cost_shift) + band.width - 1 - place
+        vector[place] = value if starts[0] <= place < starts[1] else prices.dead
     return cross(crossing, band, legs, vector, True)
+
+
+@inline_step
+def _keep_best_for_each_end(tracing: Tracing, request: Request, band: Band, count: int) -> int:
+    """Drop the tracers that the backward crossing has shown to have a better rival."""
+    values, best, kept = request.by_start, request.by_end, 0
+    best[: band.width] = -1
+    for place in range(min(band.width, band.highest + 1)):
+        if values[place] < request.prices.dead:
+            end = origin_of(request.prices, values[place])
+            if best[end] < 0 or values[place] <= values[best[end]]:
+                best[end] = place
+    for tracer in tracing.tracers[:count]:
+        if best[origin_of(request.prices, tracer.value)] == tracer.place:
+            tracing.tracers[kept], kept = tracer, kept + 1
+    return kept
 
 
 @inline_step
 def _keep_loci(
     crossing: Crossing, tracing: Tracing, request: Request, band: Band, legs: int, count: int
 ) -> int:
-    _best_by_end(crossing, request, band, legs, (0, band.highest + 1))
-    prices, tracers, kept = request.prices, tracing.tracers, 0
+    """A rival costs no more than the dearest tracer, which bounds its distance from their ends."""
+    prices, tracers, sizes = request.prices, tracing.tracers, request.sizes
+    low, high, bound, kept = band.width, 0, 0, 0
     for tracer in tracers[:count]:
-        rival = origin_of(prices, request.by_end[origin_of(prices, tracer.value)])
-        if rival == band.width - 1 - tracer.place:
-            tracers[kept].place, tracers[kept].value, kept = tracer.place, tracer.value, kept + 1
+        end = origin_of(prices, tracer.value)
+        low, high = min(low, end), max(high, end + 1)
+        bound = max(bound, tracer.value >> prices.cost_shift)
+    gaps = bound // crossing.graph.cheapest_gap
+    low, high = low - min(gaps, sizes.deletions), high + min(gaps, sizes.insertions)
+    rivals = Band(band.text, band.highest - low, high - low)
+    _best_by_end(crossing, request, rivals, legs, (0, rivals.highest + 1), prices.k - bound)
+    for tracer in tracers[:count]:
+        rival = origin_of(prices, request.by_end[origin_of(prices, tracer.value) - low])
+        if rival == high - 1 - tracer.place:
+            tracers[kept], kept = tracer, kept + 1
     return kept
 
 

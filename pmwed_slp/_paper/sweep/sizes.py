@@ -8,14 +8,14 @@ from pmwed_slp._align.prices import Prices
 from pmwed_slp._align.verify import FRAGMENTS, STARTS
 from pmwed_slp._arrays import Rows, row_type
 
-LEAF = 128  # columns; crossing them directly takes about as long as two products
+LEAF = 128  # columns; crossing them directly takes about as long as a few products
 LONGEST_LEAF = 1 << 12
 MOST_ENTRIES = 1 << 27  # of all matrices, or of the waves; longer leaves make do with fewer
 LEAST_STARTS = 16
 RIM_PER_EDIT = 8
 # No sum of two entries exceeds `dead` times this for each diagonal of the matrices: a path can
 # follow the main diagonal for free, unless its slab is too short to get there.
-GROWTH_PER_DIAGONAL = 8
+_GROWTH_PER_DIAGONAL = 8
 
 # A slab has `size` columns, and tiles numbered from -outermost to outermost. Tile t has the offsets
 # within `half` of t * size. A whole matrix is the one tile of a slab whose `outermost` is 0.
@@ -39,7 +39,8 @@ class Sizes(NamedTuple):
         paid, gaps = prices.k // prices.cheapest, insertions + deletions
         # A locus must also beat the other starts that reach its end.
         beyond = (deletions, insertions) if report in (STARTS, FRAGMENTS) else (gaps, gaps)
-        edits, starts = min(paid + free_positions, length), max(gaps, LEAST_STARTS)
+        # What a filter leaves of one match is a little wider than the gaps, and is one fragment.
+        edits, starts = min(paid + free_positions, length), max(5 * gaps // 4 + 1, LEAST_STARTS)
         return cls(length, edits, insertions, deletions, starts, *beyond, LEAF, RIM_PER_EDIT * paid)
 
     @property
@@ -48,15 +49,17 @@ class Sizes(NamedTuple):
         return self.below + self.starts + self.above
 
     @property
-    def radii(self) -> list[int]:
-        """Those to try for the matrices. The last reaches from any guide to all of its band.
+    def full_radius(self) -> int:
+        """That of matrices which reach from any guide to all of its band."""
+        return self.starts - 1 + max(self.insertions + self.below, self.deletions + self.above)
 
-        The first will do unless the pattern matches itself at a shift of O(k). Past the rim, all
-        that then lives is within k's worth of gaps of the guide.
+    @property
+    def narrow_radius(self) -> int:
+        """That which will do unless the pattern matches itself at a shift of O(k).
+
+        Past the rim, all that then lives is within k's worth of gaps of the guide.
         """
-        full = self.starts - 1 + max(self.insertions + self.below, self.deletions + self.above)
-        narrow = 5 * max(self.insertions, self.deletions) // 4 + 4
-        return [narrow, full] if narrow < full else [full]
+        return min(5 * max(self.insertions, self.deletions) // 4 + 4, self.full_radius)
 
     def leaf_within_memory(self, radius: int) -> int:
         """Return the shortest leaf for which the matrices fit, or 0 if there is none."""
@@ -64,6 +67,11 @@ class Sizes(NamedTuple):
         while lay_out(self.length, leaf, radius)[1] > MOST_ENTRIES:
             leaf *= 2
         return leaf if leaf == self.leaf or leaf <= min(LONGEST_LEAF, self.length) else 0
+
+    def growth(self) -> int:
+        """No sum exceeds `dead` times this: in a product, or as the depth of a strip's last row."""
+        deepest = min(max(self.length, self.leaf), LONGEST_LEAF) + self.width + 16
+        return max(_GROWTH_PER_DIAGONAL * (2 * self.full_radius + 1), deepest)
 
     def wave_entries(self) -> int:
         """Those of the table that finds a guide; the waves have guards on both sides."""

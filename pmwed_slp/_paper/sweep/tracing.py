@@ -11,8 +11,8 @@ from pmwed_slp._align.workspace import CHANGED, EXTRA_IN_PATTERN, EXTRA_IN_TEXT,
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import copy
-from pmwed_slp._paper.sweep.crossing import Band, Crossing, cross_slab, letter_at, spell_leg
-from pmwed_slp._paper.sweep.graph import column_backward, edges_at, live_part
+from pmwed_slp._paper.sweep.crossing import Band, Crossing, cross_plain, cross_slab
+from pmwed_slp._paper.sweep.graph import edges_at
 from pmwed_slp._paper.views import View, lcp
 
 # `place` is in the vector. The diagonal matches up to the column `matched`, unless that is past.
@@ -43,9 +43,9 @@ def trace(crossing: Crossing, tracing: Tracing, band: Band, legs: int, count: in
             legs += 1
         else:
             legs -= 1
-            spelled = _fill_columns(crossing, tracing, band, legs)
+            _fill_columns(crossing, tracing, band, legs)
             for number in range(count):
-                _walk(crossing, tracing, band, (legs, spelled), number)
+                _walk(crossing, tracing, band, legs, number)
 
 
 @inline_step
@@ -75,30 +75,20 @@ def _halve(crossing: Crossing, band: Band, number: int) -> None:
 
 
 @inline_step
-def _fill_columns(crossing: Crossing, tracing: Tracing, band: Band, number: int) -> int:
-    """Store the vector of each of the leg's columns, and of the next. Return as `spell_leg`."""
-    graph, leg, width, columns = crossing.graph, crossing.legs[number], band.width, tracing.columns
-    spelled, low, high = spell_leg(crossing, band, number), 0, width
-    copy(columns, leg.size * width, crossing.trail, number * width, width)
-    for at in range(leg.size - 1, -1, -1):
-        vector = columns[at * width : (at + 1) * width]
-        copy(vector, 0, columns, (at + 1) * width, width)
-        low, high = live_part(graph, vector, low, high)
-        letter, top = letter_at(crossing, spelled, at), leg.column + at - band.highest
-        low, high = column_backward(graph, letter, top, vector, low, high)
-        crossing.tally[0].cells += high - low
-    return spelled
+def _fill_columns(crossing: Crossing, tracing: Tracing, band: Band, number: int) -> None:
+    """Store the vector of each of the leg's columns, and of the next."""
+    vector = crossing.trail[number * band.width : (number + 1) * band.width]
+    copy(tracing.columns, crossing.legs[number].size * band.width, vector, 0, band.width)
+    cross_plain(crossing, band, number, vector, False, tracing.columns)
 
 
 @inline_step
-def _walk(
-    crossing: Crossing, tracing: Tracing, band: Band, leg_and_letters: tuple[int, int], number: int
-) -> None:
+def _walk(crossing: Crossing, tracing: Tracing, band: Band, leg_number: int, number: int) -> None:
     graph, columns, tracer = crossing.graph, tracing.columns, tracing.tracers[number]
-    leg, spelled = crossing.legs[leg_and_letters[0]], leg_and_letters[1]
+    leg = crossing.legs[leg_number]
     at, place, value = 0, tracer.place, tracer.value
     while at < leg.size:
-        row, letter = leg.column + at - band.highest + place, letter_at(crossing, spelled, at)
+        row, letter = leg.column + at - band.highest + place, crossing.letters[at]
         facing, insertion, deletion = edges_at(graph, letter, row)
         here = at * band.width + place
         if columns[here + band.width] + facing == value:

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from pmwed_slp._align.verify import FRAGMENTS
+from pmwed_slp._align.verify import BEST, FRAGMENTS
 from pmwed_slp._align.workspace import Alignments
 from pmwed_slp._alphabets import COMPLEMENT
-from pmwed_slp._arrays import Ints, Rows, letters_of
+from pmwed_slp._arrays import Ints, Rows, letters_of, runs_within
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
 from pmwed_slp._grammar.symbols import Grammar
@@ -23,12 +23,13 @@ from pmwed_slp._paper.sweep.matrices import Matrices, TooNarrow
 from pmwed_slp._paper.sweep.preprocess import fill_slabs
 from pmwed_slp._paper.sweep.reports import Reporter
 from pmwed_slp._paper.sweep.sizes import MOST_ENTRIES, Sizes, lay_out
+from pmwed_slp._paper.sweep.strips import LANES
 from pmwed_slp._paper.sweep.tally import add_tally, new_tally
 from pmwed_slp._paper.views import View
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, root_of
-from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits
-from pmwed_slp._search.query import Query
+from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits, count_hits
+from pmwed_slp._search.query import Query, Wanted
 from pmwed_slp._search.verifying.verifier import align_in_parts, enter_hits
 from pmwed_slp._search.window import Window, letters_of_site
 from pmwed_slp._search.workers import Workers
@@ -36,12 +37,16 @@ from pmwed_slp._search.workers import Workers
 # Short calls let threads share the work, and Ctrl-C through.
 _QUERIES_PER_CALL = 1 << 21
 _CELLS_PER_CALL = 1 << 27
+_STARTS_HELD = 1 << 22  # a count needs no more than some of the hits at a time
 
 
 class Sweep:
     """The engine, set up for one pattern and strand. It counts its work in two tallies."""
 
-    def __init__(self, corpus: Corpus, query: Query, window: Window, sizes: Sizes) -> None:
+    def __init__(
+        self, corpus: Corpus, query: Query, rows: Ints, window: Window, sizes: Sizes
+    ) -> None:
+        """`rows` are those of the costs, if the pattern is a profile."""
         self._corpus, self._query, self._window, self._sizes = corpus, query, window, sizes
         letters, pool, budget = bytes(query.pattern), corpus.pool, query.budget
         pool.check_parse()
@@ -50,26 +55,35 @@ class Sweep:
         self._grammar, direction = text.grammar, BACKWARD if window.minus else FORWARD
         self._pattern = View(text.root, query.length * window.minus, direction, query.length)
         cheapest_gap = min(budget.cheapest_insertion, budget.cheapest_deletion)
-        margin = max(sizes.width, *sizes.radii) + 2
-        self._graph = Graph.of(letters_of(letters), query.prices, cheapest_gap, margin)
-        self._radii = sizes.radii  # those that have not proved too narrow
+        margin = max(sizes.width, sizes.full_radius) + 2 * LANES
+        self._graph = Graph.of(letters_of(letters), rows, query.prices, cheapest_gap, margin)
+        self._radius = sizes.narrow_radius  # until it proves too narrow
         self._matrices = self._unfilled(0, sizes.leaf, -1)  # none yet
         self.on_pattern, self.on_text = new_tally(), new_tally()
 
     def find(self, sites: Rows, workers: Workers) -> NodeHits:
+        if self._query.wanted is not Wanted.COUNT or self._query.report == BEST:
+            return self._find(sites, workers)
+        helpings = runs_within(sites["high"] - sites["low"], _STARTS_HELD)
+        found = (self._find(sites[some.start : some.stop], workers) for some in helpings)
+        return NO_HITS._replace(only_counted=sum(count_hits(self._corpus, each) for each in found))
+
+    def _find(self, sites: Rows, workers: Workers) -> NodeHits:
         corpus, windows = self._corpus, np.empty(len(sites), WINDOW)
         _as_windows(corpus.grammar, corpus.parents, self._window, sites, windows)
         guides = self._guides(windows, workers)
         if not len(guides.fragments):
             return NO_HITS
         while True:
-            if len(guides.stretches) and self._matrices.radius != self._radii[0]:
-                self._preprocess(self._radii[0], workers)
+            if len(guides.stretches) and self._matrices.radius != self._radius:
+                self._preprocess(self._radius, workers)
             try:
                 hits, runs = self._hits(windows, guides, workers)
                 break
             except TooNarrow:
-                del self._radii[0]
+                # The guides' radius always serves, except for rivals of loci beyond the band.
+                wider = guides.radius(self._sizes)
+                self._radius = wider if wider > self._radius else self._sizes.full_radius
         models = np.arange(len(sites))
         return enter_hits(corpus, self._query, self._window, sites, models, hits, runs)
 

@@ -10,7 +10,7 @@ from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.plan import NO_SEARCH, Plan
 from pmwed_slp._search.options import FILTERS
-from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.panel import LONGEST_IN_COMPANY, Panel
 from pmwed_slp._search.planning.estimates import (
     Shape,
     filter_plans,
@@ -99,7 +99,7 @@ def _limited(plan: Plan, fallback: Plan) -> Plan:
 def check_engine(panel: Panel) -> None:
     """Refuse a panel that its engine cannot serve. Only filters take more than one pattern."""
     query, engine = panel.query(0), panel.options.engine
-    if engine not in FILTERS and panel.budget.is_by_position:
+    if engine not in (*FILTERS, "sweep") and panel.budget.is_by_position:
         raise UsageError(
             f"the engine {engine} cannot serve {query.shown}: its costs depend on the position, "
             "and the paper's depend on the letters alone. Use auto"
@@ -107,7 +107,7 @@ def check_engine(panel: Panel) -> None:
     if engine == "sweep":
         from pmwed_slp._search.planning.for_sweep import check_for_sweep
 
-        check_for_sweep(query)
+        check_for_sweep(query, panel.rows)
     why = obstacle(query) if engine == "pillar" or query.length > LONGEST_FOR_FILTERS else ""
     if engine == "pillar" and why:
         raise UsageError(f"the engine pillar cannot serve {query.shown}: {why}. Use auto")
@@ -140,4 +140,6 @@ def explain(corpus: Corpus, panel: Panel, number: int, chosen: Plan) -> str:
     rivals = {other.engine: other for other in reversed(plans)}
     lines += [f"not {other}" for other in rivals.values() if other.engine != chosen.engine]
     lines.append(f"not pillar: {obstacle(query) or 'it takes over only if hits crowd'}")
+    if query.length > LONGEST_IN_COMPANY:
+        lines.append("not sweep: it takes over only if Verify, timed on a few sites, is slower")
     return "\n  ".join(lines)

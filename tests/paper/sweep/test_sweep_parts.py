@@ -40,7 +40,8 @@ def sweep_of(text, pattern, k, costs, **sizes):
     index = pw.Index.from_sequences({"text": text}, "dna")
     corpus, options = index._collection.corpus(), Options(k, pw.Costs(**costs), strand="+")
     query = Query.of(corpus, "", pattern.encode(), options, Wanted.COUNT)
-    sweep = Sweep(corpus, query, query.windows[0], sweep_sizes(query)._replace(**sizes))
+    rows = np.empty(0, np.int32)
+    sweep = Sweep(corpus, query, rows, query.windows[0], sweep_sizes(query, rows)._replace(**sizes))
     return sweep, index["text"]._whole().root
 
 

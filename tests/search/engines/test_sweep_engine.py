@@ -3,16 +3,22 @@
 import collections
 import math
 import random
+import types
 
 import pytest
-from cases import REPORTS, WEIGHTS, assert_like_oracle, random_case, rows_of
+from cases import REPORTS, WEIGHTS, assert_like_oracle, random_case, random_profile, rows_of
+from command import write_records
 from long_cases import SHAPES, long_case, table
 from strings import edited, random_text, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._paper.sweep import sizes
 from pmwed_slp._paper.sweep.tally import TALLY
+from pmwed_slp._search import solving, stages
+from pmwed_slp._search.engines import sweep as engine
 from pmwed_slp._search.engines.sweep import Sweep
+from pmwed_slp._search.planning import for_sweep
+from pmwed_slp._streaming import blocks
 
 
 @pytest.fixture
@@ -27,8 +33,8 @@ def reached(monkeypatch):
 
     def watched_preprocess(sweep, radius, workers):
         preprocess(sweep, radius, workers)
-        counts["narrow" if radius < sweep._sizes.radii[-1] else "full"] += 1
-        counts["widened"] += radius > sweep._sizes.radii[0]
+        ladder = {sweep._sizes.full_radius: "full", sweep._sizes.narrow_radius: "narrow"}
+        counts[ladder.get(radius, "widened")] += 1
         counts["longer leaves"] += sweep._matrices.leaf > sweep._sizes.leaf
 
     monkeypatch.setattr(Sweep, "find", watched_find)
@@ -52,7 +58,7 @@ def assert_like_seeds(records, pattern, k, costs, reports=REPORTS):
         assert index.count(pattern, engine="sweep", **options) == expected
         if expected < 5_000:
             ours, theirs = (index.search(pattern, engine=e, **options) for e in ("sweep", "seeds"))
-            assert [row[:-1] for row in table(ours)] == [row[:-1] for row in table(theirs)]
+            assert table(ours) == table(theirs)
             if expected < 40:
                 rows_of(ours, records, pattern, "dna", costs)
         total += expected
@@ -70,9 +76,30 @@ def test_any_costs_agree_with_the_oracle(alphabet, reached, monkeypatch):
         rng = random.Random(f"{alphabet} {seed}")
         shrink(monkeypatch, rng)
         assert_like_oracle(*random_case(rng, 150, (1, 80), 4, alphabet), alphabet, ["sweep"])
-    branches = ("whole_products", "tile_products", "halved_legs", "narrow", "full")
+    branches = ("whole_products", "tile_products", "halved_legs", "narrow", "widened")
     assert all(reached[branch] for branch in branches), reached
     assert reached["fragments"] > reached["guided"] > 0
+
+
+def test_profiles_agree_with_the_oracle(reached, monkeypatch):
+    for seed in range(12):
+        rng = random.Random(seed)
+        shrink(monkeypatch, rng)
+        records, pattern, k, _ = random_case(rng, 120, (30, 60), 2)
+        costs = WEIGHTS if seed % 2 else {}
+        assert_like_oracle(
+            records, pattern, k, costs, "dna", ["sweep"], random_profile(rng, pattern)
+        )
+    assert reached["whole_products"]
+
+
+def test_only_the_free_positions_of_a_profile_count_as_edits(reached):
+    text = random_text(random.Random(6), 3_000)
+    pattern = text[:700] + text[700:703].translate(str.maketrans("ACGT", "CGTA")) + text[703:2_000]
+    profile = pw.Profile(pattern, table={(at, text[at]): 0 for at in range(700, 703)})
+    hits = pw.Index.from_sequences({"a": text}).search(profile, k=1, engine="sweep")
+    assert [(hit.start, hit.cost, hit.cigar) for hit in hits] == [(0, 0, "700=3X1297=")]
+    assert reached["guided"] == 1 and reached["queries"] < 20_000
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -83,11 +110,34 @@ def test_long_patterns_agree_with_the_band(shape, reached):
 
 
 def test_a_satellite_is_crossed_mostly_by_matrices(reached):
-    text = satellite(random.Random(1), 300, 4)
-    pattern = text[5_000:35_000]
-    assert assert_like_seeds({"a": text}, pattern, 18, WEIGHTS, ["loci"]) > 50
+    text = satellite(random.Random(1), 150, 3)
+    pattern = text[2_000:22_000]
+    assert assert_like_seeds({"a": text}, pattern, 9, WEIGHTS, ["loci"]) > 10
     assert reached["narrow"] and not reached["widened"]
-    assert 10 * reached["cells"] < reached["guided"] * len(pattern) * 12
+    assert 10 * reached["cells"] < reached["guided"] * len(pattern) * 8
+
+
+def test_a_rival_far_from_the_guide_needs_the_full_radius(reached, monkeypatch):
+    monkeypatch.setattr(sizes, "LEAF", 16)
+    records = {"a": "CG" * 20 + "C" + "CG" * 70}
+    assert assert_like_seeds(records, "GC" * 65 + "CGCG", 6, WEIGHTS, ["loci"])
+    assert reached["full"]
+
+
+def test_a_file_is_swept_in_place(reached, tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "LEAST_BLOCK", 1)
+    records = {"a": satellite(random.Random(10), 150, 9)}
+    path, pattern = write_records(tmp_path / "array.fa", records), records["a"][500:1_500]
+    expected = list(pw.Index.from_sequences(records).search(pattern, k=4, engine="seeds"))
+    hits = pw.search(path, pattern, k=4, engine="sweep")
+    assert [(hit.start, hit.cigar) for hit in hits] == [(hit.start, hit.cigar) for hit in expected]
+    assert len(expected) > 100 and reached["whole_products"]
+
+
+def test_a_count_goes_in_helpings(reached, monkeypatch):
+    monkeypatch.setattr(engine, "_STARTS_HELD", 600)
+    text = satellite(random.Random(7), 30, 3)
+    assert assert_like_seeds({"a": text}, text[200:1_200], 4, {}, ["starts"]) > 50
 
 
 def test_a_short_period_widens_the_matrices(reached):
@@ -96,10 +146,11 @@ def test_a_short_period_widens_the_matrices(reached):
     assert reached["widened"]
 
 
-def test_a_high_k_has_tiles_at_the_usual_sizes(reached):
+def test_a_band_wider_than_the_leaves_has_tiles(reached, monkeypatch):
+    monkeypatch.setattr(sizes, "LEAF", 16)
     rng = random.Random(3)
-    text = random_text(rng, 9_000)
-    assert assert_like_seeds({"a": text}, edited(rng, text[50:-50], 5), 210, {}, ["loci"]) == 1
+    text = random_text(rng, 3_000)
+    assert assert_like_seeds({"a": text}, edited(rng, text[50:-50], 5), 40, {}, ["loci"]) == 1
     assert reached["tile_products"] and reached["whole_products"]
 
 
@@ -148,3 +199,59 @@ def test_without_gaps_and_beyond_the_records(reached):
     assert assert_like_oracle(records, "ACGTTGCAAC", 2, no_gaps, engines=["sweep"])
     assert assert_like_oracle(records, "TTACGTT", 4, {}, engines=["sweep"])
     assert not assert_like_oracle(records, "A" * 50, 2, {}, engines=["sweep"])
+
+
+@pytest.fixture
+def taken(monkeypatch):
+    """List the engines that take over. By the clock, Verify takes `seconds` for each site."""
+
+    class Taken(list):
+        seconds = now = 0.0
+
+    engines, at, takeover = Taken(), solving.Solving.at, stages.takeover
+
+    def with_clock(query, rows, sites, verify):
+        def timed(some):
+            engines.now += engines.seconds * len(some)
+            return verify(some)
+
+        return takeover(query, rows, sites, timed)
+
+    def watched(self, *arguments):
+        engines.append(self.engine)
+        return at(self, *arguments)
+
+    monkeypatch.setattr(stages, "takeover", with_clock)
+    monkeypatch.setattr(solving.Solving, "at", watched)
+    monkeypatch.setattr(for_sweep, "time", types.SimpleNamespace(thread_time=lambda: engines.now))
+    return engines
+
+
+@pytest.mark.parametrize(
+    ("monomer", "length", "k", "report", "seconds", "expected"),
+    [
+        (171, 4_000, 4, "loci", 1, ["sweep"]),
+        (171, 4_000, 4, "loci", 1e-5, []),
+        (171, 400, 4, "loci", 1, []),
+        (10, 2_000, 4, "loci", 1, ["sweep"]),
+        (10, 2_000, 4, "loci", 1e-5, ["pillar"]),
+        (3, 2_000, 4, "loci", 1, ["pillar"]),
+        (10, 2_000, 2, "fragments", 1e-5, []),
+    ],
+)
+def test_auto_takes_the_quickest(monomer, length, k, report, seconds, expected, taken):
+    text = satellite(random.Random(8), 9_000 // monomer, 3, monomer)
+    index, pattern, taken.seconds = pw.Index.from_sequences({"a": text}), text[:length], seconds
+    ours, theirs = (
+        table(index.search(pattern, k, strand="+", report=report, engine=engine))
+        for engine in ("auto", "seeds")
+    )
+    assert ours == theirs != [] and taken == expected
+
+
+def test_auto_sweeps_with_a_profile(taken):
+    text = satellite(random.Random(9), 50, 3)
+    index, taken.seconds = pw.Index.from_sequences({"a": text}), 1
+    profile = pw.Profile(text[:3_000], [1, 2, 1.5] * 1_000)
+    ours, theirs = (table(index.search(profile, 4, engine=each)) for each in ("auto", "seeds"))
+    assert ours == theirs != [] and taken == ["sweep"]
