@@ -1,6 +1,6 @@
 """Long patterns with few edits, shaped so that Analyze reaches each of its outcomes."""
 
-from cases import random_costs
+from cases import REPORTS, random_costs
 from oracle import reverse_complement
 from strings import edited, fibonacci, random_text, tandem, thue_morse
 
@@ -83,21 +83,20 @@ def starts_of(occurrences):
     }
 
 
-def assert_engines_agree(index, pattern, k, costs, reports=("loci", "starts", "fragments")):
-    """Compare pillar with seeds, CIGARs included. Return the number of starts."""
+def assert_engines_agree(index, pattern, k, costs, reports=REPORTS, engine="pillar"):
+    """Compare an engine with seeds, CIGARs included. Return the number of starts."""
     options = {"k": k, "costs": pw.Costs(**costs), "threads": 1}
     for report in reports:
         expected = index.count(pattern, report=report, engine="seeds", **options)
-        assert index.count(pattern, report=report, engine="pillar", **options) == expected
+        assert index.count(pattern, report=report, engine=engine, **options) == expected
         if expected < 20_000:
             ours, theirs = (
-                table(index.search(pattern, report=report, engine=engine, **options))
-                for engine in ("pillar", "seeds")
+                table(index.search(pattern, report=report, engine=each, **options))
+                for each in (engine, "seeds")
             )
             assert ours == theirs
     ours, theirs = (
-        starts_of(index.occurrences(pattern, engine=engine, **options))
-        for engine in ("pillar", "seeds")
+        starts_of(index.occurrences(pattern, engine=each, **options)) for each in (engine, "seeds")
     )
     assert ours == theirs
     return sum(map(len, ours.values()))

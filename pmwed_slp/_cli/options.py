@@ -117,7 +117,7 @@ circular = click.option("--circular", is_flag=True, help="Read each record as a 
 running = together(
     click.option(
         "--engine",
-        type=click.Choice(["auto", "scan", "seeds", "pillar", "sweep"]),
+        type=click.Choice(["auto", "scan", "seeds", "pillar", "sweep", "metric"]),
         default="auto",
         help="The method; it never changes the hits.  [default: auto]",
     ),

@@ -30,6 +30,8 @@ _MOST_ENTRIES = 1 << 27  # in a puzzle's matrices
 class Solver:
     """`report` is STARTS, LOCI or FRAGMENTS."""
 
+    _match_periodic = staticmethod(match_periodic)
+
     def __init__(self, reader: Reader, pattern: View, allowance: Allowance, report: int) -> None:
         self._pattern, self._allowance, self._report = pattern, allowance, report
         self.outcome, self.pieces = EXACT, np.empty(0, PIECE)
@@ -42,7 +44,7 @@ class Solver:
         if self.outcome == EXACT:
             return match_exactly(reader, pattern, windows)
         if self.outcome == ALMOST_PERIODIC:
-            return match_periodic(reader, allowance, self._periodic(reader, 0), windows)
+            return self._match_periodic(reader, allowance, self._periodic(reader, 0), windows)
         votes, weights = [], []
         for number, (start, end, _, _) in enumerate(self.pieces.tolist()):
             around = windows.copy()
@@ -52,8 +54,10 @@ class Solver:
                 0 if self.outcome == BREAKS else 4 * allowance.edits * (end - start) // pattern.size
             )
             if edits:
-                unit_allowance = Allowance(_unit_costs(), *[edits] * 4)
-                found = match_periodic(reader, unit_allowance, self._region(reader, number), around)
+                unit_allowance = Allowance(_unit_costs(), edits, edits, edits, edits, ranked=False)
+                found = self._match_periodic(
+                    reader, unit_allowance, self._region(reader, number), around
+                )
             else:
                 found = match_exactly(reader, _part(pattern, start, end), around)
             votes.append(

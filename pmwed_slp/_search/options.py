@@ -9,7 +9,7 @@ from pmwed_slp._threads import thread_count
 
 STRANDS = ("both", "+", "-")
 REPORTS = ("loci", "starts", "fragments")
-ENGINES = ("auto", "scan", "seeds", "pillar", "sweep")
+ENGINES = ("auto", "scan", "seeds", "pillar", "sweep", "metric")
 FILTERS = ("auto", "scan", "seeds")  # the engines that take any pattern's letters
 UNIT_COSTS = Costs()
 

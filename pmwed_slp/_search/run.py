@@ -78,7 +78,7 @@ def _panel(
 ) -> Panel:
     own = slice(group.start, group.stop)
     panel = Panel(corpus, group.start, names[own], patterns[own], options, wanted)
-    check_engine(panel)
+    check_engine(corpus, panel)
     if options.overhang is not None:
         panel.overhanging(corpus)
     return panel

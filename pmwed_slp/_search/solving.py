@@ -66,7 +66,11 @@ class Solving(NamedTuple):
             sizes = sweep_sizes(self.query, self.rows)
             sweep = Sweep(self.corpus, self.query, self.rows, window, sizes)
             return sweep.find(sites, self.workers)
+        workers = self.workers if len(sites) > _SITES_WORTH_THREADS else ALONE
+        if self.engine == "metric":
+            from pmwed_slp._search.engines.metric import MetricEngine
+
+            return MetricEngine(self.corpus, self.query, window).find(sites, workers)
         from pmwed_slp._search.engines.pillar import Pillar
 
-        workers = self.workers if len(sites) > _SITES_WORTH_THREADS else ALONE
         return Pillar(self.corpus, self.query, window).find(sites, workers)

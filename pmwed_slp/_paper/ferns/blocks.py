@@ -12,11 +12,13 @@ from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import allocating_kernel, inline_step, kernel, step
 from pmwed_slp._jit.vectors import add, load, minimum, splat, store
 from pmwed_slp._paper.ferns.weights import Weights, deleting, facing, inserting
+from pmwed_slp._paper.variants import varying
 
 LANES = 8
 _FAR = 1 << 62
 
 
+@varying
 @kernel
 def descend(weights: Weights, ours: Bytes, theirs: Bytes, vector: Ints) -> bool:
     """Carry the vector down the block, within its live part. Tell whether any is left."""

@@ -20,6 +20,7 @@ from pmwed_slp._paper.ferns.strips import (
 from pmwed_slp._paper.ferns.tightening import tighten
 from pmwed_slp._paper.ferns.weights import fill, least, lower
 from pmwed_slp._paper.monge import multiply_by_power
+from pmwed_slp._paper.variants import varying
 
 _SEGMENTS_PER_EDIT = 8  # so many are crossed as they are
 
@@ -35,6 +36,7 @@ def factor_fern(strip: Strip) -> Rows:
     return segments[:count]
 
 
+@varying
 @allocating_kernel
 def grow_fern(strip: Strip, out: Ints) -> None:
     """The entries of vertices outside of the text mean nothing."""

@@ -21,6 +21,7 @@ from pmwed_slp._paper.start_ranges import (
     view_of,
     with_room_for,
 )
+from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View
 
 
@@ -38,11 +39,17 @@ def list_hits(
             strip = Strip(reader, weights, pattern, text, low, last_start + 1 - low)
             frame = Frame(low, low + pattern.size, first, stop, ONCE, SURE)
             out = with_room_for(out, (stop - first) * (strip.width if report == FRAGMENTS else 1))
-            if report == FRAGMENTS:
-                _list_fragments(strip, frame, out)
-            else:
-                _list_best(strip, frame, report != STARTS, out)
+            list_strip(strip, frame, report, out)
     return out.rows[: out.state[0]]
+
+
+@varying
+@allocating_step
+def list_strip(strip: Strip, frame: Frame, report: int, out: StartRanges) -> None:
+    if report == FRAGMENTS:
+        _list_fragments(strip, frame, out)
+    else:
+        _list_best(strip, frame, report != STARTS, out)
 
 
 @allocating_step

@@ -25,6 +25,7 @@ from pmwed_slp._paper.ferns.weights import (
     join,
     lower,
 )
+from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View, part, spell_out
 
 WIDE = 512  # from this width on, contraction is quicker than the plain program
@@ -59,6 +60,7 @@ def letters_of_rows(strip: Strip, start: int, end: int) -> tuple[Bytes, Bytes]:
     return ours[:rows], theirs[:columns]
 
 
+@varying
 @allocating_kernel
 def distances(weights: Weights, ours: Bytes, theirs: Bytes, out: Ints) -> None:
     """The matrix of a block of any height."""
@@ -78,6 +80,19 @@ def distances(weights: Weights, ours: Bytes, theirs: Bytes, out: Ints) -> None:
     lower(weights, out)
 
 
+@varying
+@allocating_step
+def inner_distances(
+    weights: Weights, ours: Bytes, theirs: Bytes, entry: int, leaving: int, out: Ints
+) -> None:
+    """The matrix of a narrower band, which enters the block and leaves it so far on."""
+    wider = len(theirs) - len(ours) + 1
+    whole, width = np.empty(wider * wider, np.int64), wider - entry - leaving
+    distances(weights, ours, theirs, whole)
+    for row in range(width):
+        copy(out, row * width, whole, (row + entry) * wider + leaving, width)
+
+
 @allocating_step
 def cross_rows(
     strip: Strip, start: int, end: int, copies: int, upwards: bool, vector: Ints
@@ -91,7 +106,7 @@ def cross_rows(
     if copies == 1:
         alive = descend(strip.weights, ours, theirs, vector)
     else:
-        alive = _descend_copies(strip.weights, ours, theirs, copies, vector)
+        alive = descend_copies(strip.weights, ours, theirs, copies, vector)
     if upwards:
         _turn(vector)
     return alive
@@ -103,10 +118,9 @@ def _turn(vector: Ints) -> None:
         vector[at], vector[-1 - at] = vector[-1 - at], vector[at]
 
 
+@varying
 @allocating_step
-def _descend_copies(
-    weights: Weights, ours: Bytes, theirs: Bytes, copies: int, vector: Ints
-) -> bool:
+def descend_copies(weights: Weights, ours: Bytes, theirs: Bytes, copies: int, vector: Ints) -> bool:
     """The vector mostly settles after a few copies. If it is slow to, the matrix takes over."""
     width, alive = len(vector), True
     patience = crossings_per_matrix(width)

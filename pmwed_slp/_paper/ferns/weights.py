@@ -5,14 +5,15 @@ hits are ranked. Values from `dead` on cost more than k. In a vector they are al
 a matrix that would break the Monge property, so a matrix is only ever lowered as a whole.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pmwed_slp._align.prices import INSERTIONS, STRIDE
 from pmwed_slp._arrays import Ints
 from pmwed_slp._costs import NO_LETTER
-from pmwed_slp._jit.decorators import allocating_kernel, inline_step, step
+from pmwed_slp._jit.decorators import allocating_kernel, inline_step, kernel, step
 from pmwed_slp._jit.words import highest_bit
 from pmwed_slp._paper.monge import WORK_PER_ROW, multiply, smawk
+from pmwed_slp._paper.variants import varying
 
 WORK_PER_COLUMN = WORK_PER_ROW + 1  # entries that `work` needs
 _SPARE_BITS = 7  # an entry is at most a few dozen times the width times `dead`
@@ -26,6 +27,8 @@ class Allowance(NamedTuple):
     edits: int
     insertions: int
     deletions: int
+    ranked: bool = True  # whether gaps break ties in cost
+    metric: Any = 0  # a Metric selects the variants for core-sparse matrices
 
 
 class Weights(NamedTuple):
@@ -35,9 +38,11 @@ class Weights(NamedTuple):
     gaps_shift: int
     cost_shift: int
     dead: int
+    gap: int = 0  # what each adds to a value
+    metric: Any = 0
 
 
-@step
+@kernel
 def fits_in_a_word(allowance: Allowance, width: int) -> bool:
     fields = _bits(allowance.k + 2) + _bits(allowance.edits) + _bits(width)
     return fields + _bits(width) + _SPARE_BITS <= 62
@@ -47,8 +52,9 @@ def fits_in_a_word(allowance: Allowance, width: int) -> bool:
 def weights_of(allowance: Allowance, width: int, operations: Ints) -> Weights:
     gaps_shift = _bits(width)
     cost_shift = gaps_shift + _bits(allowance.edits)
-    dead = (allowance.k + 1) << cost_shift
-    return Weights(allowance.costs, operations, allowance.edits, gaps_shift, cost_shift, dead)
+    dead, gap = (allowance.k + 1) << cost_shift, int(allowance.ranked) << gaps_shift
+    costs, edits, metric = allowance.costs, allowance.edits, allowance.metric
+    return Weights(costs, operations, edits, gaps_shift, cost_shift, dead, gap, metric)
 
 
 @inline_step
@@ -63,13 +69,13 @@ def facing(weights: Weights, ours: int, theirs: int) -> int:
 
 @inline_step
 def inserting(weights: Weights, theirs: int) -> int:
-    return (weights.costs[INSERTIONS + theirs] << weights.cost_shift) + (1 << weights.gaps_shift)
+    return (weights.costs[INSERTIONS + theirs] << weights.cost_shift) + weights.gap
 
 
 @inline_step
 def deleting(weights: Weights, ours: int) -> int:
     cost = weights.costs[STRIDE * ours + NO_LETTER]
-    return (cost << weights.cost_shift) + (1 << weights.gaps_shift)
+    return (cost << weights.cost_shift) + weights.gap
 
 
 @step
@@ -95,6 +101,23 @@ def alike(weights: Weights, left: Ints, right: Ints) -> bool:
     return True
 
 
+alike_matrices = varying(alike)
+
+
+@varying
+@inline_step
+def matrix_room(weights: Weights, width: int) -> int:
+    return width * width
+
+
+@varying
+@inline_step
+def crossings_per_product(weights: Weights, width: int) -> int:
+    """About how many times a vector crosses a matrix while two are multiplied."""
+    return width
+
+
+@varying
 @step
 def lower(weights: Weights, matrix: Ints) -> None:
     """Keep a matrix without live entries from growing with each product."""
@@ -103,6 +126,7 @@ def lower(weights: Weights, matrix: Ints) -> None:
         matrix[at] -= excess
 
 
+@varying
 @step
 def join(weights: Weights, left: Ints, right: Ints, out: Ints, work: Ints) -> None:
     """The matrix of two bands, one below the other."""
@@ -110,6 +134,7 @@ def join(weights: Weights, left: Ints, right: Ints, out: Ints, work: Ints) -> No
     lower(weights, out)
 
 
+@varying
 @step
 def cross_matrix(weights: Weights, matrix: Ints, upwards: bool, vector: Ints, work: Ints) -> bool:
     """Carry the vector from the matrix's first row to its last, or up. Tell whether any lives."""

@@ -14,8 +14,22 @@ from pmwed_slp._grammar.symbols import SLACK
 from pmwed_slp._jit.decorators import allocating_step, step
 from pmwed_slp._jit.words import copy, local_array
 from pmwed_slp._paper.ferns.growing import grow_fern
-from pmwed_slp._paper.ferns.strips import Strip, cross_rows, distances, letters_of_rows
-from pmwed_slp._paper.ferns.weights import WORK_PER_COLUMN, Weights, cross_matrix, fill, join, lower
+from pmwed_slp._paper.ferns.strips import (
+    Strip,
+    cross_rows,
+    distances,
+    inner_distances,
+    letters_of_rows,
+)
+from pmwed_slp._paper.ferns.weights import (
+    WORK_PER_COLUMN,
+    Weights,
+    cross_matrix,
+    fill,
+    join,
+    lower,
+    matrix_room,
+)
 from pmwed_slp._paper.periodic.phases import match_at
 from pmwed_slp._paper.periodic.tiles import Tiling, border, width_of
 from pmwed_slp._paper.views import Reader, View, part, spell_out
@@ -74,7 +88,7 @@ def grow_cells(
     """`views` are the pattern, the text, and PLAIN_PERIODS exact periods from phase 0 on."""
     (pattern, text, plain), count, width = views, len(cuts) - 1, width_of(tiling)
     tree, work = (
-        np.empty((2 * count, width * width), np.int64),
+        np.empty((2 * count, matrix_room(weights, width)), np.int64),
         np.empty(WORK_PER_COLUMN * width, np.int64),
     )
     origin = tiling.pattern.starts[0] % tiling.period + tiling.period
@@ -185,10 +199,8 @@ def multiply_factors(cells: Cells, count: int, shift: int, out: Ints) -> None:
             start, end, low, entry, leaving = _band_of(cells.tiling, factor.low, factor.high, shift)
             wider = width + entry + leaving
             strip = Strip(cells.reader, weights, cells.pattern, cells.text, low, wider)
-            (ours, theirs), whole = letters_of_rows(strip, start, end), np.empty(wider**2, np.int64)
-            distances(weights, ours, theirs, whole)
-            for row in range(width):
-                copy(block, row * width, whole, (row + entry) * wider + leaving, width)
+            ours, theirs = letters_of_rows(strip, start, end)
+            inner_distances(weights, ours, theirs, entry, leaving, block)
         matrix = block if factor.node == _BLOCK else cells.tree[factor.node]
         if number:
             join(weights, out, matrix, product, cells.work)

@@ -4,7 +4,7 @@ Each *pass* takes a stretch of starts that is a fixed share of the pattern's len
 to the puzzle or, if they are few, are left to Verify.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,14 @@ from pmwed_slp._align.verify import FRAGMENTS, LOCI
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, step
 from pmwed_slp._paper.ferns.reading import Frame, note_best, note_row, set_tie_breaks
-from pmwed_slp._paper.ferns.weights import Allowance, fill, fits_in_a_word, least, weights_of
+from pmwed_slp._paper.ferns.weights import (
+    Allowance,
+    fill,
+    fits_in_a_word,
+    least,
+    matrix_room,
+    weights_of,
+)
 from pmwed_slp._paper.periodic.cells import PLAIN_PERIODS, Cells, cut_cells, grow_cells
 from pmwed_slp._paper.periodic.marks import mark
 from pmwed_slp._paper.periodic.phases import Phases, blocks_needed, extent, find_anchor, phases_from
@@ -30,6 +37,7 @@ from pmwed_slp._paper.start_ranges import (
     view_of,
     with_room_for,
 )
+from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View, part
 
 
@@ -43,6 +51,13 @@ class Periodic(NamedTuple):
     few_shifts: int  # if no more may have hits, they are left to Verify
     few_answers: int  # as they are if no more of them need an answer of their own
     most_entries: int  # in all matrices
+
+
+class Setup(NamedTuple):
+    course: Course
+    cells: Cells
+    board: Board
+    locked: Any  # what `is_heavy` reads
 
 
 @allocating_kernel
@@ -96,14 +111,14 @@ def _pass(
     tiling = tile(pattern.phases, trimmed, period, gaps, pattern.report == LOCI)
     course = Course(tiling, mark(tiling), allowance.edits, starts[0], starts[1], reader.operations)
     width, cuts = width_of(tiling), cut_cells(tiling)
-    matrices = pattern.most_entries // (width * width) - 2 * (len(cuts) - 1)
+    weights = weights_of(allowance, width, reader.operations)
+    matrices = pattern.most_entries // matrix_room(weights, width) - 2 * (len(cuts) - 1)
     if matrices > 1 and fits_in_a_word(allowance, width):
         if _has_many(course, pattern.few_shifts, pattern.few_answers):
-            weights = weights_of(allowance, width, reader.operations)
             cells = grow_cells(reader, weights, (pattern.string, text, pattern.plain), tiling, cuts)
-            board = new_board(cells, matrices)
-            if board.cap:
-                return _solve(course, board, cells, pattern.report, out)
+            ready = set_up(course, cells, matrices, pattern.report)
+            if ready.board.cap:
+                return _solve(ready, pattern.report, out)
     shifts = first_shifts(course, allowance.edits + 1)
     while shifts.repeats:
         out, repeats = with_room_for(out, 1), (tiling.size, shifts.repeats)
@@ -122,16 +137,28 @@ def _has_many(course: Course, few_shifts: int, few_answers: int) -> bool:
     return few_shifts < 0 and few_answers < 0
 
 
+@varying
 @allocating_step
-def _solve(
-    course: Course, board: Board, cells: Cells, report: int, out: StartRanges
-) -> StartRanges:
+def set_up(course: Course, cells: Cells, matrices: int, report: int) -> Setup:
+    return Setup(course, cells, new_board(cells, matrices, course.edits + 1), 0)
+
+
+@varying
+@step
+def is_heavy(locked: Any, shift: int) -> bool:
+    """Whether the board's runs may be too short for this shift. Only metrics cut them so."""
+    return False
+
+
+@allocating_step
+def _solve(setup: Setup, report: int, out: StartRanges) -> StartRanges:
+    course, cells, board = setup.course, setup.cells, setup.board
     tiling, width, crossings = course.tiling, width_of(course.tiling), 1
     vectors, shifts = np.empty((2, width), np.int64), first_shifts(course, board.cap)
     while shifts.repeats:
         out = with_room_for(out, tiling.owned * (width if report == FRAGMENTS else 1))
         repeats = tiling.size, shifts.repeats
-        if shifts.inside:
+        if shifts.inside and not is_heavy(setup.locked, shifts.shift):
             top, bottom = faced_ends(tiling, shifts.shift)
             top, bottom, kind = top - tiling.behind, bottom - tiling.behind, SURE + shifts.kind
             frame = Frame(top, bottom, shifts.first, shifts.stop, repeats, kind)

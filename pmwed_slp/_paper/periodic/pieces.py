@@ -14,7 +14,7 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Rows, row_type
 from pmwed_slp._jit.decorators import allocating_step, step
 from pmwed_slp._paper.ferns.strips import crossings_per_matrix
-from pmwed_slp._paper.ferns.weights import alike, cross_matrix, join
+from pmwed_slp._paper.ferns.weights import alike_matrices, cross_matrix, join, matrix_room
 from pmwed_slp._paper.periodic.cells import (
     Cells,
     cross_factors,
@@ -42,19 +42,19 @@ class Board(NamedTuple):
 
 
 @allocating_step
-def new_board(cells: Cells, most_matrices: int) -> Board:
+def new_board(cells: Cells, most_matrices: int, most_cap: int) -> Board:
     tiling, weights = cells.tiling, cells.weights
     ours, theirs = len(tiling.special_in_pattern), len(tiling.special_in_text)
     ferns, pieces = np.empty(weights.edits + 1 + ours + theirs, _FERN), 2 * (ours + theirs)
-    matrices = min(len(ferns) + 2 * pieces, most_matrices)
+    matrices = min(len(ferns) + 2 * pieces, most_matrices), matrix_room(weights, width_of(tiling))
     puzzle = new_puzzle(width_of(tiling), matrices, len(ferns), pieces, ours * (2 * theirs + 2))
     powers, cap = puzzle.matrices, 1
     multiply_factors(cells, factor_plain_tile(cells), 0, powers[take_matrix(puzzle)])
-    while cap <= weights.edits:
+    while cap < most_cap:
         if take_matrix(puzzle) == NO_MATRIX:
             return Board(puzzle, ferns, 0)
         join(weights, powers[cap - 1], powers[0], powers[cap], puzzle.work)
-        if alike(weights, powers[cap - 1], powers[cap]):
+        if alike_matrices(weights, powers[cap - 1], powers[cap]):
             break
         cap += 1
     for name in range(len(ferns)):

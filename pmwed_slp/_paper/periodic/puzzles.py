@@ -13,7 +13,7 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Rows, row_type
 from pmwed_slp._jit.decorators import allocating_kernel, inline_step, kernel, step
 from pmwed_slp._jit.words import highest_bit, local_array
-from pmwed_slp._paper.ferns.weights import WORK_PER_COLUMN, Weights, join
+from pmwed_slp._paper.ferns.weights import WORK_PER_COLUMN, Weights, crossings_per_product, join
 
 # Pieces with one name have one fern. `tile` is the caller's.
 PIECE = row_type("slot name matrix tile")
@@ -33,14 +33,16 @@ class Puzzle(NamedTuple):
 
 
 @allocating_kernel
-def new_puzzle(width: int, matrices: int, names: int, pieces: int, slots: int) -> Puzzle:
-    """The pieces' names are below `names`."""
+def new_puzzle(
+    width: int, matrices: tuple[int, int], names: int, pieces: int, slots: int
+) -> Puzzle:
+    """`matrices` is their number and the room for each. The pieces' names are below `names`."""
     products, used = np.empty(2 * pieces, _PRODUCT), np.zeros(3, np.int64)
     for product in products:
         product.node, product.query, product.matrix = -1, -2, NO_MATRIX
     used[_NAMES] = names
     return Puzzle(
-        np.empty((matrices, width * width), np.int64),
+        np.empty(matrices, np.int64),
         np.empty(pieces, PIECE),
         products,
         np.zeros(slots, np.int64),
@@ -112,7 +114,7 @@ def _commit(puzzle: Puzzle, weights: Weights, number: int, left: int, right: int
     if left == NO_MATRIX or right == NO_MATRIX:
         return NO_MATRIX
     if not product.committed:
-        if product.crossings < len(puzzle.work) // WORK_PER_COLUMN:
+        if product.crossings < crossings_per_product(weights, len(puzzle.work) // WORK_PER_COLUMN):
             return NO_MATRIX
         if product.matrix == NO_MATRIX:
             product.matrix = take_matrix(puzzle)

@@ -20,7 +20,7 @@ from pmwed_slp._paper.ferns.listing import list_hits
 from pmwed_slp._paper.ferns.outline import SEGMENT, most_segments
 from pmwed_slp._paper.ferns.weights import Allowance
 from pmwed_slp._paper.solvers import Solver
-from pmwed_slp._paper.start_ranges import MOVING, SURE, WINDOW
+from pmwed_slp._paper.start_ranges import MOVING, START_RANGE, SURE, WINDOW
 from pmwed_slp._paper.verify import Verification, verify_windows
 from pmwed_slp._paper.views import Reader, View
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -43,6 +43,8 @@ _BLOCKS_PER_EDIT = 8  # a fern takes about as long as the band does for so many
 class Pillar:
     """The engine, set up for one pattern and strand."""
 
+    _solver_type, _list_hits = Solver, staticmethod(list_hits)
+
     def __init__(self, corpus: Corpus, query: Query, window: Window) -> None:
         self._corpus, self._query, self._window = corpus, query, window
         text = _in_corpus(corpus, query.pattern, window.minus)
@@ -56,7 +58,7 @@ class Pillar:
         report = LOCI if self._query.report == BEST else self._query.report
         if report == FRAGMENTS and self._query.traced:
             report = STARTS  # Verify will list them anyway
-        return Solver(Reader.of(self._grammar), self._pattern, self._allowance, report)
+        return self._solver_type(Reader.of(self._grammar), self._pattern, self._allowance, report)
 
     def find(self, sites: Rows, workers: Workers) -> NodeHits:
         sites = self._split_in_runs(sites)
@@ -81,12 +83,13 @@ class Pillar:
         order = np.lexsort((ties, narrow["low"], start_ranges["window"]))
         start_ranges, narrow = start_ranges[order], narrow[order]
 
-        windows, is_sure = self._windows(narrow), start_ranges["kind"] & SURE * (not traced) > 0
+        windows, have_hits = self._windows(narrow), start_ranges["kind"] & SURE > 0
+        is_sure = have_hits & (not traced)
         sure, unsure = np.flatnonzero(is_sure), np.flatnonzero(~is_sure)
-        hits, runs = self._verify(windows[unsure], self._query.report, traced, workers)
+        hits, runs = self._hits_in(windows[unsure], have_hits[unsure], workers)
         hits["window"] = unsure[hits["window"]]
         if len(sure):
-            hits = _with_hits(hits, start_ranges[sure], sure, windows["first"][sure])
+            hits = with_hits(hits, start_ranges[sure], sure, windows["first"][sure])
         if not len(hits):
             return NO_HITS
         models = np.arange(len(narrow))
@@ -108,6 +111,10 @@ class Pillar:
         hits, runs = self._verify(windows, WHOLE, True, ALONE)
         return spell(runs, hits["runs_end"].copy())
 
+    def _hits_in(self, windows: Rows, have_hits: Ints, workers: Workers) -> tuple[Rows, Ints]:
+        """`have_hits` tells the windows in which the solver has seen some."""
+        return self._verify(windows, self._query.report, self._query.traced, workers)
+
     def _verify(
         self, windows: Rows, report: int, traced: bool, workers: Workers
     ) -> tuple[Rows, Ints]:
@@ -115,7 +122,7 @@ class Pillar:
             return np.empty(0, ALIGNMENT), NO_HITS.runs
         prices, allowance, pattern = self._query.prices, self._allowance, self._pattern
         gaps, extra = prices.insertions + prices.deletions, self._window.size - pattern.size
-        edits, width = allowance.edits, self.most_starts + extra + 2 * prices.deletions
+        edits, width = allowance.edits, self._verified_width()
         most_cells = max(_LEAST_CELLS_FOR_FERNS, _BLOCKS_PER_EDIT * (edits + 1) * width**2)
         for_ferns = np.zeros(len(windows), np.uint8)
 
@@ -128,20 +135,30 @@ class Pillar:
                 reader, prices, allowance, pattern, windows, job, segments, workspace, out
             )
 
-        def by_ferns(some: range) -> Rows:
-            numbers = left[some.start : some.stop]
-            found = list_hits(
-                Reader.of(self._grammar), allowance, pattern, windows[numbers], report
-            )
-            found["window"] = numbers[found["window"]]
+        hits, runs = align_in_parts(attempt, workers, len(windows), self._windows_per_call())
+        if len(left := np.flatnonzero(for_ferns)):
+            found = self._by_ferns(windows, left, report, workers)
+            hits = with_hits(hits, found, found["window"], found["low"])
+        return hits, runs
+
+    def _by_ferns(self, windows: Rows, numbers: Ints, report: int, workers: Workers) -> Rows:
+        """Return the sure hits of the windows with these numbers."""
+
+        def listed(some: range) -> Rows:
+            own, reader = numbers[some.start : some.stop], Reader.of(self._grammar)
+            found = self._list_hits(reader, self._allowance, self._pattern, windows[own], report)
+            found["window"] = own[found["window"]]
             return found
 
-        per_call = _WINDOWS_PER_CALL // (1 + edits // 8) ** 2
-        hits, runs = align_in_parts(attempt, workers, len(windows), per_call)
-        if len(left := np.flatnonzero(for_ferns)):
-            found = np.concatenate(list(workers.map(by_ferns, workers.split(len(left), per_call))))
-            hits = _with_hits(hits, found, found["window"], found["low"])
-        return hits, runs
+        parts = workers.map(listed, workers.split(len(numbers), self._windows_per_call()))
+        return np.concatenate([np.empty(0, START_RANGE), *parts])
+
+    def _windows_per_call(self) -> int:
+        return _WINDOWS_PER_CALL // (1 + self._allowance.edits // 8) ** 2
+
+    def _verified_width(self) -> int:
+        extra = self._window.size - self._pattern.size
+        return self.most_starts + extra + 2 * self._query.prices.deletions
 
     def _roots(self, sites: Rows) -> Ints:
         parents, roots = self._corpus.parents, sites["of"].copy()
@@ -214,7 +231,7 @@ class Pillar:
         )
 
 
-def _with_hits(hits: Rows, sure: Rows, windows: Ints, starts: Ints) -> Rows:
+def with_hits(hits: Rows, sure: Rows, windows: Ints, starts: Ints) -> Rows:
     """Add hits that have no CIGARs, and keep all in the order of their windows."""
     known = np.zeros(len(sure), ALIGNMENT)
     known["window"], known["start"] = windows, starts

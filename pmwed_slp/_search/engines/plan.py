@@ -23,6 +23,8 @@ class Plan(NamedTuple):
     def __str__(self) -> str:
         if self.engine == "pillar":
             return "pillar: the paper's algorithm at each boundary of a rule that can hold a hit"
+        if self.engine == "metric":
+            return "metric: as pillar, with the paper's algorithm for integer metrics"
         if self.engine == "sweep":
             return "sweep: the paper's Õ(nk) algorithm on every distinct window"
         if not self.pieces:

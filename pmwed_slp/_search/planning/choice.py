@@ -96,7 +96,7 @@ def _limited(plan: Plan, fallback: Plan) -> Plan:
     return plan._replace(most_listed=positions_in(plan, fallback.seconds))
 
 
-def check_engine(panel: Panel) -> None:
+def check_engine(corpus: Corpus, panel: Panel) -> None:
     """Refuse a panel that its engine cannot serve. Only filters take more than one pattern."""
     query, engine = panel.query(0), panel.options.engine
     if engine not in (*FILTERS, "sweep") and panel.budget.is_by_position:
@@ -108,9 +108,14 @@ def check_engine(panel: Panel) -> None:
         from pmwed_slp._search.planning.for_sweep import check_for_sweep
 
         check_for_sweep(query, panel.rows)
-    why = obstacle(query) if engine == "pillar" or query.length > LONGEST_FOR_FILTERS else ""
-    if engine == "pillar" and why:
-        raise UsageError(f"the engine pillar cannot serve {query.shown}: {why}. Use auto")
+    if engine == "metric":
+        from pmwed_slp._search.planning.for_metric import check_for_metric
+
+        check_for_metric(query, panel.options, corpus.alphabet)
+    by_analyze = engine in ("pillar", "metric")
+    why = obstacle(query) if by_analyze or query.length > LONGEST_FOR_FILTERS else ""
+    if by_analyze and why:
+        raise UsageError(f"the engine {engine} cannot serve {query.shown}: {why}. Use auto")
     if query.length > LONGEST_FOR_FILTERS and (why or engine in ("scan", "seeds")):
         remedy = f"which cannot serve it: {why}" if why else "so use that, or auto"
         raise LimitError(

@@ -24,7 +24,7 @@ _WIDTH, _SLOTS, _FERNS = 6, 64, 8
 def test_the_puzzle_follows_its_changes_and_commits_to_what_stays(seed, matrices):
     rng, numbers = random.Random(seed), np.random.default_rng(seed)
     weights = Weights(np.zeros(0, np.int64), np.zeros(1, np.int64), 1, 0, 0, 1 << 40)
-    puzzle, pieces = new_puzzle(_WIDTH, matrices, _FERNS, _SLOTS, _SLOTS), {}
+    puzzle, pieces = new_puzzle(_WIDTH, (matrices, _WIDTH**2), _FERNS, _SLOTS, _SLOTS), {}
     ferns = [random_monge(numbers, _WIDTH) for _ in range(_FERNS + 1)]
     for fern in ferns[:_FERNS]:
         puzzle.matrices[take_matrix(puzzle)] = fern.ravel()
