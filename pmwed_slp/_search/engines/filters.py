@@ -44,7 +44,7 @@ def turns(
     """A job that its plan declines goes on to the next of `plans`."""
     per_pattern = len(panel.windows)
     plan_of = by_pattern.repeat(per_pattern)
-    spans, held = np.zeros((len(plan_of), 2), np.int64), np.empty(0, RANGE)
+    spans, held, count = np.zeros((len(plan_of), 2), np.int64), [], 0
     first = due = 0  # the first job that is not handed on, and the first that is not filtered
     while first < len(plan_of):
         jobs = (plan_of == plan_of[due]).nonzero()[0].copy()
@@ -53,17 +53,17 @@ def turns(
             yield Turn.of(found)
             return
         jobs = jobs[: found.jobs]
-        spans[jobs] = Turn.of(found).spans + len(held)
-        held = np.concatenate([held, found.ranges])
+        spans[jobs], count = Turn.of(found).spans + count, count + len(found.ranges)
+        held.append(found.ranges.view(np.int64))  # NumPy copies rows a field at a time
         plan_of[jobs] = np.where(declined[: found.jobs], plan_of[jobs] + 1, _DONE)
         due = int(np.append(plan_of != _DONE, True).argmax())
         ready = due - due % per_pattern
-        if ready > first and (len(held) >= ENOUGH or ready == len(plan_of)):
-            yield Turn(held, spans[first:ready])
+        if ready > first and (count >= ENOUGH or ready == len(plan_of)):
+            yield Turn(ranges := np.concatenate(held).view(RANGE), spans[first:ready])
             later, first = spans[ready:], ready
             sizes = later[:, 1] - later[:, 0]
-            held = held[later[:, 0].repeat(sizes) + nth_copies(sizes)]
-            later[:, 1] = sizes.cumsum()
+            held = [ranges.take(later[:, 0].repeat(sizes) + nth_copies(sizes)).view(np.int64)]
+            later[:, 1], count = sizes.cumsum(), int(sizes.sum())
             later[:, 0] = later[:, 1] - sizes
 
 

@@ -7,6 +7,7 @@ either may have to verify everything.
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -148,15 +149,19 @@ def _pieces(budget: Budget, shape: Shape, width: int) -> Iterator[tuple[int, int
 def _neighbour_plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
     from pmwed_slp._search.planning.parts import cut_into_parts  # few searches need its kernel
 
-    budget, chance, plans = panel.budget, _chance(corpus.shares(), panel, number, shape), []
+    budget, chance = panel.budget, _chance(corpus.shares(), panel, number, shape)
+    plans: list[Plan] = []
     rows, per_match = _rows(panel, number), _per_match(corpus, panel.budget, shape)
     for pieces, size, allowed in _pieces(budget, shape, WIDTHS[0]):
-        (plus, forwards), (minus, backwards) = (
-            cut_into_parts(corpus.contexts(), budget, rows[::way][:size], allowed, way < 0)
-            for way in (1, -1)
-        )
+        verifying = float(chance.of(size, allowed)) * per_match
+        if plans and pieces * verifying > 1e9 * min(plans).seconds:
+            break  # shorter pieces match by chance more often still
+        cut = partial(cut_into_parts, corpus.contexts(), budget)
+        plus, forwards = minus, backwards = cut(rows[:size], allowed, False)
+        if budget.is_by_position:  # a plain pattern only stands for others of its length
+            minus, backwards = cut(rows[::-1][:size], allowed, True)
         if forwards and backwards:
-            time = pieces * ((plus + minus) / 2 + float(chance.of(size, allowed)) * per_match)
+            time = pieces * ((plus + minus) / 2 + verifying)
             parts = forwards, backwards
             plans.append(Plan(time / 1e9, "seeds", pieces, size, allowed, parts=parts))
             if size == shape.length and shape.positions is not None:
