@@ -132,10 +132,12 @@ class Panel:
 
     def rows_of(self, number: int) -> bytes | Text | Ints:
         """Return the row of costs of each letter of a pattern."""
-        if not len(self.rows):
-            return self.patterns[number]
-        start = 2 * (int(self.lengths[:number].sum()) + number)
-        return self.rows[start + 1 : start + 2 * self.lengths[number] : 2]
+        return self.rows_with_gaps(number)[1:-1:2] if len(self.rows) else self.patterns[number]
+
+    def rows_with_gaps(self, number: int) -> Ints:
+        """Return one pattern's part of `rows`, which is empty unless it is a profile."""
+        start = 2 * (int(self.lengths[:number].sum()) + number) if len(self.rows) else 0
+        return self.rows[start : start + 2 * (self.lengths[number] + 1)]
 
     def strands(self) -> Strands:
         letters, jobs = self._joined(), len(self) * len(self.windows)

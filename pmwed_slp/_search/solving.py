@@ -9,8 +9,8 @@ from typing import NamedTuple
 from pmwed_slp._align.verify import FRAGMENTS
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.engines.plan import SHORTEST_FOR_SWEEP
 from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits
-from pmwed_slp._search.panel import LONGEST_IN_COMPANY
 from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.verifying.sites import all_sites
@@ -32,7 +32,7 @@ def takeover(
     if query.budget.overhang <= query.budget.k:
         return None
     crowded = crowded_sites(query, sites)
-    if query.length > LONGEST_IN_COMPANY:
+    if query.length >= SHORTEST_FOR_SWEEP:
         from pmwed_slp._search.planning.for_sweep import beats_verify, slows_pillar
 
         if crowded is None or slows_pillar(query):

@@ -90,15 +90,15 @@ class Search(NamedTuple):
         panel, query = self.panel, self.panel.query(number)
         by_job = [sites.part(job, job + 1).ranges for job in range(sites.jobs)]
         jobs = range(number * sites.jobs, (number + 1) * sites.jobs)
-        timed = self._replace(workers=ALONE)._verify_job
+        timed, rows = self._replace(workers=ALONE)._verify_job, panel.rows_with_gaps(number)
         takeovers = [
             panel.options.engine == "auto"
-            and takeover(query, panel.rows, own, partial(timed, strands, job))
+            and takeover(query, rows, own, partial(timed, strands, job))
             for job, own in zip(jobs, by_job, strict=True)
         ]
         if any(takeovers):
             found = [
-                Solving(taken[0], self.corpus, query, self.workers, panel.rows).at(window, taken[1])
+                Solving(taken[0], self.corpus, query, self.workers, rows).at(window, taken[1])
                 if taken
                 else self._verify_job(strands, job, own)
                 for job, window, own, taken in zip(

@@ -6,6 +6,8 @@ from typing import NamedTuple
 Parts = tuple[tuple[int, int, int], ...]
 LONGEST_ANCHOR = 8  # a bit of a byte for each letter
 
+SHORTEST_FOR_SWEEP = 256  # letters of a pattern, for it to take over from Verify
+
 
 class Plan(NamedTuple):
     seconds: float  # estimated, for one strand, and without the true hits

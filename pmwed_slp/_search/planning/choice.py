@@ -8,9 +8,9 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.engines.plan import NO_SEARCH, Plan
+from pmwed_slp._search.engines.plan import NO_SEARCH, SHORTEST_FOR_SWEEP, Plan
 from pmwed_slp._search.options import FILTERS
-from pmwed_slp._search.panel import LONGEST_IN_COMPANY, Panel
+from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.planning.estimates import (
     Shape,
     filter_plans,
@@ -145,6 +145,6 @@ def explain(corpus: Corpus, panel: Panel, number: int, chosen: Plan) -> str:
     rivals = {other.engine: other for other in reversed(plans)}
     lines += [f"not {other}" for other in rivals.values() if other.engine != chosen.engine]
     lines.append(f"not pillar: {obstacle(query) or 'it takes over only if hits crowd'}")
-    if query.length > LONGEST_IN_COMPANY:
+    if query.length >= SHORTEST_FOR_SWEEP:
         lines.append("not sweep: it takes over only if Verify, timed on a few sites, is slower")
     return "\n  ".join(lines)

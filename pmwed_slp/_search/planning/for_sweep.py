@@ -26,7 +26,7 @@ _LEAF_CELL = 0.5  # per pair of offsets
 _QUERY = 4
 _COLUMN = 60
 _CELL = 1.4
-_SLOWEST_BAND_CELL = 8
+_LONE_BAND_CELL, _CROWDED_BAND_CELL = 1, 8  # at worst
 _CALL_OF_VERIFY = 300_000
 
 _LEAD = 1.25  # that a sweep must have, as Verify takes equal windows only once
@@ -82,12 +82,16 @@ def slows_pillar(query: Query) -> bool:
 def beats_verify(query: Query, rows: Ints, sites: Rows, verify: Callable[[Rows], object]) -> bool:
     if len(sites) < _LEAST_SITES:
         return False
+    repeats = 2 * _spacing_of_repeats(query) < query.length
+    if not repeats and query.prices.insertion and query.prices.deletion:
+        return False  # Verify skips the exact stretches of a lone hit
     sizes = sweep_sizes(query, rows)
     if obstacle(query, sizes) or not sizes.leaf_within_memory(sizes.full_radius):
         return False
     ours = _LEAD * sweep_seconds(query, sizes, sites)
     diagonals = int((sites["high"] - sites["low"]).sum()) + len(sites) * sizes.width
-    if diagonals * query.length * _passes(query, sizes) * _SLOWEST_BAND_CELL / 1e9 < ours:
+    slowest_cell = _CROWDED_BAND_CELL if repeats else _LONE_BAND_CELL
+    if diagonals * query.length * _passes(query, sizes) * slowest_cell / 1e9 < ours:
         return False
     return _seconds_by_trial(sites, verify, ours * _TRIAL_SHARE) > ours
 

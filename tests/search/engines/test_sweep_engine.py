@@ -232,7 +232,7 @@ def taken(monkeypatch):
     [
         (171, 4_000, 4, "loci", 1, ["sweep"]),
         (171, 4_000, 4, "loci", 1e-5, []),
-        (171, 400, 4, "loci", 1, []),
+        (171, 200, 4, "loci", 1, []),
         (10, 2_000, 4, "loci", 1, ["sweep"]),
         (10, 2_000, 4, "loci", 1e-5, ["pillar"]),
         (3, 2_000, 4, "loci", 1, ["pillar"]),
@@ -249,9 +249,25 @@ def test_auto_takes_the_quickest(monomer, length, k, report, seconds, expected, 
     assert ours == theirs != [] and taken == expected
 
 
-def test_auto_sweeps_with_a_profile(taken):
-    text = satellite(random.Random(9), 50, 3)
+def test_auto_sweeps_the_profiles_of_a_panel(taken):
+    text = satellite(random.Random(9), 1_500, 30, 10)
     index, taken.seconds = pw.Index.from_sequences({"a": text}), 1
-    profile = pw.Profile(text[:3_000], [1, 2, 1.5] * 1_000)
-    ours, theirs = (table(index.search(profile, 4, engine=each)) for each in ("auto", "seeds"))
-    assert ours == theirs != [] and taken == ["sweep"]
+    profiles = {
+        "short": pw.Profile(text[:300], [1, 2, 1.5] * 100),
+        "long": pw.Profile(text[2_000:2_500], [3, 1] * 250),
+    }
+    ours, theirs = (
+        table(index.search_many(profiles, 4, strand="+", engine=each, threads=1))
+        for each in ("auto", "seeds")
+    )
+    assert ours == theirs != [] and taken == ["sweep", "sweep"]
+
+
+@pytest.mark.parametrize(("costs", "expected"), [({}, []), ({("A", ""): 1.5}, ["sweep"])])
+def test_auto_leaves_lone_hits_to_verify_where_it_skips_rows(costs, expected, taken):
+    rng = random.Random(11)
+    gene = random_text(rng, 9_000)
+    index = pw.Index.from_sequences({f"r{at}": edited(rng, gene, 2) for at in range(30)})
+    taken.seconds = 1
+    assert index.count(gene[20:-20], 4, pw.Costs(table=costs), strand="+") == 30
+    assert taken == expected
