@@ -15,7 +15,7 @@ from tools.benchmark.tables import at_most, duration, rounded, table, times
 ALPHA, BETA, SHORT = 171, 68, 5  # the monomers of three human satellites
 _GAPS_BY_LETTER = pw.Costs(table={("A", ""): 1.25, ("", "T"): 1.25})
 _ENGINES = ("sweep", "seeds", "pillar", "auto")
-_PATIENCE = 1.5  # seconds; an engine that took longer gets no longer pattern
+_PATIENCE = 2  # seconds; an engine that took longer gets no longer pattern
 
 
 def run(bench):
@@ -54,8 +54,8 @@ def _counted(monomer, starts, length, k):
         loci = _count(index, pattern, k, None, "sweep")
     require(loci >= 0.9 * starts / monomer, "nearly each monomer begins a locus")
     sweep = find.call_args.args[0]
-    guided = sweep.on_text["guided"][0] * sweep._sizes.starts / starts
-    return operations(sweep.on_text) / starts, operations(sweep.on_pattern) / length, min(guided, 1)
+    guided = sweep.on_text["guided"][0] / sweep.on_text["fragments"][0]
+    return operations(sweep.on_text) / starts, operations(sweep.on_pattern) / length, guided
 
 
 def _operations(bench):
@@ -87,7 +87,7 @@ def _operations(bench):
                 row(monomer, "per text letter", *map(rounded, on_text), *verdict)
                 filling = rounded(_slope(values, on_pattern))
                 row(monomer, "per pattern letter", *map(rounded, on_pattern), filling, "")
-                row(monomer, "starts not rejected", *(f"{share:.0%}" for share in guided), "", "")
+                row(monomer, "fragments guided", *(f"{share:.0%}" for share in guided), "", "")
         note = ""
 
 
@@ -96,7 +96,7 @@ def _slope(sizes, values):
 
 
 def _times(bench, monomer, k, costs):
-    letters, lengths = 100_000, (500, 1_000, 2_000, 4_000, 8_000, 16_000, 32_000)
+    letters, lengths = 200_000, [125 << doublings for doublings in range(10)]
     if bench.quick:
         letters, lengths, k = 4_000, (1_000,), 4
     names = (*_ENGINES, "edlib")
@@ -137,4 +137,4 @@ def _wins_from(ours, theirs):
     """The least length from which ours is quicker at each one that both have run."""
     lost = max((length for length in theirs if theirs[length] <= ours[length]), default=0)
     won = [length for length in theirs if length > lost]
-    return f"m={won[0]:,}" if won else "never"
+    return f"m={won[0]:,}" if won else "no length here"
