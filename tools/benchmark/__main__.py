@@ -14,7 +14,7 @@ from tools.benchmark.corpora import Bench, UnavailableError
 
 SUITES = (
     *("search", "engines", "batch", "many", "growth", "sizes", "build", "start", "first_run"),
-    *("grammars", "pillar", "sweep", "scale", "long_records", "positions", "assays"),
+    *("grammars", "pillar", "sweep", "scale", "long_records", "files", "positions", "assays"),
 )
 _QUICK_FRACTION = 2e-4
 
@@ -53,7 +53,7 @@ def _parse(arguments):
         "--fraction",
         type=float,
         default=1.0,
-        help="shrink `scale` and `long_records` to this share",
+        help="shrink `scale`, `long_records` and `files` to this share",
     )
     add("--plot", type=Path, help="where `growth` draws; default: docs/scaling.png")
     options = parser.parse_args(arguments)
