@@ -48,7 +48,7 @@ class FastxReader:
         self._state = self._states[0]
         self._state["mark"] = scanner.FASTQ_MARK if self._is_fastq else scanner.FASTA_MARK
         self._state["line"] = first_line
-        self._data = np.empty(0, np.uint8)
+        self._headers = np.empty(0, np.uint8)
 
     def dropped(self, what: str) -> int:
         """Count the "comments" or the position "numbers" so far."""
@@ -59,8 +59,7 @@ class FastxReader:
         ending = (b"\n" if self._is_fastq else b"\n>") + b"\n" * LOOKAHEAD
         rest = b""
         for chunk, following in itertools.pairwise(itertools.chain(chunks, [b""])):
-            parts = (rest, chunk) if following else (rest, chunk, ending)
-            piece, rest = self._scan(parts)
+            piece, rest = self._piece(rest, chunk, b"" if following else ending)
             yield piece
         if self._is_fastq and self._state["section"] != scanner.BETWEEN_RECORDS:
             raise DataError(
@@ -68,28 +67,37 @@ class FastxReader:
                 "record's qualities do, so it is cut off; fetch or copy it again"
             )
 
-    def _scan(self, parts: tuple[bytes, ...]) -> tuple[Piece, bytes]:
-        size = sum(map(len, parts))
-        if len(self._data) < size + SLACK:
-            room = size + 4 * SLACK
-            self._data, self._headers = np.empty(room, np.uint8), np.empty(room, np.uint8)
-            self._ends, self._widths = np.empty(room, np.int64), np.empty(room, np.int64)
-        np.concatenate([np.frombuffer(part, np.uint8) for part in parts], out=self._data[:size])
-        out = Scanned(np.empty(size + SLACK, np.uint8), self._headers, self._ends, self._widths)
-        reached = scan(self._data, size - LOOKAHEAD, self._kinds, self._states, out)
-        state = self._state
-        if state["fault"]:
-            raise DataError(f"{self._name}, line {state['line']}: {self._fault(reached)}")
+    def _piece(self, rest: bytes, chunk: bytes, ending: bytes) -> tuple[Piece, bytes]:
+        """Return what is read, and the bytes that are left. Only the chunk's edges are copied."""
+        state, room = self._state, len(rest) + len(chunk) + len(ending) + SLACK
+        if len(self._headers) < room:
+            self._headers = np.empty(room + 4 * SLACK, np.uint8)
+            self._ends, self._widths = np.empty((2, len(self._headers)), np.int64)
+        out = Scanned(np.empty(room, np.uint8), self._headers, self._ends, self._widths)
+        state["letters_out"] = state["headers_out"] = state["records_out"] = 0
+        if len(chunk) > 2 * SLACK:
+            reached = self._scan(rest + chunk[: 2 * SLACK], 0, len(rest), out) - len(rest)
+            rest, chunk = chunk[self._scan(chunk, reached, len(chunk) - SLACK, out) :], b""
+        if chunk or ending:
+            rest += chunk + ending
+            rest = rest[self._scan(rest + bytes(SLACK), 0, len(rest) - LOOKAHEAD, out) :]
         piece = Piece(
             out.letters[: state["letters_out"]],
             out.ends[: state["records_out"]].copy(),
             out.headers[: state["headers_out"]].tobytes(),
             out.widths[: state["records_out"]].copy(),
         )
-        return piece, self._data[reached:size].tobytes()
+        return piece, rest
 
-    def _fault(self, at: int) -> str:
-        state, byte = self._state, int(self._data[at])
+    def _scan(self, data: bytes, start: int, stop: int, out: Scanned) -> int:
+        reached = scan(np.frombuffer(data, np.uint8), start, stop, self._kinds, self._states, out)
+        if self._state["fault"]:
+            fault = self._fault(data[reached : reached + 4])
+            raise DataError(f"{self._name}, line {self._state['line']}: {fault}")
+        return reached
+
+    def _fault(self, there: bytes) -> str:
+        state, byte = self._state, there[0]
         record = f"the record from line {state['header_line']}"
         if state["fault"] == scanner.NO_HEADER:
             return (
@@ -108,7 +116,7 @@ class FastxReader:
                 f"{chr(byte)!r} stands in a sequence line; if files were joined here, "
                 "give them one by one, or start each record on a new line"
             )
-        character = self._data[at : at + 4].tobytes().decode("utf-8", "replace")[0]
+        character = there.decode("utf-8", "replace")[0]
         is_legible = character.isprintable() and character != "\N{REPLACEMENT CHARACTER}"
         shown = repr(character) if is_legible else f"the byte 0x{byte:02X}"
         if state["fault"] == scanner.BAD_QUALITY:

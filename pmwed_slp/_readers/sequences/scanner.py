@@ -33,7 +33,7 @@ STATE = np.dtype(
             *("mark", "section", "part", "fault"),
             *("line", "line_letters", "in_word"),
             *("header_line", "length", "lines", "width", "qualities"),  # of the open record
-            *("letters_out", "headers_out", "records_out"),  # filled in this call
+            *("letters_out", "headers_out", "records_out"),  # how much of `Scanned` is filled
             *("comments", "numbers"),  # dropped so far
         )
     ]
@@ -48,10 +48,9 @@ class Scanned(NamedTuple):
 
 
 @kernel
-def scan(data: Bytes, stop: int, kinds: Bytes, states: Rows, out: Scanned) -> int:
-    """Read data[:stop], or up to a fault, and return the position reached."""
-    state, at = states[0], 0
-    state.letters_out = state.headers_out = state.records_out = 0
+def scan(data: Bytes, at: int, stop: int, kinds: Bytes, states: Rows, out: Scanned) -> int:
+    """Read data[at:stop], or up to a fault, and return the position reached."""
+    state = states[0]
     while at < stop and state.fault == NO_FAULT:
         if kinds[data[at]] == BREAK:
             _end_line(state, out)

@@ -104,7 +104,8 @@ class _Reader:
         for start in range(0, length, step):
             count = min(step, length - start)
             packed = np.frombuffer(self._read((count + 3) // 4), np.uint8)
-            letters = _FOUR_BASES.take(packed).view(np.uint8)[:count]
+            _unpack(packed, _FOUR_BASES, fours := np.empty(len(packed), np.uint32))
+            letters = fours.view(np.uint8)[:count]
             unknown.paint(letters, start, 0, _N)
             lower.paint(letters, start, 255, _LOWER)
             yield letters.data
@@ -140,6 +141,12 @@ class _Reader:
 
     def _fail(self, fault: str) -> NoReturn:
         raise DataError(f"{self._item.name} is {fault}; fetch or copy it again")
+
+
+@kernel
+def _unpack(packed: Bytes, four_bases: Ints, fours: Ints) -> None:
+    for at, byte in enumerate(packed):
+        fours[at] = four_bases[byte]
 
 
 @kernel
