@@ -9,7 +9,8 @@ still suffices: no hit holds more of the earlier kinds of letters than that reac
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.planning.for_sieve import Reach
 from pmwed_slp._sources import Letters
 from pmwed_slp._streaming.excerpts import EXCERPT, Excerpts
@@ -40,11 +41,9 @@ class Cutter:
     def cut(self, reach: Reach) -> Excerpts:
         """Return what can be decided. An excerpt that is cut off owns at least a span of starts."""
         letters = np.concatenate(self._letters)
-        ends = np.concatenate([*self._ends, [len(letters)]])
-        table = np.zeros(len(ends), EXCERPT)
-        table["record"] = np.arange(len(ends)) + self._record
-        table["start"][0], table["low"][0] = self._start, self._low
-        table["high"] = table["end"] = table["start"] + np.diff(ends, prepend=0)
+        table = np.empty(self._closed + 1, EXCERPT)
+        _list_records(np.concatenate(self._ends), len(letters), self._record, self._start, table)
+        table["low"][0] = self._low
 
         self._record, self._start, self._low, _, end, _ = table[-1].item()
         if is_cut := end - reach.after - self._low >= reach.span:
@@ -54,3 +53,14 @@ class Cutter:
         undecided = len(letters) - self._size
         self._letters, self._ends = [letters[undecided:].copy()], [np.empty(0, np.int64)]
         return Excerpts(table, letters) if is_cut else Excerpts(table[:-1], letters[:undecided])
+
+
+@kernel
+def _list_records(ends: Ints, size: int, first: int, start: int, table: Rows) -> None:
+    """Each owns all its starts. The first goes on from `start`, and the last is open."""
+    at = 0
+    for number, each in enumerate(table):
+        stop = ends[number] if number < len(ends) else size
+        each.record, each.start, each.low, each.late = first + number, start, 0, False
+        each.high = each.end = start + stop - at
+        at, start = stop, 0

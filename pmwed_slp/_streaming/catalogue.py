@@ -17,27 +17,34 @@ from pmwed_slp._records import Records
 from pmwed_slp._records.table import stored_sample
 
 FEW_RECORDS = 1 << 14
-_IN_MEMORY = 1 << 20
+_IN_MEMORY, _AT_ONCE = 1 << 20, 1 << 16
 _TAB, _LF, _SPACE, _SHARP, _TILDE = b"\t\n #~"
 
 
 class Catalogue:
     def __init__(self) -> None:
-        self._headers, self._lengths = Spool(_IN_MEMORY), Spool(_IN_MEMORY)
+        self._headers, self._ends = Spool(_IN_MEMORY), Spool(_IN_MEMORY)
+        self._new_headers, self._new_ends = (
+            bytearray(),
+            bytearray(8),
+        )  # the first record starts at 0
         self._samples: list[bytes] = []
         self._sample_ends: list[int] = []
-        self._count = self._open_length = 0
+        self._count = self._letters = 0
 
     def __len__(self) -> int:
         return self._count
 
     def add(self, piece: Piece) -> None:
-        if piece.headers:
-            self._headers.add(iter([piece.headers]))
-        if len(piece.ends):
-            self._lengths.add(iter([np.diff(piece.ends, prepend=-self._open_length).tobytes()]))
-            self._count, self._open_length = self._count + len(piece.ends), -int(piece.ends[-1])
-        self._open_length += len(piece.letters)
+        if piece.headers or len(piece.ends):
+            self._new_headers += piece.headers
+            self._new_ends += (piece.ends + self._letters).tobytes()
+            if len(self._new_headers) > _AT_ONCE:
+                self._set_aside()
+        self._count, self._letters = (
+            self._count + len(piece.ends),
+            self._letters + len(piece.letters),
+        )
 
     def end_sample(self, sample: str) -> None:
         self._samples.append(stored_sample(sample))
@@ -62,6 +69,11 @@ class Catalogue:
         samples = b"".join(self._samples)
         return Records.of_headers(b"".join(headers), np.concatenate(lengths), samples, sizes), kept
 
+    def _set_aside(self) -> None:
+        for spool, new in ((self._headers, self._new_headers), (self._ends, self._new_ends)):
+            spool.add(iter([bytes(new)]))
+            new.clear()
+
     def _names_of(self, records: Ints) -> Ints | None:
         """Return the hashes of their names, if every record's name is plain."""
         names = [np.empty(0, np.int64)]
@@ -74,13 +86,15 @@ class Catalogue:
 
     def _stretches(self) -> Iterator[tuple[int, Strings, Ints]]:
         """Yield the number of a record, with the headers and lengths of some from it on."""
+        self._set_aside()
         first, rest = 0, b""
         for chunk in self._headers.chunks(Span(0, self._headers.size)):
             letters = letters_of(rest + chunk)
             offsets = np.append(0, np.flatnonzero(letters == _LF) + 1)
             stop, rest = first + len(offsets) - 1, letters[offsets[-1] :].tobytes()
-            lengths = b"".join(self._lengths.chunks(Span(8 * first, 8 * stop)))
-            yield first, Strings(letters[: offsets[-1]], offsets), np.frombuffer(lengths, np.int64)
+            bounds = b"".join(self._ends.chunks(Span(8 * first, 8 * stop + 8)))
+            lengths = np.diff(np.frombuffer(bounds, np.int64))
+            yield first, Strings(letters[: offsets[-1]], offsets), lengths
             first = stop
 
 

@@ -5,11 +5,12 @@ more for one that repeats nothing. How many do is known only by trying: where it
 starts to compress, and turns to the sieve after a portion that had too few repeats.
 """
 
-from pmwed_slp._search.engines.sieve import Sieve
+from pmwed_slp._search.options import FILTERS
 from pmwed_slp._search.planning.for_sieve import (
     DISTINCT_LETTER,
     REPEATED_LETTER,
     SORTED_LETTER,
+    Sieves,
     Sifting,
 )
 
@@ -29,10 +30,10 @@ class Course:
         self._compressed = self._sifted = self._kept = self._in_portion = 0
         self._portions = 0
 
-    def sieve(self, sifting: Sifting) -> Sieve | None:
-        """Return the sieve for the next block, unless that is to be compressed whole."""
+    def sieves(self, sifting: Sifting) -> Sieves:
+        """Return those for the next block, or none if it is to be compressed whole."""
         self._sifting_time = sifting.nanoseconds
-        return sifting.sieve if sifting.nanoseconds <= self._compressing_time() else None
+        return sifting.sieves if sifting.nanoseconds <= self._compressing_time() else ()
 
     def note_block(self, starts: int, kept: int | None) -> None:
         """`kept` are the letters that a sieve has left of it."""
@@ -54,7 +55,7 @@ class Course:
         lines = []
         if self._compressed or not self._sifted:
             why = sifting if self._sifting_time < 1e3 else "no sieve would rule out enough"
-            why = why if self._engine in ("auto", "scan") else f"{self._engine} was asked for"
+            why = why if self._engine in FILTERS else f"{self._engine} was asked for"
             lines.append(
                 f"chose to compress {self._compressed:,} letters first, in {self._portions:,} "
                 f"portion(s), since {why}"

@@ -37,18 +37,25 @@ class Excerpts(NamedTuple):
     def ends(self) -> Ints:
         return np.cumsum(self.table["end"] - self.table["start"])
 
-    def narrowed(self, wanted: Bytes, reach: Reach, keeps_ends: bool) -> "Excerpts":
-        """Give up the starts in the cells of `letters` that are not wanted.
+    def narrowed(self, cells: Ints, reach: Reach, keeps_ends: bool) -> "Excerpts":
+        """Give up the starts outside these cells of `letters`.
 
         With `keeps_ends`, those stay whose hits may touch an end of their record.
         """
         if keeps_ends:
+            wanted = np.zeros(len(self.letters) // CELL + 1, np.uint8)
+            wanted[cells] = 1
             _want_ends(self.table, reach.after, wanted)
-        cells = np.flatnonzero(wanted)
+            cells = np.flatnonzero(wanted).astype(np.int32)
+        if not len(cells):
+            return _NONE
         table = np.empty(len(cells) + len(self.table), EXCERPT)
         letters = np.empty(len(self.letters), np.uint8)
         count, size = _narrow(self, cells, reach, Excerpts(table, letters))
         return Excerpts(table[:count].copy(), letters[:size].copy())
+
+
+_NONE = Excerpts(np.empty(0, EXCERPT), np.empty(0, np.uint8))
 
 
 @kernel

@@ -8,14 +8,15 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.patterns import folded_patterns
 from pmwed_slp._errors import DataError, Error
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.intake import Intake
-from pmwed_slp._search.engines.sieve import Sieve
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.planning.for_sieve import Reach, Sifting, sifting
+from pmwed_slp._search.planning.for_sieve import Reach, Sieves, Sifting, sifting
 from pmwed_slp._search.workers import Workers
 from pmwed_slp._streaming import Needs
 from pmwed_slp._streaming.blocks import Cutter
@@ -30,6 +31,7 @@ from pmwed_slp._streaming.stream import Stream
 from pmwed_slp._threads import thread_count
 
 _MOST_SIFTERS = 6  # about as many as one reader can supply
+_LARGE_BUFFER = 1 << 24
 
 
 def search_files(
@@ -96,7 +98,7 @@ def _not_again(intake: Intake, stream: Stream, guess: str) -> DataError:
 class _Block(NamedTuple):
     excerpts: Excerpts
     reach: Reach
-    sieve: Sieve | None
+    sieves: Sieves
 
 
 class _Search:
@@ -108,10 +110,13 @@ class _Search:
         self._gatherer: Gatherer | None = None
 
     def run(self, stream: Stream) -> Course:
+        # Once it has freed so large a buffer, glibc keeps the smaller ones for use again. Otherwise
+        # each block would begin with hundreds of page faults.
+        np.empty(_LARGE_BUFFER, np.uint8)
         sifters = Workers(min(self._threads, _MOST_SIFTERS))
         try:
             for block, excerpts in sifters.map(self._sifted, self._blocks(stream)):
-                table, is_whole = block.excerpts.table, block.sieve is None
+                table, is_whole = block.excerpts.table, not block.sieves
                 starts = int((table["high"] - table["low"]).sum())
                 self._course.note_block(starts, None if is_whole else len(excerpts.letters))
                 if self._gatherer and self._gatherer.weight > self._course.most_weight:
@@ -132,7 +137,7 @@ class _Search:
         def block(plan: Sifting) -> _Block:
             excerpts = cutter.cut(plan.reach)
             excerpts = unroller.unrolled(excerpts, plan.reach) if unroller else excerpts
-            return _Block(excerpts, plan.reach, self._course.sieve(plan))
+            return _Block(excerpts, plan.reach, self._course.sieves(plan))
 
         for more in stream:
             if self._seen.fold(more.letters):
@@ -148,11 +153,12 @@ class _Search:
         return sifting(self._seen, self._seen.shares(), *self._patterns, self._options)
 
     def _sifted(self, block: _Block) -> tuple[_Block, Excerpts]:
-        excerpts, reach, sieve = block
-        if sieve is None:
-            return block, excerpts
-        keeps_ends = self._options.overhang is not None
-        return block, excerpts.narrowed(sieve.wanted(excerpts.letters), reach, keeps_ends)
+        excerpts, keeps_ends = block.excerpts, self._options.overhang is not None
+        for sieve in block.sieves:
+            if len(excerpts.letters):
+                cells = sieve.wanted(excerpts.letters)
+                excerpts = excerpts.narrowed(cells, block.reach, keeps_ends)
+        return block, excerpts
 
     def _search_portion(self, gatherer: Gatherer, reach: Reach) -> None:
         self._gatherer = None

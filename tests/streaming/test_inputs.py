@@ -118,15 +118,15 @@ def test_the_planner_sifts_for_few_patterns_and_compresses_repeats(tmp_path, shr
     rng = random.Random(3)
     copies = write_records(tmp_path / "copies.fa", dict.fromkeys(range(30), GENOME))
     unlike = write_records(tmp_path / "unlike.fa", {"a": random_text(rng, 90_000)})
-    primers = write_records(tmp_path / "p.fa", {n: random_text(rng, 22) for n in range(40)})
-    shrink(5000, 2000, sifts=None)
+    primers = write_records(tmp_path / "p.fa", {n: random_text(rng, 22) for n in range(20)})
+    shrink(5000, 2000)
 
     def choices(*arguments):
-        said = command("search", *arguments, "-k", 2, "--explain", "-t", 1).messages
+        said = command("search", *arguments, "-k", 4, "--explain", "-t", 1).messages
         return "chose to compress" in said, "letters in place" in said
 
     assert choices(copies, "-p", GENOME[:22]) == (False, True)
-    assert choices(copies, "-p", GENOME[:22], "--engine", "seeds") == (True, False)
+    assert choices(copies, "-p", GENOME[:22], "--engine", "sweep") == (True, False)
     assert choices(copies, "-f", primers) == (True, False)
     assert choices(unlike, "-f", primers) == (True, True)
 

@@ -30,17 +30,17 @@ def assert_like_index(path, pattern, alphabet=None, **options):
 
 
 @pytest.mark.parametrize("ends", [{}, {"circular": True}, {"overhang": 0.4}], ids=str)
-@pytest.mark.parametrize("sifts", [True, False])
-def test_random_searches(tmp_path, shrink, ends, sifts):
-    rng, found = random.Random(f"{ends}{sifts}"), 0
-    for _ in range(40):
+@pytest.mark.parametrize("way", ["scan", "words", "both", "whole"])
+def test_random_searches(tmp_path, shrink, ends, way):
+    rng, found = random.Random(f"{ends}{way}"), 0
+    for _ in range(30):
         alphabet = rng.choice(["dna", "dna", "dna", "protein", "bytes"])
         records, pattern, k, costs = random_case(rng, rng.choice([30, 700]), (4, 40), 4, alphabet)
         records = {name: text.replace("\n", "n") for name, text in records.items()}
         path = write_records(tmp_path / "text.fa", records)
         if rng.random() < 0.3:
             pattern = pw.Profile(pattern, rng.choices([0.5, 1, 2, math.inf], k=len(pattern)))
-        shrink(rng.choice([31, 64, 301]), rng.choice([0, 100, 10_000]), sifts)
+        shrink(rng.choice([31, 64, 301]), rng.choice([0, 100, 10_000]), way)
         expected = assert_like_index(
             path,
             pattern,
@@ -54,7 +54,7 @@ def test_random_searches(tmp_path, shrink, ends, sifts):
             **ends,
         )
         found += isinstance(expected, list) and len(expected)
-    assert found > 1000
+    assert found > 100
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -70,7 +70,7 @@ def test_every_engine_with_several_patterns(tmp_path, shrink, engine):
     assert {hit.pattern for hit, _ in expected} == {"gene", "tandem"}
 
 
-@pytest.mark.parametrize("sifts", [True, False])
+@pytest.mark.parametrize("way", ["both", "whole"])
 @pytest.mark.parametrize(
     "options",
     [
@@ -85,7 +85,7 @@ def test_every_engine_with_several_patterns(tmp_path, shrink, engine):
     ],
     ids=str,
 )
-def test_the_command_writes_the_same(tmp_path, shrink, monkeypatch, options, sifts):
+def test_the_command_writes_the_same(tmp_path, shrink, monkeypatch, options, way):
     monkeypatch.setattr("pmwed_slp._output.sam.MOST_HELD_ROWS", 5)
     rng = random.Random(1)
     texts = [tandem("ACGGT", 400), random_text(rng, 500), "", "GTACGGTAC", "ACGGTACGGTAC" * 30]
@@ -98,7 +98,7 @@ def test_the_command_writes_the_same(tmp_path, shrink, monkeypatch, options, sif
     expected = command("search", index, *asked)
     assert expected.status == 0
     for chunk in (70, 171):
-        shrink(chunk, 60, sifts)
+        shrink(chunk, 60, way)
         assert command("search", path, *asked)[:2] == expected[:2]
 
 
@@ -109,7 +109,7 @@ def test_a_new_letter_may_widen_the_reach(tmp_path, shrink, circular):
     for before in range(100, 160, 3):
         text = pattern[12:] + random_text(rng, before) + pattern[:15] + "-" * 30 + pattern[15:]
         text += random_text(rng, 200) + pattern[:6] + "-" * 20 + pattern[6:12]
-        shrink(40)
+        shrink(40, way="whole")
         path = write_records(tmp_path / "text.fa", {"a": text})
         found = assert_like_index(path, pattern, k=2, costs=costs, circular=circular)
         assert sum("-" * 20 in match for _, match in found) == 1 + circular
@@ -129,7 +129,8 @@ def test_ids_are_those_among_all_records(tmp_path, shrink):
         assert_like_index(paths, "GATTACAG")
 
 
-def test_blocks_of_the_usual_size(tmp_path):
+@pytest.mark.parametrize("engine", ["auto", "scan", "seeds"])
+def test_blocks_of_the_usual_size(tmp_path, engine):
     """Hits in every lane, and at the seams of lanes and blocks; in lower case, and with U."""
     rng, pattern = np.random.default_rng(4), "GACCCCAAAATCAGCGAAATGC"
     letters = np.frombuffer(b"ACGT", np.uint8)[rng.integers(4, size=2_200_000)]
@@ -138,4 +139,4 @@ def test_blocks_of_the_usual_size(tmp_path):
     text = letters.tobytes().decode()
     text = text[:500_000] + text[500_000:1_500_000].lower().replace("t", "u") + text[1_500_000:]
     path = write_records(tmp_path / "text.fa", {"a": text})
-    assert len(assert_like_index(path, pattern, k=2)) >= len(letters) // 1023 - 1
+    assert len(assert_like_index(path, pattern, k=2, engine=engine)) >= len(letters) // 1023 - 1

@@ -54,24 +54,29 @@ def translated(translation: Translation, letters: Any) -> Any:
     return codes
 
 
+@inline_step
+def padded(text: Bytes, at: int) -> Any:
+    """Load a vector of letters, and NUL for those beyond the text."""
+    if at + LANES <= len(text):
+        return load(text, at)
+    letters = local_array(LANES, np.uint8)
+    store(letters, 0, splat(np.uint8(0)))
+    copy(letters, 0, text, at, max(len(text) - at, 0))
+    return load(letters, 0)
+
+
 @step
 def transpose(
     text: Bytes, translation: Translation, start: int, stretch: int, codes: Bytes
 ) -> None:
     """Fill codes[column, lane], last column first. Lane i reads from start + i * stretch on.
 
-    The columns are a multiple of TILE. Beyond the text, a lane reads NUL.
+    The columns are a multiple of TILE.
     """
     square, columns = local_array(_SQUARE, np.uint8), len(codes) // LANES
     for first in range(0, columns, LANES):
         for lane in range(LANES):
-            at = start + lane * stretch + first
-            if at + LANES <= len(text):
-                letters = load(text, at)
-            else:
-                store(square, lane * LANES, splat(np.uint8(0)))
-                copy(square, lane * LANES, text, at, max(len(text) - at, 0))
-                letters = load(square, lane * LANES)
+            letters = padded(text, start + lane * stretch + first)
             store(square, lane * LANES, translated(translation, letters))
         for column in range(first, min(first + LANES, columns), TILE):
             _turn_tile(square, column - first, codes, (columns - 1 - column) * LANES)

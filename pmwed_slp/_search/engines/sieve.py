@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows
-from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import trailing_zeros
 from pmwed_slp._search.corpus.lanes import LANES, STRETCH, aligned
 from pmwed_slp._search.corpus.transposing import TILE, Translation, transpose
@@ -24,20 +24,16 @@ class Sieve(NamedTuple):
     tables: Bytes
     pieces: Rows  # PIECE, but `low` and `high` bound the starts of hits
 
-    def wanted(self, text: Bytes) -> Bytes:
-        """Return for each cell whether a hit that lies in the text may start in it."""
+    def wanted(self, text: Bytes) -> Ints:
+        """Return the cells, as ascending int32, in which a hit that lies in the text may start."""
         columns = (STRETCH + 1) * self.width
         codes, marks = aligned(columns * LANES), np.empty(columns + COLUMNS, MARK)
-        stops = np.zeros(len(text) // CELL + 1, np.int64)
-        wanted = np.zeros(len(stops), np.uint8)
-        if _sift(self, text, codes, marks, stops):
-            _fill(stops, wanted)
-        return wanted
+        cells = np.zeros(len(text) // CELL + 1, np.int32)
+        return cells[: _sift(self, text, codes, marks, cells)]
 
 
 @kernel
-def _sift(sieve: Sieve, text: Bytes, codes: Bytes, marks: Rows, stops: Ints) -> bool:
-    """The cells from c up to stops[c] are wanted. Tell whether any is."""
+def _sift(sieve: Sieve, text: Bytes, codes: Bytes, marks: Rows, stops: Ints) -> int:
     start, any_marks = 0, False
     while start < len(text):
         stretch = min(STRETCH * sieve.width, ((len(text) - start) // (LANES * TILE) + 1) * TILE)
@@ -50,16 +46,24 @@ def _sift(sieve: Sieve, text: Bytes, codes: Bytes, marks: Rows, stops: Ints) -> 
                 while lanes:
                     position = mark.position + trailing_zeros(lanes) * stretch
                     if position < len(text):
-                        cell = min(max(position + piece.low, 0), len(text)) // CELL
-                        stops[cell] = max(stops[cell], (position + piece.high - 1) // CELL + 1)
+                        want(stops, position, piece.low, piece.high)
                     lanes &= lanes - 1
         start += LANES * stretch
-    return any_marks
+    return list_cells(stops) if any_marks else 0
 
 
-@kernel
-def _fill(stops: Ints, wanted: Bytes) -> None:
-    stop = 0
+@inline_step
+def want(stops: Ints, position: int, low: int, high: int) -> None:
+    """Note the starts from position + low up to position + high: cells from c up to stops[c]."""
+    cell = min(max(position + low, 0) // CELL, len(stops) - 1)
+    stops[cell] = max(stops[cell], min((position + high - 1) // CELL + 1, len(stops)))
+
+
+@inline_step
+def list_cells(stops: Ints) -> int:
+    """Replace the stops by the cells that they cover, and count those."""
+    stop = count = 0
     for cell in range(len(stops)):
-        stop = max(stop, stops[cell])
-        wanted[cell] = cell < stop
+        stop, stops[count] = max(stop, stops[cell]), cell
+        count += cell < stop
+    return count

@@ -27,6 +27,7 @@ from pmwed_slp._search.query import Query
 
 # Measured times, in nanoseconds.
 _SCAN_CELL = 0.008  # per letter and row
+_SIFT_CELL = 0.015  # the same in a sieve; between what AVX2 and AVX-512 take
 _SCAN_START = 3_000  # per piece
 _LOOK_UP = 8  # per listed position
 _READ_AROUND = 55  # per listed position, for a seed with errors
@@ -74,19 +75,29 @@ def neighbours_plan(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> 
     return min(plans, default=None)
 
 
-def sieve_plans(shares: Ints, panel: Panel, per_match: float) -> Iterator[Plan | None]:
-    """Yield each pattern's quickest scan of plain text, if any. Its time is that for one letter."""
-    made: dict[Shape, Plan | None] = {}
+def sieve_plans(
+    shares: Ints, panel: Panel, per_match: float, longest_word: int
+) -> Iterator[tuple[Plan, Plan]]:
+    """Yield each pattern's best pieces to scan plain text for, and to look for as words.
+
+    A plan's time is that for one letter and strand. It is infinite where no pieces will do.
+    """
+    made: dict[Shape, tuple[Plan, Plan]] = {}
     for number in range(len(panel)):
         shape = Shape.of(panel.query(number), panel.given[number])
         if shape not in made:
-            chance, plans = _chance(shares, panel, number, shape), []
+            chance = _chance(shares, panel, number, shape)
+            scans, words = [Plan(math.inf, "scan")], [Plan(math.inf, "seeds")]
             for width in WIDTHS:
                 for pieces, size, allowed in _pieces(panel.budget, shape, width):
-                    time = _rows_alive(chance, size, allowed) * _SCAN_CELL * (1 + width / 1000)
+                    time = _rows_alive(chance, size, allowed) * _SIFT_CELL * (1 + width / 1000)
                     time += float(chance.of(size, allowed)) * per_match
-                    plans.append(Plan(pieces * time / 1e9, "scan", pieces, size, allowed, width))
-            made[shape] = min(plans, default=None)
+                    scans.append(Plan(pieces * time / 1e9, "scan", pieces, size, allowed, width))
+            for pieces, size, allowed in _pieces(panel.budget, shape, WIDTHS[0]):
+                size = min(size, longest_word)
+                time = float(chance.of(size, allowed)) * per_match + chance.of(size // 2, allowed)
+                words.append(Plan(pieces * time / 1e9, "seeds", pieces, size, allowed))
+            made[shape] = min(scans), min(words)
         yield made[shape]
 
 
