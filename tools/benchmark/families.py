@@ -5,11 +5,28 @@ and the pattern's length, and returns an index and a pattern that has hits in it
 """
 
 import random
+from unittest import mock
+
+import numpy as np
 
 import pmwed_slp as pw
+from pmwed_slp._paper.views import Reader
 
 TELOMERE = "TTAGGG"
 _TRANSITIONS = {"A": "G", "G": "A", "C": "T", "T": "C"}
+
+
+def counted(function, *arguments, **options):
+    """Return the operations of the paper's algorithm in a call on one thread, and its result."""
+    operations, make = np.zeros(1, np.int64), Reader.of
+    with mock.patch.object(Reader, "of", lambda of: make(of)._replace(operations=operations)):
+        result = function(*arguments, **options)
+    return int(operations[0]), result
+
+
+def slope(sizes, values):
+    """The exponent of the power law that fits best."""
+    return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])
 
 
 def empty_index():
@@ -37,11 +54,19 @@ def _grown(rng, words, length):
     return words[0][:length]
 
 
+def _places(rng, length, count):
+    """One place in each of so many equal stretches, so that any window holds its share."""
+    return [rng.randrange(length * n // count, length * (n + 1) // count) for n in range(count)]
+
+
 def _scattered(index, rng, word, edits, length):
-    """The text is half as long again as the pattern, and about half of the shifts are hits."""
+    """The pattern has e/2 substitutions. The text is half as long again, and has 3e/4.
+
+    Most shifts by the word's length then cost about e, so only aligning them tells which are hits.
+    """
     text, pattern = (
-        substituted(index, repeated(word, size), rng.sample(range(size), size // share))
-        for size, share in ((3 * length // 2, 2 * length // edits), (length, 2 * length // edits))
+        substituted(index, repeated(word, size), _places(rng, size, size * edits // (2 * length)))
+        for size in (3 * length // 2, length)
     )
     index.add("text", text)
     return index, pattern

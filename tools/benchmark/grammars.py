@@ -1,51 +1,40 @@
-"""Texts that exist only as grammars: time against length, against k, and against rules."""
+"""Texts that exist only as grammars: time against length, and against rules."""
 
 import functools
-import math
 import random
 
 import edlib
-import numpy as np
 
 import pmwed_slp as pw
 from tools.benchmark.corpora import MPOX, WEIGHTS
+from tools.benchmark.families import TELOMERE, empty_index, repeated, substituted
 from tools.benchmark.measure import require, timed, warm_time
 from tools.benchmark.search import search_time
-from tools.benchmark.tables import at_least, at_most, duration, rounded, table
+from tools.benchmark.tables import at_least, at_most, duration, table
 
 _SHORT, _LONG = 10**6, 10**12
-_PERIOD = "TTAGGG"
-_TRANSITIONS = {"A": "G", "G": "A", "C": "T", "T": "C"}
 
 
 def run(bench):
     _against_length(bench)
-    _against_k(bench)
     _importing(bench)
 
 
 def _edited(index, text, shares):
     """Put a transition at each of some shares of the length."""
-    for share in shares:
-        at = int(len(text) * share)
-        text = text[:at] + index.fragment(_TRANSITIONS[text[at]]) + text[at + 1 :]
-    return text
-
-
-def _empty_index():
-    return pw.Index.from_sequences({"empty": ""}, alphabet="dna")
+    return substituted(index, text, [int(len(text) * share) for share in shares])
 
 
 def _tandem(length):
-    index = _empty_index()
-    repeat = (index.fragment(_PERIOD) * (length // len(_PERIOD) + 1))[:length]
+    index = empty_index()
+    repeat = repeated(index.fragment(TELOMERE), length)
     index.add("text", _edited(index, repeat, (0.13, 0.37, 0.61, 0.89)))
     return index, _edited(index, repeat[: length // 2], (0.43,))
 
 
 def _morphic(images, length):
     """A prefix of the word that a morphism fixes, and its middle half with three edits."""
-    index = _empty_index()
+    index = empty_index()
     words = {letter: index.fragment(letter) for letter in images}
     while len(words["A"]) < length:
         words = {
@@ -95,21 +84,6 @@ def _against_length(bench):
     columns = ("Letters", "pmwed-slp", "edlib", "Speed-up", "Target")
     with table("The tandem repeat against edlib", *columns, note=note) as row:
         row(f"{length:,}", duration(ours), duration(theirs), *at_least(theirs / ours, 100))
-
-
-def _against_k(bench):
-    ks = (2, 4) if bench.quick else (2, 4, 8, 16, 32)
-    note = "The exponent is the least-squares slope of log time on log k. The paper's bound is 4."
-    columns = ("Letters", *(f"k={k}" for k in ks), "Exponent", "At the last doubling")
-    with table("The tandem repeat: time against k", *columns, note=note) as row:
-        for length in (_SHORT, _LONG):
-            index, pattern = _tandem(length)
-            seconds = [_count(index, pattern, k)[0] for k in ks]
-            slopes = (
-                np.polyfit(np.log(ks), np.log(seconds), 1)[0],
-                math.log2(seconds[-1] / seconds[-2]),
-            )
-            row(f"10^{math.log10(length):.0f}", *map(duration, seconds), *map(rounded, slopes))
 
 
 def _imported(bench, lines):
