@@ -67,6 +67,22 @@ def long_case(rng, shape):
     return records, rng.choice([pattern, reverse_complement(pattern)]), k, costs
 
 
+def crowded_case(rng, periods, most_edits):
+    """As `long_case`, but almost periodic, with many edits in both strings that may cancel."""
+    costs = random_costs(rng, free=False)
+    prices = [*costs.get("table", {}).values(), *(v for n, v in costs.items() if n != "table")]
+    edits, period = rng.randint(1, most_edits), rng.choice(periods)
+    k = round(edits * min([*prices, 1 if len(costs) < 3 else 9]), 2)
+    # A word that is nearly periodic itself lets cheap paths run out of phase.
+    word = rng.choice([random_text(rng, period), tandem(random_text(rng, 2), period - 1) + "G"])
+    plain, length = word * (130 * edits + 200 // period), 130 * edits * period + 200
+    pattern = disturbed(rng, (plain + word)[:length], rng.randint(0, edits))
+    flank = word * rng.randint(3, 12 + 300 // period)
+    text = rng.choice([plain, pattern + word[length % period :]])
+    text = disturbed(rng, flank + text + flank, rng.randint(0, edits))
+    return {"text": text}, rng.choice([pattern, reverse_complement(pattern)]), k, costs
+
+
 def table(hits):
     """Every column but the matched letters, without making an object per hit."""
     return [

@@ -6,6 +6,8 @@ Each is imported when it is used, as most searches need none of their many kerne
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from pmwed_slp._align.verify import FRAGMENTS
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -13,8 +15,8 @@ from pmwed_slp._search.engines.plan import SHORTEST_FOR_SWEEP
 from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits
 from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
 from pmwed_slp._search.query import Query
-from pmwed_slp._search.verifying.sites import all_sites
-from pmwed_slp._search.window import Window
+from pmwed_slp._search.verifying.sites import all_sites, sites_of
+from pmwed_slp._search.window import JOB, Window
 from pmwed_slp._search.workers import ALONE, Workers
 
 _SITES_WORTH_THREADS = 64
@@ -51,12 +53,21 @@ class Solving(NamedTuple):
     rows: Ints  # of the costs, if the pattern is a profile
 
     def everywhere(self, window: Window, whole: bool) -> NodeHits:
-        most_starts = max(window.most_starts, 2 * self.query.length * (self.engine != "sweep"))
-        return self.at(
-            window, all_sites(self.corpus, window._replace(most_starts=most_starts), whole)
-        )
+        return self._solve(window, all_sites(self.corpus, self._widened(window), whole))
 
     def at(self, window: Window, sites: Rows) -> NodeHits:
+        """Take over from a filter. pillar is given hulls, which may span windows of lower nodes."""
+        if self.engine == "pillar":
+            job, spans = np.array([self._widened(window)], JOB), np.array([[0, len(sites)]])
+            whole = bool(sites["of"].max() < self.corpus.parents.first_record)
+            sites = sites_of(self.corpus, job, sites, spans, 1, whole).ranges
+        return self._solve(window, sites)
+
+    def _widened(self, window: Window) -> Window:
+        most_starts = max(window.most_starts, 2 * self.query.length * (self.engine != "sweep"))
+        return window._replace(most_starts=most_starts)
+
+    def _solve(self, window: Window, sites: Rows) -> NodeHits:
         if not len(sites):
             return NO_HITS
         if self.engine == "sweep":

@@ -9,6 +9,7 @@ import numpy as np
 import pmwed_slp as pw
 from pmwed_slp._paper.sweep.tally import operations
 from pmwed_slp._search.engines.sweep import Sweep
+from tools.benchmark.families import slope
 from tools.benchmark.measure import require, timed, warm_time
 from tools.benchmark.tables import at_most, duration, rounded, table, times
 
@@ -83,16 +84,12 @@ def _operations(bench):
                 sizes = [(each, 16) if name == "m" else (length, each) for each in values]
                 counts = [_counted(monomer, starts, *size) for size in sizes]
                 on_text, on_pattern, guided = zip(*counts, strict=True)
-                verdict = at_most(_slope(values, on_text), target, rounded)
+                verdict = at_most(slope(values, on_text), target, rounded)
                 row(monomer, "per text letter", *map(rounded, on_text), *verdict)
-                filling = rounded(_slope(values, on_pattern))
+                filling = rounded(slope(values, on_pattern))
                 row(monomer, "per pattern letter", *map(rounded, on_pattern), filling, "")
                 row(monomer, "fragments guided", *(f"{share:.0%}" for share in guided), "", "")
         note = ""
-
-
-def _slope(sizes, values):
-    return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])
 
 
 def _times(bench, monomer, k, costs):

@@ -134,7 +134,7 @@ def explain(corpus: Corpus, panel: Panel, number: int, chosen: Plan) -> str:
     if engine != "auto":
         return f"{lines[0]}\n  as asked, {chosen}"
     if chosen is PILLAR:
-        return f"{lines[0]}\n  chose {chosen}, since few rules are that long"
+        return f"{lines[0]}\n  chose {chosen}, since {beats_filters(corpus, query)}"
     lines.append(f"chose {chosen}")
     plans = filter_plans(corpus, panel, number, Shape.of(query, panel.given[number]))
     if chosen.parts:

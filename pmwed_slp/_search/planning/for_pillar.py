@@ -7,18 +7,30 @@ periodic pattern meets periodic text, nearly every start passes, and each would 
 import numpy as np
 
 from pmwed_slp._alphabets import as_text
-from pmwed_slp._arrays import Rows
+from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.unit_edits import free_positions, unit_edits
+from pmwed_slp._search.panel import LONGEST_IN_COMPANY
+from pmwed_slp._search.planning.repeats import PERIODS_PER_EDIT, periodic_share, repeated_word
 from pmwed_slp._search.query import Query
+from pmwed_slp._sources import MAX_LENGTH
 
 MOST_EDITS = 1_000
 LONGEST_FOR_FILTERS = 1 << 28
 _LETTERS_PER_EDIT = 8  # with fewer, the paper's algorithm is Verify alone
 _LONG = 1 << 23  # letters, from which aligning them all is slow
-_LETTERS_PER_IPM_ROUND = 1_000  # filters take as long for these as 16 IPM queries do
-_PERIODIC_LETTERS_PER_EDIT = 128
-_CROWDED_CELLS = 1 << 22
+_LONGEST_PERIOD = 1 << 10  # a longer one leaves a filter with few sites
+
+# Measured times, in nanoseconds.
+_SET_UP = 600_000
+_PARSED_LETTER = 15
+_IPM = 2_500
+_STRETCH = 60_000  # of starts that pillar takes together, if it needs more than IPM
+_STRETCH_PER_SQUARED_EDIT = 5_000
+_SITE = 500  # for a filter to settle it, and as much again for Verify
+_SITE_LETTER = 1
+_BAND_CELL = 2
+_FILTERED_LETTER = 40  # of a very long pattern
 
 
 def obstacle(query: Query) -> str:
@@ -42,24 +54,62 @@ def has_breaks(query: Query) -> bool:
     return query.length >= _LETTERS_PER_EDIT * unit_edits(query)
 
 
-def beats_filters(corpus: Corpus, query: Query) -> bool:
-    """Whether solving every long rule is quicker than even reading the pattern's letters."""
-    if (isinstance(query.pattern, bytes) and query.length <= _LONG) or obstacle(query):
+def beats_filters(corpus: Corpus, query: Query) -> str:
+    """Return why pillar is quicker than any filter, or nothing if it may not be."""
+    if query.length <= LONGEST_IN_COMPANY or obstacle(query):
+        return ""
+    edits = unit_edits(query)
+    if not isinstance(query.pattern, bytes) or query.length > _LONG:
+        stretches = 1 + corpus.distinct_windows(query.length) / query.length
+        solving = stretches * 16 * (edits + 1) ** 2 * _IPM
+        if solving < _FILTERED_LETTER * query.length or query.length > LONGEST_FOR_FILTERS:
+            return "few rules are that long"
+    return "pattern and text share a short period" * _would_swamp_filters(corpus, query, edits)
+
+
+def _would_swamp_filters(corpus: Corpus, query: Query, edits: int) -> bool:
+    """In text of the pattern's period, a filter settles a site for each copy, and all in vain."""
+    longest = min(query.length // (PERIODS_PER_EDIT * max(edits, 1)), _LONGEST_PERIOD)
+    if not _is_long(query, edits) or not (word := repeated_word(query, longest)):
         return False
-    stretches = 1 + corpus.distinct_windows(query.length) / query.length
-    solving = stretches * (unit_edits(query) + 1) ** 2 * _LETTERS_PER_IPM_ROUND
-    return solving < query.length or query.length > LONGEST_FOR_FILTERS
+    windows = corpus.distinct_windows(query.length)
+    settling = windows / len(word) * _SITE
+    if settling < _SET_UP:
+        return False
+    share = periodic_share(corpus, word)
+    rejecting = windows / query.length * len(query.windows) * 8 * (edits + 1) * _IPM
+    return share * settling > (1 - share) * rejecting + _SET_UP
+
+
+def _is_long(query: Query, edits: int) -> bool:
+    """Whether an outline can cut the pattern short. If not, pillar only adds to Verify's work."""
+    return query.length >= PERIODS_PER_EDIT * (edits + 1) + 4 * edits**2
 
 
 def crowded_sites(query: Query, sites: Rows) -> Rows | None:
-    """Return the sites joined up, if a filter left so many starts that pillar should take over."""
-    if query.length < _PERIODIC_LETTERS_PER_EDIT * (query.budget.edits + 1):
+    """Return the hulls of nearby sites, if pillar is quicker at those than Verify at the sites."""
+    if not len(sites) or not _is_long(query, query.budget.edits):
         return None
-    starts = int((sites["high"] - sites["low"]).sum())
-    if starts * query.length < _CROWDED_CELLS or obstacle(query) or not has_breaks(query):
+    between = np.where(
+        sites["of"][1:] == sites["of"][:-1], sites["low"][1:] - sites["high"][:-1], MAX_LENGTH
+    )
+    verifying = _verifying(query, sites["high"] - sites["low"], between)
+    solving = _SET_UP + isinstance(query.pattern, bytes) * query.length * _PARSED_LETTER
+    if verifying < solving or obstacle(query) or not _is_long(query, edits := unit_edits(query)):
         return None
-    apart = (sites["of"][1:] != sites["of"][:-1]) | (sites["low"][1:] != sites["high"][:-1])
-    joined = sites[np.append(True, apart)]
-    joined["high"] = sites["high"][np.append(apart, True)]
-    usual = query.prices.insertions + query.prices.deletions + 16
-    return joined if starts > 8 * usual * len(joined) else None
+    apart = between > query.length
+    hulls = sites[np.append(True, apart)]
+    hulls["high"] = sites["high"][np.append(apart, True)]
+    rounds = (hulls["high"] - hulls["low"]).sum(dtype=float) / query.length
+    solving += len(hulls) * (
+        2 * _IPM + _STRETCH * (edits > 0) + _STRETCH_PER_SQUARED_EDIT * edits**2
+    )
+    return hulls if solving + rounds * 16 * edits**2 * _IPM < verifying else None
+
+
+def _verifying(query: Query, starts: Ints, between: Ints) -> float:
+    """Verify skips the rows of a lone hit. Where hits lie within a band, it fills every cell."""
+    band = 2 * (query.prices.insertions + query.prices.deletions) + 2
+    diagonals = np.maximum(starts - band, 0).sum() + (starts[1:] + between)[between < band].sum()
+    per_site = _SITE + query.length * _SITE_LETTER
+    return len(starts) * per_site + int(diagonals) * query.length * _BAND_CELL

@@ -15,6 +15,7 @@ from pmwed_slp._arrays import Ints, Rows, letters_of
 from pmwed_slp._errors import LimitError
 from pmwed_slp._paper.sweep.sizes import MOST_ENTRIES, Sizes
 from pmwed_slp._search.engines.unit_edits import free_positions, unit_edits
+from pmwed_slp._search.planning.repeats import PERIODS_PER_EDIT, repeated_word
 from pmwed_slp._search.query import Query
 
 LONGEST_PATTERN = 1 << 26
@@ -32,8 +33,6 @@ _CALL_OF_VERIFY = 300_000
 _LEAD = 1.25  # that a sweep must have, as Verify takes equal windows only once
 _TRIAL_SHARE = 1 / 16  # of the sites, and of the time that a sweep would take
 _LEAST_SITES = 6
-_PERIODS_PER_EDIT = 128  # as Analyze has it
-_PROBES, _PROBE = 5, 32  # their number and letters
 
 
 def sweep_sizes(query: Query, rows: Ints) -> Sizes:
@@ -74,7 +73,7 @@ def slows_pillar(query: Query) -> bool:
     that no outline cuts it short, or if all fragments are wanted.
     """
     spacing, gaps = _spacing_of_repeats(query), query.prices.insertions + query.prices.deletions
-    if spacing <= query.length // (_PERIODS_PER_EDIT * max(unit_edits(query), 1)):
+    if spacing <= query.length // (PERIODS_PER_EDIT * max(unit_edits(query), 1)):
         return False
     return query.report == FRAGMENTS or spacing <= gaps * (1.25 if query.report == STARTS else 2)
 
@@ -113,10 +112,7 @@ def sweep_seconds(query: Query, sizes: Sizes, sites: Rows) -> float:
 
 def _spacing_of_repeats(query: Query) -> int:
     """How soon a stretch of the pattern usually recurs in it. Its matches lie as close."""
-    letters, step = bytes(query.pattern), query.length // (2 * _PROBES)
-    places = range(step // 2, _PROBES * step, step)
-    found = ((letters.find(letters[at : at + _PROBE], at + 1), at) for at in places)
-    return sorted(again - at if again > 0 else query.length for again, at in found)[_PROBES // 2]
+    return len(repeated_word(query, query.length)) or query.length
 
 
 def _passes(query: Query, sizes: Sizes) -> int:

@@ -19,6 +19,7 @@ from pmwed_slp._search.corpus.corpus import Corpus
 RANGE = row_type("of low high")  # from low up to high, of a unit or a node
 ENOUGH = 1 << 17  # ranges; a stage that has made so many leaves its other jobs for later
 _CLOSE = 16
+_FEW = 1 << 10  # so many stay apart: joined, those of distant pieces would take in every start
 _COUNT, _LAST_UNIT, _JOBS = range(3)
 
 
@@ -107,7 +108,8 @@ def note_in_unit(
     low, high, count = low + inside, high + inside, candidates.state[_COUNT]
     if candidates.latest[unit]:
         known = candidates.in_units[candidates.latest[unit] - 1]
-        if count >= len(units) or (low < known.high + _CLOSE and known.low < high + _CLOSE):
+        is_close = low < known.high + _CLOSE and known.low < high + _CLOSE
+        if is_close or count >= max(len(units), _FEW):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
     need_room(count + 1, len(candidates.in_units))

@@ -6,10 +6,10 @@ import random
 import oracle
 import pytest
 from cases import REPORTS, WEIGHTS, assert_like_oracle, rows_of
-from long_cases import SHAPES, assert_engines_agree, edit_places, long_case, table
+from long_cases import SHAPES, assert_engines_agree, crowded_case, edit_places, long_case, table
 from plain_bands import views_of
 from shared_data import shared
-from strings import edited, random_text, tandem
+from strings import edited, hard_text, random_text, satellite, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._errors import LimitError
@@ -18,7 +18,7 @@ from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, REGIONS, analyze
 from pmwed_slp._paper.solvers import EXACT, Solver
 from pmwed_slp._paper.start_ranges import MOVING, POSSIBLE, SURE
 from pmwed_slp._search.engines import pillar
-from tools.benchmark.families import regions
+from tools.benchmark.families import FAMILIES, counted, regions, slope
 
 
 @pytest.fixture
@@ -109,6 +109,44 @@ def test_long_patterns_agree_with_the_band(shape, branches, reached):
         index = pw.Index.from_sequences(records, "dna")
         starts += assert_engines_agree(index, pattern, k, costs, reports)
     assert starts > 10 and all(reached[branch] for branch in branches), reached
+
+
+@pytest.mark.parametrize("report", REPORTS)
+@pytest.mark.parametrize(("periods", "edits"), [((1, 2, 3), 6), ((70, 150), 3)])
+def test_puzzles_agree_with_the_band(periods, edits, report, reached, always_matrices):
+    """Tiles of the long periods are cut into cells."""
+    for seed in range(6):
+        records, pattern, k, costs = crowded_case(random.Random(seed), periods, edits)
+        assert_engines_agree(pw.Index.from_sequences(records, "dna"), pattern, k, costs, [report])
+    assert reached[ALMOST_PERIODIC, SURE, False] and reached[ALMOST_PERIODIC, SURE + MOVING, True]
+
+
+@pytest.mark.parametrize("report", REPORTS)
+@pytest.mark.parametrize("strand", "+-")
+def test_hits_are_read_from_ferns(report, strand, always_matrices, monkeypatch):
+    read, list_hits = [], pillar.Pillar._list_hits
+    watched = staticmethod(lambda *a: read.append(list_hits(*a)) or read[-1].copy())
+    monkeypatch.setattr(pillar.Pillar, "_list_hits", watched)
+    for seed in range(8):
+        rng, costs = random.Random(seed), [{}, WEIGHTS][seed % 2]
+        text = rng.choice([satellite(rng, 260, 3, 9), hard_text(rng, 260)])
+        pattern = edited(rng, text[20:-20], 2)
+        pattern = pattern if strand == "+" else oracle.reverse_complement(pattern)
+        expected = oracle.search_all_reports({"a": text}, pattern, 6, "dna", costs)[report]
+        options = {"k": 6, "costs": pw.Costs(**costs), "report": report, "engine": "pillar"}
+        assert pw.Index.from_sequences({"a": text}).count(pattern, **options) == len(expected)
+    assert sum(map(len, read)) >= 8
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_operations_grow_no_faster_than_the_bound(family):
+    edits, operations = (4, 8, 16), []
+    for k in edits:
+        index, pattern = FAMILIES[family](k, 10**12)
+        done, count = counted(index.count, pattern, k=k, engine="pillar", threads=1)
+        operations.append(done)
+        assert count
+    assert 2 < slope(edits, operations) <= 4.3
 
 
 @pytest.mark.parametrize(("word", "k", "costs"), [("A", 1, {}), ("AC", 1, WEIGHTS), ("T", 2, {})])
@@ -219,14 +257,6 @@ def test_many_findings_need_one_run_only(monkeypatch):
     monkeypatch.setattr(solvers, "match_exactly", lambda *a: calls.append(a) or solver(*a))
     assert index.count("A", strand="+", engine="pillar", threads=1) == text.count("A")
     assert len(calls) == 1
-
-
-@pytest.mark.parametrize("word", ["TTAGGG", "A"])
-def test_auto_hands_crowded_hits_to_pillar(word, reached):
-    index = pw.Index.from_sequences({"a": edited(random.Random(3), tandem(word, 200_000), 2)})
-    pattern = tandem(word, 60_000)
-    count = index.count(pattern, k=2)
-    assert reached and count == index.count(pattern, k=2, engine="pillar") > 20_000
 
 
 @pytest.mark.parametrize(
