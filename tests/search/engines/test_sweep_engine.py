@@ -208,7 +208,7 @@ def taken(monkeypatch):
     class Taken(list):
         seconds = now = 0.0
 
-    engines, at, takeover = Taken(), solving.Solving.at, stages.takeover
+    engines, solve, takeover = Taken(), solving.Solving._solve, stages.takeover
 
     def with_clock(query, rows, sites, verify):
         def timed(some):
@@ -219,10 +219,10 @@ def taken(monkeypatch):
 
     def watched(self, *arguments):
         engines.append(self.engine)
-        return at(self, *arguments)
+        return solve(self, *arguments)
 
     monkeypatch.setattr(stages, "takeover", with_clock)
-    monkeypatch.setattr(solving.Solving, "at", watched)
+    monkeypatch.setattr(solving.Solving, "_solve", watched)
     monkeypatch.setattr(for_sweep, "time", types.SimpleNamespace(thread_time=lambda: engines.now))
     return engines
 
