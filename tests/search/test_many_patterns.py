@@ -13,7 +13,7 @@ from strings import collection, edited, random_text, tandem
 import pmwed_slp as pw
 from pmwed_slp._search import run, stages
 from pmwed_slp._search.corpus import sorted_grams
-from pmwed_slp._search.engines import filters, near_seeds
+from pmwed_slp._search.engines import filters, near_seeds, seeds
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.planning import choice
 
@@ -98,6 +98,22 @@ def test_an_anchor_rules_out_no_hit(costs, first, by_neighbours, monkeypatch):
     expected = table(index.search_many(patterns, engine="scan", **options))
     assert table(index.search_many(patterns, engine="seeds", **options)) == expected != []
     assert any(anchors)
+
+
+def test_seeds_keep_clear_of_a_pam_on_both_strands(monkeypatch):
+    ranges, look_up = [], seeds.look_up_seeds
+
+    def watched(*arguments):
+        found = look_up(*arguments)
+        ranges.append(len(found.candidates.ranges))
+        return found
+
+    monkeypatch.setattr(seeds, "look_up_seeds", watched)
+    monkeypatch.setattr(choice, "sorting_seconds", lambda corpus: math.inf)
+    rng = random.Random(1)
+    index = pw.Index.from_sequences({"a": random_text(rng, 100_000)})
+    index.search_many([random_text(rng, 20) + "NGG" for _ in range(100)], k=1, engine="seeds")
+    assert 0 < sum(ranges) < 100  # 400 seeds of 10 letters are expected to match 38 times
 
 
 def mixed_patterns(rng, records, count):

@@ -12,7 +12,7 @@ import numpy as np
 
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
-from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import common_prefix
 from pmwed_slp._search.corpus.contexts import Contexts
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -51,7 +51,7 @@ def look_up_seeds(
     slots = _slots(plan, int(panel.lengths[jobs[0] // len(panel.windows)]), grams.stride)
     # Only seeds that are their whole slots can be followed into the next.
     are_whole = not plan.free_letters and plan.size + _LAST_SLOT_BONUS + 1 <= contexts.width
-    free = _free_by_strand(panel.budget)
+    free, slots = _free_by_strand(panel.budget), slots if are_whole else slots.copy()
     task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), plan.most_listed)
     seeds, declined = np.empty(plan.pieces, SEED), np.zeros(len(jobs), np.uint8)
 
@@ -87,6 +87,8 @@ def _look_up(
     for number, job in enumerate(task.jobs):
         pattern = strands.letters[strands.places[job].forwards :]
         free = task.free[strands.windows[job].minus]
+        if not task.are_whole:
+            _fit_slots(pattern, free, task.slots)
         listed = _choose_seeds(grams, contexts.width, pattern, free, task.slots, seeds)
         declined[number] = not 0 <= listed <= task.most_listed
         if not declined[number]:
@@ -94,6 +96,33 @@ def _look_up(
             _note_seeds(candidates, contexts, grams, pattern, followed, seeds, reach)
         if not end_job(candidates, contexts):
             return
+
+
+@inline_step
+def _fit_slots(pattern: Bytes, free: Bytes, slots: Ints) -> None:
+    """Move the inner bounds so that the shortest seed is as long as the free letters allow."""
+    fitting, size = 0, slots[-1] // (len(slots) - 1)
+    too_long = size + 1
+    while fitting + 1 < too_long:
+        if _cut(pattern, free, size, slots):
+            fitting = size
+        else:
+            too_long = size
+        size = (fitting + too_long) // 2
+    _cut(pattern, free, fitting, slots)
+
+
+@step
+def _cut(pattern: Bytes, free: Bytes, size: int, slots: Ints) -> bool:
+    """End each slot once it has a seed of this size. Tell whether the last has one too."""
+    slot, clean = 1, 0
+    for at in range(slots[-1]):
+        clean = 0 if free[pattern[at]] else clean + 1
+        if clean >= size:
+            if slot == len(slots) - 1:
+                return True
+            slots[slot], slot, clean = at + 1, slot + 1, 0
+    return False
 
 
 @inline_step

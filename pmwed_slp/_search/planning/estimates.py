@@ -216,6 +216,11 @@ def _plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan
 
     pieces = budget.edits + 1
     size = min((shape.length - shape.free_letters) // pieces, WIDTHS[0])
+    if shape.free_letters:  # a seed lies between them
+        is_free = budget.free[letters_of(bytes(panel.patterns[number]))]
+        stretches = np.diff(np.flatnonzero(is_free), prepend=-1, append=shape.length) - 1
+        while size and (stretches // size).sum() < pieces:
+            size -= 1
     for gram in GRAM_SIZES:
         if size >= shortest_seed(corpus.contexts(), gram):
             stride, matches = stride_for(corpus.contexts()), chance.of(size, 0) * per_match
