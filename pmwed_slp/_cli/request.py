@@ -112,7 +112,7 @@ def open_request(
         )
         return Request(cast(Searchable, found), patterns, options)  # asked only what it `needs`
     if scheduler is None:
-        index = _open(indexes, alphabet, drop_gaps, threads)
+        index = _open(indexes, alphabet, drop_gaps, threads, explain)
     else:
         from pmwed_slp._cli.cluster import open_shards
 
@@ -169,7 +169,7 @@ def _costs(
 
 
 def _open(
-    names: Sequence[str], alphabet: str | None, drop_gaps: bool, threads: int | None
+    names: Sequence[str], alphabet: str | None, drop_gaps: bool, threads: int | None, explain: bool
 ) -> Collection:
     """Load the indexes and compress the sequence files, keeping the records in the given order."""
     held = list(filter(_holds_index, dict.fromkeys(names)))
@@ -192,6 +192,8 @@ def _open(
             continue
         from pmwed_slp._collection.building import build_collection
 
+        if explain:
+            say("chose to compress the sequence files first, since this request needs an index")
         with progress("compressing") as advance:
             parts.append(
                 build_collection(list(group), alphabet, None, drop_gaps, threads, say, advance)

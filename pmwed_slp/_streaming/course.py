@@ -3,6 +3,7 @@
 Sifting takes time for each pattern and letter. Compressing takes it once for each letter, and much
 more for one that repeats nothing. How many do is known only by trying: where it matters, a search
 starts to compress, and turns to the sieve after a portion that had too few repeats.
+Estimates suit random text, so a sieve that keeps most of a block is rested for a while.
 """
 
 from pmwed_slp._search.options import FILTERS
@@ -17,6 +18,7 @@ from pmwed_slp._search.planning.for_sieve import (
 PORTION_SYMBOLS = 1 << 18
 _SYMBOLS_PER_PATTERN = 1 << 13  # a larger portion finds more repeats, and prices them less often
 _MOST_PORTION_SYMBOLS = 1 << 22
+RESTING_BLOCKS = 16
 
 
 class Course:
@@ -24,15 +26,18 @@ class Course:
         self.most_weight = min(
             PORTION_SYMBOLS + _SYMBOLS_PER_PATTERN * patterns, _MOST_PORTION_SYMBOLS
         )
-        self._engine = engine
+        self._engine, self._has_rested = engine, False
         self._distinct_share: float | None = None
         self._sifting_time = 0.0
         self._compressed = self._sifted = self._kept = self._in_portion = 0
-        self._portions = 0
+        self._portions = self._resting = 0
 
     def sieves(self, sifting: Sifting) -> Sieves:
         """Return those for the next block, or none if it is to be compressed whole."""
         self._sifting_time = sifting.nanoseconds
+        if self._resting:
+            self._resting, self._has_rested = self._resting - 1, True
+            return ()
         return sifting.sieves if sifting.nanoseconds <= self._compressing_time() else ()
 
     def note_block(self, starts: int, kept: int | None) -> None:
@@ -44,6 +49,7 @@ class Course:
             )
         else:
             self._sifted, self._kept = self._sifted + starts, self._kept + kept
+            self._resting = RESTING_BLOCKS if 2 * kept > starts else self._resting
 
     def note_portion(self, distinct_letters: int) -> None:
         if self._in_portion:
@@ -55,6 +61,7 @@ class Course:
         lines = []
         if self._compressed or not self._sifted:
             why = sifting if self._sifting_time < 1e3 else "no sieve would rule out enough"
+            why = "a sieve kept too much" if self._has_rested else why
             why = why if self._engine in FILTERS else f"{self._engine} was asked for"
             lines.append(
                 f"chose to compress {self._compressed:,} letters first, in {self._portions:,} "

@@ -12,7 +12,7 @@ import numpy as np
 
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.patterns import folded_patterns
-from pmwed_slp._errors import DataError, Error
+from pmwed_slp._errors import DataError, Error, FileError
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.intake import Intake
 from pmwed_slp._search.options import Options
@@ -59,8 +59,8 @@ def search_files(
     guess, findings = stream.alphabet(), None
     try:
         findings = None if stream.has_grammar else search(stream, guess)
-    except Error:
-        if intake.alphabet or stream.has_failed:
+    except Error as error:
+        if intake.alphabet or stream.has_failed or isinstance(error, FileError):
             raise
         deque(stream, maxlen=0)  # the fault may lie in the guess alone
         if stream.alphabet() == guess and not stream.has_grammar:

@@ -36,6 +36,7 @@ def shrink(monkeypatch):
         if way != "planned":
             for module in (course, for_sieve):
                 monkeypatch.setattr(module, "REPEATED_LETTER", 1e12)
+            monkeypatch.setattr(course, "RESTING_BLOCKS", 0)
             monkeypatch.setattr(for_sieve, "_ways", functools.partial(_only, way))
 
     return shrunk

@@ -121,14 +121,17 @@ def test_the_planner_sifts_for_few_patterns_and_compresses_repeats(tmp_path, shr
     primers = write_records(tmp_path / "p.fa", {n: random_text(rng, 22) for n in range(20)})
     shrink(5000, 2000)
 
-    def choices(*arguments):
-        said = command("search", *arguments, "-k", 4, "--explain", "-t", 1).messages
+    def choices(*arguments, command_name="search"):
+        said = command(command_name, *arguments, "-k", 4, "--explain", "-t", 1).messages
         return "chose to compress" in said, "letters in place" in said
 
     assert choices(copies, "-p", GENOME[:22]) == (False, True)
     assert choices(copies, "-p", GENOME[:22], "--engine", "sweep") == (True, False)
     assert choices(copies, "-f", primers) == (True, False)
     assert choices(unlike, "-f", primers) == (True, True)
+    tandem = write_records(tmp_path / "tandem.fa", {"a": GENOME[:22] * 2000})
+    assert choices(tandem, "-p", GENOME[:22], "--count") == (True, True)
+    assert choices(copies, "-p", GENOME[:22], command_name="variants") == (True, False)
 
 
 def test_the_library_takes_indexes_fragments_and_limits(tmp_path, monkeypatch):

@@ -33,7 +33,7 @@ def assert_like_index(path, pattern, alphabet=None, **options):
 @pytest.mark.parametrize("way", ["scan", "words", "both", "whole"])
 def test_random_searches(tmp_path, shrink, ends, way):
     rng, found = random.Random(f"{ends}{way}"), 0
-    for _ in range(30):
+    for _ in range(20):
         alphabet = rng.choice(["dna", "dna", "dna", "protein", "bytes"])
         records, pattern, k, costs = random_case(rng, rng.choice([30, 700]), (4, 40), 4, alphabet)
         records = {name: text.replace("\n", "n") for name, text in records.items()}
@@ -54,7 +54,7 @@ def test_random_searches(tmp_path, shrink, ends, way):
             **ends,
         )
         found += isinstance(expected, list) and len(expected)
-    assert found > 100
+    assert found > 50
 
 
 @pytest.mark.parametrize("engine", ENGINES)

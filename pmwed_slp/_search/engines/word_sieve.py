@@ -60,7 +60,8 @@ class WordSieve(NamedTuple):
         bases = Translation.of(AS_BASE, bytes(np.flatnonzero(shares * AS_BASE).tolist()))
         tables = np.zeros(_GRAMS, np.uint8), np.zeros(_GRAMS, np.int32)
         of_bases = shares[list(b"ACGT")] + 1e-9
-        entries = np.zeros(MOST_ENTRIES, ENTRY)
+        entries = np.empty(MOST_ENTRIES, ENTRY)
+        entries["next"][_COUNT] = 0
         return cls(bases, *tables, entries, of_bases / of_bases.sum(), np.zeros(2))
 
     def add(self, panel: Panel, strands: Strands, jobs: Ints, plan: Plan, trie: Trie) -> None:

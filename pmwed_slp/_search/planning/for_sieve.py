@@ -28,7 +28,7 @@ DISTINCT_LETTER = 40.0  # what it takes beyond that to be compressed and laid ou
 SORTED_LETTER = 15.0  # about the most that it then takes to be searched
 _EXCERPT = 3_000
 _TRANSPOSING, _LOOKING, _KEEPING = 0.12, 0.2, 0.5  # per letter
-_SECOND_SIEVE = 0.001  # so that one is left out where it has nothing to do
+_SECOND_SIEVE = 0.05  # per letter of the block, however few it reads
 _ENTRY = 15  # to check one that is listed for a gram
 
 _PANEL_SIZE = 1024
