@@ -1,6 +1,7 @@
 """A metadata table, joined to the genomes by their ids."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -54,8 +55,24 @@ def read_metadata(
     )
     group, date = (None if at is None else titles[at] for at in (group_at, date_at))
     months = months_of(dates, f"{file}, column {date!r}", notify)
-    named = [None if value in ("", ".") else value for value in groups]
+    named = [None if it in ("", ".") else unicodedata.normalize("NFC", it) for it in groups]
+    _remark_on_spellings(named, f"{file}, column {group!r}", notify)
     return Metadata(titles[key_at], group, date, named, months, len(without))
+
+
+def _remark_on_spellings(
+    groups: list[str | None], place: str, notify: Callable[[str], None]
+) -> None:
+    """Such values stay apart, as case may tell two clades apart."""
+    spellings: dict[str, list[str]] = {}
+    for value in filter(None, dict.fromkeys(groups)):
+        plain = " ".join(unicodedata.normalize("NFKC", value).casefold().rstrip(".").split())
+        spellings.setdefault(plain, []).append(value)
+    if alike := [" and ".join(map(repr, it)) for it in spellings.values() if len(it) > 1]:
+        more = f" (and {len(alike) - 3:,} more)" * (len(alike) > 3)
+        notify(
+            f"{place}: {'; '.join(alike[:3])}{more} are separate groups; respell them to join them"
+        )
 
 
 def _headed(rows: list[list[str]], ids: set[str], file: str) -> tuple[list[str], list[list[str]]]:

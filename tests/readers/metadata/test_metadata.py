@@ -39,6 +39,13 @@ def test_the_key_is_the_column_with_most_ids(read, content):
     assert "1 of 3 genomes found no row" in said and "left out" not in said
 
 
+def test_groups_that_differ_only_in_spelling_are_remarked_on(read):
+    rows = "id,place\na,Lom\u00e9\nb,Lome\u0301\nc,LOM\u00c9.\nd,B.1.1\ne,B.11"
+    table, said = read(rows, list("abcde"), group="place")
+    assert table.groups[:3] == ["Lom\u00e9", "Lom\u00e9", "LOM\u00c9."]
+    assert "'Lom\u00e9' and 'LOM\u00c9.' are separate groups" in said and "B.1" not in said
+
+
 def test_a_workbook_with_real_dates_and_numbers(read, tmp_path):
     book = pytest.importorskip("openpyxl").Workbook()
     for row in (["id", "when", "ward"], [17, datetime.datetime(2023, 2, 1), 4]):
