@@ -39,12 +39,20 @@ _OFFICE = "http://schemas.openxmlformats.org"
 
 
 def workbook(sheets):
-    """Return the least .xlsx file that holds these rows of text and numbers, by sheet name."""
+    """Return the least .xlsx file that holds these rows of text and numbers, by sheet name.
 
-    def cell(value):
+    A row is a list, or a dictionary of its cells by places such as "B3".
+    """
+
+    def cell(value, place=""):
         if isinstance(value, str):
-            return f'<c t="inlineStr"><is><t>{escape(value)}</t></is></c>'
-        return f"<c><v>{value}</v></c>"
+            return f'<c{place} t="inlineStr"><is><t>{escape(value)}</t></is></c>'
+        return f"<c{place}><v>{value}</v></c>"
+
+    def cells(row):
+        if isinstance(row, dict):
+            return "".join(cell(value, f' r="{place}"') for place, value in row.items())
+        return "".join(map(cell, row))
 
     listing = links = ""
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
@@ -54,7 +62,7 @@ def workbook(sheets):
             links += (
                 f'<Relationship Id="s{number}" Type="{kind}" Target="worksheets/{number}.xml"/>'
             )
-            body = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
+            body = "".join(f"<row>{cells(row)}</row>" for row in rows)
             sheet = f"<worksheet><sheetData>{body}</sheetData></worksheet>"
             archive.writestr(f"xl/worksheets/{number}.xml", sheet)
         space = f'xmlns:r="{_OFFICE}/officeDocument/2006/relationships"'

@@ -31,12 +31,13 @@ def assays_of(
     probes: Sequence[Any],
     file: Path | None,
     notify: Callable[[str], None],
+    inform: Callable[[str], None] | None = None,
 ) -> list[Assay]:
     """Text is read as people write oligos, with labels. Other patterns are taken as they are."""
     if file is not None:
         from pmwed_slp._readers.patterns.assays import read_assays
 
-        return read_assays(file, "dna", notify)
+        return read_assays(file, "dna", notify, inform)
     from pmwed_slp._readers.patterns.oligos import clean_pattern
 
     roles: list[dict[str, Any]] = [{}, {}, {}]

@@ -16,7 +16,7 @@ from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import folded
 from pmwed_slp._search.options import Options
 
-_remark = logging.getLogger("pmwed_slp").warning
+_log = logging.getLogger("pmwed_slp")
 
 
 def variants(
@@ -46,7 +46,8 @@ def pcr_of(
     )
     check_given(forward, reverse, probes, file, ("forward", "reverse", "file"))
     check_dna(collection.alphabet)
-    return Pcr(collection, assays_of(forward, reverse, probes, file, _remark), options, length)
+    assays = assays_of(forward, reverse, probes, file, _log.warning, _log.info)
+    return Pcr(collection, assays, options, length)
 
 
 def products(pcr: Pcr) -> Table:
@@ -62,5 +63,5 @@ def verdicts(
 ) -> Table:
     check_columns(metadata, *columns, None)
     genomes = Genomes.of(pcr.texts.searched.records, per)
-    study = Study(pcr, genomes, metadata, *columns, None, _remark)
+    study = Study(pcr, genomes, metadata, *columns, None, _log.warning)
     return Table._of(study.table(study.outcomes(), by_genome))

@@ -2,49 +2,49 @@
 
 import itertools
 import re
-from collections import Counter
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._oligos import Assay
+from pmwed_slp._readers.patterns.grouping import (
+    Group,
+    Member,
+    after_primers,
+    are_alternatives,
+    by_names,
+    is_complete,
+    named,
+    whole_parts,
+    with_stray_probes,
+)
 from pmwed_slp._readers.patterns.reader import by_name, entries_of, no_pattern
 from pmwed_slp._readers.patterns.reading import Entry, Notify, Reading, listed
-from pmwed_slp._readers.patterns.titles import (
-    FORWARD,
-    PROBE,
-    REVERSE,
-    Named,
-    is_role,
-    named_role,
-    role_in,
-)
+from pmwed_slp._readers.patterns.titles import FORWARD, PROBE, REVERSE, beside_role, role_in
 
 _UNNAMED = "assay"
-_NO_PRIMER = "(?i)barcode|index|adapter|amplicon|product|guide|template|target|[FB]IP|loop"
+_NO_PRIMER = (
+    "(?i)barcode|index|^i[57]$|adapter|amplicon|product|template|target|[FB]IP|loop|allele"
+    "|guide|spacer|rna(?![a-z])"
+)
 _REMEDY = (
     'head the columns "forward", "reverse" and "probe", or let the names of an assay\'s oligos '
     "differ only in -F, -R and -P"
 )
 
 
-class _Member(NamedTuple):
-    entry: Entry
-    role: str | None
-    suffix: str = ""  # of its name, after the role
-    is_set_off: bool = True
-
-
-_Group = tuple[str, list[_Member]]
-
-
-def read_assays(path: Pathlike, alphabet: str, notify: Notify | None = None) -> list[Assay]:
+def read_assays(
+    path: Pathlike, alphabet: str, notify: Notify | None = None, inform: Notify | None = None
+) -> list[Assay]:
     """Return the assays in the order of the file. A name that is used again gets #2, #3."""
     reading = Reading(alphabet, shown_name(path))
     entries = list(entries_of(reading, path))
     if not entries:
         raise no_pattern(reading)
+    if _are_lists_side_by_side(entries):
+        entries = [entry._replace(row=None) for entry in entries]
     groups = _by_rows(reading, [entry for entry in entries if entry.row is not None])
-    groups += _by_names([entry for entry in entries if entry.row is None])
+    groups += by_names(reading, [entry for entry in entries if entry.row is None])
+    groups = with_stray_probes(reading, groups, entries)
     places = {id(entry): place for place, entry in enumerate(entries)}
     groups.sort(key=lambda group: min(places[id(member.entry)] for member in group[1]))
     roleless = [it.entry for _, members in groups for it in members if it.role is None]
@@ -59,11 +59,12 @@ def read_assays(path: Pathlike, alphabet: str, notify: Notify | None = None) -> 
     ]
     for entry in roleless:
         reading.remark("in no assay, as nothing tells its role", entry.line, repr(entry.name))
-    reading.say(notify, len(entries))
+    reading.say(notify, len(entries), inform)
     return assays
 
 
-def _assay(reading: Reading, name: str, members: list[_Member], unused: str) -> Assay:
+def _assay(reading: Reading, name: str, members: list[Member], unused: str) -> Assay:
+    members = _with_labelled_probe(reading, members)
     entries = [
         entry._replace(name=f"{name}_{role}") if entry.name == name else entry
         for entry, role, *_ in members
@@ -75,49 +76,86 @@ def _assay(reading: Reading, name: str, members: list[_Member], unused: str) -> 
     for role in (FORWARD, REVERSE):
         if not oligos[role]:
             others = f", and nothing tells the role of {unused}" if unused else ""
+            others += "".join(f"; {it}" for it in reading.messages() if it.startswith("passed"))
             raise reading.error(
                 members[0].entry.line,
                 f"the assay {name!r} has no {role} primer, only {listed(map(repr, names))}"
                 f"{others}; add one, or {_REMEDY}",
             )
+    if len(oligos[FORWARD]) + len(oligos[REVERSE]) > 2 and not are_alternatives(members):
+        kind = "taken as one assay, in which any forward primer may pair with any reverse primer"
+        reading.remark(kind, members[0].entry.line, listed([*oligos[FORWARD], *oligos[REVERSE]]))
     return Assay(name, oligos[FORWARD], oligos[REVERSE], oligos[PROBE])
 
 
-def _is_complete(members: list[_Member]) -> bool:
-    return {FORWARD, REVERSE} <= {member.role for member in members}
+def _with_labelled_probe(reading: Reading, members: list[Member]) -> list[Member]:
+    """Beside two plain primers, one labelled oligo is the probe, whatever its strand."""
+    labelled = [member for member in members if member.entry.is_labelled]
+    plain = [member for member in members if not member.entry.is_labelled]
+    if len(labelled) != 1 or not is_complete(plain) or any(it.role == PROBE for it in members):
+        return members
+    entry = labelled[0].entry
+    if entry.row is not None or named(entry).role:
+        return members
+    reading.remark("taken as the probe, as it alone is labelled", entry.line, repr(entry.name))
+    return [*plain, labelled[0]._replace(role=PROBE)]
 
 
-def _by_rows(reading: Reading, entries: list[Entry]) -> list[_Group]:
+def _rows(entries: list[Entry]) -> Iterator[list[Member]]:
+    for _, cells in itertools.groupby(entries, lambda entry: (entry.line, entry.row)):
+        yield [Member(entry, _role_in_row(entry), beside_role(entry.hint)) for entry in cells]
+
+
+def _are_lists_side_by_side(entries: list[Entry]) -> bool:
+    """Tell whether a row has oligos whose own names, with no header to help, make no pair."""
+    rows = _rows([entry for entry in entries if entry.row is not None])
+    return any(
+        len(row) > 1
+        and not is_complete(row)
+        and all(it.role and not role_in(it.entry.hint) for it in row)
+        for row in rows
+    )
+
+
+def _by_rows(reading: Reading, entries: list[Entry]) -> list[Group]:
     """A row is an assay. One that lacks a primer, and has no new name, adds to the row above."""
-    groups: list[_Group] = []
+    groups: list[Group] = []
     guessed = []
-    for (_, row), cells in itertools.groupby(entries, lambda entry: (entry.line, entry.row)):
-        members = [_Member(entry, _role_in_row(entry)) for entry in cells]
+    for members in _rows(entries):
         first = members[0].entry
-        name = first.assay or row or first.target
+        name = first.assay or first.row or first.target
         if in_order := _in_usual_order(members):
             members = in_order
             guessed.append(repr(name or first.name))
-        if groups and name in ("", groups[-1][0]) and not _is_complete(members):
+        if groups and name in ("", groups[-1][0]) and not is_complete(members):
             groups[-1][1].extend(members)
         else:
-            groups.append((name or _named(first).stem, members))
+            stem = named(first).stem  # of 27F, only a position
+            groups.append((name or (after_primers(members) if stem.isdigit() else stem), members))
     if guessed:
         for _, members in groups:  # among pairs, a lone oligo is a pair that lacks a primer
             if len(members) == 1 and members[0].role is None:
                 members[0] = members[0]._replace(role=FORWARD)
         kind = "taken as forward primer, reverse primer and probe, as no header gives the roles"
         reading.remark(kind, None, f"the oligos of {listed(guessed)}")
-    return groups
+    return [part for name, members in groups for part in _by_headers(name, members)]
+
+
+def _by_headers(name: str, members: list[Member]) -> list[Group]:
+    """The outer and the inner primers of a row are two assays."""
+    parts = whole_parts(name, [member for member in members if member.role])
+    if not parts or are_alternatives(members):
+        return [(name, members)]
+    return [*parts, *((name, [member]) for member in members if not member.role)]
 
 
 def _role_in_row(entry: Entry) -> str | None:
     """The header tells it, or else a name that the oligo has to itself."""
     has_own_name = not entry.name.startswith(f"{entry.row}_")
-    return role_in(entry.hint) or (has_own_name and _named(entry).role) or None
+    return role_in(entry.hint) or (has_own_name and named(entry).role) or None
 
 
-def _in_usual_order(members: list[_Member]) -> list[_Member] | None:
+def _in_usual_order(members: list[Member]) -> list[Member] | None:
     """Give two or three oligos their roles by place. Of three, a labelled one is the probe."""
     if any(member.role in (FORWARD, REVERSE) for member in members):
         return None
@@ -132,61 +170,3 @@ def _in_usual_order(members: list[_Member]) -> list[_Member] | None:
         return None
     roles = [FORWARD, REVERSE, *[PROBE] * len(probes)]
     return [it._replace(role=role) for it, role in zip(primers + probes, roles, strict=True)]
-
-
-def _named(entry: Entry) -> Named:
-    """Return what an oligo's name says; its role is "" if it says none."""
-    named = named_role(entry.name) if entry.is_named else None
-    return named or Named(entry.name if entry.is_named else "", "", "", True)
-
-
-def _by_names(entries: list[Entry]) -> list[_Group]:
-    stems: dict[str, list[_Member]] = {}
-    uses = Counter(entry.name for entry in entries)
-    for entry in entries:
-        named, said = _named(entry), role_in(entry.hint)
-        if said:  # a name that its oligos share is the assay's, even if it ends like RSV_F
-            is_whole = uses[entry.name] > 1 and not is_role(entry.name)
-            is_whole = is_whole or (named.role != said and not named.is_set_off)
-            named = Named(entry.name, said, "", True) if is_whole else named._replace(role=said)
-        member = _Member(entry, named.role or None, named.suffix, named.is_set_off)
-        stems.setdefault(entry.assay or named.stem, []).append(member)
-    # Names that pair with none may share a target, or differ in a position, like 515F and 806R.
-    groups, loose = list[_Group](), dict[str, list[_Group]]()
-    for stem, members in stems.items():
-        first = members[0]
-        if first.entry.assay or (stem and _is_complete(members)) or first.role is None:
-            groups += _by_stem(stem, members) if first.entry.assay else _by_suffix(stem, members)
-        elif not stem:
-            for target, part in itertools.groupby(members, lambda member: member.entry.target):
-                groups += _by_suffix(target, list(part))
-        else:
-            key = stem if first.is_set_off else re.sub(r"\d+[a-z]?$", "", stem).rstrip("-_. ")
-            is_shared = first.entry.target not in ("", first.entry.name)
-            loose.setdefault(first.entry.target if is_shared else key, []).append((stem, members))
-    for key, parts in loose.items():
-        members = [member for _, part in parts for member in part]
-        roles = [member.role for member in members]
-        is_one = roles.count(FORWARD) == roles.count(REVERSE) == 1
-        groups += [(key or "/".join(it.entry.name for it in members), members)] if is_one else parts
-    return groups
-
-
-def _by_stem(assay: str, members: list[_Member]) -> list[_Group]:
-    """What a column calls one assay may be several whole ones, such as N1 and N2."""
-    parts: dict[str, list[_Member]] = {}
-    for member in members:
-        parts.setdefault(_named(member.entry).stem, []).append(member)
-    is_several = len(parts) > 1 and all(map(_is_complete, parts.values()))
-    return list(parts.items()) if is_several else [(assay, members)]
-
-
-def _by_suffix(stem: str, members: list[_Member]) -> list[_Group]:
-    """F1, R1, F2 and R2 are two assays. F1, F2 and R1 are one, with two forward primers."""
-    parts: dict[str, list[_Member]] = {}
-    for member in members:
-        parts.setdefault(member.suffix, []).append(member)
-    are_alternatives = any("alt" in suffix.lower() for suffix in parts)
-    if len(parts) == 1 or are_alternatives or not all(map(_is_complete, parts.values())):
-        return [(stem, members)]
-    return [("_".join(filter(None, [stem, suffix])), part) for suffix, part in parts.items()]

@@ -3,6 +3,7 @@
 Content decides where the oligos are. A header only settles what content leaves open.
 """
 
+import re
 from typing import NamedTuple
 
 from pmwed_slp._alphabets import COMPLEMENT, fold
@@ -52,9 +53,16 @@ def judge_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
     # NA is also a gene, so a column of such words may yet hold the names.
     filled_at = sorted({at for row in body for at, cell in enumerate(row.cells) if cell})
     others = [at for at in filled_at if at not in oligos + skipped]
-    role = next((at for at in others if _holds_roles(header.cell(at), cells.get(at, []))), None)
+    data = [
+        row
+        for row in body[:_SAMPLE_CELLS]
+        if any(likeness(row.cell(at), alphabet) for at in oligos)
+    ]
+    beside = {at: [row.cell(at) for row in data] for at in others}
+    role = next((at for at in others if _holds_roles(header.cell(at), beside[at])), None)
     own_names = _own_names(header, oligos, others)
-    name = _name_column(header, [at for at in others if at not in own_names.values()], oligos, role)
+    free = {at: beside[at] for at in others if at not in own_names.values()}
+    name = _name_column(header, free, oligos, role)
     if alphabet == "dna":
         skipped += [at for at in short if at in others and at != name and len(cells[at][0]) > 5]
     for at in skipped:
@@ -63,7 +71,7 @@ def judge_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
     for at in others:
         is_used = at in (name, role, *own_names.values(), *skipped)
         if not is_used and titles.is_role(header.cell(at)):
-            for cell in [cell for cell in cells.get(at, []) if any(map(str.isalpha, cell))][:1]:
+            for cell in dict.fromkeys(it for it in cells.get(at, []) if any(map(str.isalpha, it))):
                 reading.passed_over(None, f"{header.cell(at)}: {cell}")
     assay = next((at for at in others if titles.is_assay_title(header.cell(at))), None)
     target = next((at for at in others if titles.is_target_title(header.cell(at))), None)
@@ -148,6 +156,9 @@ def _is_derived(header: Row, body: list[Row], at: int, oligos: list[int], alphab
 
 
 def _holds_roles(title: str, cells: list[str]) -> bool:
+    cells = [cell for cell in cells if cell]
+    if all(re.fullmatch(r"\w\d+", cell) for cell in cells) and len({it[0] for it in cells}) < 2:
+        return False  # the pools P1 and P2, or the wells F1 and F2
     is_titled = titles.title_of(title).endswith(("direction", "orientation", "type", "role"))
     is_mostly = 2 * sum(map(titles.is_role, cells)) > len(cells)
     return is_mostly or (is_titled and any(map(titles.role_in, cells)))
@@ -164,17 +175,50 @@ def _own_names(header: Row, oligos: list[int], others: list[int]) -> dict[int, i
     return pairs if len(pairs) == len(oligos) > 1 else {}
 
 
-def _name_column(header: Row, others: list[int], oligos: list[int], role: int | None) -> int | None:
+def _name_column(
+    header: Row, cells: dict[int, list[str]], oligos: list[int], role: int | None
+) -> int | None:
+    """`cells` are those beside oligos, in the columns that may hold names."""
+    others = list(cells)
+    telling = [at for at in others if len(oligos) == 1 and at != role and _name_roles(cells[at])]
     if not header.cells:
-        return others[0] if others else None
+        return next(iter(telling or others), None)
     if any(titles.role_in(header.cell(at)) for at in oligos) and len(oligos) > 1:
         others = [at for at in others if not titles.role_in(header.cell(at))]
     ranks = {at: rank for at in others if (rank := titles.name_rank(header.cell(at))) is not None}
+    if telling and 0 not in ranks.values():
+        return min((at for at in telling if at in ranks), key=ranks.__getitem__, default=telling[0])
     if ranks:
-        return min(ranks, key=ranks.__getitem__)
+        best = min(ranks, key=ranks.__getitem__)
+        if ranks[best] == 0 or role is not None or _are_distinct(cells[best]):
+            return best
+        ids = [
+            at for at in ranks if _are_distinct(cells[at]) and titles.is_id_title(header.cell(at))
+        ]
+        return ids[0] if ids else best  # a guide's id rather than its gene's
     sets = [at for at in others if titles.is_assay_title(header.cell(at))]
     rest = [at for at in others if at != role] or others
     if sets or len(rest) == 1:
         return (sets or rest)[0]
     has_sequence = any(titles.is_sequence_title(header.cell(at)) for at in oligos)
-    return rest[0] if rest and oligos and rest[0] < oligos[0] and not has_sequence else None
+    if has_sequence:  # then only words that tell oligos, or pairs of them, apart
+        rest = [at for at in rest if at != role and _are_names(cells[at], role is not None)]
+    return rest[0] if rest and oligos and rest[0] < oligos[0] else None
+
+
+def _name_roles(cells: list[str]) -> bool:
+    """Tell whether most cells are names such as N1-F and N1-R."""
+    found = [it for cell in cells if (it := titles.named_role(cell)) and it.stem]
+    return 2 * len(found) > len(cells) and {titles.FORWARD, titles.REVERSE} <= {
+        it.role for it in found
+    }
+
+
+def _are_distinct(cells: list[str]) -> bool:
+    return all(cells) and len(set(cells)) == len(cells)
+
+
+def _are_names(cells: list[str], are_shared: bool) -> bool:
+    filled = [cell for cell in cells if cell]
+    are_words = all(any(map(str.isalpha, cell)) for cell in filled)
+    return are_words and (len(set(filled)) > 1 if are_shared else _are_distinct(cells))

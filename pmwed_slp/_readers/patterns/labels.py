@@ -18,12 +18,14 @@ _DYES = (
 _QUENCHERS = (
     r"BHQ(?: [0-3])?(?: plus| nova)?,BH[123],Black Hole Quencher(?: \d)?,BBQ(?: 650)?,ZEN,TAO,Nova,"
     r"MGB(?: NFQ| EQ| EDQ| Eclipse|Ec)?,NFQ(?: MGB)?,QSY(?: \d\d?)?,Eclipse,EDQ,Dab[cs]yl,Dab,"
-    r"IAB?k? [FR]Q,IAbRQ(?:Sp)?,IB [FR]Q,Iowa Black(?: [FR]Q)?,DDQ(?: [12])?,BMN Q\d{3},[TE]Q[1-5]"
+    r"IAB?k? [FR]Q,IAbRQ(?:Sp)?,IB [FR]Q,Iowa Black(?: [FR]Q)?,DDQ(?: [12])?,BMN Q\d{3},[TE]Q[1-5],"
+    "OQ[A-D]"
 )
 _LINKERS = (
     "Biotin(?: TEG)?,Bio TEG,Biosg,Bio,Btn(?: Tg)?,PC Bio,deSBioTEG,Digoxigenin,Dig,Phosphate,"
     r"Phos,Pho,PO4,PH,OH,NH2,Amino(?: C\d\d?)?,Amine,AmM?C\d\d?,AmMO,Thiol,ThioMC\d(?: D)?,Acryd,"
-    "Chol(?:esterol| TEG)?,Azide,Hexynyl,DBCO(?: TEG)?,Inv(?:erted)? d?dT,rApp,block(?:er)?"
+    "Chol(?:esterol| TEG)?,Azide,Hexynyl,DBCO(?: TEG)?,Inv(?:erted)? d?dT,rApp,block(?:er)?,"
+    "AltR[12]"
 )
 _SPACERS = r"C(?:3|6|12)(?: Spacer)?,Spacer(?: C?\d\d?)?,Sp C?\d\d?,HEG"
 

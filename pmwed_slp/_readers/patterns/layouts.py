@@ -39,7 +39,7 @@ def workbook_entries(reading: Reading, data: bytes) -> Iterator[Entry]:
 
 def table_rows(reading: Reading, text: str) -> list[Row] | None:
     """Return the rows by the delimiter that sets off the most patterns, or None for a list."""
-    alphabet, best, most = reading.alphabet, None, (0, 0)
+    alphabet, best, most = reading.alphabet, None, (False, 0, 0)
     for mark, rows in sampled_rows(text):
         rows = rows[:_SAMPLE_ROWS]
         parted = [row for row in rows if len(row.cells) > 1]
@@ -53,7 +53,8 @@ def table_rows(reading: Reading, text: str) -> list[Row] | None:
             likeness(it, alphabet) == Likeness.OLIGO for it in cells
         )
         if headers or 2 * wide > len(content) or (has_oligos and 2 * wide == len(content)):
-            score = (100 * headers + patterns * (alphabet != "bytes"), wide)
+            keeps_quotes = not any(cell.count('"') == 1 and ',"' in cell for cell in cells)
+            score = (keeps_quotes, 100 * headers + patterns * (alphabet != "bytes"), wide)
             is_list = mark == "\t" and not headers and _has_spaces_too(rows, alphabet)
             if score > most and not is_list and not _splits_codes(cells):
                 best, most = mark, score

@@ -8,6 +8,7 @@ import functools
 import re
 from enum import IntEnum
 
+from pmwed_slp._readers.patterns.labels import LABEL
 from pmwed_slp._readers.patterns.notation import Unreadable, read_oligo
 from pmwed_slp._readers.patterns.reading import Reading, bare_letters, is_plain, shortened
 from pmwed_slp._readers.patterns.titles import is_known_title
@@ -64,6 +65,10 @@ def likeness(text: str, alphabet: str) -> Likeness:
         if not letters.isupper():
             return Likeness.LETTERS
         return Likeness.OLIGO if len(letters) >= _SHORTEST_PEPTIDE else Likeness.SHORT
+    if LABEL.fullmatch(text):
+        return Likeness.LETTERS
+    if text.isalpha() and len(text) < _SHORTEST_OLIGO:
+        letters = text if "I" in text.upper() else letters  # the i of "Minus" is no inosine
     share = sum(map(letters.upper().count, "ACGTUN")) / len(letters)
     if len(letters) >= _SHORTEST_OLIGO and share >= (0.3 if letters.isupper() else 0.6):
         return Likeness.OLIGO
@@ -104,6 +109,8 @@ def is_misspelt(text: str, alphabet: str) -> bool:
     letters = [letter for letter in text if letter.isalpha()]
     if alphabet == "protein":
         return len(letters) > 2 and "".join(letters).isupper()
+    if any(len(word) > 3 and is_known_title(word) for word in text.split()):  # "Target 2 (N)"
+        return holds_oligo(text, alphabet)
     bases = sum(letter in "ACGTUNacgtun" for letter in letters)
     return holds_oligo(text, alphabet) or (len(letters) > 2 and 3 * bases >= 2 * len(letters))
 

@@ -4,6 +4,7 @@ A word that is an oligo by itself is never joined to other letters. Where a word
 letters, the other lines decide, and if they cannot, the file is refused.
 """
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -23,8 +24,10 @@ from pmwed_slp._readers.patterns.likeness import (
 )
 from pmwed_slp._readers.patterns.reading import Entry, Reading, bare_letters
 
+_LONGEST_HEADING = 40
 _BASES = set("ACGTUacgtu")
 _EVIDENTLY_NAMED = re.compile(rf"([A-Za-z][\w.-]{{0,9}}[\d_]\w*)\s+({PLAIN_OLIGO.pattern})")
+_FIGURE = re.compile(r"-?\d+(\.\d+)?")
 _NUMBERING = re.compile(r"(\d+[.)]?|[-*\u2022])\s+(?=\S*[A-Za-z]\S*\s+\S{12})")
 
 
@@ -50,12 +53,14 @@ def list_entries(reading: Reading, lines: Iterable[tuple[int, str]]) -> Iterator
     )
     in_groups = any(re.search(r"\s[ACGT]{3}( [ACGT]{3}){2}", line.upper()) for line in named)
     habits = _Habits(bool(named), bool(named) and not has_bare, in_groups)
+    heading = ""
     for at, (number, line) in enumerate(content):
         if alphabet == "dna" and not headers and (evident := _evident(line)):
             yield reading.entry(number, evident[1], evident[2])
         elif _is_header(line, alphabet, is_first=at == 0):
             if titles.direction_in(line) == "3":
                 raise backwards(reading, number, line)
+            heading = as_heading(line)
             headers = [word for word in line.split() if titles.role_in(word)]
             if (
                 titles.name_rank(line.split()[0]) is not None
@@ -64,9 +69,19 @@ def list_entries(reading: Reading, lines: Iterable[tuple[int, str]]) -> Iterator
             ):
                 habits = habits._replace(some_named=True, all_named=True)
         elif alphabet == "dna" and _is_note(line):
+            heading = as_heading(line)
             reading.passed_over(number, line)
         else:
-            yield from _entries(reading, number, *_parts(reading, number, line, habits), headers)
+            parts = _parts(reading, number, line, habits)
+            for entry in _entries(reading, number, *parts, headers):
+                yield entry._replace(heading=heading) if heading else entry
+
+
+def as_heading(line: str) -> str:
+    """Return a line without patterns as the name of what follows, if it could be one."""
+    is_long = len(line) > _LONGEST_HEADING or len(line.split()) > 4
+    is_header = any(map(titles.is_sequence_title, line.split()))
+    return "" if is_long or is_header else line.strip("#:[] ")
 
 
 def _evident(line: str) -> re.Match[str] | None:
@@ -213,6 +228,9 @@ def _around_oligos(
     texts[-1] = " ".join([texts[-1], *labels])
     if len(places) > 1 and not before:
         raise several(reading, number, " ".join(words))
+    figures = len(list(itertools.takewhile(_FIGURE.fullmatch, reversed(before))))
+    if 2 < figures < len(before):  # columns such as position, length and Tm
+        before = before[:-figures]
     name = " ".join(before or [word for word in after[:1] if not is_none(word, "dna")])
     return name.rstrip(":=- "), texts
 

@@ -17,6 +17,7 @@ _TYPOGRAPHY = {
     **dict.fromkeys(map(ord, "\u2122\u00ae")),
     **{0xFEE0 + code: chr(code) for code in range(33, 127)},  # the full-width forms
     0x2217: "*",
+    **dict.fromkeys(map(ord, "\u2020\u2021\u00a7\u00b6"), "*"),  # footnotes, dropped as marks are
 }
 _TOKEN = re.compile(
     r"(?P<end>[53] ?'|^5(?=-)|(?<=-)3$)|(?P<gap> )|(?P<dash>[-_:])|(?P<mark>\*|\+(?=[A-Za-z]))"
@@ -24,6 +25,8 @@ _TOKEN = re.compile(
     r'|(?P<code>\[[^][]+\]|\([^()]+\)|\{[^{}]+\}|<[^<>]+>|"[A-Z]"|/[35i][^/ ]+/)'
     r"|(?P<slash>/)|(?P<bases>[A-Za-z]+)|(?P<other>.)"
 )
+_PLACED_LABEL = re.compile(rf"\[[53]'\] ?(?={LABEL.pattern})", re.IGNORECASE)  # [5']Hex [3']BHQ-1
+_DEOXY = re.compile(r"(?<![A-Za-z])d ?\(([A-Z ]{8,})\)(?!\d(?! ?'))")  # 5'-d(ACGT)-3'
 _STRANGER = re.compile("[^ACGTURYSWKMBDHVNI]", re.IGNORECASE | re.ASCII)
 _GLUED_DYE = re.compile(r"6?-?FAM|HEX|JOE|ROX|TET|VIC|NED|Cy[35](?:\.5)?")
 _GLUED_IF_QUENCHED = re.compile("ABY|YAK|SUN|TAMRA")
@@ -58,7 +61,11 @@ def plain_typography(text: str) -> str:
 
 
 def read_oligo(text: str) -> Oligo:
-    tokens = _tokens(plain_typography(text))
+    text = _PLACED_LABEL.sub("", plain_typography(text))
+    text = _DEOXY.sub(r"\1", text)
+    if counted := re.fullmatch(r"([A-Za-z ]+) \((\d+)\)", text):  # Eurofins adds the length
+        text = counted[1] if len(counted[1].replace(" ", "")) == int(counted[2]) else text
+    tokens = _tokens(text)
     spelling = [at for at, token in enumerate(tokens) if token.letters]
     _check_ends(tokens, spelling)
     _check_signs(tokens, spelling)
@@ -213,7 +220,7 @@ def _without_prefixes(letters: str, as_ordered: bool) -> tuple[str, list[str], s
     bare, prefixes = _PREFIXED.sub("", letters), sorted(set(_PREFIXED.findall(letters)))
     if not prefixes:
         return letters, [], ""
-    is_deoxy = set(re.findall("[a-z].?", letters)) <= {"dI", "dU"}
+    is_deoxy = set(re.findall("[a-z].?", letters)) <= {"dI", "dU"} or letters.endswith("dTdT")
     if bare.isupper() and (as_ordered or is_deoxy or _PREFIXED_RUN.search(letters)):
         return bare, prefixes, ""
     if _PREFIXED_RUN.search(letters) and len(letters) - len(bare) > 3:

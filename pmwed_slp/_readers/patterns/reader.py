@@ -18,7 +18,7 @@ from pmwed_slp._readers.patterns.reading import Entry, Notify, Reading, is_plain
 
 __all__ = ["clean_pattern", "read_patterns"]
 
-_HEADER = rb"(?:\A|[\r\n])[ \t]*([>@])"
+_HEADER = rb"(?:\A|[\r\n])[ \t]*(>(?!>>)|@)"  # Primer3 draws primers as >>>>
 _TABLE_NAME = r"(?i)\.(csv|tsv|tab|bed)(\.\w+)?$"
 
 

@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     assay: str = ""  # from a column that says so
     target: str = ""  # from a column such as "gene", which several assays may share
     is_labelled: bool = False
+    heading: str = ""  # the last line above it that is only a title, such as "Primer pair 2"
 
 
 def is_plain(raw: bytes, alphabet: str) -> bool:
@@ -112,11 +113,12 @@ class Reading:
     def passed_over(self, line: int | None, text: str) -> None:
         self.remark("passed over, as it holds no pattern", line, repr(shortened(text)))
 
-    def say(self, notify: Notify | None, patterns: int) -> None:
+    def say(self, notify: Notify | None, patterns: int, inform: Notify | None = None) -> None:
+        """`inform`, if given, hears what was read, which is no cause for concern."""
         if notify is None:
             return
         if self.columns:
-            notify(
+            (inform or notify)(
                 f"read {patterns:,} pattern{'s' * (patterns != 1)} from {self.file}, "
                 f"column{'s' * (len(self.columns) > 1)} {listed(self.columns)}"
             )

@@ -19,7 +19,11 @@ from pmwed_slp._readers.patterns.likeness import (
 from pmwed_slp._readers.patterns.reading import Entry, Reading
 
 _TAG = r"([A-Za-z][\w .-]{0,30}?) ?[:=]\s*|([A-Za-z]+\d?)(?:[-,] ?| (?=5\W)| (?=\w{12}))"
-_BETWEEN_OLIGOS = r"\s*(?:[\n;]|,(?![^()\[\]]*[)\]])| / | or | and )\s*|\s+(?=\w+ ?:)"
+_BETWEEN_OLIGOS = (
+    r"\s*(?:[\n;]|,(?![^()\[\]]*[)\]])| / | or | and )\s*|\s+(?=\w+ ?:)"
+    "|(?<=[A-Za-z]{12})/(?=[A-Za-z]{12})"
+)
+_REST_OF_OLIGO = re.compile("[ACGT]{5,}")  # which a stray delimiter may have cut off
 
 
 def row_entries(
@@ -68,6 +72,8 @@ def _searched(reading: Reading, columns: Columns, row: Row) -> Iterator[int]:
                 yield at
             else:
                 reading.not_searched(row.line, cell)
+        elif at - 1 in columns.long and at != columns.name and _REST_OF_OLIGO.fullmatch(cell):
+            reading.not_searched(row.line, cell)
 
 
 def _is_note(cell: str, alphabet: str, among_oligos: bool) -> bool:

@@ -1,5 +1,6 @@
 """Patterns in the rows of a table, which may have titles, notes and several headers."""
 
+import bisect
 from collections.abc import Iterator
 
 from pmwed_slp._files.cells import Row
@@ -16,7 +17,7 @@ from pmwed_slp._readers.patterns.likeness import (
     letters_in,
     likeness,
 )
-from pmwed_slp._readers.patterns.lists import list_entries
+from pmwed_slp._readers.patterns.lists import as_heading, list_entries
 from pmwed_slp._readers.patterns.reading import Entry, Reading
 from pmwed_slp._readers.patterns.rows import row_entries
 
@@ -32,8 +33,14 @@ def sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
     if reading.alphabet != "bytes" and is_scheme and is_bed(rows, reading.alphabet):
         yield from bed_entries(reading, rows)
         return
+    lone = [row for row in rows if row.cells[0] and not any(row.cells[1:])]
+    headings = [row for row in lone if not is_data(row, reading.alphabet)]
     for header, body in blocks:
-        yield from _block_entries(reading, header, body)
+        for entry in _block_entries(reading, header, body):
+            above = bisect.bisect(headings, entry.line or 0, key=lambda row: row.line)
+            yield (
+                entry._replace(heading=as_heading(headings[above - 1].cells[0])) if above else entry
+            )
 
 
 def is_data(row: Row, alphabet: str) -> bool:

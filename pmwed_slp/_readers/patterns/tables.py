@@ -2,14 +2,21 @@
 
 import datetime
 import io
+import re
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._files.cells import DELIMITERS, Row, rows_of, visible
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._files.text import decoded, is_workbook, read_text
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
 MOST_INFLATED = 1 << 30  # bytes, of a workbook
+MOST_CELLS = 50_000_000  # of a sheet, empty ones included
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _SAMPLE_SIZE = 1 << 18  # characters, by which the delimiter is judged
 
 
@@ -59,10 +66,7 @@ def workbook_sheets(data: bytes, file: str) -> list[tuple[str, list[Row]]]:
     try:
         _check_size(data, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [
-            (name, book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-            for name in book.sheet_names
-        ]
+        return [(name, list(_rows(book.get_sheet_by_name(name)))) for name in book.sheet_names]
     except (LimitError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the library is no Exception
@@ -70,11 +74,15 @@ def workbook_sheets(data: bytes, file: str) -> list[tuple[str, list[Row]]]:
             f"{file} is a zip archive or an office document, but cannot be read as a workbook "
             f"({error}); unpack it, or save it as CSV"
         ) from None
-    numbered = [
-        (name, [Row(line, list(map(_as_text, cells))) for line, cells in enumerate(rows, 1)])
-        for name, rows in sheets
-    ]
-    return [(name, [row for row in rows if any(row.cells)]) for name, rows in numbered]
+
+
+def _rows(sheet: "CalamineSheet") -> Iterator[Row]:
+    if sheet.start is None:
+        return
+    margin = [""] * sheet.start[1]  # the library leaves out empty columns on the left
+    for line, values in enumerate(sheet.iter_rows(), 1):
+        if values.count("") < len(values) and any(cells := list(map(_as_text, values))):
+            yield Row(line, margin + cells)
 
 
 def _check_size(data: bytes, file: str) -> None:
@@ -87,6 +95,24 @@ def _check_size(data: bytes, file: str) -> None:
                     f"{file} holds more than the {MOST_INFLATED:,} bytes that a workbook may "
                     "inflate to; save it as CSV"
                 )
+            for name in archive.namelist():
+                if "worksheets/" in name and name.endswith(".xml"):
+                    _check_extent(archive.read(name), file)
+
+
+def _check_extent(sheet: bytes, file: str) -> None:
+    """The library sets aside every cell up to the last, and ends the process if it cannot."""
+    letters, row = b"", 0
+    for cell in _FILLED_CELL.finditer(sheet):
+        row = max(row, int(cell[2]))
+        if (len(cell[1]), cell[1]) > (len(letters), letters):
+            letters = cell[1]
+    columns = sum((letter - ord("A") + 1) * 26**at for at, letter in enumerate(letters[::-1]))
+    if row * columns > MOST_CELLS:
+        raise LimitError(
+            f"{file} has a sheet that reaches column {letters.decode()} and row {row:,}, which is "
+            f"more than {MOST_CELLS:,} cells; delete any stray cell far out, or save it as CSV"
+        )
 
 
 def _as_text(value: object) -> str:

@@ -15,10 +15,11 @@ _ROLE_WORDS = {
 }
 _ROLE_LETTERS = {"f": FORWARD, "r": REVERSE, "p": PROBE}
 _OLIGO = "primers?|oligos?|oligonucleotides?|amorces?|cebador(?:es)?"
+_KIND_OF_PROBE = "(?:fluorescent|taqman|hydrolysis|mgb) (?=probe)"
 _DIRECTION = re.compile(r"\(.*?\)|\[.*?\]|[53]\W*(to)?\W*[35]\W*")
 _SEQUENCE = re.compile(r"((primer|oligo|probe|dna) ?)?(seq|sequences?|sequenz)|patterns?")
 _MAYBE_SEQUENCE = re.compile(
-    rf"seq|secuencia|{_OLIGO}|guide|spacer|rna\b|peptide|motif|barcode|adapter|bases|query"
+    rf"seq|secuencia|{_OLIGO}|guide|spacer|rna\b|peptide|motif|barcode|adapter|bases|query|^index|^i[57]\b"
 )
 _NAMES = [  # the first that fits a header wins
     re.compile(pattern)
@@ -26,13 +27,15 @@ _NAMES = [  # the first that fits a header wins
         r"((primer|oligo|probe|pattern|seq|sequence) ?)?(names?|nom|nombre)",
         r"((primer|oligo|probe|pattern|seq|sequence) ?)?id|identifier",
         r".*\bname\b.*",
-        r"primers?|oligos?|probes?|.*\bid\b.*",
-        r"label|assay|target|gene",
+        rf"({_OLIGO}|probes?)(( or| and)? probes?)?|.*\bu?id\b.*",
+        r"label|assay|target|gene|.*symbol",
         r"designation|bezeichnung",
     )
 ]
-_ASSAY = re.compile(r"(assay|amplicon|(primer )?(set|pair))( name| id)?")
-_TARGET = re.compile(r"(target|gene|target gene|gene target|locus|marker|region|virus)( name)?")
+_ASSAY = re.compile(r"(assay|amplicon|(primer |assay )?(set|pair))( name| id)?")
+_TARGET = re.compile(
+    r"(target|gene|target gene|gene target|locus|marker|region|virus|pathogen|organism)( name)?"
+)
 # Between the digits: primes and arrows in any code page, which may end in an ASCII letter.
 _FROM_END_TO_END = re.compile(
     r"(?<![\d.])([35])((?:[^\w.,]|_|[^\0-~]\w?|to|prime|end){1,12})(?!\1)[35](?!\d)", re.IGNORECASE
@@ -46,11 +49,13 @@ class Named(NamedTuple):
     role: str
     suffix: str
     is_set_off: bool  # unlike the F of 515F
+    is_of_scheme: bool = False  # LEFT or RIGHT, after which a suffix marks an alternative
 
 
 @functools.lru_cache(1 << 10)
 def title_of(cell: str) -> str:
     """Return a header's words, in lower case and without accents, units or direction."""
+    cell = re.sub("(?<=[a-z])(?=I[dD]$|Name$|Set$)", " ", cell)
     return " ".join(_words(_DIRECTION.sub(" ", cell.lower())))
 
 
@@ -73,6 +78,10 @@ def name_rank(cell: str) -> int | None:
 
 def is_name_title(cell: str) -> bool:
     return name_rank(cell) in (0, 1, 2) or title_of(cell).endswith(" id")
+
+
+def is_id_title(cell: str) -> bool:
+    return title_of(cell).endswith((" id", "uid"))
 
 
 def is_assay_title(cell: str) -> bool:
@@ -99,10 +108,14 @@ def role_in(text: str) -> str | None:
     words = _words(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower())
     if {"loop", "complement"} & set(words):
         return None
+    if words in (["5", "primer"], ["3", "primer"]):
+        return FORWARD if words[0] == "5" else REVERSE
     if words == ["b3"]:  # LAMP's outer primers are F3 and B3
         return REVERSE
     words = [re.sub(rf"(?:{_OLIGO}|seq|sequence)?\d*$", "", word) for word in words]
     words = [word for word in words if word]
+    if "internal" in words and role_in(rest := " ".join(it for it in words if it != "internal")):
+        return role_in(rest)  # the inner primers of a nested PCR
     roles = {_role_of_word(word) for word in words if word != "for" or len(words) == 1}
     if "anti" in words:
         roles = {REVERSE if role == FORWARD else role for role in roles}
@@ -112,9 +125,17 @@ def role_in(text: str) -> str | None:
     return PROBE if PROBE in roles and len(roles) < 3 else roles.pop() if len(roles) == 1 else None
 
 
+def beside_role(header: str) -> str:
+    """Return what tells a column from others of its role, as "outer" in "Outer forward primer"."""
+    words = re.findall(r"[^\W\d_]+|\d+", title_of(header))
+    common = rf"{_ANY_ROLE}|[frp]|anti|{_OLIGO}|seq|sequences?"
+    return "_".join(it for it in words if it == "internal" or not re.fullmatch(common, it))
+
+
 def is_role(text: str) -> bool:
     """Tell whether a text says no more than a role."""
-    return bool(re.fullmatch(rf"(?i)({_ANY_ROLE}|[frp]) ?\d?([ _-]({_OLIGO}) ?\d?)?", text))
+    role = rf"({_KIND_OF_PROBE})?({_ANY_ROLE}|[frp])"
+    return bool(re.fullmatch(rf"(?i){role} ?\d?([ _-]({_OLIGO}) ?\d?)?", text))
 
 
 _ANY_ROLE = "|".join(_ROLE_WORDS.values())
@@ -130,17 +151,24 @@ _PLACES_OF_ROLES = [  # the surest first; the stem is as long as it can be
 
 
 def named_role(name: str) -> Named | None:
+    if primer3 := re.fullmatch(r"PRIMER_(LEFT|RIGHT|INTERNAL)_(\d+)_SEQUENCE", name):
+        return Named(f"pair_{primer3[2]}", role_in(primer3[1]) or "", "", True)
+    if (quoted := re.fullmatch(r"(.+?) ?\((.+)\)", name)) and is_role(quoted[1]):
+        inner = named_role(quoted[2])  # as in "Forward primer (N1-F)"
+        if inner and inner.role == role_in(quoted[1]):
+            return inner
+    name = re.sub(f"(?i)^{_KIND_OF_PROBE}", "", name)
     if lamp := re.fullmatch(r"(?i)(?:(.*)[-_. ])?(B3|[FB]IP|L[FB]|Loop.*)", name):
         return Named(lamp[1] or "", REVERSE, "3", True) if lamp[2].upper() == "B3" else None
     for number, place in enumerate(_PLACES_OF_ROLES):
         if found := re.fullmatch(place, name):
-            stem, word, suffix = found[1].rstrip("-_. "), found[2].lower(), found[3]
+            stem, word, suffix = found[1].rstrip("-_. |:/"), found[2].lower(), found[3]
             role = _role_of_word(word) or _ROLE_LETTERS[word]
             suffix = re.sub(f"(?i){_OLIGO}", "", suffix).strip("-_. ()")
             if not stem and not suffix.isdigit():  # the role stands first
                 stem, suffix = suffix, ""
-            is_scheme = found[2] in ("LEFT", "RIGHT", "PROBE")  # its suffixes mark alternatives
-            return Named(stem, role, "" if is_scheme else suffix, number < 5)
+            is_scheme = found[2] in ("LEFT", "RIGHT", "PROBE") and bool(stem)
+            return Named(stem, role, "" if is_scheme else suffix, number < 5, is_scheme)
     return None
 
 
