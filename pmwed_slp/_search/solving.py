@@ -35,11 +35,11 @@ def takeover(
         return None
     crowded = crowded_sites(query, sites)
     if query.length >= SHORTEST_FOR_SWEEP:
-        from pmwed_slp._search.planning.for_sweep import beats_verify, slows_pillar
+        from pmwed_slp._search.planning.for_sweep import beats_verify, slows_pillar, suits_breaks
 
         if crowded is None or slows_pillar(query):
             if beats_verify(query, rows, sites, verify):
-                return "sweep", sites
+                return "pillar" if suits_breaks(query, sites) else "sweep", sites
             if query.report == FRAGMENTS:
                 return None
     return None if crowded is None else ("pillar", crowded)

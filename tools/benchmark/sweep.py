@@ -1,10 +1,11 @@
 """The Õ(nk) algorithm on satellite arrays: its counted operations, and its time beside others."""
 
+import itertools
+import math
 import random
 from unittest import mock
 
 import edlib
-import numpy as np
 
 import pmwed_slp as pw
 from pmwed_slp._paper.sweep.tally import operations
@@ -116,13 +117,11 @@ def _times(bench, monomer, k, costs):
                     so_far[length], found = _time(_count, index, pattern, k, costs, name)
                     answers.add(found)
             require(len(answers) == 1, f"the engines agree: {title}, m={length}")
-            best = min(seconds[name].get(length, np.inf) for name in _ENGINES[:-1])
+            best = min(seconds[name].get(length, math.inf) for name in _ENGINES[:-1])
             cells = (duration(own[length]) if length in own else "" for own in seconds.values())
             row(f"{length:,}", *cells, times(seconds["auto"][length] / best))
-        wins = (
-            _wins_from(seconds["sweep"], seconds[name]) for name in ("seeds", "pillar", "edlib")
-        )
-        row("`sweep` is quicker from", "", next(wins), next(wins), "", next(wins), "")
+        wins = (_wins(seconds["sweep"], seconds[name]) for name in ("seeds", "pillar", "edlib"))
+        row("`sweep` is quicker at", "", next(wins), next(wins), "", next(wins), "")
 
 
 def _time(function, *arguments):
@@ -130,8 +129,9 @@ def _time(function, *arguments):
     return seconds if seconds > 0.1 else warm_time(function, *arguments), result
 
 
-def _wins_from(ours, theirs):
-    """The least length from which ours is quicker at each one that both have run."""
-    lost = max((length for length in theirs if theirs[length] <= ours[length]), default=0)
-    won = [length for length in theirs if length > lost]
-    return f"m={won[0]:,}" if won else "no length here"
+def _wins(ours, theirs):
+    """The runs of lengths at which ours is the quicker, of those that both have run."""
+    runs = itertools.groupby(theirs, lambda length: ours[length] < theirs[length])
+    won = [list(lengths) for is_won, lengths in runs if is_won]
+    spans = (" to ".join(f"{end:,}" for end in sorted({run[0], run[-1]})) for run in won)
+    return "; ".join(spans) or "none"

@@ -15,6 +15,7 @@ from pmwed_slp._arrays import Ints, Rows, letters_of
 from pmwed_slp._errors import LimitError
 from pmwed_slp._paper.sweep.sizes import MOST_ENTRIES, Sizes
 from pmwed_slp._search.engines.unit_edits import free_positions, unit_edits
+from pmwed_slp._search.planning import for_pillar
 from pmwed_slp._search.planning.repeats import PERIODS_PER_EDIT, repeated_word
 from pmwed_slp._search.query import Query
 
@@ -33,6 +34,7 @@ _CALL_OF_VERIFY = 300_000
 _LEAD = 1.25  # that a sweep must have, as Verify takes equal windows only once
 _TRIAL_SHARE = 1 / 16  # of the sites, and of the time that a sweep would take
 _LEAST_SITES = 6
+_LETTERS_PER_EDIT = 48  # breaks then have six letters
 
 
 def sweep_sizes(query: Query, rows: Ints) -> Sizes:
@@ -78,10 +80,23 @@ def slows_pillar(query: Query) -> bool:
     return query.report == FRAGMENTS or spacing <= gaps * (1.25 if query.report == STARTS else 2)
 
 
+def suits_breaks(query: Query, sites: Rows) -> bool:
+    """Whether pillar's breaks can thin out what the filter could not, which a sweep cannot beat."""
+    if for_pillar.obstacle(query) or query.length < _LETTERS_PER_EDIT * unit_edits(query):
+        return False
+    return _are_wide(query, sites) and not slows_pillar(query)
+
+
+def _are_wide(query: Query, sites: Rows) -> bool:
+    """Whether they are wider than what a filter leaves of one match."""
+    gaps = query.prices.insertions + query.prices.deletions
+    return bool((sites["high"] - sites["low"]).mean() > 4 * gaps + 32)
+
+
 def beats_verify(query: Query, rows: Ints, sites: Rows, verify: Callable[[Rows], object]) -> bool:
     if len(sites) < _LEAST_SITES:
         return False
-    repeats = 2 * _spacing_of_repeats(query) < query.length
+    repeats = _spacing_of_repeats(query) < query.length or _are_wide(query, sites)
     if not repeats and query.prices.insertion and query.prices.deletion:
         return False  # Verify skips the exact stretches of a lone hit
     sizes = sweep_sizes(query, rows)

@@ -16,8 +16,9 @@ from pmwed_slp._paper.sweep import sizes
 from pmwed_slp._paper.sweep.tally import TALLY
 from pmwed_slp._search import solving, stages
 from pmwed_slp._search.engines import sweep as engine
+from pmwed_slp._search.engines.plan import Plan
 from pmwed_slp._search.engines.sweep import Sweep
-from pmwed_slp._search.planning import for_sweep
+from pmwed_slp._search.planning import choice, for_sweep
 from pmwed_slp._streaming import blocks
 
 
@@ -271,3 +272,16 @@ def test_auto_leaves_lone_hits_to_verify_where_it_skips_rows(costs, expected, ta
     taken.seconds = 1
     assert index.count(gene[20:-20], 4, pw.Costs(table=costs), strand="+") == 30
     assert taken == expected
+
+
+@pytest.mark.parametrize(("length", "expected"), [(500, "sweep"), (1_000, "pillar")])
+def test_auto_where_the_filter_rules_out_nothing(length, expected, taken, monkeypatch):
+    monkeypatch.setattr(choice, "filter_plans", lambda *_: [Plan(1, "scan")])
+    monkeypatch.setattr(choice, "neighbours_plan", lambda *_: None)
+    text = satellite(random.Random(12), 60, 20)
+    index, taken.seconds = pw.Index.from_sequences({"a": text}), 1
+    ours, theirs = (
+        table(index.search(text[:length], 16, strand="+", engine=engine))
+        for engine in ("auto", "scan")
+    )
+    assert ours == theirs != [] and taken == [expected]
