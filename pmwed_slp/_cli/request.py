@@ -24,6 +24,7 @@ from pmwed_slp._streaming import Needs
 
 _LONGEST_WEIGHTED = 1 << 20
 _COUNTED_AT_ONCE = 1 << 13  # patterns; they repay any table, and the bar still moves
+_SMALL_FILES = 1 << 24  # bytes
 _GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
 
 
@@ -97,12 +98,13 @@ def open_request(
         if patterns_for is not None:
             return patterns_for(index, ends)
         if motifs is not None:
-            return motif_patterns(index, options, motifs, ends, chance, needs_k, explain)
+            is_exact = needs_k or not len(index.records)  # a file has none before it is read
+            return motif_patterns(index, options, motifs, ends, chance, is_exact, explain)
         return weighted(_patterns(index, texts, file), ends)
 
     index: Searchable
-    # A grammar may be longer than any block, and a p-value's k is fitted to the text.
-    needs_index = scheduler or p_value or _GRAMMAR_NAME.search(file or "")
+    # A grammar may be longer than any block. An index spares a long motif its exact k.
+    needs_index = scheduler or (p_value and _are_small(indexes)) or _GRAMMAR_NAME.search(file or "")
     if in_place and not needs_index and not any(map(_holds_index, indexes)):
         from pmwed_slp._cli.in_place import search_in_place
 
@@ -199,6 +201,10 @@ def _open(
                 build_collection(list(group), alphabet, None, drop_gaps, threads, say, advance)
             )
     return parts[0] if len(parts) == 1 else Collection.merged(parts)
+
+
+def _are_small(names: Sequence[str]) -> bool:
+    return all(map(os.path.isfile, names)) and sum(map(os.path.getsize, names)) < _SMALL_FILES
 
 
 def _holds_index(name: str) -> bool:

@@ -3,12 +3,14 @@
 import gzip
 import random
 import tracemalloc
+from unittest import mock
 
 import pytest
 from command import command, output_of, write_records
 from strings import random_text
 
 import pmwed_slp as pw
+from pmwed_slp._costs.significance import bounds_on_k
 from pmwed_slp._streaming import replay
 from tools import file_forms
 
@@ -106,6 +108,26 @@ def test_refusals_depend_on_all_the_letters(tmp_path, shrink):
         pw.search(path, GENOME[:20], costs=pw.Costs.from_scores(matrix, gap=2))
     with pytest.raises(pw.Error, match="every position would match"):
         pw.search(path, "ACGT", k=4)
+
+
+def test_a_p_value_gives_the_k_that_an_index_gets(tmp_path, shrink):
+    rng, word = random.Random(4), GENOME[100:122]
+    counts = {a: [rng.randint(1, 30) + 60 * (a == b) for b in word] for a in "ACGT"}
+    rows = "".join(f"{a} [ {' '.join(map(str, own))} ]\n" for a, own in counts.items())
+    (motifs := tmp_path / "m.jaspar").write_text(
+        f">long\n{rows}>short\nA [ 9 ]\nC [ 0 ]\nG [ 0 ]\nT [ 0 ]\n"
+    )
+    asked = "--motifs", motifs, "--p-value", "0.002"
+    expected = by_index(tmp_path, ["-"], *asked, stdin=FASTA)
+    shrink(300)
+    with mock.patch("pmwed_slp._collection.thresholds.bounds_on_k", _loosely_first):
+        assert output_of("search", "-", *asked, stdin=FASTA) == expected
+    assert expected.count("\n") > 10
+
+
+def _loosely_first(costs, p_value):
+    *_, (k, _) = bounds_on_k(costs, p_value)
+    return iter([(k // 2, k), (k, k)])
 
 
 def test_records_without_letters(tmp_path):
