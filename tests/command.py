@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+import oracle
+
 from pmwed_slp._cli.app import run
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -51,6 +53,20 @@ def rows_of(*arguments, **settings):
     """Return the rows of a TSV output as dictionaries."""
     header, *rows = (line.split("\t") for line in output_of(*arguments, **settings).splitlines())
     return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def places(rows):
+    """Return those rows as the oracle gives them."""
+    return [
+        (
+            it["record"],
+            int(it["start"]),
+            int(it["end"]),
+            it["strand"],
+            oracle.millionths(it["cost"]),
+        )
+        for it in rows
+    ]
 
 
 def write_records(path, records):

@@ -7,7 +7,7 @@ import random
 
 import oracle
 import pytest
-from command import command, output_of, rows_of, write_records
+from command import command, output_of, places, rows_of, write_records
 
 from pmwed_slp._costs import significance
 from pmwed_slp._costs.end_weights import EndWeights
@@ -29,19 +29,6 @@ def near_copies(pattern, seed=1):
         text = text[cut:] + text[:cut]
         records[f"r{number}"] = oracle.reverse_complement(text) if number % 2 else text
     return records
-
-
-def places(rows):
-    return [
-        (
-            it["record"],
-            int(it["start"]),
-            int(it["end"]),
-            it["strand"],
-            oracle.millionths(it["cost"]),
-        )
-        for it in rows
-    ]
 
 
 def write_motifs(path, **motifs):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import oracle
 import pytest
-from command import command, output_of, rows_of, write_records
+from command import command, output_of, places, rows_of, write_records
 
 from pmwed_slp._output import sam
 
@@ -37,19 +37,6 @@ def folder(tmp_path, monkeypatch):
 
 def search(options, source="texts.pmw"):
     return ["search", *source.split(), "-p", PATTERN, *options.split()]
-
-
-def places(rows):
-    return [
-        (
-            it["record"],
-            int(it["start"]),
-            int(it["end"]),
-            it["strand"],
-            oracle.millionths(it["cost"]),
-        )
-        for it in rows
-    ]
 
 
 @pytest.mark.parametrize(
