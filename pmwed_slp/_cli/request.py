@@ -23,6 +23,7 @@ from pmwed_slp._store.recognition import MAGIC, is_index
 from pmwed_slp._streaming import Needs
 
 _LONGEST_WEIGHTED = 1 << 20
+_LONGEST_PEPTIDE_LIKE_DNA = 11
 _COUNTED_AT_ONCE = 1 << 13  # patterns; they repay any table, and the bar still moves
 _SMALL_FILES = 1 << 24  # bytes
 _GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
@@ -253,4 +254,12 @@ def _patterns(index: Searchable, texts: Sequence[str], file: str | None) -> dict
         patterns = read_patterns(file, index.alphabet, say)
     if not all(letters.isascii() for letters in patterns.values()):
         say("a pattern is not ASCII: positions and edits count bytes of UTF-8, not characters")
+    if index.alphabet == "protein" and all(
+        len(letters) > _LONGEST_PEPTIDE_LIKE_DNA and not letters.strip(b"ACGT")
+        for letters in patterns.values()
+    ):
+        say(
+            "the patterns look like DNA, but the text is protein, and nothing is translated; "
+            "if the text is DNA, give or build it with --alphabet dna"
+        )
     return patterns

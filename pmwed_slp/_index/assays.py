@@ -1,6 +1,7 @@
 """From the arguments of `Index.pcr`, `variants` and `assay` to their tables."""
 
 import logging
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,8 +13,10 @@ from pmwed_slp._assay.pcr import Pcr, check_dna
 from pmwed_slp._assay.study import Study, check_columns
 from pmwed_slp._collection.collection import Collection, Path
 from pmwed_slp._costs.profile import Profile
+from pmwed_slp._errors import UsageError
 from pmwed_slp._index.tables import Table
-from pmwed_slp._primitives.fragment import folded
+from pmwed_slp._primitives.fragment import Fragment, folded
+from pmwed_slp._readers.patterns.oligos import clean_pattern
 from pmwed_slp._search.options import Options
 
 _log = logging.getLogger("pmwed_slp")
@@ -26,15 +29,22 @@ def variants(
     per: str,
     missing: bool,
 ) -> Table:
-    patterns = {str(name): _folded(it, collection.alphabet) for name, it in named}
+    patterns = {str(name): _folded(str(name), it, collection.alphabet) for name, it in named}
     found = surveys(collection, Genomes.of(collection.records, per), patterns, options)
     return Table._of((tables.missing_table if missing else tables.variants_table)(found))
 
 
-def _folded(pattern: Any, alphabet: str) -> Any:
+def _folded(name: str, pattern: Any, alphabet: str) -> Any:
     if isinstance(pattern, Profile):
         return pattern._folded(alphabet)
-    return folded(pattern, alphabet) if isinstance(pattern, str | bytes) else pattern
+    if isinstance(pattern, str | bytes):
+        return clean_pattern(pattern, alphabet, name, _log.warning)
+    return pattern if isinstance(pattern, Fragment) else folded(pattern, alphabet)
+
+
+def _check_path(name: str, path: object) -> None:
+    if not isinstance(path, str | os.PathLike | None):
+        raise UsageError(f"{name} must be the path of a file, not {type(path).__name__}")
 
 
 def pcr_of(
@@ -44,6 +54,7 @@ def pcr_of(
     forward, reverse, probes = (
         [] if it is None else list(it) if isinstance(it, list | tuple) else [it] for it in oligos
     )
+    _check_path("file", file)
     check_given(forward, reverse, probes, file, ("forward", "reverse", "file"))
     check_dna(collection.alphabet)
     assays = assays_of(forward, reverse, probes, file, _log.warning, _log.info)
@@ -61,6 +72,7 @@ def verdicts(
     columns: tuple[str | None, str | None],
     by_genome: bool,
 ) -> Table:
+    _check_path("metadata", metadata)
     check_columns(metadata, *columns, None)
     genomes = Genomes.of(pcr.texts.searched.records, per)
     study = Study(pcr, genomes, metadata, *columns, None, _log.warning)

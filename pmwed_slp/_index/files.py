@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pmwed_slp._collection.collection import Collection, Path, load
 from pmwed_slp._collection.patterns import Pattern
 from pmwed_slp._errors import UsageError
+from pmwed_slp._index.given import warn_of_signs
 from pmwed_slp._index.hits import Hits
 from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._readers.intake import Intake, as_names
@@ -38,5 +39,6 @@ def searched(
     found = search_files(Intake.of(names, alphabet), lambda _: named, options, needs)
     if isinstance(found, Collection):
         return found
+    warn_of_signs(named, found.alphabet)
     rows = [batch for each in range(len(named)) for batch in found.rows_of(each, options.best)]
     return Hits._of([str(name) for name, _ in named], found.records, rows)

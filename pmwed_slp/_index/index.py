@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from pmwed_slp._alphabets import as_text
 from pmwed_slp._collection.collection import Collection, Path
 from pmwed_slp._collection.collection import load as load_collection
 from pmwed_slp._collection.patterns import Pattern, String
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
+from pmwed_slp._index.given import all_named, named, warn_of_signs
 from pmwed_slp._index.hits import Hits
 from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import Fragment
@@ -16,7 +16,6 @@ from pmwed_slp._search.listing.batch import Batch, too_many_hits
 from pmwed_slp._search.options import Options
 
 MOST_HITS = 50_000_000  # in one Hits
-_LONGEST_NAME = 10_000  # a longer Fragment is not named by its letters
 _Oligos = Pattern | list[Pattern] | None
 
 
@@ -107,9 +106,8 @@ class Index:
         """Search for several patterns, given by name or named by their letters."""
         if isinstance(patterns, Pattern) or not isinstance(patterns, Iterable):
             raise UsageError('search_many takes patterns by name, like {"N1": "GACC"}')
-        named = list(patterns.items() if isinstance(patterns, Mapping) else map(_named, patterns))
         options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-        return _hits(self._collection, named, options)
+        return _hits(self._collection, all_named(patterns), options)
 
     def count(
         self,
@@ -126,7 +124,8 @@ class Index:
     ) -> int:
         """Return how many hits `search` would give, without listing them."""
         options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-        return self._collection.counts(dict([_named(pattern)]), options)[0]
+        warn_of_signs(given := [named(pattern)], self.alphabet)
+        return self._collection.counts(dict(given), options)[0]
 
     def occurrences(
         self,
@@ -138,7 +137,8 @@ class Index:
     ) -> dict[str, list[range]]:
         """Return the hits' starts on the forward strand, for the records that have any."""
         options = Options(k, costs, "+", "starts", False, engine, threads)
-        return self._collection.starts(*_named(pattern), options)
+        warn_of_signs([given := named(pattern)], self.alphabet)
+        return self._collection.starts(*given, options)
 
     def variants(
         self,
@@ -156,11 +156,8 @@ class Index:
         """Count the genomes by what is at each pattern's site, or list those `missing` a hit."""
         from pmwed_slp._index import assays  # a search needs none of it
 
-        if isinstance(patterns, Pattern) or not isinstance(patterns, Iterable):
-            patterns = [patterns]
-        named = patterns.items() if isinstance(patterns, Mapping) else map(_named, patterns)
         options = Options(k, costs, strand, threads=threads, circular=circular, overhang=overhang)
-        return assays.variants(self._collection, named, options, per, missing)
+        return assays.variants(self._collection, all_named(patterns), options, per, missing)
 
     def pcr(
         self,
@@ -249,26 +246,18 @@ def search(
     """
     from pmwed_slp._index.files import searched  # a search of an index needs no reader
 
-    if isinstance(pattern, Pattern) or not isinstance(pattern, Iterable):
-        pattern = [pattern]
-    named = list(pattern.items() if isinstance(pattern, Mapping) else map(_named, pattern))
+    given = all_named(pattern)
     options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-    found = searched(path, alphabet, named, options, MOST_HITS)
-    return found if isinstance(found, Hits) else _hits(found, named, options)
+    found = searched(path, alphabet, given, options, MOST_HITS)
+    return found if isinstance(found, Hits) else _hits(found, given, options)
 
 
-def _hits(collection: Collection, named: list[tuple[str, Pattern]], options: Options) -> Hits:
-    records, results = collection.counted_rows(named, options)
+def _hits(collection: Collection, given: list[tuple[str, Pattern]], options: Options) -> Hits:
+    warn_of_signs(given, collection.alphabet)
+    records, results = collection.counted_rows(given, options)
     batches, total = list[Batch](), 0
     for count, rows in results:
         if (total := total + count) > MOST_HITS:
             raise too_many_hits(total, MOST_HITS)
         batches += rows
-    return Hits._of([str(name) for name, _ in named], records, batches)
-
-
-def _named(pattern: Pattern) -> tuple[str, Pattern]:
-    if isinstance(pattern, Fragment) and len(pattern) > _LONGEST_NAME:
-        return repr(pattern), pattern
-    is_bytes = isinstance(pattern, bytes | bytearray | memoryview)
-    return as_text(bytes(pattern)) if is_bytes else str(pattern), pattern  # type: ignore[arg-type]
+    return Hits._of([str(name) for name, _ in given], records, batches)

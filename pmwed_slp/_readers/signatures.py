@@ -44,7 +44,11 @@ _SIGNATURES = [
     _other(rb"PK(\x03\x04|\x05\x06)", "a zip archive", "unpack it", "zip"),
     _other(rb"(?s).{257}ustar( {2})?\0", "a tar archive", "unpack it", "tar"),
     _other(rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18|\x1f\x9d", "an archive", "unpack it"),
-    _other(MAGIC, "a pmwed-slp index", "use `pmwed-slp merge` to join indexes"),
+    _other(
+        MAGIC,
+        "a pmwed-slp index",
+        "use `pmwed-slp merge` to join indexes, and search one by its own name or as `-`",
+    ),
     _other(PREPARED_MAGIC, "the prepared file of an index", "give the index itself"),
     Signature(rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43", "a 2bit file", format="2bit"),
     Signature(

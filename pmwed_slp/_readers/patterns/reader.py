@@ -20,6 +20,10 @@ __all__ = ["clean_pattern", "read_patterns"]
 
 _HEADER = rb"(?:\A|[\r\n])[ \t]*(>(?!>>)|@)"  # Primer3 draws primers as >>>>
 _TABLE_NAME = r"(?i)\.(csv|tsv|tab|bed)(\.\w+)?$"
+_OTHER_FILES = [
+    (rb"MEME version|>.*\s+A\s*\[\s*\d", "a file of motifs", "give it with --motifs"),
+    (rb'(\[\s*)?\{\s*"', "JSON, which is not read", "save the oligos as CSV or FASTA"),
+]
 
 
 def read_patterns(path: Pathlike, alphabet: str, notify: Notify | None = None) -> dict[str, bytes]:
@@ -69,6 +73,9 @@ def entries_of(reading: Reading, path: Pathlike) -> Iterable[Entry]:
         return _verbatim(reading, data, os.fspath(path))
     if not data.isascii() and decoded(data).encode() != data:
         reading.remark("not UTF-8, so read in another code page", None, "Windows-1252")
+    for start, kind, remedy in _OTHER_FILES:
+        if re.match(start, data):
+            raise DataError(f"{file} is {kind}; {remedy}")
     if data.startswith(b">") and data[3:4] != b";":  # that would be PIR
         return record_entries(reading, data, b">")
     if _is_plain_list(data, reading.alphabet):
