@@ -195,9 +195,11 @@ def _by_order(reading: Reading, groups: list[Group], entries: list[Entry]) -> li
 
 
 def _has_unrelated_name(entry: Entry) -> bool:
-    """Tell whether a name is a position, or leaves the role to a column."""
+    """Tell whether a name gives positions, or leaves the role to a column."""
     name = named(entry)
-    return name.stem.isdigit() or bool(role_in(entry.hint) and not (name.role and name.is_set_off))
+    if name.stem.isdigit() or re.search(r"\d\d-\d\d", name.stem):
+        return True
+    return bool(role_in(entry.hint) and not (name.role and name.is_set_off))
 
 
 def _name_of(pair: list[Member]) -> str:

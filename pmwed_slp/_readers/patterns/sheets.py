@@ -35,7 +35,7 @@ def sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
         return
     lone = [row for row in rows if row.cells[0] and not any(row.cells[1:])]
     headings = [row for row in lone if not is_data(row, reading.alphabet)]
-    for header, body in blocks:
+    for header, body in (part for block in blocks for part in _side_by_side(*block)):
         for entry in _block_entries(reading, header, body):
             above = bisect.bisect(headings, entry.line or 0, key=lambda row: row.line)
             yield (
@@ -64,6 +64,23 @@ def _blocks(rows: list[Row], alphabet: str) -> Iterator[tuple[Row, list[Row]]]:
         header, body, has_data = row, [], False
     if body:
         yield header, body
+
+
+def _side_by_side(header: Row, body: list[Row]) -> list[tuple[Row, list[Row]]]:
+    """Part a table whose headers come again to the right, if each part has both kinds of primer."""
+    first = next(filter(None, header.cells), "")
+    starts = [at for at, cell in enumerate(header.cells) if cell == first]
+    if len(starts) < 2:
+        return [(header, body)]
+    parts = []
+    for start, end in zip([0, *starts[1:]], [*starts[1:], None], strict=True):
+        head = Row(header.line, header.cells[start:end])
+        rows = [Row(row.line, row.cells[start:end]) for row in body if any(row.cells[start:end])]
+        words = [*head.cells, *(it for row in rows[:9] for it in row.cells if titles.is_role(it))]
+        if not {titles.FORWARD, titles.REVERSE} <= set(map(titles.role_in, words)):
+            return [(header, body)]
+        parts.append((head, rows))
+    return parts
 
 
 def _is_header(row: Row, current: Row, has_data: bool, alphabet: str) -> bool:

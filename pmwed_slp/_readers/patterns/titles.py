@@ -8,10 +8,11 @@ from typing import NamedTuple
 FORWARD, REVERSE, PROBE = "forward", "reverse", "probe"
 
 _ROLE_WORDS = {
-    FORWARD: "forward|forw|fwd|for|fw|fp|left|sense|sens|upstream|upper|vorwarts|directo|direct",
+    FORWARD: "forward|forw|fwd|for|fw|fp|left|sense|sens|upstream|upper|vorwarts|directo|direct"
+    "|(?:上游|正向)(?:引物)?",
     REVERSE: "reverse|revers|reverso|rev|rvs|rv|rp|right|antisense|antisens|downstream|lower"
-    "|ruckwarts|inverso|inverse",
-    PROBE: "probes?|prb|pr|pb|sonde|sonda|taqman|internal",
+    "|ruckwarts|inverso|inverse|(?:下游|反向)(?:引物)?",
+    PROBE: "probes?|prb|pr|pb|sonde|sonda|taqman|internal|探针",
 }
 _ROLE_LETTERS = {"f": FORWARD, "r": REVERSE, "p": PROBE}
 _OLIGO = "primers?|oligos?|oligonucleotides?|amorces?|cebador(?:es)?"
@@ -142,12 +143,15 @@ _ANY_ROLE = "|".join(_ROLE_WORDS.values())
 _END_OF_WORD = r"(\d*[a-z]?(?:[-_. (#].*)?)"
 _PLACES_OF_ROLES = [  # the surest first; the stem is as long as it can be
     rf"(.*)_(LEFT|RIGHT|PROBE){_END_OF_WORD}",
+    r"(?i)(.*)[-_. ](probe)([-_. ](?:[fr]|fwd|rev|forward|reverse|(?:anti)?sense)\d*)",  # a strand
     rf"(?i)(.*)[-_. ]\(?({_ANY_ROLE}|[frp])(\d*\)?(?:[-_. ]?(?:{_OLIGO}))?)",
     rf"(?i)(.*)[-_. ]({_ANY_ROLE})(\d*(?:[-_. (#].*)?)",
     r"(?i)(.*)[-_. ]([frp])((?:\d+[a-z]?)?(?:[-_. (#].*)?)",
     rf"(?i)()({_ANY_ROLE}|[frp])(\d*(?:[-_. #].*)?)",
     r"(.*?)((?i:forward|reverse|fwd|rev|fw|rv|probe)|For|[FRP]|(?<=\d)[frp])(\d*(?:[_ (#].*)?)",
+    r"(.*?)(Probe)([A-Z].*)",
 ]
+_FIRST_GLUED = len(_PLACES_OF_ROLES) - 2
 
 
 def named_role(name: str) -> Named | None:
@@ -168,7 +172,7 @@ def named_role(name: str) -> Named | None:
             if not stem and not suffix.isdigit():  # the role stands first
                 stem, suffix = suffix, ""
             is_scheme = found[2] in ("LEFT", "RIGHT", "PROBE") and bool(stem)
-            return Named(stem, role, "" if is_scheme else suffix, number < 5, is_scheme)
+            return Named(stem, role, "" if is_scheme else suffix, number < _FIRST_GLUED, is_scheme)
     return None
 
 

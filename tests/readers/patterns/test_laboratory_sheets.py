@@ -62,6 +62,10 @@ def read(folder, text):
         ("Pair,Forward primer,Reverse primer,Reverse primer strand\n1,{F},{R},Minus", "1: F/R/"),
         ("Gene,Forward,Reverse,Probe quencher,Probe sequence\na,{F},{R},TAMRA,{P}", "a: F/R/P"),
         ("Name,Sequence,Name,Sequence\na-F,{F},b-F,{G}\na-R,{R},b-R,{H}", TWO),
+        ("Gene,Forward,Reverse,,Gene,Forward,Reverse\na,{F},{R},,b,{G},{H}", TWO),
+        ("Gene,Primer,Seq,Gene,Primer,Seq\na,F,{F},b,F,{G}\n,R,{R},,R,{H}", TWO),
+        ("a-F {F}\na-R {R}\na-Probe-rev {P}", "a: F/R/P"),
+        ("名称,探针,上游引物,下游引物\na,{P},{F},{R}", "a: F/R/P"),
         ("Name,Sequence,Name,Sequence\n27F,{F},1492R,{R}", "27F/1492R: F/R/"),
         ("scheme,oligo_type,seq\na,LEFT,{F}\na,RIGHT,{R}\nb,LEFT,{G}\nb,RIGHT,{H}", TWO),
         ("AssaySet,Type,Sequence,Size\na,Forward,{F},\na,Reverse,{R},\na,Product,,90", "a: F/R/"),
@@ -94,6 +98,11 @@ def test_assays_stay_apart_and_keep_their_roles(tmp_path, text, expected):
         ("27F {F}\n1492R {R}\n515F {G}\n806R {H}", "27F/1492R: F/R/; 515F/806R: G/H/", "order"),
         ("a-F {F}\na-R {R}\na-F {G}\na-R {H}", "a: F/R/; a#2: G/H/", "order"),
         ("a_F5 {F}\na_R90 {R}\na_F7 {G}\na_R80 {H}", "a_F5/a_R90: F/R/; a_F7/a_R80: G/H/", "order"),
+        (
+            "M-39-67For {F}\nM-98-80Rev {R}\nM-75ProbeAs {P}",
+            "M-39-67For/M-98-80Rev: F/R/P",
+            "order",
+        ),
         ("a-F {F}\na-R {R}\nk1-F {G}\nk2-R {H}", "a: F/R/; k1-F/k2-R: G/H/", "order"),
         (
             "Virus,Name,Use,Seq\na,QF4,forward,{F}\n,NV,reverse,{R}\n,G1p,probe,{P}\n"
