@@ -73,6 +73,12 @@ class Solver:
         )
         return elected(votes, weights, needed, windows)
 
+    def periodicity(self, reader: Reader) -> tuple[int, int]:
+        """The period of an almost periodic pattern and its edits against that, or else zeros."""
+        if self.outcome != ALMOST_PERIODIC:
+            return 0, 0
+        return int(self.pieces["period"][0]), len(self._periodic(reader, 0).phases.starts) - 1
+
     def _periodic(self, reader: Reader, number: int) -> Periodic:
         start, end, anchor, period = self.pieces[number].tolist()
         view, edits = _part(self._pattern, start, end), self._allowance.edits

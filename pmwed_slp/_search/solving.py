@@ -20,6 +20,7 @@ from pmwed_slp._search.window import JOB, Window
 from pmwed_slp._search.workers import ALONE, Workers
 
 _SITES_WORTH_THREADS = 64
+_EDITS_WORTH_METRIC = 48
 
 
 def solves(engine: str, query: Query) -> bool:
@@ -51,6 +52,7 @@ class Solving(NamedTuple):
     query: Query
     workers: Workers
     rows: Ints  # of the costs, if the pattern is a profile
+    is_auto: bool  # if so, pillar may give way to metric
 
     def everywhere(self, window: Window, whole: bool) -> NodeHits:
         return self._solve(window, all_sites(self.corpus, self._widened(window), whole))
@@ -78,10 +80,15 @@ class Solving(NamedTuple):
             sweep = Sweep(self.corpus, self.query, self.rows, window, sizes)
             return sweep.find(sites, self.workers)
         workers = self.workers if len(sites) > _SITES_WORTH_THREADS else ALONE
-        if self.engine == "metric":
+        from pmwed_slp._search.engines.pillar import Pillar
+
+        pillar, by_metric = Pillar(self.corpus, self.query, window), self.engine == "metric"
+        if self.is_auto and self.query.budget.edits >= _EDITS_WORTH_METRIC:
+            from pmwed_slp._search.planning.for_metric import beats_pillar
+
+            by_metric = beats_pillar(self.query, *pillar.periodicity())
+        if by_metric:
             from pmwed_slp._search.engines.metric import MetricEngine
 
             return MetricEngine(self.corpus, self.query, window).find(sites, workers)
-        from pmwed_slp._search.engines.pillar import Pillar
-
-        return Pillar(self.corpus, self.query, window).find(sites, workers)
+        return pillar.find(sites, workers)

@@ -46,7 +46,8 @@ class Search(NamedTuple):
         if choices.plans == [NO_SEARCH]:
             return iter([FewHits([0] * len(panel), [])])
         if plan.engine not in FILTERS and len(panel) == 1 and solves(plan.engine, panel.query(0)):
-            solving = Solving(plan.engine, corpus, panel.query(0), self.workers, panel.rows)
+            query, is_auto = panel.query(0), panel.options.engine == "auto"
+            solving = Solving(plan.engine, corpus, query, self.workers, panel.rows, is_auto)
             found = [solving.everywhere(window, self.whole) for window in solving.query.windows]
             return iter([self.pattern_hits(0, found)])
         strands = panel.strands()
@@ -98,7 +99,7 @@ class Search(NamedTuple):
         ]
         if any(takeovers):
             found = [
-                Solving(taken[0], self.corpus, query, self.workers, rows).at(window, taken[1])
+                Solving(taken[0], self.corpus, query, self.workers, rows, True).at(window, taken[1])
                 if taken
                 else self._verify_job(strands, job, own)
                 for job, window, own, taken in zip(

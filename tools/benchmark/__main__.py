@@ -14,7 +14,17 @@ from tools.benchmark.corpora import Bench, UnavailableError
 
 SUITES = (
     *("search", "engines", "batch", "many", "growth", "sizes", "build", "start", "first_run"),
-    *("grammars", "pillar", "sweep", "scale", "long_records", "files", "positions", "assays"),
+    *(
+        "grammars",
+        "pillar",
+        "metric",
+        "sweep",
+        "scale",
+        "long_records",
+        "files",
+        "positions",
+        "assays",
+    ),
     *("bounds", "periods"),
 )
 _QUICK_FRACTION = 2e-4

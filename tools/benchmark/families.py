@@ -83,6 +83,13 @@ def long_period(edits, length):
     return _scattered(index, rng, word, edits, length)
 
 
+def slow_period(edits, length):
+    """Out of phase, a path pays only 2 for each period, so even long runs of plain tiles differ."""
+    index = empty_index()
+    word = index.fragment("A" * 4 * edits + "C")
+    return _scattered(index, random.Random(edits), word, edits, length)
+
+
 def breaks(edits, length):
     """The period is too long to count as one, so each of its 4e shifts needs a Verify."""
     index, rng = empty_index(), random.Random(edits)

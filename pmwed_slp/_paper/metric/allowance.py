@@ -11,10 +11,9 @@ from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._paper.ferns.weights import Allowance
 from pmwed_slp._paper.metric.parsing import Nodes
 
-# In `counts`: the store's entries and their cost shift, the most points that a product has had, and
-# the shifts of each kind.
-STORED, SCALE, LARGEST_CORE, HEAVY, LIGHT = range(5)
-_LEAF = 24
+# In `counts`: the store's entries, the cost shift that they have, and the shifts of each kind.
+STORED, SCALE, HEAVY, LIGHT = range(4)
+_LEAF = 16
 _VISITS_PER_MATRIX = 16  # a box's matrix takes about as long as so many crossings
 _POINTS_PER_ROW = 4
 _MOST_STORED = 1 << 26  # unless one block needs more

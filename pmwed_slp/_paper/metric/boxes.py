@@ -11,7 +11,7 @@ and so O(k / s) boxes of O(Ws) points. A block d edits from one seen before take
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
-from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, inline_step, step
+from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._jit.vectors import add, load, minimum, splat, store
 from pmwed_slp._paper.ferns.blocks import LANES
 from pmwed_slp._paper.ferns.weights import Weights, deleting, facing, inserting
@@ -74,7 +74,7 @@ def _split(nodes: Nodes, boxes: Rows, at: int, to: int) -> tuple[int, int]:
     return 0, nodes.rows[wide.left].length
 
 
-@allocating_kernel
+@allocating_step
 def box_matrix(weights: Weights, ours: Bytes, theirs: Bytes) -> Ints:
     """The matrix of two strings. It lasts until the next block is parsed."""
     if not len(ours):

@@ -60,9 +60,11 @@ def begin_matrix(out: Ints, width: int) -> tuple[Ints, Ints]:
     return out[_HEADER : _HEADER + width], out[_HEADER + width : _HEADER + 2 * width]
 
 
-@allocating_kernel
+@allocating_step
 def set_core(out: Ints, points: Rows) -> None:
-    """Complete a matrix that has its terms. Points before a first line go into the terms."""
+    """Complete a matrix that has its terms. It uses up the points, of which those
+    before a first line go into the terms, and those beyond a last one are dropped.
+    """
     width, count = matrix_width(out), 0
     steps = np.zeros(2 * width, np.int64)
     for each in points:

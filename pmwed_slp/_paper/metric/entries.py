@@ -15,7 +15,6 @@ from pmwed_slp._paper.metric import ferns, marking  # noqa: F401
 from pmwed_slp._paper.metric.allowance import with_metric
 from pmwed_slp._paper.periodic import passes
 from pmwed_slp._paper.periodic.passes import Periodic
-from pmwed_slp._paper.solvers import Solver
 from pmwed_slp._paper.views import Reader, View
 
 
@@ -27,10 +26,6 @@ def list_hits(
 
 def match_periodic(reader: Reader, allowance: Allowance, pattern: Periodic, windows: Rows) -> Rows:
     return _with_tables(_match_periodic, reader, allowance, pattern, windows)
-
-
-class MetricSolver(Solver):
-    _match_periodic = staticmethod(match_periodic)
 
 
 def _with_tables(

@@ -13,7 +13,7 @@ from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.ferns import blocks, strips
 from pmwed_slp._paper.ferns import weights as dense
 from pmwed_slp._paper.ferns.weights import Weights, alike, fill, inserting, least
-from pmwed_slp._paper.metric.allowance import LARGEST_CORE, Metric
+from pmwed_slp._paper.metric.allowance import Metric
 from pmwed_slp._paper.metric.boxes import box_matrix, cross_boxes
 from pmwed_slp._paper.metric.cores import (
     COLUMNS,
@@ -88,8 +88,6 @@ def lower(weights: Weights, matrix: Ints) -> None:
 def join(weights: Weights, left: Ints, right: Ints, out: Ints, work: Ints) -> None:
     weights.operations[0] += multiply(left, right, out)
     lower(weights, out)
-    counts = weights.metric.counts
-    counts[LARGEST_CORE] = max(counts[LARGEST_CORE], core_size(out))
 
 
 @step

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
-from pmwed_slp._jit.decorators import allocating_kernel, inline_step, step
+from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import highest_bit, mix, shift_right
 
-# A symbol has its children and its length. The first nodes are the letters.
+# A symbol has its children and its length; the first are the letters. A box has ~ one symbol and
+# the other as its children, its visits, and its matrix's place in the store.
 NODE = row_type("left right length visits matrix")
 _LETTERS = 256
 _SCALE_SHIFT = 56
@@ -23,7 +24,7 @@ _SCALE_SHIFT = 56
 class Nodes(NamedTuple):
     rows: Rows  # NODE
     slots: Ints  # a hash table of twice as many, a power of two
-    used: Ints  # one count, which is 0 before the first use
+    used: Ints  # one count, which is 0 until `forget_nodes` has set them up
 
     @classmethod
     def of(cls, room: int) -> "Nodes":
@@ -62,7 +63,7 @@ def _pair(nodes: Nodes, left: int, right: int) -> int:
     return symbol
 
 
-@allocating_kernel
+@allocating_step
 def parse(nodes: Nodes, letters: Bytes, operations: Ints) -> int:
     """Return the symbol of at least one letter."""
     symbols, count = np.empty(len(letters), np.int64), len(letters)

@@ -11,13 +11,18 @@ from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._errors import LimitError
 from pmwed_slp._paper.ferns.weights import fits_in_a_word
 from pmwed_slp._paper.metric.costs import on_all_letters
-from pmwed_slp._paper.metric.entries import MetricSolver, list_hits
+from pmwed_slp._paper.metric.entries import list_hits, match_periodic
+from pmwed_slp._paper.solvers import Solver
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.pillar import Pillar, with_hits
 from pmwed_slp._search.listing.node_hits import NO_HITS
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.window import Window
 from pmwed_slp._search.workers import Workers
+
+
+class MetricSolver(Solver):
+    _match_periodic = staticmethod(match_periodic)
 
 
 class MetricEngine(Pillar):

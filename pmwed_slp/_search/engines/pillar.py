@@ -60,6 +60,9 @@ class Pillar:
             report = STARTS  # Verify will list them anyway
         return self._solver_type(Reader.of(self._grammar), self._pattern, self._allowance, report)
 
+    def periodicity(self) -> tuple[int, int]:
+        return self.solver().periodicity(Reader.of(self._grammar))
+
     def find(self, sites: Rows, workers: Workers) -> NodeHits:
         sites = self._split_in_runs(sites)
         windows, solver = self._windows(sites), self.solver()

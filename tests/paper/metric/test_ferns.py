@@ -101,7 +101,7 @@ def test_a_vector_that_is_slow_to_settle_crosses_squares(copies):
 
 def test_an_edit_costs_a_block_nearly_linear_time():
     counts = []
-    for width in (64, 512):
+    for width in (32, 256):
         rng = random.Random(width)
         text = random_text(rng, width * 3 // 2 - 1)
         strip = strip_of(rng, pattern := text[: width // 2], text, 128, ranked=False, leaf=2)

@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from cases import REPORTS, WEIGHTS, assert_like_oracle, random_profile
 from long_cases import SHAPES, assert_engines_agree, disturbed, long_case, starts_of
@@ -17,7 +18,8 @@ from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._paper import solvers
 from pmwed_slp._paper.metric import allowance, entries
 from pmwed_slp._paper.metric.allowance import HEAVY, LIGHT, STORED
-from tools.benchmark.families import FAMILIES
+from pmwed_slp._search import solving
+from tools.benchmark.families import FAMILIES, long_period, short_period
 
 
 @pytest.fixture
@@ -154,6 +156,27 @@ def test_patterns_that_are_grammars(family):
             for engine in ("metric", "pillar")
         )
         assert ours == theirs > 0
+
+
+@pytest.mark.parametrize(
+    ("make", "options", "is_taken"),
+    [
+        (short_period, {}, True),
+        (short_period, {"k": 11}, False),
+        (short_period, {"engine": "pillar"}, False),
+        (short_period, {"costs": pw.Costs(insertion=2)}, False),
+        (short_period, {"costs": pw.Costs(insertion=4, deletion=4)}, False),
+        (long_period, {}, False),
+    ],
+)
+def test_auto_takes_it_for_many_edits_in_a_short_period(
+    make, options, is_taken, monkeypatch, tuned
+):
+    monkeypatch.setattr(solving, "_EDITS_WORTH_METRIC", 12)
+    index, pattern = make(12, 10**11)
+    count = index.count(pattern, **{"k": 12} | options)
+    assert bool(np.any(tuned())) == is_taken
+    assert count == index.count(pattern, **{"k": 12} | options | {"engine": "pillar"})
 
 
 def test_cores_that_outgrow_their_room_get_more(monkeypatch, tuned):
