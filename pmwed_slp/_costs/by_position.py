@@ -4,6 +4,7 @@ A kind is a pattern letter, or NO_LETTER for a gap, with its pricing. Kernels lo
 row. The row of a plain pattern's letter is that letter, and those of kinds follow after NO_LETTER.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -31,6 +32,11 @@ def kinds_of(letters: Bytes, positions: Sequence[Positions]) -> tuple[tuple[Kind
 
     `letters` holds the patterns, each followed by one spare letter.
     """
+    if len(set(positions)) == 1 and positions[0].is_few_factors:
+        kinds, bases, ranks = _every_kind(positions[0], bytes(sorted(set(letters[:-1].tobytes()))))
+        rows = np.tile(bases, len(positions)) if len(positions) > 1 else bases.copy()
+        rows[1::2] += ranks[letters]
+        return kinds, rows
     pricings: dict[Pricing, int] = {}
     renumbered = {}
     for each in dict.fromkeys(positions):
@@ -44,6 +50,25 @@ def kinds_of(letters: Bytes, positions: Sequence[Positions]) -> tuple[tuple[Kind
     by_number = list(pricings)
     kinds = (Kind(code % FIRST_KIND, by_number[code // FIRST_KIND]) for code in distinct.tolist())
     return tuple(kinds), (rows + FIRST_KIND).astype(np.int32)
+
+
+@functools.lru_cache(maxsize=64)
+def _every_kind(positions: Positions, letters: bytes) -> tuple[tuple[Kind, ...], Ints, Ints]:
+    """Pair each factor with each letter, so that all such patterns share their prices and plans.
+
+    A letter's row is the base of its position plus its rank.
+    """
+    kinds, bases = list[Kind](), dict[tuple[int, int], int]()
+    ranks = np.zeros(256, np.int32)
+    ranks[list(letters)] = range(len(letters))
+    keys = [(at % 2, number) for at, number in enumerate(positions.numbers)]
+    for is_letter, number in dict.fromkeys(keys):
+        bases[is_letter, number] = FIRST_KIND + len(kinds)
+        kinds += (
+            Kind(each, positions.pricings[number])
+            for each in (letters if is_letter else [NO_LETTER])
+        )
+    return tuple(kinds), np.array([*map(bases.__getitem__, keys), bases[keys[1]]], np.int32), ranks
 
 
 def rows_of(table: CostTable, alphabet: str, text_letters: bytes, kinds: Sequence[Kind]) -> Ints:

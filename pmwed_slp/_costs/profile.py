@@ -1,5 +1,6 @@
 """The public `Profile`: a pattern whose costs depend on the position."""
 
+import functools
 import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,6 +11,7 @@ from pmwed_slp._costs.amounts import Amount, Factor, factor_of
 from pmwed_slp._costs.pairs import edit_cost
 from pmwed_slp._errors import UsageError
 
+_FEW, _SHORT = 4, 1 << 10
 ONE: Factor = (1, 1)
 INFINITE: Factor = (1, 0)
 
@@ -51,6 +53,12 @@ class Positions:
         return vars(self) | {"_hash": None}  # bytes hash differently in each process
 
     @property
+    def is_few_factors(self) -> bool:
+        """As for a strict end, or a PAM."""
+        is_few = len(self.pricings) <= _FEW and len(self.numbers) <= _SHORT
+        return is_few and all(each == Pricing(each.factor) for each in self.pricings)
+
+    @property
     def is_plain(self) -> bool:
         return self.pricings in ((), (Pricing(),))
 
@@ -79,10 +87,10 @@ class Profile:
         if not isinstance(pattern, str | bytes | bytearray):
             raise UsageError(f"a Profile's pattern is a str or bytes, not {type(pattern).__name__}")
         self._letters = fold(pattern, "bytes")
-        factors, listed = _factors(weights, len(self)), _listed(table, len(self))
-        self._positions = Positions(
-            [Pricing(factor, listed.get(at, ())) for at, factor in enumerate(factors)]
-        )
+        if table is None and type(weights) is list and {*map(type, weights)} <= {int, float}:
+            self._positions = _usual_positions(tuple(weights), len(self))
+        else:
+            self._positions = _positions(weights, len(self), table)
         self._k: int | None = None  # in millionths, in place of the search's
 
     @classmethod
@@ -109,6 +117,19 @@ class Profile:
 
     def __repr__(self) -> str:
         return f"<Profile of {len(self):,} letters: {str(self)[:40]!r}{'...' * (len(self) > 40)}>"
+
+
+def _positions(
+    weights: Iterable[Amount] | None,
+    length: int,
+    table: Mapping[tuple[int, str], Amount] | None = None,
+) -> Positions:
+    factors, listed = _factors(weights, length), _listed(table, length)
+    return Positions([Pricing(factor, listed.get(at, ())) for at, factor in enumerate(factors)])
+
+
+# The primers of a scheme share a few lists of weights, which take half a search's time to read.
+_usual_positions = functools.lru_cache(maxsize=64)(_positions)
 
 
 def _factors(weights: Iterable[Amount] | None, length: int) -> list[Factor]:

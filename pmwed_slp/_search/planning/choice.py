@@ -22,6 +22,7 @@ from pmwed_slp._search.planning.estimates import (
 from pmwed_slp._search.planning.for_pillar import LONGEST_FOR_FILTERS, beats_filters, obstacle
 
 PILLAR = Plan(0, "pillar")
+_SECOND_FILTER = 3e-5  # the interpreter's seconds for calling one
 
 
 class Choices(NamedTuple):
@@ -93,7 +94,7 @@ def _quickest(plans: list[Plan], engine: str) -> list[Plan]:
 
 
 def _limited(plan: Plan, fallback: Plan) -> Plan:
-    return plan._replace(most_listed=positions_in(plan, fallback.seconds))
+    return plan._replace(most_listed=positions_in(plan, fallback.seconds + _SECOND_FILTER))
 
 
 def check_engine(corpus: Corpus, panel: Panel) -> None:
