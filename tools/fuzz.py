@@ -181,7 +181,7 @@ def _uses(index, record):
 
     yield rows
     for engine in ENGINES:
-        if engine != "pillar" or not pattern.strip(b"ACGT"):
+        if engine != "metric" or not pattern.strip(b"ACGT"):
             yield lambda index, e=engine: index.count(pattern, k=k, report="starts", engine=e)
     yield lambda index: text(index).lcp(text(index)[start:])
     yield lambda index: text(index).period()
