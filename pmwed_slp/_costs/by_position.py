@@ -48,8 +48,8 @@ def kinds_of(letters: Bytes, positions: Sequence[Positions]) -> tuple[tuple[Kind
     codes[numbers < 0] = codes[0]
     distinct, rows = np.unique(codes, return_inverse=True)
     by_number = list(pricings)
-    kinds = (Kind(code % FIRST_KIND, by_number[code // FIRST_KIND]) for code in distinct.tolist())
-    return tuple(kinds), (rows + FIRST_KIND).astype(np.int32)
+    found = (Kind(code % FIRST_KIND, by_number[code // FIRST_KIND]) for code in distinct.tolist())
+    return tuple(found), (rows + FIRST_KIND).astype(np.int32)
 
 
 @functools.lru_cache(maxsize=64)
