@@ -29,12 +29,12 @@ def solves(engine: str, query: Query) -> bool:
 
 
 def takeover(
-    query: Query, rows: Ints, sites: Rows, verify: Callable[[Rows], object]
+    corpus: Corpus, query: Query, rows: Ints, sites: Rows, verify: Callable[[Rows], object]
 ) -> tuple[str, Rows] | None:
     """Return the engine that is quicker than Verify at what a filter left, with its sites."""
     if query.budget.overhang <= query.budget.k:
         return None
-    crowded = crowded_sites(query, sites)
+    crowded = crowded_sites(corpus, query, sites)
     if query.length >= SHORTEST_FOR_SWEEP:
         from pmwed_slp._search.planning.for_sweep import beats_verify, slows_pillar, suits_breaks
 

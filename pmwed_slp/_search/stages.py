@@ -94,7 +94,7 @@ class Search(NamedTuple):
         timed, rows = self._replace(workers=ALONE)._verify_job, panel.rows_with_gaps(number)
         takeovers = [
             panel.options.engine == "auto"
-            and takeover(query, rows, own, partial(timed, strands, job))
+            and takeover(self.corpus, query, rows, own, partial(timed, strands, job))
             for job, own in zip(jobs, by_job, strict=True)
         ]
         if any(takeovers):

@@ -18,18 +18,19 @@ from pmwed_slp._sources import MAX_LENGTH
 MOST_EDITS = 1_000
 LONGEST_FOR_FILTERS = 1 << 28
 _LETTERS_PER_EDIT = 8  # with fewer, the paper's algorithm is Verify alone
+_LETTERS_FOR_VOTES = 64  # per edit; with fewer, breaks match by chance
 _LONG = 1 << 23  # letters, from which aligning them all is slow
 _LONGEST_PERIOD = 1 << 10  # a longer one leaves a filter with few sites
 
 # Measured times, in nanoseconds.
-_SET_UP = 600_000
+_SET_UP = 800_000
 _PARSED_LETTER = 15
 _IPM = 2_500
 _STRETCH = 60_000  # of starts that pillar takes together, if it needs more than IPM
 _STRETCH_PER_SQUARED_EDIT = 5_000
 _SITE = 500  # for a filter to settle it, and as much again for Verify
 _SITE_LETTER = 1
-_BAND_CELL = 2
+_BAND_CELL = 5
 _FILTERED_LETTER = 40  # of a very long pattern
 
 
@@ -86,16 +87,29 @@ def _is_long(query: Query, edits: int) -> bool:
     return query.length >= PERIODS_PER_EDIT * (edits + 1) + 4 * edits**2
 
 
-def crowded_sites(query: Query, sites: Rows) -> Rows | None:
+def _votes_tell(query: Query, edits: int) -> bool:
+    """Whether breaks are long and rare enough to rule out most starts."""
+    return query.length >= _LETTERS_FOR_VOTES * edits and not repeated_word(query, _band(query))
+
+
+def _band(query: Query) -> int:
+    """The diagonals that Verify needs for one hit."""
+    return 2 * (query.prices.insertions + query.prices.deletions) + 2
+
+
+def crowded_sites(corpus: Corpus, query: Query, sites: Rows) -> Rows | None:
     """Return the hulls of nearby sites, if pillar is quicker at those than Verify at the sites."""
-    if not len(sites) or not _is_long(query, query.budget.edits):
+    if not len(sites) or query.length < _LETTERS_FOR_VOTES * (query.budget.edits + 1):
         return None
     between = np.where(
         sites["of"][1:] == sites["of"][:-1], sites["low"][1:] - sites["high"][:-1], MAX_LENGTH
     )
-    verifying = _verifying(query, sites["high"] - sites["low"], between)
+    is_whole = sites["of"] < corpus.parents.first_record
+    verifying = _verifying(query, sites["high"] - sites["low"], between, is_whole)
     solving = _SET_UP + isinstance(query.pattern, bytes) * query.length * _PARSED_LETTER
-    if verifying < solving or obstacle(query) or not _is_long(query, edits := unit_edits(query)):
+    if verifying < solving or obstacle(query):
+        return None
+    if not _is_long(query, edits := unit_edits(query)) and not _votes_tell(query, edits):
         return None
     apart = between > query.length
     hulls = sites[np.append(True, apart)]
@@ -107,9 +121,14 @@ def crowded_sites(query: Query, sites: Rows) -> Rows | None:
     return hulls if solving + rounds * 16 * edits**2 * _IPM < verifying else None
 
 
-def _verifying(query: Query, starts: Ints, between: Ints) -> float:
-    """Verify skips the rows of a lone hit. Where hits lie within a band, it fills every cell."""
-    band = 2 * (query.prices.insertions + query.prices.deletions) + 2
-    diagonals = np.maximum(starts - band, 0).sum() + (starts[1:] + between)[between < band].sum()
-    per_site = _SITE + query.length * _SITE_LETTER
-    return len(starts) * per_site + int(diagonals) * query.length * _BAND_CELL
+def _verifying(query: Query, starts: Ints, between: Ints, is_whole: Ints) -> float:
+    """Verify skips the rows of a lone hit. Where hits lie within a band, it fills every cell.
+
+    The windows that a record's end cuts are mostly too short for a hit, and are only read.
+    """
+    band = _band(query)
+    diagonals = np.maximum(starts - band, 0)
+    diagonals[1:] += (starts[1:] + between) * (between < band)
+    read = (len(starts) + 2 * int(is_whole.sum())) / 3
+    per_row = read * _SITE_LETTER + int(diagonals[is_whole].sum()) * _BAND_CELL
+    return len(starts) * _SITE + query.length * per_row

@@ -109,7 +109,8 @@ def note_in_unit(
     if candidates.latest[unit]:
         known = candidates.in_units[candidates.latest[unit] - 1]
         is_close = low < known.high + _CLOSE and known.low < high + _CLOSE
-        if is_close or count >= max(len(units), _FEW):
+        is_repeat = known.high - known.low > high - low  # its matches take in every start anyway
+        if is_close or (count >= len(units) and (is_repeat or count >= _FEW)):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
     need_room(count + 1, len(candidates.in_units))

@@ -211,12 +211,12 @@ def taken(monkeypatch):
 
     engines, solve, takeover = Taken(), solving.Solving._solve, stages.takeover
 
-    def with_clock(query, rows, sites, verify):
+    def with_clock(corpus, query, rows, sites, verify):
         def timed(some):
             engines.now += engines.seconds * len(some)
             return verify(some)
 
-        return takeover(query, rows, sites, timed)
+        return takeover(corpus, query, rows, sites, timed)
 
     def watched(self, *arguments):
         engines.append(self.engine)
