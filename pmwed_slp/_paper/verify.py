@@ -17,6 +17,10 @@ from pmwed_slp._paper.ferns.weights import Allowance, fits_in_a_word
 from pmwed_slp._paper.start_ranges import view_of
 from pmwed_slp._paper.views import Reader, View, part, spell_out
 
+# With many segments the strings are far from periodic, so one diagonal soon leads. If all gaps cost
+# alike, the band then skips most of its rows.
+_GAIN_OF_SKIPS = 64
+
 
 class Verification(NamedTuple):
     first: int  # the range of the windows
@@ -53,7 +57,9 @@ def verify_windows(
             removed += cut.end - cut.start
         sizes = pattern.size - removed, text.size - removed
         cells = float(sizes[0]) * width * (width if job.report == FRAGMENTS else 1)
-        if cells > job.most_cells and not job.traced and fits_in_a_word(allowance, width):
+        skips = prices.insertion > 0 and prices.deletion > 0 and count > 2 * width
+        is_slow = cells > job.most_cells * (_GAIN_OF_SKIPS if skips else 1)
+        if is_slow and not job.traced and fits_in_a_word(allowance, width):
             job.for_ferns[number] = 1
             continue
         need_room(sizes[0], len(workspace.pattern))

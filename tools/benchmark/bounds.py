@@ -12,6 +12,7 @@ from pmwed_slp._paper.ferns.weights import Allowance, weights_of
 from tools.benchmark.families import (
     FAMILIES,
     TELOMERE,
+    UNEVEN_GAPS,
     counted,
     empty_index,
     regions,
@@ -43,19 +44,21 @@ def _measured(index, pattern, **options):
 def _families(bench):
     edits = (2, 4) if bench.quick else (8, 16, 32, 64)
     note = (
-        "The pattern has 10^12 letters, and the costs are 1. Each cell has the operations and the "
-        "time of a count. The slopes are least-squares fits on logarithms."
+        "The pattern has 10^12 letters. Edits cost 1, but in satellites deleting an A costs 2, so "
+        "that Verify takes ferns. Each cell has the operations and the time of a count: PILLAR "
+        "calls, letters read, and cells of matrices and bands. Slopes are least-squares fits."
     )
     for make in FAMILIES.values():  # loads the kernels
         _measured(*make(edits[0], _LENGTH), k=edits[0])
-    _measured(*satellites(2 * edits[0], _LENGTH), k=2 * edits[0])
+    _measured(*satellites(2 * edits[0], _LENGTH), k=2 * edits[0], costs=UNEVEN_GAPS)
     columns = (*(f"e={e}" for e in edits), "Slope of operations", "Target", "Of time", "Target")
     with table("pillar against e", "Family", "Report", *columns, note=note) as row:
         for name, make in FAMILIES.items():
             own = edits[:3] if make is satellites and not bench.full else edits
+            costs = UNEVEN_GAPS if make is satellites else None
             cases = {e: make(e, _LENGTH) for e in own}
             for report in ("starts", "loci"):
-                runs = (_measured(*cases[e], k=e, report=report) for e in own)
+                runs = (_measured(*cases[e], k=e, report=report, costs=costs) for e in own)
                 operations, seconds, counts = zip(*runs, strict=True)
                 require(min(counts) > 0, f"the family {name} has hits")
                 cells = [

@@ -15,6 +15,10 @@ from pmwed_slp._paper.views import Reader
 TELOMERE = "TTAGGG"
 _TRANSITIONS = {"A": "G", "G": "A", "C": "T", "T": "C"}
 
+# The edits of a family are substitutions, which these price as unit costs do. But gaps differ by
+# letter, so the band cannot skip rows, and ferns take over from it sooner.
+UNEVEN_GAPS = pw.Costs(table={("A", ""): 2})
+
 
 def counted(function, *arguments, **options):
     """Return the operations of the paper's algorithm in a call on one thread, and its result."""

@@ -18,7 +18,7 @@ from pmwed_slp._paper.analyze import ALMOST_PERIODIC, BREAKS, REGIONS, analyze
 from pmwed_slp._paper.solvers import EXACT, Solver
 from pmwed_slp._paper.start_ranges import MOVING, POSSIBLE, SURE
 from pmwed_slp._search.engines import pillar
-from tools.benchmark.families import FAMILIES, counted, regions, slope
+from tools.benchmark.families import FAMILIES, UNEVEN_GAPS, counted, regions, slope
 
 
 @pytest.fixture
@@ -143,7 +143,7 @@ def test_operations_grow_no_faster_than_the_bound(family):
     edits, operations = (8, 16), []
     for k in edits:
         index, pattern = FAMILIES[family](k, 10**12)
-        done, count = counted(index.count, pattern, k=k, engine="pillar", threads=1)
+        done, count = counted(index.count, pattern, k=k, costs=UNEVEN_GAPS, threads=1)
         operations.append(done)
         assert count
     assert 2 < slope(edits, operations) <= 4.3
