@@ -28,7 +28,7 @@ from pmwed_slp._paper.ferns.weights import (
 from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View, part, spell_out
 
-WIDE = 512  # from this width on, contraction is quicker than the plain program
+WIDE = 1024  # about here, contraction catches up with the plain program
 _MOST_VERTICES = 1 << 21  # in one contraction
 _ROWS_PER_PRODUCT = 16  # a vector crosses so many as quickly as it does a matrix
 

@@ -109,7 +109,7 @@ def note_in_unit(
     if candidates.latest[unit]:
         known = candidates.in_units[candidates.latest[unit] - 1]
         is_close = low < known.high + _CLOSE and known.low < high + _CLOSE
-        is_repeat = known.high - known.low > high - low  # its matches take in every start anyway
+        is_repeat = known.high - known.low > 2 * (high - low)  # so it takes in every start anyway
         if is_close or (count >= len(units) and (is_repeat or count >= _FEW)):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
