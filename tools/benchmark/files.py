@@ -101,10 +101,9 @@ def _check_against_sassy(ours, theirs):
         costs[record, strand] = min(int(cost), costs.get((record, strand), int(cost)))
     hits = [line.split(b"\t") for line in ours.splitlines()[1:]]
     require(hits, "the pattern is found")
-    require(
-        all(costs.get((hit[2], hit[3]), np.inf) <= int(hit[6]) for hit in hits),
-        "sassy finds each of our hits",
-    )
+    for _, sample, record, strand, _, _, cost, *_ in hits:
+        name = record.removeprefix(sample + b"#").split(b"#")[0]  # namesakes have longer ids
+        require(costs.get((name, strand), np.inf) <= int(cost), "sassy finds each of our hits")
 
 
 def _whole_lines(letters):
