@@ -3,7 +3,6 @@
 PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/bin/python -m
-IN_PARALLEL = --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo test lint benchmark fuzz kernels
 .SECONDARY:
@@ -12,7 +11,7 @@ demo: $(VENV)/has-package
 	$(RUN) tools.demo $(ARGS)
 
 test: $(VENV)/has-dev
-	$(RUN) pytest $(IN_PARALLEL) $(ARGS)
+	$(RUN) pytest --numprocesses auto $(ARGS)
 
 lint: $(VENV)/has-dev
 	$(RUN) ruff check .
@@ -29,7 +28,7 @@ fuzz: $(VENV)/has-dev
 	$(RUN) tools.fuzz_motifs $(ARGS)
 
 kernels: $(VENV)/has-dev
-	PYTEST_ADDOPTS='$(IN_PARALLEL)' $(RUN) tools.kernels $(ARGS)
+	$(RUN) tools.kernels $(ARGS)
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -39,7 +39,8 @@ def main(arguments):
     with tempfile.TemporaryDirectory() as folder:
         for name, rest in _PLAIN.items():
             new.calls[name] = _calls_of(new, ["pmwed_slp", name, *rest], Path(folder), folder)
-        others = set(_calls_of(new, ["pytest", "-q", *arguments], Path(folder), _ROOT))
+        tests = ["pytest", "-q", "--numprocesses", "auto", *arguments]
+        others = set(_calls_of(new, tests, Path(folder), _ROOT))
     if arguments:
         others |= {call for call in old.all_calls() if fits(old, call)}
     new.calls[OTHERS] = sorted(others - set(new.all_calls()))

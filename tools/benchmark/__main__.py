@@ -14,18 +14,8 @@ from tools.benchmark.corpora import Bench, UnavailableError
 
 SUITES = (
     *("search", "engines", "batch", "many", "growth", "sizes", "build", "start", "first_run"),
-    *(
-        "grammars",
-        "pillar",
-        "metric",
-        "sweep",
-        "scale",
-        "long_records",
-        "files",
-        "positions",
-        "assays",
-    ),
-    *("bounds", "periods"),
+    *("files", "positions", "assays", "grammars", "scale", "long_records"),
+    *("pillar", "bounds", "periods", "sweep", "metric"),
 )
 _QUICK_FRACTION = 2e-4
 

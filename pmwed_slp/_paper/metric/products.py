@@ -70,6 +70,8 @@ def joint_core(
         (ours, theirs), done = ends, line + 1
         while runs > 1 and (done & 1 == 0 or line == lines - 1):
             runs, done, count = runs - 1, done >> 1, used - starts[runs - 2]
+            if not count:
+                continue
             bundles = _with_room(bundles, used, 2 * count)
             if len(lists) < 15 * count:
                 lists = np.empty(30 * count, np.int64)
