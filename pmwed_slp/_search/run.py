@@ -31,7 +31,9 @@ def run(
     most = _PANEL_SIZES[1]
     if wanted is not Wanted.COUNT:
         most = min(max(_ROWS_PER_PANEL // (len(corpus.lengths) + 1), _PANEL_SIZES[0]), most)
-    groups = list(grouped(patterns, options, across.share(len(patterns), most)))
+    # As few panels as keep the threads even, since each holds the GIL for a while.
+    panels = across.threads * max(-(-len(patterns) // (across.threads * most)), 1)
+    groups = list(grouped(patterns, options, -(-len(patterns) // panels)))
     kept: dict[range, Panel] = {}
     for group in (group for group in groups if not is_hopeless(patterns[group.start])):
         panel = _panel(corpus, names, patterns, group, options, wanted)

@@ -11,13 +11,10 @@ _Result = TypeVar("_Result")
 class Workers(NamedTuple):
     threads: int
 
-    def share(self, count: int, most: int) -> int:
-        """Return a size of parts, of at most `most`, that makes enough to keep the threads busy."""
-        parts = 1 if self.threads == 1 else 4 * self.threads
-        return max(1, min(most, -(-count // parts)))
-
     def split(self, count: int, most: int) -> list[range]:
-        size = self.share(count, most)
+        """Cut range(count) into parts of at most `most`, and into enough to keep threads busy."""
+        parts = 1 if self.threads == 1 else 4 * self.threads
+        size = max(1, min(most, -(-count // parts)))
         return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
     def map(self, work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:

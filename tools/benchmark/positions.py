@@ -2,6 +2,7 @@
 
 import importlib
 import random
+import shutil
 from fractions import Fraction
 from statistics import median
 
@@ -14,7 +15,7 @@ from pmwed_slp._costs.end_weights import EndWeights
 from pmwed_slp._costs.motifs import Motif
 from pmwed_slp._search.options import Options
 from tools.benchmark.corpora import AUREUS, MPOX, SARS2, UnavailableError, sample_label
-from tools.benchmark.measure import median_process, pmwed_slp, require, timed, warm_time
+from tools.benchmark.measure import median_process, pmwed_slp, process, require, timed, warm_time
 from tools.benchmark.peers import only_acgt
 from tools.benchmark.tables import at_least, at_most, duration, table
 from tools.fuzz_motifs import jaspar, random_counts
@@ -35,6 +36,7 @@ def _against_plain(bench):
     with table("A strict 3' end, and circles", *columns, note=note) as row:
         for name in (SARS2, MPOX, AUREUS):
             index, seconds = bench.corpus(name).load(), []
+            index._collection.corpus().sorted_grams()  # or it would come midway
             for letters in bench.corpus(name).patterns(22, 1 if bench.quick else 10):
                 strict = pw.Profile(letters, [1] * 17 + [3] * 5)
                 ways = ((letters, False), (strict, False), (letters, True))
@@ -76,8 +78,14 @@ def _guides(bench):
         found = {(it[0], int(it[4])) for it in rows if it[6] == b"0" and it[0] in sample}
         require(found and found <= exact, "sassy finds our exact sites")
         theirs = seconds * len(guides) / len(sample)
-        cells = f"{len(rows):,}", duration(ours.seconds), duration(theirs), sample_label(step)
-        row(AUREUS, f"{len(guides):,}", *cells, *at_least(theirs / ours.seconds, 30))
+        shutil.copy(corpus.index_path, ready := bench.scratch / "guides.pmw")
+        process(pmwed_slp("prepare", ready))
+        command[command.index(corpus.index_path)] = ready
+        prepared = median_process([*command, "-t", 2], 1 if bench.quick else 3)
+        require(prepared.output == ours.output, "preparing changes no answer")
+        for title, usage in ((AUREUS, ours), (f"{AUREUS}, prepared", prepared)):
+            cells = f"{len(rows):,}", duration(usage.seconds), duration(theirs), sample_label(step)
+            row(title, f"{len(guides):,}", *cells, *at_least(theirs / usage.seconds, 30))
 
 
 def _motifs(bench):
