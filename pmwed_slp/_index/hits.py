@@ -13,15 +13,10 @@ from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._costs.amounts import MILLION
 from pmwed_slp._errors import PositionError, UsageError
 from pmwed_slp._records import Records
-from pmwed_slp._search.listing.batch import Batch, side_by_side
+from pmwed_slp._search.listing.batch import Batch, held, side_by_side
 
 _COLUMNS = ("pattern", "sample", "record", "strand", "start", "end", "cost", "cigar", "match")
 _PLACE = operator.attrgetter(*_COLUMNS[:-1])
-
-
-def _held(matches: Strings) -> Callable[[], Strings]:
-    """Stand in for the extraction, which cannot be pickled without its index."""
-    return functools.partial(Strings, *matches)
 
 
 def import_pandas() -> Any:
@@ -55,7 +50,7 @@ class Hit:
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         state = dict(zip(_COLUMNS, _PLACE(self), strict=False))
         match = Strings.of([self._matches().at(self._variant)])
-        return None, state | {"_matches": _held(match), "_variant": 0}
+        return None, state | {"_matches": held(match), "_variant": 0}
 
     def __eq__(self, other: object) -> bool:
         return _PLACE(self) == _PLACE(other) if isinstance(other, Hit) else NotImplemented
@@ -85,7 +80,7 @@ class Hits:
         return new
 
     def __getstate__(self) -> dict[str, Any]:
-        batches = [batch._replace(matches=_held(batch.matches())) for batch in self._batches]
+        batches = [batch._replace(matches=held(batch.matches())) for batch in self._batches]
         return {"_names": self._names, "_records": self._records, "_batches": batches}
 
     def _column(self, name: str) -> Ints:

@@ -74,7 +74,7 @@ def _per_pattern(bench):
 
 
 def _high_error_rates(bench):
-    note = "The same for 50 20-mers, once the tables are there. Chance hits now abound."
+    note = "The same for 50 20-mers, once the tables are there. At these rates chance hits abound."
     columns = ("Collection", "k", "Hits", "Per pattern", "sassy", "Speed-up")
     with table("Many patterns with many edits", *columns, note=note) as row:
         for name in _TARGETS:

@@ -1,5 +1,6 @@
 """The form in which the rows of a search travel, and the ways to read it."""
 
+import functools
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -37,6 +38,11 @@ class Batch(NamedTuple):
         return Batch(self.pattern, record, start, end, minus, cost, variant, *self[7:])
 
 
+def held(matches: Strings) -> Callable[[], Strings]:
+    """Stand in for the extraction, which needs its index and cannot be pickled."""
+    return functools.partial(Strings, *matches)
+
+
 def too_many_hits(count: int, most: int) -> LimitError:
     return LimitError(
         f"there are {count:,} hits or more, and Hits holds at most {most:,}; "
@@ -57,17 +63,19 @@ def by_pattern(
 
 def side_by_side(batches: Iterable[Batch]) -> Iterator[tuple[Ints, Batch]]:
     """Join small neighbours that share their variants, and give each row's pattern with them."""
-    held, rows = list[Batch](), 0
+    waiting, rows = list[Batch](), 0
     for batch in batches:
-        if held and (batch.cigars is not held[0].cigars or batch.matches is not held[0].matches):
-            yield _as_one(held)
-            held, rows = [], 0
-        held.append(batch)
+        if waiting and (
+            batch.cigars is not waiting[0].cigars or batch.matches is not waiting[0].matches
+        ):
+            yield _as_one(waiting)
+            waiting, rows = [], 0
+        waiting.append(batch)
         if (rows := rows + len(batch.record)) >= _ENOUGH_ROWS:
-            yield _as_one(held)
-            held, rows = [], 0
-    if held:
-        yield _as_one(held)
+            yield _as_one(waiting)
+            waiting, rows = [], 0
+    if waiting:
+        yield _as_one(waiting)
 
 
 def _as_one(batches: list[Batch]) -> tuple[Ints, Batch]:

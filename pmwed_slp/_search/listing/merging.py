@@ -1,12 +1,11 @@
 """Rows of one pattern that were found apart, brought into output order."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
 from pmwed_slp._arrays import Strings
-from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.batch import Batch, held
 from pmwed_slp._search.listing.best import best_in
 from pmwed_slp._search.listing.matches import once
 
@@ -55,4 +54,4 @@ def best_of(batches: Sequence[Batch]) -> Batch:
     best = joined([best_in(joined(batches))[0]])
     if (best.end - best.start).max() > _LONGEST_HELD:
         return best
-    return best._replace(matches=partial(Strings, *best.matches()))
+    return best._replace(matches=held(best.matches()))

@@ -79,12 +79,12 @@ def _in_turn(corpus: Corpus, panel: Panel, number: int, demand: int, is_sorted: 
     rival, price = plans[0], 0 if is_sorted else sorting_seconds(corpus)
     stake = corpus.seconds_planned + rival.seconds * demand * len(query.windows)
     near = neighbours_plan(corpus, panel, number, shape) if stake >= price else None
-    if near and stake * (1 - near.seconds / rival.seconds) > price:
-        return [_limited(near, plans[-1]), *plans]
-    if near and not price and rival.gram:
-        if stake * (near.seconds / rival.seconds - 1) < hashing_seconds(corpus, rival.gram):
-            return [_limited(near, plans[-1]), *plans]
-    return plans
+    if near is None:
+        return plans
+    if not price and rival.gram:  # then it is the rival whose table may be missing
+        price = -hashing_seconds(corpus, rival.gram)
+    saved = stake * (1 - near.seconds / rival.seconds)
+    return [_limited(near, plans[-1]), *plans] if saved > price else plans
 
 
 def _quickest(plans: list[Plan], engine: str) -> list[Plan]:
