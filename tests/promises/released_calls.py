@@ -23,6 +23,9 @@ _LONGEST_KEPT = 700  # characters; of a longer result, the beginning and a diges
 _PRIMER, _PRIMERS = "-p CGGGCTTCTTGGATGACGT", "-f examples/primers.fa"
 _WEIGHTS = "--transition 1 --substitution 2 --indel 3"
 _FORMATS = ("tsv", "bed", "paf", "sam", "jsonl", "pretty")
+_ASSAYS, _GENOMES = "-f examples/assays.csv -k 2", "examples/genomes.fa.gz"
+_OLIGOS = "--forward GGTTAGCGCCTTCCTGGGCA --reverse TCTGACCAGTTGAGTTTACCTT"
+_METADATA, _MOTIF = "--metadata examples/metadata.tsv", "--motifs examples/motif.jaspar"
 
 # In order: later ones read what earlier ones wrote.
 COMMANDS = [
@@ -71,6 +74,46 @@ COMMANDS = [
     f"variants g.pmw {_PRIMERS} -k 2",
     f"variants g.pmw {_PRIMERS} -k 1 --missing",
     f"variants g.pmw new.pmw {_PRIMER} -k 4 {_WEIGHTS} --strand + --engine scan -t 1",
+    # PCR and assays
+    *(f"pcr g.pmw {_ASSAYS} --format {format}" for format in ("tsv", "bed", "fasta", "jsonl")),
+    f"pcr g.pmw new.pmw {_PRIMERS} -k 2 --three-prime 3 --five-prime 2:0.5 --engine scan -t 1",
+    f"pcr {_GENOMES} {_OLIGOS} --probe FAM-CTAGCTGGCGTGTAGACCCGGCAG-BHQ1 -k 3 {_WEIGHTS}",
+    f"pcr examples/plasmid.fa {_PRIMERS} -k 1 --circular --format fasta",
+    *(f"pcr g.pmw {_OLIGOS} --max-length 50", "pcr g.pmw --forward ACGTACGTAA"),
+    f"pcr proteins.pmw {_OLIGOS}",
+    *(f"assay g.pmw {_ASSAYS}", f"assay {_GENOMES} {_OLIGOS}", f"assay g.pmw {_ASSAYS} --genomes"),
+    f"assay all.pmw {_ASSAYS} {_METADATA} --key id --group region --date date --html page.html",
+    f"assay g.pmw new.pmw {_PRIMERS} -k 2 --per sample --genomes",
+    f"assay examples/plasmid.fa {_PRIMERS} -k 1 --circular --max-length 1000",
+    f"assay g.pmw {_ASSAYS} --group region",
+    f"variants g.pmw new.pmw {_PRIMERS} -k 2 --per sample",
+    # Costs by position
+    f"search g.pmw {_PRIMERS} -k 3 --three-prime 5:2.5 --five-prime 2",
+    *(f"search g.pmw -f examples/guides.fa -k 3 --pam NGG --format {f}" for f in _FORMATS),
+    "search g.pmw -f examples/guides.fa -k 3 --pam NN:2 --pam-side 5 --three-prime 8:2 --count",
+    *(f"search g.pmw {_MOTIF} {rest}" for rest in ("-k 4", "--p-value 1e-4", "-k 5 --indel 4")),
+    f"search {_GENOMES} {_MOTIF} --p-value 1e-3 --count",
+    f"variants g.pmw {_MOTIF} --p-value 1e-5",
+    "variants g.pmw -f examples/guides.fa -k 2 --pam NGG",
+    *(f"search g.pmw {_PRIMER} -k 2 --engine {engine}" for engine in ("sweep", "metric")),
+    f"search g.pmw {_PRIMER} -k 2 --three-prime 3 --engine pillar",
+    # The ends of records, in an index and in a file
+    "build examples/plasmid.fa -o plasmid.pmw",
+    *(
+        f"{command} {source} {_PRIMERS} {rest}"
+        for source in ("plasmid.pmw", "examples/plasmid.fa")
+        for command, rest in (
+            *(("search", f"-k 2 --circular --format {format}") for format in _FORMATS),
+            *(("search", f"-k 3 --overhang 0.25 --format {format}") for format in ("tsv", "sam")),
+            ("search", "-k 2 --circular --report fragments --count"),
+            ("variants", "-k 2 --circular"),
+        )
+    ),
+    # Files searched in place, and prepared indexes
+    *(f"search {_GENOMES} {_PRIMERS} -k 2 --format {format}" for format in _FORMATS),
+    f"search {_GENOMES} examples/new_genomes.fa.gz {_PRIMERS} -k 3 --best --count",
+    *("search examples/drafts -p the -k 1", "search grammars/tandem.slp -p GGGTCAGGGTTA"),
+    *("prepare all.pmw", f"search all.pmw {_PRIMERS} -k 3", "info all.pmw --records --headers"),
 ]
 
 EXPRESSIONS = [
@@ -104,6 +147,28 @@ EXPRESSIONS = [
     "(len(pw.load('saved.pmw')['made']), text.fingerprint() == index['simulated_1'].fingerprint())",
     *("index.search('ACG', 3)", "index['nobody']", "text[10**6]", "pw.load('nothing.pmw')"),
     *("pw.Costs(insertion=0)", "index.search(primer, engine='other')", "index.add('made', 'A')"),
+    "rows(genomes.search(pw.Profile(primer, [1] * 16 + [math.inf] * 3, {(4, 'T'): 0.2}), 3))",
+    "genomes.count(pw.Profile(pattern=primer.lower(), table={(2, ''): 0.5}), 2, weights)",
+    "(len(pw.Profile(primer)), str(pw.Profile(b'acgt')), bytes(pw.Profile('acgt', [1, 2, 3, 4])))",
+    "rows(plasmid.search(primer, 3, None, 'both', 'loci', 'auto', 1, False, True))",
+    "rows(plasmid.search_many([primer], 4, overhang=0.25))",
+    "[plasmid.count(primer, 3, circular=True), plasmid.count(primer, 4, overhang='0.25')]",
+    "rows(pw.search('examples/genomes.fa.gz', primer, 2))",
+    "rows(pw.search(['examples/plasmid.fa'], {'a': primer}, k=3, circular=True, alphabet='dna'))",
+    "rows(pw.search(path='g.pmw', pattern=[primer, text[400:420]], k=2, best=True))",
+    "rows(pw.search('grammars/tandem.slp', 'GGGTCAGGGTTA'))",
+    "list(genomes.pcr(forward, reverse, None, 2, weights, 4000, False))",
+    "list(genomes.pcr([forward, primer], pw.Profile(reverse, [2] * 22), probe=[], k=2, threads=1))",
+    "genomes.pcr(file='examples/assays.csv', k=2).to_pandas().fillna(-1).to_dict('list')",
+    "list(genomes.assay(forward, reverse, k=2, genomes=True))",
+    "list(genomes.assay(file='examples/assays.csv', metadata='examples/metadata.tsv', "
+    "group='region'))",
+    "list(genomes.variants({'F': forward, 'R': '5-' + reverse + '-3'}, 2, strand='both'))",
+    "(len(table := genomes.variants(forward, 1, missing=True)), table[0], table[-2:])",
+    # A letter or sign that is no base matches itself.
+    "[rows(pw.Index.from_sequences({'a': odd * 2}, 'dna').search(odd)) for odd in "
+    "('GAIXT', 'GA--TC', 'GAT CCG', 'GA*TC')]",
+    *("pw.Profile('ACG', [1])", "genomes.pcr(forward)", "genomes.variants(primer, per='x')"),
 ]
 
 
@@ -147,6 +212,8 @@ def results(folder):
         names["weights"] = pw.Costs(transition=1, substitution=2, insertion=3, deletion=3)
         names["text"], names["other"] = index["simulated_1"], index["simulated_2"]
         names["repeat"] = index.fragment("TTAGGG") * 10**11 + names["text"][:3]
+        names["genomes"], names["plasmid"] = pw.load("g.pmw"), pw.load("plasmid.pmw")
+        names["forward"], names["reverse"] = _OLIGOS.split()[1::2]
         return found | {expression: _evaluated(expression, names) for expression in EXPRESSIONS}
 
 
@@ -162,7 +229,7 @@ def surface():
             own = (member for member in vars(members[name]) if not member.startswith("_"))
             members |= {f"{name}.{member}": getattr(members[name], member) for member in own}
         for path, member in members.items():
-            has_signature = inspect.isroutine(member) or path == "Costs"
+            has_signature = inspect.isroutine(member) or path in ("Costs", "Profile")
             with contextlib.suppress(TypeError, ValueError):
                 found[path] = []
                 parameters = inspect.signature(member).parameters.values() if has_signature else ()
