@@ -7,6 +7,8 @@ import oracle
 from strings import collection, edited, random_text
 
 import pmwed_slp as pw
+from pmwed_slp._alphabets import DNA
+from pmwed_slp._search.pattern import Pattern
 
 REPORTS = ("loci", "starts", "fragments")
 WEIGHTS = {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 3}
@@ -112,3 +114,8 @@ def assert_like_oracle(
             (row.record, row.start) for row in expected["starts"] if row.strand == "+"
         ]
     return len(expected["loci"])
+
+
+def patterns_of(named):
+    """Return DNA patterns as a collection takes them."""
+    return [Pattern.of(name, given, DNA) for name, given in named.items()]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import plain_reader
 
+from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.extracting import extract
 
@@ -16,9 +17,11 @@ class Read(NamedTuple):
     said: str
 
 
-def read(paths, **options):
+def read(paths, alphabet=None, **options):
     said = []
-    index = build_collection(paths, notify=said.append, threads=1, **options)
+    index = build_collection(
+        paths, ALPHABETS.get(alphabet), notify=said.append, threads=1, **options
+    )
     table = index.records
     texts = (b"".join(extract(index, [record])) for record in table.ids)
     letters = [
@@ -28,6 +31,6 @@ def read(paths, **options):
         {record: text.decode() for record, text in zip(table.ids, letters, strict=True)},
         [table.header(number).decode() for number in range(len(table))],
         table.samples,
-        index.alphabet,
+        index.alphabet.name,
         "\n".join(said),
     )

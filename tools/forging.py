@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._grammar.arena import empty_grammar
 from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, RUN
 from pmwed_slp._records import Records
@@ -81,5 +82,5 @@ def forged(alphabet, rules, roots):
     names = [f"record_{number}" for number in range(len(roots))]
     records = Records.plain(names, [0 if r == EMPTY else lengths[r] for r in roots], "forged")
     stream = io.BytesIO()
-    write_index(stream, alphabet, grammar, np.array(roots, np.int64), records)
+    write_index(stream, ALPHABETS[alphabet], grammar, np.array(roots, np.int64), records)
     return stream.getvalue()

@@ -17,9 +17,9 @@ from pathlib import Path
 import pmwed_slp as pw
 from pmwed_slp._collection import maintenance
 from pmwed_slp._collection.extracting import extract
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._search.options import ENGINES
-from pmwed_slp._sources import MAX_LENGTH
 from pmwed_slp._store.indexfile import GRAMMAR_SIZES, read_summary
 from tools.forging import Parts, forged, measures, rules_of
 from tools.fuzz_readers import examine_reader

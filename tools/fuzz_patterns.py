@@ -15,6 +15,7 @@ from collections import Counter
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import DataError
 from pmwed_slp._readers.patterns.assays import read_assays
 from pmwed_slp._readers.patterns.reader import read_patterns
@@ -152,10 +153,10 @@ def examine(rng, path):
     assays, content = case(rng)
     _write(path, content)
     oligos = [letters.encode() for each in assays.values() for letters in each]
-    assert sorted(read_patterns(path, "dna").values()) == sorted(oligos)
+    assert sorted(read_patterns(path, DNA).values()) == sorted(oligos)
     read = {
         assay.name: [letters.decode() for role in assay[1:] for letters in role.values()]
-        for assay in read_assays(path, "dna")
+        for assay in read_assays(path, DNA)
     }
     assert read == assays
     at = rng.randrange(len(content))
@@ -163,7 +164,7 @@ def examine(rng, path):
     _write(path, damaged := content[:at] + new + content[at + rng.randrange(2) :])
     messages = []
     try:
-        found = read_patterns(path, "dna", messages.append).values()
+        found = read_patterns(path, DNA, messages.append).values()
     except DataError as error:
         assert str(path) in str(error), error
         return "refused"

@@ -16,8 +16,8 @@ import numpy as np
 from pmwed_slp._align.prices import STRIDE, Prices
 from pmwed_slp._align.workspace import Workspace, gap_row, letter_row
 from pmwed_slp._costs import NO_LETTER
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.vectors import add, gather, lanes_at_most, load, minimum, slide, splat, store
 from pmwed_slp._jit.words import common_prefix, copy, highest_bit, local_array, trailing_zeros
 
@@ -70,7 +70,7 @@ def sweep(
 def _save(workspace: Workspace) -> None:
     saved, top = workspace.saved, workspace.rows[0]
     at = saved[0] + top.size
-    need_room(at + _SAVED_FIELDS, len(saved))
+    need_capacity(at + _SAVED_FIELDS, len(saved))
     copy(saved, saved[0], workspace.cells, _LANES, top.size)
     saved[at], saved[at + 1], saved[at + 2] = top.row, top.first, top.size
     saved[at + 3], saved[at + 4], saved[0] = top.low, top.high, at + _SAVED_FIELDS

@@ -18,8 +18,8 @@ from pmwed_slp._align.workspace import (
 )
 from pmwed_slp._arrays import Bytes, Ints, Strings
 from pmwed_slp._costs import NO_LETTER
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room
 
 _OPERATIONS = int.from_bytes(b"=XID", "little")
 _LONGEST_RUN = 20  # characters
@@ -76,7 +76,7 @@ def _append(workspace: Workspace, number: int, operation: int, count: int) -> No
         links[tracer.tail] += 4 * count
         return
     link = links[0]
-    need_room(link + 2, len(links))
+    need_capacity(link + 2, len(links))
     links[link], links[link + 1], links[0] = 4 * count + operation, 0, link + 2
     if tracer.tail:
         links[tracer.tail + 1] = link

@@ -20,8 +20,8 @@ from pmwed_slp._align.workspace import (
     Workspace,
     mirror,
 )
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.room import need_room
 
 LOCI, STARTS, FRAGMENTS = range(3)
 WHOLE = 3  # only the window itself
@@ -94,7 +94,7 @@ def _report(
     if report == BEST:
         count = _keep_best(workspace, count)
     first = out.used[0]
-    need_room(first + count, len(out.hits))
+    need_capacity(first + count, len(out.hits))
     for number in range(count):
         hit, tracer = out.hits[first + number], workspace.tracers[number]
         hit.start, hit.cost = task.end - tracer.column, tracer.value >> prices.cost_shift
@@ -105,7 +105,7 @@ def _report(
     for number in range(count):
         link = workspace.tracers[number].head
         while link:
-            need_room(out.used[1] + 1, len(out.runs))
+            need_capacity(out.used[1] + 1, len(out.runs))
             out.runs[out.used[1]], link = workspace.links[link], workspace.links[link + 1]
             out.used[1] += 1
         out.hits[first + number].runs_end = out.used[1]

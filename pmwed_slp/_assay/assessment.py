@@ -2,8 +2,8 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from pmwed_slp._assay.unknowns import HopefulCosts, hopeful_costs
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._search.listing.batch import stretches
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 _HITS_PER_RECORD, _HITS_HELD, _LETTERS_HELD = 32, 1 << 21, 1 << 26
 
@@ -39,20 +40,20 @@ class Assessment(NamedTuple):
 
 
 def surveys(
-    searched: Searchable, genomes: Genomes, patterns: Mapping[str, Any], options: Options
+    searched: Searchable, genomes: Genomes, patterns: Sequence[Pattern], options: Options
 ) -> Iterator[tuple[str, Survey]]:
     """Survey one pattern at a time, so that memory does not grow with their number."""
     texts = Texts(searched, options.circular)
-    longest = max(map(len, patterns.values()), default=1)
+    longest = max(map(len, patterns), default=1)
     most = max(
         _HITS_PER_RECORD * len(searched.records), min(_HITS_HELD, _LETTERS_HELD // max(1, longest))
     )
     found = loci_of_each(searched, patterns, options, most)
-    for (name, pattern), loci in zip(patterns.items(), found, strict=True):
+    for pattern, loci in zip(patterns, found, strict=True):
         everywhere = loci is None  # such a pattern has no one site, so the best hit stands
         if loci is None:
-            loci = Loci(searched.rows({name: pattern}, dataclasses.replace(options, best=True)))
-        yield name, Survey(texts, genomes, pattern, options, loci, everywhere)
+            loci = Loci(searched.rows([pattern], dataclasses.replace(options, best=True)))
+        yield pattern.name, Survey(texts, genomes, pattern, options, loci, everywhere)
 
 
 def assessment(name: str, survey: Survey, with_edits: bool = False) -> Assessment:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pmwed_slp._alphabets import BYTES, DNA, PROTEIN
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._assay.excerpts import OUTSIDE, Places, Texts
 from pmwed_slp._assay.loci import Loci
@@ -10,7 +11,7 @@ from pmwed_slp._jit.decorators import kernel
 
 NONE = -1
 _NEAR = 32  # the letters on each side by which two places are compared
-_LEAD = {"dna": 14, "protein": 7, "bytes": 14}  # of matches over mismatches, in flanks that agree
+_LEAD = {DNA: 14, PROTEIN: 7, BYTES: 14}  # of matches over mismatches, in flanks that agree
 _SAMPLED = 48  # records
 _MOST_COPIES = 512
 _FAR = np.iinfo(np.int64).max

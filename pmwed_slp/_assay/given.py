@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._assay.pcr import ROLES
 from pmwed_slp._collection.collection import Path
-from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import UsageError
 from pmwed_slp._oligos import Assay
+from pmwed_slp._search.pattern import Pattern
 
 
 def check_given(
@@ -37,7 +38,10 @@ def assays_of(
     if file is not None:
         from pmwed_slp._readers.patterns.assays import read_assays
 
-        return read_assays(file, "dna", notify, inform)
+        return [
+            Assay(name, *({n: Pattern(n, it) for n, it in role.items()} for role in roles))
+            for name, *roles in read_assays(file, DNA, notify, inform)
+        ]
     from pmwed_slp._readers.patterns.oligos import clean_pattern
 
     roles: list[dict[str, Any]] = [{}, {}, {}]
@@ -45,6 +49,6 @@ def assays_of(
         for number, oligo in enumerate(given, 1):
             name = role if len(given) == 1 else f"{role} {number}"
             if isinstance(oligo, str | bytes):
-                oligo = clean_pattern(oligo, "dna", name, notify)
-            own[name] = oligo._folded("dna") if isinstance(oligo, Profile) else oligo
+                oligo = clean_pattern(oligo, DNA, name, notify)
+            own[name] = Pattern.of(name, oligo, DNA)
     return [Assay("assay", *roles)]

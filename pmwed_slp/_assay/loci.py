@@ -2,7 +2,7 @@
 
 import bisect
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from pmwed_slp._assay.excerpts import Places
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._search.listing.batch import Batch, by_pattern, stretches
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 
 class Loci:
@@ -66,12 +67,12 @@ class Loci:
 
 
 def loci_of_each(
-    searched: Searchable, patterns: Mapping[str, Any], options: Options, most: int
+    searched: Searchable, patterns: Sequence[Pattern], options: Options, most: int
 ) -> Iterator[Loci | None]:
     """Yield each pattern's hits, or None if it has more than `most`."""
-    rest = list(patterns.items())
+    rest = patterns
     while rest:
-        for number, batches in by_pattern(searched.rows(dict(rest), options), len(rest)):
+        for number, batches in by_pattern(searched.rows(rest, options), len(rest)):
             held = _at_most(batches, most)
             yield None if held is None else Loci(held)
             if held is None:  # reading past its rows could take for ever, so search anew

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes
@@ -20,6 +21,7 @@ from pmwed_slp._assay.survey import NO_HIT, Survey
 from pmwed_slp._assay.unknowns import NOWHERE, budget_of, first_fits, known_letters
 from pmwed_slp._costs import FORBIDDEN
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 USUAL_LENGTH = 500  # of a product, where no genome shows it
 _DOUBTFUL = FORBIDDEN  # as the cost of a site, so that any real hit comes first
@@ -49,7 +51,7 @@ def find_lost_sites(pcr: Pcr, surveys: Surveys) -> None:
 def _look_alikes(texts: Texts, letters: bytes, options: Options) -> Loci:
     k = len(letters) // _LETTERS_PER_EDIT
     loose = dataclasses.replace(options, k=k, costs=None, engine="auto")
-    [loci] = loci_of_each(texts.searched, {"look-alike": letters}, loose, MOST_HITS)
+    [loci] = loci_of_each(texts.searched, [Pattern("look-alike", letters)], loose, MOST_HITS)
     return loci or Loci([])
 
 
@@ -160,7 +162,7 @@ def _are_blank(texts: Texts, genomes: Genomes, wanted: Ints) -> Ints:
         lengths = texts.searched.records.lengths[blank]
         at = (lengths[:, None] * (np.arange(samples) / samples)).astype(np.int64).ravel()
         letters = texts.letters(Places(blank.repeat(samples), at, at + 1, 0 * at)).data
-        known = np.count_nonzero(known_letters("dna")[letters].reshape(-1, samples), axis=1)
+        known = np.count_nonzero(known_letters(DNA)[letters].reshape(-1, samples), axis=1)
         blank = blank[known <= _MOST_KNOWN]
     is_blank = np.zeros(len(genomes.of_record), np.bool_)
     is_blank[blank] = True

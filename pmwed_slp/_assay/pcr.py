@@ -2,19 +2,21 @@
 
 import operator
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.excerpts import Texts
 from pmwed_slp._assay.loci import Loci, loci_of_each
 from pmwed_slp._assay.pairing import Products, pair
 from pmwed_slp._collection.collection import Searchable
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._oligos import Assay
 from pmwed_slp._search.options import Options
-from pmwed_slp._sources import MAX_LENGTH
+from pmwed_slp._search.pattern import Pattern
 
 ROLES = ("forward", "reverse", "probe")
 FORWARD, REVERSE, PROBE = range(3)
@@ -23,7 +25,7 @@ MOST_HITS = 20_000_000  # of one oligo
 
 class Oligo(NamedTuple):
     name: str
-    pattern: Any
+    pattern: Pattern
     loci: Loci
 
 
@@ -31,10 +33,14 @@ Roles = list[list[Oligo]]  # an assay's oligos, by role
 
 
 class Pcr:
-    """Assays with the conditions under which they run. Their oligos may be any kind of pattern."""
+    """Assays with the conditions under which they run."""
 
     def __init__(
-        self, searched: Searchable, assays: Sequence[Assay], options: Options, max_length: int
+        self,
+        searched: Searchable,
+        assays: Sequence[Assay[Pattern]],
+        options: Options,
+        max_length: int,
     ) -> None:
         check_dna(searched.alphabet)
         if not hasattr(max_length, "__index__") or operator.index(max_length) < 1:
@@ -53,7 +59,7 @@ class Pcr:
         """Yield each assay's oligos with their hits."""
         found = loci_of_each(self.texts.searched, patterns_of(self.assays), self.options, MOST_HITS)
 
-        def oligo(name: str, pattern: Any) -> Oligo:
+        def oligo(name: str, pattern: Pattern) -> Oligo:
             if (loci := next(found)) is None:
                 raise LimitError(
                     f"the oligo {name[:40]!r} has more than {MOST_HITS:,} hits, which is too many "
@@ -75,24 +81,16 @@ class Pcr:
                 yield number, products
 
 
-def check_dna(alphabet: str) -> None:
-    if alphabet != "dna":
+def check_dna(alphabet: Alphabet) -> None:
+    if not alphabet.is_nucleic:
         raise UsageError(
             f"PCR needs dna, and these sequences are read as {alphabet}; "
             "if they are dna, give or build them with --alphabet dna"
         )
 
 
-def patterns_of(assays: Sequence[Assay]) -> dict[str, Any]:
-    """Return all oligos in turn. Assays may share names, so later ones get a number."""
-    patterns: dict[str, Any] = {}
-    for assay in assays:
-        for role in assay[1:]:
-            for name, pattern in role.items():
-                while name in patterns:
-                    name += f"#{len(patterns) + 1}"
-                patterns[name] = pattern
-    return patterns
+def patterns_of(assays: Sequence[Assay[Pattern]]) -> list[Pattern]:
+    return [pattern for assay in assays for role in assay[1:] for pattern in role.values()]
 
 
 def hits_of(role: Sequence[Loci]) -> Ints:

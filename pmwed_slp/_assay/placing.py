@@ -12,7 +12,7 @@ One donor is searched too, as a *control*. Whatever part of the flanks it holds 
 its hits, is a repeat without the site, and chains that have little else show no mutation.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from pmwed_slp._assay.genomes import Genomes, firsts
 from pmwed_slp._assay.seeding import Chains, find_chains
 from pmwed_slp._assay.unknowns import NOWHERE, budget_of, first_fits, known_letters
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 SITES = ("intact", "mutated", "masked", "truncated", "unplaced")
 INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
@@ -71,7 +72,7 @@ NO_PLACEMENTS = Placements(*_NO_ROWS)
 
 class Placer:
     def __init__(
-        self, texts: Texts, genomes: Genomes, pattern: Any, options: Options, donors: Donors
+        self, texts: Texts, genomes: Genomes, pattern: Pattern, options: Options, donors: Donors
     ) -> None:
         self._texts, self._genomes, self._donors = texts, genomes, donors
         self._pattern, self._length, self._options = pattern, len(pattern), options

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import BYTES, DNA, PROTEIN
 from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._assay.excerpts import COMPLEMENTS, OUTSIDE
 from pmwed_slp._collection.collection import Collection, Searchable
@@ -51,7 +52,7 @@ class _Odds(NamedTuple):
     margin: int  # of score, above what chance reaches
 
 
-_ODDS = {"dna": _Odds(12, 3.6, 5), "protein": _Odds(5, 12, 3), "bytes": _Odds(12, 3.6, 5)}
+_ODDS = {DNA: _Odds(12, 3.6, 5), PROTEIN: _Odds(5, 12, 3), BYTES: _Odds(12, 3.6, 5)}
 
 
 class _Table(NamedTuple):
@@ -69,7 +70,7 @@ def find_chains(
     rows = np.zeros((len(flanks), _KINDS, flanks.shape[2] + 1), np.uint8)
     if strand != "-":
         rows[:, :2, 1:] = flanks
-    if strand != "+" and searched.alphabet == "dna":
+    if strand != "+" and "-" in searched.alphabet.strands:
         rows[:, 2:, 1:] = COMPLEMENTS.take(flanks[:, ::-1, ::-1])
     odds = _ODDS[searched.alphabet]
     pairs = np.maximum(1, searched.records.lengths[records]) * float(rows[0].size)

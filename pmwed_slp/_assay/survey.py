@@ -5,8 +5,6 @@ they do not, it still is, unless something speaks against it: the genome has the
 another contig of its assembly has, or other genomes have this same hit beside their real site.
 """
 
-from typing import Any
-
 import numpy as np
 
 from pmwed_slp._arrays import Ints, nth_copies
@@ -26,6 +24,7 @@ from pmwed_slp._assay.placing import (
 )
 from pmwed_slp._assay.unknowns import NOWHERE, first_fits
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 NO_HIT = -1
 _MOST_DECOYS = 2048
@@ -38,7 +37,7 @@ class Survey:
         self,
         texts: Texts,
         genomes: Genomes,
-        pattern: Any,
+        pattern: Pattern,
         options: Options,
         loci: Loci,
         trusting: bool = False,

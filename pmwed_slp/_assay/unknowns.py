@@ -6,25 +6,21 @@ rather than mutated.
 """
 
 import functools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import IUPAC
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints, letters_of
 from pmwed_slp._assay.excerpts import OUTSIDE, Places, Texts
 from pmwed_slp._costs import FORBIDDEN, NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._costs.by_position import FIRST_KIND, Kind, kinds_of, rows_of
-from pmwed_slp._costs.profile import Positions, Pricing, Profile
+from pmwed_slp._costs.profile import Positions, Pricing
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.options import UNIT_COSTS, Options
+from pmwed_slp._search.pattern import Pattern
 
 NOWHERE = -1
-_MEANINGS = {
-    "dna": {ord(code): bases.encode() for code, bases in IUPAC.items() if len(bases) > 1},
-    "protein": {ord("B"): b"DN", ord("Z"): b"EQ", ord("J"): b"IL", ord("X"): b""},  # X: any
-    "bytes": {},
-}
 
 
 class HopefulCosts(NamedTuple):
@@ -41,23 +37,24 @@ class HopefulCosts(NamedTuple):
 
 
 @functools.cache
-def known_letters(alphabet: str) -> Bytes:
+def known_letters(alphabet: Alphabet) -> Bytes:
     """Return the table that turns unknown letters into OUTSIDE, and keeps the others."""
     table = np.arange(256, dtype=np.uint8)
-    table[list(_MEANINGS[alphabet])] = OUTSIDE
+    table[list(alphabet.codes)] = OUTSIDE
     return table
 
 
-def budget_of(pattern: Any, options: Options) -> int:
+def budget_of(pattern: Pattern, options: Options) -> int:
     """Return k in millionths. A motif may bring its own."""
-    own = pattern._k if isinstance(pattern, Profile) else None
-    return millionths(options.k, "k") if own is None else own
+    return millionths(options.k, "k") if pattern.k is None else pattern.k
 
 
-def hopeful_costs(pattern: Any, costs: Costs | None, alphabet: str, text: Bytes) -> HopefulCosts:
+def hopeful_costs(
+    pattern: Pattern, costs: Costs | None, alphabet: Alphabet, text: Bytes
+) -> HopefulCosts:
     """Price the pattern against the letters of this text."""
-    if isinstance(pattern, Profile):
-        kinds, rows = _kinds(bytes(pattern), pattern._positions)
+    if pattern.positions:
+        kinds, rows = _kinds(bytes(pattern), pattern.positions)
         row_of, gap_row_of = rows[1:-1:2].copy(), rows[2::2].copy()
     else:
         letters = letters_of(bytes(pattern))
@@ -87,12 +84,11 @@ def _kinds(letters: bytes, positions: Positions) -> tuple[tuple[Kind, ...], Ints
 
 @functools.lru_cache(maxsize=256)
 def _by_kind(
-    costs: Costs, alphabet: str, kinds: tuple[Kind, ...], theirs: bytes
+    costs: Costs, alphabet: Alphabet, kinds: tuple[Kind, ...], theirs: bytes
 ) -> tuple[Ints, Ints, Ints]:
     ours = bytes(sorted({kind.letter for kind in kinds} - {NO_LETTER}))
-    meanings = {code: it or ours for code, it in _MEANINGS[alphabet].items() if code in theirs}
-    bases = b"ACGT" * (alphabet == "dna")
-    priced = bytes(sorted(set(theirs).union(bases, *meanings.values()) - {OUTSIDE}))
+    meanings = {code: it or ours for code, it in alphabet.codes.items() if code in theirs}
+    priced = bytes(sorted(set(theirs).union(alphabet.bases, *meanings.values()) - {OUTSIDE}))
     matrix = rows_of(cost_table(costs, alphabet, ours, priced), alphabet, priced, kinds)
     for code, letters in meanings.items():
         matrix[:, code] = matrix[:, [code, *letters]].min(axis=1)
@@ -102,7 +98,7 @@ def _by_kind(
 
 
 def first_fits(
-    texts: Texts, windows: Places, pattern: Any, costs: Costs | None, k: int
+    texts: Texts, windows: Places, pattern: Pattern, costs: Costs | None, k: int
 ) -> tuple[Ints, Ints]:
     """Return where the pattern could first end in each window, along its strand, or NOWHERE.
 

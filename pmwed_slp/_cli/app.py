@@ -98,7 +98,7 @@ def run(arguments: Sequence[str], own_process: bool = False) -> int:
 
 
 def _start_helpers(context: click.Context) -> None:
-    from pmwed_slp._jit.ahead.crew import start_helpers
+    from pmwed_slp._jit.ahead.processes import start_helpers
     from pmwed_slp._threads import thread_count
 
     start_helpers(context.invoked_subcommand or "", thread_count(context.meta.get("threads")))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import click
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._cli import options
 from pmwed_slp._cli.files import check_output, opened, refuse_terminal
 from pmwed_slp._cli.info import announce
@@ -22,7 +23,7 @@ def build(
     inputs: Sequence[str],
     output: str,
     force: bool,
-    alphabet: str | None,
+    alphabet: Alphabet | None,
     format: str | None,
     drop_gaps: bool,
     threads: int | None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._cli.files import check_output, opened
 from pmwed_slp._cli.info import announce
 from pmwed_slp._cli.messages import counted, progress, say
@@ -36,7 +37,11 @@ def build_on_cluster(
 
 
 def open_shards(
-    address: str, paths: Sequence[str], alphabet: str | None, drop_gaps: bool, with_matches: bool
+    address: str,
+    paths: Sequence[str],
+    alphabet: Alphabet | None,
+    drop_gaps: bool,
+    with_matches: bool,
 ) -> "Searchable":
     """Return what stands in for an index until the command ends."""
     from pmwed_slp._cluster.searching import Shards

@@ -37,7 +37,7 @@ def compile(levels: Sequence[str], threads: int | None) -> None:
     import compileall
 
     from pmwed_slp._jit import cache
-    from pmwed_slp._jit.ahead.crew import calls_for, compile_calls
+    from pmwed_slp._jit.ahead.processes import calls_for, compile_calls
     from pmwed_slp._threads import thread_count
 
     for level in levels:

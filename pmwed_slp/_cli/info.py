@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._cli import options
 from pmwed_slp._cli.files import STANDARD, index_path, opened
 from pmwed_slp._cli.messages import counted, say
@@ -44,7 +45,7 @@ def info(index: str, as_json: bool, records: bool, headers: bool) -> None:
             stream.writelines(_record_rows(columns) if columns else _fact_rows(summary))
 
 
-def announce(output: str, alphabet: str, records: "Records") -> None:
+def announce(output: str, alphabet: Alphabet, records: "Records") -> None:
     size = f" in {os.path.getsize(output):,} bytes" if _is_file(output) else ""
     say(
         f"{'the index' if output == STANDARD else output} holds {counted(len(records), 'record')}"
@@ -83,7 +84,7 @@ def _facts(summary: "Summary") -> dict[str, Any]:
 
     return {
         "format_version": FORMAT_VERSION,
-        "alphabet": summary.alphabet,
+        "alphabet": summary.alphabet.name,
         "samples": len(set(summary.records.samples)),
         "records": len(summary.records),
         "letters": _letters(summary.records),

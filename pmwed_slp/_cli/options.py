@@ -65,7 +65,8 @@ input_format = click.option(
 )
 alphabet = click.option(
     "--alphabet",
-    type=click.Choice(ALPHABETS),
+    type=click.Choice(list(ALPHABETS)),
+    callback=lambda context, option, name: name and ALPHABETS[name],
     help="The alphabet of sequence files.  [default: detected]",
 )
 drop_gaps = click.option(

@@ -97,14 +97,22 @@ def open_pcr(
     from pmwed_slp._assay.pcr import Pcr, check_dna, patterns_of
     from pmwed_slp._cli.request import open_request, weighted
     from pmwed_slp._oligos import Assay
+    from pmwed_slp._search.pattern import Pattern
 
     check_given(forward, reverse, probe, asked["file"], ("--forward", "--reverse", "-f FILE"))
     assays: list[Assay] = []
 
-    def oligos(searched: "Searchable", ends: "EndWeights") -> dict[str, Any]:
+    def oligos(searched: "Searchable", ends: "EndWeights") -> list[Pattern]:
         check_dna(searched.alphabet)
-        for name, *primers, probes in assays_of(forward, reverse, probe, asked["file"], say):
-            assays.append(Assay._make([name, *(weighted(it, ends) for it in primers), probes]))
+        for name, f, r, probes in assays_of(forward, reverse, probe, asked["file"], say):
+            primers = f, r
+            forwards, reverses = (
+                {n: Pattern.of(n, p, searched.alphabet) for n, p in weighted(it, ends).items()}
+                if ends
+                else it
+                for it in primers
+            )
+            assays.append(Assay(name, forwards, reverses, probes))
         return patterns_of(assays)
 
     request = open_request(outputs, texts=(), strand="both", patterns_for=oligos, **asked)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, cast
 
 import click
 
+from pmwed_slp._alphabets import PROTEIN, Alphabet
 from pmwed_slp._cli.files import STANDARD, check_text_output
 from pmwed_slp._cli.loading import loaded
 from pmwed_slp._cli.messages import Advance, progress, say
@@ -19,6 +20,7 @@ from pmwed_slp._errors import FileError, LimitError, UsageError
 from pmwed_slp._readers.patterns.oligos import clean_patterns
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import MAGIC, is_index
 from pmwed_slp._streaming import Needs
 
@@ -31,7 +33,7 @@ _GRAMMAR_NAME = re.compile(r"\.slp(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE)
 
 class Request(NamedTuple):
     searched: Searchable
-    patterns: dict[str, Any]  # folded bytes, Fragments or Profiles
+    patterns: list[Pattern]
     options: Options
 
 
@@ -45,14 +47,14 @@ def open_request(
     strand: str,
     engine: str,
     explain: bool,
-    alphabet: str | None,
+    alphabet: Alphabet | None,
     drop_gaps: bool,
     threads: int | None,
     report: str = "loci",
     best: bool = False,
     scheduler: str | None = None,
     with_matches: bool = True,
-    patterns_for: Callable[[Searchable, EndWeights], dict[str, Any]] | None = None,
+    patterns_for: Callable[[Searchable, EndWeights], list[Pattern]] | None = None,
     needs_k: bool = True,
     motifs: str | None = None,
     p_value: str | None = None,
@@ -90,8 +92,8 @@ def open_request(
         if texts and name.isalpha() and name.isupper() and not os.path.exists(name):
             raise FileError(f"there is no file {name}. If it is a pattern, put -p before it")
 
-    def patterns_in(index: Searchable) -> dict[str, Any]:
-        if index.alphabet != "dna" and (pam or motifs) is not None:
+    def patterns_in(index: Searchable) -> list[Pattern]:
+        if not index.alphabet.is_nucleic and (pam or motifs) is not None:
             raise UsageError(
                 f"{'--pam' if pam else '--motifs'} applies only to dna, and this text is "
                 f"{index.alphabet}; leave it out, or build with --alphabet dna"
@@ -100,8 +102,10 @@ def open_request(
             return patterns_for(index, ends)
         if motifs is not None:
             is_exact = needs_k or not len(index.records)  # a file has none before it is read
-            return motif_patterns(index, options, motifs, ends, chance, is_exact, explain)
-        return weighted(_patterns(index, texts, file), ends)
+            given = motif_patterns(index, options, motifs, ends, chance, is_exact, explain)
+        else:
+            given = weighted(_patterns(index, texts, file), ends)
+        return [Pattern.of(*named, index.alphabet) for named in given.items()]
 
     index: Searchable
     # A grammar may be longer than any block. An index spares a long motif its exact k.
@@ -146,8 +150,8 @@ def _was_given(option: str) -> bool:
 
 
 def counted(request: Request, advance: Advance) -> list[int]:
-    counts, named = list[int](), iter(request.patterns.items())
-    while some := dict(itertools.islice(named, _COUNTED_AT_ONCE)):
+    counts, named = list[int](), iter(request.patterns)
+    while some := list(itertools.islice(named, _COUNTED_AT_ONCE)):
         advance(len(counts), len(request.patterns) if counts else None)
         counts += request.searched.counts(some, request.options)
     return counts
@@ -172,7 +176,11 @@ def _costs(
 
 
 def _open(
-    names: Sequence[str], alphabet: str | None, drop_gaps: bool, threads: int | None, explain: bool
+    names: Sequence[str],
+    alphabet: Alphabet | None,
+    drop_gaps: bool,
+    threads: int | None,
+    explain: bool,
 ) -> Collection:
     """Load the indexes and compress the sequence files, keeping the records in the given order."""
     held = list(filter(_holds_index, dict.fromkeys(names)))
@@ -245,7 +253,7 @@ def _patterns(index: Searchable, texts: Sequence[str], file: str | None) -> dict
         from pmwed_slp._readers.grammars.slp import read_slp
 
         _, rules, names = read_slp(file, index.alphabet)
-        return dict(zip(names, index.fragments(rules), strict=True))
+        return dict(zip(names, Collection.empty(index.alphabet).fragments(rules), strict=True))
     if file is None:
         patterns = clean_patterns(texts, index.alphabet, say)
     else:
@@ -254,7 +262,7 @@ def _patterns(index: Searchable, texts: Sequence[str], file: str | None) -> dict
         patterns = read_patterns(file, index.alphabet, say)
     if not all(letters.isascii() for letters in patterns.values()):
         say("a pattern is not ASCII: positions and edits count bytes of UTF-8, not characters")
-    if index.alphabet == "protein" and all(
+    if index.alphabet is PROTEIN and all(
         len(letters) > _LONGEST_PEPTIDE_LIKE_DNA and not letters.strip(b"ACGT")
         for letters in patterns.values()
     ):

@@ -65,7 +65,12 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
         with progress("counting") as advance:
             counts = counted(request, advance)
         with opened(output) as stream:
-            write_counts(stream.write, list(request.patterns), counts, as_json=format == "jsonl")
+            write_counts(
+                stream.write,
+                [each.name for each in request.patterns],
+                counts,
+                as_json=format == "jsonl",
+            )
         return
     colour = is_terminal(output) and not os.environ.get("NO_COLOR")
     with progress("searching", output) as advance, opened(output) as stream:
@@ -81,14 +86,14 @@ def _list_hits(
     from pmwed_slp._output.formats import write_hits
     from pmwed_slp._output.results import Results
 
-    index, patterns = request.searched, list(request.patterns.items())
+    index, patterns = request.searched, request.patterns
     best = dataclasses.replace(request.options, best=True)
     results = Results(
         index.alphabet,
         index.records,
         patterns,
         batches(request, advance),
-        best_rows=lambda pattern: index.rows(dict([patterns[pattern]]), best),
+        best_rows=lambda pattern: index.rows([patterns[pattern]], best),
         circular=request.options.circular,
     )
     write_hits(write, results, format, colour, say)

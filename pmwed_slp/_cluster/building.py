@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._cluster.connection import Cluster, check_release
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.collection import Collection, load
@@ -22,7 +23,7 @@ _LARGEST_SHARE = 4 << 30  # bytes of input, as stored, beyond which there are mo
 
 
 class Built(NamedTuple):
-    alphabet: str
+    alphabet: Alphabet
     content: bytes
     remarks: list[str]
 

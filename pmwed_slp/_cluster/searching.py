@@ -10,13 +10,14 @@ import heapq
 import itertools
 import os
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._cluster.connection import Cluster
 from pmwed_slp._cluster.pages import START, Page, Place
@@ -26,7 +27,7 @@ from pmwed_slp._errors import Error, UsageError
 from pmwed_slp._records import Records
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
-from pmwed_slp._sources import Rules
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import is_index, stated_checksum
 from pmwed_slp._version import __version__
 
@@ -40,7 +41,7 @@ class Shards:
         self,
         cluster: Cluster,
         paths: Sequence[str],
-        alphabet: str | None = None,
+        alphabet: Alphabet | None = None,
         with_matches: bool = True,
     ) -> None:
         self._cluster, self._with_matches = cluster, with_matches
@@ -49,7 +50,7 @@ class Shards:
             alphabets, columns, remarks = zip(*self._ask_all(Shard.summary), strict=True)
         for remark in itertools.chain.from_iterable(remarks):
             cluster.notify(remark)
-        self.alphabet: str = alphabet or alphabets[0]
+        self.alphabet: Alphabet = alphabet or alphabets[0]
         for path, found in zip(paths, alphabets, strict=True):
             if found != self.alphabet:
                 raise UsageError(
@@ -58,24 +59,16 @@ class Shards:
                 )
         self._parts = [Records.from_columns(each) for each in columns]
         self.records = Records.concatenate(self._parts)
-        self._rules: Rules | None = None
-        self._made: list[Any] = []
 
-    def fragments(self, rules: Rules) -> list[Any]:
-        """Return patterns that are grammars. The workers get their rules, never their letters."""
-        self._rules = rules
-        self._made = Collection.from_sequences({}, alphabet=self.alphabet).fragments(rules)
-        return self._made
-
-    def counts(self, patterns: Mapping[str, Any], options: Options) -> list[int]:
+    def counts(self, patterns: Sequence[Pattern], options: Options) -> list[int]:
         by_shard = self._ask_all(Shard.counts, self._query(patterns, options))
         return [sum(counts) for counts in zip(*by_shard, strict=True)]
 
-    def explain(self, patterns: Mapping[str, Any], options: Options) -> list[str]:
+    def explain(self, patterns: Sequence[Pattern], options: Options) -> list[str]:
         by_shard = self._ask_all(Shard.reasons, self._query(patterns, options))
         return ["\n".join(dict.fromkeys(reasons)) for reasons in zip(*by_shard, strict=True)]
 
-    def rows(self, patterns: Mapping[str, Any], options: Options) -> Iterator[Batch]:
+    def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
         query, streams, first_record = self._query(patterns, options), [], 0
         for shard, records in zip(self._shards, self._parts, strict=True):
             streams.append(self._rows(shard, query, self._order(shard, query, START), first_record))
@@ -108,10 +101,8 @@ class Shards:
         page_bytes = PAGE_BYTES // len(self._shards)
         return self._cluster.submit(Shard.page, shard, query, place, page_bytes, self._with_matches)
 
-    def _query(self, patterns: Mapping[str, Any], options: Options) -> Any:
-        numbers = {id(fragment): number for number, fragment in enumerate(self._made)}
-        sent = {name: numbers.get(id(pattern), pattern) for name, pattern in patterns.items()}
-        return self._cluster.submit(keep, Order(uuid.uuid4().hex, sent, self._rules, options))
+    def _query(self, patterns: Sequence[Pattern], options: Options) -> Any:
+        return self._cluster.submit(keep, Order(uuid.uuid4().hex, patterns, options))
 
     def _ask_all(self, method: Any, *arguments: Any) -> list[Any]:
         asked = [self._cluster.submit(method, shard, *arguments) for shard in self._shards]

@@ -7,16 +7,16 @@ if its worker dies. It pickles as its path: moving or spilling one means loading
 import copy
 import dataclasses
 import threading
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Sequence
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._cluster.connection import check_release
 from pmwed_slp._cluster.pages import Page, Pager, Place
 from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._errors import FileError
 from pmwed_slp._search.options import Options
-from pmwed_slp._sources import Rules
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import stated_checksum
 
 _MOST_PAGERS = 16  # per shard; a search that was abandoned leaves its pager behind
@@ -25,22 +25,14 @@ _MOST_PAGERS = 16  # per shard; a search that was abandoned leaves its pager beh
 @dataclasses.dataclass(frozen=True)
 class Order:
     identity: str
-    patterns: Mapping[str, Any]  # letters or, as an int, a record of `rules`
-    rules: Rules | None
+    patterns: Sequence[Pattern]
     options: Options
 
-    def arguments(
-        self, index: Collection, first_pattern: int = 0
-    ) -> tuple[dict[str, Any], Options]:
+    def arguments(self, first_pattern: int = 0) -> tuple[Sequence[Pattern], Options]:
         from distributed import get_worker
 
-        fragments = [] if self.rules is None else index.fragments(self.rules)
-        patterns = {
-            name: fragments[pattern] if isinstance(pattern, int) else pattern
-            for name, pattern in list(self.patterns.items())[first_pattern:]
-        }
         threads = self.options.threads or get_worker().state.nthreads
-        return patterns, dataclasses.replace(self.options, threads=threads)
+        return self.patterns[first_pattern:], dataclasses.replace(self.options, threads=threads)
 
 
 class Shard:
@@ -69,17 +61,17 @@ class Shard:
                 self._index, self._size = index, sum(part.nbytes for part in index.arena.grammar)
             return self._index
 
-    def summary(self) -> tuple[str, dict[str, bytes], list[str]]:
+    def summary(self) -> tuple[Alphabet, dict[str, bytes], list[str]]:
         """Return the alphabet, the records, and the remarks that no command has heard yet."""
         index = self.index()
         remarks, self._remarks = self._remarks, []
         return index.alphabet, index.records.to_columns(), remarks
 
     def counts(self, query: Order) -> list[int]:
-        return self.index().counts(*query.arguments(self.index()))
+        return self.index().counts(*query.arguments())
 
     def reasons(self, query: Order) -> list[str]:
-        return self.index().explain(*query.arguments(self.index()))
+        return self.index().explain(*query.arguments())
 
     def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
         # Arrays that have travelled may be read-only, and kernels take writable ones.
@@ -89,7 +81,7 @@ class Shard:
         with self._lock:
             pager = self._pagers.pop(query.identity, None)
         if pager is None or pager.place > place or pager.place[0] < place[0]:
-            batches = self.index().rows(*query.arguments(self.index(), place[0]))
+            batches = self.index().rows(*query.arguments(place[0]))
             pager = Pager(batches, place[0])
         page = pager.page(place, page_bytes, with_matches)
         if page.following is not None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import BYTES, DNA, PROTEIN, Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.parallel_builder import ParallelBuilder
@@ -39,7 +40,7 @@ class _Imported(NamedTuple):
 
 def build_collection(
     paths: Pathlike | Iterable[Pathlike],
-    alphabet: str | None = None,
+    alphabet: Alphabet | None = None,
     format: str | None = None,
     drop_gaps: bool = False,
     threads: int | None = None,
@@ -76,13 +77,15 @@ def compressed(intake: Intake, threads: int) -> Collection:
     return Collection(alphabet, arena, roots, records)
 
 
-def _read_program(item: Input, alphabet: str | None, drop_gaps: bool, remarks: Remarks) -> Program:
+def _read_program(
+    item: Input, alphabet: Alphabet | None, drop_gaps: bool, remarks: Remarks
+) -> Program:
     if item.format == "slp":
         from pmwed_slp._readers.grammars.slp import parse_slp
 
         return parse_slp(b"".join(narrowed(item.chunks(), item.name)), item.name)
     program = read_repair(item.path, item.format, item.record_name)
-    if alphabet == "bytes":
+    if alphabet is BYTES:
         return program
     from pmwed_slp._readers.grammars.fasta import as_records
 
@@ -92,7 +95,7 @@ def _read_program(item: Input, alphabet: str | None, drop_gaps: bool, remarks: R
     return program
 
 
-def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> str:
+def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> Alphabet:
     for program in programs:
         if program.alphabet:
             return program.alphabet
@@ -100,10 +103,10 @@ def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> str:
     for part in (reader.source.census, *(program.census() for program in programs)):
         census.add(part)
     has_text = reader.source.has_raw or not all(program.is_fasta for program in programs)
-    return "dna" if census.is_dna else "bytes" if has_text else "protein"
+    return DNA if census.is_dna else BYTES if has_text else PROTEIN
 
 
-def _fold_again(index: Collection, alphabet: str, threads: int) -> tuple[Arena, Ints, Records]:
+def _fold_again(index: Collection, alphabet: Alphabet, threads: int) -> tuple[Arena, Ints, Records]:
     folder, records = Folder(alphabet), index.records
     with ParallelBuilder(threads) as builder:
         for number, length in enumerate(records.lengths.tolist()):
@@ -112,11 +115,11 @@ def _fold_again(index: Collection, alphabet: str, threads: int) -> tuple[Arena, 
                 end = min(start + CHUNK_SIZE, length)
                 letters = np.array(layout.respell(index.letters(number, start, end), start))
                 builder.feed(folder.fold(letters, np.full(int(end == length), end - start)))
-        return *builder.finish(), Records(records._columns._replace(**folder.columns()))
+        return *builder.finish(), Records(records.columns._replace(**folder.columns()))
 
 
 def _with_imports(
-    arena: Arena, roots: Ints, records: Records, imported: list[_Imported], alphabet: str
+    arena: Arena, roots: Ints, records: Records, imported: list[_Imported], alphabet: Alphabet
 ) -> tuple[Ints, Records]:
     """Put each grammar's records where its file stood among the inputs."""
     all_roots, tables, done = [], [], 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -9,8 +10,10 @@ from typing import TYPE_CHECKING, BinaryIO, Protocol
 
 import numpy as np
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._collection import tables
+from pmwed_slp._contents import Rules
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
@@ -18,17 +21,17 @@ from pmwed_slp._grammar.pool import Handle, Pool
 from pmwed_slp._grammar.rules import export_rules
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.notice import working_time
-from pmwed_slp._primitives.fragment import Fragment
+from pmwed_slp._primitives.fragment import Fragment, fragment_at, handle_of, held_by
 from pmwed_slp._records import Records
-from pmwed_slp._sources import Rules
 from pmwed_slp._store import prepared
 
 if TYPE_CHECKING:  # the search and the codec are imported on use, since many commands need just one
-    from pmwed_slp._collection.patterns import Pattern, String
     from pmwed_slp._search.corpus.corpus import Corpus
     from pmwed_slp._search.listing.batch import Batch
     from pmwed_slp._search.options import Options
+    from pmwed_slp._search.pattern import Pattern
 
+String = str | bytes | Fragment
 Path = str | os.PathLike[str]
 _Notify = Callable[[str], None]
 _MOST_MAPPED = 64  # files at once, since each keeps a descriptor open
@@ -37,24 +40,21 @@ _MOST_MAPPED = 64  # files at once, since each keeps a descriptor open
 class Answering(Protocol):
     """What `search` needs of the text, be that here, on a cluster or in a file that it has read."""
 
-    alphabet: str
+    alphabet: Alphabet
     records: Records
 
-    def rows(self, patterns: Mapping[str, Pattern], options: Options) -> Iterator[Batch]:
+    def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
         """Return the hits in output order."""
 
-    def counts(self, patterns: Mapping[str, Pattern], options: Options) -> list[int]:
+    def counts(self, patterns: Sequence[Pattern], options: Options) -> list[int]:
         """Return the number of rows of each pattern."""
 
-    def explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
+    def explain(self, patterns: Sequence[Pattern], options: Options) -> list[str]:
         """Say for each pattern which engine serves it, and why."""
 
 
 class Searchable(Answering, Protocol):
     """A text that is at hand for any question."""
-
-    def fragments(self, rules: Rules) -> list[Fragment]:
-        """Return the strings of a grammar, to serve as patterns."""
 
     def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
         """Run a task where the records of `columns[0]` lie, and join its results in their order."""
@@ -65,7 +65,7 @@ class Collection:
 
     def __init__(
         self,
-        alphabet: str,
+        alphabet: Alphabet,
         arena: Arena,
         roots: Ints,
         records: Records,
@@ -84,7 +84,7 @@ class Collection:
 
     @classmethod
     def from_sequences(
-        cls, sequences: Mapping[str, str | bytes], alphabet: str | None = None
+        cls, sequences: Mapping[str, str | bytes], alphabet: Alphabet | None = None
     ) -> Collection:
         from pmwed_slp._readers.sequences.reader import from_memory  # a search needs no reader
 
@@ -94,7 +94,7 @@ class Collection:
         return cls(alphabet, arena, builder.finish(), records)
 
     @classmethod
-    def empty(cls, alphabet: str) -> Collection:
+    def empty(cls, alphabet: Alphabet) -> Collection:
         return cls(alphabet, Arena(), np.empty(0, np.int64), Records.plain([], [], ""))
 
     @classmethod
@@ -125,16 +125,16 @@ class Collection:
         return self.pool.roots
 
     def record(self, number: int) -> Fragment:
-        return Fragment._of(self.alphabet, self.pool, Handle(int(self.roots[number])))
+        return fragment_at(self.alphabet, self.pool, Handle(int(self.roots[number])))
 
     def letters(self, record: int, start: int, end: int) -> Bytes:
         return Text(self.arena.grammar, int(self.roots[record])).letters(int(start), int(end))
 
     def fragment(self, text: String) -> Fragment:
-        return Fragment._held_by(self.alphabet, self.pool, text)
+        return held_by(self.alphabet, self.pool, text)
 
     def fragments(self, rules: Rules) -> list[Fragment]:
-        return [Fragment._of(self.alphabet, self.pool, each) for each in self.pool.of_rules(rules)]
+        return [fragment_at(self.alphabet, self.pool, each) for each in self.pool.of_rules(rules)]
 
     def rules(self) -> Rules:
         return export_rules(self.arena.grammar, self.roots)
@@ -150,7 +150,7 @@ class Collection:
         with self.pool.lock:
             if record.ids[0] in self.records:
                 raise UsageError(f"there is a record {record.ids[0]!r} already; use another name")
-            self.pool.add_record(fragment._whole())
+            self.pool.add_record(handle_of(fragment))
             self.records, self._corpus = with_record(self.records, name, len(fragment)), None
             self._prepared = None
 
@@ -183,32 +183,29 @@ class Collection:
         return self._loading_seconds + (self._corpus.lasting_seconds if self._corpus else 0)
 
     def counted_rows(
-        self, named: Iterable[tuple[str, Pattern]], options: Options
+        self, patterns: Sequence[Pattern], options: Options
     ) -> tuple[Records, Iterator[tuple[int, Iterable[Batch]]]]:
         """Return the records as they are now, and the rows in parts, each after its number."""
-        from pmwed_slp._collection.patterns import folded_patterns
         from pmwed_slp._search.run import Wanted, run
 
         with self.pool.lock:
             corpus, records = self.corpus(), self.records
-        listings = run(corpus, *folded_patterns(corpus, named), options, Wanted.ROWS)
+        listings = run(corpus, self._adopted(patterns), options, Wanted.ROWS)
         return records, ((sum(listing.counts()), listing.batches()) for listing in listings)
 
-    def rows(self, patterns: Mapping[str, Pattern], options: Options) -> Iterator[Batch]:
-        _, results = self.counted_rows(patterns.items(), options)
+    def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
+        _, results = self.counted_rows(patterns, options)
         return itertools.chain.from_iterable(rows for _, rows in results)
 
-    def counts(self, patterns: Mapping[str, Pattern], options: Options) -> list[int]:
-        from pmwed_slp._collection.patterns import folded_patterns
+    def counts(self, patterns: Sequence[Pattern], options: Options) -> list[int]:
         from pmwed_slp._search.run import Wanted, run
 
         corpus, wanted = self.corpus(), Wanted.PLACES if options.best else Wanted.COUNT
-        listings = run(corpus, *folded_patterns(corpus, patterns.items()), options, wanted)
+        listings = run(corpus, self._adopted(patterns), options, wanted)
         return [count for listing in listings for count in listing.counts()]
 
-    def starts(self, name: str, pattern: Pattern, options: Options) -> dict[str, list[range]]:
+    def starts(self, pattern: Pattern, options: Options) -> dict[str, list[range]]:
         """Return the starts of the hits of one strand, for the records that have any."""
-        from pmwed_slp._collection.patterns import folded_patterns
         from pmwed_slp._search.listing.pattern_hits import PatternHits
         from pmwed_slp._search.listing.ranges import ranges_by_record
         from pmwed_slp._search.listing.walks import progressions
@@ -216,20 +213,28 @@ class Collection:
 
         with self.pool.lock:
             corpus, ids = self.corpus(), self.records.ids
-        [hits] = run(corpus, *folded_patterns(corpus, [(name, pattern)]), options, Wanted.PLACES)
+        [hits] = run(corpus, self._adopted([pattern]), options, Wanted.PLACES)
         graphs = hits.graphs() if isinstance(hits, PatternHits) else []
         by_record = ranges_by_record(progressions(graphs[0])) if graphs else {}
         return {ids[record]: ranges for record, ranges in by_record.items()}
 
-    def explain(self, patterns: Mapping[str, Pattern], options: Options) -> list[str]:
-        from pmwed_slp._collection.patterns import folded_patterns
+    def explain(self, patterns: Sequence[Pattern], options: Options) -> list[str]:
         from pmwed_slp._search.run import reasons
 
         corpus = self.corpus()
-        return list(reasons(corpus, *folded_patterns(corpus, patterns.items()), options))
+        return list(reasons(corpus, self._adopted(patterns), options))
 
     def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
         return task(self, np.ascontiguousarray(columns))
+
+    def _adopted(self, patterns: Sequence[Pattern]) -> list[Pattern]:
+        """The paper's engines compare strings within one grammar."""
+        return [
+            each
+            if isinstance(each.letters, bytes)
+            else dataclasses.replace(each, letters=self.fragment(each.letters))
+            for each in patterns
+        ]
 
 
 def load(

@@ -44,7 +44,7 @@ def extract(
         chosen = (Region(at, 0, int(length), None) for at, length in enumerate(records.lengths))
         forms = records.forms
     # Next to FASTA, raw bytes would pass for a part of the record before them.
-    is_raw = (forms != FASTA if collection.alphabet == "bytes" else forms == RAW).all()
+    is_raw = (forms != FASTA if collection.alphabet.is_text else forms == RAW).all()
     return _joined(
         piece for region in chosen for piece in _pieces(collection, region, bool(is_raw))
     )

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from pmwed_slp._alphabets import DNA, PROTEIN
 from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._collection.digests import digests_of
 from pmwed_slp._collection.preparing import check_prepared
@@ -64,7 +65,7 @@ def check(path: _Path, notify: _Notify = _quiet) -> None:
     """Raise DataError unless checksum, structure, parse and each record's digest are right."""
     index = load(path, use_prepared=False)
     index.check_parse()
-    columns = index.records._columns
+    columns = index.records.columns
     found = digests_of(index.arena.grammar, index.roots)
     wrong = np.flatnonzero((found != columns.digests) & (columns.forms != MADE))
     if len(wrong):
@@ -81,7 +82,7 @@ def _caution_if_foreign(new: Collection, path: _Path, notify: _Notify) -> None:
     """The distinct leaves stand for the letters, which is close enough for a caution."""
     census = Census()
     census.count(new.arena.grammar.letters[: new.arena.used[2]])
-    unexpected = "protein" if census.is_dna else "dna"
+    unexpected = PROTEIN if census.is_dna else DNA
     if census.letters >= _TELLING_LENGTH and new.alphabet == unexpected:
         looks = "look" if census.is_dna else "do not look"
         notify(f"the alphabet of {path} is {new.alphabet}, but the new letters {looks} like DNA")

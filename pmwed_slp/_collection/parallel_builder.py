@@ -13,9 +13,9 @@ from typing import Self
 import numpy as np
 
 from pmwed_slp._arrays import Ints
+from pmwed_slp._contents import Letters
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
-from pmwed_slp._sources import Letters
 
 MOST_WORKERS = 8  # about as many as one reader can supply
 TURN = 1 << 20  # letters that a worker gets before the next record may go to another

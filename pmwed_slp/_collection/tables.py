@@ -4,6 +4,7 @@ import hashlib
 import sys
 from typing import Any, NamedTuple
 
+from pmwed_slp._alphabets import ALPHABETS, Alphabet
 from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.symbols import Grammar
@@ -32,14 +33,16 @@ def code_digest() -> bytes:
 
 
 def trees_of(
-    alphabet: str, arena: Arena, roots: Ints, records: Records, parts: dict[str, Any]
+    alphabet: Alphabet, arena: Arena, roots: Ints, records: Records, parts: dict[str, Any]
 ) -> dict[str, Any]:
     """The grammar is one that was just decoded, so it has no spare room but after its letters."""
     arena.grammar.letters[arena.used[2] :] = 0
-    stored = Stored(alphabet, arena.grammar, arena.used, roots, records._columns, records.id_table)
+    stored = Stored(
+        alphabet.name, arena.grammar, arena.used, roots, records.columns, records.id_table
+    )
     return {"index": stored, "parts": parts}
 
 
-def index_in(file: prepared.Prepared) -> tuple[str, Arena, Ints, Records]:
+def index_in(file: prepared.Prepared) -> tuple[Alphabet, Arena, Ints, Records]:
     alphabet, grammar, used, roots, *records = file["index"]
-    return alphabet, Arena(grammar, used), roots, Records(*records)
+    return ALPHABETS[alphabet], Arena(grammar, used), roots, Records(*records)

@@ -4,11 +4,13 @@ import dataclasses
 from collections.abc import Mapping
 from fractions import Fraction
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._costs.motifs import Motif
 from pmwed_slp._costs.significance import bounds_on_k
 from pmwed_slp._errors import LimitError
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 
 def thresholds(
@@ -29,7 +31,8 @@ def thresholds(
                 lows[name], highs[name] = map(motifs[name].profile, (found[name], high))
         unsettled = list(lows)
         if text is not None and unsettled:
-            counts = zip(lows, text.counts(lows, options), text.counts(highs, options), strict=True)
+            ours = ([Pattern.of(*it, DNA) for it in each.items()] for each in (lows, highs))
+            counts = zip(lows, *(text.counts(each, options) for each in ours), strict=True)
             unsettled = [name for name, fewer, more in counts if fewer < more]
         narrowing = {name: narrowing[name] for name in unsettled}
     return found

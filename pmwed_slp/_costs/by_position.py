@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import IUPAC, as_text, fold
+from pmwed_slp._alphabets import IUPAC, Alphabet, as_text
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, multiplied
 from pmwed_slp._costs.profile import ONE, Positions, Pricing
@@ -71,7 +71,9 @@ def _every_kind(positions: Positions, letters: bytes) -> tuple[tuple[Kind, ...],
     return tuple(kinds), np.array([*map(bases.__getitem__, keys), bases[keys[1]]], np.int32), ranks
 
 
-def rows_of(table: CostTable, alphabet: str, text_letters: bytes, kinds: Sequence[Kind]) -> Ints:
+def rows_of(
+    table: CostTable, alphabet: Alphabet, text_letters: bytes, kinds: Sequence[Kind]
+) -> Ints:
     """Return each kind's costs in millionths. In dna, `text_letters` must include ACGT."""
     columns = [*text_letters, NO_LETTER]
     rows = np.full((len(kinds), NO_LETTER + 1), FORBIDDEN)
@@ -84,20 +86,20 @@ def rows_of(table: CostTable, alphabet: str, text_letters: bytes, kinds: Sequenc
     return rows
 
 
-def _priced(kind: Kind, alphabet: str, costs: dict[int, int]) -> dict[int, int]:
+def _priced(kind: Kind, alphabet: Alphabet, costs: dict[int, int]) -> dict[int, int]:
     factor, given, knows_only_bases = kind.pricing
     if factor != ONE:
         products = {cost: multiplied(cost, factor) for cost in set(costs.values())}
         costs = {column: products[cost] for column, cost in costs.items()}
     listed: dict[int, int] = {}
     for letter, cost in given:
-        if listed.setdefault(fold(letter, alphabet)[0] if letter else NO_LETTER, cost) != cost:
+        if listed.setdefault(alphabet.fold(letter)[0] if letter else NO_LETTER, cost) != cost:
             raise UsageError(
-                f"a profile's table has two costs for {as_text(fold(letter, alphabet))!r} at one "
+                f"a profile's table has two costs for {as_text(alphabet.fold(letter))!r} at one "
                 f"position, as {alphabet} does not tell its spellings apart; make them agree"
             )
     costs = costs | listed | {kind.letter: 0}
-    if alphabet == "dna" and listed.keys() - {NO_LETTER}:
+    if alphabet.is_nucleic and listed.keys() - {NO_LETTER}:
         for code in (_BASES.keys() & costs.keys()) - {kind.letter, *listed}:
             costs[code] = max(map(costs.__getitem__, _BASES[code]))
     if knows_only_bases and (strangers := costs.keys() - _KNOWN):

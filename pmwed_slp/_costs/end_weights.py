@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import IUPAC, fold
+from pmwed_slp._alphabets import DNA, IUPAC
 from pmwed_slp._costs.amounts import Factor, factor_of, multiplied
 from pmwed_slp._costs.profile import ONE, Positions, Pricing, Profile, smaller
 from pmwed_slp._errors import UsageError
@@ -90,7 +90,7 @@ def _pam(text: str | None) -> tuple[bytes, Factor]:
     if text is None:
         return b"", ONE
     spelt, factor = _split("--pam", text)
-    letters = fold(spelt, "dna")
+    letters = DNA.fold(spelt)
     if not letters or letters.translate(None, "".join(IUPAC).encode()):
         raise UsageError(
             f"--pam is {text!r}; give one sequence of IUPAC codes and, if you like, a factor, "

@@ -1,6 +1,6 @@
 """The rules that every single cost obeys, whether a table, a file or a function gives it."""
 
-from pmwed_slp._alphabets import as_text, fold
+from pmwed_slp._alphabets import as_bytes, as_text
 from pmwed_slp._costs.amounts import Amount, millionths, shown
 from pmwed_slp._errors import UsageError
 
@@ -38,7 +38,7 @@ def add_pair(
 def one_letter(letter: str | bytes) -> bytes:
     if not isinstance(letter, str | bytes) or len(letter) > 1:
         raise UsageError(f"{letter!r} is not a single letter; costs are set letter by letter")
-    encoded = fold(letter, "bytes")
+    encoded = as_bytes(letter)
     if len(encoded) > 1:
         raise UsageError(f"{letter!r} takes several bytes; costs are set byte by byte")
     return encoded

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import as_text, fold
+from pmwed_slp._alphabets import as_bytes, as_text
 from pmwed_slp._costs.amounts import Amount, Factor, factor_of
 from pmwed_slp._costs.pairs import edit_cost
 from pmwed_slp._errors import UsageError
@@ -86,7 +86,7 @@ class Profile:
     ) -> None:
         if not isinstance(pattern, str | bytes | bytearray):
             raise UsageError(f"a Profile's pattern is a str or bytes, not {type(pattern).__name__}")
-        self._letters = fold(pattern, "bytes")
+        self._letters = as_bytes(pattern)
         if table is None and type(weights) is list and {*map(type, weights)} <= {int, float}:
             self._positions = _usual_positions(tuple(weights), len(self))
         else:
@@ -99,13 +99,6 @@ class Profile:
         new._letters, new._positions, new._k = letters, positions, k
         return new
 
-    def _folded(self, alphabet: str) -> "Profile | bytes":
-        """Without any pricing it is a plain pattern, which every engine serves."""
-        letters = fold(self._letters, alphabet)
-        if self._k is None and self._positions.is_plain:
-            return letters
-        return self if letters == self._letters else Profile._of(letters, self._positions, self._k)
-
     def __len__(self) -> int:
         return len(self._letters)
 
@@ -117,6 +110,12 @@ class Profile:
 
     def __repr__(self) -> str:
         return f"<Profile of {len(self):,} letters: {str(self)[:40]!r}{'...' * (len(self) > 40)}>"
+
+
+def parts_of(profile: Profile) -> tuple[bytes, Positions | None, int | None]:
+    """Without any pricing it is a plain pattern, which every engine serves."""
+    is_plain = profile._k is None and profile._positions.is_plain
+    return profile._letters, None if is_plain else profile._positions, profile._k
 
 
 def _positions(
@@ -155,9 +154,9 @@ def _listed(
     listed: dict[int, list[tuple[bytes, int]]] = {}
     for key, cost in (table or {}).items():
         is_pair = isinstance(key, tuple) and len(key) == 2 and hasattr(key[0], "__index__")
-        if not is_pair or not isinstance(key[1], str | bytes) or len(fold(key[1], "bytes")) > 1:
+        if not is_pair or not isinstance(key[1], str | bytes) or len(as_bytes(key[1])) > 1:
             raise UsageError(f'the table\'s key {key!r} is no position and letter, like (4, "T")')
-        position, letter = operator.index(key[0]), fold(key[1], "bytes")
+        position, letter = operator.index(key[0]), as_bytes(key[1])
         if not 0 <= position < length:
             raise UsageError(
                 f"the table names position {position:,}, but the pattern's {length:,} letters "

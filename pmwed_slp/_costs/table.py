@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pmwed_slp._alphabets import IUPAC, as_text, fold
+from pmwed_slp._alphabets import IUPAC, Alphabet, as_text
 from pmwed_slp._arrays import Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, shown
 from pmwed_slp._costs.model import Costs, Tariff
@@ -34,7 +34,7 @@ class CostTable(NamedTuple):
 
 @functools.lru_cache(maxsize=64)
 def cost_table(
-    costs: Costs, alphabet: str, pattern_letters: bytes, text_letters: bytes
+    costs: Costs, alphabet: Alphabet, pattern_letters: bytes, text_letters: bytes
 ) -> CostTable:
     """Price every edit between the given folded letters."""
     weight = _weight(costs, alphabet)
@@ -53,9 +53,9 @@ def _letter(number: int) -> bytes:
 
 
 @functools.cache
-def _same(alphabet: str) -> NDArray[Any]:
+def _same(alphabet: Alphabet) -> NDArray[Any]:
     same = np.eye(256, dtype=np.bool_)
-    if alphabet == "dna":
+    if alphabet.is_nucleic:
         for code, bases in IUPAC.items():
             for other, other_bases in IUPAC.items():
                 same[ord(code), ord(other)] = set(other_bases) <= set(bases)
@@ -63,11 +63,11 @@ def _same(alphabet: str) -> NDArray[Any]:
 
 
 @functools.lru_cache(maxsize=16)
-def _weight(costs: Costs, alphabet: str) -> _Weight:
+def _weight(costs: Costs, alphabet: Alphabet) -> _Weight:
     prices = costs._prices
     if prices.scores:
         return _lost_score(prices, alphabet)
-    if prices.transition is not None and alphabet != "dna":
+    if prices.transition is not None and not alphabet.is_nucleic:
         raise UsageError(
             f"a transition cost applies only to dna, and this text is {alphabet}; "
             "leave it out, or build with the alphabet dna"
@@ -97,13 +97,13 @@ def _weight(costs: Costs, alphabet: str) -> _Weight:
             for theirs in _BASES.get(target, [target])
         )
 
-    return of_codes if alphabet == "dna" else of_letters
+    return of_codes if alphabet.is_nucleic else of_letters
 
 
-def _folded_table(prices: Tariff, alphabet: str) -> dict[Pair, int]:
+def _folded_table(prices: Tariff, alphabet: Alphabet) -> dict[Pair, int]:
     listed: dict[Pair, int] = {}
     for given, cost in prices.table:
-        pair = fold(given[0], alphabet), fold(given[1], alphabet)
+        pair = alphabet.fold(given[0]), alphabet.fold(given[1])
         expected = 0 if pair[0] == pair[1] else listed.setdefault(pair, cost)
         if cost != expected:
             raise UsageError(
@@ -113,11 +113,11 @@ def _folded_table(prices: Tariff, alphabet: str) -> dict[Pair, int]:
     return listed
 
 
-def _lost_score(prices: Tariff, alphabet: str) -> _Weight:
+def _lost_score(prices: Tariff, alphabet: Alphabet) -> _Weight:
     given = dict(prices.scores)
     known = {source for source, _ in given}
     # A matrix may list both T and U, or both cases. The folded letter's own row wins.
-    spelling = {fold(letter, alphabet): letter for letter in known}
+    spelling = {alphabet.fold(letter): letter for letter in known}
     spelling |= {letter: letter for letter in known}
 
     def score(*letters: bytes) -> int:

@@ -18,7 +18,7 @@ from pmwed_slp._grammar.symbols import (
     Interner,
     fill_slots,
 )
-from pmwed_slp._jit.room import OutOfRoom
+from pmwed_slp._jit.buffers import BufferFull
 
 MAX_SYMBOLS = 1 << 30
 _FIRST_ROOM = 1 << 12
@@ -49,7 +49,7 @@ class Arena:
         while True:
             try:
                 return kernel(self._interner(), self._bench, *arguments)
-            except OutOfRoom:
+            except BufferFull:
                 self._bench = Bench.of_size(4 * len(self._bench.letters))
             except GrammarFull:
                 self._grow(len(self._bench.letters))

@@ -3,12 +3,12 @@
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._contents import Letters
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.parse import Bench, splice
 from pmwed_slp._grammar.strings import NOTHING
 from pmwed_slp._grammar.symbols import EMPTY, Interner, length_of
 from pmwed_slp._jit.decorators import kernel
-from pmwed_slp._sources import Letters
 
 _STRIDE = 1 << 18  # letters per splice, so that the rounds work within the processor's cache
 _DONE, _CLOSED, _OPEN_ROOT = 0, 1, 2

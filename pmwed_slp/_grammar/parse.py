@@ -38,8 +38,8 @@ from pmwed_slp._grammar.symbols import (
     is_leaf_of,
     length_of,
 )
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import copy, local_array
 
 _GUESSES = 1 << 17  # a power of two, as every size of a bench is
@@ -106,7 +106,7 @@ def _push(bench: Bench, count: int, symbol: int, copies: int) -> int:
     if count and bench.symbols[count - 1] == symbol:
         bench.copies[count - 1] += copies
         return count
-    need_room(count + 1, len(bench.symbols))
+    need_capacity(count + 1, len(bench.symbols))
     bench.symbols[count], bench.copies[count] = symbol, copies
     return count + 1
 
@@ -188,7 +188,7 @@ def splice(
 
     right_at = left_end - left_start + len(middle)
     size = right_at + right_end - right_start
-    need_room(size + CUT_SLACK, len(bench.letters))
+    need_capacity(size + CUT_SLACK, len(bench.letters))
     extract(grammar, left_root, left_start, left_end, bench.letters, 0)
     copy(bench.letters, left_end - left_start, middle, 0, len(middle))
     extract(grammar, right_root, right_start, right_end, bench.letters, right_at)

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._contents import Letters, Rules
 from pmwed_slp._errors import DataError
 from pmwed_slp._grammar.arena import Arena, empty_grammar
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
 from pmwed_slp._grammar.rules import import_rules
 from pmwed_slp._grammar.text import Text
-from pmwed_slp._sources import Letters, Rules
 
 _LEAST_SCRATCH = 1 << 22  # bytes
 _BYTES_EACH = np.array([32, 4, 1])  # of symbols, children and letters

@@ -19,8 +19,8 @@ from pmwed_slp._grammar.symbols import (
     intern_rule,
     length_of,
 )
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import kernel
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import local_array
 
 NOTHING = (EMPTY, 0)
@@ -74,7 +74,7 @@ def adopt(interner: Interner, bench: Bench, source: Grammar, roots: Ints, known:
             if node.kind == LEAF:
                 ours = intern_leaf(interner, source.letters, node.first, node.first + node.length)
             else:
-                need_room(node.arity, len(bench.symbols))
+                need_capacity(node.arity, len(bench.symbols))
                 for at in range(node.arity):
                     bench.symbols[at] = known[source.children[node.first + at]] - 1
                 copies = copies_in_run(source, symbol) if node.kind == RUN else 1

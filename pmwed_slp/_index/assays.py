@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._assay import tables
 from pmwed_slp._assay.assessment import surveys
 from pmwed_slp._assay.genomes import Genomes
@@ -12,12 +13,11 @@ from pmwed_slp._assay.given import assays_of, check_given
 from pmwed_slp._assay.pcr import Pcr, check_dna
 from pmwed_slp._assay.study import Study, check_columns
 from pmwed_slp._collection.collection import Collection, Path
-from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import UsageError
 from pmwed_slp._index.tables import Table
-from pmwed_slp._primitives.fragment import Fragment, folded
 from pmwed_slp._readers.patterns.oligos import clean_pattern
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 _log = logging.getLogger("pmwed_slp")
 
@@ -29,17 +29,15 @@ def variants(
     per: str,
     missing: bool,
 ) -> Table:
-    patterns = {str(name): _folded(str(name), it, collection.alphabet) for name, it in named}
+    patterns = [_folded(str(name), it, collection.alphabet) for name, it in named]
     found = surveys(collection, Genomes.of(collection.records, per), patterns, options)
     return Table._of((tables.missing_table if missing else tables.variants_table)(found))
 
 
-def _folded(name: str, pattern: Any, alphabet: str) -> Any:
-    if isinstance(pattern, Profile):
-        return pattern._folded(alphabet)
+def _folded(name: str, pattern: Any, alphabet: Alphabet) -> Any:
     if isinstance(pattern, str | bytes):
-        return clean_pattern(pattern, alphabet, name, _log.warning)
-    return pattern if isinstance(pattern, Fragment) else folded(pattern, alphabet)
+        pattern = clean_pattern(pattern, alphabet, name, _log.warning)
+    return Pattern.of(name, pattern, alphabet)
 
 
 def _check_path(name: str, path: object) -> None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._collection.collection import Collection, Path, load
-from pmwed_slp._collection.patterns import Pattern
 from pmwed_slp._errors import UsageError
-from pmwed_slp._index.given import warn_of_signs
+from pmwed_slp._index.given import Pattern, warn_of_signs
 from pmwed_slp._index.hits import Hits
 from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._readers.intake import Intake, as_names
+from pmwed_slp._search import pattern
 from pmwed_slp._search.options import Options
 from pmwed_slp._store.recognition import is_index
 from pmwed_slp._streaming import Needs
@@ -19,7 +20,7 @@ _LONGEST_FRAGMENT = 1 << 24  # beyond that, a block would be larger than an inde
 
 def searched(
     path: Path | Iterable[Path],
-    alphabet: str | None,
+    alphabet: Alphabet | None,
     named: list[tuple[str, Pattern]],
     options: Options,
     most_hits: int,
@@ -36,7 +37,12 @@ def searched(
 
         return build_collection(names, alphabet, threads=options.threads)
     needs = Needs(most_rows=most_hits)
-    found = search_files(Intake.of(names, alphabet), lambda _: named, options, needs)
+    found = search_files(
+        Intake.of(names, alphabet),
+        lambda found: [pattern.Pattern.of(str(n), it, found) for n, it in named],
+        options,
+        needs,
+    )
     if isinstance(found, Collection):
         return found
     warn_of_signs(named, found.alphabet)

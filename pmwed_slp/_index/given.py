@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pmwed_slp._alphabets import as_text
-from pmwed_slp._collection.patterns import Pattern
+from pmwed_slp._alphabets import PROTEIN, Alphabet, as_text
+from pmwed_slp._costs.profile import Profile
 from pmwed_slp._primitives.fragment import Fragment
 
+Pattern = str | bytes | Fragment | Profile
 _LONGEST_NAME = 10_000  # a longer Fragment is not named by its letters
 
 
@@ -25,14 +26,14 @@ def all_named(patterns: Any) -> list[tuple[str, Pattern]]:
     return list(patterns.items() if isinstance(patterns, Mapping) else map(named, patterns))
 
 
-def warn_of_signs(patterns: Iterable[tuple[str, Pattern]], alphabet: str) -> None:
+def warn_of_signs(patterns: Iterable[tuple[str, Pattern]], alphabet: Alphabet) -> None:
     """A space or a dye is searched as it stands, and would quietly cost every hit."""
-    if alphabet == "bytes":
+    if alphabet.is_text:
         return
     for name, pattern in patterns:
         if isinstance(pattern, str | bytes) and not pattern.isalpha():
             text = pattern if isinstance(pattern, str) else as_text(pattern)
-            if sign := re.search("[^A-Za-z*]" if alphabet == "protein" else "[^A-Za-z]", text):
+            if sign := re.search("[^A-Za-z*]" if alphabet is PROTEIN else "[^A-Za-z]", text):
                 import logging  # only now, as it is slow to import
 
                 logging.getLogger("pmwed_slp").warning(

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from pmwed_slp._collection.collection import Collection, Path
+from pmwed_slp._alphabets import Alphabet, alphabet_named
+from pmwed_slp._collection.collection import Collection, Path, String
 from pmwed_slp._collection.collection import load as load_collection
-from pmwed_slp._collection.patterns import Pattern, String
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
-from pmwed_slp._index.given import all_named, named, warn_of_signs
+from pmwed_slp._index.given import Pattern, all_named, named, warn_of_signs
 from pmwed_slp._index.hits import Hits
 from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._search.listing.batch import Batch, too_many_hits
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern as Folded
 
 MOST_HITS = 50_000_000  # in one Hits
 _Oligos = Pattern | list[Pattern] | None
@@ -38,11 +39,11 @@ class Index:
         cls, sequences: Mapping[str, str | bytes], alphabet: str | None = None
     ) -> "Index":
         """Compress strings that are in memory, given by name."""
-        return cls._of(Collection.from_sequences(sequences, alphabet))
+        return cls._of(Collection.from_sequences(sequences, _named(alphabet)))
 
     @property
     def alphabet(self) -> str:
-        return self._collection.alphabet
+        return self._collection.alphabet.name
 
     def __len__(self) -> int:
         return len(self._collection.records)
@@ -124,8 +125,10 @@ class Index:
     ) -> int:
         """Return how many hits `search` would give, without listing them."""
         options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-        warn_of_signs(given := [named(pattern)], self.alphabet)
-        return self._collection.counts(dict(given), options)[0]
+        warn_of_signs(given := [named(pattern)], self._collection.alphabet)
+        return self._collection.counts([Folded.of(*given[0], self._collection.alphabet)], options)[
+            0
+        ]
 
     def occurrences(
         self,
@@ -137,8 +140,8 @@ class Index:
     ) -> dict[str, list[range]]:
         """Return the hits' starts on the forward strand, for the records that have any."""
         options = Options(k, costs, "+", "starts", False, engine, threads)
-        warn_of_signs([given := named(pattern)], self.alphabet)
-        return self._collection.starts(*given, options)
+        warn_of_signs([given := named(pattern)], self._collection.alphabet)
+        return self._collection.starts(Folded.of(*given, self._collection.alphabet), options)
 
     def variants(
         self,
@@ -216,7 +219,7 @@ def build(paths: Path | Iterable[Path], alphabet: str | None = None) -> Index:
     """
     from pmwed_slp._collection.building import build_collection  # a search needs no reader
 
-    return Index._of(build_collection(paths, alphabet))
+    return Index._of(build_collection(paths, _named(alphabet)))
 
 
 def load(path: Path | Iterable[Path]) -> Index:
@@ -248,13 +251,18 @@ def search(
 
     given = all_named(pattern)
     options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-    found = searched(path, alphabet, given, options, MOST_HITS)
+    found = searched(path, _named(alphabet), given, options, MOST_HITS)
     return found if isinstance(found, Hits) else _hits(found, given, options)
+
+
+def _named(alphabet: str | None) -> Alphabet | None:
+    return None if alphabet is None else alphabet_named(alphabet)
 
 
 def _hits(collection: Collection, given: list[tuple[str, Pattern]], options: Options) -> Hits:
     warn_of_signs(given, collection.alphabet)
-    records, results = collection.counted_rows(given, options)
+    patterns = [Folded.of(str(name), it, collection.alphabet) for name, it in given]
+    records, results = collection.counted_rows(patterns, options)
     batches, total = list[Batch](), 0
     for count, rows in results:
         if (total := total + count) > MOST_HITS:

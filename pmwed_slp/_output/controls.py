@@ -2,7 +2,7 @@
 
 import re
 
-from pmwed_slp._alphabets import fold
+from pmwed_slp._alphabets import as_bytes
 
 # Beyond ASCII: C1 controls, line separators, changes of writing direction, and invalid bytes.
 _WIDE = "\x80-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff"
@@ -11,7 +11,7 @@ _CONTROL = f"[\x00-\x08\x0b-\x1f\x7f{_WIDE}]"
 
 
 def as_hex(character: str) -> str:
-    return "".join(f"\\x{byte:02x}" for byte in fold(character, "bytes"))
+    return "".join(f"\\x{byte:02x}" for byte in as_bytes(character))
 
 
 def for_terminal(text: str) -> str:

@@ -22,7 +22,7 @@ _BED_HEADERS = ("track", "browser", "chrom")
 
 
 def write_tsv(write: Write, results: Results) -> None:
-    names = TSV.table(name for name, _ in results.patterns)
+    names = TSV.table(each.name for each in results.patterns)
     samples, ids = _samples(TSV, results.records), TSV.escape(results.records.id_table)
     escaped = once_per_table(TSV.escape)
     header = b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch\n"
@@ -45,7 +45,7 @@ def write_tsv(write: Write, results: Results) -> None:
 
 
 def write_jsonl(write: Write, results: Results) -> None:
-    names = JSON.table(name for name, _ in results.patterns)
+    names = JSON.table(each.name for each in results.patterns)
     samples, ids = _samples(JSON, results.records), JSON.escape(results.records.id_table)
     escaped = once_per_table(JSON.escape)
     for patterns, batch in side_by_side(results.batches):
@@ -75,7 +75,7 @@ def _samples(dialect: Dialect, records: Records) -> Callable[[Ints], Field]:
 def write_bed(
     write: Write, results: Results, notify: Callable[[str], None] = lambda message: None
 ) -> None:
-    bed = Bed((name for name, _ in results.patterns), results.records, results.circular, notify)
+    bed = Bed((each.name for each in results.patterns), results.records, results.circular, notify)
     for patterns, batch in side_by_side(results.batches):
         place = batch.record, batch.start, batch.end, batch.minus
         write_rows(write, bed.fields(patterns, place, batch.cost))
@@ -118,9 +118,9 @@ class Bed:
 
 
 def write_paf(write: Write, results: Results) -> None:
-    names = NAME.table(name or "." for name, _ in results.patterns)
+    names = NAME.table(each.name or "." for each in results.patterns)
     ids = NAME.table(name or "." for name in results.records.ids)
-    lengths = np.array([len(pattern) for _, pattern in results.patterns], np.int64)
+    lengths = np.array([len(pattern) for pattern in results.patterns], np.int64)
     cigars = CigarReader(with_clips=False)  # PAF tells of them by the range of the pattern
     for patterns, batch in side_by_side(results.batches):
         length = lengths[patterns]

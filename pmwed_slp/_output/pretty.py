@@ -33,12 +33,12 @@ _LONGEST_PIECE = 14
 def write_pretty(write: Write, results: Results, colour: bool) -> None:
     names = SCREEN.table(
         name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
-        for name, _ in results.patterns
+        for name in (pattern.name for pattern in results.patterns)
     )
     ids = SCREEN.table(results.records.ids)
     bold, reset = (_BOLD.encode(), _RESET.encode()) if colour else (b"", b"")
     for batch in results.batches:
-        pattern, matches = letters_of(results.letters(batch.pattern)), batch.matches()
+        pattern, matches = letters_of(bytes(results.patterns[batch.pattern])), batch.matches()
         most_columns = len(pattern) + int((batch.end - batch.start).max(initial=0))
         rows = max(1, COLUMNS_AT_ONCE // most_columns)
         for first in range(0, len(batch.variant), rows):

@@ -1,31 +1,24 @@
 """What a writer is given. It knows nothing of indexes, so the rows may come from anywhere."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, TypeVar
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Strings
 from pmwed_slp._records import Records
 from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.pattern import Pattern
 
 _Converted = TypeVar("_Converted")
 
 
-class PatternLetters(Protocol):
-    """Folded bytes, or a Fragment, which may be far too long to expand."""
-
-    def __len__(self) -> int: ...
-
-
 class Results(NamedTuple):
-    alphabet: str
+    alphabet: Alphabet
     records: Records
-    patterns: Sequence[tuple[str, PatternLetters]]
+    patterns: Sequence[Pattern]
     batches: Iterable[Batch]
     best_rows: Callable[[int], Iterable[Batch]]  # searches anew for a pattern's best per record
     circular: bool = False  # if so, a hit may end beyond its record's length
-
-    def letters(self, pattern: int) -> bytes:
-        return bytes(self.patterns[pattern][1])  # type: ignore[call-overload]
 
 
 def once_per_table(convert: Callable[[Strings], _Converted]) -> Callable[[Strings], _Converted]:

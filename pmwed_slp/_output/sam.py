@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT, fold
+from pmwed_slp._alphabets import as_bytes, reverse_complement
 from pmwed_slp._arrays import Ints, Strings, steps
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._output import Write
@@ -80,7 +80,7 @@ class _Lines:
         self._waiting, self._rows = [], 0
 
     def _letters(self, pattern: int) -> bytes:
-        return self._results.letters(pattern).translate(_AS_SEQUENCE)
+        return bytes(self._results.patterns[pattern]).translate(_AS_SEQUENCE)
 
     def _ranks(self, batch: Batch) -> tuple[Ints, ...]:
         aligned = self._cigars.alignments(batch)
@@ -99,7 +99,7 @@ class _Lines:
     def _write_rows(self, patterns: Ints, batch: Batch, is_primary: Ints) -> None:
         aligned, own = self._cigars.alignments(batch), range(patterns[0], patterns[-1] + 1)
         letters, numbers = list(map(self._letters, own)), patterns - own.start
-        letters += [each.translate(COMPLEMENT)[::-1] for each in letters]
+        letters += [reverse_complement(each) for each in letters]
         fields = separated(
             Pick(Strings.of(self._names[own.start : own.stop]), numbers),
             _REVERSE * batch.minus + _SECONDARY * ~is_primary,
@@ -121,7 +121,7 @@ def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> 
     ids = results.records.ids
     references = _legal_names(ids, _NOT_IN_REFERENCE_NAME)
     reads = _legal_names(
-        [name for name, _ in results.patterns], _NOT_IN_READ_NAME, _LONGEST_READ_NAME
+        [each.name for each in results.patterns], _NOT_IN_READ_NAME, _LONGEST_READ_NAME
     )
     for given, legal in zip(ids, references, strict=True):
         if given != legal.decode():
@@ -136,7 +136,7 @@ def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> 
 
 
 def _check_fits(results: Results) -> None:
-    if results.alphabet != "dna":
+    if not results.alphabet.is_nucleic:
         raise UsageError(
             f"SAM holds only nucleotides, and the alphabet is {results.alphabet}; use --format paf"
         )
@@ -145,11 +145,11 @@ def _check_fits(results: Results) -> None:
             f"record {results.records.ids[record]} is longer than the {_LONGEST_REFERENCE:,} "
             "letters that SAM allows; use --format paf"
         )
-    for name, letters in results.patterns:
-        if len(letters) > _LONGEST_OPERATION:
+    for pattern in results.patterns:
+        if len(pattern) > _LONGEST_OPERATION:
             raise LimitError(
-                f"the pattern {name[:60]!r} is longer than the {_LONGEST_OPERATION:,} letters that "
-                "SAM allows in one CIGAR operation; use --format paf"
+                f"the pattern {pattern.name[:60]!r} is longer than the {_LONGEST_OPERATION:,} "
+                "letters that SAM allows in one CIGAR operation; use --format paf"
             )
 
 
@@ -159,7 +159,7 @@ def _legal_names(
     """Percent-encode what SAM forbids, shorten, and number the names that then collide."""
     taken: dict[bytes, int] = {}
     for name in names:
-        stem = illegal.sub(lambda found: b"%%%02X" % found[0][0], fold(name, "bytes")) or b"."
+        stem = illegal.sub(lambda found: b"%%%02X" % found[0][0], as_bytes(name)) or b"."
         stem = legal = stem[:longest]
         while legal in taken:
             taken[stem] += 1

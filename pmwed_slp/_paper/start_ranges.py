@@ -37,7 +37,7 @@ def no_ranges() -> StartRanges:
 
 
 @allocating_step
-def with_room_for(out: StartRanges, more: int) -> StartRanges:
+def with_growing_buffers_for(out: StartRanges, more: int) -> StartRanges:
     used = out.state[0]
     if used + more <= len(out.rows):
         return out

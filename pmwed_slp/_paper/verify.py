@@ -10,8 +10,8 @@ from pmwed_slp._align.prices import Prices
 from pmwed_slp._align.verify import FRAGMENTS, verify
 from pmwed_slp._align.workspace import EXTRA_IN_TEXT, SAME, Alignments, Workspace, mirror
 from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._paper.ferns.outline import FORCED, outline
 from pmwed_slp._paper.ferns.weights import Allowance, fits_in_a_word
 from pmwed_slp._paper.start_ranges import view_of
@@ -62,7 +62,7 @@ def verify_windows(
         if is_slow and not job.traced and fits_in_a_word(allowance, width):
             job.for_ferns[number] = 1
             continue
-        need_room(sizes[0], len(workspace.pattern))
+        need_capacity(sizes[0], len(workspace.pattern))
         _spell_cut_short(reader, pattern, cuts, False, workspace.pattern, 0)
         _spell_cut_short(reader, text, cuts, True, workspace.text, workspace.begin)
         mirror(workspace.pattern, 0, sizes[0])

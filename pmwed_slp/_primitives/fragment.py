@@ -6,8 +6,9 @@ from typing import Any, overload
 
 import numpy as np
 
-from pmwed_slp._alphabets import FOLD, as_text, fold
+from pmwed_slp._alphabets import Alphabet, as_text
 from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import LimitError, PositionError, UsageError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
@@ -19,7 +20,6 @@ from pmwed_slp._grammar.text import Text
 from pmwed_slp._primitives.extension import extension
 from pmwed_slp._primitives.fingerprints import Fingerprints
 from pmwed_slp._primitives.matching import Span, occurrences, shortest_period
-from pmwed_slp._sources import MAX_LENGTH
 
 _SHOWN = 40
 _LETTERS_PER_STEP = 1 << 16
@@ -34,7 +34,7 @@ class Fragment:
 
     __slots__ = ("_alphabet", "_end", "_handle", "_pool", "_start")
     __array_ufunc__ = None  # or a NumPy integer times this would expand it
-    _alphabet: str
+    _alphabet: Alphabet
     _pool: Pool
     _handle: Handle
     _start: int
@@ -43,42 +43,15 @@ class Fragment:
     def __init__(self) -> None:
         raise UsageError("get a Fragment from index[id] or index.fragment(text)")
 
-    @classmethod
-    def _of(cls, alphabet: str, pool: Pool, handle: Handle) -> "Fragment":
-        new = cls.__new__(cls)
-        new._alphabet, new._pool, new._handle = alphabet, pool, handle
-        new._start, new._end = 0, len(pool.text(handle))
-        return new
-
-    @classmethod
-    def _held_by(cls, alphabet: str, pool: Pool, text: "Fragment | str | bytes") -> "Fragment":
-        """Return the text in this pool, folded for this alphabet."""
-        if not isinstance(text, Fragment):
-            return cls._of(alphabet, pool, pool.of_letters(letters_of(folded(text, alphabet))))
-        if FOLD[text._alphabet].translate(FOLD[alphabet]) == FOLD[text._alphabet]:
-            return text._moved(alphabet, pool)
-        whole = text._as_text()
-        rules = export_rules(whole.grammar, np.array([whole.root]))
-        return cls._of(alphabet, pool, pool.of_rules(translated(rules, FOLD[alphabet]))[0])
-
-    def _moved(self, alphabet: str, pool: Pool) -> "Fragment":
-        new = Fragment._of(alphabet, pool, pool.adopt(self._pool, self._handle))
+    def _moved(self, alphabet: Alphabet, pool: Pool) -> "Fragment":
+        new = fragment_at(alphabet, pool, pool.adopt(self._pool, self._handle))
         new._start, new._end = self._start, self._end
         return new
-
-    def _whole(self) -> Handle:
-        """Return a root that spells just this fragment."""
-        if len(self) == len(self._pool.text(self._handle)):
-            return self._handle
-        return self._pool.make(cut_out, self._handle, self._start, self._end)
-
-    def _as_text(self) -> Text:
-        return self._pool.text(self._whole())
 
     def _beside(self, other: "Fragment | str | bytes") -> tuple[Grammar, Span, Span]:
         """Return both fragments in one grammar."""
         if not isinstance(other, Fragment):
-            other = Fragment._held_by(self._alphabet, self._pool, other)
+            other = held_by(self._alphabet, self._pool, other)
         elif other._pool is not self._pool:
             other = other._moved(self._alphabet, self._pool)
         with self._pool.lock:
@@ -88,7 +61,7 @@ class Fragment:
 
     def __reduce__(self) -> tuple[Callable[..., "Fragment"], tuple[Any, ...]]:
         """Pickle the symbols that spell this string, and not its whole index."""
-        frozen = self._pool.frozen_string(self._whole())
+        frozen = self._pool.frozen_string(handle_of(self))
         return _unpickled, (self._alphabet, *frozen, self._pool.unchecked)
 
     def __copy__(self) -> "Fragment":
@@ -144,21 +117,21 @@ class Fragment:
     def __add__(self, other: "Fragment | str | bytes") -> "Fragment":
         if not isinstance(other, Fragment | str | bytes):
             return NotImplemented
-        other = Fragment._held_by(self._alphabet, self._pool, other)
+        other = held_by(self._alphabet, self._pool, other)
         _check_length(len(self) + len(other))
-        joined = self._pool.make(concatenate, self._whole(), other._whole())
-        return Fragment._of(self._alphabet, self._pool, joined)
+        joined = self._pool.make(concatenate, handle_of(self), handle_of(other))
+        return fragment_at(self._alphabet, self._pool, joined)
 
     def __radd__(self, other: str | bytes) -> "Fragment":
         if not isinstance(other, str | bytes):
             return NotImplemented
-        return Fragment._held_by(self._alphabet, self._pool, other) + self
+        return held_by(self._alphabet, self._pool, other) + self
 
     def __mul__(self, copies: int) -> "Fragment":
         copies = max(operator.index(copies), 0) * bool(self)
         _check_length(len(self) * copies)
-        return Fragment._of(
-            self._alphabet, self._pool, self._pool.make(repeat, self._whole(), copies)
+        return fragment_at(
+            self._alphabet, self._pool, self._pool.make(repeat, handle_of(self), copies)
         )
 
     __rmul__ = __mul__
@@ -202,14 +175,45 @@ class Fragment:
         )
 
 
-def _unpickled(alphabet: str, arena: Arena, roots: Ints, unchecked: str | None) -> Fragment:
-    return Fragment._of(alphabet, Pool(arena, roots, unchecked), Handle(int(roots[0])))
+def fragment_at(alphabet: Alphabet, pool: Pool, handle: Handle) -> Fragment:
+    new = Fragment.__new__(Fragment)
+    new._alphabet, new._pool, new._handle = alphabet, pool, handle
+    new._start, new._end = 0, len(pool.text(handle))
+    return new
 
 
-def folded(text: str | bytes, alphabet: str) -> bytes:
+def held_by(alphabet: Alphabet, pool: Pool | None, text: Fragment | str | bytes) -> Fragment:
+    """Return the text folded for this alphabet, in this pool. Without one, a Fragment stays put."""
+    if not isinstance(text, Fragment):
+        assert pool is not None
+        return fragment_at(alphabet, pool, pool.of_letters(letters_of(folded(text, alphabet))))
+    pool = pool or text._pool
+    if text._alphabet.folding.translate(alphabet.folding) == text._alphabet.folding:
+        return text._moved(alphabet, pool)
+    whole = text_of(text)
+    rules = export_rules(whole.grammar, np.array([whole.root]))
+    return fragment_at(alphabet, pool, pool.of_rules(translated(rules, alphabet.folding))[0])
+
+
+def handle_of(fragment: Fragment) -> Handle:
+    """Return a root that spells just this fragment."""
+    if len(fragment) == len(fragment._pool.text(fragment._handle)):
+        return fragment._handle
+    return fragment._pool.make(cut_out, fragment._handle, fragment._start, fragment._end)
+
+
+def text_of(fragment: Fragment) -> Text:
+    return fragment._pool.text(handle_of(fragment))
+
+
+def _unpickled(alphabet: Alphabet, arena: Arena, roots: Ints, unchecked: str | None) -> Fragment:
+    return fragment_at(alphabet, Pool(arena, roots, unchecked), Handle(int(roots[0])))
+
+
+def folded(text: str | bytes, alphabet: Alphabet) -> bytes:
     if not isinstance(text, str | bytes | bytearray | memoryview):
         raise UsageError(f"expected a str, bytes or a Fragment, not {type(text).__name__}")
-    return fold(text, alphabet)
+    return alphabet.fold(text)
 
 
 def _check_length(length: int) -> None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import check_alphabet
+from pmwed_slp._alphabets import BYTES, Alphabet
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._readers.inputs import Input, Place, some_of
@@ -20,7 +20,7 @@ Progress = Callable[[int, int | None], None]
 class Intake(NamedTuple):
     names: list[str]
     inputs: Iterable[Input]  # as `Survey.inputs` gives them
-    alphabet: str | None  # if it was given
+    alphabet: Alphabet | None  # if it was given
     drop_gaps: bool
     notify: Notify | None
 
@@ -28,7 +28,7 @@ class Intake(NamedTuple):
     def of(
         cls,
         paths: Pathlike | Iterable[Pathlike],
-        alphabet: str | None = None,
+        alphabet: Alphabet | None = None,
         format: str | None = None,
         drop_gaps: bool = False,
         notify: Notify | None = None,
@@ -40,12 +40,11 @@ class Intake(NamedTuple):
         If `members` is given, it and the paths are the `Place` of each input, from an earlier
         survey.
         """
-        given = alphabet if alphabet is None else check_alphabet(alphabet)
         names, meter = as_names(paths), _Meter(progress)
-        survey = Survey(format, given, notify or _logged("warning"), meter.advance)
+        survey = Survey(format, alphabet, notify or _logged("warning"), meter.advance)
         inputs = survey.inputs(names) if members is None else survey.at(map(Place, names, members))
         meter.expect(inputs)
-        return cls(names, inputs, given, drop_gaps, notify)
+        return cls(names, inputs, alphabet, drop_gaps, notify)
 
     @property
     def shown(self) -> str:
@@ -54,7 +53,7 @@ class Intake(NamedTuple):
     def filled(self, remarks: Remarks) -> Iterator[Input]:
         """Yield the inputs that are not blank, and note them all."""
         for item in self.inputs:
-            if item.format == "blank" and self.alphabet == "bytes":
+            if item.format == "blank" and self.alphabet is BYTES:
                 item = item._replace(format="raw")
             remarks.add(item.format, item)
             if item.format != "blank":
@@ -63,7 +62,7 @@ class Intake(NamedTuple):
     def no_record(self, remarks: Remarks) -> DataError:
         return DataError(f"there is no record in {self.shown}; {remarks.why_nothing()}")
 
-    def report(self, remarks: Remarks, alphabet: str, records: Records) -> None:
+    def report(self, remarks: Remarks, alphabet: Alphabet, records: Records) -> None:
         for line in remarks.account():
             (self.notify or _logged("info"))(line)
         cautions = remarks.cautions(alphabet, self.alphabet is not None)

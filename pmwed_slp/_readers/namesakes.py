@@ -15,7 +15,7 @@ _MULTIPLIER = 1099511628211
 
 
 def namesake_caution(records: Records) -> str | None:
-    headers = records._columns.headers
+    headers = records.columns.headers
     if len(records) < 2 or not (b" " in headers or b"\t" in headers):
         return None
     names = np.empty(len(records), np.int64)

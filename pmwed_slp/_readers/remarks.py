@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.inputs import Input, some_of
 
@@ -89,14 +90,16 @@ class Remarks:
                 yield f"read {some_of(self._files[format])} as {name}"
         yield from self._lines(_PASSING, "")
 
-    def cautions(self, alphabet: str, was_given: bool) -> Iterator[str]:
+    def cautions(self, alphabet: Alphabet, was_given: bool) -> Iterator[str]:
         """Say what may keep a search from finding what the user expects."""
-        idle = {"dna" if alphabet == "dna" else "not dna"}
+        idle = {"dna" if alphabet.is_nucleic else "not dna"}
         if was_given:
             idle |= {"dna", "not dna"}
-        if alphabet == "bytes":
+        if alphabet.is_text:
             idle |= {"signs", "lines"}
-        return self._lines({key: _CAUTIONS[key] for key in _CAUTIONS if key not in idle}, alphabet)
+        return self._lines(
+            {key: _CAUTIONS[key] for key in _CAUTIONS if key not in idle}, alphabet.name
+        )
 
     def _lines(self, templates: dict[str, str], alphabet: str) -> Iterator[str]:
         signs = ", ".join(repr(chr(sign)) for sign in sorted(self._signs)[:6])

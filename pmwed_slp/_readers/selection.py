@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from pmwed_slp._alphabets import BYTES, PROTEIN, Alphabet
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.spool import Spool
 from pmwed_slp._files.text import narrowed_head
@@ -84,10 +85,10 @@ class Candidate(NamedTuple):
 
 
 class Selection:
-    def __init__(self, alphabet: str | None, notify: Callable[[str], None]) -> None:
-        self._takes_any, self._notify = alphabet == "bytes", notify
+    def __init__(self, alphabet: Alphabet | None, notify: Callable[[str], None]) -> None:
+        self._takes_any, self._notify = alphabet is BYTES, notify
         self._wanted, self._unwanted = Kind.DNA, Kind.PROTEIN
-        if alphabet == "protein":
+        if alphabet is PROTEIN:
             self._wanted, self._unwanted = Kind.PROTEIN, Kind.DNA
 
     def among(self, found: Iterator[Candidate], where: str, once: bool = False) -> Iterator[Input]:

@@ -9,6 +9,7 @@ import stat
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from pmwed_slp._alphabets import BYTES, Alphabet
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.streams import (
     CHUNK_SIZE,
@@ -37,14 +38,14 @@ class Survey:
     def __init__(
         self,
         format: str | None,
-        alphabet: str | None,
+        alphabet: Alphabet | None,
         notify: Callable[[str], None],
         on_read: Callable[[int], None],
     ) -> None:
         if format is not None and format not in formats.FORMATS:
             raise UsageError(f"unknown format {format!r}; use {', '.join(formats.FORMATS)}")
         self._format, self._notify, self._on_read = format, notify, on_read
-        self._selection = Selection("bytes" if format == "raw" else alphabet, notify)
+        self._selection = Selection(BYTES if format == "raw" else alphabet, notify)
         self._pairs: set[str] = set()  # the RePair grammars seen: both files name the same one
         self._open_lists: list[str] = []
         self._piped = 0  # bytes that the open pipe has given

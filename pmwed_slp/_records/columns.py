@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import DataError
 from pmwed_slp._records.layout import MADE
-from pmwed_slp._sources import MAX_LENGTH
 
 
 class Columns(NamedTuple):

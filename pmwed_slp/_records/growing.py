@@ -28,7 +28,7 @@ class _Log:
 
     def __init__(self, base: Records) -> None:
         self.base = base
-        counts = Counter(names_of(base._columns.headers))
+        counts = Counter(names_of(base.columns.headers))
         self.shared_names = {name for name, count in counts.items() if count > 1}
         self.names: list[str] = []
         self.lengths: list[int] = []
@@ -40,13 +40,13 @@ class _Grown(Records):
         self.log, self.count = log, len(log.names)
 
     @cached_property
-    def _columns(self) -> Columns:  # type: ignore[override]
+    def columns(self) -> Columns:  # type: ignore[override]
         log = self.log
         added = Records.plain(log.names[: self.count], log.lengths[: self.count], _SAMPLE)
-        return Records.concatenate([log.base, added])._columns
+        return Records.concatenate([log.base, added]).columns
 
     def __reduce__(self) -> tuple[type[Records], tuple[Columns]]:
-        return Records, (self._columns,)
+        return Records, (self.columns,)
 
     def __len__(self) -> int:
         return len(self.log.base) + self.count

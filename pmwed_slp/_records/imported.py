@@ -29,7 +29,7 @@ def imported_records(ids: Sequence[str], lengths: Ints, sample: str) -> Records:
         part if part and part[1] in needed else (sample, each)
         for each, part in zip(ids, parts, strict=True)
     ]
-    columns = Records.plain([name for _, name in pairs], lengths, sample)._columns
+    columns = Records.plain([name for _, name in pairs], lengths, sample).columns
     samples = b"".join(stored_sample(own) for own, _ in pairs)
     records = Records(columns._replace(samples=samples, sample_sizes=np.ones(len(ids), np.int64)))
     are_kept = all(

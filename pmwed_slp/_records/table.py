@@ -19,7 +19,7 @@ class Records:
     _scans_left = 0
 
     def __init__(self, columns: Columns, id_table: Strings | None = None) -> None:
-        self._columns = columns
+        self.columns = columns
         if id_table is not None:
             self.id_table, self._scans_left = id_table, _MOST_SCANS
 
@@ -60,7 +60,7 @@ class Records:
             return cls.plain([], [], "")
         joined: list[Any] = [
             b"".join(column) if isinstance(column[0], bytes) else np.concatenate(column)
-            for column in zip(*(part._columns for part in parts), strict=True)
+            for column in zip(*(part.columns for part in parts), strict=True)
         ]
         return cls(Columns(*joined))
 
@@ -70,11 +70,11 @@ class Records:
         return cls(decode(columns))
 
     def to_columns(self) -> dict[str, bytes]:
-        return encode(self._columns)
+        return encode(self.columns)
 
     def part(self, start: int, end: int) -> "Records":
         """Return the table of the records from `start` up to `end`."""
-        columns = self._columns
+        columns = self.columns
         sizes = np.diff(np.cumsum(columns.sample_sizes).clip(start, end), prepend=start)
         samples = columns.samples.split(b"\0")
         return Records(
@@ -96,20 +96,20 @@ class Records:
 
     @property
     def lengths(self) -> Ints:
-        return self._columns.lengths
+        return self.columns.lengths
 
     @property
     def forms(self) -> Bytes:
-        return self._columns.forms
+        return self.columns.forms
 
     @cached_property
     def ids(self) -> list[str]:
-        return unique_ids(names_of(self._columns.headers), self.samples)
+        return unique_ids(names_of(self.columns.headers), self.samples)
 
     @cached_property
     def samples(self) -> list[str]:
-        names = self._columns.samples.decode().split("\0")[:-1]
-        return np.repeat(np.array(names, object), self._columns.sample_sizes).tolist()
+        names = self.columns.samples.decode().split("\0")[:-1]
+        return np.repeat(np.array(names, object), self.columns.sample_sizes).tolist()
 
     @cached_property
     def id_table(self) -> Strings:
@@ -119,8 +119,8 @@ class Records:
     @cached_property
     def sample_table(self) -> tuple[Strings, Ints]:
         """The sample of each stretch of records, and where each stretch ends."""
-        names = self._columns.samples.split(b"\0")[:-1]
-        return Strings.of(names), np.cumsum(self._columns.sample_sizes)
+        names = self.columns.samples.split(b"\0")[:-1]
+        return Strings.of(names), np.cumsum(self.columns.sample_sizes)
 
     def __contains__(self, record_id: object) -> bool:
         return self._find(record_id) is not None
@@ -128,7 +128,7 @@ class Records:
     def number(self, record_id: str) -> int:
         if (number := self._find(record_id)) is not None:
             return number
-        names = names_of(self._columns.headers)
+        names = names_of(self.columns.headers)
         word = (str(record_id).split() or [""])[0]
         meant = [known for known, name in zip(self.ids, names, strict=True) if name == word]
         if meant:
@@ -140,15 +140,15 @@ class Records:
     def header(self, number: int) -> bytes:
         """Return the header line as it was given, without its '>' and its line break."""
         start, end = self._header_starts[number : number + 2]
-        return self._columns.headers[start : end - 1]
+        return self.columns.headers[start : end - 1]
 
     def digest(self, number: int) -> int | None:
         """Return the CRC-32 that the folded letters had when they were read, if they were."""
-        columns = self._columns
+        columns = self.columns
         return None if columns.forms[number] == MADE else int(columns.digests[number])
 
     def layout(self, number: int) -> Layout:
-        columns = self._columns
+        columns = self.columns
         marks = columns.marks[self._mark_starts[number] : self._mark_starts[number + 1]]
         flips = (marks, marks)
         if len(marks):
@@ -171,12 +171,12 @@ class Records:
 
     @cached_property
     def _header_starts(self) -> Ints:
-        breaks = np.flatnonzero(np.frombuffer(self._columns.headers, np.uint8) == ord("\n"))
+        breaks = np.flatnonzero(np.frombuffer(self.columns.headers, np.uint8) == ord("\n"))
         return np.concatenate([[0], breaks + 1])
 
     @cached_property
     def _mark_starts(self) -> Ints:
-        return np.concatenate([[0], np.cumsum(self._columns.mark_counts)])
+        return np.concatenate([[0], np.cumsum(self.columns.mark_counts)])
 
 
 def stored_sample(sample: str) -> bytes:

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._alphabets import reverse_complement
 from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
 from pmwed_slp._costs import millionths
 from pmwed_slp._costs.amounts import NO_K
 from pmwed_slp._costs.by_position import kinds_of
-from pmwed_slp._costs.profile import Profile
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._primitives.fragment import text_of
 from pmwed_slp._search.options import FILTERS, Options
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.query import (
     Query,
     Searched,
@@ -29,7 +30,6 @@ from pmwed_slp._search.query import (
 )
 from pmwed_slp._search.window import JOB, Window
 
-Folded = bytes | Text | Profile
 LONGEST_IN_COMPANY = 512
 SLACK = 8  # bytes that may be read after a pattern
 _NO_ROWS = np.empty(0, np.int32)
@@ -77,31 +77,31 @@ class Panel:
         self,
         corpus: Searched,
         first: int,
-        names: Sequence[str],
-        patterns: Sequence[Folded],
+        patterns: Sequence[Pattern],
         options: Options,
         wanted: Wanted,
         overhanging: bool = False,
     ) -> None:
         """`first` is the number of the first pattern. Either all or none are profiles."""
-        self.first, self.names, self.given, self.options = first, names, patterns, options
+        self.first, self.given, self.options = first, patterns, options
         self.patterns: list[bytes | Text] = [
-            each._letters if isinstance(each, Profile) else each for each in patterns
+            each.letters if isinstance(each.letters, bytes) else text_of(each.letters)
+            for each in patterns
         ]
-        lengths = list(map(len, patterns))
+        lengths = list(map(len, self.patterns))
         self.lengths, self.shortest, self.longest = np.array(lengths), min(lengths), max(lengths)
         shortest, longest = lengths.index(self.shortest), lengths.index(self.longest)
-        checked_length(names[shortest], self.patterns[shortest])
+        checked_length(patterns[shortest].name, self.patterns[shortest])
         terms, self.rows = self._terms(overhanging)
         self._longest = Query.of(
-            corpus, names[longest], self.patterns[longest], options, wanted, terms
+            corpus, patterns[longest].name, self.patterns[longest], options, wanted, terms
         )
         self.patterns[longest] = self._longest.pattern
         self.budget, self.prices, self.report, self.wanted, self.windows = self._longest[3:]
         if self.shortest <= self.prices.deletions:
             k = millionths(options.k, "k") if terms.k is None else terms.k
             for number in np.flatnonzero(self.lengths <= self.prices.deletions).tolist():
-                check_deleting(names[number], self.budget, self.rows_of(number), k)
+                check_deleting(patterns[number].name, self.budget, self.rows_of(number), k)
         self.least_window = 0
 
     def __len__(self) -> int:
@@ -119,7 +119,7 @@ class Panel:
 
     def overhanging(self, corpus: Searched) -> "Panel":
         """Return the same patterns, priced for windows at the ends of records."""
-        return Panel(corpus, self.first, self.names, self.given, self.options, self.wanted, True)
+        return Panel(corpus, self.first, self.given, self.options, self.wanted, True)
 
     def query(self, number: int) -> Query:
         """Return one pattern, priced as the panel is."""
@@ -128,7 +128,7 @@ class Panel:
         if size != windows[0].size:
             windows = tuple(window._replace(size=size) for window in windows)
         terms = self.budget, self.prices, self.report, self.wanted
-        return Query(self.names[number], pattern, len(pattern), *terms, windows)
+        return Query(self.given[number].name, pattern, len(pattern), *terms, windows)
 
     def rows_of(self, number: int) -> bytes | Text | Ints:
         """Return the row of costs of each letter of a pattern."""
@@ -141,7 +141,7 @@ class Panel:
 
     def strands(self) -> Strands:
         letters, jobs = self._joined(), len(self) * len(self.windows)
-        turned = letters.translate(COMPLEMENT)[::-1] if self.windows[-1].minus else b""
+        turned = reverse_complement(letters) if self.windows[-1].minus else b""
         both = letters_of(b"".join([letters, turned, bytes(SLACK)]))
         strands = Strands(np.empty(jobs, JOB), np.empty(jobs, _PLACE), both, self.rows)
         sizes = self.longest, self.least_window, len(letters)
@@ -156,23 +156,23 @@ class Panel:
     def _terms(self, overhanging: bool) -> tuple[Terms, Ints]:
         model = self.given[0]
         letters = distinct_letters(self._joined() if len(self) > 1 else self.patterns[0])
-        if not isinstance(model, Profile):
-            return Terms(letters, overhanging=overhanging), _NO_ROWS
-        positions = [each._positions for each in self.given]  # type: ignore[union-attr]
+        if model.positions is None:
+            return Terms(letters, (), model.k, overhanging), _NO_ROWS
+        positions = [each.positions for each in self.given if each.positions]
         kinds, rows = kinds_of(letters_of(self._joined()), positions)
-        return Terms(letters, kinds, model._k, overhanging), rows
+        return Terms(letters, kinds, model.k, overhanging), rows
 
 
-def is_hopeless(pattern: Folded) -> bool:
-    return type(pattern) is Profile and pattern._k == NO_K
+def is_hopeless(pattern: Pattern) -> bool:
+    return pattern.k == NO_K
 
 
-def grouped(patterns: Sequence[Folded], options: Options, most: int) -> Iterator[range]:
+def grouped(patterns: Sequence[Pattern], options: Options, most: int) -> Iterator[range]:
     """Yield the runs of patterns that can share a panel."""
     first, company = 0, None
     for number, pattern in enumerate(patterns):
-        own: object = pattern._k if type(pattern) is Profile else bytes
-        if type(pattern) is Text or len(pattern) > LONGEST_IN_COMPANY:
+        own: object = pattern.k, pattern.positions is None
+        if type(pattern.letters) is not bytes or len(pattern.letters) > LONGEST_IN_COMPANY:
             own = object()
         if number and (own != company or number - first == most or options.engine not in FILTERS):
             yield range(first, number)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pmwed_slp._align.prices import Budget, Prices
 from pmwed_slp._align.verify import BEST, LOCI
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints, letters_of
 from pmwed_slp._costs import FORBIDDEN, NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._costs.amounts import shown
@@ -32,7 +33,7 @@ class Wanted(enum.Enum):
 class Searched(Protocol):
     """What the prices depend on: that of a corpus, or of a file as far as it has been read."""
 
-    alphabet: str
+    alphabet: Alphabet
     letters: bytes  # those that a pattern can face, on either strand
     longest: int  # record
 
@@ -67,7 +68,7 @@ class Query(NamedTuple):
         terms: Terms | None = None,
     ) -> "Query":
         length = checked_length(name, pattern)
-        if options.strand == "-" and corpus.alphabet != "dna":
+        if options.strand not in ("both", *corpus.alphabet.strands):
             raise UsageError(f"{corpus.alphabet} has no minus strand; leave the strand out")
         if length <= LONGEST_EXPANDED and options.engine in FILTERS:
             pattern = bytes(pattern)
@@ -85,7 +86,7 @@ class Query(NamedTuple):
         before = gaps * (report in (LOCI, BEST)) + margin
         size = before + length + insertions + margin
         most_starts = max(_LEAST_STARTS_IN_SITE, 2 * gaps + 2 * margin)
-        strands = options.strand.replace("both", "+-") if corpus.alphabet == "dna" else "+"
+        strands = corpus.alphabet.strands if options.strand == "both" else options.strand
         windows = tuple(Window(before, size, strand == "-", most_starts) for strand in strands)
         if not terms.kinds and deletions == length:
             check_deleting(name, budget, pattern, k)
@@ -145,7 +146,7 @@ def check_deleting(name: str, budget: Budget, rows: bytes | Text | Ints, k: int)
 @functools.lru_cache(maxsize=64)
 def _budget(
     costs: Costs,
-    alphabet: str,
+    alphabet: Alphabet,
     theirs: bytes,
     ours: bytes,
     kinds: tuple[Kind, ...],
@@ -154,7 +155,7 @@ def _budget(
 ) -> Budget:
     if not kinds:
         return Budget(cost_table(costs, alphabet, ours, theirs), ours, theirs, k, overhang)
-    priced = bytes(sorted({*theirs, *b"ACGT"})) if alphabet == "dna" else theirs
+    priced = bytes(sorted({*theirs, *alphabet.bases}))
     table = cost_table(costs, alphabet, ours, priced)
     by_kind = [kind.letter for kind in kinds], rows_of(table, alphabet, priced, kinds)
     return Budget(table, ours, theirs, k, overhang, by_kind)

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.panel_hits import FewHits, Listing
 from pmwed_slp._search.options import Options, thread_count
-from pmwed_slp._search.panel import Folded, Panel, grouped, is_hopeless
+from pmwed_slp._search.panel import Panel, grouped, is_hopeless
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.choice import Choices, check_engine, explain
 from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.stages import Search
@@ -20,8 +21,7 @@ _ROWS_AHEAD = 1 << 20  # that a thread lists before the reader has come to its p
 
 def run(
     corpus: Corpus,
-    names: Sequence[str],
-    patterns: Sequence[Folded],
+    patterns: Sequence[Pattern],
     options: Options,
     wanted: Wanted,
 ) -> Iterator[Listing]:
@@ -36,14 +36,14 @@ def run(
     groups = list(grouped(patterns, options, -(-len(patterns) // panels)))
     kept: dict[range, Panel] = {}
     for group in (group for group in groups if not is_hopeless(patterns[group.start])):
-        panel = _panel(corpus, names, patterns, group, options, wanted)
+        panel = _panel(corpus, patterns, group, options, wanted)
         if len(kept) < _PANELS_KEPT:
             kept[group] = panel
 
     def answer(group: range) -> Iterator[Listing]:
         if is_hopeless(patterns[group.start]):
             return iter([FewHits([0] * len(group), [])])
-        panel = kept.pop(group, None) or _panel(corpus, names, patterns, group, options, wanted)
+        panel = kept.pop(group, None) or _panel(corpus, patterns, group, options, wanted)
         search = Search(corpus, panel, within, len(patterns))
         if options.alters_ends:
             from pmwed_slp._search.ends.completing import with_ends
@@ -56,15 +56,15 @@ def run(
     return itertools.chain.from_iterable(across.map(answer, groups))
 
 
-def reasons(
-    corpus: Corpus, names: Sequence[str], patterns: Sequence[Folded], options: Options
-) -> Iterator[str]:
+def reasons(corpus: Corpus, patterns: Sequence[Pattern], options: Options) -> Iterator[str]:
     """Say for each pattern which engine would serve it, and why."""
     for group in grouped(patterns, options, _PANEL_SIZES[1]):
         if is_hopeless(patterns[group.start]):
-            yield from (f"{names[at]!r}: no k is low enough, so it is not searched" for at in group)
+            yield from (
+                f"{patterns[at].name!r}: no k is low enough, so it is not searched" for at in group
+            )
             continue
-        panel = _panel(corpus, names, patterns, group, options, Wanted.COUNT)
+        panel = _panel(corpus, patterns, group, options, Wanted.COUNT)
         plans, by_pattern = Choices.of(corpus, panel, len(patterns))
         for number, first in enumerate(by_pattern.tolist()):
             yield explain(corpus, panel, number, plans[first])
@@ -72,14 +72,12 @@ def reasons(
 
 def _panel(
     corpus: Corpus,
-    names: Sequence[str],
-    patterns: Sequence[Folded],
+    patterns: Sequence[Pattern],
     group: range,
     options: Options,
     wanted: Wanted,
 ) -> Panel:
-    own = slice(group.start, group.stop)
-    panel = Panel(corpus, group.start, names[own], patterns[own], options, wanted)
+    panel = Panel(corpus, group.start, patterns[group.start : group.stop], options, wanted)
     check_engine(corpus, panel)
     if options.overhang is not None:
         panel.overhanging(corpus)

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from pmwed_slp._alphabets import FOLD
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.arena import MAX_SYMBOLS, Arena
@@ -21,7 +21,7 @@ from pmwed_slp._store.streams import Malformed
 
 def write_index(
     stream: BinaryIO,
-    alphabet: str,
+    alphabet: Alphabet,
     grammar: Grammar,
     roots: Ints,
     records: Records,
@@ -30,11 +30,11 @@ def write_index(
     sizes, columns = encode(grammar, reach(grammar, roots)[0], roots)
     columns = {GRAMMAR + name: column for name, column in columns.items()}
     columns |= {RECORDS + name: column for name, column in records.to_columns().items()}
-    facts = {"alphabet": alphabet, **dict(zip(GRAMMAR_SIZES, sizes, strict=True))}
+    facts = {"alphabet": alphabet.name, **dict(zip(GRAMMAR_SIZES, sizes, strict=True))}
     write_container(stream, facts, columns, threads)
 
 
-def read_index(path: str | os.PathLike[str]) -> tuple[str, Arena, Ints, Records]:
+def read_index(path: str | os.PathLike[str]) -> tuple[Alphabet, Arena, Ints, Records]:
     container = read_container(path)
     alphabet, records, symbols, *_ = summary_of(container)
     if symbols > MAX_SYMBOLS:
@@ -53,6 +53,6 @@ def read_index(path: str | os.PathLike[str]) -> tuple[str, Arena, Ints, Records]
     if not np.array_equal(lengths, records.lengths):
         raise damaged(path, "its grammar and its table of records disagree on a length")
     letters = columns["letters"] + columns["changes"]  # all others are bases, or copies of these
-    if letters.translate(FOLD[alphabet]) != letters:
+    if letters.translate(alphabet.folding) != letters:
         raise damaged(path, f"its letters are not folded as {alphabet} prescribes")
     return alphabet, arena, roots, records

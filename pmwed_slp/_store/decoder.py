@@ -7,6 +7,7 @@ free of cycles, has a bounded depth, and has lengths that fit.
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, Strings, row_type
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._grammar.arena import Arena, empty_grammar
 from pmwed_slp._grammar.symbols import (
     EMPTY,
@@ -20,7 +21,6 @@ from pmwed_slp._grammar.symbols import (
 )
 from pmwed_slp._jit.decorators import kernel, step
 from pmwed_slp._jit.words import local_array
-from pmwed_slp._sources import MAX_LENGTH
 from pmwed_slp._store.predictor import (
     LONGEST_CHANGED_LEAF,
     Predictor,

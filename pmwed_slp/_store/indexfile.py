@@ -3,7 +3,7 @@
 import os
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import ALPHABETS
+from pmwed_slp._alphabets import ALPHABETS, Alphabet
 from pmwed_slp._errors import DataError
 from pmwed_slp._records import Records
 from pmwed_slp._store.container import Container, damaged, read_container
@@ -13,7 +13,7 @@ GRAMMAR_SIZES = ("symbols", "children", "leaf_letters")
 
 
 class Summary(NamedTuple):
-    alphabet: str
+    alphabet: Alphabet
     records: Records
     symbols: int
     file_size: int
@@ -27,7 +27,7 @@ def read_summary(path: str | os.PathLike[str]) -> Summary:
 def summary_of(container: Container) -> Summary:
     facts = container.facts
     sizes = [facts.get(name) for name in GRAMMAR_SIZES]
-    if facts.get("alphabet") not in ALPHABETS:
+    if facts.get("alphabet") not in list(ALPHABETS):
         raise damaged(container.path, "it names no known alphabet")
     if not all(type(size) is int and size >= 0 for size in sizes):
         raise damaged(container.path, "it does not state the sizes of its grammar")
@@ -36,6 +36,5 @@ def summary_of(container: Container) -> Summary:
         records = Records.from_columns(columns)
     except DataError as error:
         raise damaged(container.path, str(error)) from None
-    return Summary(
-        facts["alphabet"], records, facts["symbols"], container.file_size, container.sizes()
-    )
+    alphabet = ALPHABETS[facts["alphabet"]]
+    return Summary(alphabet, records, facts["symbols"], container.file_size, container.sizes())

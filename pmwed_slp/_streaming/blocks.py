@@ -10,9 +10,9 @@ still suffices: no hit holds more of the earlier kinds of letters than that reac
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._contents import Letters
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.planning.for_sieve import Reach
-from pmwed_slp._sources import Letters
 from pmwed_slp._streaming.excerpts import EXCERPT, Excerpts
 
 LEAST_BLOCK = 1 << 19  # letters

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT, FOLD
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints, letters_of
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.vectors import lanes_equal, load, minimum, splat, store, subtract
@@ -18,10 +18,10 @@ class SeenLetters:
 
     longest = MOST_GAPS  # unknown; a record that is longer makes an excerpt that is
 
-    def __init__(self, alphabet: str) -> None:
+    def __init__(self, alphabet: Alphabet) -> None:
         self.alphabet, self.present, self.letters = alphabet, b"", b""
         self._counts = np.zeros(256, np.int64)
-        self._folded = letters_of(FOLD[alphabet])
+        self._folded = letters_of(alphabet.folding)
         drops = np.arange(256, dtype=np.uint8) - self._folded
         self._drops = Translation.of(drops, bytes(np.flatnonzero(drops).tolist()))
         self._known = Translation.of(_ONES, b"")
@@ -29,8 +29,7 @@ class SeenLetters:
     def shares(self) -> Ints:
         """As `Corpus.shares`. Runs of N and the like often come first, so none counts for much."""
         counts = np.minimum(self._counts, self._counts.sum() // 3 + 1)
-        if self.alphabet == "dna":
-            counts[list(b"ACGT")] += counts.sum() // 16
+        counts[list(self.alphabet.bases)] += counts.sum() // 16
         return counts / max(counts.sum(), 1)
 
     def fold(self, letters: Bytes) -> bool:
@@ -45,8 +44,7 @@ class SeenLetters:
         self._counts += is_there
         self._counts += np.bincount(letters[:: len(letters) // _SAMPLED + 1], minlength=256)
         self.present = bytes(np.flatnonzero(self._counts).tolist())
-        turned = self.present.translate(COMPLEMENT) if self.alphabet == "dna" else b""
-        self.letters = bytes(sorted({*self.present, *turned}))
+        self.letters = self.alphabet.on_either_strand(self.present)
         self._known = Translation.of(_ONES, self.present)
         return True
 

@@ -6,18 +6,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints, Rows, letters_of
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.parallel_builder import ParallelBuilder
-from pmwed_slp._collection.patterns import Pattern
+from pmwed_slp._contents import Letters
 from pmwed_slp._records import Records
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.for_sieve import Reach
-from pmwed_slp._sources import Letters
 from pmwed_slp._streaming.excerpts import Excerpts
 
-Named = Sequence[tuple[str, Pattern]]
 _SYMBOLS_PER_EXCERPT = 16  # that take about as much memory
 _SPANS_PER_CUT = 64  # from which counting beats listing
 _NO_RECORD = -1
@@ -40,7 +40,7 @@ class Gatherer:
             self._tables.append(excerpts.table)
             self._count += len(excerpts.table)
 
-    def finish(self, alphabet: str, letters: bytes) -> "Portion":
+    def finish(self, alphabet: Alphabet, letters: bytes) -> "Portion":
         """The file's `letters` join the portion, which then refuses what an index of it would."""
         self.add(Excerpts.one(_NO_RECORD, 0, range(0), letters_of(letters), late=False))
         with self._builder:
@@ -59,7 +59,7 @@ class Portion:
     def __init__(self, collection: Collection, table: Rows) -> None:
         self.collection, self._table, self.has_excerpts = collection, table, len(table) > 1
 
-    def rows(self, named: Named, options: Options) -> Iterator[tuple[int, Batch]]:
+    def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[tuple[int, Batch]]:
         """Yield the hits in the file's terms, each batch after its first excerpt's `low`.
 
         With `best`, they are any hits among which the best are. A batch never spans a place where
@@ -77,7 +77,7 @@ class Portion:
             low_kept = low
         breaks = self._breaks() if options.circular else []
         straight = dataclasses.replace(options, best=takes_all, circular=False)
-        for _, batches in self.collection.counted_rows(named, straight)[1]:
+        for _, batches in self.collection.counted_rows(patterns, straight)[1]:
             for batch in batches:
                 shift = start[batch.record]
                 batch = batch._replace(start=batch.start + shift, end=batch.end + shift)
@@ -88,19 +88,18 @@ class Portion:
                     some = batch.chosen(slice(first, stop))
                     yield low[some.record[0]], some._replace(record=record[some.record])
 
-    def counts(self, named: Named, options: Options, reach: Reach) -> Ints:
+    def counts(self, patterns: Sequence[Pattern], options: Options, reach: Reach) -> Ints:
         """Where excerpts are long, count all their hits, and list only those to be taken off."""
-        table, counts = self._table, np.zeros(len(named), np.int64)
+        table, counts = self._table, np.zeros(len(patterns), np.int64)
         cut = np.flatnonzero((table["start"] < table["low"]) | (table["high"] < table["end"]))
         if len(cut) * _SPANS_PER_CUT * reach.span > self.collection.records.lengths.sum():
-            for _, batch in self.rows(named, options):
+            for _, batch in self.rows(patterns, options):
                 counts[batch.pattern] += len(batch.record)
             return counts
-        numbered = {str(number): pattern for number, (_, pattern) in enumerate(named)}
-        for _, batch in self._fringes(cut, reach).rows(named, options):
+        for _, batch in self._fringes(cut, reach).rows(patterns, options):
             counts[batch.pattern] -= len(batch.record)
         straight = dataclasses.replace(options, circular=False)
-        return counts + self.collection.counts(numbered, straight)
+        return counts + self.collection.counts(patterns, straight)
 
     def _breaks(self) -> list[int]:
         """Late excerpts of the first record precede earlier portions, and the last may get some."""

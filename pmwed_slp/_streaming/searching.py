@@ -5,17 +5,18 @@ Others sift. Memory holds a few blocks and one portion, however long the text.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._collection.patterns import folded_patterns
 from pmwed_slp._errors import DataError, Error, FileError
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.intake import Intake
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.for_sieve import Reach, Sieves, Sifting, sifting
 from pmwed_slp._search.workers import Workers
 from pmwed_slp._streaming import Needs
@@ -25,7 +26,7 @@ from pmwed_slp._streaming.course import Course
 from pmwed_slp._streaming.excerpts import Excerpts
 from pmwed_slp._streaming.findings import Findings
 from pmwed_slp._streaming.letters import SeenLetters
-from pmwed_slp._streaming.portions import Gatherer, Named
+from pmwed_slp._streaming.portions import Gatherer
 from pmwed_slp._streaming.replay import Replay
 from pmwed_slp._streaming.stream import Stream
 from pmwed_slp._threads import thread_count
@@ -35,12 +36,14 @@ _LARGE_BUFFER = 1 << 24
 
 
 def search_files(
-    intake: Intake, patterns_for: Callable[[Collection], Named], options: Options, needs: Needs
+    intake: Intake,
+    patterns_for: Callable[[Alphabet], Sequence[Pattern]],
+    options: Options,
+    needs: Needs,
 ) -> Findings | Collection:
     """Return the findings; or, if there is a grammar among the inputs, their index to be searched.
 
-    `patterns_for` is given a collection that has the alphabet and no records. It is called again
-    if the later letters change the alphabet.
+    `patterns_for` is called again if the later letters change the alphabet.
     """
     threads = thread_count(options.threads)
     if isinstance(intake.inputs, list):
@@ -48,10 +51,9 @@ def search_files(
             return _compressed(intake, threads)
     intake = intake._replace(inputs=(replay := Replay(intake.inputs)))
 
-    def search(stream: Stream, alphabet: str) -> Findings:
-        empty = Collection.empty(alphabet)
-        findings = Findings(alphabet, patterns_for(empty), options, needs)
-        account = _Search(findings, empty, threads).run(stream).account(intake.shown)
+    def search(stream: Stream, alphabet: Alphabet) -> Findings:
+        findings = Findings(alphabet, patterns_for(alphabet), options, needs)
+        account = _Search(findings, threads).run(stream).account(intake.shown)
         findings.reasons.insert(0, account)
         return findings
 
@@ -83,7 +85,7 @@ def _compressed(intake: Intake, threads: int) -> Collection:
     return compressed(intake, threads)
 
 
-def _not_again(intake: Intake, stream: Stream, guess: str) -> DataError:
+def _not_again(intake: Intake, stream: Stream, guess: Alphabet) -> DataError:
     if stream.has_grammar:
         return DataError(
             f"there is a grammar after a long pipe in {intake.shown}; give the grammar first, or "
@@ -102,11 +104,10 @@ class _Block(NamedTuple):
 
 
 class _Search:
-    def __init__(self, findings: Findings, empty: Collection, threads: int) -> None:
+    def __init__(self, findings: Findings, threads: int) -> None:
         self._findings, self._options, self._threads = findings, findings.options, threads
-        self._patterns = folded_patterns(empty.corpus(), findings.named)
-        self._seen = SeenLetters(empty.alphabet)
-        self._course = Course(len(findings.named), findings.options.engine)
+        self._seen = SeenLetters(findings.alphabet)
+        self._course = Course(len(findings.patterns), findings.options.engine)
         self._gatherer: Gatherer | None = None
 
     def run(self, stream: Stream) -> Course:
@@ -150,7 +151,7 @@ class _Search:
         yield block(plan or self._plan())
 
     def _plan(self) -> Sifting:
-        return sifting(self._seen, self._seen.shares(), *self._patterns, self._options)
+        return sifting(self._seen, self._seen.shares(), self._findings.patterns, self._options)
 
     def _sifted(self, block: _Block) -> tuple[_Block, Excerpts]:
         excerpts, keeps_ends = block.excerpts, self._options.overhang is not None

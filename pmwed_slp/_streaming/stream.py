@@ -3,13 +3,14 @@
 from collections import deque
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import Alphabet
+from pmwed_slp._contents import Letters
 from pmwed_slp._files.ahead import ahead
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.intake import Intake
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.any_format import PieceReader
-from pmwed_slp._sources import Letters
 from pmwed_slp._streaming.catalogue import Catalogue
 
 GUESS_FROM = 1 << 20  # letters
@@ -26,7 +27,7 @@ class Stream:
         self._reader = PieceReader(intake.alphabet, intake.drop_gaps, self.remarks)
         self._coming, self._held = self._read(), deque[Letters]()
 
-    def alphabet(self) -> str:
+    def alphabet(self) -> Alphabet:
         """Return the one that was given, or else that of the letters so far."""
         return self._intake.alphabet or self._reader.alphabet_so_far()
 

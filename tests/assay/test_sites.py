@@ -12,9 +12,11 @@ from oracle import reverse_complement
 from shared_data import shared
 
 import pmwed_slp as pw
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._assay import assessment, excerpts, seeding
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.unknowns import NOWHERE, first_fits
+from pmwed_slp._search.pattern import Pattern
 
 RNG = random.Random(11)
 PRIMER, CHANGED, CHANCE = "GACCCCAAAATCAGCGAAAT", "GACCTCAAAATCTGCGAGAT", "GACCCGAAAATCAGCGTAAT"
@@ -295,7 +297,7 @@ def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
             np.arange(8), np.zeros(8, int), collection.records.lengths, np.zeros(8, int)
         )
         texts = Texts(collection, False)
-        fits, unknown = first_fits(texts, windows, given, pw.Costs(**costs), k)
+        fits, unknown = first_fits(texts, windows, Pattern.of("", given, DNA), pw.Costs(**costs), k)
         for text, fit, count in zip(records.values(), fits, unknown, strict=True):
             assert (fit != NOWHERE) == bool(oracle.fragments(pattern, text, k, hopeful))
             assert count == text.count("N") + text.count("Y")

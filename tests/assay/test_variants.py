@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import oracle
 import pytest
+from cases import patterns_of
 from command import command, output_of, rows_of, write_records
 
 import pmwed_slp as pw
@@ -116,7 +117,7 @@ def test_x_masks_a_protein_and_nothing_masks_bytes():
 def assay_of_fates():
     collection = pw.build("fates.fa")._collection
     genomes = Genomes.of(collection.records, "record")
-    [named] = surveys(collection, genomes, {"primer": PRIMER.encode()}, Options(k=2))
+    [named] = surveys(collection, genomes, patterns_of({"primer": PRIMER}), Options(k=2))
     return assessment(*named, with_edits=True)
 
 

@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from cases import patterns_of
 from command import ENVIRONMENT, PROGRAM, command, output_of, write_records
 from oracle import reverse_complement
 
@@ -229,12 +230,14 @@ def test_a_worker_killed_in_the_middle_of_a_search(dask, shards, monkeypatch):
     monkeypatch.setattr(searching, "PAGE_BYTES", 1)
     patterns, options = {each: each.encode() for each in PRIMERS}, Options(k=3)
     with connected(dask.address, print) as cluster:
-        batches = searching.Shards(cluster, shards).rows(patterns, options)
+        batches = searching.Shards(cluster, shards).rows(patterns_of(patterns), options)
         before = list(itertools.islice(batches, 6))
         dask.kill(next(iter(dask.holders().values())))
         after = list(batches)
     assert after[-1].pattern > before[-1].pattern + 2  # beyond what had been fetched ahead
-    assert rows_in(before + after) == rows_in(pw.load(shards)._collection.rows(patterns, options))
+    assert rows_in(before + after) == rows_in(
+        pw.load(shards)._collection.rows(patterns_of(patterns), options)
+    )
 
 
 def test_errors_arrive_as_messages_and_are_not_remembered(dask, shards, inputs, tmp_path):

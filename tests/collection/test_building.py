@@ -12,6 +12,7 @@ import plain_reader
 import pytest
 from saved_forms import COMPRESSORS, written
 
+from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._collection import building, extracting, parallel_builder
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.extracting import extract
@@ -23,8 +24,10 @@ from pmwed_slp._readers.sequences import reader
 EXAMPLES = Path(__file__).parents[2] / "grammars"
 
 
-def build_index(*arguments, **options):
-    return Index._of(build_collection(*arguments, **options))
+def build_index(paths, alphabet=None, *arguments, **options):
+    return Index._of(
+        build_collection(paths, ALPHABETS.get(alphabet, alphabet), *arguments, **options)
+    )
 
 
 def text_of(index, *regions):

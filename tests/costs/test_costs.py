@@ -9,6 +9,7 @@ import pytest
 from saved_forms import SAVED, written
 from shared_data import shared
 
+from pmwed_slp._alphabets import ALPHABETS, DNA, PROTEIN
 from pmwed_slp._costs import FORBIDDEN, NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._errors import DataError, FileError, UsageError
 from pmwed_slp._index.index import Index
@@ -19,7 +20,7 @@ LETTERS = {"dna": "ACGTRYNBX-", "protein": "ACGTUNX*", "bytes": "AaGgTU \n"}
 def priced(costs, alphabet, pattern_letters, text_letters=None):
     """Return w(a, b) as the kernels will see it, in the oracle's terms."""
     letters = pattern_letters.encode(), (text_letters or pattern_letters).encode()
-    matrix = cost_table(costs, alphabet, *letters).matrix
+    matrix = cost_table(costs, ALPHABETS[alphabet], *letters).matrix
 
     def weight(a, b):
         cost = matrix[ord(a) if a else NO_LETTER, ord(b) if b else NO_LETTER]
@@ -55,7 +56,7 @@ def test_iupac_codes_are_sets():
     assert [weight("R", text) for text in "AGRN"] == [0, 0, 0, 10**6]
     assert (weight("N", "R"), weight("A", "N"), weight("C", "T")) == (0, 10**6, 250_000)
     assert (weight("R", ""), weight("", "R")) == (500_000, 4_000_000)
-    same = cost_table(Costs(), "dna", b"A", b"A").same
+    same = cost_table(Costs(), DNA, b"A", b"A").same
     assert same[ord("R"), ord("A")] and not same[ord("A"), ord("R")]
 
 
@@ -98,12 +99,12 @@ def test_amounts_are_exact_to_six_places():
 )
 def test_bad_costs_are_refused(options, message):
     with pytest.raises(UsageError, match=message):
-        cost_table(Costs(**options), "dna", b"A", b"A")
+        cost_table(Costs(**options), DNA, b"A", b"A")
 
 
 def test_transitions_need_dna():
     with pytest.raises(UsageError, match="only to dna"):
-        cost_table(Costs(transition=1), "protein", b"A", b"G")
+        cost_table(Costs(transition=1), PROTEIN, b"A", b"G")
 
 
 def test_costs_are_values():

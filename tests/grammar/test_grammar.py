@@ -9,8 +9,10 @@ from plain_parse import content, hash_of, parse
 from strings import collection, hard_text, random_text
 
 import pmwed_slp as pw
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Strings, letters_of
 from pmwed_slp._collection.collection import Collection
+from pmwed_slp._contents import Letters, Rules
 from pmwed_slp._grammar import rules as rules_module
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
@@ -18,7 +20,6 @@ from pmwed_slp._grammar.check import has_standard_parse
 from pmwed_slp._grammar.rules import export_rules, import_rules, mirrored
 from pmwed_slp._grammar.symbols import SYMBOL, Grammar
 from pmwed_slp._grammar.text import Text
-from pmwed_slp._sources import Letters, Rules
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -129,7 +130,7 @@ def test_pillar_operations_refuse_an_unproven_parse(tmp_path):
     grammar, root = grammar_of((1, b"ACGT", b"TTGA"))
     records = pw.Index.from_sequences({"a": "ACGTTTGA"})._collection.records
     arena = Arena(grammar, np.array([3, 2, 8]))
-    Collection("dna", arena, np.array([root]), records).save(tmp_path / "odd.pmw")
+    Collection(DNA, arena, np.array([root]), records).save(tmp_path / "odd.pmw")
     index = pw.load(tmp_path / "odd.pmw")
     assert index.count("GTTT", strand="+") == 1
     with pytest.raises(pw.Error, match=r"odd\.pmw is damaged"):

@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from cases import patterns_of
 from long_cases import starts_of
 from strings import collection, fibonacci, random_text
 
@@ -211,14 +212,17 @@ def test_hits_can_be_pickled():
 
 def test_explain_names_the_engine_and_its_rivals():
     index = pw.Index.from_sequences({"a": (text := random_text(random.Random(4), 200_000))})
-    assert "chose seeds" in index._collection.explain({"": index["a"][:70_000]}, Options(k=30))[0]
+    assert (
+        "chose seeds"
+        in index._collection.explain(patterns_of({"": index["a"][:70_000]}), Options(k=30))[0]
+    )
     patterns = {
         "primer": text[:22],
         "gene": text[:900],
         "long": index["a"],
         "wild": "N" * 1000 + text[:21],
     }
-    primer, gene, long, wild = index._collection.explain(patterns, Options(k=4))
+    primer, gene, long, wild = index._collection.explain(patterns_of(patterns), Options(k=4))
     assert "chose scan" in primer and "not seeds" in primer and "ms per strand" in primer
     assert "chose seeds" in gene and "chose pillar" in long and "'N', face another" in wild
 

@@ -15,7 +15,7 @@ from pmwed_slp._cli.app import commands, run
 from pmwed_slp._grammar.arena import empty_grammar
 from pmwed_slp._grammar.reach import _spread
 from pmwed_slp._jit import cache, notice
-from pmwed_slp._jit.ahead import crew
+from pmwed_slp._jit.ahead import processes
 from pmwed_slp._jit.ahead.manifest import LOG_VARIABLE, Manifest, Stale
 from pmwed_slp._jit.signatures import signature_of
 
@@ -124,14 +124,14 @@ def test_kernels_go_into_the_installation_if_they_can(tmp_path, monkeypatch):
 @pytest.mark.processes
 def test_a_helper_compiles_ahead_and_ends_with_its_command(folder, monkeypatch):
     listing(monkeypatch, build=SMALL[:1], search=SMALL[1:])
-    monkeypatch.setattr(crew, "_helpers", helpers := [])
-    crew.start_helpers("build", cores=1)
-    crew.start_helpers("info", cores=2)
+    monkeypatch.setattr(processes, "_helpers", helpers := [])
+    processes.start_helpers("build", cores=1)
+    processes.start_helpers("info", cores=2)
     assert helpers == []
-    crew.start_helpers("build", cores=2)
+    processes.start_helpers("build", cores=2)
     helpers[0].stdin.close()
     assert helpers.pop().wait() == 0 and not list(folder.glob("[!.]*"))
-    crew.start_helpers("build", cores=2)
+    processes.start_helpers("build", cores=2)
     with helpers.pop() as helper:
         assert helper.wait() == 0
     assert not needs_numba(folder)
@@ -141,7 +141,7 @@ def test_a_helper_compiles_ahead_and_ends_with_its_command(folder, monkeypatch):
 def test_only_a_process_of_its_own_starts_helpers(own_process, expected, monkeypatch):
     started = []
     monkeypatch.setattr(notice, "_listeners", [])
-    monkeypatch.setattr(crew, "start_helpers", lambda *given: started.append(given))
+    monkeypatch.setattr(processes, "start_helpers", lambda *given: started.append(given))
     monkeypatch.setattr(
         commands.commands["check"], "callback", lambda index: notice.announce_compilation()
     )

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from pmwed_slp._jit import llvm
+from pmwed_slp._jit.buffers import BufferFull, need_capacity
 from pmwed_slp._jit.decorators import Kernel, allocating_kernel, kernel, step
-from pmwed_slp._jit.room import OutOfRoom, need_room
 from pmwed_slp._jit.vectors import lanes_equal, load
 
 ROW = np.dtype([("wide", np.int64), ("narrow", np.int16)])
@@ -48,7 +48,7 @@ def grown(count):
 
 @kernel
 def last(pair, flag, share):
-    need_room(1, len(pair.values))
+    need_capacity(1, len(pair.values))
     if pair.factor < 0:
         raise ValueError("negative", 7)
     return pair.values[-1] * pair.factor * share + flag
@@ -89,7 +89,7 @@ def test_arrays_come_back_as_in_numba(dispatched):
 
 
 def test_exceptions_keep_their_class_and_arguments():
-    with pytest.raises(OutOfRoom):
+    with pytest.raises(BufferFull):
         last(Pair(np.arange(0), 1), True, 1.0)
     with pytest.raises(ValueError) as raised:
         last(Pair(np.arange(3), -1), True, 1.0)

@@ -14,9 +14,10 @@ from itertools import groupby
 import numpy as np
 import oracle
 import pytest
+from cases import patterns_of
 
 import pmwed_slp as pw
-from pmwed_slp._alphabets import as_text
+from pmwed_slp._alphabets import ALPHABETS, DNA, as_text
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._output import pretty, rows, sam
@@ -29,6 +30,7 @@ from pmwed_slp._output.results import Results
 from pmwed_slp._records import Records
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 
 COSTS = {"transition": 0.25, "insertion": 1.5}
 WEIGHT = oracle.weights("dna", **COSTS)
@@ -76,7 +78,13 @@ def results_of(names, lengths, patterns, hits, alphabet="dna"):
         for at in range(0, len(found), 7)
     ]
     records = Records.plain(names, np.array(lengths, np.int64), "sample")
-    return Results(alphabet, records, patterns, batches, lambda p: [batch_of(p, hits[p])])
+    return Results(
+        ALPHABETS[alphabet],
+        records,
+        [Pattern(*it) for it in patterns],
+        batches,
+        lambda p: [batch_of(p, hits[p])],
+    )
 
 
 def written(writer, results):
@@ -342,9 +350,9 @@ def test_patterns_written_together_are_as_each_alone(format):
         patterns[name] = rng.choice([patterns[name][:5] + "N" + patterns[name][6:], "A" * 30])
 
     def lines(some):
-        named, output = [(name, each.encode()) for name, each in some.items()], io.BytesIO()
-        batches = collection.rows(some, Options(1, report="starts", threads=1))
-        results = Results("dna", collection.records, named, batches, best_rows=None)
+        named, output = patterns_of(some), io.BytesIO()
+        batches = collection.rows(named, Options(1, report="starts", threads=1))
+        results = Results(DNA, collection.records, named, batches, best_rows=None)
         write_hits(output.write, results, format, False, print)
         every = output.getvalue().splitlines()
         return [line for line in every if not line.startswith((b"@", b"pattern\t"))]

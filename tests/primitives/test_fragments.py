@@ -10,6 +10,7 @@ from strings import edited, fibonacci, hard_text, random_text, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._primitives.fingerprints import BASE, MODULUS
+from pmwed_slp._primitives.fragment import handle_of
 
 
 def plain_lcp(left, right):
@@ -35,7 +36,7 @@ def similar_place(rng, text, start):
 
 
 def root(fragment):
-    return fragment._whole().root
+    return handle_of(fragment).root
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -106,7 +107,7 @@ def test_made_strings_have_the_parse_of_their_letters(seed):
         )
         fresh = index.fragment(letters)
         with index._collection.pool.lock:
-            handle = fragment._whole()
+            handle = handle_of(fragment)
             assert handle.root == root(fresh)
         if len(letters) < 30_000:
             made.append((fragment, letters))

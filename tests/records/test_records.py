@@ -3,13 +3,14 @@ import random
 import numpy as np
 import pytest
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import DataError, UnknownRecordError
 from pmwed_slp._readers.sequences.reader import from_memory
 from pmwed_slp._records import Records
 
 
 def table():
-    spelled = from_memory({"a one": "ACgu" * 99, "b": "", "c": "acgT"}, "dna")[2]
+    spelled = from_memory({"a one": "ACgu" * 99, "b": "", "c": "acgT"}, DNA)[2]
     return Records.concatenate([spelled, Records.plain(["a", "d"], [10**18, 2**32], "made")])
 
 

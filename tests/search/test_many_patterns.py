@@ -6,7 +6,15 @@ import re
 
 import oracle
 import pytest
-from cases import REPORTS, WEIGHTS, assert_like_oracle, random_case, random_profile, rows_of
+from cases import (
+    REPORTS,
+    WEIGHTS,
+    assert_like_oracle,
+    patterns_of,
+    random_case,
+    random_profile,
+    rows_of,
+)
 from long_cases import table
 from strings import collection, edited, random_text, tandem
 
@@ -142,7 +150,9 @@ def test_a_panel_gives_what_its_patterns_give_alone(seed, monkeypatch):
     for threads in (1, 3):
         hits = index.search_many(patterns, threads=threads, **options)
         assert table(hits) == [row for own in alone for row in table(own)]
-        counts = index._collection.counts(patterns, Options(threads=threads, **options))
+        counts = index._collection.counts(
+            patterns_of(patterns), Options(threads=threads, **options)
+        )
         assert counts == list(map(len, alone))
 
 
@@ -160,7 +170,7 @@ def test_filters_that_fill_up_go_on_in_another_turn(by_neighbours, monkeypatch):
     monkeypatch.setattr(stages, "turns", watched)
     both = text + "-" + oracle.reverse_complement(text)
     expected = [len(re.findall(f"(?={pattern})", both)) for pattern in patterns.values()]
-    assert collection.counts(patterns, Options(threads=1)) == expected
+    assert collection.counts(patterns_of(patterns), Options(threads=1)) == expected
     assert len(turns) > 1 and sum(turns) == len(by_neighbours) == 2 * len(patterns)
 
 
@@ -170,12 +180,14 @@ def test_the_table_is_built_when_the_patterns_repay_it():
     collection = pw.Index.from_sequences({"a": text + tandem("AC", 30)})._collection
     patterns = {str(at): text[at : at + 22] for at in range(0, 300_000, 100)}
     one = {"0": patterns["0"]}
-    assert "sorted grams" not in collection.explain(one, Options(3))[0]
-    assert collection.counts(one, Options(3)) == [1] and not collection.corpus().has("sorted grams")
-    assert "sorted grams" in (reason := collection.explain(patterns, Options(3))[0])
+    assert "sorted grams" not in collection.explain(patterns_of(one), Options(3))[0]
+    assert collection.counts(patterns_of(one), Options(3)) == [1] and not collection.corpus().has(
+        "sorted grams"
+    )
+    assert "sorted grams" in (reason := collection.explain(patterns_of(patterns), Options(3))[0])
     assert "chose seeds" in reason and "the patterns repay" in reason
-    assert min(collection.counts(patterns, Options(3))) == 1
-    assert "it is at hand" in collection.explain(one, Options(3))[0]
+    assert min(collection.counts(patterns_of(patterns), Options(3))) == 1
+    assert "it is at hand" in collection.explain(patterns_of(one), Options(3))[0]
 
 
 def test_a_pattern_whose_neighbours_are_everywhere_is_left_to_the_scan(by_neighbours, monkeypatch):
@@ -202,4 +214,4 @@ def test_a_refusal_comes_before_any_row():
     collection = pw.Index.from_sequences({"a": "ACGTACGTAC"})._collection
     patterns = {str(number): "ACGTACGT" for number in range(600)} | {"short": "AC"}
     with pytest.raises(pw.Error, match="all 2 letters of the pattern 'short'"):
-        collection.rows(patterns, Options(2))
+        collection.rows(patterns_of(patterns), Options(2))

@@ -17,6 +17,7 @@ from pmwed_slp._search.corpus import corpus, grams
 from pmwed_slp._search.listing import panel_hits, pattern_hits
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning import estimates
 from pmwed_slp._search.planning.choice import Choices
 from pmwed_slp._search.query import Wanted
@@ -26,7 +27,9 @@ FILTERS = ("scan", "seeds")
 
 def plan_of(index, pattern, k, engine):
     searched = index._collection.corpus()
-    panel = Panel(searched, 0, [""], [pattern.encode()], Options(k, engine=engine), Wanted.COUNT)
+    panel = Panel(
+        searched, 0, [Pattern("", pattern.encode())], Options(k, engine=engine), Wanted.COUNT
+    )
     return Choices.of(searched, panel, 1).plans[0]
 
 

@@ -16,6 +16,7 @@ from pmwed_slp._paper.metric.allowance import Thresholds
 from pmwed_slp._paper.metric.cores import condense, room_for
 from pmwed_slp._paper.start_ranges import WINDOW
 from pmwed_slp._paper.views import Reader, View
+from pmwed_slp._primitives.fragment import handle_of
 from tools.benchmark.families import (
     FAMILIES,
     breaks,
@@ -106,7 +107,7 @@ def _products(widths):
 
 def _one_verify(list_hits, make, edits):
     index, pattern = make(edits, _LENGTH)
-    ours, theirs = pattern._whole().root, index["text"]._whole().root
+    ours, theirs = handle_of(pattern).root, handle_of(index["text"]).root
     grammar, view = index._collection.arena.grammar, View(ours, 0, 1, len(pattern))
     window = np.array([(theirs, 0, 1, len(pattern) + 2 * edits, 0, edits)], WINDOW)
     given = Allowance(_UNIT_COSTS, *[edits + 1] * 4, ranked=False)

@@ -13,10 +13,12 @@ from pmwed_slp._grammar.strings import concatenate
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.words import common_prefix
 from pmwed_slp._primitives.extension import extension
+from pmwed_slp._primitives.fragment import handle_of
 from pmwed_slp._primitives.matching import occurrences
 from pmwed_slp._search.engines.pillar import Pillar
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.verifying.candidates import ByJob
 from pmwed_slp._search.verifying.sites import all_sites
@@ -76,8 +78,8 @@ def _operation_times(length):
         word + shorter,
         [length // 2 + rng.randrange(length // 2) for _ in range(_QUERIES)],
     )
-    parts = [text[start : start + length - rng.randrange(99)]._whole() for start in starts]
-    root, arena = text._whole().root, index._collection.arena
+    parts = [handle_of(text[start : start + length - rng.randrange(99)]) for start in starts]
+    root, arena = handle_of(text).root, index._collection.arena
     queries = np.array([[root, start, root, start + len(word), length] for start in starts])
     require(_lcp(arena.grammar, queries) == _ipm(arena.grammar, queries) == _QUERIES, "LCP and IPM")
     roots = np.array([part.root for part in parts])
@@ -111,7 +113,7 @@ def _long_match(bench):
         else:
             continue
         break
-    query = [genome._whole().root, start, other._whole().root, place, size]
+    query = [handle_of(genome).root, start, handle_of(other).root, place, size]
     grammar, queries = index._collection.arena.grammar, np.array([query] * _QUERIES)
     require(_lcp(grammar, queries) == _QUERIES, "two genomes share a long stretch")
     left, right = (letters_of(bytes(genome[start : start + size])) for _ in range(2))
@@ -140,7 +142,7 @@ def _verify(bench):
     index = pw.Index.from_sequences({"text": text}, "dna")
     options = Options(k=60, costs=pw.Costs(**WEIGHTS), strand="+")
     corpus = index._collection.corpus()
-    panel = Panel(corpus, 0, ["stretch"], [bytes(pattern)], options, Wanted.ROWS)
+    panel = Panel(corpus, 0, [Pattern("stretch", bytes(pattern))], options, Wanted.ROWS)
     query = panel.query(0)
     window, prices = query.windows[0], query.prices
     site = all_sites(corpus, window)

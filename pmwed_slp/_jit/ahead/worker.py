@@ -11,8 +11,8 @@ import sys
 import threading
 
 from pmwed_slp._jit import cache
-from pmwed_slp._jit.ahead.crew import Task
 from pmwed_slp._jit.ahead.manifest import Manifest
+from pmwed_slp._jit.ahead.processes import Task
 from pmwed_slp._jit.processors import LEVELS, host
 
 

@@ -11,8 +11,8 @@ points twice, sorted by row and by column. There each is its line << 32 | its pl
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, inline_step, kernel, step
-from pmwed_slp._jit.room import need_room
 
 POINT = row_type("row column weight")
 ROWS, COLUMNS = 0, 1  # the sides
@@ -55,7 +55,7 @@ def set_point(points: Rows, at: int, row: int, column: int, weight: int) -> int:
 @allocating_step
 def begin_matrix(out: Ints, width: int) -> tuple[Ints, Ints]:
     """Return the terms of the rows and of the columns, for the caller to write."""
-    need_room(room_for(width, 0), len(out))
+    need_capacity(room_for(width, 0), len(out))
     out[0], out[1] = width, 0
     return out[_HEADER : _HEADER + width], out[_HEADER + width : _HEADER + 2 * width]
 
@@ -76,7 +76,7 @@ def set_core(out: Ints, points: Rows) -> None:
             steps[each.row + 1] += each.weight
         else:
             count = set_point(points, count, each.row, each.column, each.weight)
-    need_room(room_for(width, count), len(out))
+    need_capacity(room_for(width, count), len(out))
     for side in range(2):
         total = 0
         for at in range(side * width, (side + 1) * width):

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from pmwed_slp._arrays import Rows
+from pmwed_slp._jit.buffers import with_growing_buffers
 from pmwed_slp._jit.decorators import allocating_kernel
-from pmwed_slp._jit.room import with_room
 from pmwed_slp._paper.ferns import listing
 from pmwed_slp._paper.ferns.weights import Allowance
 from pmwed_slp._paper.metric import ferns, marking  # noqa: F401
@@ -31,7 +31,7 @@ def match_periodic(reader: Reader, allowance: Allowance, pattern: Periodic, wind
 def _with_tables(
     run: Callable[..., Rows], reader: Reader, allowance: Allowance, *rest: Any
 ) -> Rows:
-    return with_room(lambda room: run(reader, with_metric(allowance, room), *rest), 1)
+    return with_growing_buffers(lambda room: run(reader, with_metric(allowance, room), *rest), 1)
 
 
 @allocating_kernel

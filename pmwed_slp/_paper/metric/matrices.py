@@ -7,8 +7,8 @@ is only as a bound on their cost that ferns need the band.
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.ferns import blocks, strips
 from pmwed_slp._paper.ferns import weights as dense
@@ -94,7 +94,7 @@ def join(weights: Weights, left: Ints, right: Ints, out: Ints, work: Ints) -> No
 def append(weights: Weights, total: Ints, matrix: Ints, is_first: bool) -> None:
     if is_first:
         size = room_for(matrix_width(matrix), core_size(matrix))
-        need_room(size, len(total))
+        need_capacity(size, len(total))
         copy(total, 0, matrix, 0, size)
     else:
         join(weights, total, matrix, total, total[:0])

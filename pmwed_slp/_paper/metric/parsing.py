@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import highest_bit, mix, shift_right
 
 # A symbol has its children and its length; the first are the letters. A box has ~ one symbol and
@@ -50,7 +50,7 @@ def node_of(nodes: Nodes, left: int, right: int) -> int:
             return number
         slot = (slot + 1) & (len(nodes.slots) - 1)
     number = nodes.used[0]
-    need_room(number + 1, len(nodes.rows))
+    need_capacity(number + 1, len(nodes.rows))
     node, nodes.slots[slot], nodes.used[0] = nodes.rows[number], number, number + 1
     node.left, node.right, node.visits, node.matrix = left, right, 0, 0
     return number

@@ -35,7 +35,7 @@ from pmwed_slp._paper.start_ranges import (
     no_ranges,
     note,
     view_of,
-    with_room_for,
+    with_growing_buffers_for,
 )
 from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View, part
@@ -75,7 +75,7 @@ def match_periodic(reader: Reader, allowance: Allowance, pattern: Periodic, wind
         first = max(windows[number].first, 0)
         stop = min(windows[number].stop, text.size - size + allowance.deletions + 1)
         if 8 * per_pass < size:
-            out = with_room_for(out, 1)
+            out = with_growing_buffers_for(out, 1)
             note(out, first, stop, ONCE, POSSIBLE, 0)
             continue
         for low in range(first, stop, per_pass):
@@ -121,7 +121,7 @@ def _pass(
                 return _solve(ready, pattern.report, out)
     shifts = first_shifts(course, allowance.edits + 1)
     while shifts.repeats:
-        out, repeats = with_room_for(out, 1), (tiling.size, shifts.repeats)
+        out, repeats = with_growing_buffers_for(out, 1), (tiling.size, shifts.repeats)
         note(out, shifts.first, shifts.stop, repeats, POSSIBLE + shifts.kind, shifts.first)
         shifts = shifts_from(course, shifts.shift + shifts.repeats, allowance.edits + 1)
     return out
@@ -156,7 +156,7 @@ def _solve(setup: Setup, report: int, out: StartRanges) -> StartRanges:
     tiling, width, crossings = course.tiling, width_of(course.tiling), 1
     vectors, shifts = np.empty((2, width), np.int64), first_shifts(course, board.cap)
     while shifts.repeats:
-        out = with_room_for(out, tiling.owned * (width if report == FRAGMENTS else 1))
+        out = with_growing_buffers_for(out, tiling.owned * (width if report == FRAGMENTS else 1))
         repeats = tiling.size, shifts.repeats
         if shifts.inside and not is_heavy(setup.locked, shifts.shift):
             top, bottom = faced_ends(tiling, shifts.shift)

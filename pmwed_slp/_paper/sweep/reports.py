@@ -14,8 +14,8 @@ from pmwed_slp._align.verify import FRAGMENTS, STARTS
 from pmwed_slp._align.workspace import Alignments
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._grammar.symbols import SLACK, Grammar
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.start_ranges import view_of
 from pmwed_slp._paper.sweep.crossing import LEG, Band, Crossing, cross, plan_legs
@@ -195,7 +195,7 @@ def _emit(
     out: Alignments,
 ) -> None:
     prices, first = request.prices, out.used[0]
-    need_room(first + count, len(out.hits))
+    need_capacity(first + count, len(out.hits))
     for number in range(count):
         hit, tracer = out.hits[first + number], tracing.tracers[number]
         hit.start, hit.cost = band.highest - tracer.place, tracer.value >> prices.cost_shift
@@ -205,7 +205,7 @@ def _emit(
         trace(crossing, tracing, band, legs, count)
     for number in range(count):
         runs = tracing.tracers[number].runs
-        need_room(out.used[1] + runs, len(out.runs))
+        need_capacity(out.used[1] + runs, len(out.runs))
         copy(out.runs, out.used[1], tracing.runs, number * tracing.most_runs, runs)
         out.used[1] += runs
         out.hits[first + number].runs_end = out.used[1]

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
+from pmwed_slp._contents import Rules
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._files.text import decoded, wide_encoding
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._readers import formats
 from pmwed_slp._readers.grammars.programs import Program, rule_lengths, rule_totals
 from pmwed_slp._readers.signatures import signature_of
-from pmwed_slp._sources import Rules
 
 MOST_STEPS = 1 << 29
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import FOLD
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
+from pmwed_slp._contents import MAX_LENGTH, Rules
 from pmwed_slp._errors import DataError
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._readers.census import BASES, UNCOUNTED, Census
-from pmwed_slp._sources import MAX_LENGTH, Rules
 
 TOO_LONG = MAX_LENGTH + 1
 _RULES_PER_CALL = 1 << 22
@@ -22,7 +22,7 @@ class Program(NamedTuple):
     rules: Rules  # its literals are not folded yet
     names: list[str]
     lengths: Ints  # of the records
-    alphabet: str | None  # if the file fixes it
+    alphabet: Alphabet | None  # if the file fixes it
     is_fasta: bool = False  # it compressed a FASTA file, and these are that file's records
 
     def count(self, letters: bytes) -> int:
@@ -35,14 +35,14 @@ class Program(NamedTuple):
     def census(self) -> Census:
         return Census(self.count(BASES), sum(self.lengths.tolist()) - self.count(UNCOUNTED))
 
-    def folded(self, alphabet: str) -> Rules:
+    def folded(self, alphabet: Alphabet) -> Rules:
         if self.alphabet not in (None, alphabet):
             raise DataError(
                 f"{self.file} says `%alphabet {self.alphabet}`, but is wanted as {alphabet}; "
                 "change or remove that line"
             )
         literals = self.rules.literals
-        data = np.frombuffer(FOLD[alphabet], np.uint8)[literals.data]
+        data = np.frombuffer(alphabet.folding, np.uint8)[literals.data]
         return self.rules._replace(literals=literals._replace(data=data))
 
 

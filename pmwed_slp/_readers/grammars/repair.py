@@ -11,10 +11,10 @@ import os
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Strings, letters_of
+from pmwed_slp._contents import Rules
 from pmwed_slp._errors import DataError, FileError, UsageError
 from pmwed_slp._files.streams import unreadable
 from pmwed_slp._readers.grammars.programs import TOO_LONG, Program, rule_lengths
-from pmwed_slp._sources import Rules
 
 FORMATS = ("repair", "bigrepair")
 

@@ -14,15 +14,15 @@ from typing import BinaryIO, NoReturn
 
 import numpy as np
 
-from pmwed_slp._alphabets import ALPHABETS
+from pmwed_slp._alphabets import ALPHABETS, BYTES, DNA, Alphabet
 from pmwed_slp._arrays import Strings
+from pmwed_slp._contents import MAX_LENGTH, Rules
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._files.text import decoded, lines_of, read_text
 from pmwed_slp._readers.formats import sample_of
 from pmwed_slp._readers.grammars.programs import TOO_LONG, Program, rule_lengths
 from pmwed_slp._records.imported import imported_records
-from pmwed_slp._sources import MAX_LENGTH, Rules
 
 _NAME = r'[^\s="^#>%\u201c\u201d][^\s="^#\u201c\u201d]*+'
 _LITERAL = r'"(?:[^"\\]++|\\.)*+"'
@@ -39,10 +39,10 @@ _EXPORT_START, _EXPORT_END = "# start of export", "# end of export"
 _RULES_PER_WRITE = 1 << 14
 
 
-def read_slp(path: Pathlike, alphabet: str | None = None) -> tuple[str, Rules, list[str]]:
+def read_slp(path: Pathlike, alphabet: Alphabet | None = None) -> tuple[Alphabet, Rules, list[str]]:
     """Return the alphabet, the folded rules and the ids of the records."""
     program = parse_slp(read_text(path), shown_name(path))
-    alphabet = alphabet or program.alphabet or ("dna" if program.census().is_dna else "bytes")
+    alphabet = alphabet or program.alphabet or (DNA if program.census().is_dna else BYTES)
     records = imported_records(program.names, program.lengths, sample_of(str(path)))
     return alphabet, program.folded(alphabet), records.ids
 
@@ -51,7 +51,7 @@ def parse_slp(text: bytes, file: str) -> Program:
     return _Parser(file, lines_of(decoded(text).rstrip("\x1a"))).program()
 
 
-def write_slp(stream: BinaryIO, alphabet: str, rules: Rules, names: Sequence[str]) -> None:
+def write_slp(stream: BinaryIO, alphabet: Alphabet, rules: Rules, names: Sequence[str]) -> None:
     stream.write(f"%alphabet {alphabet}\n{_EXPORT_START}\n".encode())
     for start in range(0, len(rules.first_item) - 1, _RULES_PER_WRITE):
         firsts = rules.first_item[start : start + _RULES_PER_WRITE + 1]
@@ -80,7 +80,7 @@ def _trimmed(line: str) -> str:
 class _Parser:
     def __init__(self, file: str, lines: list[str]) -> None:
         self._file, self._lines, self._line = file, lines, 0
-        self._alphabet: str | None = None
+        self._alphabet: Alphabet | None = None
         self._numbers: dict[str, int] = {}  # of rules by name, and of literals by their spelling
         self._literals: list[bytes] = []
         self._rule_lines, self._first_item = array("q"), array("q", [0])
@@ -186,7 +186,7 @@ class _Parser:
 
     def _set_alphabet(self, line: str) -> None:
         directive = _ALPHABET.fullmatch(line)
-        if not directive or (alphabet := directive[1].lower()) not in ALPHABETS:
+        if not directive or (alphabet := ALPHABETS.get(directive[1].lower())) is None:
             self._fail(f"cannot read {line[:30]!r}; write %alphabet and dna, protein or bytes")
         if self._alphabet not in (None, alphabet):
             self._fail(f"the alphabet is already {self._alphabet}; keep one of the two lines")

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.cells import visible
 from pmwed_slp._files.streams import CHUNK_SIZE, Pathlike, shown_name
@@ -68,7 +69,7 @@ def _matrices(file: str, data: bytes, unnamed: str | None) -> Iterator[Matrix]:
         )
     trimmed = enumerate(map(str.strip, lines_of(visible(decoded(data)))), 1)
     lines = [(number, text) for number, text in trimmed if text and not text.startswith("#")]
-    reading = Reading("dna", file)
+    reading = Reading(DNA, file)
     unnamed = unnamed or _SUFFIXES.sub("", os.path.basename(file), count=1) or "motif"
     if is_meme(lines):
         return meme_matrices(reading, lines)

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._oligos import Assay
 from pmwed_slp._readers.patterns.grouping import (
@@ -33,7 +34,7 @@ _REMEDY = (
 
 
 def read_assays(
-    path: Pathlike, alphabet: str, notify: Notify | None = None, inform: Notify | None = None
+    path: Pathlike, alphabet: Alphabet, notify: Notify | None = None, inform: Notify | None = None
 ) -> list[Assay]:
     """Return the assays in the order of the file. A name that is used again gets #2, #3."""
     reading = Reading(alphabet, shown_name(path))

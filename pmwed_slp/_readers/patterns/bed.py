@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns.doubts import check_comment, several
@@ -15,7 +16,7 @@ _NAME, _STRAND = 3, 5
 _STRANDS = ("+", "-", ".")
 
 
-def is_bed(rows: list[Row], alphabet: str) -> bool:
+def is_bed(rows: list[Row], alphabet: Alphabet) -> bool:
     content = [row for row in rows[:200] if not _is_comment(row)]
     primers = [fields for fields in map(_fields, content) if fields]
     primers = [fields for fields in primers if not is_role("".join(fields[_NAME : _NAME + 1]))]
@@ -54,7 +55,7 @@ def bed_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
         raise reading.error(number, f"{name!r} has no sequence; add it, or remove the row")
 
 
-def _is_sequence(cell: str, alphabet: str) -> bool:
+def _is_sequence(cell: str, alphabet: Alphabet) -> bool:
     return likeness(cell, alphabet) > Likeness.LETTERS or holds_oligo(cell, alphabet)
 
 

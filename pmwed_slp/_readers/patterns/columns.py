@@ -6,7 +6,7 @@ Content decides where the oligos are. A header only settles what content leaves 
 import re
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import COMPLEMENT, fold
+from pmwed_slp._alphabets import COMPLEMENT, DNA, PROTEIN, Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.doubts import backwards
@@ -63,7 +63,7 @@ def judge_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
     own_names = _own_names(header, oligos, others)
     free = {at: beside[at] for at in others if at not in own_names.values()}
     name = _name_column(header, free, oligos, role)
-    if alphabet == "dna":
+    if alphabet.is_nucleic:
         skipped += [at for at in short if at in others and at != name and len(cells[at][0]) > 5]
     for at in skipped:
         text = f"the column {shown_column(header, at)}, with {cells[at][0][:60]!r}"
@@ -82,7 +82,7 @@ def shown_column(header: Row, at: int) -> str:
     return repr(" ".join(header.cell(at).split())) if header.cell(at) else str(at + 1)
 
 
-def _whole_oligos(cells: list[str], alphabet: str) -> int:
+def _whole_oligos(cells: list[str], alphabet: Alphabet) -> int:
     """Count the cells that are oligos, well spelt or not, rather than prose that quotes one."""
     return sum(
         likeness(cell, alphabet) == Likeness.OLIGO
@@ -91,30 +91,30 @@ def _whole_oligos(cells: list[str], alphabet: str) -> int:
     )
 
 
-def _is_prose(cell: str, alphabet: str) -> bool:
+def _is_prose(cell: str, alphabet: Alphabet) -> bool:
     words = [word.strip(".,;:()") for word in cell.split()]
     words = [word for word in words if word.isalpha() and not word.isupper()]
     return any(letters_in(word, alphabet) is None and not _is_tag(word) for word in words)
 
 
 def _is_tag(word: str) -> bool:
-    return titles.is_role(word) or titles.is_oligo_title(word) or holds_oligo(word, "dna")
+    return titles.is_role(word) or titles.is_oligo_title(word) or holds_oligo(word, DNA)
 
 
-def _mostly_short(cells: list[str], alphabet: str) -> bool:
+def _mostly_short(cells: list[str], alphabet: Alphabet) -> bool:
     found = [likeness(cell, alphabet) for cell in cells]
     return 2 * sum(map(bool, found)) > len(cells) and max(found) >= Likeness.SHORT
 
 
 def _under_header(
-    header: Row, cells: dict[int, list[str]], long: list[int], short: list[int], alphabet: str
+    header: Row, cells: dict[int, list[str]], long: list[int], short: list[int], alphabet: Alphabet
 ) -> list[int]:
     exact = [at for at in cells if titles.is_sequence_title(header.cell(at))]
-    if alphabet == "bytes":
+    if alphabet.is_text:
         return exact
     hinted = [at for at in cells if titles.is_oligo_title(header.cell(at))]
     names = [at for at in cells if titles.is_name_title(header.cell(at))]
-    if alphabet == "protein" and (exact or hinted):  # words in capitals prove little
+    if alphabet is PROTEIN and (exact or hinted):  # words in capitals prove little
         long = [at for at in long if at in hinted or titles.name_rank(header.cell(at)) is None]
     found = {at for at in long if at not in names}
     for at in hinted:
@@ -127,26 +127,30 @@ def _under_header(
 
 
 def _without_header(
-    cells: dict[int, list[str]], long: list[int], short: list[int], alphabet: str
+    cells: dict[int, list[str]], long: list[int], short: list[int], alphabet: Alphabet
 ) -> list[int]:
     if len(cells) == 1:
         return list(cells)
-    if alphabet == "dna" and long:
+    if alphabet.is_nucleic and long:
         return long
-    if alphabet == "dna" and short and min(cells) not in short:
+    if alphabet.is_nucleic and short and min(cells) not in short:
         return short
     return long + short if len(long + short) == 1 else []
 
 
-def _is_derived(header: Row, body: list[Row], at: int, oligos: list[int], alphabet: str) -> bool:
+def _is_derived(
+    header: Row, body: list[Row], at: int, oligos: list[int], alphabet: Alphabet
+) -> bool:
     """Tell whether a column says that it turns another one round, and does."""
     title = header.cell(at)
     is_backwards = titles.direction_in(title) == "3"
-    if alphabet != "dna" or not (is_backwards or "compl" in title.lower() or title.upper() == "RC"):
+    if not alphabet.is_nucleic or not (
+        is_backwards or "compl" in title.lower() or title.upper() == "RC"
+    ):
         return False
 
     def letters(row: Row, column: int) -> bytes:
-        return fold(letters_in(row.cell(column), alphabet) or "", alphabet)
+        return alphabet.fold(letters_in(row.cell(column), alphabet) or "")
 
     def is_turned(row: Row, other: int) -> bool:
         own, theirs = letters(row, at), letters(row, other)

@@ -36,7 +36,7 @@ def check_comment(reading: Reading, line: int, text: str) -> None:
     """Name an oligo in a text that is not searched, and heed what it says of the direction."""
     if holds_oligo(text, reading.alphabet):
         reading.not_searched(line, text)
-    elif says_backwards(text) and reading.alphabet == "dna":
+    elif says_backwards(text) and reading.alphabet.is_nucleic:
         raise backwards(reading, line, text)
 
 

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from pmwed_slp._alphabets import FOLD, as_text
+from pmwed_slp._alphabets import PROTEIN, as_text
 from pmwed_slp._files.text import decoded
 from pmwed_slp._readers.patterns.reading import Entry, Reading, is_plain
 
@@ -20,7 +20,7 @@ def record_entries(reading: Reading, data: bytes, mark: bytes) -> Iterator[Entry
         opening = find_opening(data, file, "fasta" if mark == b">" else "fastq")
         _remark_on_comments(reading, enumerate(decoded(data[: opening.offset]).splitlines(), 1))
         data, first_line = data[opening.offset :], opening.line
-    if mark == b">" and reading.alphabet != "bytes":
+    if mark == b">" and not reading.alphabet.is_text:
         return _fasta(reading, data, first_line)
     return _scanned(reading, data, mark, first_line)
 
@@ -53,7 +53,7 @@ def _record(reading: Reading, line: int, header: bytes, body: list[bytes]) -> En
     if len(body) > 1 and 12 <= len(body[0]) <= _LONGEST_PRIMER:
         _remark_on_uneven_lines(reading, line, name, [part for part in body if part])
     if name and is_plain(raw, reading.alphabet):
-        return Entry(line, name, raw.translate(FOLD[reading.alphabet]), True, description)
+        return Entry(line, name, raw.translate(reading.alphabet.folding), True, description)
     from pmwed_slp._readers.patterns.likeness import remark_if_several
 
     lines = list(enumerate(map(decoded, body), line + 1))
@@ -62,7 +62,7 @@ def _record(reading: Reading, line: int, header: bytes, body: list[bytes]) -> En
     if len(texts) == 1:
         remark_if_several(reading, line, name, texts[0])
     # A number that stands alone is a position, unless it belongs to a label such as ATTO 550.
-    position = r"(?<!\S)\d+(?!\S)" if reading.alphabet == "protein" else r"^\d+\s|\s\d+$|^\d+$"
+    position = r"(?<!\S)\d+(?!\S)" if reading.alphabet is PROTEIN else r"^\d+\s|\s\d+$|^\d+$"
     text = " ".join(each if "-" in each else re.sub(position, "", each) for each in texts)
     return reading.entry(line, name, text)._replace(hint=description)
 
@@ -97,7 +97,7 @@ def _remark_on_comments(reading: Reading, lines: Iterator[tuple[int, str]]) -> N
 def _scanned(reading: Reading, data: bytes, mark: bytes, first_line: int) -> Iterator[Entry]:
     from pmwed_slp._readers.sequences.fastx import FastxReader
 
-    is_bytes = reading.alphabet == "bytes"
+    is_bytes = reading.alphabet.is_text
     format, dialect = "fasta" if mark == b">" else "fastq", "verbatim" if is_bytes else "patterns"
     (piece,) = FastxReader(reading.file or "", format, dialect, first_line).pieces(iter([data]))
     letters, start = piece.letters.tobytes(), 0

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._files.cells import SPACES, Row, rows_of, visible
 from pmwed_slp._files.text import lines_of
 from pmwed_slp._readers.patterns import titles
@@ -49,24 +50,24 @@ def table_rows(reading: Reading, text: str) -> list[Row] | None:
         content = [row for row in content if is_data(row, alphabet)] or content
         wide = sum(sum(map(bool, row.cells)) > 1 or not row.cells[0] for row in content)
         patterns = sum(likeness(cell, alphabet) >= Likeness.SHORT for cell in cells)
-        has_oligos = alphabet == "dna" and any(
+        has_oligos = alphabet.is_nucleic and any(
             likeness(it, alphabet) == Likeness.OLIGO for it in cells
         )
         if headers or 2 * wide > len(content) or (has_oligos and 2 * wide == len(content)):
             keeps_quotes = not any(cell.count('"') == 1 and ',"' in cell for cell in cells)
-            score = (keeps_quotes, 100 * headers + patterns * (alphabet != "bytes"), wide)
+            score = (keeps_quotes, 100 * headers + patterns * (not alphabet.is_text), wide)
             is_list = mark == "\t" and not headers and _has_spaces_too(rows, alphabet)
             if score > most and not is_list and not _splits_codes(cells):
                 best, most = mark, score
     lines = lines_of(visible(text[:4096]))[:30]
     if best is None and any(titles.is_sequence_title(line) for line in lines if line[:1] != "#"):
-        best = "," if alphabet == "bytes" or "," in text or '"' in text else None
+        best = "," if alphabet.is_text or "," in text or '"' in text else None
     return None if best is None else rows_of(text, best, reading.file or "")
 
 
-def _has_spaces_too(rows: list[Row], alphabet: str) -> bool:
+def _has_spaces_too(rows: list[Row], alphabet: Alphabet) -> bool:
     """Tell whether a tab is only one kind of white space between names and oligos."""
-    return alphabet == "dna" and any(
+    return alphabet.is_nucleic and any(
         len(row.cells) > 1 and re.fullmatch(r"\w{1,11} +[ACGT]{12,}", row.cells[0]) for row in rows
     )
 

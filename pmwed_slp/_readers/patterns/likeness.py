@@ -8,6 +8,7 @@ import functools
 import re
 from enum import IntEnum
 
+from pmwed_slp._alphabets import PROTEIN, Alphabet
 from pmwed_slp._readers.patterns.labels import LABEL
 from pmwed_slp._readers.patterns.notation import Unreadable, read_oligo
 from pmwed_slp._readers.patterns.reading import Reading, bare_letters, is_plain, shortened
@@ -33,11 +34,11 @@ class Likeness(IntEnum):
     OLIGO = 3
 
 
-def letters_in(text: str, alphabet: str) -> str | None:
+def letters_in(text: str, alphabet: Alphabet) -> str | None:
     """Return the letters of a text that can be read as one pattern."""
-    if alphabet == "bytes" or (text.isascii() and is_plain(text.encode(), alphabet)):
+    if alphabet.is_text or (text.isascii() and is_plain(text.encode(), alphabet)):
         return text
-    if alphabet == "protein":
+    if alphabet is PROTEIN:
         bare = bare_letters(text)
         return bare if re.fullmatch(r"[A-Za-z*]*", bare) else None
     return _ordered_letters(text)
@@ -51,17 +52,17 @@ def _ordered_letters(text: str) -> str | None:
         return None
 
 
-def likeness(text: str, alphabet: str) -> Likeness:
-    if alphabet == "dna" and PLAIN_OLIGO.fullmatch(text):
+def likeness(text: str, alphabet: Alphabet) -> Likeness:
+    if alphabet.is_nucleic and PLAIN_OLIGO.fullmatch(text):
         return Likeness.OLIGO
-    letters = None if text.isdigit() and alphabet != "bytes" else letters_in(text, alphabet)
+    letters = None if text.isdigit() and not alphabet.is_text else letters_in(text, alphabet)
     if not letters:
         return Likeness.OTHER
     if len(letters) < _SHORTEST_GUESSED:
         return Likeness.LETTERS
-    if alphabet == "bytes":
+    if alphabet.is_text:
         return Likeness.SHORT
-    if alphabet == "protein":
+    if alphabet is PROTEIN:
         if not letters.isupper():
             return Likeness.LETTERS
         return Likeness.OLIGO if len(letters) >= _SHORTEST_PEPTIDE else Likeness.SHORT
@@ -75,11 +76,11 @@ def likeness(text: str, alphabet: str) -> Likeness:
     return Likeness.SHORT if share >= (0.6 if letters.isupper() else 0.85) else Likeness.LETTERS
 
 
-def holds_oligo(text: str, alphabet: str) -> bool:
+def holds_oligo(text: str, alphabet: Alphabet) -> bool:
     """Tell whether an oligo is anywhere in a text, be it misspelt or amid prose."""
-    if alphabet == "bytes" or len(text) < _SHORTEST_PEPTIDE:
+    if alphabet.is_text or len(text) < _SHORTEST_PEPTIDE:
         return False
-    if alphabet == "protein":
+    if alphabet is PROTEIN:
         return bool(re.search("[A-Z]{12}", text)) or likeness(text, alphabet) == Likeness.OLIGO
     if PLAIN_OLIGO.search(text):
         return True
@@ -93,21 +94,21 @@ def holds_oligo(text: str, alphabet: str) -> bool:
     return False
 
 
-def is_surely_pattern(text: str, alphabet: str) -> bool:
+def is_surely_pattern(text: str, alphabet: Alphabet) -> bool:
     """Tell a pattern from a header in capitals, such as START, RIGHT or PEPTIDE."""
-    if holds_oligo(text, alphabet) and not (alphabet == "protein" and is_known_title(text)):
+    if holds_oligo(text, alphabet) and not (alphabet is PROTEIN and is_known_title(text)):
         return True
     if likeness(text, alphabet) < Likeness.SHORT:
         return False
-    if alphabet != "dna":
+    if not alphabet.is_nucleic:
         return not is_known_title(text)
     return not text.isalpha() or 5 * sum(map(text.upper().count, "ACGTU")) >= 4 * len(text)
 
 
-def is_misspelt(text: str, alphabet: str) -> bool:
+def is_misspelt(text: str, alphabet: Alphabet) -> bool:
     """Tell whether a text that cannot be read was meant as a pattern, and not as a note."""
     letters = [letter for letter in text if letter.isalpha()]
-    if alphabet == "protein":
+    if alphabet is PROTEIN:
         return len(letters) > 2 and "".join(letters).isupper()
     if any(len(word) > 3 and is_known_title(word) for word in text.split()):  # "Target 2 (N)"
         return holds_oligo(text, alphabet)
@@ -115,13 +116,13 @@ def is_misspelt(text: str, alphabet: str) -> bool:
     return holds_oligo(text, alphabet) or (len(letters) > 2 and 3 * bases >= 2 * len(letters))
 
 
-def is_none(text: str, alphabet: str) -> bool:
-    return not text or (alphabet != "bytes" and bool(_NONE.fullmatch(text)))
+def is_none(text: str, alphabet: Alphabet) -> bool:
+    return not text or (not alphabet.is_text and bool(_NONE.fullmatch(text)))
 
 
-def may_be_several(text: str, alphabet: str) -> bool:
+def may_be_several(text: str, alphabet: Alphabet) -> bool:
     """Tell whether white space in a pattern may be what parts two oligos."""
-    if alphabet != "dna" or len(words := text.split()) < 2:
+    if not alphabet.is_nucleic or len(words := text.split()) < 2:
         return False
     for parts in (words, re.split(r"\s{2,}|[\t\n]", text)):
         if sum(likeness(part, alphabet) == Likeness.OLIGO for part in parts) > 1:

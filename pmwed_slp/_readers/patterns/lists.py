@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from pmwed_slp._alphabets import DNA, PROTEIN, Alphabet
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.doubts import backwards, check_comment, name_or_letters, several
 from pmwed_slp._readers.patterns.labels import LABEL
@@ -42,7 +43,7 @@ class _Habits(NamedTuple):
 def list_entries(reading: Reading, lines: Iterable[tuple[int, str]]) -> Iterator[Entry]:
     """Read lines, given with their numbers."""
     alphabet, content, headers = reading.alphabet, list(_content(reading, lines)), list[str]()
-    if alphabet == "dna" and _has_names_above([line for _, line in content]):
+    if alphabet.is_nucleic and _has_names_above([line for _, line in content]):
         for (_, name), (number, line) in zip(content[::2], content[1::2], strict=True):
             yield reading.entry(number, name.rstrip(":"), line)
         return
@@ -55,7 +56,7 @@ def list_entries(reading: Reading, lines: Iterable[tuple[int, str]]) -> Iterator
     habits = _Habits(bool(named), bool(named) and not has_bare, in_groups)
     heading = ""
     for at, (number, line) in enumerate(content):
-        if alphabet == "dna" and not headers and (evident := _evident(line)):
+        if alphabet.is_nucleic and not headers and (evident := _evident(line)):
             yield reading.entry(number, evident[1], evident[2])
         elif _is_header(line, alphabet, is_first=at == 0):
             if titles.direction_in(line) == "3":
@@ -68,7 +69,7 @@ def list_entries(reading: Reading, lines: Iterable[tuple[int, str]]) -> Iterator
                 and " " in line
             ):
                 habits = habits._replace(some_named=True, all_named=True)
-        elif alphabet == "dna" and _is_note(line):
+        elif alphabet.is_nucleic and _is_note(line):
             heading = as_heading(line)
             reading.passed_over(number, line)
         else:
@@ -104,7 +105,7 @@ def _has_names_above(lines: list[str]) -> bool:
     if len(lines) < 4 or len(lines) % 2 or not all(map(_is_note, lines[::2])):
         return False
     return all(
-        likeness(line, "dna") == Likeness.OLIGO and not may_be_several(line, "dna")
+        likeness(line, DNA) == Likeness.OLIGO and not may_be_several(line, DNA)
         for line in lines[1::2]
     )
 
@@ -123,7 +124,7 @@ def _entries(
             yield entry._replace(hint=header, row=name)
 
 
-def _has_numbered_name(line: str, alphabet: str) -> bool:
+def _has_numbered_name(line: str, alphabet: Alphabet) -> bool:
     """Tell a name such as #1 from a comment, and from a pattern that is commented out."""
     first, *rest = line.split(None, 1)
     if not rest or first == "#" or holds_oligo(first, alphabet):
@@ -133,9 +134,9 @@ def _has_numbered_name(line: str, alphabet: str) -> bool:
     return any(likeness(text, alphabet) == Likeness.OLIGO for text in (rest[0], rest[0].split()[0]))
 
 
-def _is_header(line: str, alphabet: str, is_first: bool) -> bool:
+def _is_header(line: str, alphabet: Alphabet, is_first: bool) -> bool:
     words = titles.title_of(line).split()
-    if alphabet == "protein":
+    if alphabet is PROTEIN:
         return is_first and all(map(titles.is_known_title, words)) and len(line) > 7
     if letters_in(line, alphabet) or is_misspelt(line, alphabet):
         return False
@@ -147,9 +148,9 @@ def _is_header(line: str, alphabet: str, is_first: bool) -> bool:
 
 
 def _is_note(line: str) -> bool:
-    if letters_in(line, "dna") or is_misspelt(line, "dna") or _has_name(line, "dna"):
+    if letters_in(line, DNA) or is_misspelt(line, DNA) or _has_name(line, DNA):
         return False
-    return not any(likeness(word, "dna") > Likeness.LETTERS for word in line.split())
+    return not any(likeness(word, DNA) > Likeness.LETTERS for word in line.split())
 
 
 def _parts(reading: Reading, number: int, line: str, habits: _Habits) -> tuple[str, list[str]]:
@@ -160,10 +161,10 @@ def _parts(reading: Reading, number: int, line: str, habits: _Habits) -> tuple[s
         if tagged and not holds_oligo(tagged[1], alphabet) and holds_oligo(tagged[2], alphabet):
             return tagged[1], [tagged[2]]
         return "", [line]
-    if alphabet == "dna":
+    if alphabet.is_nucleic:
         line = line[numbering.end() :] if (numbering := _NUMBERING.match(line)) else line
         fields = re.split(r"\s{2,}|\t", line)
-        if not all(letters_in(each, "dna") or not holds_oligo(each, "dna") for each in fields):
+        if not all(letters_in(each, DNA) or not holds_oligo(each, DNA) for each in fields):
             fields = line.split()
         for words in (line.split(), fields):
             if any(holds_oligo(word, alphabet) for word in words) and len(words) > 1:
@@ -174,7 +175,7 @@ def _parts(reading: Reading, number: int, line: str, habits: _Habits) -> tuple[s
     if _has_name(line, alphabet) or (habits.some_named and not _is_in_groups(line, alphabet)):
         name, text = _name_before_groups(line, alphabet)
     elif _is_in_groups(line, alphabet):
-        if habits.all_named and first.isalpha() and alphabet == "dna":
+        if habits.all_named and first.isalpha() and alphabet.is_nucleic:
             if habits.named_in_groups or len(first) != len(rest.split()[0]):
                 raise name_or_letters(reading, number, first)
             reading.remark("read as letters, and not as a name", number, repr(first))
@@ -191,7 +192,7 @@ def _parts(reading: Reading, number: int, line: str, habits: _Habits) -> tuple[s
 def _around_oligos(
     reading: Reading, number: int, words: list[str], habits: _Habits
 ) -> tuple[str, list[str]]:
-    places = [at for at, word in enumerate(words) if holds_oligo(word, "dna")]
+    places = [at for at, word in enumerate(words) if holds_oligo(word, DNA)]
     first, last = places[0], places[-1]
     while first > habits.some_named and _is_label(words[first - 1]):
         first -= 1
@@ -200,17 +201,17 @@ def _around_oligos(
     while last + 1 < len(words) and _is_label(words[last + 1]):
         last += 1
     before, after = words[:first], words[last + 1 :]
-    if before and letters_in(word := before[-1], "dna"):
+    if before and letters_in(word := before[-1], DNA):
         is_sure = habits.all_named if set(word) <= _BASES else habits.some_named
         is_group = len(before) > 2 and all(set(each) <= _BASES for each in before[-2:])
-        is_tail = len(before) > 1 and likeness(word, "dna") > Likeness.LETTERS
+        is_tail = len(before) > 1 and likeness(word, DNA) > Likeness.LETTERS
         if is_group or is_tail or not (is_sure or len(before) > 1 or len(places) > 1):
             raise name_or_letters(reading, number, word)
     for word in after[:1]:
         if (
-            letters_in(word, "dna")
+            letters_in(word, DNA)
             and not (len(word) > 1 and word.istitle())
-            and not is_none(word, "dna")
+            and not is_none(word, DNA)
             and not titles.is_role(word)
         ):
             raise several(reading, number, " ".join(words[first:]))
@@ -219,11 +220,11 @@ def _around_oligos(
         word = words[at]
         if at in places:
             texts, labels = [*texts, " ".join([*labels, word])], []
-        elif is_none(word, "dna") and not any(map(_is_label, words[at - 1 : at + 2 : 2])):
+        elif is_none(word, DNA) and not any(map(_is_label, words[at - 1 : at + 2 : 2])):
             texts.append("")
         elif _is_label(word):
             labels.append(word)
-        elif letters_in(word, "dna") and not titles.is_role(word):
+        elif letters_in(word, DNA) and not titles.is_role(word):
             raise several(reading, number, " ".join(words[first:]))
     texts[-1] = " ".join([texts[-1], *labels])
     if len(places) > 1 and not before:
@@ -231,17 +232,17 @@ def _around_oligos(
     figures = len(list(itertools.takewhile(_FIGURE.fullmatch, reversed(before))))
     if 2 < figures < len(before):  # columns such as position, length and Tm
         before = before[:-figures]
-    name = " ".join(before or [word for word in after[:1] if not is_none(word, "dna")])
+    name = " ".join(before or [word for word in after[:1] if not is_none(word, DNA)])
     return name.rstrip(":=- "), texts
 
 
 def _is_label(word: str) -> bool:
     """Tell whether a word belongs to an oligo and spells none of its letters."""
-    spelt = (letters_in(text, "dna") for text in (word, f"{word} ACGTA", f"ACGTA {word}"))
+    spelt = (letters_in(text, DNA) for text in (word, f"{word} ACGTA", f"ACGTA {word}"))
     return word != "-" and any(letters in ("", "ACGTA") for letters in spelt)
 
 
-def _name_before_groups(line: str, alphabet: str) -> tuple[str, str]:
+def _name_before_groups(line: str, alphabet: Alphabet) -> tuple[str, str]:
     """A name may have several words, of which the last may be a role: N1 R ACG TAC."""
     words = line.split()
     for count in range(1, len(words)):
@@ -251,36 +252,36 @@ def _name_before_groups(line: str, alphabet: str) -> tuple[str, str]:
     return words[0].rstrip(":"), line.split(None, 1)[1]
 
 
-def _has_name(line: str, alphabet: str) -> bool:
+def _has_name(line: str, alphabet: Alphabet) -> bool:
     """Tell whether the first word is too unlike letters to be letters with a slip in them."""
     first, *rest = line.split(None, 1)
-    if alphabet == "dna" and re.fullmatch(r"[a-z]\s+[A-Z]{12}.*", line):
+    if alphabet.is_nucleic and re.fullmatch(r"[a-z]\s+[A-Z]{12}.*", line):
         return True
     if not rest or (first[0] == "5" and not first[1:2].isalnum()) or letters_in(line, alphabet):
         return False
     if holds_oligo(first, alphabet) or (letters_in(first, alphabet) and set(first) <= _BASES):
         return False
-    if alphabet == "dna" and any(holds_oligo(word, alphabet) for word in rest[0].split()):
+    if alphabet.is_nucleic and any(holds_oligo(word, alphabet) for word in rest[0].split()):
         return True
     strangers = sum(not letters_in(letter, alphabet) for letter in first)
     is_name = bool(re.search(r"[\d_:]", first)) or 2 * strangers >= len(first)
     text = _name_before_groups(line, alphabet)[1]
     is_sequence = " " not in text or not text.islower() or set(text) <= _BASES | {" "}
-    if text != rest[0] or (alphabet == "dna" and not text.isupper()):
+    if text != rest[0] or (alphabet.is_nucleic and not text.isupper()):
         is_sequence = is_sequence and likeness(text, alphabet) > Likeness.LETTERS
-    is_oligo = alphabet == "dna" and holds_oligo(text, alphabet)
+    is_oligo = alphabet.is_nucleic and holds_oligo(text, alphabet)
     return (is_name or (is_oligo and len(first) > 3)) and (
         is_oligo or (is_sequence and bool(letters_in(text, alphabet)))
     )
 
 
-def _is_in_groups(line: str, alphabet: str) -> bool:
+def _is_in_groups(line: str, alphabet: Alphabet) -> bool:
     """Tell whether a line's first word is plainly a part of the pattern."""
     first, second, *_ = line.split()
     if not letters_in(line, alphabet):
         return False
-    if not first.isalpha() or (alphabet == "dna" and len(first) > 1 and set(first) <= _BASES):
+    if not first.isalpha() or (alphabet.is_nucleic and len(first) > 1 and set(first) <= _BASES):
         return True
-    if alphabet == "dna" and _is_label(first):
+    if alphabet.is_nucleic and _is_label(first):
         return True
     return len(first) >= len(bare_letters(second)) and first.isupper() == second.isupper()

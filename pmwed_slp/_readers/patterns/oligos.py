@@ -3,13 +3,13 @@
 import os
 from collections.abc import Iterable
 
-from pmwed_slp._alphabets import as_text
+from pmwed_slp._alphabets import Alphabet, as_text
 from pmwed_slp._errors import UsageError
 from pmwed_slp._readers.patterns.reading import Notify, Reading
 
 
 def clean_pattern(
-    text: str | bytes, alphabet: str, name: str | None = None, notify: Notify | None = None
+    text: str | bytes, alphabet: Alphabet, name: str | None = None, notify: Notify | None = None
 ) -> bytes:
     """Return a pattern's folded letters. In `bytes` every character counts."""
     reading = Reading(alphabet)
@@ -18,7 +18,7 @@ def clean_pattern(
     return letters
 
 
-def clean_patterns(texts: Iterable[str], alphabet: str, notify: Notify) -> dict[str, bytes]:
+def clean_patterns(texts: Iterable[str], alphabet: Alphabet, notify: Notify) -> dict[str, bytes]:
     """Return the folded letters by their text, with each kind of remark made once."""
     reading, patterns = Reading(alphabet), {}
     for text in texts:
@@ -41,7 +41,7 @@ def clean_patterns(texts: Iterable[str], alphabet: str, notify: Notify) -> dict[
 
 def _letters(reading: Reading, text: str, name: str) -> bytes:
     letters = reading.entry(None, name, text).letters
-    if reading.alphabet == "dna" and not text.isalpha():
+    if reading.alphabet.is_nucleic and not text.isalpha():
         from pmwed_slp._readers.patterns.likeness import remark_if_several
 
         remark_if_several(reading, None, name, text)

@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from pmwed_slp._alphabets import FOLD, as_text
+from pmwed_slp._alphabets import PROTEIN, Alphabet, as_text
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._files.text import decoded, is_workbook, lines_of, read_text
@@ -26,7 +26,9 @@ _OTHER_FILES = [
 ]
 
 
-def read_patterns(path: Pathlike, alphabet: str, notify: Notify | None = None) -> dict[str, bytes]:
+def read_patterns(
+    path: Pathlike, alphabet: Alphabet, notify: Notify | None = None
+) -> dict[str, bytes]:
     """Return the folded patterns by name. A name that is used again gets #2, #3 and so on."""
     reading = Reading(alphabet, shown_name(path))
     patterns = by_name(entries_of(reading, path))
@@ -69,7 +71,7 @@ def entries_of(reading: Reading, path: Pathlike) -> Iterable[Entry]:
         from pmwed_slp._readers.patterns.layouts import workbook_entries
 
         return workbook_entries(reading, data)
-    if reading.alphabet == "bytes":
+    if reading.alphabet.is_text:
         return _verbatim(reading, data, os.fspath(path))
     if not data.isascii() and decoded(data).encode() != data:
         reading.remark("not UTF-8, so read in another code page", None, "Windows-1252")
@@ -92,15 +94,15 @@ def entries_of(reading: Reading, path: Pathlike) -> Iterable[Entry]:
     return text_entries(reading, decoded(data))
 
 
-def _is_plain_list(data: bytes, alphabet: str) -> bool:
-    if alphabet == "protein":  # the first word may be a header
+def _is_plain_list(data: bytes, alphabet: Alphabet) -> bool:
+    if alphabet is PROTEIN:  # the first word may be a header
         return False
     letters = data.translate(None, b"\r\n")
     return is_plain(letters, alphabet) and data.count(b"\r") == data.count(b"\r\n")
 
 
 def _plain_lines(reading: Reading, data: bytes) -> Iterator[Entry]:
-    table = FOLD[reading.alphabet]
+    table = reading.alphabet.folding
     for number, line in enumerate(io.BytesIO(data), 1):
         if is_plain(line := line.strip(), reading.alphabet):
             yield Entry(number, line.decode(), line.translate(table), False)

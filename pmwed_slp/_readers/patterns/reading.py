@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import IUPAC, fold
+from pmwed_slp._alphabets import IUPAC, PROTEIN, Alphabet, as_bytes
 from pmwed_slp._errors import DataError, Error, UsageError
 
 Notify = Callable[[str], None]
@@ -30,10 +30,10 @@ class Entry(NamedTuple):
     heading: str = ""  # the last line above it that is only a title, such as "Primer pair 2"
 
 
-def is_plain(raw: bytes, alphabet: str) -> bool:
+def is_plain(raw: bytes, alphabet: Alphabet) -> bool:
     """Tell whether a text is letters alone, with nothing in it that could be notation."""
-    if alphabet != "dna":
-        return raw.isalpha() or (alphabet == "bytes" and bool(raw))
+    if not alphabet.is_nucleic:
+        return raw.isalpha() or (alphabet.is_text and bool(raw))
     if not raw.translate(None, _BASES):
         return bool(raw)
     codes = raw.upper() if raw.islower() else raw
@@ -61,7 +61,7 @@ def bare_letters(text: str) -> str:
 class Reading:
     """`file` is None for the command line, where a fault is one of usage."""
 
-    def __init__(self, alphabet: str, file: str | None = None) -> None:
+    def __init__(self, alphabet: Alphabet, file: str | None = None) -> None:
         self.alphabet, self.file = alphabet, file
         self.sheet = ""  # of a workbook, while it is being read
         self.columns: dict[str, None] = {}  # those from which patterns came
@@ -71,11 +71,11 @@ class Reading:
 
     def entry(self, line: int | None, name: str, text: str) -> Entry:
         """Read one pattern, or refuse it by name."""
-        raw, is_labelled = fold(text, "bytes"), False
+        raw, is_labelled = as_bytes(text), False
         shown = repr(name or shortened(text))
         if is_plain(raw, self.alphabet) or not raw:
             bare = text
-        elif self.alphabet == "protein":
+        elif self.alphabet is PROTEIN:
             bare = bare_letters(text)
             if stranger := re.search(r"[^A-Za-z*]", bare):
                 raise self.error(
@@ -89,7 +89,7 @@ class Reading:
         if not bare:
             subject = f"the pattern {shown}" if name or text.strip() else "a pattern"
             raise self.error(line, f"{subject} is empty; give it at least one letter")
-        letters = fold(bare, self.alphabet)
+        letters = self.alphabet.fold(bare)
         return Entry(line, name or bare, letters, bool(name), is_labelled=is_labelled)
 
     def error(self, line: int | None, message: str) -> Error:

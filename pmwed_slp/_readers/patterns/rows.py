@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import DNA, Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.columns import Columns, shown_column
@@ -67,7 +68,7 @@ def _searched(reading: Reading, columns: Columns, row: Row) -> Iterator[int]:
             elif any(not is_none(row.cell(it), alphabet) for it in columns.oligos if it != at):
                 reading.passed_over(row.line, cell)
         elif holds_oligo(cell, alphabet) and cell not in map(row.cell, columns.oligos):
-            is_whole = alphabet == "dna" and likeness(cell, alphabet) == Likeness.OLIGO
+            is_whole = alphabet.is_nucleic and likeness(cell, alphabet) == Likeness.OLIGO
             if is_whole and at != columns.name:
                 yield at
             else:
@@ -76,30 +77,30 @@ def _searched(reading: Reading, columns: Columns, row: Row) -> Iterator[int]:
             reading.not_searched(row.line, cell)
 
 
-def _is_note(cell: str, alphabet: str, among_oligos: bool) -> bool:
+def _is_note(cell: str, alphabet: Alphabet, among_oligos: bool) -> bool:
     """Tell whether a cell in a column of patterns is something else, such as "see text"."""
-    if alphabet == "bytes":
+    if alphabet.is_text:
         return False
     found = likeness(cell, alphabet)
-    if found == Likeness.LETTERS and alphabet == "dna":
+    if found == Likeness.LETTERS and alphabet.is_nucleic:
         return among_oligos and len(cell) < 10 and bool(cell.upper().strip("ACGTU"))
     return not found and not is_misspelt(cell, alphabet)
 
 
 def _parts(reading: Reading, line: int, cell: str) -> list[tuple[str, str]]:
     """Return a cell's oligos, each with the tag before it, as in "F: ACGT; R: TTGA"."""
-    if reading.alphabet != "dna" or cell.isalpha():
+    if not reading.alphabet.is_nucleic or cell.isalpha():
         return [("", cell)]
     whole = _tagged(cell)
-    if letters_in(whole[1], "dna"):
-        if may_be_several(whole[1], "dna") and not re.search(r"3\W\s+5\W", cell):
+    if letters_in(whole[1], DNA):
+        if may_be_several(whole[1], DNA) and not re.search(r"3\W\s+5\W", cell):
             raise several(reading, line, cell)
         if re.fullmatch(r"[A-Za-z]{1,11}\s+[A-Za-z]{12,}", whole[1]):
             reading.remark("read as letters, and not as a name", line, repr(whole[1].split()[0]))
         return [whole]
     pieces = re.split(rf"{_BETWEEN_OLIGOS}|(?<=3['\u2032\u2019])\s+(?=5)", cell)
     parts = [_tagged(piece) for piece in pieces if piece]
-    if all(holds_oligo(text, "dna") and not may_be_several(text, "dna") for _, text in parts):
+    if all(holds_oligo(text, DNA) and not may_be_several(text, DNA) for _, text in parts):
         return parts
     return [whole]
 
@@ -109,5 +110,5 @@ def _tagged(text: str) -> tuple[str, str]:
     if found is None:
         return "", text
     tag = found[1] or found[2]
-    is_tag = not holds_oligo(tag, "dna") if found[1] else titles.is_role(tag)
+    is_tag = not holds_oligo(tag, DNA) if found[1] else titles.is_role(tag)
     return (tag, text[found.end() :]) if is_tag else ("", text)

@@ -3,6 +3,7 @@
 import bisect
 from collections.abc import Iterator
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.bed import bed_entries, has_strands, is_bed
@@ -30,7 +31,7 @@ def sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
         not any(header.cells[1:]) or (titles.is_name_title(header.cell(3)) and has_strands(body))
         for header, body in blocks
     )
-    if reading.alphabet != "bytes" and is_scheme and is_bed(rows, reading.alphabet):
+    if not reading.alphabet.is_text and is_scheme and is_bed(rows, reading.alphabet):
         yield from bed_entries(reading, rows)
         return
     lone = [row for row in rows if row.cells[0] and not any(row.cells[1:])]
@@ -43,13 +44,13 @@ def sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
             )
 
 
-def is_data(row: Row, alphabet: str) -> bool:
-    if alphabet == "dna" and any(map(PLAIN_OLIGO.fullmatch, row.cells)):
+def is_data(row: Row, alphabet: Alphabet) -> bool:
+    if alphabet.is_nucleic and any(map(PLAIN_OLIGO.fullmatch, row.cells)):
         return True
     return any(is_surely_pattern(cell, alphabet) for cell in row.cells)
 
 
-def _blocks(rows: list[Row], alphabet: str) -> Iterator[tuple[Row, list[Row]]]:
+def _blocks(rows: list[Row], alphabet: Alphabet) -> Iterator[tuple[Row, list[Row]]]:
     """Yield each header with the rows under it."""
     header, body, has_data = _NO_HEADER, list[Row](), False
     for row in rows:
@@ -83,13 +84,13 @@ def _side_by_side(header: Row, body: list[Row]) -> list[tuple[Row, list[Row]]]:
     return parts
 
 
-def _is_header(row: Row, current: Row, has_data: bool, alphabet: str) -> bool:
+def _is_header(row: Row, current: Row, has_data: bool, alphabet: Alphabet) -> bool:
     if row.cells == current.cells:
         return True
-    if alphabet == "bytes":
+    if alphabet.is_text:
         return not current.cells and any(map(titles.is_sequence_title, row.cells))
     filled = [cell for cell in row.cells if cell]
-    if (alphabet == "dna" and has_data and len(filled) < 2) or is_data(row, alphabet):
+    if (alphabet.is_nucleic and has_data and len(filled) < 2) or is_data(row, alphabet):
         return False
     known = sum(map(titles.is_known_title, filled))
     if filled[0].startswith("# ") and known < 2:
@@ -157,13 +158,15 @@ def _block_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[E
 def _with_unknown_header(reading: Reading, header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
     """Take the row above the first oligos for a header, in whatever language, if it fits them."""
     alphabet = reading.alphabet
-    if alphabet == "bytes" or any(map(titles.is_sequence_title, header.cells)):
+    if alphabet.is_text or any(map(titles.is_sequence_title, header.cells)):
         return header, body
     first = next((at for at, row in enumerate(body) if is_data(row, alphabet)), 0)
     places = [at for at, c in enumerate(body[first].cells) if is_surely_pattern(c, alphabet)]
     if header.cells and all(map(header.cell, places)):
         return header, body
-    are_short = alphabet != "dna" or not any(holds_oligo(c, alphabet) for c in body[first].cells)
+    are_short = not alphabet.is_nucleic or not any(
+        holds_oligo(c, alphabet) for c in body[first].cells
+    )
     for at in reversed(range(first)):
         cells = [body[at].cell(place) for place in places]
         may_be_patterns = are_short and any(c.isupper() and likeness(c, alphabet) for c in cells)
@@ -189,7 +192,7 @@ def _is_comment(reading: Reading, row: Row, header: Row) -> bool:
     return True
 
 
-def _is_unparted(cell: str, alphabet: str, columns: Columns) -> bool:
+def _is_unparted(cell: str, alphabet: Alphabet, columns: Columns) -> bool:
     """Tell whether spaces stand for the delimiters of a row that has only its first cell."""
     first, *rest = cell.split()
     if (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pmwed_slp._alphabets import BYTES, DNA, PROTEIN, Alphabet
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._files.streams import peek
 from pmwed_slp._files.text import narrowed, wide_encoding, without_first
@@ -20,10 +21,10 @@ _NO_ENDS = np.empty(0, np.int64)
 
 
 class PieceReader:
-    def __init__(self, alphabet: str | None, drop_gaps: bool, remarks: Remarks) -> None:
+    def __init__(self, alphabet: Alphabet | None, drop_gaps: bool, remarks: Remarks) -> None:
         self.census = Census()
         self.has_raw = False
-        self._dialect = "verbatim" if alphabet == "bytes" else "sequences"
+        self._dialect = "verbatim" if alphabet is BYTES else "sequences"
         self._drop_gaps, self._remarks = drop_gaps, remarks
         self._open_census = Census()
 
@@ -41,11 +42,11 @@ class PieceReader:
             self._remarks.add("dropped gaps" if self._drop_gaps else "gaps", item, census.of(GAPS))
         self._remarks.add("blank", item, not records)
 
-    def alphabet_so_far(self) -> str:
+    def alphabet_so_far(self) -> Alphabet:
         so_far = Census()
         so_far.add(self.census)
         so_far.add(self._open_census)
-        return "dna" if so_far.is_dna else "bytes" if self.has_raw else "protein"
+        return DNA if so_far.is_dna else BYTES if self.has_raw else PROTEIN
 
     def _pieces(self, item: Input) -> Iterator[Piece]:
         def remark(topic: str, count: int) -> None:

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._contents import Letters
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.vectors import (
     add,
@@ -19,7 +21,6 @@ from pmwed_slp._jit.vectors import (
     xor,
 )
 from pmwed_slp._records.layout import LOWER_CASE, URACIL
-from pmwed_slp._sources import Letters
 
 try:  # the same CRC-32, twenty times as fast; xopen brings it on the common processors
     from zlib_ng.zlib_ng import crc32
@@ -34,10 +35,10 @@ _CASE = 32
 class Folder:
     """Folds consecutive records, and keeps the columns of `Records` that tell of their letters."""
 
-    def __init__(self, alphabet: str) -> None:
+    def __init__(self, alphabet: Alphabet) -> None:
         self.alphabet = alphabet
         self._states = np.zeros(1, _STATE)
-        self._states["is_dna"] = alphabet == "dna"
+        self._states["is_dna"] = alphabet.is_nucleic
         self._room = np.empty(0, np.int64)
         self._letters_done = self._open_digest = 0
         self._ends, self._mark_ends, self._marks = array("q"), array("q"), array("q")
@@ -46,7 +47,7 @@ class Folder:
     def fold(self, letters: Bytes, ends: Ints) -> Letters:
         """Fold in place. `ends` is as in `Letters`."""
         mark_ends = np.zeros(len(ends), np.int64)
-        if self.alphabet != "bytes":
+        if not self.alphabet.is_text:
             if len(self._room) < 2 * len(letters):
                 self._room = np.empty(3 * len(letters), np.int64)
             count = _fold(letters, ends, self._states, self._room, mark_ends)

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from pmwed_slp._alphabets import check_alphabet, fold
+from pmwed_slp._alphabets import BYTES, DNA, Alphabet, as_bytes
 from pmwed_slp._arrays import Strings
+from pmwed_slp._contents import Letters
 from pmwed_slp._errors import UsageError
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.inputs import Input
@@ -18,27 +19,26 @@ from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
 from pmwed_slp._records.layout import FASTA, MEMORY, RAW
 from pmwed_slp._records.table import stored_sample
-from pmwed_slp._sources import Letters
 
 _GUESS_FROM = 1 << 20  # letters
 
 
 def from_memory(
-    sequences: Mapping[str, str | bytes], alphabet: str | None
-) -> tuple[str, Letters, Records]:
+    sequences: Mapping[str, str | bytes], alphabet: Alphabet | None
+) -> tuple[Alphabet, Letters, Records]:
     if not isinstance(sequences, Mapping) or not all(
         isinstance(name, str) and isinstance(text, str | bytes | bytearray | memoryview)
         for name, text in sequences.items()
     ):
         raise UsageError('sequences must map names to strings, like {"a": "ACGT"}')
-    strings = Strings.of([fold(text, "bytes") for text in sequences.values()])
+    strings = Strings.of([as_bytes(text) for text in sequences.values()])
     if alphabet is None:
         census = Census()
         census.count(strings.data)
-        alphabet = "dna" if census.is_dna else "bytes"
-    folder = Folder(check_alphabet(alphabet))
+        alphabet = DNA if census.is_dna else BYTES
+    folder = Folder(alphabet)
     letters = folder.fold(strings.data, strings.offsets[1:])
-    columns = Records.plain(list(sequences), np.diff(strings.offsets), "memory")._columns
+    columns = Records.plain(list(sequences), np.diff(strings.offsets), "memory").columns
     columns.forms[:] = MEMORY
     return alphabet, letters, Records(columns._replace(**folder.columns()))
 
@@ -52,7 +52,7 @@ class SequenceReader:
 
     def __init__(
         self,
-        alphabet: str | None,
+        alphabet: Alphabet | None,
         drop_gaps: bool,
         feed: Callable[[Letters], None],
         remarks: Remarks,
@@ -77,7 +77,7 @@ class SequenceReader:
         self._samples += stored_sample(item.sample)
         self._sample_sizes.append(len(self) - first)
 
-    def finish(self, alphabet: str) -> tuple[str, Records]:
+    def finish(self, alphabet: Alphabet) -> tuple[Alphabet, Records]:
         """Return the alphabet by which the letters were folded: this one, unless it is too late."""
         folder = self._release(alphabet)
         return folder.alphabet, Records(
@@ -102,7 +102,7 @@ class SequenceReader:
         if self._held_letters >= _GUESS_FROM:
             self._release(self.source.alphabet_so_far())
 
-    def _release(self, alphabet: str) -> Folder:
+    def _release(self, alphabet: Alphabet) -> Folder:
         self._folder = self._folder or Folder(alphabet)
         for piece in self._held:
             self._feed(self._folder.fold(piece.letters, piece.ends))

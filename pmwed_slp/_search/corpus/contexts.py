@@ -25,8 +25,8 @@ from pmwed_slp._grammar.cursor import (
     seek,
 )
 from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, RUN, SLACK, Grammar
+from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room, with_room
 from pmwed_slp._jit.words import common_prefix, copy, hash_letters, local_array, mix, prefetch
 from pmwed_slp._search.corpus.parents import Parents
 
@@ -75,7 +75,7 @@ def lay_out(grammar: Grammar, parents: Parents, width: int) -> Contexts:
         units, places = contexts.units[:units], contexts.places[:places]
         return Contexts(text[: size + SLACK], size, width, units, places)
 
-    return with_room(attempt, reached * width // WIDTHS[0] + 16)
+    return with_growing_buffers(attempt, reached * width // WIDTHS[0] + 16)
 
 
 @kernel
@@ -204,8 +204,8 @@ def _intern_unit(draft: _Draft, slot: int, start: int, body: int, size: int) -> 
                 return slots[slot] - 1
         slot = (slot + 1) & (len(slots) - 1)
     count, at = used[_UNITS], used[_LETTERS]
-    need_room(count + 1, len(units))
-    need_room(at + size + SLACK, len(text))
+    need_capacity(count + 1, len(units))
+    need_capacity(at + size + SLACK, len(text))
     if count:
         after_last = units[count - 1].start + units[count - 1].body
         shared = min(size, at - after_last)
@@ -220,6 +220,6 @@ def _intern_unit(draft: _Draft, slot: int, start: int, body: int, size: int) -> 
 @inline_step
 def _add_place(draft: _Draft, unit: int, node: int, offset: int) -> None:
     units, places, count = draft.contexts.units, draft.contexts.places, draft.used[_PLACES]
-    need_room(count + 1, len(places))
+    need_capacity(count + 1, len(places))
     places[count].offset, places[count].node, places[count].next = offset, node, units[unit].place
     units[unit].place, draft.used[_PLACES] = count, count + 1

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints, letters_of
 from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.reach import reach
@@ -46,7 +46,7 @@ class Outline(NamedTuple):
 
 class Corpus:
     def __init__(
-        self, alphabet: str, pool: Pool, lengths: Ints, parts: Mapping[str, Any] | None = None
+        self, alphabet: Alphabet, pool: Pool, lengths: Ints, parts: Mapping[str, Any] | None = None
     ) -> None:
         """`parts` are those that have been made before."""
         self.alphabet, self.pool, self.grammar = alphabet, pool, pool.arena.grammar
@@ -61,9 +61,7 @@ class Corpus:
         self.lengths, self.longest = lengths, int(lengths.max(initial=0))
         fits = self.longest * len(lengths) <= _MOST_IN_A_COUNT
         self.size: int = int(lengths.sum()) if fits else sum(lengths.tolist())
-        # Those that a pattern can face, on either strand.
-        turned = self._present.translate(COMPLEMENT) if alphabet == "dna" else b""
-        self.letters = bytes(sorted({*self._present, *turned}))
+        self.letters = alphabet.on_either_strand(self._present)
 
     def part(self, key: str, make: Callable[[], _Part], is_lasting: bool = True) -> _Part:
         if key not in self._parts:
@@ -84,12 +82,12 @@ class Corpus:
         for size in self._lasting_grams():
             if shortest_seed(contexts, size) < np.inf:
                 self.grams(size)
-        if self.alphabet == "dna" and contexts.size <= MOST_SORTED:
+        if self.alphabet.is_nucleic and contexts.size <= MOST_SORTED:
             self.sorted_grams()
         return dict(self._parts)
 
     def _lasting_grams(self) -> tuple[int, ...]:
-        return GRAM_SIZES[:1] if self.alphabet == "dna" else GRAM_SIZES
+        return GRAM_SIZES[:1] if self.alphabet.is_nucleic else GRAM_SIZES
 
     def has(self, key: str) -> bool:
         return key in self._parts

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, runs_within
+from pmwed_slp._contents import MAX_LENGTH, Letters
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
@@ -21,7 +22,6 @@ from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch
-from pmwed_slp._sources import MAX_LENGTH, Letters
 
 LONGEST_SPELLED = 1 << 16  # the seams of a longer window are cut from the grammar
 _LETTERS_AT_ONCE = 1 << 22

@@ -9,7 +9,7 @@ import numpy as np
 from pmwed_slp._align.traceback import spell
 from pmwed_slp._align.verify import BEST, FRAGMENTS, LOCI, STARTS, WHOLE
 from pmwed_slp._align.workspace import ALIGNMENT, Alignments, Workspace
-from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._alphabets import COMPLEMENT, reverse_complement
 from pmwed_slp._arrays import Ints, Rows, Strings, letters_of, nth_copies
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
@@ -275,7 +275,7 @@ def _in_corpus(corpus: Corpus, pattern: bytes | Text, minus: bool) -> Text:
     pool = corpus.pool
     pool.check_parse()
     if isinstance(pattern, bytes):
-        letters = pattern.translate(COMPLEMENT)[::-1] if minus else pattern
+        letters = reverse_complement(pattern) if minus else pattern
         return pool.text(pool.of_letters(letters_of(letters)))
     if not minus:
         return pattern

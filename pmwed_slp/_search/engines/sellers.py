@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
+from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room, with_room
 from pmwed_slp._jit.vectors import (
     add_saturating,
     lanes_at_most,
@@ -55,7 +55,7 @@ def scan(lanes: Lanes, tables: Bytes, pieces: Rows, blocks: range) -> Rows:
         marks = np.empty(room, MARK)
         return marks[: _scan(lanes, tables, pieces, blocks.start, blocks.stop, marks)]
 
-    return with_room(attempt, 4096 + 64 * len(blocks) * len(pieces))
+    return with_growing_buffers(attempt, 4096 + 64 * len(blocks) * len(pieces))
 
 
 @kernel
@@ -123,7 +123,7 @@ def scan_block(
         if alive and column >= block.settling:
             ends[0], ends[1] = lanes_at_most(up_0, budget), lanes_at_most(up_1, budget)
             ends[2], ends[3] = lanes_at_most(up_2, budget), lanes_at_most(up_3, budget)
-            need_room(count + COLUMNS, len(marks))
+            need_capacity(count + COLUMNS, len(marks))
             for later in range(COLUMNS):
                 mark = marks[count]
                 mark.piece, mark.lanes = piece, ends[later]

@@ -10,7 +10,7 @@ import numpy as np
 
 from pmwed_slp._align.verify import BEST, FRAGMENTS
 from pmwed_slp._align.workspace import Alignments
-from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._alphabets import reverse_complement
 from pmwed_slp._arrays import Ints, Rows, letters_of, runs_within
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
@@ -50,7 +50,7 @@ class Sweep:
         self._corpus, self._query, self._window, self._sizes = corpus, query, window, sizes
         letters, pool, budget = bytes(query.pattern), corpus.pool, query.budget
         pool.check_parse()
-        as_stored = letters.translate(COMPLEMENT)[::-1] if window.minus else letters
+        as_stored = reverse_complement(letters) if window.minus else letters
         text = pool.text(pool.of_letters(letters_of(as_stored)))
         self._grammar, direction = text.grammar, BACKWARD if window.minus else FORWARD
         self._pattern = View(text.root, query.length * window.minus, direction, query.length)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.vectors import store
 from pmwed_slp._jit.words import load_word, local_array, trailing_zeros
 from pmwed_slp._search.corpus.sorted_grams import BASES, FILED_AS
@@ -65,7 +65,7 @@ class WordSieve(NamedTuple):
         return cls(bases, *tables, entries, of_bases / of_bases.sum(), np.zeros(2))
 
     def add(self, panel: Panel, strands: Strands, jobs: Ints, plan: Plan, trie: Trie) -> None:
-        """Raise OutOfRoom if the words are too many."""
+        """Raise BufferFull if the words are too many."""
         costs, allowed = base_costs(panel.budget, plan.allowed)
         task = _Task(
             jobs, (plan.pieces, plan.size), allowed, panel.budget.free, gaps_allowed(panel)
@@ -98,7 +98,7 @@ def _add(
             start = piece_start(strands, task.free, job, slot, task.shape)
             part = start, size, task.allowed
             count = find_neighbours(strands, costs, job, part, LONGEST_WORD, trie, found)
-            need_room(count == TOO_MANY, 0)
+            need_capacity(count == TOO_MANY, 0)
             for stretch in found[:count]:
                 _add_word(sieve, stretch.low, stretch.high, (low - start, high - start))
 
@@ -117,7 +117,7 @@ def _add_word(sieve: WordSieve, first: int, stop: int, reach: tuple[int, int]) -
         sieve.chances[_LISTED] += _chance(sieve.shares, gram, known)
         for filled in range(gram, _GRAMS, 1 << 2 * known):  # a short word leaves some bases open
             number = entries[_COUNT].next + 1
-            need_room(number + 1, len(entries))
+            need_capacity(number + 1, len(entries))
             entry, entries[_COUNT].next = entries[number], number
             entry.bases, entry.mask, entry.offset = bases, (1 << 2 * length) - 1, offset
             (entry.low, entry.high), entry.next = reach, sieve.first[filled]

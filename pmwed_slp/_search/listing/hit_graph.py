@@ -9,8 +9,8 @@ import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type, widened
 from pmwed_slp._grammar.symbols import Grammar
+from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._jit.room import need_room, with_room
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent
 from pmwed_slp._search.listing.node_hits import NodeHits, first_group
@@ -41,7 +41,9 @@ class HitGraph(NamedTuple):
             records = np.flatnonzero(of_records)
             return cls(vertices[:count], edges, records, of_records[records].astype(np.int64) - 1)
 
-        return with_room(attempt, len(found.entries) + 16 * len(parents.roots) + (1 << 14))
+        return with_growing_buffers(
+            attempt, len(found.entries) + 16 * len(parents.roots) + (1 << 14)
+        )
 
 
 @inline_step
@@ -94,7 +96,7 @@ def _connect(
     while done < count:
         node = widened(vertices[done].node)
         if node < parents.first_record:
-            need_room(used + parents.first[node + 1] - parents.first[node], len(edges))
+            need_capacity(used + parents.first[node + 1] - parents.first[node], len(edges))
             for link in range(parents.first[node], parents.first[node + 1]):
                 source, count = _vertex(widened(parents.nodes[link]), vertex_of, vertices, count)
                 offset, copies = place_in_parent(parents, link)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints
-from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.plan import NO_SEARCH, SHORTEST_FOR_SWEEP, Plan
@@ -54,7 +53,7 @@ def _shapes(panel: Panel) -> list[object]:
         bound = (len(bytes(each).translate(None, free)) for each in panel.given)
         shapes = list(zip(shapes, bound, strict=True))
     if panel.budget.is_by_position:
-        positions = (each._positions for each in panel.given if isinstance(each, Profile))
+        positions = (each.positions for each in panel.given)
         shapes = list(zip(shapes, positions, strict=True))
     return shapes
 

@@ -15,13 +15,14 @@ import numpy as np
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._align.verify import LONG_PATTERN
 from pmwed_slp._arrays import Ints, letters_of
-from pmwed_slp._costs.profile import INFINITE, Positions, Pricing, Profile
+from pmwed_slp._costs.profile import INFINITE, Positions, Pricing
 from pmwed_slp._search.corpus.contexts import WIDTHS
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.grams import GRAM_SIZES, shortest_seed, stride_for
 from pmwed_slp._search.corpus.sorted_grams import MOST_SORTED
 from pmwed_slp._search.engines.plan import LONGEST_ANCHOR, Plan
-from pmwed_slp._search.panel import Folded, Panel
+from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.chance import Chance
 from pmwed_slp._search.query import Query
 
@@ -55,12 +56,11 @@ class Shape(NamedTuple):
     positions: Positions | None
 
     @classmethod
-    def of(cls, query: Query, given: Folded) -> "Shape":
+    def of(cls, query: Query, given: Pattern) -> "Shape":
         letters = bytes(query.pattern) if query.free_letters else b""
         free = len(letters) - len(letters.translate(None, query.free_letters))
         gaps = query.prices.insertions + query.prices.deletions
-        positions = given._positions if isinstance(given, Profile) else None
-        return cls(query.length, free, gaps, query.windows[0].size, positions)
+        return cls(query.length, free, gaps, query.windows[0].size, given.positions)
 
 
 def filter_plans(corpus: Corpus, panel: Panel, number: int, shape: Shape) -> list[Plan]:
@@ -105,7 +105,7 @@ def sorting_seconds(corpus: Corpus) -> float:
     """Return what it would still take to have the sorted grams."""
     if corpus.has("sorted grams"):
         return 0
-    if corpus.alphabet != "dna" or corpus.contexts().size > MOST_SORTED:
+    if not corpus.alphabet.is_nucleic or corpus.contexts().size > MOST_SORTED:
         return math.inf
     return (_SORTING_START + corpus.contexts().size * _SORTING_LETTER) / 1e9
 

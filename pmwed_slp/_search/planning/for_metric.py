@@ -3,6 +3,7 @@
 import math
 
 from pmwed_slp._align.verify import FRAGMENTS
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._costs import cost_table
 from pmwed_slp._errors import UsageError
 from pmwed_slp._paper.metric.costs import breach
@@ -13,7 +14,7 @@ _DEAREST = 3  # units
 _EDITS_PER_DEFECT = 4
 
 
-def check_for_metric(query: Query, options: Options, alphabet: str) -> None:
+def check_for_metric(query: Query, options: Options, alphabet: Alphabet) -> None:
     rows, columns = query.budget.rows, query.budget.columns
     table = cost_table(options.costs or UNIT_COSTS, alphabet, bytes(rows[:-1]), bytes(columns[:-1]))
     if why := breach(table.matrix, rows, columns):

@@ -8,12 +8,12 @@ import numpy as np
 
 from pmwed_slp._alphabets import as_text
 from pmwed_slp._arrays import Ints, Rows
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.unit_edits import free_positions, unit_edits
 from pmwed_slp._search.panel import LONGEST_IN_COMPANY
 from pmwed_slp._search.planning.repeats import PERIODS_PER_EDIT, periodic_share, repeated_word
 from pmwed_slp._search.query import Query
-from pmwed_slp._sources import MAX_LENGTH
 
 MOST_EDITS = 1_000
 LONGEST_FOR_FILTERS = 1 << 28

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
-from pmwed_slp._jit.room import OutOfRoom
+from pmwed_slp._jit.buffers import BufferFull
 from pmwed_slp._search.corpus.lanes import aligned, classes_of
 from pmwed_slp._search.corpus.transposing import Translation
 from pmwed_slp._search.engines.neighbours import Trie
@@ -18,7 +19,8 @@ from pmwed_slp._search.engines.sellers import ROW_BYTES
 from pmwed_slp._search.engines.sieve import CELL, Sieve
 from pmwed_slp._search.engines.word_sieve import LONGEST_WORD, STRIDE, WordSieve
 from pmwed_slp._search.options import FILTERS, Options
-from pmwed_slp._search.panel import Folded, Panel, Strands, grouped, is_hopeless
+from pmwed_slp._search.panel import Panel, Strands, grouped, is_hopeless
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.estimates import sieve_plans
 from pmwed_slp._search.query import LONGEST_EXPANDED, Searched, Wanted
 
@@ -56,9 +58,7 @@ class Sifting(NamedTuple):
     nanoseconds: float  # per letter, with the search of what they keep
 
 
-def sifting(
-    text: Searched, shares: Ints, names: Sequence[str], patterns: Sequence[Folded], options: Options
-) -> Sifting:
+def sifting(text: Searched, shares: Ints, patterns: Sequence[Pattern], options: Options) -> Sifting:
     """`shares` are those of the text's letters, and 0 for all others."""
     before = after = 1
     panels: list[Panel] = []
@@ -67,7 +67,7 @@ def sifting(
         if is_hopeless(patterns[group.start]):
             continue
         own = slice(group.start, group.stop)
-        panel = Panel(text, group.start, names[own], patterns[own], options, Wanted.COUNT)
+        panel = Panel(text, group.start, patterns[own], options, Wanted.COUNT)
         length, insertions = int(panel.lengths.max()), panel.prices.insertions
         gaps = insertions + (panel.prices.deletions if options.overhang is None else length)
         before, after = max(before, gaps + 1), max(after, length + insertions + gaps + 1)
@@ -80,7 +80,7 @@ def sifting(
 
 
 def _ways(
-    alphabet: str, shares: Ints, panels: list[Panel], reach: Reach
+    alphabet: Alphabet, shares: Ints, panels: list[Panel], reach: Reach
 ) -> Iterator[tuple[float, Sieves]]:
     kept = reach.span + 2 * CELL  # letters, for each match
     per_match, engine = _EXCERPT + DISTINCT_LETTER * kept, panels[0].options.engine
@@ -94,11 +94,11 @@ def _ways(
     scan = _sieve(scans, shares) if engine != "seeds" and scanning < _most_time() else None
     if scan:
         yield scanning, (scan,)
-    if engine == "scan" or alphabet != "dna" or _nanoseconds(words) == math.inf:
+    if engine == "scan" or not alphabet.is_nucleic or _nanoseconds(words) == math.inf:
         return
     try:
         table = _word_sieve(words, shares)
-    except OutOfRoom:
+    except BufferFull:
         return
     listed, matched = table.chances.tolist()
     looking = _LOOKING + listed / STRIDE * _ENTRY

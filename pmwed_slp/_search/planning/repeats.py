@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT
+from pmwed_slp._alphabets import reverse_complement
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.query import Query
@@ -25,7 +25,7 @@ def repeated_word(query: Query, longest: int) -> bytes:
 def periodic_share(corpus: Corpus, word: bytes) -> float:
     """About how much of the text repeats the word, on either strand."""
     forwards = word * (2 + _PROBE // len(word))
-    backwards, ends = forwards.translate(COMPLEMENT)[::-1], corpus.lengths.cumsum(dtype=float)
+    backwards, ends = reverse_complement(forwards), corpus.lengths.cumsum(dtype=float)
     places, found = _PLACES_IN_TEXT * ends[-1], 0
     for record, place in zip(ends.searchsorted(places).tolist(), places.tolist(), strict=True):
         end = int(corpus.lengths[record]) - int(ends[record] - place)

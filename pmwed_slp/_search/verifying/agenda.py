@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, widened
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import trailing_zeros
 from pmwed_slp._search.verifying.heap import push
 
@@ -46,7 +46,7 @@ def post(agenda: Agenda, waiting: Rows, node: int, low: int, high: int) -> None:
         head.of = waiting[at].of
     else:
         at = head.low = head.low + 1
-        need_room(at + 1, len(waiting))
+        need_capacity(at + 1, len(waiting))
     waiting[at].of, waiting[at].low, waiting[at].high, agenda.latest[node] = latest, low, high, at
     agenda.nodes[node >> 6] |= 1 << (node & 63)
     agenda.words[node >> 12] |= 1 << (node >> 6 & 63)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type, widened
+from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.room import need_room, with_room
 from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.contexts import NO_PLACE, Contexts
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -79,7 +79,7 @@ def with_buffers(corpus: Corpus, attempt: Callable[[Rows], ByJob], least: int = 
             ranges, firsts = attempt(usual)
             return ByJob(ranges.view(np.int64).copy().view(RANGE), firsts)
 
-        return with_room(with_size, 2 * max(ENOUGH, least))
+        return with_growing_buffers(with_size, 2 * max(ENOUGH, least))
 
 
 @step
@@ -113,7 +113,7 @@ def note_in_unit(
         if is_close or (count >= len(units) and (is_repeat or count >= _FEW)):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
-    need_room(count + 1, len(candidates.in_units))
+    need_capacity(count + 1, len(candidates.in_units))
     new = candidates.in_units[count]
     new.of, new.low, new.high = unit, low, high
     candidates.latest[unit] = candidates.state[_COUNT] = count + 1
@@ -130,7 +130,7 @@ def end_job(candidates: Candidates, contexts: Contexts) -> bool:
         found = candidates.in_units[number]
         at, candidates.latest[found.of] = contexts.units[found.of].place, 0
         while at != NO_PLACE:
-            need_room(count + 1, len(ranges))
+            need_capacity(count + 1, len(ranges))
             place, new = contexts.places[at], ranges[count]
             new.low, new.high = place.offset + found.low, place.offset + found.high
             new.of, at, count = place.node, place.next, count + 1

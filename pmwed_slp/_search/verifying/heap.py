@@ -1,8 +1,8 @@
 """A binary heap of ranges, ordered by their low end."""
 
 from pmwed_slp._arrays import Rows
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.room import need_room
 
 # The heap is an array of RANGE whose first row is no entry: its `of` counts them.
 
@@ -15,7 +15,7 @@ def size(heap: Rows) -> int:
 @step
 def push(heap: Rows, low: int, high: int) -> None:
     at = heap[0].of = size(heap) + 1
-    need_room(at + 1, len(heap))
+    need_capacity(at + 1, len(heap))
     while at > 1 and heap[at >> 1].low > low:
         heap[at], at = heap[at >> 1], at >> 1
     heap[at].low, heap[at].high = low, high

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, widened
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._grammar.symbols import Grammar, length_of
+from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.room import need_room
 from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent, root_of
@@ -21,7 +22,6 @@ from pmwed_slp._search.verifying.agenda import NO_NODE, Agenda, post, take
 from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob, with_buffers
 from pmwed_slp._search.verifying.heap import pop_joined, size
 from pmwed_slp._search.window import JOB, Window, window_of
-from pmwed_slp._sources import MAX_LENGTH
 
 _MOST_AHEAD = 1 << 10  # candidates whose rules the cache holds
 
@@ -211,7 +211,7 @@ def _sink(
 @step
 def _add_sites(sites: Rows, count: int, node: int, low: int, high: int, most: int) -> int:
     while low < high:
-        need_room(count + 1, len(sites))
+        need_capacity(count + 1, len(sites))
         site = sites[count]
         site.of, site.low, site.high = node, low, min(high, low + most)
         low, count = site.high, count + 1

@@ -13,8 +13,8 @@ from pmwed_slp._arrays import Bytes, Ints, Rows, steps
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar
+from pmwed_slp._jit.buffers import with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._jit.room import with_room
 from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, root_of
@@ -87,7 +87,7 @@ def align_in_parts(
     def with_enough_room(some: range) -> tuple[Rows, Ints]:
         heavy = _MOST_FIRST_ROOM // max(most, 8)  # where windows are slow, so is a second attempt
         room = min(4096 + 128 * len(some) + heavy, _MOST_FIRST_ROOM)
-        return with_room(partial(align, some), room)
+        return with_growing_buffers(partial(align, some), room)
 
     parts, done, held = workers.split(count, most) or [range(0)], [], (0, 0)
     for hits, runs in workers.map(with_enough_room, parts):

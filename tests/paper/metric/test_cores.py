@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from plain_metrics import condensed, expanded
 
-from pmwed_slp._jit.room import OutOfRoom
+from pmwed_slp._jit.buffers import BufferFull
 from pmwed_slp._paper.metric.cores import COLUMNS, ROWS, condense, room_for, submatrix, times_vector
 from pmwed_slp._paper.metric.products import multiply
 from tests.paper.test_monge import product, random_monge
@@ -50,7 +50,7 @@ def test_queries_and_products(width):
 
 def test_a_core_that_does_not_fit_asks_for_room():
     dense = bounded_monge(np.random.default_rng(0), 9, 2)
-    with pytest.raises(OutOfRoom):
+    with pytest.raises(BufferFull):
         condense(dense.ravel(), 9, np.empty(room_for(9, 3), np.int64))
 
 

@@ -18,6 +18,7 @@ from pmwed_slp._paper.sweep.guides import find_guides
 from pmwed_slp._paper.sweep.matrices import WORK_PER_PLACE, through_slab
 from pmwed_slp._paper.sweep.tally import new_tally
 from pmwed_slp._paper.waves import MATCH
+from pmwed_slp._primitives.fragment import handle_of
 from pmwed_slp._search.engines.sweep import Sweep
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.planning.for_sweep import sweep_sizes
@@ -42,7 +43,7 @@ def sweep_of(text, pattern, k, costs, **sizes):
     query = Query.of(corpus, "", pattern.encode(), options, Wanted.COUNT)
     rows = np.empty(0, np.int32)
     sweep = Sweep(corpus, query, rows, query.windows[0], sweep_sizes(query, rows)._replace(**sizes))
-    return sweep, index["text"]._whole().root
+    return sweep, handle_of(index["text"]).root
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from saved_forms import SAVED, written
 
+from pmwed_slp._alphabets import ALPHABETS, BYTES, DNA
 from pmwed_slp._errors import DataError, FileError
 from pmwed_slp._readers.grammars import repair
 from pmwed_slp._readers.grammars.slp import parse_slp, read_slp, write_slp
@@ -26,8 +27,8 @@ def expand(rules):
 
 
 def read(folder, text, alphabet=None):
-    alphabet, rules, names = read_slp(written(folder, text, "g.slp"), alphabet)
-    return alphabet, dict(zip(names, expand(rules), strict=True))
+    alphabet, rules, names = read_slp(written(folder, text, "g.slp"), ALPHABETS.get(alphabet))
+    return alphabet.name, dict(zip(names, expand(rules), strict=True))
 
 
 @pytest.mark.parametrize("how", SAVED)
@@ -98,14 +99,14 @@ def test_what_is_written_reads_back(tmp_path):
     lines += [f'R{at} = R{rng.randrange(at)} E "x"^{at % 3}' for at in range(1, 20_000)]
     _, rules, _ = read_slp(written(tmp_path, "\n".join([*lines, *[">E", ">R9", ">R19999"] * 2])))
     names, stream = ["a#b", "", "my sample#a #2", '"q"', "é\x1b", "#"], io.BytesIO()
-    write_slp(stream, "bytes", rules, names)
+    write_slp(stream, BYTES, rules, names)
     again = parse_slp(stream.getvalue(), "f")
-    assert (again.alphabet, again.names, expand(again.rules)) == ("bytes", names, expand(rules))
+    assert (again.alphabet, again.names, expand(again.rules)) == (BYTES, names, expand(rules))
 
 
 def test_a_cut_off_export_is_refused(tmp_path):
     _, rules, names = read_slp(written(tmp_path, 'A = "AC"\nB = A^12\n>a A\n>b B\n'))
-    write_slp(stream := io.BytesIO(), "dna", rules, names)
+    write_slp(stream := io.BytesIO(), DNA, rules, names)
     for length in range(len(stream.getvalue()) - 1):
         with pytest.raises(DataError):
             parse_slp(stream.getvalue()[:length], "f")

@@ -2,6 +2,7 @@ import pytest
 from oligo_sheets import keys, sheet
 from shared_data import shared
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import DataError
 from pmwed_slp._readers.patterns.assays import read_assays
 
@@ -41,7 +42,7 @@ def shown(assays):
     ],
 )
 def test_oligos_find_their_assay_and_role(tmp_path, text, expected):
-    assert shown(read_assays(sheet(tmp_path, text), "dna")) == expected
+    assert shown(read_assays(sheet(tmp_path, text), DNA)) == expected
 
 
 @pytest.mark.parametrize(
@@ -57,7 +58,7 @@ def test_oligos_find_their_assay_and_role(tmp_path, text, expected):
 )
 def test_an_assay_that_lacks_a_primer_is_refused(tmp_path, text, cause):
     with pytest.raises(DataError, match=cause):
-        read_assays(sheet(tmp_path, text), "dna")
+        read_assays(sheet(tmp_path, text), DNA)
 
 
 @pytest.mark.parametrize(
@@ -70,14 +71,14 @@ def test_an_assay_that_lacks_a_primer_is_refused(tmp_path, text, cause):
 )
 def test_a_missing_role_is_remarked_on(tmp_path, text, said):
     messages = []
-    assert shown(read_assays(sheet(tmp_path, text), "dna", messages.append)) == "a: F/R/"
+    assert shown(read_assays(sheet(tmp_path, text), DNA, messages.append)) == "a: F/R/"
     assert said in "".join(messages)
 
 
 def test_the_public_assays():
     counts = {"mpox_assays.csv": 3, "vibrio_assays.csv": 10, "cdc_assays.fa": 5}
     for name, count in counts.items():
-        assays = read_assays(shared(f"data/patterns/{name}"), "dna")
+        assays = read_assays(shared(f"data/patterns/{name}"), DNA)
         assert [list(map(len, assay[1:])) for assay in assays] == [[1, 1, 1]] * count
-    artic = read_assays(shared("data/patterns/artic_v5.3.2.primer.bed"), "dna")
+    artic = read_assays(shared("data/patterns/artic_v5.3.2.primer.bed"), DNA)
     assert [assay.name for assay in artic] == [f"SARS-CoV-2_{at}" for at in range(1, 97)]

@@ -9,6 +9,7 @@ from saved_forms import written
 from shared_data import shared
 
 import pmwed_slp as pw
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._readers.patterns import tables
 from pmwed_slp._readers.patterns.assays import read_assays
@@ -47,7 +48,7 @@ TWO = "a: F/R/; b: G/H/"
 
 def read(folder, text):
     messages = []
-    assays = read_assays(sheet(folder, text), "dna", messages.append)
+    assays = read_assays(sheet(folder, text), DNA, messages.append)
     shown = "; ".join(f"{assay.name}: {'/'.join(map(keys, assay[1:]))}" for assay in assays)
     return shown, "\n".join(messages)
 
@@ -129,7 +130,7 @@ def test_a_guess_is_remarked_on(tmp_path, text, expected, said):
 
 
 def test_a_public_catalogue_of_assays():
-    assays = read_assays(shared("data/patterns/sars2_primers_covidcg.csv"), "dna")
+    assays = read_assays(shared("data/patterns/sars2_primers_covidcg.csv"), DNA)
     assert (len(assays), sum(len(role) for it in assays for role in it[1:])) == (314, 665)
 
 
@@ -142,13 +143,13 @@ def test_a_public_catalogue_of_assays():
     ],
 )
 def test_names_tell_the_oligos_apart(tmp_path, text, names):
-    assert list(read_patterns(sheet(tmp_path, text), "dna")) == names
+    assert list(read_patterns(sheet(tmp_path, text), DNA)) == names
 
 
 def test_letters_that_a_stray_tab_cut_off_are_named(tmp_path):
     messages = []
     text = "Name\tSequence\tTm\na\t{F}\t60\nb\tCAGTTCGAAGCT\tTGGACATC\t60"
-    read_patterns(sheet(tmp_path, text), "dna", messages.append)
+    read_patterns(sheet(tmp_path, text), DNA, messages.append)
     assert "'TGGACATC' (line 3)" in messages[1]
 
 
@@ -157,13 +158,13 @@ def test_letters_that_a_stray_tab_cut_off_are_named(tmp_path):
     ["{P}\u2020", "{p} (24)", "{P} [5']Hex [3']BHQ-1", "{P}[OQA]", "/AltR1/{P}", "5'-d({P})-3'"],
 )
 def test_further_notation(text):
-    assert clean_pattern(filled(text), "dna") == OLIGOS["P"].encode()
+    assert clean_pattern(filled(text), DNA) == OLIGOS["P"].encode()
 
 
 def test_a_length_must_be_right_and_an_overhang_is_bases():
     with pytest.raises(UsageError, match="unknown code"):
-        clean_pattern(filled("{P} (25)"), "dna")
-    assert clean_pattern("GAUCCGUUAGdTdT", "dna") == b"GATCCGTTAGTT"
+        clean_pattern(filled("{P} (25)"), DNA)
+    assert clean_pattern("GAUCCGUUAGdTdT", DNA) == b"GATCCGTTAGTT"
 
 
 def test_a_cell_far_out_in_a_workbook(tmp_path):
@@ -173,7 +174,7 @@ def test_a_cell_far_out_in_a_workbook(tmp_path):
     rows = dict(tables.workbook_sheets(Path(with_cell("C90000")).read_bytes(), ""))["S"]
     assert rows == [(3, ["", "a", OLIGOS["F"]]), (90000, ["", "", "x"])]
     with pytest.raises(LimitError, match="column XFD and row 1,048,576"):
-        read_patterns(with_cell("XFD1048576"), "dna")
+        read_patterns(with_cell("XFD1048576"), DNA)
 
 
 def test_the_library_warns_only_of_what_needs_a_look(tmp_path, caplog):

@@ -2,6 +2,7 @@ import pytest
 from command import command, write_records
 from oligo_sheets import OLIGOS, filled
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import UsageError
 from pmwed_slp._readers.patterns.reader import clean_pattern
 
@@ -42,7 +43,7 @@ TTG-CAC-CGA-TAG-GCT-TAC-CAG-TCA
 
 @pytest.mark.parametrize("text", ORDERED.strip().splitlines())
 def test_an_oligo_as_it_is_ordered(text):
-    assert clean_pattern(filled(text), "dna") == OLIGOS["P"].encode()
+    assert clean_pattern(filled(text), DNA) == OLIGOS["P"].encode()
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_an_oligo_as_it_is_ordered(text):
     ],
 )
 def test_codes_stand_for_letters(text, letters):
-    assert clean_pattern(text, "dna") == letters
+    assert clean_pattern(text, DNA) == letters
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,7 @@ def test_codes_stand_for_letters(text, letters):
 )
 def test_what_may_stand_for_a_base_is_refused_by_name(text, named):
     with pytest.raises(UsageError) as error:
-        clean_pattern(filled(text), "dna")
+        clean_pattern(filled(text), DNA)
     assert named in str(error.value)
 
 
@@ -95,7 +96,7 @@ def test_what_may_stand_for_a_base_is_refused_by_name(text, named):
 )
 def test_a_doubt_is_remarked_on(text, said):
     messages = []
-    clean_pattern(filled(text), "dna", notify=messages.append)
+    clean_pattern(filled(text), DNA, notify=messages.append)
     assert said in messages[0]
 
 

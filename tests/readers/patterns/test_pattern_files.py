@@ -4,6 +4,7 @@ import pytest
 from saved_forms import SAVED, written
 from shared_data import shared
 
+from pmwed_slp._alphabets import ALPHABETS, DNA
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._readers.patterns.reader import clean_pattern, read_patterns
 
@@ -33,7 +34,7 @@ FORMS = {
 
 
 def read(folder, content, alphabet="dna", name="input"):
-    return read_patterns(written(folder, content, name), alphabet)
+    return read_patterns(written(folder, content, name), ALPHABETS[alphabet])
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -140,7 +141,7 @@ def test_a_doubtful_file_is_refused_with_its_cause(tmp_path, text, message):
     ],
 )
 def test_a_pattern_is_taken_as_it_is_written_in_papers(text):
-    assert clean_pattern(text, "dna") == b"ACGTAC"
+    assert clean_pattern(text, DNA) == b"ACGTAC"
 
 
 @pytest.mark.parametrize(
@@ -158,14 +159,14 @@ def test_a_pattern_is_taken_as_it_is_written_in_papers(text):
 )
 def test_a_letter_that_cannot_belong_is_named(text, alphabet, message):
     with pytest.raises(UsageError, match=message):
-        clean_pattern(text, alphabet)
+        clean_pattern(text, ALPHABETS[alphabet])
 
 
 def test_the_public_pattern_files():
-    artic = read_patterns(shared("data/patterns/artic_v5.3.2.fa"), "dna")
+    artic = read_patterns(shared("data/patterns/artic_v5.3.2.fa"), DNA)
     assert len(artic) == 192
-    assert read_patterns(shared("data/patterns/artic_v5.3.2.primer.bed"), "dna") == artic
+    assert read_patterns(shared("data/patterns/artic_v5.3.2.primer.bed"), DNA) == artic
     sheet = shared("data/patterns/sars2_primers_covidcg.csv")
     with sheet.open(encoding="utf-8-sig", newline="") as file:
         expected = {row["Name"]: row["Sequence"].encode() for row in csv.DictReader(file)}
-    assert read_patterns(sheet, "dna") == expected
+    assert read_patterns(sheet, DNA) == expected

@@ -9,6 +9,7 @@ from oligo_sheets import OLIGOS, filled, keys, sheet
 from saved_forms import SAVED, written
 from shared_data import shared
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._readers.patterns import tables
 from pmwed_slp._readers.patterns.reader import read_patterns
@@ -55,7 +56,7 @@ F, P, R, G, H = OLIGOS.values()
 )
 def test_every_oligo_is_read_by_itself(tmp_path, text, oligos, names):
     for how in ("clean", "crlf", "utf-16"):
-        patterns = read_patterns(written(tmp_path, SAVED[how](filled(text) + "\n")), "dna")
+        patterns = read_patterns(written(tmp_path, SAVED[how](filled(text) + "\n")), DNA)
         assert (keys(patterns), "|".join(patterns)) == (oligos, names), how
 
 
@@ -77,7 +78,7 @@ def test_every_oligo_is_read_by_itself(tmp_path, text, oligos, names):
 )
 def test_what_is_not_searched_is_named(tmp_path, text, said):
     messages = []
-    assert keys(read_patterns(sheet(tmp_path, text), "dna", messages.append)) == "F"
+    assert keys(read_patterns(sheet(tmp_path, text), DNA, messages.append)) == "F"
     assert said in "".join(messages)
 
 
@@ -101,14 +102,14 @@ def test_what_is_not_searched_is_named(tmp_path, text, said):
 )
 def test_two_readings_stop_the_search(tmp_path, text, cause):
     with pytest.raises(DataError) as error:
-        read_patterns(sheet(tmp_path, text), "dna")
+        read_patterns(sheet(tmp_path, text), DNA)
     assert cause in str(error.value)
 
 
 def test_short_degenerate_patterns_are_no_header(tmp_path):
     for name in ("PpuMI", "probe1"):
         text = f"{name},RGGWCCY\nEcoRI,GAATTC\nBamHI,GGATCC"
-        assert read_patterns(sheet(tmp_path, text), "dna")[name] == b"RGGWCCY"
+        assert read_patterns(sheet(tmp_path, text), DNA)[name] == b"RGGWCCY"
 
 
 @pytest.mark.parametrize(
@@ -123,28 +124,28 @@ def test_short_degenerate_patterns_are_no_header(tmp_path):
 def test_headers_in_a_legacy_code_page(tmp_path, header, encoding):
     path = written(tmp_path, f"{header}\na;{F};60,5\n".encode(encoding))
     messages = []
-    assert read_patterns(path, "dna", messages.append) == {"a": F.encode()}
+    assert read_patterns(path, DNA, messages.append) == {"a": F.encode()}
     assert "Windows-1252" in messages[1]
     if "5" in header:
         turned = header.translate({ord("5"): "3", ord("3"): "5"})
         with pytest.raises(DataError, match="from 3' to 5'"):
-            read_patterns(written(tmp_path, f"{turned}\na;{F};60\n".encode(encoding)), "dna")
+            read_patterns(written(tmp_path, f"{turned}\na;{F};60\n".encode(encoding)), DNA)
 
 
 def test_every_sheet_of_a_workbook_is_read(tmp_path, monkeypatch):
     primers = [["Order"], ["Name", "Sequence"], [1, F], [2, R]]
     data = workbook({"Notes": [["by post"]], "Primers": primers, "Probes": [["p", f"FAM-{P}"]]})
     messages = []
-    patterns = read_patterns(written(tmp_path, gzip.compress(data)), "dna", messages.append)
+    patterns = read_patterns(written(tmp_path, gzip.compress(data)), DNA, messages.append)
     assert (keys(patterns), list(patterns)) == ("FRP", ["1", "2", "p"])
     assert "'by post' (sheet 'Notes')" in messages[1]
     with pytest.raises(DataError, match="sheet 'S', row 2: the pattern 'b'"):
-        read_patterns(written(tmp_path, workbook({"S": [["a", F], ["b", R + "!"]]})), "dna")
+        read_patterns(written(tmp_path, workbook({"S": [["a", F], ["b", R + "!"]]})), DNA)
     with pytest.raises(DataError, match="cannot be read as a workbook"):
-        read_patterns(written(tmp_path, data[:-30]), "dna")
+        read_patterns(written(tmp_path, data[:-30]), DNA)
     monkeypatch.setattr(tables, "MOST_INFLATED", 100)
     with pytest.raises(LimitError, match="inflate"):
-        read_patterns(written(tmp_path, data), "dna")
+        read_patterns(written(tmp_path, data), DNA)
 
 
 def test_a_table_of_metadata(tmp_path):
@@ -182,11 +183,11 @@ WORKED = {
 
 def test_the_worked_cases_and_public_sheets():
     for name, oligos in WORKED.items():
-        assert keys(read_patterns(shared(f"cases/inputs/{name}"), "dna")) == oligos, name
-    inosine = read_patterns(shared("cases/inputs/inosine.csv"), "dna")
+        assert keys(read_patterns(shared(f"cases/inputs/{name}"), DNA)) == oligos, name
+    inosine = read_patterns(shared("cases/inputs/inosine.csv"), DNA)
     assert inosine["A_forward"] == b"GATCCNTTAGCAAGTCCTGA"
     with pytest.raises(DataError, match="from 3' to 5'"):
-        read_patterns(shared("cases/inputs/backwards.csv"), "dna")
+        read_patterns(shared("cases/inputs/backwards.csv"), DNA)
     for name, count in (("mpox", 9), ("vibrio", 30)):
-        patterns = read_patterns(shared(f"data/patterns/{name}_assays.csv"), "dna")
+        patterns = read_patterns(shared(f"data/patterns/{name}_assays.csv"), DNA)
         assert len(patterns) == count and not b"".join(patterns.values()).translate(None, b"ACGT")

@@ -6,6 +6,7 @@ import tracemalloc
 import pytest
 from saved_forms import written
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._files.streams import CHUNK_SIZE
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.reader import SequenceReader
@@ -34,7 +35,7 @@ def long_twobit():
 def test_memory_does_not_follow_a_record(tmp_path, make):
     def sizes_of(data):
         [item], sizes = Survey(None, None, print, int).inputs([written(tmp_path, data)]), []
-        reader = SequenceReader("dna", False, lambda got: sizes.append(len(got.letters)), Remarks())
+        reader = SequenceReader(DNA, False, lambda got: sizes.append(len(got.letters)), Remarks())
         tracemalloc.start()
         try:
             reader.read(item)

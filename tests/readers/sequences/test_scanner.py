@@ -8,7 +8,7 @@ import numpy as np
 import plain_reader
 import pytest
 
-from pmwed_slp._alphabets import fold
+from pmwed_slp._alphabets import ALPHABETS, DNA
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._errors import DataError
 from pmwed_slp._readers.census import Census
@@ -104,20 +104,22 @@ def test_folding_agrees_with_its_twin(alphabet):
     for _ in range(60):
         texts = [random_spelling(rng) for _ in range(3)]
         data, ends = b"".join(texts), np.cumsum([len(text) for text in texts])
-        folder, folded, size = Folder(alphabet), b"", rng.choice([5, 100, 5000])
+        folder, folded, size = Folder(ALPHABETS[alphabet]), b"", rng.choice([5, 100, 5000])
         for start in range(0, len(data) + 1, size):
             closing = ends[(start <= ends) & (ends < start + size)] - start
             folded += folder.fold(letters_of(data[start : start + size]), closing).letters.tobytes()
         columns, marks = folder.columns(), [plain_reader.marks(text, alphabet) for text in texts]
-        assert folded == fold(data, alphabet)
+        assert folded == ALPHABETS[alphabet].fold(data)
         assert columns["lengths"].tolist() == list(map(len, texts))
-        assert columns["digests"].tolist() == [zlib.crc32(fold(text, alphabet)) for text in texts]
+        assert columns["digests"].tolist() == [
+            zlib.crc32(ALPHABETS[alphabet].fold(text)) for text in texts
+        ]
         assert columns["mark_counts"].tolist() == list(map(len, marks))
         assert columns["marks"].tolist() == [mark for record in marks for mark in record]
 
 
 def test_marks_lie_right_beyond_32_bits():
-    folder = Folder("dna")
+    folder = Folder(DNA)
     folder._states["length"] = 2**33
     folder.fold(letters_of(b"ACgu"), np.array([4]))
     assert folder.columns()["marks"].tolist() == [2 * (2**33 + 2), 2 * (2**33 + 3) + 1]

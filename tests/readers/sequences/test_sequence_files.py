@@ -11,6 +11,7 @@ import pytest
 from saved_forms import COMPRESSORS, SAVED, written
 from shared_data import shared
 
+from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.extracting import extract
 from pmwed_slp._errors import DataError, Error, FileError, UsageError
@@ -23,8 +24,10 @@ FASTA = ">a first\nACGTAC\nGTnnac\ngu\n>empty\n>\nTTGA\n"
 FASTQ = "@a first\nACGTAC\nGTnnac\ngu\n+\n@+IIII\n>IIIII\n#I\n@empty\n\n+\n\n@\nTTGA\n+\n@III\n"
 
 
-def build_index(*arguments, **options):
-    return Index._of(build_collection(*arguments, **options))
+def build_index(paths, alphabet=None, *arguments, **options):
+    return Index._of(
+        build_collection(paths, ALPHABETS.get(alphabet, alphabet), *arguments, **options)
+    )
 
 
 def built(paths, **options):

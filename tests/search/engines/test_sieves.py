@@ -10,16 +10,20 @@ from cases import random_costs
 from strings import edited, random_text
 
 import pmwed_slp as pw
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._search.engines.sieve import CELL
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.for_sieve import sifting
 from pmwed_slp._streaming.letters import SeenLetters
 
 
 def kept_cells(text, patterns, **options):
-    (seen := SeenLetters("dna")).fold(letters := letters_of(text.encode()))
-    plan = sifting(seen, seen.shares(), ["p"] * len(patterns), patterns, Options(**options))
+    (seen := SeenLetters(DNA)).fold(letters := letters_of(text.encode()))
+    plan = sifting(
+        seen, seen.shares(), [Pattern.of("p", it, DNA) for it in patterns], Options(**options)
+    )
     return set(plan.sieves[0].wanted(letters).tolist()) if plan.sieves else None
 
 
