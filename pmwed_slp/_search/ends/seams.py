@@ -13,7 +13,7 @@ from pmwed_slp._contents import MAX_LENGTH, Letters
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
-from pmwed_slp._grammar.cursor import extract
+from pmwed_slp._grammar.circles import extract_around
 from pmwed_slp._grammar.pool import Handle, Pool
 from pmwed_slp._grammar.rules import export_rules
 from pmwed_slp._grammar.strings import concatenate, cut_out, repeat
@@ -75,10 +75,8 @@ def _spell(grammar: Grammar, roots: Ints, starts: Ints, ends: Ints, letters: Byt
     at = 0
     for record in range(len(roots)):
         start = starts[record]
-        while at < ends[record]:
-            end = min(grammar.symbols[roots[record]].length, start + ends[record] - at)
-            extract(grammar, roots[record], start, end, letters, at)
-            at, start = at + end - start, 0
+        extract_around(grammar, roots[record], start, start + ends[record] - at, letters, at)
+        at = ends[record]
 
 
 def _cut(corpus: Corpus, starts: Ints, sizes: Ints) -> Pool:
