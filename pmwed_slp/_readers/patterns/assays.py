@@ -19,7 +19,14 @@ from pmwed_slp._readers.patterns.grouping import (
     with_stray_probes,
 )
 from pmwed_slp._readers.patterns.reader import by_name, entries_of, no_pattern
-from pmwed_slp._readers.patterns.reading import Entry, Notify, Reading, listed
+from pmwed_slp._readers.patterns.reading import (
+    NO_OPTIONS,
+    Entry,
+    Notify,
+    Reading,
+    SheetOptions,
+    listed,
+)
 from pmwed_slp._readers.patterns.titles import FORWARD, PROBE, REVERSE, beside_role, role_in
 
 _UNNAMED = "assay"
@@ -34,10 +41,15 @@ _REMEDY = (
 
 
 def read_assays(
-    path: Pathlike, alphabet: Alphabet, notify: Notify | None = None, inform: Notify | None = None
+    path: Pathlike,
+    alphabet: Alphabet,
+    notify: Notify | None = None,
+    inform: Notify | None = None,
+    *,
+    sheet: SheetOptions = NO_OPTIONS,
 ) -> list[Assay]:
     """Return the assays in the order of the file. A name that is used again gets #2, #3."""
-    reading = Reading(alphabet, shown_name(path))
+    reading = Reading(alphabet, shown_name(path), sheet)
     entries = list(entries_of(reading, path))
     if not entries:
         raise no_pattern(reading)

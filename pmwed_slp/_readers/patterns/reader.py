@@ -14,7 +14,14 @@ from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._files.text import decoded, is_workbook, lines_of, read_text
 from pmwed_slp._readers.patterns.fasta import record_entries
 from pmwed_slp._readers.patterns.oligos import clean_pattern
-from pmwed_slp._readers.patterns.reading import Entry, Notify, Reading, is_plain
+from pmwed_slp._readers.patterns.reading import (
+    NO_OPTIONS,
+    Entry,
+    Notify,
+    Reading,
+    SheetOptions,
+    is_plain,
+)
 
 __all__ = ["clean_pattern", "read_patterns"]
 
@@ -27,10 +34,14 @@ _OTHER_FILES = [
 
 
 def read_patterns(
-    path: Pathlike, alphabet: Alphabet, notify: Notify | None = None
+    path: Pathlike,
+    alphabet: Alphabet,
+    notify: Notify | None = None,
+    *,
+    sheet: SheetOptions = NO_OPTIONS,
 ) -> dict[str, bytes]:
     """Return the folded patterns by name. A name that is used again gets #2, #3 and so on."""
-    reading = Reading(alphabet, shown_name(path))
+    reading = Reading(alphabet, shown_name(path), sheet)
     patterns = by_name(entries_of(reading, path))
     if not patterns:
         raise no_pattern(reading)

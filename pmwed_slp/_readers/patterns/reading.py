@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pmwed_slp._alphabets import IUPAC, PROTEIN, Alphabet, as_bytes
 from pmwed_slp._errors import DataError, Error, UsageError
+from pmwed_slp._files.streams import Pathlike
 
 Notify = Callable[[str], None]
 
@@ -15,6 +16,17 @@ _MOST_LISTED = 20
 _PRIME = "['`\u00b4\u02b9\u02bc\u2018\u2019\u2032]"
 _DASH = "[-\u2010-\u2014\u2212]"
 _ENDS = f"^5(?:{_PRIME}|-){_DASH}*|{_DASH}*(?:3{_PRIME}|-3)$"
+
+
+class SheetOptions(NamedTuple):
+    """What the user says about a pattern file. A column is a header, or a number from 1."""
+
+    columns: tuple[str | int, ...] = ()  # those that hold the patterns
+    name_column: str | int | None = None
+    reference: Pathlike | None = None  # has the letters of a BED file without sequences
+
+
+NO_OPTIONS = SheetOptions()
 
 
 class Entry(NamedTuple):
@@ -61,8 +73,10 @@ def bare_letters(text: str) -> str:
 class Reading:
     """`file` is None for the command line, where a fault is one of usage."""
 
-    def __init__(self, alphabet: Alphabet, file: str | None = None) -> None:
-        self.alphabet, self.file = alphabet, file
+    def __init__(
+        self, alphabet: Alphabet, file: str | None = None, options: SheetOptions = NO_OPTIONS
+    ) -> None:
+        self.alphabet, self.file, self.options = alphabet, file, options
         self.sheet = ""  # of a workbook, while it is being read
         self.columns: dict[str, None] = {}  # those from which patterns came
         self._changes: dict[str, None] = {}
