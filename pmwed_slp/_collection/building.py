@@ -24,8 +24,8 @@ from pmwed_slp._readers.grammars.repair import read_repair
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.intake import Intake, Notify, Progress
 from pmwed_slp._readers.remarks import Remarks
+from pmwed_slp._readers.sequences.chunks import GAPS
 from pmwed_slp._readers.sequences.folding import Folder
-from pmwed_slp._readers.sequences.pieces import GAPS
 from pmwed_slp._readers.sequences.reader import SequenceReader
 from pmwed_slp._records import Records
 from pmwed_slp._records.imported import imported_records

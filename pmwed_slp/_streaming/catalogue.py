@@ -12,7 +12,7 @@ from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
 from pmwed_slp._files.spool import Span, Spool
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.words import hash_letters
-from pmwed_slp._readers.sequences.pieces import Piece
+from pmwed_slp._readers.sequences.chunks import ParsedChunk
 from pmwed_slp._records import Records
 from pmwed_slp._records.table import stored_sample
 
@@ -35,15 +35,15 @@ class Catalogue:
     def __len__(self) -> int:
         return self._count
 
-    def add(self, piece: Piece) -> None:
-        if piece.headers or len(piece.ends):
-            self._new_headers += piece.headers
-            self._new_ends += (piece.ends + self._letters).tobytes()
+    def add(self, chunk: ParsedChunk) -> None:
+        if chunk.headers or len(chunk.ends):
+            self._new_headers += chunk.headers
+            self._new_ends += (chunk.ends + self._letters).tobytes()
             if len(self._new_headers) > _AT_ONCE:
                 self._set_aside()
         self._count, self._letters = (
-            self._count + len(piece.ends),
-            self._letters + len(piece.letters),
+            self._count + len(chunk.ends),
+            self._letters + len(chunk.letters),
         )
 
     def end_sample(self, sample: str) -> None:

@@ -10,7 +10,7 @@ from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.intake import Intake
 from pmwed_slp._readers.remarks import Remarks
-from pmwed_slp._readers.sequences.any_format import PieceReader
+from pmwed_slp._readers.sequences.any_format import ChunkReader
 from pmwed_slp._streaming.catalogue import Catalogue
 
 GUESS_FROM = 1 << 20  # letters
@@ -24,7 +24,7 @@ class Stream:
         self.remarks, self.catalogue = Remarks(), Catalogue()
         self.has_grammar = self.has_failed = False
         self._intake, self._threads = intake, threads
-        self._reader = PieceReader(intake.alphabet, intake.drop_gaps, self.remarks)
+        self._reader = ChunkReader(intake.alphabet, intake.drop_gaps, self.remarks)
         self._coming, self._held = self._read(), deque[Letters]()
 
     def alphabet(self) -> Alphabet:
@@ -50,9 +50,9 @@ class Stream:
                 if item.format not in SEQUENCE_FORMATS:
                     self.has_grammar = True
                     return
-                for piece in self._reader.pieces(self._read_ahead(item)):
-                    self.catalogue.add(piece)
-                    yield Letters(piece.letters, piece.ends)
+                for chunk in self._reader.read(self._read_ahead(item)):
+                    self.catalogue.add(chunk)
+                    yield Letters(chunk.letters, chunk.ends)
                 self.catalogue.end_sample(item.sample)
             if not len(self.catalogue):
                 raise self._intake.no_record(self.remarks)

@@ -3,7 +3,7 @@ import functools
 import pytest
 
 from pmwed_slp._readers import survey
-from pmwed_slp._readers.sequences import pieces, twobit
+from pmwed_slp._readers.sequences import chunks, twobit
 from pmwed_slp._search.planning import for_sieve
 from pmwed_slp._streaming import blocks, catalogue, course, portions, stream
 
@@ -23,7 +23,7 @@ def shrink(monkeypatch):
     """Return a function that makes chunks, blocks and portions tiny, and may force the planner."""
 
     def shrunk(chunk=50, portion=40, way="planned"):
-        for module in (survey, pieces, twobit):
+        for module in (survey, chunks, twobit):
             monkeypatch.setattr(module, "CHUNK_SIZE", chunk)
         monkeypatch.setattr(blocks, "LEAST_BLOCK", 1)
         monkeypatch.setattr(blocks, "_LEAST_REACHES", 0)

@@ -1,4 +1,4 @@
-"""Sequence files and raw files of any format as pieces, with a census of their letters."""
+"""Sequence files and raw files of any format as chunks, with a census of their letters."""
 
 import itertools
 from collections.abc import Iterator
@@ -13,14 +13,14 @@ from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import HEAD_SIZE, find_opening
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.remarks import Remarks
+from pmwed_slp._readers.sequences.chunks import GAPS, ParsedChunk, chunks_of
 from pmwed_slp._readers.sequences.fastx import FastxReader
-from pmwed_slp._readers.sequences.pieces import GAPS, Piece, pieces_of
 from pmwed_slp._records.naming import header_of
 
 _NO_ENDS = np.empty(0, np.int64)
 
 
-class PieceReader:
+class ChunkReader:
     def __init__(self, alphabet: Alphabet | None, drop_gaps: bool, remarks: Remarks) -> None:
         self.census = Census()
         self.has_raw = False
@@ -28,13 +28,13 @@ class PieceReader:
         self._drop_gaps, self._remarks = drop_gaps, remarks
         self._open_census = Census()
 
-    def pieces(self, item: Input) -> Iterator[Piece]:
+    def read(self, item: Input) -> Iterator[ParsedChunk]:
         is_raw, census, records = item.format == "raw", self._open_census, 0
         self.has_raw |= is_raw
-        for piece in self._pieces(item):
-            census.count(piece.letters)
-            records += len(piece.ends)
-            yield piece.without_gaps() if self._drop_gaps and not is_raw else piece
+        for parsed in self._parsed(item):
+            census.count(parsed.letters)
+            records += len(parsed.ends)
+            yield parsed.without_gaps() if self._drop_gaps and not is_raw else parsed
         self.census.add(census)
         self._open_census = Census()
         self._remarks.of_letters(item, census)
@@ -48,13 +48,13 @@ class PieceReader:
         so_far.add(self._open_census)
         return DNA if so_far.is_dna else BYTES if self.has_raw else PROTEIN
 
-    def _pieces(self, item: Input) -> Iterator[Piece]:
+    def _parsed(self, item: Input) -> Iterator[ParsedChunk]:
         def remark(topic: str, count: int) -> None:
             self._remarks.add(topic, item, count)
 
         match item.format:
             case "raw":
-                return self._raw_pieces(item)
+                return self._raw(item)
             case "genbank" | "embl":
                 from pmwed_slp._readers.sequences.flatfile import FlatFileReader
 
@@ -68,19 +68,21 @@ class PieceReader:
 
                 records = twobit_records(item)
             case _:
-                return self._fastx_pieces(item)
-        return pieces_of(records)
+                return self._fastx(item)
+        return chunks_of(records)
 
-    def _raw_pieces(self, item: Input) -> Iterator[Piece]:
+    def _raw(self, item: Input) -> Iterator[ParsedChunk]:
         head, chunks = peek(item.chunks(), 8)
         if wide_encoding(head):
             self._remarks.add("wide", item)
         self._remarks.add("header", item, head.startswith(b">"))
         for chunk in chunks:
-            yield Piece(letters_of(chunk), _NO_ENDS, b"", _NO_ENDS)
-        yield Piece(letters_of(b""), np.zeros(1, np.int64), _header(item), np.zeros(1, np.int64))
+            yield ParsedChunk(letters_of(chunk), _NO_ENDS, b"", _NO_ENDS)
+        yield ParsedChunk(
+            letters_of(b""), np.zeros(1, np.int64), _header(item), np.zeros(1, np.int64)
+        )
 
-    def _fastx_pieces(self, item: Input) -> Iterator[Piece]:
+    def _fastx(self, item: Input) -> Iterator[ParsedChunk]:
         head, chunks = peek(item.chunks(), HEAD_SIZE)
         opening = find_opening(head, item.name, item.format)
         chunks, line = without_first(narrowed(chunks, item.name), opening.offset), opening.line

@@ -1,4 +1,4 @@
-"""FASTA and FASTQ as a stream of pieces: the buffers, dialects and messages around the scanner."""
+"""FASTA and FASTQ as a stream of chunks: the buffers, dialects and messages around the scanner."""
 
 import itertools
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from pmwed_slp._arrays import Bytes
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import Chunks
 from pmwed_slp._readers.sequences import scanner
-from pmwed_slp._readers.sequences.pieces import Piece
+from pmwed_slp._readers.sequences.chunks import ParsedChunk
 from pmwed_slp._readers.sequences.scanner import LOOKAHEAD, SLACK, STATE, Scanned, scan
 
 
@@ -54,20 +54,20 @@ class FastxReader:
         """Count the "comments" or the position "numbers" so far."""
         return int(self._state[what])
 
-    def pieces(self, chunks: Chunks) -> Iterator[Piece]:
+    def pieces(self, chunks: Chunks) -> Iterator[ParsedChunk]:
         # In FASTA, only the next header closes a record.
         ending = (b"\n" if self._is_fastq else b"\n>") + b"\n" * LOOKAHEAD
         rest = b""
         for chunk, following in itertools.pairwise(itertools.chain(chunks, [b""])):
-            piece, rest = self._piece(rest, chunk, b"" if following else ending)
-            yield piece
+            parsed, rest = self._parse(rest, chunk, b"" if following else ending)
+            yield parsed
         if self._is_fastq and self._state["section"] != scanner.BETWEEN_RECORDS:
             raise DataError(
                 f"{self._name}, line {self._state['header_line']}: the file ends before this "
                 "record's qualities do, so it is cut off; fetch or copy it again"
             )
 
-    def _piece(self, rest: bytes, chunk: bytes, ending: bytes) -> tuple[Piece, bytes]:
+    def _parse(self, rest: bytes, chunk: bytes, ending: bytes) -> tuple[ParsedChunk, bytes]:
         """Return what is read, and the bytes that are left. Only the chunk's edges are copied."""
         state, room = self._state, len(rest) + len(chunk) + len(ending) + SLACK
         if len(self._headers) < room:
@@ -81,13 +81,13 @@ class FastxReader:
         if chunk or ending:
             rest += chunk + ending
             rest = rest[self._scan(rest + bytes(SLACK), 0, len(rest) - LOOKAHEAD, out) :]
-        piece = Piece(
+        parsed = ParsedChunk(
             out.letters[: state["letters_out"]],
             out.ends[: state["records_out"]].copy(),
             out.headers[: state["headers_out"]].tobytes(),
             out.widths[: state["records_out"]].copy(),
         )
-        return piece, rest
+        return parsed, rest
 
     def _scan(self, data: bytes, start: int, stop: int, out: Scanned) -> int:
         reached = scan(np.frombuffer(data, np.uint8), start, stop, self._kinds, self._states, out)

@@ -13,8 +13,8 @@ from typing import NamedTuple, NoReturn
 
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import Chunks
+from pmwed_slp._readers.sequences.chunks import GAPS, Record
 from pmwed_slp._readers.sequences.lines import line_blocks
-from pmwed_slp._readers.sequences.pieces import GAPS, Record
 
 _KEPT_ANNOTATION = 1 << 16  # bytes; the names come first
 _LINE = rb"\n[ \t]{0,4}"  # lines that continue a field are indented further

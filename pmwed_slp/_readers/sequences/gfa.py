@@ -15,8 +15,8 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._files.spool import Span, Spool
 from pmwed_slp._files.streams import CHUNK_SIZE, ChunkFile, Chunks
 from pmwed_slp._files.text import decoded
+from pmwed_slp._readers.sequences.chunks import Record
 from pmwed_slp._readers.sequences.lines import LONGEST_WHOLE_LINE, line_blocks
-from pmwed_slp._readers.sequences.pieces import Record
 from pmwed_slp._readers.sequences.segments import BadGraph, Segments, Spelled
 
 _LETTERS = string.ascii_letters.encode() + b"=.-"

@@ -12,9 +12,9 @@ from pmwed_slp._errors import UsageError
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.remarks import Remarks
-from pmwed_slp._readers.sequences.any_format import PieceReader
+from pmwed_slp._readers.sequences.any_format import ChunkReader
+from pmwed_slp._readers.sequences.chunks import ParsedChunk
 from pmwed_slp._readers.sequences.folding import Folder
-from pmwed_slp._readers.sequences.pieces import Piece
 from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
 from pmwed_slp._records.layout import FASTA, MEMORY, RAW
@@ -57,9 +57,9 @@ class SequenceReader:
         feed: Callable[[Letters], None],
         remarks: Remarks,
     ) -> None:
-        self.source, self._feed = PieceReader(alphabet, drop_gaps, remarks), feed
+        self.source, self._feed = ChunkReader(alphabet, drop_gaps, remarks), feed
         self._folder = Folder(alphabet) if alphabet else None
-        self._held: list[Piece] = []
+        self._held: list[ParsedChunk] = []
         self._held_letters = 0
         self._headers, self._samples, self._forms = bytearray(), bytearray(), bytearray()
         self._widths, self._sample_sizes = array("q"), array("q")
@@ -69,8 +69,8 @@ class SequenceReader:
 
     def read(self, item: Input) -> None:
         first = len(self)
-        for piece in self.source.pieces(item):
-            self._add(piece)
+        for parsed in self.source.read(item):
+            self._add(parsed)
         if len(self) == first:
             return
         self._forms += bytes([RAW if item.format == "raw" else FASTA]) * (len(self) - first)
@@ -91,20 +91,20 @@ class SequenceReader:
             )
         )
 
-    def _add(self, piece: Piece) -> None:
-        self._headers += piece.headers
-        self._widths.frombytes(piece.widths.tobytes())
+    def _add(self, parsed: ParsedChunk) -> None:
+        self._headers += parsed.headers
+        self._widths.frombytes(parsed.widths.tobytes())
         if self._folder:
-            self._feed(self._folder.fold(piece.letters, piece.ends))
+            self._feed(self._folder.fold(parsed.letters, parsed.ends))
             return
-        self._held.append(piece)
-        self._held_letters += len(piece.letters)
+        self._held.append(parsed)
+        self._held_letters += len(parsed.letters)
         if self._held_letters >= _GUESS_FROM:
             self._release(self.source.alphabet_so_far())
 
     def _release(self, alphabet: Alphabet) -> Folder:
         self._folder = self._folder or Folder(alphabet)
-        for piece in self._held:
-            self._feed(self._folder.fold(piece.letters, piece.ends))
+        for parsed in self._held:
+            self._feed(self._folder.fold(parsed.letters, parsed.ends))
         self._held.clear()
         return self._folder

@@ -23,7 +23,7 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import CHUNK_SIZE, ForwardFile
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._readers.inputs import Input
-from pmwed_slp._readers.sequences.pieces import Record
+from pmwed_slp._readers.sequences.chunks import Record
 
 _ORDERS: dict[bytes, Literal["little", "big"]] = {
     b"\x43\x27\x41\x1a": "little",

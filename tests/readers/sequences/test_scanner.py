@@ -12,9 +12,9 @@ from pmwed_slp._alphabets import ALPHABETS, DNA
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._errors import DataError
 from pmwed_slp._readers.census import Census
+from pmwed_slp._readers.sequences.chunks import ParsedChunk
 from pmwed_slp._readers.sequences.fastx import FastxReader
 from pmwed_slp._readers.sequences.folding import Folder
-from pmwed_slp._readers.sequences.pieces import Piece
 
 SIZES = (1, 7, 64, 1 << 20)
 ODDITIES = [
@@ -141,5 +141,7 @@ def test_the_census_agrees_with_counting():
 
 
 def test_dropping_gaps_moves_the_ends():
-    piece = Piece(letters_of(b"-A.C--G-"), np.array([0, 3, 6, 6]), b"", np.zeros(4)).without_gaps()
+    piece = ParsedChunk(
+        letters_of(b"-A.C--G-"), np.array([0, 3, 6, 6]), b"", np.zeros(4)
+    ).without_gaps()
     assert (piece.letters.tobytes(), piece.ends.tolist()) == (b"ACG", [0, 1, 2, 2])
