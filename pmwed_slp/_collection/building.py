@@ -22,7 +22,7 @@ from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.grammars.programs import Program
 from pmwed_slp._readers.grammars.repair import read_repair
 from pmwed_slp._readers.inputs import Input
-from pmwed_slp._readers.intake import Intake, Notify, Progress
+from pmwed_slp._readers.intake import Guard, Intake, Notify, Progress
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.chunks import GAPS
 from pmwed_slp._readers.sequences.folding import Folder
@@ -47,9 +47,13 @@ def build_collection(
     notify: Notify | None = None,
     progress: Progress | None = None,
     members: Iterable[int | None] | None = None,
+    circular: bool = False,
+    guard: Guard | None = None,
 ) -> Collection:
     threads = thread_count(threads)
-    intake = Intake.of(paths, alphabet, format, drop_gaps, notify, progress, members)
+    intake = Intake.of(
+        paths, alphabet, format, drop_gaps, notify, progress, members, circular, guard
+    )
     return compressed(intake, threads)
 
 

@@ -14,6 +14,7 @@ from pmwed_slp._readers.survey import Survey
 from pmwed_slp._records import Records
 
 Notify = Callable[[str], None]
+Guard = Callable[[str], None]
 Progress = Callable[[int, int | None], None]
 
 
@@ -23,6 +24,7 @@ class Intake(NamedTuple):
     alphabet: Alphabet | None  # if it was given
     drop_gaps: bool
     notify: Notify | None
+    circular: bool = False  # whether the records are searched as circles
 
     @classmethod
     def of(
@@ -34,17 +36,19 @@ class Intake(NamedTuple):
         notify: Notify | None = None,
         progress: Progress | None = None,
         members: Iterable[int | None] | None = None,
+        circular: bool = False,
+        guard: Guard | None = None,
     ) -> "Intake":
         """Call `notify` with each remark, and `progress` with the bytes read and their total.
 
         If `members` is given, it and the paths are the `Place` of each input, from an earlier
-        survey.
+        survey. `guard` is called with the path of each file that is an input, and may raise.
         """
         names, meter = as_names(paths), _Meter(progress)
-        survey = Survey(format, alphabet, notify or _logged("warning"), meter.advance)
+        survey = Survey(format, alphabet, notify or _logged("warning"), meter.advance, guard)
         inputs = survey.inputs(names) if members is None else survey.at(map(Place, names, members))
         meter.expect(inputs)
-        return cls(names, inputs, alphabet, drop_gaps, notify)
+        return cls(names, inputs, alphabet, drop_gaps, notify, circular)
 
     @property
     def shown(self) -> str:

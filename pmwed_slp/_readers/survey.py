@@ -4,6 +4,7 @@ Files are all looked at before any is read, so a wrong name stops a build at onc
 opened only once, and its writer may wait for an earlier one, so it is looked at in its turn.
 """
 
+import itertools
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
@@ -41,10 +42,12 @@ class Survey:
         alphabet: Alphabet | None,
         notify: Callable[[str], None],
         on_read: Callable[[int], None],
+        guard: Callable[[str], None] | None = None,
     ) -> None:
         if format is not None and format not in formats.FORMATS:
             raise UsageError(f"unknown format {format!r}; use {', '.join(formats.FORMATS)}")
         self._format, self._notify, self._on_read = format, notify, on_read
+        self._guard = guard or (lambda path: None)
         self._selection = Selection(BYTES if format == "raw" else alphabet, notify)
         self._pairs: set[str] = set()  # the RePair grammars seen: both files name the same one
         self._open_lists: list[str] = []
@@ -58,8 +61,11 @@ class Survey:
         """
         if paths.count("-") > 1:
             raise UsageError("standard input can be read only once; give `-` once")
-        found = (item for path in paths for item in self._expand(path))
-        return found if any(map(_is_pipe, paths)) else list(found)
+        found = [
+            self._expand(path) if _is_pipe(path) else list(self._expand(path)) for path in paths
+        ]
+        inputs = itertools.chain.from_iterable(found)
+        return inputs if any(map(_is_pipe, paths)) else list(inputs)
 
     def at(self, places: Iterable[Place]) -> Iterator[Input]:
         """Yield the inputs that another survey has chosen."""
@@ -72,12 +78,17 @@ class Survey:
 
     def _expand(self, path: str) -> Iterator[Input]:
         if path != "-" and os.path.isdir(path):
-            yield from self._selection.among(self._in_folder(path), f"the folder {path}")
+            for item in self._selection.among(self._in_folder(path), f"the folder {path}"):
+                self._guard(item.in_archive.path if item.in_archive else item.path)
+                yield item
         elif path.startswith("@") and not os.path.lexists(path):
+            self._guard(path[1:])
             yield from self._listed(path[1:], read_chunks(path[1:]))
         elif self._is_repair(path):
             yield from self._pair(path)
         else:
+            if path != "-":
+                self._guard(path)
             item, head = self._on_pipe(path) if _is_pipe(path) else self._on_disk(path)
             if self._is_archive(head):
                 yield from self._selection.among(
@@ -100,6 +111,8 @@ class Survey:
         identity = os.path.abspath(repair.stem_of(path))
         if identity not in self._pairs:
             self._pairs.add(identity)
+            for suffix in (".R", ".C"):
+                self._guard(repair.stem_of(path) + suffix)
             yield Input(path, self._format or repair.detect(path), 0, lambda: iter(()))
 
     def _on_pipe(self, path: str) -> tuple[Input, bytes]:

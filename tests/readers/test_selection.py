@@ -109,3 +109,16 @@ def test_the_public_spaced_names(tmp_path):
         ("spaced_names#virus/Hong", "virus/Hong Kong/A1/2020|ID_1"),
         ("spaced_names#virus/Hong#2", "virus/Hong Kong/A2/2020|ID_2"),
     ]
+
+
+def test_the_guard_is_shown_every_file_that_is_an_input(tmp_path):
+    files = {"a.fa": ">a\nAC\n", "b.zip": zipped({"b.fa": b">b\nAC\n"}), "hits.tsv": "a\t0\t2\n"}
+    folder = folder_of(tmp_path, files)
+    listed = written(tmp_path, ">c\nAC\n", "c.fa")
+    lists = [written(tmp_path, "c.fa\n", name) for name in ("one.fofn", "two")]
+    written(tmp_path, b"\1\0\0\0A", "g.R")
+    written(tmp_path, bytes(4), "g.C")
+    seen = []
+    read([folder, lists[0], f"@{lists[1]}", tmp_path / "g.R"], guard=seen.append)
+    inputs = [folder / "a.fa", folder / "b.zip", *lists, listed, tmp_path / "g.R", tmp_path / "g.C"]
+    assert set(seen) == set(map(str, inputs))
