@@ -5,19 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._errors import LimitError
+from pmwed_slp._grammar.interning import GrammarFull, Interner, fill_slots
 from pmwed_slp._grammar.parse import Bench
 from pmwed_slp._grammar.strings import adopt
-from pmwed_slp._grammar.symbols import (
-    EMPTY,
-    SLACK,
-    SYMBOL,
-    Grammar,
-    GrammarFull,
-    Interner,
-    fill_slots,
-)
+from pmwed_slp._grammar.symbols import EMPTY, SLACK, SYMBOL, Grammar
 from pmwed_slp._jit.buffers import BufferFull
 
 MAX_SYMBOLS = 1 << 30
@@ -38,6 +31,15 @@ class Arena:
 
     def __len__(self) -> int:
         return int(self.used[0])
+
+    @property
+    def letter_count(self) -> int:
+        """How many letters the leaves hold together."""
+        return int(self.used[2])
+
+    def leaf_letters(self) -> Bytes:
+        """Return the letters of all distinct leaves, end to end."""
+        return self.grammar.letters[: self.letter_count]
 
     def rest(self) -> None:
         """Free what only making strings needs."""

@@ -5,9 +5,10 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._contents import Letters
 from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.interning import Interner
 from pmwed_slp._grammar.parse import Bench, splice
 from pmwed_slp._grammar.strings import NOTHING
-from pmwed_slp._grammar.symbols import EMPTY, Interner, length_of
+from pmwed_slp._grammar.symbols import EMPTY, length_of
 from pmwed_slp._jit.decorators import kernel
 
 _STRIDE = 1 << 18  # letters per splice, so that the rounds work within the processor's cache

@@ -27,17 +27,8 @@ from pmwed_slp._grammar.cursor import (
     seek,
 )
 from pmwed_slp._grammar.cuts import CONTEXT_AFTER, CONTEXT_BEFORE, CUT_SLACK, find_cuts
-from pmwed_slp._grammar.symbols import (
-    EMPTY,
-    RUN,
-    Grammar,
-    Interner,
-    intern_leaf,
-    intern_rule,
-    is_block_of,
-    is_leaf_of,
-    length_of,
-)
+from pmwed_slp._grammar.interning import Interner, intern_leaf, intern_rule, is_block_of, is_leaf_of
+from pmwed_slp._grammar.symbols import EMPTY, RUN, Grammar, length_of
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import copy, local_array

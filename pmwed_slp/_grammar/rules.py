@@ -5,9 +5,10 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._contents import Rules
 from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.interning import Interner
 from pmwed_slp._grammar.parse import Bench, splice
 from pmwed_slp._grammar.strings import NOTHING, concatenate, repeat
-from pmwed_slp._grammar.symbols import EMPTY, LEAF, RUN, Grammar, Interner, length_of
+from pmwed_slp._grammar.symbols import EMPTY, LEAF, RUN, Grammar, length_of
 from pmwed_slp._jit.decorators import kernel
 
 _ITEMS_PER_CALL = 1 << 12

@@ -6,6 +6,7 @@ Each result has exactly the parse that its letters would get, so equal strings h
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, widened
+from pmwed_slp._grammar.interning import Interner, intern_leaf, intern_rule
 from pmwed_slp._grammar.parse import Bench, splice
 from pmwed_slp._grammar.symbols import (
     EMPTY,
@@ -13,10 +14,7 @@ from pmwed_slp._grammar.symbols import (
     PATH_SIZE,
     RUN,
     Grammar,
-    Interner,
     copies_in_run,
-    intern_leaf,
-    intern_rule,
     length_of,
 )
 from pmwed_slp._jit.buffers import need_capacity

@@ -1,18 +1,20 @@
-"""The grammar's arrays, and interning: equal content gets one symbol.
+"""The grammar's arrays, and the accessors through which all other packages read them.
 
 A symbol is a *leaf* (some letters), a *block* (two or more symbols of the level below), or a *run*
 (two or more copies of one leaf or block, whose level it shares). Children have lower numbers than
 their parents, and a symbol never changes, so readers need no lock.
+
+Only `_grammar` knows the layout. The inline steps here are for kernels, and the plain functions at
+the end for Python. They take a symbol and a position within it, never an offset into an array.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows
-from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.vectors import lanes_equal, load
-from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix, trailing_zeros
+from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._jit.decorators import inline_step
+from pmwed_slp._jit.words import common_prefix, common_suffix, copy, hash_letters, prefetch
 
 EMPTY = -1  # the root of the empty string
 LEAF, BLOCK, RUN = 0, 1, 2
@@ -38,139 +40,129 @@ class Grammar(NamedTuple):
     letters: Bytes
 
 
-class Interner(NamedTuple):
-    """A grammar that can grow."""
-
-    grammar: Grammar
-    used: Ints  # entries taken in symbols, children and letters
-    slots: Ints  # int32; open addressing, at most half full; holds symbol + 1
-
-
-class GrammarFull(Exception):
-    """An array of the grammar must grow. Interning is idempotent, so the caller just retries."""
+@inline_step
+def symbol_length(grammar: Grammar, symbol: int) -> int:
+    return grammar.symbols[symbol].length
 
 
 @inline_step
 def length_of(grammar: Grammar, root: int) -> int:
+    """As `symbol_length`, for a root that may be EMPTY."""
     return 0 if root == EMPTY else grammar.symbols[root].length
 
 
 @inline_step
+def level_of(grammar: Grammar, symbol: int) -> int:
+    return widened(grammar.symbols[symbol].level)
+
+
+@inline_step
+def is_leaf(grammar: Grammar, symbol: int) -> bool:
+    return grammar.symbols[symbol].kind == LEAF
+
+
+@inline_step
+def is_run(grammar: Grammar, symbol: int) -> bool:
+    return grammar.symbols[symbol].kind == RUN
+
+
+@inline_step
+def child_count(grammar: Grammar, symbol: int) -> int:
+    """0 for a leaf, and 1 for a run, however many copies it has."""
+    return widened(grammar.symbols[symbol].arity)
+
+
+@inline_step
+def child_of(grammar: Grammar, rule: int, number: int) -> int:
+    return widened(grammar.children[np.uint64(grammar.symbols[rule].first + number)])
+
+
+@inline_step
 def copies_in_run(grammar: Grammar, run: int) -> int:
-    node = grammar.symbols[run]
-    return node.length // grammar.symbols[grammar.children[node.first]].length
+    return symbol_length(grammar, run) // symbol_length(grammar, child_of(grammar, run, 0))
+
+
+@inline_step
+def copies_of(grammar: Grammar, symbol: int) -> int:
+    """How often a symbol repeats its children: once, unless it is a run."""
+    return copies_in_run(grammar, symbol) if is_run(grammar, symbol) else 1
 
 
 @inline_step
 def base_of(grammar: Grammar, symbol: int) -> int:
     """A run's child, and any other symbol itself."""
-    node = grammar.symbols[symbol]
-    return grammar.children[node.first] if node.kind == RUN else symbol
+    return child_of(grammar, symbol, 0) if is_run(grammar, symbol) else widened(symbol)
 
 
 @inline_step
-def hash_rule(grammar: Grammar, children: Ints, start: int, end: int, copies: int) -> int:
-    state = mix(1, copies)
-    for at in range(start, end):
-        state = mix(state, grammar.symbols[children[at]].hash)
-    return state
-
-
-@step
-def append_leaf(grammar: Grammar, used: Ints, letters: Bytes, start: int, end: int) -> int:
-    symbol, first = used[0], used[2]
-    if symbol == len(grammar.symbols) or first + end - start + SLACK > len(grammar.letters):
-        raise GrammarFull
-    copy(grammar.letters, first, letters, start, end - start)
-    node = grammar.symbols[symbol]
-    node.length, node.hash, node.first = end - start, hash_letters(letters, start, end), first
-    node.arity, node.level, node.kind = 0, 0, LEAF
-    used[0], used[2] = symbol + 1, first + end - start
-    return symbol
-
-
-@step
-def append_rule(
-    grammar: Grammar, used: Ints, children: Ints, start: int, end: int, copies: int
-) -> int:
-    """Add the block children[start:end] or, with copies > 1, the run of its one child."""
-    symbol, first = used[0], used[1]
-    if symbol == len(grammar.symbols) or first + end - start > len(grammar.children):
-        raise GrammarFull
-    length = 0
-    for at in range(start, end):
-        grammar.children[first + at - start] = children[at]
-        length += grammar.symbols[children[at]].length
-    node = grammar.symbols[symbol]
-    node.length, node.first, node.arity = length * copies, first, end - start
-    node.hash = hash_rule(grammar, children, start, end, copies)
-    node.level = grammar.symbols[children[start]].level + (copies == 1)
-    node.kind = BLOCK if copies == 1 else RUN
-    used[0], used[1] = symbol + 1, first + end - start
-    return symbol
+def leaf_letter(grammar: Grammar, leaf: int, position: int) -> int:
+    return widened(grammar.letters[np.uint64(grammar.symbols[leaf].first + position)])
 
 
 @inline_step
-def is_leaf_of(grammar: Grammar, symbol: int, letters: Bytes, start: int, end: int) -> bool:
-    """Whether it is a leaf of these letters, at most SLACK of them. That many are read."""
-    node, size = grammar.symbols[symbol], end - start
-    if node.length != size or node.kind != LEAF:
-        return False
-    equal = lanes_equal(load(grammar.letters, node.first), load(letters, start))
-    return trailing_zeros(~equal) >= size
+def copy_leaf(grammar: Grammar, leaf: int, start: int, size: int, out: Bytes, at: int) -> None:
+    """Write `size` letters of a leaf, from `start` on, at out[at:]."""
+    copy(out, at, grammar.letters, grammar.symbols[leaf].first + start, size)
 
 
 @inline_step
-def _has_children(grammar: Grammar, symbol: int, children: Ints, start: int, end: int) -> bool:
-    node, unequal = grammar.symbols[symbol], 0
-    if node.arity != end - start:
-        return False
-    for at in range(start, end):
-        unequal |= grammar.children[node.first + at - start] ^ children[at]
-    return not unequal
+def leaf_hash(grammar: Grammar, leaf: int, start: int, end: int) -> int:
+    """`hash_letters` of the leaf's letters [start, end)."""
+    first = grammar.symbols[leaf].first
+    return hash_letters(grammar.letters, first + start, first + end)
 
 
 @inline_step
-def is_block_of(grammar: Grammar, symbol: int, children: Ints, start: int, end: int) -> bool:
-    is_block = grammar.symbols[symbol].kind == BLOCK
-    return is_block and _has_children(grammar, symbol, children, start, end)
+def equal_after(grammar: Grammar, a: int, a_start: int, b: int, b_start: int, most: int) -> int:
+    """Count the equal letters after a position in each of two leaves, which have `most` there."""
+    ours, theirs = grammar.symbols[a].first + a_start, grammar.symbols[b].first + b_start
+    return common_prefix(grammar.letters, ours, grammar.letters, theirs, most)
 
 
 @inline_step
-def intern_leaf(interner: Interner, letters: Bytes, start: int, end: int) -> int:
-    grammar, slots, size = interner.grammar, interner.slots, end - start
-    content = hash_letters(letters, start, end)
-    slot = content & (len(slots) - 1)
-    while slots[slot]:
-        node = grammar.symbols[slots[slot] - 1]
-        if node.hash == content and node.kind == LEAF and node.length == size:
-            if common_prefix(grammar.letters, node.first, letters, start, size) == size:
-                return slots[slot] - 1
-        slot = (slot + 1) & (len(slots) - 1)
-    slots[slot] = append_leaf(grammar, interner.used, letters, start, end) + 1
-    return slots[slot] - 1
+def equal_before(grammar: Grammar, a: int, a_end: int, b: int, b_end: int, most: int) -> int:
+    """As `equal_after`, but backwards."""
+    ours, theirs = grammar.symbols[a].first + a_end, grammar.symbols[b].first + b_end
+    return common_suffix(grammar.letters, ours, grammar.letters, theirs, most)
 
 
 @inline_step
-def intern_rule(interner: Interner, children: Ints, start: int, end: int, copies: int) -> int:
-    grammar, slots = interner.grammar, interner.slots
-    content = hash_rule(grammar, children, start, end, copies)
-    slot = content & (len(slots) - 1)
-    while slots[slot]:
-        symbol = slots[slot] - 1
-        node = grammar.symbols[symbol]
-        if node.hash == content and _has_children(grammar, symbol, children, start, end):
-            if copies == 1 or copies_in_run(grammar, symbol) == copies:
-                return symbol
-        slot = (slot + 1) & (len(slots) - 1)
-    slots[slot] = append_rule(grammar, interner.used, children, start, end, copies) + 1
-    return slots[slot] - 1
+def prefetch_symbol(grammar: Grammar, symbol: int) -> None:
+    """Ask for a symbol ahead of its use. Any number is harmless."""
+    prefetch(grammar.symbols, symbol)
 
 
-@kernel
-def fill_slots(symbols: Rows, count: int, slots: Ints) -> None:
-    for symbol in range(count):
-        slot = symbols[symbol].hash & (len(slots) - 1)
-        while slots[slot]:
-            slot = (slot + 1) & (len(slots) - 1)
-        slots[slot] = symbol + 1
+@inline_step
+def prefetch_children(grammar: Grammar, symbol: int) -> None:
+    """Ask for the list of a symbol's children ahead of its use."""
+    prefetch(grammar.children, grammar.symbols[symbol].first)
+
+
+def lengths_of(grammar: Grammar, roots: Ints) -> Ints:
+    """Return the length of each root, which may be EMPTY."""
+    lengths, present = np.zeros(len(roots), np.int64), roots != EMPTY
+    lengths[present] = grammar.symbols["length"][roots[present]]
+    return lengths
+
+
+def child_counts(grammar: Grammar, symbols: Ints) -> Ints:
+    """Return `child_count` of each symbol, as int32."""
+    return grammar.symbols["arity"][symbols]
+
+
+def run_periods(grammar: Grammar, symbols: Ints) -> Ints:
+    """Return the length of each run's child, and 0 for the other symbols."""
+    nodes, periods = grammar.symbols[symbols], np.zeros(len(symbols), np.int64)
+    runs = nodes["kind"] == RUN
+    periods[runs] = grammar.symbols["length"][grammar.children[nodes["first"][runs]]]
+    return periods
+
+
+def symbol_limit(grammar: Grammar) -> int:
+    """Return a number above every symbol's: the size of a table with an entry for each."""
+    return len(grammar.symbols)
+
+
+def bytes_held(grammar: Grammar) -> int:
+    """Return the memory of the arrays, with their spare room."""
+    return sum(array.nbytes for array in grammar)

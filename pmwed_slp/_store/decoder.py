@@ -9,16 +9,8 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints, Rows, Strings, row_type
 from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._grammar.arena import Arena, empty_grammar
-from pmwed_slp._grammar.symbols import (
-    EMPTY,
-    MAX_LEVEL,
-    PATH_SIZE,
-    RUN,
-    Grammar,
-    GrammarFull,
-    append_leaf,
-    append_rule,
-)
+from pmwed_slp._grammar.interning import GrammarFull, append_leaf, append_rule
+from pmwed_slp._grammar.symbols import EMPTY, MAX_LEVEL, PATH_SIZE, RUN, Grammar
 from pmwed_slp._jit.decorators import kernel, step
 from pmwed_slp._jit.words import local_array
 from pmwed_slp._store.predictor import (
