@@ -1,9 +1,20 @@
-"""How many threads to use."""
+"""How many threads to use, and locks that survive a fork.
+
+A child process has only the thread that forked. A lock that another thread held would stay locked
+in it for ever, and what that thread was changing would stay half made. So a fork first waits until
+it holds every lock from `new_lock`, and both processes then release them.
+"""
 
 import operator
 import os
+import threading
+import weakref
 
 from pmwed_slp._errors import UsageError
+
+_locks: "weakref.WeakSet[threading.RLock]" = weakref.WeakSet()
+_locks_guard = threading.RLock()
+_held_for_fork = threading.local()
 
 
 def thread_count(threads: int | None) -> int:
@@ -14,3 +25,40 @@ def thread_count(threads: int | None) -> int:
     if not hasattr(threads, "__index__") or operator.index(threads) < 1:
         raise UsageError(f"threads is {threads!r}, but must be a whole number of at least 1")
     return operator.index(threads)
+
+
+def new_lock() -> "threading.RLock":
+    """Return a reentrant lock that no other thread holds when the process forks."""
+    lock = threading.RLock()
+    with _locks_guard:
+        _locks.add(lock)
+    return lock
+
+
+def _acquire_all() -> None:
+    """Wait for one lock at a time while holding no other, so that their order does not matter."""
+    held = _held_for_fork.locks = []
+    busy: threading.RLock | None = _locks_guard
+    while busy is not None:
+        _release_all()
+        busy.acquire()
+        held.append(busy)
+        _locks_guard.acquire()  # its holders wait for nothing else
+        held.append(_locks_guard)
+        busy = None
+        for lock in list(_locks):
+            if not lock.acquire(blocking=False):
+                busy = lock
+                break
+            held.append(lock)
+
+
+def _release_all() -> None:
+    while _held_for_fork.locks:
+        _held_for_fork.locks.pop().release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_acquire_all, after_in_parent=_release_all, after_in_child=_release_all
+    )

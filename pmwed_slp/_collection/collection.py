@@ -41,7 +41,9 @@ class Answering(Protocol):
     """What `search` needs of the text, be that here, on a cluster or in a file that it has read."""
 
     alphabet: Alphabet
-    records: Records
+
+    @property
+    def records(self) -> Records: ...
 
     def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
         """Return the hits in output order."""
@@ -60,6 +62,16 @@ class Searchable(Answering, Protocol):
         """Run a task where the records of `columns[0]` lie, and join its results in their order."""
 
 
+@dataclasses.dataclass
+class _Version:
+    """The records at one moment. Adding one makes another version, and leaves this as it is."""
+
+    roots: Ints
+    records: Records
+    prepared: prepared.Prepared | None = None  # the mapped file with the corpus's tables
+    corpus: Corpus | None = None  # made on first use
+
+
 class Collection:
     """Any number of threads may use it."""
 
@@ -72,14 +84,13 @@ class Collection:
         unchecked: str | None = None,
     ) -> None:
         arena.rest()
-        self.alphabet, self.pool, self.records = alphabet, Pool(arena, roots, unchecked), records
-        self._corpus: Corpus | None = None
-        self._prepared: prepared.Prepared | None = None
+        self.alphabet, self.pool = alphabet, Pool(arena, roots, unchecked)
+        self._version = _Version(roots, records)
         self._loading_seconds: float | None = None  # if its file could be prepared, and is not
 
     def __reduce__(self) -> tuple[type[Collection], tuple[object, ...]]:
         with self.pool.lock:
-            grammar = self.pool.frozen_records()
+            grammar = self.pool.frozen_records()[0], self.roots
             return Collection, (self.alphabet, *grammar, self.records, self.pool.unchecked)
 
     @classmethod
@@ -122,7 +133,18 @@ class Collection:
 
     @property
     def roots(self) -> Ints:
-        return self.pool.roots
+        return self._version.roots
+
+    @property
+    def records(self) -> Records:
+        return self._version.records
+
+    def snapshot(self) -> Collection:
+        """Return the collection as it is now, for work that `add` must not disturb.
+
+        It copies nothing, and shares the corpus with this collection until that changes.
+        """
+        return _Snapshot(self)
 
     def record(self, number: int) -> Fragment:
         return fragment_at(self.alphabet, self.pool, Handle(int(self.roots[number])))
@@ -151,8 +173,8 @@ class Collection:
             if record.ids[0] in self.records:
                 raise UsageError(f"there is a record {record.ids[0]!r} already; use another name")
             self.pool.add_record(handle_of(fragment))
-            self.records, self._corpus = with_record(self.records, name, len(fragment)), None
-            self._prepared = None
+            records = with_record(self.records, name, len(fragment))
+            self._version = _Version(self.pool.roots, records)
 
     def write(self, stream: BinaryIO, threads: int = 1) -> None:
         from pmwed_slp._store.codec import write_index
@@ -169,18 +191,20 @@ class Collection:
 
     def corpus(self) -> Corpus:
         with self.pool.lock:
-            if self._corpus is None:
+            version = self._version
+            if version.corpus is None:
                 from pmwed_slp._search.corpus.corpus import Corpus
 
-                parts = self._prepared["parts"] if self._prepared else None
-                self._corpus = Corpus(self.alphabet, self.pool, self.records.lengths, parts)
-            return self._corpus
+                parts = version.prepared["parts"] if version.prepared else None
+                version.corpus = Corpus(self.alphabet, self.pool, version.records.lengths, parts)
+            return version.corpus
 
     def seconds_to_save(self) -> float:
         """Return how much of the time so far a prepared file would have saved."""
         if self._loading_seconds is None:
             return 0
-        return self._loading_seconds + (self._corpus.lasting_seconds if self._corpus else 0)
+        corpus = self._version.corpus
+        return self._loading_seconds + (corpus.lasting_seconds if corpus else 0)
 
     def counted_rows(
         self, patterns: Sequence[Pattern], options: Options
@@ -237,6 +261,14 @@ class Collection:
         ]
 
 
+class _Snapshot(Collection):
+    def __init__(self, live: Collection) -> None:
+        vars(self).update(vars(live))
+
+    def add(self, name: str, text: String) -> None:
+        raise TypeError("a snapshot cannot change; add to the collection that it was taken from")
+
+
 def load(
     path: Path | Iterable[Path], notify: _Notify | None = None, use_prepared: bool = True
 ) -> Collection:
@@ -273,7 +305,7 @@ def _mapped_or_decoded(path: str, notify: _Notify) -> Collection:
         notify(fault.remark(name, path))
         return collection
     collection = Collection(*tables.index_in(file))
-    collection._prepared = file
+    collection._version.prepared = file
     return collection
 
 

@@ -108,7 +108,7 @@ def test_hard_texts_give_the_same_hits(letters, alphabet):
         plain.save(INDEX)
         output_of("prepare", INDEX)
         mapped = pw.load(INDEX)
-        assert mapped._collection._prepared and command("check", INDEX).messages == ""
+        assert mapped._collection._version.prepared and command("check", INDEX).messages == ""
         for size, engine in itertools.product((14, 60), ("auto", "scan", "seeds")):
             pattern = ("".join(texts)[100:] + letters * 20)[:size]
             found = (index.search(pattern, size // 7, engine=engine) for index in (plain, mapped))

@@ -8,7 +8,8 @@ import time
 import numpy as np
 import pytest
 
-from pmwed_slp._grammar.symbols import SYMBOL, fill_slots
+from pmwed_slp._grammar.interning import fill_slots
+from pmwed_slp._grammar.symbols import SYMBOL
 from pmwed_slp._jit import cache, decorators
 from pmwed_slp._jit.decorators import Kernel
 from pmwed_slp._jit.processors import LEVELS, Processor, host

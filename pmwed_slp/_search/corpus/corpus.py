@@ -56,7 +56,8 @@ class Corpus:
         self._spare: dict[Hashable, list[Any]] = {}
         self._lock = threading.RLock()
         self.seconds_planned = 0.0  # for all searches so far
-        self._outline = self.part("outline", lambda: Outline.of(self.grammar, pool.roots))
+        roots = pool.roots[: len(lengths)]  # the pool may have gained records since
+        self._outline = self.part("outline", lambda: Outline.of(self.grammar, roots))
         self.parents, self._present = self._outline.parents, self._outline.letters.tobytes()
         self.lengths, self.longest = lengths, int(lengths.max(initial=0))
         fits = self.longest * len(lengths) <= _MOST_IN_A_COUNT
