@@ -1,5 +1,6 @@
 """The three alphabets: how the letters of each fold, pair and stand for others."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -92,3 +93,16 @@ def as_bytes(text: str | bytes) -> bytes:
 def as_text(letters: bytes) -> str:
     """Return letters as a str from which `as_bytes` recovers them, valid UTF-8 or not."""
     return letters.decode("utf-8", "surrogateescape")
+
+
+def plain_string(value: Any) -> Any:
+    """Return the letters of Biopython's Seq, MutableSeq or SeqRecord. Other values pass."""
+    if (sequences := sys.modules.get("Bio.Seq")) is None:  # then the value cannot be one
+        return value
+    is_record = isinstance(value, getattr(sys.modules.get("Bio.SeqRecord"), "SeqRecord", ()))
+    if not is_record and not isinstance(value, sequences.Seq | sequences.MutableSeq):
+        return value
+    try:
+        return bytes(value.seq if is_record else value)
+    except (TypeError, ValueError):
+        raise UsageError(f"the sequence {getattr(value, 'id', value)!r} has no letters") from None
