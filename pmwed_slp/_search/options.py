@@ -1,15 +1,18 @@
 """The options of a search, checked once."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from pmwed_slp._costs import FORBIDDEN, Costs, millionths
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
 from pmwed_slp._threads import thread_count
 
-STRANDS = ("both", "+", "-")
-REPORTS = ("loci", "starts", "fragments")
-ENGINES = ("auto", "scan", "seeds", "pillar", "sweep", "metric")
+Strand = Literal["both", "+", "-"]
+Report = Literal["loci", "starts", "fragments"]
+EngineName = Literal["auto", "scan", "seeds", "pillar", "sweep", "metric"]
+
+STRANDS, REPORTS, ENGINES = get_args(Strand), get_args(Report), get_args(EngineName)
 FILTERS = ("auto", "scan", "seeds")  # the engines that take any pattern's letters
 UNIT_COSTS = Costs()
 

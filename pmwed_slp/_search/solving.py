@@ -13,7 +13,7 @@ from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.plan import SHORTEST_FOR_SWEEP
 from pmwed_slp._search.listing.node_hits import NO_HITS, NodeHits
-from pmwed_slp._search.planning.for_pillar import crowded_sites, has_breaks
+from pmwed_slp._search.planning.pillar_engine import crowded_sites, has_breaks
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.verifying.sites import all_sites, sites_of
 from pmwed_slp._search.window import JOB, Window

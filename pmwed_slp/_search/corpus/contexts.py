@@ -1,12 +1,16 @@
 """The distinct contexts of a collection, laid out as one text. Both filters search this text.
 
-A *unit* is a leaf, or some equal ones, with the width - 1 letters that follow. So any `width`
-letters of a record begin in the body of a unit and lie within it. Each occurrence of a unit belongs
-to the lowest node that holds all of it, and is a *place*. Equal units are laid out once, in the
-order of the records, so that most overlap their neighbours.
+A *context* is a *body* of one leaf, or some equal ones, with the width - 1 letters that follow. So
+any `width` letters of a record lie within the context in whose body they begin. With a width of 3:
 
-Similar records have the same few symbols meet again and again, under different rules. So the units
-of a seam are remembered, by the two lowest symbols that hold the letters around it.
+    record 1   ACG|TTA|CC     contexts  ACG tt   TTA cc   CC
+    record 2   ACG|TTA|GG               ACG tt   TTA gg   GG      text  ACGTTACCTTAGG
+
+Equal contexts are laid out once, in the order of the records, so most overlap their neighbours.
+Each occurrence of a context is a *place*, and belongs to the lowest node that holds all of it.
+
+Similar records have the same few symbols meet again and again, under different rules. So the
+contexts at a boundary are remembered, by the two lowest symbols that hold the letters around it.
 """
 
 from typing import NamedTuple
@@ -32,56 +36,54 @@ from pmwed_slp._search.corpus.parents import Parents
 
 WIDTHS = (32, 64, 128, 256)
 NO_PLACE = -1
-_MOST_UNITS_AT_A_SEAM = 256
-_LETTERS, _UNITS, _PLACES = range(3)
+_MOST_AT_A_BOUNDARY = 256
+_LETTERS, _CONTEXTS, _PLACES = range(3)
 
-UNIT = np.dtype([("start", np.int64), ("body", np.int32), ("place", np.int32)])
+CONTEXT = np.dtype([("start", np.int64), ("body", np.int32), ("place", np.int32)])
 PLACE = np.dtype([("offset", np.int64), ("node", np.int32), ("next", np.int32)])
 # A symbol's head and tail are the lowest symbols that hold its first and last width - 1 letters.
-# A tail also has the head that it met last, or EMPTY, and the one or two units of that seam.
-_ENDS = np.dtype([(name, np.int32) for name in ("head", "tail", "met", "last_unit", "unit_before")])
+# A tail also has the head that it last met, or EMPTY, and the one or two contexts between them.
+_ENDS = np.dtype([(name, np.int32) for name in ("head", "tail", "met", "last", "previous")])
 
 
 class Contexts(NamedTuple):
     text: Bytes  # SLACK spare bytes follow its `size`
     size: int
     width: int
-    units: Rows  # UNIT, by start
+    distinct: Rows  # CONTEXT, by start
     places: Rows  # PLACE; in a run, the place repeats with every copy
 
 
 class _Draft(NamedTuple):
     contexts: Contexts
     used: Ints
-    slots: Ints  # int32; open addressing; holds unit + 1
-    letters: Bytes  # those around one seam
+    slots: Ints  # int32; open addressing; holds context + 1
+    letters: Bytes  # those around one boundary
     ends: Rows  # _ENDS, by symbol
 
 
 def lay_out(grammar: Grammar, parents: Parents, width: int) -> Contexts:
     ends = np.empty(parents.first_record, _ENDS)
     reached, leaf_letters, longest = _find_ends(grammar, parents, width - 1, ends)
-    seam = np.empty(longest + 2 * width + SLACK, np.uint8)
+    around = np.empty(longest + 2 * width + SLACK, np.uint8)
     letters = leaf_letters + width * len(parents.roots)
 
     def attempt(room: int) -> Contexts:
         text = np.zeros(letters + 2 * width * room + SLACK, np.uint8)
-        contexts = Contexts(text, 0, width, np.empty(room, UNIT), np.empty(3 * room, PLACE))
+        contexts = Contexts(text, 0, width, np.empty(room, CONTEXT), np.empty(3 * room, PLACE))
         slots = np.zeros(1 << (room + room // 4).bit_length(), np.int32)
         ends["met"] = EMPTY
-        draft = _Draft(contexts, np.zeros(3, np.int64), slots, seam, ends)
+        draft = _Draft(contexts, np.zeros(3, np.int64), slots, around, ends)
         _walk(grammar, parents, draft, np.zeros(parents.first_record, np.uint8))
-        size, units, places = draft.used.tolist()
-        units, places = contexts.units[:units], contexts.places[:places]
-        return Contexts(text[: size + SLACK], size, width, units, places)
+        size, distinct, places = draft.used.tolist()
+        distinct, places = contexts.distinct[:distinct], contexts.places[:places]
+        return Contexts(text[: size + SLACK], size, width, distinct, places)
 
     return with_growing_buffers(attempt, reached * width // WIDTHS[0] + 16)
 
 
 @kernel
-def _find_ends(
-    grammar: Grammar, parents: Parents, context: int, ends: Rows
-) -> tuple[int, int, int]:
+def _find_ends(grammar: Grammar, parents: Parents, margin: int, ends: Rows) -> tuple[int, int, int]:
     """Return the number of symbols in the records, the letters of their leaves, and the most."""
     reached, letters, longest = 0, 0, 0
     for symbol in range(len(ends)):
@@ -94,8 +96,8 @@ def _find_ends(
             letters, longest = letters + node.length, max(longest, node.length)
             continue
         first, last = grammar.children[node.first], grammar.children[node.first + node.arity - 1]
-        own.head = ends[first].head if grammar.symbols[first].length >= context else symbol
-        own.tail = ends[last].tail if grammar.symbols[last].length >= context else symbol
+        own.head = ends[first].head if grammar.symbols[first].length >= margin else symbol
+        own.tail = ends[last].tail if grammar.symbols[last].length >= margin else symbol
     return reached, letters, longest
 
 
@@ -126,100 +128,115 @@ def _walk(grammar: Grammar, parents: Parents, draft: _Draft, seen: Bytes) -> Non
                 is_long = grammar.symbols[after].length >= draft.contexts.width - 1
                 head = widened(draft.ends[after].head) if is_long else EMPTY
                 tail = widened(draft.ends[child].tail)
-                if not _repeat_seam(draft, symbol, tail, head, passed[depth]):
-                    _add_seam(grammar, draft, symbol, symbol, tail, head, passed[depth])
+                if not _repeat_boundary(draft, symbol, tail, head, passed[depth]):
+                    _add_boundary(grammar, draft, symbol, symbol, tail, head, passed[depth])
         tail, length = widened(draft.ends[root].tail), grammar.symbols[root].length
-        _add_seam(grammar, draft, parents.first_record + record, root, tail, EMPTY, length)
+        _add_boundary(grammar, draft, parents.first_record + record, root, tail, EMPTY, length)
 
 
 @inline_step
-def _repeat_seam(draft: _Draft, node: int, tail: int, head: int, seam: int) -> bool:
-    """Add the places of a seam whose units are remembered."""
-    known, units = draft.ends[tail], draft.contexts.units
+def _repeat_boundary(draft: _Draft, node: int, tail: int, head: int, boundary: int) -> bool:
+    """Add the places of a boundary whose contexts are remembered."""
+    known, distinct = draft.ends[tail], draft.contexts.distinct
     if known.met != head or head == EMPTY:
         return False
-    start = seam - units[known.last_unit].body
-    if known.unit_before >= 0:
-        _add_place(draft, widened(known.unit_before), node, start - units[known.unit_before].body)
-    _add_place(draft, widened(known.last_unit), node, start)
+    start = boundary - distinct[known.last].body
+    if known.previous >= 0:
+        _add_place(draft, widened(known.previous), node, start - distinct[known.previous].body)
+    _add_place(draft, widened(known.last), node, start)
     return True
 
 
 @step
-def _add_seam(
-    grammar: Grammar, draft: _Draft, node: int, root: int, tail: int, head: int, seam: int
+def _add_boundary(
+    grammar: Grammar, draft: _Draft, node: int, root: int, tail: int, head: int, boundary: int
 ) -> None:
-    """Add the units that begin in `tail`, which ends at `seam`, and that the node holds.
+    """Add the contexts that begin in `tail`, which ends at `boundary`, and that the node holds.
 
-    Unless `head` is EMPTY, it holds all of their context.
+    Unless `head` is EMPTY, it holds all the letters that follow their bodies.
     """
-    letters, context = draft.letters, draft.contexts.width - 1
+    letters, margin = draft.letters, draft.contexts.width - 1
     length = grammar.symbols[root].length
-    last_end = seam if node != root else min(seam, length - context)
-    zero = len(letters) - context - SLACK - seam  # letters[zero + i] is the node's letter i
-    source, start = (root, seam) if head == EMPTY else (head, 0)
-    extract(grammar, source, start, start + min(length - seam, context), letters, zero + seam)
+    last_end = boundary if node != root else min(boundary, length - margin)
+    zero = len(letters) - margin - SLACK - boundary  # letters[zero + i] is the node's letter i
+    source, start = (root, boundary) if head == EMPTY else (head, 0)
+    extract(
+        grammar, source, start, start + min(length - boundary, margin), letters, zero + boundary
+    )
 
-    cursor, count, end = local_array(CURSOR_SIZE, np.int64), 0, seam
-    bounds = local_array(_MOST_UNITS_AT_A_SEAM, np.int64)
+    cursor, count, end = local_array(CURSOR_SIZE, np.int64), 0, boundary
+    bounds = local_array(_MOST_AT_A_BOUNDARY, np.int64)
     seek(grammar, cursor, tail, 0, BACKWARD)
-    while end > seam - context and cursor[CURRENT] != EMPTY:
+    while end > boundary - margin and cursor[CURRENT] != EMPTY:
         leaf = grammar.symbols[cursor[CURRENT]]
         if leaf.kind != LEAF:
             descend(grammar, cursor, BACKWARD)
             continue
         available, copies, body_end = copies_ahead(cursor), 0, 0
-        while copies < available and end > seam - context:
+        while copies < available and end > boundary - margin:
             body_end = end if end <= last_end and not body_end else body_end
             end, copies = end - leaf.length, copies + 1
             copy(letters, zero + end, grammar.letters, leaf.first, leaf.length)
         if body_end:
             bounds[count], count = body_end, count + 1
         advance(grammar, cursor, copies)
-    bounds[count], slots = end, local_array(_MOST_UNITS_AT_A_SEAM, np.int64)
+    bounds[count], slots = end, local_array(_MOST_AT_A_BOUNDARY, np.int64)
     for number in range(count):  # first, so that the cache misses overlap
         start, end = bounds[number + 1], bounds[number]
-        content = hash_letters(letters, zero + start, zero + min(length, end + context))
+        content = hash_letters(letters, zero + start, zero + min(length, end + margin))
         slots[number] = mix(content, end - start) & (len(draft.slots) - 1)
         prefetch(draft.slots, slots[number])
-    start, unit, unit_before = bounds[count], -1, -1
+    start, context, previous = bounds[count], -1, -1
     for number in range(count - 1, -1, -1):
-        end, unit_before = bounds[number], unit
-        size = min(length, end + context) - start
-        unit = _intern_unit(draft, slots[number], zero + start, end - start, size)
-        _add_place(draft, unit, node, start)
+        end, previous = bounds[number], context
+        size = min(length, end + margin) - start
+        context = _intern(draft, slots[number], zero + start, end - start, size)
+        _add_place(draft, context, node, start)
         start = end
     if head != EMPTY and count <= 2:
         known = draft.ends[tail]
-        known.met, known.last_unit, known.unit_before = head, unit, unit_before
+        known.met, known.last, known.previous = head, context, previous
 
 
 @inline_step
-def _intern_unit(draft: _Draft, slot: int, start: int, body: int, size: int) -> int:
-    text, units, used, slots = draft.contexts.text, draft.contexts.units, draft.used, draft.slots
+def _intern(draft: _Draft, slot: int, start: int, body: int, size: int) -> int:
+    text, distinct, used, slots = (
+        draft.contexts.text,
+        draft.contexts.distinct,
+        draft.used,
+        draft.slots,
+    )
     while slots[slot]:
-        unit = units[slots[slot] - 1]
-        if unit.body == body and unit.start + size <= used[_LETTERS]:
-            if common_prefix(text, unit.start, draft.letters, start, size) == size:
+        context = distinct[slots[slot] - 1]
+        if context.body == body and context.start + size <= used[_LETTERS]:
+            if common_prefix(text, context.start, draft.letters, start, size) == size:
                 return slots[slot] - 1
         slot = (slot + 1) & (len(slots) - 1)
-    count, at = used[_UNITS], used[_LETTERS]
-    need_capacity(count + 1, len(units))
+    count, at = used[_CONTEXTS], used[_LETTERS]
+    need_capacity(count + 1, len(distinct))
     need_capacity(at + size + SLACK, len(text))
     if count:
-        after_last = units[count - 1].start + units[count - 1].body
+        after_last = distinct[count - 1].start + distinct[count - 1].body
         shared = min(size, at - after_last)
         if common_prefix(text, after_last, draft.letters, start, shared) == shared:
             at = after_last
     copy(text, at, draft.letters, start, size)
-    units[count].start, units[count].body, units[count].place = at, body, NO_PLACE
-    used[_LETTERS], used[_UNITS], slots[slot] = max(used[_LETTERS], at + size), count + 1, count + 1
+    distinct[count].start, distinct[count].body, distinct[count].place = at, body, NO_PLACE
+    used[_LETTERS], used[_CONTEXTS], slots[slot] = (
+        max(used[_LETTERS], at + size),
+        count + 1,
+        count + 1,
+    )
     return count
 
 
 @inline_step
-def _add_place(draft: _Draft, unit: int, node: int, offset: int) -> None:
-    units, places, count = draft.contexts.units, draft.contexts.places, draft.used[_PLACES]
+def _add_place(draft: _Draft, context: int, node: int, offset: int) -> None:
+    distinct, places, count = draft.contexts.distinct, draft.contexts.places, draft.used[_PLACES]
     need_capacity(count + 1, len(places))
-    places[count].offset, places[count].node, places[count].next = offset, node, units[unit].place
-    units[unit].place, draft.used[_PLACES] = count, count + 1
+    places[count].offset, places[count].node, places[count].next = (
+        offset,
+        node,
+        distinct[context].place,
+    )
+    distinct[context].place, draft.used[_PLACES] = count, count + 1

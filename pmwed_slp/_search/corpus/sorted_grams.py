@@ -44,7 +44,7 @@ class SortedGrams(NamedTuple):
     def of(cls, contexts: Contexts) -> "SortedGrams":
         size = gram_size(contexts)
         landmarks = np.arange(0, contexts.size, LANDMARK)
-        units = (contexts.units["start"].searchsorted(landmarks, "right") - 1).astype(np.int32)
+        units = (contexts.distinct["start"].searchsorted(landmarks, "right") - 1).astype(np.int32)
         first, positions = np.zeros(BASES**size + 2, np.int32), np.empty(contexts.size, np.int32)
         grams = cls(size, first, positions, units)
         _file(contexts.text, FILED_AS, grams, False)

@@ -14,7 +14,7 @@ from pmwed_slp._grammar.text import Text
 from pmwed_slp._search.engines.filters import Turn
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.panel_hits import Listing
-from pmwed_slp._search.planning.for_pillar import obstacle
+from pmwed_slp._search.planning.pillar_engine import obstacle
 from pmwed_slp._search.stages import Search
 from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob
 from pmwed_slp._search.verifying.sites import sites_of

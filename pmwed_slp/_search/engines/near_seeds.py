@@ -38,7 +38,7 @@ from pmwed_slp._search.engines.neighbours import (
 from pmwed_slp._search.engines.plan import Parts, Plan
 from pmwed_slp._search.engines.sellers import COLUMNS, MARK, PIECE, ROW_BYTES, Block, scan_block
 from pmwed_slp._search.panel import Panel, Strands
-from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_in_unit
+from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_in_context
 
 MOST_LISTED = 1 << 22  # positions per piece
 _MOST_COLUMNS = 64
@@ -201,7 +201,7 @@ def _read_around(
         for column in range(columns):
             codes[at] = task.classes[text[np.uint64(start + column)]]
             at -= np.uint64(LANES)
-    block, piece, units = Block(0, columns, 0, 0), scratch.piece[0], contexts.units
+    block, piece, units = Block(0, columns, 0, 0), scratch.piece[0], contexts.distinct
     marks = scan_block(codes, block, scratch.table, scratch.piece, 0, scratch.marks, 0)
     for number in range(marks):
         mark = scratch.marks[number]
@@ -215,5 +215,5 @@ def _read_around(
                 unit = widened(grams.units[position // LANDMARK])
                 while unit + 1 < len(units) and units[unit + 1].start <= position:
                     unit += 1
-                note_in_unit(candidates, units, unit, position, piece.low, piece.high)
+                note_in_context(candidates, units, unit, position, piece.low, piece.high)
             marked[lane] &= marked[lane] - 1

@@ -18,7 +18,7 @@ from pmwed_slp._search.planning.estimates import (
     positions_in,
     sorting_seconds,
 )
-from pmwed_slp._search.planning.for_pillar import LONGEST_FOR_FILTERS, beats_filters, obstacle
+from pmwed_slp._search.planning.pillar_engine import LONGEST_FOR_FILTERS, beats_filters, obstacle
 
 PILLAR = Plan(0, "pillar")
 _SECOND_FILTER = 3e-5  # the interpreter's seconds for calling one

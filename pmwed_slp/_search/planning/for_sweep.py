@@ -15,7 +15,7 @@ from pmwed_slp._arrays import Ints, Rows, letters_of
 from pmwed_slp._errors import LimitError
 from pmwed_slp._paper.sweep.sizes import MOST_ENTRIES, Sizes
 from pmwed_slp._search.engines.unit_edits import free_positions, unit_edits
-from pmwed_slp._search.planning import for_pillar
+from pmwed_slp._search.planning import pillar_engine
 from pmwed_slp._search.planning.repeats import PERIODS_PER_EDIT, repeated_word
 from pmwed_slp._search.query import Query
 
@@ -82,7 +82,7 @@ def slows_pillar(query: Query) -> bool:
 
 def suits_breaks(query: Query, sites: Rows) -> bool:
     """Whether pillar's breaks can thin out what the filter could not, which a sweep cannot beat."""
-    if for_pillar.obstacle(query) or query.length < _LETTERS_PER_EDIT * unit_edits(query):
+    if pillar_engine.obstacle(query) or query.length < _LETTERS_PER_EDIT * unit_edits(query):
         return False
     return _are_wide(query, sites) and not slows_pillar(query)
 

@@ -1,7 +1,7 @@
-"""What the filters find: ranges of window starts, first in a unit, and then in its places' nodes.
+"""What the filters find: ranges of window starts, first in a context, then in its places' nodes.
 
-Ranges of one unit that lie close are joined, and once there are many, all are. So a pattern of low
-complexity, whose every piece matches everywhere, still yields no more ranges than the index has.
+Ranges of one context that lie close are joined, and once there are many, all are. So a pattern of
+low complexity, whose every piece matches everywhere, yields no more ranges than the index has.
 """
 
 from collections.abc import Callable
@@ -16,11 +16,11 @@ from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.contexts import NO_PLACE, Contexts
 from pmwed_slp._search.corpus.corpus import Corpus
 
-RANGE = row_type("of low high")  # from low up to high, of a unit or a node
+RANGE = row_type("of low high")  # from low up to high, of a context or a node
 ENOUGH = 1 << 17  # ranges; a stage that has made so many leaves its other jobs for later
 _CLOSE = 16
 _FEW = 1 << 10  # so many stay apart: joined, those of distant pieces would take in every start
-_COUNT, _LAST_UNIT, _JOBS = range(3)
+_COUNT, _LAST_CONTEXT, _JOBS = range(3)
 
 
 class ByJob(NamedTuple):
@@ -45,8 +45,8 @@ class ByJob(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    in_units: Rows  # RANGE; of the present job
-    latest: Ints  # int32, by unit: 1 + its latest range, or 0
+    in_contexts: Rows  # RANGE; of the present job
+    latest: Ints  # int32, by context: 1 + its latest range, or 0
     state: Ints
     placed: ByJob
 
@@ -55,11 +55,11 @@ def gathered(
     corpus: Corpus, contexts: Contexts, jobs: int, note: Callable[[Candidates], object]
 ) -> ByJob:
     """Have `note` go through the jobs, or the first few of them, and return their candidates."""
-    units = len(contexts.units)
+    count = len(contexts.distinct)
 
     def attempt(buffers: Rows) -> ByJob:
         placed, state = ByJob(buffers[0], np.zeros(jobs + 1, np.int64)), np.zeros(3, np.int64)
-        with corpus.borrowed(("units", units), lambda: np.zeros(units, np.int32)) as latest:
+        with corpus.borrowed(("latest", count), lambda: np.zeros(count, np.int32)) as latest:
             note(Candidates(buffers[1], latest, state, placed))
         return placed.part(0, state[_JOBS])
 
@@ -87,48 +87,53 @@ def note_candidate(
     candidates: Candidates, contexts: Contexts, position: int, low: int, high: int
 ) -> None:
     """Note the windows that start from `low` up to `high` letters after a place in the text."""
-    units, unit = contexts.units, candidates.state[_LAST_UNIT]
-    if not 0 <= position - units[unit].start < units[unit].body:
-        unit, span = 0, len(units)
+    distinct, context = contexts.distinct, candidates.state[_LAST_CONTEXT]
+    if not 0 <= position - distinct[context].start < distinct[context].body:
+        context, span = 0, len(distinct)
         while span > 1:
             half = span >> 1
-            unit, span = unit + half * (units[unit + half].start <= position), span - half
-        candidates.state[_LAST_UNIT] = unit
-    note_in_unit(candidates, units, unit, position, low, high)
+            context, span = (
+                context + half * (distinct[context + half].start <= position),
+                span - half,
+            )
+        candidates.state[_LAST_CONTEXT] = context
+    note_in_context(candidates, distinct, context, position, low, high)
 
 
 @inline_step
-def note_in_unit(
-    candidates: Candidates, units: Rows, unit: int, position: int, low: int, high: int
+def note_in_context(
+    candidates: Candidates, distinct: Rows, context: int, position: int, low: int, high: int
 ) -> None:
-    """The same, given the last unit that starts no later than the position."""
-    inside = position - units[unit].start
-    if inside >= units[unit].body:
-        return  # mere context: the unit that begins here is elsewhere
+    """The same, given the last context that starts no later than the position."""
+    inside = position - distinct[context].start
+    if inside >= distinct[context].body:
+        return  # past its body: the context that begins here is laid out elsewhere
     low, high, count = low + inside, high + inside, candidates.state[_COUNT]
-    if candidates.latest[unit]:
-        known = candidates.in_units[candidates.latest[unit] - 1]
+    if candidates.latest[context]:
+        known = candidates.in_contexts[candidates.latest[context] - 1]
         is_close = low < known.high + _CLOSE and known.low < high + _CLOSE
         is_repeat = known.high - known.low > 2 * (high - low)  # so it takes in every start anyway
-        if is_close or (count >= len(units) and (is_repeat or count >= _FEW)):
+        if is_close or (count >= len(distinct) and (is_repeat or count >= _FEW)):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
-    need_capacity(count + 1, len(candidates.in_units))
-    new = candidates.in_units[count]
-    new.of, new.low, new.high = unit, low, high
-    candidates.latest[unit] = candidates.state[_COUNT] = count + 1
+    need_capacity(count + 1, len(candidates.in_contexts))
+    new = candidates.in_contexts[count]
+    new.of, new.low, new.high = context, low, high
+    candidates.latest[context] = candidates.state[_COUNT] = count + 1
 
 
 @inline_step
 def end_job(candidates: Candidates, contexts: Contexts) -> bool:
-    """Move the job's ranges to the places of their units. Tell whether another job may follow."""
+    """Move the job's ranges to their contexts' places. Tell whether another job may follow."""
     (ranges, firsts), jobs = candidates.placed, candidates.state[_JOBS] + 1
     count = firsts[jobs - 1]
     for number in range(candidates.state[_COUNT]):
-        prefetch(contexts.places, widened(contexts.units[candidates.in_units[number].of].place))
+        prefetch(
+            contexts.places, widened(contexts.distinct[candidates.in_contexts[number].of].place)
+        )
     for number in range(candidates.state[_COUNT]):
-        found = candidates.in_units[number]
-        at, candidates.latest[found.of] = contexts.units[found.of].place, 0
+        found = candidates.in_contexts[number]
+        at, candidates.latest[found.of] = contexts.distinct[found.of].place, 0
         while at != NO_PLACE:
             need_capacity(count + 1, len(ranges))
             place, new = contexts.places[at], ranges[count]

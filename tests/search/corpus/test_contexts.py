@@ -13,18 +13,18 @@ from tools.simulate import Model, genomes
 
 @pytest.mark.parametrize("width", [32, 128])
 @pytest.mark.parametrize("has_runs", [False, True])
-def test_places_spell_their_units_and_cover_the_records(width, has_runs):
+def test_places_spell_their_contexts_and_cover_the_records(width, has_runs):
     records = dict(genomes(60, Model(length=1500, n_runs=0))) | {"empty": b"", "short": b"ACG"}
     first = records["simulated_1"]
     if has_runs:
-        for unit in (b"N", b"TTAGGG", first[:40], first[:300]):
-            records[f"run {len(unit)}"] = first[:700] + unit * 90 + first[700:]
+        for word in (b"N", b"TTAGGG", first[:40], first[:300]):
+            records[f"run {len(word)}"] = first[:700] + word * 90 + first[700:]
     collection = Collection.from_sequences(records, "dna")
     corpus = collection.corpus()
     contexts, parents = corpus.contexts(width), corpus.parents
     roots = np.append(np.arange(parents.first_record), parents.roots)
     counts, covered = occurrences(parents, range(len(records)), corpus.size), 0
-    for start, body, place in contexts.units.tolist():
+    for start, body, place in contexts.distinct.tolist():
         while place != NO_PLACE:
             offset, node, place = contexts.places[place].tolist()
             text = Text(corpus.grammar, int(roots[node]))
