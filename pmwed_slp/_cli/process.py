@@ -9,7 +9,7 @@ import sys
 import threading
 from typing import NoReturn
 
-# Imports make about 100,000 objects that live for ever. Looking through them even once would cost
+# Imports make about 100,000 objects that live for ever. Even one garbage collection would cost
 # a twentieth of a short search.
 _OBJECTS_PER_COLLECTION = 200_000
 
@@ -21,8 +21,8 @@ def main() -> NoReturn:
     from pmwed_slp._cli.app import run
 
     status = run(sys.argv[1:], own_process=True)
-    # An orderly exit would take every module apart, and wait for searches that nobody
-    # reads any more.
+    # A normal exit would tear down every module, and wait for search threads whose results are
+    # not needed.
     atexit._run_exitfuncs()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with contextlib.suppress(OSError, ValueError):
@@ -33,15 +33,15 @@ def main() -> NoReturn:
 def _stop_on_signals() -> None:
     """Python runs a handler only once a kernel has returned, so a thread listens as well."""
     stopping = (signal.SIGINT, signal.SIGTERM)
-    heard, told = os.pipe()
-    os.set_blocking(told, False)
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
 
     def listen() -> None:
-        while (number := os.read(heard, 1)[0]) not in stopping:
+        while (number := os.read(reader, 1)[0]) not in stopping:
             pass
         _stop(number)
 
-    signal.set_wakeup_fd(told)
+    signal.set_wakeup_fd(writer)
     for number in stopping:
         signal.signal(number, lambda number, frame: _stop(number))
     threading.Thread(target=listen, daemon=True).start()

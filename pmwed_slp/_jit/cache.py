@@ -3,7 +3,7 @@
 An entry is one file, which never changes. Its name is a hash of all that the code depends on: the
 sources, the signature, the compiler and the processor. It opens with a digest of that name and of
 its content, so a damaged or misplaced entry is a miss. Machine code is run, so a folder or file is
-read only if it belongs to this user or to root, and not just anybody may write to it.
+read only if it belongs to this user or to root, and is not world-writable.
 """
 
 import contextlib
@@ -28,7 +28,7 @@ _INSTALLED = os.path.join(_JIT, "__pycache__", "kernels")
 _IMPORT = re.compile(rb"\nfrom (pmwed_slp[\w.]*) import (\([^)]*|.*)")
 _DIGEST_SIZE = 32
 _STARTED = time.time_ns()
-_PATIENCE = 60  # seconds; whoever has claimed an entry may have been suspended
+_CLAIM_TIMEOUT = 60  # seconds; whoever has claimed an entry may have been suspended
 
 
 def key_of(module: str, description: str, processor: Processor) -> str:
@@ -59,7 +59,7 @@ def write(folder: str, key: str, content: bytes) -> None:
 
 
 @contextlib.contextmanager
-def claimed(folder: str, key: str, patience: float = _PATIENCE) -> Iterator[bool]:
+def claimed(folder: str, key: str, timeout: float = _CLAIM_TIMEOUT) -> Iterator[bool]:
     """Keep other processes from compiling an entry too. Yield False if one is still at it.
 
     A claim is a lock on one byte of one file. It only saves time, so no fault here is an error.
@@ -67,19 +67,19 @@ def claimed(folder: str, key: str, patience: float = _PATIENCE) -> Iterator[bool
     import fcntl
 
     with contextlib.ExitStack() as stack:
-        deadline, is_taken = time.monotonic() + patience, False
+        deadline, is_ours = time.monotonic() + timeout, True
         with contextlib.suppress(OSError):
             flags = os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW
             claims = os.open(os.path.join(folder, ".claims"), flags, 0o644)
             stack.callback(os.close, claims)
-            while not is_taken:
+            while is_ours:
                 try:
                     fcntl.lockf(claims, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, int(key[:7], 16))
                     break
                 except (BlockingIOError, PermissionError):
-                    if not (is_taken := time.monotonic() >= deadline):
+                    if is_ours := time.monotonic() < deadline:
                         time.sleep(0.01)
-        yield not is_taken
+        yield is_ours
 
 
 @functools.cache
@@ -90,7 +90,7 @@ def own_folder() -> str | None:
 
 def shared_folder() -> str | None:
     """Return where `compile` puts kernels: the chosen folder, the installation, or the user's."""
-    return next(filter(_is_writable, _lasting_folders()), None)
+    return next(filter(_is_writable, _permanent_folders()), None)
 
 
 def _digest(key: str, content: bytes) -> bytes:
@@ -104,13 +104,13 @@ def _usual_folders() -> list[str]:
     return [os.path.join(home, "pmwed-slp")] if os.path.isabs(home) else []
 
 
-def _lasting_folders() -> list[str]:
-    return [_INSTALLED] * (not os.environ.get("PMWED_SLP_CACHE")) + _usual_folders()
+def _permanent_folders() -> list[str]:
+    installed = [] if os.environ.get("PMWED_SLP_CACHE") else [_INSTALLED]
+    return installed + _usual_folders()
 
 
-@functools.cache
 def _readable_folders() -> list[str]:
-    folders = dict.fromkeys([own_folder(), *_lasting_folders()])
+    folders = dict.fromkeys([own_folder(), *_permanent_folders()])
     return [folder for folder in folders if folder and _is_trusted_folder(folder)]
 
 
@@ -118,7 +118,7 @@ def _temporary_folder() -> str | None:
     import tempfile
 
     try:
-        folder = os.path.join(tempfile.gettempdir(), f"pmwed-slp-{_user()}")
+        folder = os.path.join(tempfile.gettempdir(), f"pmwed-slp-{os.geteuid()}")
     except OSError:
         return None
     return folder if not os.path.islink(folder) and _is_writable(folder) else None
@@ -139,13 +139,7 @@ def _is_trusted_folder(folder: str) -> bool:
 
 
 def _is_trusted(status: os.stat_result) -> bool:
-    if not hasattr(os, "geteuid"):
-        return True
-    return status.st_uid in (0, _user()) and not status.st_mode & stat.S_IWOTH
-
-
-def _user() -> int:
-    return os.geteuid() if hasattr(os, "geteuid") else 0
+    return status.st_uid in (0, os.geteuid()) and not status.st_mode & stat.S_IWOTH
 
 
 @functools.cache
@@ -165,7 +159,7 @@ def _toolchain_digest() -> bytes:
 
 
 def _content(path: str) -> bytes:
-    """After an upgrade under a running process, the file is not what that process would compile."""
+    """Return random bytes if the file has changed since this process imported our modules."""
     with open(path, "rb", buffering=0) as file:
         content, changed = file.read(), os.fstat(file.fileno()).st_ctime_ns
     return os.urandom(16) if _STARTED < changed <= time.time_ns() else content

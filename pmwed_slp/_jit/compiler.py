@@ -24,15 +24,16 @@ from pmwed_slp._jit.linking import ObjectCode
 from pmwed_slp._jit.llvm import Unlinkable, check_declarations
 from pmwed_slp._jit.processors import Processor, host
 from pmwed_slp._jit.signatures import Signature, TupleOf, signature_of
+from pmwed_slp._jit.variants import Varying
 
-# They serve features of Python and numba that kernels do without, or only speed up array formulas.
-_IDLE_PASSES = {
+# These passes of numba serve features that no kernel uses. Skipping them saves compile time.
+_UNUSED_PASSES = {
     *("with_lifting", "nopython_rewrites"),
     *("find_literally", "literal_unroll"),
     *("LiteralPropagation", "Rewrite dynamic raises", "dump_parfor_diagnostics"),
 }
-# numba keeps these in a library of its own, from which LLVM takes only what is needed so far.
-_COUNTING = {"NRT_incref", "NRT_decref"}
+# These are defined in numba's runtime library, which is linked only into kernels that call them.
+_REFERENCE_COUNTING = {"NRT_incref", "NRT_decref"}
 
 # What is being compiled for: a processor, or None for numba's own dispatch. numba's lock guards it.
 _target: Processor | None = None
@@ -72,7 +73,7 @@ class _Pipeline(compiler.Compiler):
 
     def define_pipelines(self) -> Any:
         [pipeline] = super().define_pipelines()
-        pipeline.passes = [each for each in pipeline.passes if each[0].name() not in _IDLE_PASSES]
+        pipeline.passes = [each for each in pipeline.passes if each[0].name() not in _UNUSED_PASSES]
         pipeline.finalize()
         return [pipeline]
 
@@ -98,7 +99,25 @@ def _dispatcher(step: Any, target: Processor | None, is_entry: bool = False) -> 
     return _Dispatcher(step.function, locals={}, targetoptions=options, pipeline_class=pipeline)
 
 
+@functools.cache  # numba's type holds only a weak reference
+class _VaryingDispatcher:
+    """Forwards numba's requests to the dispatcher of the body that suits the argument types."""
+
+    is_compiling = False
+
+    def __init__(self, step: Varying) -> None:
+        self._step = step
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return _dispatcher(self._step.body_for(args), _target).get_call_template(args, kws)
+
+    def get_overload(self, args: Any) -> Any:
+        return _dispatcher(self._step.body_for(args), _target).get_overload(args)
+
+
 def type_of_step(step: Any) -> Any:
+    if isinstance(step, Varying):
+        return types.Dispatcher(_VaryingDispatcher(step))
     return types.Dispatcher(_dispatcher(step, _target))
 
 
@@ -106,7 +125,7 @@ def type_of_step(step: Any) -> Any:
 def type_of_intrinsic(declared: Any) -> Any:
     defined = (intrinsic(**declared.options) if declared.options else intrinsic)(declared.function)
     cpu_target.typing_context.refresh()
-    declared.defined = defined  # numba holds it only weakly
+    declared.defined = defined  # numba keeps only a weak reference
     return cpu_target.typing_context.resolve_value_type(defined)
 
 
@@ -136,7 +155,7 @@ def _exported(compiled: Any, signature: Signature, processor: Processor) -> Obje
     module = binding.parse_assembly(str(entry_module(compiled, signature)))
     for part in _modules(compiled.library, set()):
         module.link_in(part, preserve=True)
-    if any(each.is_declaration and each.name in _COUNTING for each in module.functions):
+    if any(each.is_declaration and each.name in _REFERENCE_COUNTING for each in module.functions):
         module.link_in(rtsys.library._get_module_for_linking(), preserve=True)
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != ENTRY_POINT:
@@ -150,7 +169,7 @@ def _exported(compiled: Any, signature: Signature, processor: Processor) -> Obje
     passes.run(module, builder)
     if any(value.name.startswith("numba.dynamic") for value in module.global_variables):
         raise Unlinkable("it holds an address within this process")
-    # All kernels are linked into one space of names.
+    # All kernels share one symbol table, so each entry point needs a unique name.
     name = f"{ENTRY_POINT}_{hashlib.sha256(module.as_bitcode()).hexdigest()[:32]}"
     module.get_function(ENTRY_POINT).name = name
     declared = (

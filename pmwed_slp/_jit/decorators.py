@@ -19,7 +19,7 @@ from typing import Any, TypeVar, cast
 from pmwed_slp._jit import cache
 from pmwed_slp._jit.linking import ObjectCode, link
 from pmwed_slp._jit.llvm import Unlinkable
-from pmwed_slp._jit.notice import announce_compilation, off_the_clock
+from pmwed_slp._jit.monitoring import announce_compilation, excluded_from_working_time
 from pmwed_slp._jit.processors import Processor, host, runnable
 from pmwed_slp._jit.signatures import Signature, signature_of, spelled
 
@@ -29,7 +29,7 @@ _LOCK = threading.RLock()
 
 
 class Later:
-    """A module that is imported on first use, as those that only compiling needs are."""
+    """A lazily imported module, so that a run with cached kernels never imports numba."""
 
     def __init__(self, name: str) -> None:
         self._name = name
@@ -44,6 +44,8 @@ _compiler = Later("pmwed_slp._jit.compiler")
 
 
 class Step:
+    """A function that is compiled into the kernels that call it."""
+
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         self.function, self.options = function, options
 
@@ -52,7 +54,7 @@ class Step:
 
     @property
     def _numba_type_(self) -> Any:
-        """numba asks this of a global that it does not know."""
+        """numba reads this attribute to type a global of an unknown class."""
         return _compiler.type_of_step(self)
 
 
@@ -63,6 +65,8 @@ class Intrinsic(Step):
 
 
 class Kernel(Step):
+    """A function that Python calls. It has one compiled entry point per signature."""
+
     all: list["Kernel"] = []  # noqa: RUF012
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
@@ -76,7 +80,7 @@ class Kernel(Step):
             if (result := entry(arguments)) is not NotImplemented:
                 return result
         signature = signature_of(arguments)
-        with _LOCK, off_the_clock():
+        with _LOCK, excluded_from_working_time():
             if signature not in self.entries:
                 self.entries[signature] = self._entry(signature)
                 self._tried = tuple(self.entries.values())
@@ -99,7 +103,7 @@ class Kernel(Step):
     def _entry(self, signature: Signature) -> _Entry:
         if os.environ.get("PMWED_SLP_DISPATCH") != "numba":
             try:
-                return link(ObjectCode.from_bytes(self._stored(signature)), signature)
+                return link(ObjectCode.from_bytes(self._cached_or_compiled(signature)), signature)
             except Unlinkable as error:
                 warnings.warn(
                     f"with this version of numba, {self.function.__name__} is compiled anew in "
@@ -109,7 +113,7 @@ class Kernel(Step):
         announce_compilation()
         return _compiler.dispatched(self, signature)
 
-    def _stored(self, signature: Signature) -> bytes:
+    def _cached_or_compiled(self, signature: Signature) -> bytes:
         module = self.function.__module__
         if not module.startswith("pmwed_slp."):
             return self.compiled(signature, host())
@@ -138,7 +142,7 @@ step = _decorator(Step, _nrt=False)
 inline_step = _decorator(Step, _nrt=False, forceinline=True)
 allocating_kernel = _decorator(Kernel, _nrt=True)
 allocating_step = _decorator(Step, _nrt=True)
-# These decorate what numba's `intrinsic` does. The second gets constant arguments as literals.
+# Lazy forms of numba's `intrinsic`. The second gets constant arguments as literals.
 intrinsic: Callable[[Callable[..., Any]], Any] = Intrinsic
 literal_intrinsic: Callable[[Callable[..., Any]], Any] = functools.partial(
     Intrinsic, prefer_literal=True

@@ -1,4 +1,4 @@
-"""The door of a kernel: LLVM IR that checks Python's arguments, calls it, and boxes its result.
+"""A kernel's wrapper: LLVM IR that checks Python's arguments, calls it, and boxes its result.
 
     PyObject *entry_point(PyObject *objects, PyObject *arguments)
 
@@ -77,24 +77,24 @@ def entry_module(compiled: Any, signature: Signature) -> Any:
     if (seen.type, seen.dtype, seen.flags) != (id(np.ndarray), id(probe.dtype), probe.flags.num):
         raise Unlinkable("NumPy lays its arrays out in an unknown way")
     assert isinstance(signature, TupleOf)
-    return _Door(compiled).around(signature)
+    return _WrapperBuilder(compiled).build(signature)
 
 
-class _Door:
+class _WrapperBuilder:
     def __init__(self, compiled: Any) -> None:
         self._compiled, self._context = compiled, compiled.target_context
         self._module = self._context.create_module("entry")
         kind = ir.FunctionType(_OBJECT, [_OBJECT, _OBJECT])
         self._function = ir.Function(self._module, kind, ENTRY_POINT)
         self._builder = ir.IRBuilder(self._function.append_basic_block())
-        self._refusal = self._function.append_basic_block()
+        self._mismatch = self._function.append_basic_block()
         self._expected = itertools.count(_FIRST_EXPECTED)
 
-    def around(self, signature: TupleOf) -> Any:
+    def build(self, signature: TupleOf) -> Any:
         builder, context, compiled = self._builder, self._context, self._compiled
-        with builder.goto_block(self._refusal):
+        with builder.goto_block(self._mismatch):
             self._call("PyErr_Clear", ir.VoidType())
-            builder.ret(self._owned(_NOT_IMPLEMENTED))
+            builder.ret(self._new_reference(_NOT_IMPLEMENTED))
         arguments = self._members(signature, self._function.args[1])
         callee = context.declare_function(self._module, compiled.fndesc)
         result_type = compiled.signature.return_type
@@ -119,7 +119,7 @@ class _Door:
     def _object(self, number: int) -> Any:
         return self._call("PyTuple_GetItem", _OBJECT, self._function.args[0], _LONG(number))
 
-    def _owned(self, number: int) -> Any:
+    def _new_reference(self, number: int) -> Any:
         self._call("Py_IncRef", ir.VoidType(), value := self._object(number))
         return value
 
@@ -128,10 +128,10 @@ class _Door:
         return self._builder.load(self._builder.bitcast(address, kind.as_pointer()))
 
     def _require(self, left: Any, right: Any, relation: str = "==") -> None:
-        onwards = self._function.append_basic_block()
+        passed = self._function.append_basic_block()
         holds = self._builder.icmp_unsigned(relation, left, right)
-        self._builder.cbranch(holds, onwards, self._refusal)
-        self._builder.position_at_end(onwards)
+        self._builder.cbranch(holds, passed, self._mismatch)
+        self._builder.position_at_end(passed)
 
     def _is_of_expected_class(self, value: Any) -> Any:
         expected = self._object(next(self._expected))
@@ -187,7 +187,7 @@ class _Door:
     def _boxed(self, kind: Any, value: Any) -> Any:
         builder, context = self._builder, self._context
         if kind == types.none:
-            return self._owned(_NONE)
+            return self._new_reference(_NONE)
         if isinstance(kind, types.Boolean):
             return self._call("PyBool_FromLong", _OBJECT, builder.zext(value, _LONG))
         if isinstance(kind, types.Integer):

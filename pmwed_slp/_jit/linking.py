@@ -39,7 +39,7 @@ def link(compiled: ObjectCode, signature: Signature) -> Callable[[tuple[Any, ...
     """Return a function of the arguments. It gives NotImplemented for another signature."""
     engine, name = llvm.engine(), compiled.entry_point.encode()
     for symbol in compiled.needs:
-        _provide(symbol)
+        _resolve(symbol)
     if not (address := llvm.call("GetFunctionAddress", engine, name)):
         object_file = llvm.call("CreateObjectFile", compiled.code, len(compiled.code))
         llvm.call("MCJITAddObjectFile", engine, object_file)
@@ -68,18 +68,19 @@ def _rebuilt(form: Any, value: Any) -> Any:
 
 
 @functools.cache
-def _provide(symbol: str) -> None:
-    """LLVM would end the process over a symbol that it cannot find."""
+def _resolve(symbol: str) -> None:
+    """Make a symbol known to LLVM, which would abort the process if it could not find it."""
     if llvm.call("SearchAddressOfSymbol", symbol.encode()):
         return
     for runtime, prefix in zip(_RUNTIMES, ("NRT_", "numba_"), strict=True):
-        if symbol.startswith(prefix) and (address := _helpers(runtime).get(symbol[len(prefix) :])):
-            return llvm.call("AddSymbol", symbol.encode(), address)
+        if symbol.startswith(prefix):
+            if address := _runtime_symbols(runtime).get(symbol.removeprefix(prefix)):
+                return llvm.call("AddSymbol", symbol.encode(), address)
     raise Unlinkable(f"it needs the symbol {symbol}")
 
 
 @functools.cache
-def _helpers(runtime: str) -> dict[str, int]:
+def _runtime_symbols(runtime: str) -> dict[str, int]:
     numba = importlib.util.find_spec("numba")
     assert numba and numba.origin
     folder = os.path.join(os.path.dirname(numba.origin), *runtime.split(".")[1:-1])

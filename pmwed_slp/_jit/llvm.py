@@ -38,7 +38,7 @@ _DECLARED: dict[str, tuple[Any, ...]] = {  # the result, and then the arguments
 
 
 class Unlinkable(Exception):
-    """This numba made code that cannot run without it."""
+    """Our loader cannot work with this version of numba, llvmlite or NumPy."""
 
 
 def call(name: str, *arguments: Any) -> Any:
@@ -58,14 +58,14 @@ def engine() -> int:
     call("InitializeNativeAsmPrinter")
     triple = text_of("GetProcessTriple").encode()
     settings = b"", b"", 2, b"default", b"jitdefault", False, True, b""
-    machine = call("CreateTargetMachine", _made("GetTargetFromTriple", triple), triple, *settings)
-    empty = _made("ParseAssembly", call("ContextCreate"), b"")
+    machine = call("CreateTargetMachine", _create("GetTargetFromTriple", triple), triple, *settings)
+    empty = _create("ParseAssembly", call("ContextCreate"), b"")
     is_arm = triple.startswith((b"aarch64", b"arm64"))  # which needs llvmlite's memory manager
-    return _made("CreateMCJITCompiler", empty, machine, is_arm)
+    return _create("CreateMCJITCompiler", empty, machine, is_arm)
 
 
 def check_declarations(theirs: Any) -> None:
-    """Raise Unlinkable unless llvmlite, whose library this is, passes values of the same sizes."""
+    """Raise Unlinkable unless llvmlite declares arguments and results of the same sizes as ours."""
     for name, ours in _DECLARED.items():
         function = getattr(theirs, _PREFIX + name)
         stated = function.restype, *(function.argtypes or ())
@@ -73,7 +73,7 @@ def check_declarations(theirs: Any) -> None:
             raise Unlinkable(f"llvmlite has changed its function {name}")
 
 
-def _made(name: str, *arguments: Any) -> int:
+def _create(name: str, *arguments: Any) -> int:
     if not (handle := call(name, *arguments, byref(fault := c_char_p()))):
         raise Unlinkable(f"LLVM fails in {name}: {fault.value!r}")
     return handle

@@ -1,33 +1,5 @@
-"""What other parts may know of compiling, without importing NumPy: when it begins, and its time."""
+"""Another name for `monitoring`."""
 
-import contextlib
-import time
-from collections.abc import Callable, Iterator
+from pmwed_slp._jit.monitoring import before_first_compilation, working_time
 
-_listeners: list[Callable[[], None]] = []
-_seconds_lost = 0.0
-
-
-def before_first_compilation(listener: Callable[[], None]) -> None:
-    """Call `listener` once, when a kernel is about to be compiled rather than loaded."""
-    _listeners.append(listener)
-
-
-def announce_compilation() -> None:
-    while _listeners:
-        _listeners.pop()()
-
-
-def working_time() -> float:
-    """Read a clock, in seconds, that leaves out the time taken to compile and link kernels."""
-    return time.perf_counter() - _seconds_lost
-
-
-@contextlib.contextmanager
-def off_the_clock() -> Iterator[None]:
-    global _seconds_lost
-    started = time.perf_counter()
-    try:
-        yield
-    finally:
-        _seconds_lost += time.perf_counter() - started
+__all__ = ["before_first_compilation", "working_time"]

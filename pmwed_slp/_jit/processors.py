@@ -1,4 +1,4 @@
-"""The processors that kernels are compiled for: this very one, or a level that many share."""
+"""The processors that kernels are compiled for: the host, or a level that many share."""
 
 import functools
 import os
@@ -22,7 +22,7 @@ class Processor(NamedTuple):
         return all(self.has(each[1:]) for each in other.features.split(",") if each[:1] == "+")
 
 
-NATIVE = "native"  # names this very processor
+NATIVE = "native"  # the host's own model and features
 # The quickest first.
 LEVELS = {
     name: Processor(name, ",".join(f"+{feature}" for feature in features.split()))
@@ -37,7 +37,7 @@ LEVELS = {
 
 @functools.cache
 def host() -> Processor:
-    """numba's variables may name a plainer processor than this one."""
+    """Return this processor, or the older one that NUMBA_CPU_NAME and NUMBA_CPU_FEATURES name."""
     name = os.environ.get("NUMBA_CPU_NAME")
     features = os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else None)
     try:

@@ -1,4 +1,4 @@
-"""The types of a kernel's arguments, told without numba. Each signature is compiled on its own."""
+"""The types of a kernel's arguments, found without numba. Each signature is compiled on its own."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple

@@ -1,20 +1,21 @@
 """The cache of kernels. A new Kernel around the same function stands for a new process."""
 
 import os
+import shutil
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
+from command import ROOT
 
 from pmwed_slp._grammar.interning import fill_slots
 from pmwed_slp._grammar.symbols import SYMBOL
-from pmwed_slp._jit import cache, decorators
+from pmwed_slp._jit import cache
 from pmwed_slp._jit.decorators import Kernel
-from pmwed_slp._jit.processors import LEVELS, Processor, host
+from pmwed_slp._jit.processors import LEVELS, Processor, host, runnable
 
-MEMOS = cache.own_folder, cache._readable_folders, cache.source_digest, cache._source_of
+MEMOS = cache.own_folder, host, runnable
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
 
 
@@ -48,6 +49,11 @@ def compilations():
     (fresh := Counting(fill_slots.function, **fill_slots.options))(symbols, 3, slots)
     assert slots.tolist() == [3, 0, 0, 0, 0, 1, 2, 0]
     return fresh.compilations
+
+
+def copy_of_package(folder):
+    ignore = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(ROOT / "pmwed_slp", folder / "pmwed_slp", ignore=ignore)
 
 
 def entries(folder):
@@ -103,7 +109,7 @@ def test_code_that_another_user_could_have_written_is_not_run(folder, part, spoi
 @needs_root
 def test_the_read_only_cache_of_root_serves_another_user(folder, monkeypatch):
     compilations()
-    monkeypatch.setattr(cache, "_user", lambda: 7)
+    monkeypatch.setattr(os, "geteuid", lambda: 7)
     monkeypatch.setattr(os, "access", lambda path, mode: False)
     assert compilations() == 0 and cache.own_folder() is None
 
@@ -121,17 +127,16 @@ def test_without_any_folder_or_room_kernels_still_run(folder, monkeypatch):
 
 
 def test_two_processors_share_a_folder_and_never_each_others_code(folder, monkeypatch):
-    def on(processor):
-        levels = list(filter(processor.runs, LEVELS.values()))
-        monkeypatch.setattr(decorators, "host", lambda: processor)
-        monkeypatch.setattr(decorators, "runnable", lambda: [processor, *levels])
-        return compilations()
+    def on(**variables):
+        with monkeypatch.context() as patch:
+            for name, value in variables.items():
+                patch.setenv(name, value)
+            return compilations()
 
-    older = Processor(host().name, "")
-    assert [on(host()), on(older), on(host()), on(older)] == [1, 1, 0, 0]
+    assert [on(), on(NUMBA_CPU_FEATURES=""), on(), on(NUMBA_CPU_FEATURES="")] == [1, 1, 0, 0]
     assert len(entries(folder)) == 2
-    newest = Processor(host().name, f"{host().features},+unheard-of")
-    assert [on(LEVELS["generic"]), on(newest)] == [1, 0]
+    shutil.rmtree(folder)
+    assert [on(NUMBA_CPU_NAME="generic"), on()] == [1, 0]
 
 
 def test_a_processor_runs_only_the_levels_whose_features_it_has():
@@ -140,22 +145,35 @@ def test_a_processor_runs_only_the_levels_whose_features_it_has():
     assert runs == ["x86-64-v2", "generic"]
 
 
-def test_the_key_follows_imported_sources_and_distrusts_an_upgrade(tmp_path, monkeypatch):
-    (package := tmp_path / "pmwed_slp").mkdir()
-    (package / "__init__.py").write_text("")
+def test_the_key_follows_imported_sources_and_distrusts_an_upgrade(tmp_path):
+    package = copy_of_package(tmp_path)
     (package / "top.py").write_text("\nfrom pmwed_slp import (\n    middle,\n)")
     (package / "middle.py").write_text("\nfrom pmwed_slp.low import step")
-    monkeypatch.setattr(cache, "_PACKAGE_PARENT", str(tmp_path))
 
-    def digest(name, text, started=float("inf")):
+    def digest(name, text, while_running=""):
         (package / name).write_text(text)
-        monkeypatch.setattr(cache, "_STARTED", started)
-        forget()
-        return cache.source_digest("pmwed_slp.top")
+        script = f"from pmwed_slp._jit import cache\n{while_running}\n"
+        script += "print(cache.source_digest('pmwed_slp.top'))"
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path)
 
     first = digest("low.py", "a")
     assert digest("unrelated.py", "b") == first != digest("low.py", "b")
-    assert digest("low.py", "a") == first != digest("low.py", "a", time.time_ns() - 10**9)
+    upgrade = "import time; time.sleep(0.02); open('pmwed_slp/low.py', 'w').write('a')"
+    assert digest("low.py", "a") == first != digest("low.py", "a", upgrade)
+
+
+def test_kernels_go_into_the_installation_if_they_can(tmp_path, monkeypatch):
+    installed = copy_of_package(tmp_path) / "_jit/__pycache__/kernels"
+    monkeypatch.delenv("PMWED_SLP_CACHE")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    script = (
+        "import os; from pmwed_slp._jit import cache\n"
+        "cache.write(first := cache.shared_folder(), 'key', b'code')\n"
+        "os.access = lambda path, mode: path != first\n"
+        "print(first, cache.shared_folder(), cache.read('key').decode(), sep='\\n')"
+    )
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert said.splitlines() == [str(installed), str(tmp_path / "pmwed-slp"), "code"]
 
 
 def test_a_claim_ends_with_its_process(folder):

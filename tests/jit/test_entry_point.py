@@ -1,4 +1,4 @@
-"""A kernel's door and its results, with numba's own dispatch as the twin."""
+"""A kernel's wrapper and its results, with numba's own dispatch as the twin."""
 
 import ctypes
 import sys
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from llvmlite import binding
 
-from pmwed_slp._jit import llvm
 from pmwed_slp._jit.buffers import BufferFull, need_capacity
 from pmwed_slp._jit.decorators import Kernel, allocating_kernel, kernel, step
 from pmwed_slp._jit.vectors import lanes_equal, load
@@ -114,10 +114,10 @@ ARRAYS_OF_OTHER_KINDS = [
 ]
 
 
-def test_the_door_turns_away_every_other_signature():
-    door = twin_of(last)
-    assert door(GOOD, True, 0.5) == 4
-    [entry] = door.entries.values()
+def test_the_wrapper_refuses_every_other_signature():
+    fresh = twin_of(last)
+    assert fresh(GOOD, True, 0.5) == 4
+    [entry] = fresh.entries.values()
     assert entry((GOOD._replace(factor=np.int8(2)), np.True_, np.float64(0.5))) == 4
     pairs = [GOOD._replace(values=values) for values in ARRAYS_OF_OTHER_KINDS]
     pairs += [GOOD._replace(factor=factor) for factor in (2.0, True, 1 << 63, "2")]
@@ -178,6 +178,7 @@ def test_python_runs_while_a_kernel_does():
 
 
 def test_an_llvmlite_that_differs_falls_back_on_numba(monkeypatch):
-    monkeypatch.setitem(llvm._DECLARED, "CreateObjectFile", (ctypes.c_void_p, ctypes.c_char_p))
+    function = binding.ffi.lib.LLVMPY_CreateObjectFile
+    monkeypatch.setattr(function, "argtypes", [ctypes.c_char_p])
     with pytest.warns(UserWarning, match="compiled anew in each process.*CreateObjectFile"):
         assert twin_of(last)(GOOD, True, 0.5) == 4

@@ -1,1 +1,1 @@
-"""Compiling kernels before they are called, in other processes. No key covers this code."""
+"""Compiling kernels before they are called, in other processes. Cache keys ignore this code."""

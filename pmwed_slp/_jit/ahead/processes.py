@@ -1,4 +1,4 @@
-"""Starting workers. numba compiles on one core, so only processes can use more."""
+"""Compiling in worker processes. numba compiles on one core, so threads would not help."""
 
 import contextlib
 import json
@@ -17,16 +17,16 @@ from pmwed_slp._jit.ahead.manifest import Manifest
 from pmwed_slp._jit.processors import NATIVE
 
 _MOST_WORKERS = 8  # each takes a few hundred MB
-_MOST_HELPERS = 3
+_MOST_BACKGROUND_WORKERS = 3
 
-_helpers: list[Any] = []  # held, since each ends when its input is closed
+_background_workers: list[Any] = []  # kept alive here, since each ends when its input is closed
 
 
 class Task(NamedTuple):
     folder: str
     calls: list[tuple[str, str]]  # each with NATIVE or the name of a level
     order: list[int]
-    any_will_do: bool  # whether code in another folder, or for a plainer processor, is enough
+    accepts_any_entry: bool  # whether code in another folder, or for an older processor, is enough
 
 
 def calls_for(levels: Sequence[str]) -> list[tuple[str, str]]:
@@ -44,7 +44,7 @@ def compile_calls(calls: list[tuple[str, str]], folder: str, cores: int) -> Iter
             task = Task(folder, calls, numbers[first:] + numbers[:first], False)
             worker = _started(task, subprocess.PIPE, messages)
             stack.callback(worker.wait)
-            stack.callback(_dismiss, worker)
+            stack.callback(_close_input, worker)
             threading.Thread(target=_relay, args=(worker.stdout, answers), daemon=True).start()
         open_calls = set(numbers)
         while open_calls and count:
@@ -55,23 +55,28 @@ def compile_calls(calls: list[tuple[str, str]], folder: str, cores: int) -> Iter
                 yield answer[1]
         if open_calls:
             messages.seek(0)
-            last_words = messages.read().decode(errors="replace").strip().rpartition("\n")[2]
-            raise Error(last_words or "the compiler was stopped; if memory ran out, use -t 1")
+            last_line = messages.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise Error(last_line or "the compiler was stopped; if memory ran out, use -t 1")
 
 
-def start_helpers(command: str, cores: int) -> None:
-    """Have idle cores compile what a command is about to call, from its last kernel backwards.
+def compile_in_background(command: str, cores: int) -> list[Any]:
+    """Have idle cores compile what a command is about to call, and return the workers.
 
-    If they are done first, they go on to a search, which is likely to come next.
+    They begin with its last kernel. Then they go on to a search, which is likely to come next.
     """
-    manifest, folder = Manifest.read(), cache.own_folder()
+    manifest, folder, workers = Manifest.read(), cache.own_folder(), []
     ours = manifest.all_calls([command])[::-1]
     calls = dict.fromkeys(ours + manifest.all_calls(["search"]))
     if folder and ours and os.environ.get("PMWED_SLP_DISPATCH") != "numba":
         task = Task(folder, [(call, NATIVE) for call in calls], list(range(len(calls))), True)
         with contextlib.suppress(OSError):
-            for _ in range(min(cores - 1, _MOST_HELPERS)):
-                _helpers.append(_started(task, subprocess.DEVNULL, subprocess.DEVNULL))
+            for _ in range(min(cores - 1, _MOST_BACKGROUND_WORKERS)):
+                workers.append(_started(task, subprocess.DEVNULL, subprocess.DEVNULL))
+    _background_workers.extend(workers)
+    return workers
+
+
+start_helpers = compile_in_background
 
 
 def _started(task: Task, answers: int, messages: int | IO[bytes]) -> Any:
@@ -82,13 +87,13 @@ def _started(task: Task, answers: int, messages: int | IO[bytes]) -> Any:
         stderr=messages,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
     )
-    with contextlib.suppress(BrokenPipeError):  # its silence tells
+    with contextlib.suppress(BrokenPipeError):  # a dead worker is noticed by its missing answers
         worker.stdin.write(json.dumps(task).encode() + b"\n")
         worker.stdin.flush()
     return worker
 
 
-def _dismiss(worker: Any) -> None:
+def _close_input(worker: Any) -> None:
     with contextlib.suppress(BrokenPipeError):
         worker.stdin.close()
 

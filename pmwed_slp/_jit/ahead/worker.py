@@ -29,19 +29,21 @@ def main() -> None:
     os._exit(0)
 
 
-def _answer(manifest: Manifest, task: Task, number: int, patience: float) -> bool:
+def _answer(manifest: Manifest, task: Task, number: int, timeout: float) -> bool:
     """Return False if another process is compiling that call."""
     call, level = task.calls[number]
     processor, fault = LEVELS.get(level) or host(), None
     try:
         kernel, signature = manifest.resolved(call)
         key = kernel.key(signature, processor)
-        with cache.claimed(task.folder, key, patience) as is_ours:
+        with cache.claimed(task.folder, key, timeout) as is_ours:
             if not is_ours:
                 return False
-            if not (
-                kernel.cached(signature) if task.any_will_do else cache.read(key, [task.folder])
-            ):
+            if task.accepts_any_entry:
+                found = kernel.cached(signature)
+            else:
+                found = cache.read(key, [task.folder])
+            if not found:
                 code = cache.read(key) or kernel.compiled(signature, processor)
                 cache.write(task.folder, key, code)
     except OSError as error:
