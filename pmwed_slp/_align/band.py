@@ -1,12 +1,20 @@
 """The weighted dynamic program, a pattern letter per row and eight text columns per vector.
 
-Only live cells are followed: those whose cost, with one cheapest edit for each hurdle ahead (see
-lower_bound.py), is within the bound. Rows are stored for the traceback. When the store is full, its
-last row becomes a checkpoint to recompute from, so memory is O(width * sqrt(rows)).
+Only *live* cells are followed: those whose cost, plus the edits that are forced further down (see
+lower_bound.py), is within the bound. With unit costs and a bound of 1, they form this band:
 
-Where all insertions cost alike and all deletions too, at every position, a row may be a *cone*:
-each live cell is one cell, the apex, plus gaps. No edit improves on a cone, so it moves down
-unchanged for as long as the apex's diagonal matches, and those rows are skipped.
+           T  G  A  C  T
+        0  0  0  1  .  .    a hit may start in any of the first columns
+     G  1  1  0  1  .  .
+     A  .  .  1  0  1  .    a cone: the cell 0 is its apex, and the others are the apex plus gaps
+     C  .  .  .  1  0  1
+     A  .  .  .  .  1  1    GACA matches GAC and GACT, each at cost 1
+
+If all insertions cost alike and all deletions too, no edit improves on a cone. It moves down
+unchanged for as long as the apex's diagonal matches, so those rows are skipped.
+
+Rows are stored for the traceback. When the store is full, its last row becomes a checkpoint to
+recompute from, so memory is O(width * sqrt(rows)).
 """
 
 from typing import Any, NamedTuple
@@ -30,12 +38,12 @@ _SAVED_FIELDS = 5
 class Task(NamedTuple):
     rows: int  # the pattern's length
     end: int  # the text's last column; its first is workspace.begin
-    hurdles: int
+    forced_edits: int
     bound: int  # in units
 
 
 @step
-def sweep(
+def run_pass(
     prices: Prices, workspace: Workspace, task: Task, first_source: int, last_source: int
 ) -> int:
     """Align from these columns on. Return the last row's place in workspace.rows, or -1 if dead.
@@ -87,25 +95,25 @@ def restore(workspace: Workspace) -> None:
 
 @step
 def fill(prices: Prices, workspace: Workspace, task: Task) -> int:
-    """Go on from the first row until the pattern or the store ends. Return as `sweep` does."""
-    cells, rows, hurdles = workspace.cells, workspace.rows, workspace.hurdles
+    """Add rows until the pattern ends or the store is full. Return as `run_pass` does."""
+    cells, rows, stretches = workspace.cells, workspace.rows, workspace.stretches
     rows[0].at, rows[0].apex = _LANES, 0
     store(cells, 0, splat(prices.dead))
-    last, passed, widest = 0, 0, len(workspace.partners) + _LANES
+    last, passed, widest = 0, 0, len(workspace.best_starts) + _LANES
     while True:
         above = rows[last]
         store(cells, above.at + above.size, splat(prices.dead))
         at = above.at + above.size + _LANES
         if above.row == task.rows or at + widest > len(cells) or last + 1 == len(rows):
             return last
-        while passed < task.hurdles and hurdles[passed] <= above.row:
+        while passed < task.forced_edits and stretches[passed] <= above.row:
             passed += 1
-        allowed = task.bound - prices.cheapest * (task.hurdles - passed)
+        allowed = task.bound - prices.cheapest * (task.forced_edits - passed)
         limit = ((allowed + 1) << prices.cost_shift) - 1
         last += 1
         rows[last].at = at
         if above.row % _SKIP_EVERY == _SKIP_EVERY - 1 and prices.insertion and prices.deletion:
-            same_limit_until = hurdles[passed] if passed < task.hurdles else task.rows
+            same_limit_until = stretches[passed] if passed < task.forced_edits else task.rows
             reach = min(same_limit_until - above.row, task.end - above.high)
             if reach >= _LEAST_SKIP and _skip(prices, workspace, last, limit, reach):
                 continue
@@ -115,12 +123,8 @@ def fill(prices: Prices, workspace: Workspace, task: Task) -> int:
 
 @inline_step
 def _next_row(prices: Prices, workspace: Workspace, place: int, limit: int, end: int) -> bool:
-    cells, text, above, row = (
-        workspace.cells,
-        workspace.text,
-        workspace.rows[place - 1],
-        workspace.rows[place],
-    )
+    cells, text = workspace.cells, workspace.text
+    above, row = workspace.rows[place - 1], workspace.rows[place]
     edits, dead = prices.edits, splat(prices.dead)
     substitutions = STRIDE * letter_row(workspace, above.row)
     deletion = splat(edits[substitutions + NO_LETTER])
@@ -154,10 +158,8 @@ def _next_row(prices: Prices, workspace: Workspace, place: int, limit: int, end:
         store(cells, at, by_8)
         live = lanes_at_most(by_8, splat(limit)) & ((1 << min(end + 1 - column, _LANES)) - 1)
         if live:
-            low, high = (
-                column + trailing_zeros(live) if low < 0 else low,
-                column + highest_bit(live),
-            )
+            low = column + trailing_zeros(live) if low < 0 else low
+            high = column + highest_bit(live)
         column, at = column + _LANES, at + _LANES
         if column > end or (column > above_high + 1 and high < column - 1):
             break
@@ -202,7 +204,7 @@ def _skip(prices: Prices, workspace: Workspace, place: int, limit: int, reach: i
 
 @inline_step
 def value_at(prices: Prices, workspace: Workspace, place: int, row: int, column: int) -> int:
-    """A cell of the stored row at this place, or of a row that it stands for."""
+    """Return a cell of the row stored at this place, or of a skipped row above it."""
     stored = workspace.rows[place]
     cell = column + stored.row - row - stored.first
     return workspace.cells[stored.at + cell] if 0 <= cell < stored.size else prices.dead

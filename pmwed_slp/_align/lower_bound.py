@@ -1,8 +1,8 @@
 """A quick lower bound on cost, for any weights.
 
-A *hurdle* is a stretch of the pattern that matches for free on no diagonal of the band, so every
+A stretch of the pattern that matches for free on no diagonal of the band *forces an edit*: every
 alignment pays at least the cheapest edit within it. Taking the longest match again and again finds
-the most disjoint ones. A letter that has a free substitution is taken to match anything.
+the most such stretches. A letter that has a free substitution is taken to match anything.
 """
 
 from pmwed_slp._align.prices import Prices
@@ -46,17 +46,17 @@ def longest_match(
 
 
 @step
-def find_hurdles(
+def count_forced_edits(
     prices: Prices, workspace: Workspace, rows: int, diagonals: tuple[int, int]
 ) -> int:
-    """Count hurdles until they cost more than k. The workspace gets their starts."""
-    count, workspace.hurdles[0] = 0, 0
+    """Count them until they cost more than k. The workspace gets the starts of their stretches."""
+    count, workspace.stretches[0] = 0, 0
     while count * prices.cheapest <= prices.k:
         reached = longest_match(
-            prices, workspace, workspace.hurdles[count], rows, diagonals, NO_DIAGONAL
+            prices, workspace, workspace.stretches[count], rows, diagonals, NO_DIAGONAL
         )
         if reached == rows:
             break
         count += 1
-        workspace.hurdles[count] = reached + 1
+        workspace.stretches[count] = reached + 1
     return count

@@ -1,7 +1,7 @@
-"""CIGARs from a sweep. All tracers climb together, so each stretch is recomputed only once.
+"""CIGARs from a pass of the band. All hits are traced together, so rows are recomputed only once.
 
-Sweeps that are traced run on mirrored strings, so a tracer meets the edits in the pattern's order.
-It prefers a match to a gap, which makes the CIGAR a function of the fragment alone.
+The strings are stored reversed, so climbing from the last row meets the edits in the pattern's
+order. A match is preferred to a gap, which makes the CIGAR a function of the fragment alone.
 """
 
 import numpy as np

@@ -1,16 +1,16 @@
 """Verify on letters: the hits that start in a given part of one window, for each report.
 
-The pattern and the window lie mirrored. So a sweep from all columns gives each start's
-best fragment, and a sweep over the strings turned back gives each end's.
+The pattern and the window are stored reversed. So a pass from all columns gives each start's best
+fragment, and a pass over the strings in their own direction gives each end's.
 
 Long patterns take a short cut to their loci. The window's best alignment is found under a bound
-that grows from what the hurdles prove, which keeps the band narrow. An alignment that touches the
-best one is no other locus, since swapping halves would improve it. And one that never touches it
-costs more than k, if enough hurdles remain with the best one's diagonals banned.
+that grows from the cost of the forced edits, which keeps the band narrow. An alignment that touches
+the best one is no other locus, since swapping halves would improve it. One that never touches it
+costs more than k, if enough edits are forced when the best one's diagonals are banned.
 """
 
-from pmwed_slp._align.band import Task, sweep, value_at
-from pmwed_slp._align.lower_bound import find_hurdles, longest_match
+from pmwed_slp._align.band import Task, run_pass, value_at
+from pmwed_slp._align.lower_bound import count_forced_edits, longest_match
 from pmwed_slp._align.prices import Prices, gaps_of, origin_of
 from pmwed_slp._align.traceback import trace
 from pmwed_slp._align.workspace import (
@@ -25,9 +25,9 @@ from pmwed_slp._jit.decorators import inline_step, step
 
 LOCI, STARTS, FRAGMENTS = range(3)
 WHOLE = 3  # only the window itself
-BEST = 4  # of the best loci, only the outer two: either may be its record's first
+BEST = 4  # of equally good loci only the outer two, since one of those is first on each strand
 LONG_PATTERN = 48
-_ROWS_PER_HURDLE = 6  # about what unrelated DNA gives
+_ROWS_PER_FORCED_EDIT = 6  # about what unrelated DNA gives
 
 
 @step
@@ -43,32 +43,27 @@ def verify(
     """Add the hits with starts[0] <= start < starts[1], given the pattern's and window's sizes."""
     rows, end = sizes[0], workspace.begin + sizes[1]
     last_source = min(end, end - rows + prices.deletions)
-    diagonals, hurdles = (workspace.begin - prices.deletions, last_source), 0
+    diagonals, forced = (workspace.begin - prices.deletions, last_source), 0
     if last_source < workspace.begin:
         return
     if rows >= LONG_PATTERN:
-        hurdles = find_hurdles(prices, workspace, rows, diagonals)
-        if hurdles * prices.cheapest > prices.k:
+        forced = count_forced_edits(prices, workspace, rows, diagonals)
+        if forced * prices.cheapest > prices.k:
             return
-    task, columns = Task(rows, end, hurdles, prices.k), (end - starts[1] + 1, end - starts[0])
+    task, columns = Task(rows, end, forced, prices.k), (end - starts[1] + 1, end - starts[0])
     if report == LOCI or report == BEST:
-        if rows >= max(LONG_PATTERN, _ROWS_PER_HURDLE * (prices.k // prices.cheapest)):
-            if _sole_locus(prices, workspace, task, diagonals, columns, out):
+        if rows >= max(LONG_PATTERN, _ROWS_PER_FORCED_EDIT * (prices.k // prices.cheapest)):
+            if _add_sole_locus(prices, workspace, task, diagonals, columns, out):
                 return
-        if not _find_partners(prices, workspace, task, last_source):
+        if not _find_best_starts(prices, workspace, task, last_source):
             return
-    last = sweep(
-        prices,
-        workspace,
-        task,
-        workspace.begin,
-        workspace.begin if report == WHOLE else last_source,
-    )
+    last_start = workspace.begin if report == WHOLE else last_source
+    last = run_pass(prices, workspace, task, workspace.begin, last_start)
     if last >= 0 and report != FRAGMENTS:
         _report(prices, workspace, task, last, columns, report, traced, out)
     elif last >= 0:
         for source in range(workspace.begin, last_source + 1):
-            last = sweep(prices, workspace, task, source, source)
+            last = run_pass(prices, workspace, task, source, source)
             if last >= 0:
                 _report(prices, workspace, task, last, columns, report, traced, out)
 
@@ -88,7 +83,7 @@ def _report(
     for column in range(min(row.high, columns[1]), max(row.low, columns[0]) - 1, -1):
         value = value_at(prices, workspace, last, task.rows, column)
         if value < prices.dead:
-            if any_start or workspace.partners[origin_of(prices, value)] == column:
+            if any_start or workspace.best_starts[origin_of(prices, value)] == column:
                 workspace.tracers[count].column, workspace.tracers[count].value = column, value
                 count += 1
     if report == BEST:
@@ -126,34 +121,34 @@ def _keep_best(workspace: Workspace, count: int) -> int:
 
 
 @step
-def _turn(workspace: Workspace, task: Task) -> None:
+def _reverse(workspace: Workspace, task: Task) -> None:
     mirror(workspace.pattern, 0, task.rows)
     mirror(workspace.text, workspace.begin, task.end)
-    hurdles, kinds, last = workspace.hurdles, workspace.kinds, 2 * task.rows
+    starts, kinds, last = workspace.stretches, workspace.kinds, 2 * task.rows
     for low in range(task.rows if len(kinds) else 0):
         kinds[low], kinds[last - low] = kinds[last - low], kinds[low]
-    for low in range(task.hurdles // 2 + 1):
-        high = task.hurdles - low
-        hurdles[low], hurdles[high] = task.rows - hurdles[high], task.rows - hurdles[low]
+    for low in range(task.forced_edits // 2 + 1):
+        high = task.forced_edits - low
+        starts[low], starts[high] = task.rows - starts[high], task.rows - starts[low]
 
 
 @inline_step
-def _find_partners(prices: Prices, workspace: Workspace, task: Task, last_source: int) -> bool:
-    """For each origin of the mirrored sweep, note the column of its best fragment."""
-    _turn(workspace, task)
-    last = sweep(prices, workspace, task, workspace.begin, last_source)
-    _turn(workspace, task)
+def _find_best_starts(prices: Prices, workspace: Workspace, task: Task, last_source: int) -> bool:
+    """For each end of a hit, note the column at which its best fragment starts."""
+    _reverse(workspace, task)
+    last = run_pass(prices, workspace, task, workspace.begin, last_source)
+    _reverse(workspace, task)
     if last >= 0:
         for origin in range(last_source - workspace.begin + 1):
             value = value_at(prices, workspace, last, task.rows, task.end - origin)
-            workspace.partners[origin] = (
+            workspace.best_starts[origin] = (
                 task.end - origin_of(prices, value) if value < prices.dead else 0
             )
     return last >= 0
 
 
 @inline_step
-def _sole_locus(
+def _add_sole_locus(
     prices: Prices,
     workspace: Workspace,
     task: Task,
@@ -161,22 +156,19 @@ def _sole_locus(
     columns: tuple[int, int],
     out: Alignments,
 ) -> bool:
-    """Add the best alignment if it starts here. If others may be loci too, add none and say so."""
-    proven = task.hurdles * prices.cheapest
+    """Add the best alignment if it starts here. If others may be loci too, just return False."""
+    proven = task.forced_edits * prices.cheapest
     slack, last = 3 * prices.cheapest + proven // 2, -1
     while last < 0:
-        narrow = Task(task.rows, task.end, task.hurdles, min(proven + slack, prices.k))
-        last, slack = sweep(prices, workspace, narrow, workspace.begin, diagonals[1]), 4 * slack
+        narrow = Task(task.rows, task.end, task.forced_edits, min(proven + slack, prices.k))
+        last, slack = run_pass(prices, workspace, narrow, workspace.begin, diagonals[1]), 4 * slack
         if last < 0 and narrow.bound == prices.k:
             return True
     best, best_rank = 0, prices.dead
     for column in range(workspace.rows[last].low, workspace.rows[last].high + 1):
-        # The origin's field has room for every difference of columns, so this favours length.
-        rank = (
-            value_at(prices, workspace, last, task.rows, column)
-            + workspace.rows[last].high
-            - column
-        )
+        # The origin's field has spare for every difference of columns, so this favours length.
+        shorter_by = workspace.rows[last].high - column
+        rank = value_at(prices, workspace, last, task.rows, column) + shorter_by
         if rank < best_rank:
             best, best_rank = column, rank
     hits, runs = out.used[0], out.used[1]

@@ -31,8 +31,8 @@ class Workspace(NamedTuple):
     cells: Ints
     rows: Rows  # ROW
     saved: Ints  # a stack of checkpoints; its first entry is its height
-    hurdles: Ints
-    partners: Ints
+    stretches: Ints  # the starts of those that force an edit; see lower_bound.py
+    best_starts: Ints  # for each end of a hit, the column at which its best fragment starts
     tracers: Rows  # TRACER
     links: Ints  # pairs of a run and the next pair's place; the first entry counts those used
     # int32. For a profile, the rows of costs of each gap and letter in turn. Otherwise it is empty.
@@ -40,9 +40,9 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of_size(
-        cls, pattern: int, text: int, gaps: int, edits: int, room: int, is_profile: bool = False
+        cls, pattern: int, text: int, gaps: int, edits: int, spare: int, is_profile: bool = False
     ) -> "Workspace":
-        """For patterns and texts up to these lengths. `room` is for what cannot be foreseen."""
+        """For patterns and texts up to these lengths. `spare` sizes the buffers that may fill."""
         width, begin = min(text, max(text - pattern, 0) + 4 * gaps) + 32, gaps + MARGIN
         cells = max(min(LEAST_CELLS, (pattern + 4) * width), 4 * width * math.isqrt(pattern))
         return cls(
@@ -51,11 +51,11 @@ class Workspace(NamedTuple):
             begin,
             np.empty(cells, np.int64),
             np.empty(min(pattern, cells // 16) + 4, ROW),
-            np.empty(room, np.int64),
+            np.empty(spare, np.int64),
             np.empty(min(edits, pattern) + 3, np.int64),
             np.empty(width, np.int64),
             np.empty(width, TRACER),
-            np.empty(room, np.int64),
+            np.empty(spare, np.int64),
             np.empty((2 * pattern + 1) * is_profile, np.int32),
         )
 
@@ -66,8 +66,8 @@ class Alignments(NamedTuple):
     used: Ints  # of hits and of runs
 
     @classmethod
-    def of_size(cls, room: int) -> "Alignments":
-        return cls(np.empty(room // 8, ALIGNMENT), np.empty(room, np.int64), np.zeros(2, np.int64))
+    def of_size(cls, size: int) -> "Alignments":
+        return cls(np.empty(size // 8, ALIGNMENT), np.empty(size, np.int64), np.zeros(2, np.int64))
 
 
 @inline_step

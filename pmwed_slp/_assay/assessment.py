@@ -11,9 +11,9 @@ from pmwed_slp._arrays import Ints, letters_of
 from pmwed_slp._assay.excerpts import Texts
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.loci import Loci, loci_of_each
+from pmwed_slp._assay.lower_bound_costs import LowerBoundCosts
 from pmwed_slp._assay.placing import MUTATED, SITES
 from pmwed_slp._assay.survey import NO_HIT, Survey
-from pmwed_slp._assay.unknowns import HopefulCosts, hopeful_costs
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._search.listing.batch import stretches
 from pmwed_slp._search.options import Options
@@ -50,14 +50,14 @@ def surveys(
     )
     found = loci_of_each(searched, patterns, options, most)
     for pattern, loci in zip(patterns, found, strict=True):
-        everywhere = loci is None  # such a pattern has no one site, so the best hit stands
+        everywhere = loci is None  # such a pattern has no one site, so take each record's best hit
         if loci is None:
             loci = Loci(searched.rows([pattern], dataclasses.replace(options, best=True)))
         yield pattern.name, Survey(texts, genomes, pattern, options, loci, everywhere)
 
 
 def assessment(name: str, survey: Survey, with_edits: bool = False) -> Assessment:
-    """Sum a survey up. Python works per distinct match."""
+    """Count the genomes by variant. The Python loop runs once per distinct match."""
     loci, has_hit = survey.loci, survey.row != NO_HIT
     rows = survey.row[has_hit]
     kinds = len(SITES) * loci.variant[rows] + survey.site[has_hit]
@@ -85,31 +85,27 @@ def assessment(name: str, survey: Survey, with_edits: bool = False) -> Assessmen
 
 def _edits(survey: Survey, variants: list[Variant]) -> Ints:
     mutated = [variant for variant in variants if variant.site == SITES[MUTATED]]
-    prices = prices_for(survey, mutated)
     edits = np.zeros(len(survey.pattern), np.int64)
-    for variant in mutated:
-        edits[mutated_positions(variant, prices)] += variant.genomes
+    for variant, positions in mutated_positions(survey, mutated):
+        edits[positions] += variant.genomes
     return edits
 
 
-def prices_for(survey: Survey, variants: list[Variant]) -> HopefulCosts:
+def mutated_positions(
+    survey: Survey, variants: list[Variant]
+) -> Iterator[tuple[Variant, list[int]]]:
+    """Yield where each differs in known letters. An insertion counts against the next position."""
     letters = letters_of(b"".join(variant.match for variant in variants))
-    alphabet = survey.texts.searched.alphabet
-    return hopeful_costs(survey.pattern, survey.options.costs, alphabet, letters)
-
-
-def mutated_positions(variant: Variant, prices: HopefulCosts) -> list[int]:
-    """Extra letters of the text count against the pattern letter that follows them."""
-    positions = set()
-    for operation, count, in_pattern, in_match in stretches(variant.cigar):
-        if operation == b"D":
-            positions.add(min(in_pattern, len(prices.row_of) - 1))
-        elif operation == b"I":
-            positions.update(range(in_pattern, in_pattern + count))
-        elif operation == b"X":
-            positions.update(
-                in_pattern + at
-                for at in range(count)
-                if prices.differs(in_pattern + at, variant.match[in_match + at])
-            )
-    return sorted(positions)
+    pattern, alphabet = survey.pattern, survey.texts.searched.alphabet
+    costs = LowerBoundCosts.of(pattern, survey.options.costs, alphabet, letters)
+    for variant in variants:
+        positions = set()
+        for operation, count, in_pattern, in_match in stretches(variant.cigar):
+            if operation == b"D":
+                positions.add(min(in_pattern, len(pattern) - 1))
+            elif operation == b"I":
+                positions.update(range(in_pattern, in_pattern + count))
+            elif operation == b"X":
+                faced = enumerate(variant.match[in_match : in_match + count], in_pattern)
+                positions.update(at for at, letter in faced if costs.differs(at, letter))
+        yield variant, sorted(positions)

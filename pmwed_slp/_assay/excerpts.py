@@ -6,17 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT
-from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
+from pmwed_slp._align.workspace import COMPLEMENTS, mirror
+from pmwed_slp._arrays import Bytes, Ints, Strings
 from pmwed_slp._collection.collection import Collection, Searchable
-from pmwed_slp._grammar.cursor import extract
+from pmwed_slp._grammar.circles import extract_around
 from pmwed_slp._grammar.symbols import SLACK, Grammar, length_of
 from pmwed_slp._grammar.text import check_expandable
 from pmwed_slp._jit.decorators import kernel
 
 OUTSIDE = 0  # the letter that stands beyond a record's ends
-COMPLEMENTS = letters_of(COMPLEMENT)
-_LETTERS_AT_ONCE = 1 << 22
 
 
 class Places(NamedTuple):
@@ -44,14 +42,12 @@ class Texts(NamedTuple):
         task = functools.partial(_letters, circular=self.circular)
         return Strings(self.searched.gather(task, np.array(places)), offsets)
 
-    def in_parts(self, places: Places) -> Iterator[tuple[slice, Strings]]:
-        """Yield the letters of some consecutive places at a time."""
-        step = max(1, _LETTERS_AT_ONCE // int((places.end - places.start).max(initial=1)))
+    def in_parts(self, places: Places, most: int = 1 << 22) -> Iterator[tuple[slice, Strings]]:
+        """Yield the letters of some consecutive places at a time: about `most` letters."""
+        step = max(1, most // int((places.end - places.start).max(initial=1)))
         for first in range(0, len(places.record), step):
-            yield (
-                slice(first, first + step),
-                self.letters(places.chosen(slice(first, first + step))),
-            )
+            part = slice(first, first + step)
+            yield part, self.letters(places.chosen(part))
 
     def flanks(self, places: Places, size: int) -> Bytes:
         """Return [place, side, letter]: what precedes and follows each, along its strand."""
@@ -72,29 +68,27 @@ def _letters(collection: Collection, places: Ints, circular: bool) -> Bytes:
     size = int((places[2] - places[1]).sum())
     check_expandable(size)
     letters, roots = np.empty(size + SLACK, np.uint8), collection.roots[places[0]]
-    _extract_places(collection.arena.grammar, roots, places, circular, COMPLEMENTS, letters)
+    _extract_places(collection.arena.grammar, roots, places, circular, letters)
     return letters[:size]
 
 
 @kernel
 def _extract_places(
-    grammar: Grammar, roots: Ints, places: Ints, circular: bool, complements: Bytes, out: Bytes
+    grammar: Grammar, roots: Ints, places: Ints, circular: bool, out: Bytes
 ) -> None:
     at = 0
     for row in range(len(roots)):
-        first, length = at, length_of(grammar, roots[row])
-        position, end = places[1, row], places[2, row]
-        while position < end:
-            start = position % length if circular and length else position
-            if 0 <= start < length:
-                size = min(end - position, length - start)
-                extract(grammar, roots[row], start, start + size, out, at)
-            else:
-                size = min(end, 0) - position if start < 0 else end - position
-                for outside in range(at, at + size):
-                    out[outside] = OUTSIDE
-            at, position = at + size, position + size
-        last = at - 1
-        while places[3, row] and first <= last:
-            out[first], out[last] = complements[out[last]], complements[out[first]]
-            first, last = first + 1, last - 1
+        start, end, length = places[1, row], places[2, row], length_of(grammar, roots[row])
+        low, high = start, end  # the part that lies in the record
+        if not (circular and length):
+            low = min(max(start, 0), end)
+            high = max(min(end, length), low)
+        extract_around(grammar, roots[row], low, high, out, at + low - start)
+        stop = at + end - start
+        out[at : at + low - start] = OUTSIDE
+        out[at + high - start : stop] = OUTSIDE
+        if places[3, row]:
+            mirror(out, at, stop)
+            for letter in range(at, stop):
+                out[letter] = COMPLEMENTS[out[letter]]
+        at = stop

@@ -45,14 +45,14 @@ class Genomes(NamedTuple):
 
 
 def _look_like_assemblies(records: Records, sample: Ints) -> bool:
-    """Tell whether samples seem to be genomes in pieces, by their headers or unequal lengths."""
+    """Tell whether samples seem to be genomes in contigs, by their headers or unequal lengths."""
     sizes = np.bincount(sample)
-    in_company = np.flatnonzero(sizes[sample] > 1)
-    if any(_PART_OF_A_GENOME.search(records.header(at)) for at in in_company[:_HEADERS_READ]):
+    grouped = np.flatnonzero(sizes[sample] > 1)
+    if any(_PART_OF_A_GENOME.search(records.header(at)) for at in grouped[:_HEADERS_READ]):
         return True
     longest = np.zeros(len(sizes), np.int64)
     np.maximum.at(longest, sample, records.lengths)
-    small = records.lengths[in_company] < longest[sample[in_company]] // 2
+    small = records.lengths[grouped] < longest[sample[grouped]] // 2
     return len(sizes) > 1 and len(small) > 0 and 2 * int(small.sum()) >= len(small)
 
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._assay.excerpts import Places
 from pmwed_slp._collection.collection import Searchable
-from pmwed_slp._search.listing.batch import Batch, by_pattern, stretches
+from pmwed_slp._search.listing.batch import Batch, by_pattern, held
+from pmwed_slp._search.listing.best import best_in
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 
@@ -57,13 +58,13 @@ class Loci:
         table = bisect.bisect(self._first_variants, variant) - 1
         return self._tables[table][1]().at(variant - self._first_variants[table])
 
-    def gaps(self, rows: Ints) -> Ints:
+    def best_per_genome(self, rows: Ints, genome: Ints) -> Ints:
+        """Return the best of these rows in each genome, ranked as a search ranks a record's."""
         variants, of_row = np.unique(self.variant[rows], return_inverse=True)
-        gaps = [
-            sum(count for kind, count, *_ in stretches(self.cigar(variant)) if kind not in b"=X")
-            for variant in variants.tolist()
-        ]
-        return np.array(gaps, np.int64)[of_row]
+        cigars = Strings.of([self.cigar(variant) for variant in variants.tolist()])
+        # Row numbers serve as the starts, so that a genome's earliest record wins a tie.
+        places = genome, rows, rows + self.end[rows] - self.start[rows], self.minus[rows]
+        return best_in(Batch(0, *places, self.cost[rows], of_row, cigars, held(cigars)))[0].start
 
 
 def loci_of_each(
@@ -73,9 +74,9 @@ def loci_of_each(
     rest = patterns
     while rest:
         for number, batches in by_pattern(searched.rows(rest, options), len(rest)):
-            held = _at_most(batches, most)
-            yield None if held is None else Loci(held)
-            if held is None:  # reading past its rows could take for ever, so search anew
+            kept = _at_most(batches, most)
+            yield None if kept is None else Loci(kept)
+            if kept is None:  # reading past its rows could take for ever, so search anew
                 rest = rest[number + 1 :]
                 break
         else:
@@ -83,9 +84,9 @@ def loci_of_each(
 
 
 def _at_most(batches: Iterable[Batch], rows: int) -> list[Batch] | None:
-    held = []
+    kept = []
     for batch in batches:
-        held.append(batch)
+        kept.append(batch)
         if (rows := rows - len(batch.record)) < 0:
             return None
-    return held
+    return kept

@@ -18,7 +18,6 @@ from pmwed_slp._jit.decorators import inline_step, kernel
 
 RECORD, START, END, MINUS, COST = range(5)
 NO_PROBE = -1
-PRODUCTS_PER_BATCH = 1 << 17
 _NUMBER, _GROUP = 5, 6  # a hit's place among those given; its record and its products' strand
 
 
@@ -38,7 +37,12 @@ class Products(NamedTuple):
 
 
 def pair(
-    forward: Ints, reverse: Ints, probes: Ints, max_length: int, circles: Ints | None = None
+    forward: Ints,
+    reverse: Ints,
+    probes: Ints,
+    max_length: int,
+    circles: Ints | None = None,
+    per_batch: int = 1 << 17,
 ) -> Iterator[Products]:
     """`circles` are the records' lengths, if they are circular."""
     hits = np.empty((7, forward.shape[1] + reverse.shape[1]), np.int64)
@@ -54,7 +58,7 @@ def pair(
     _partners(left, left[START] + longest, right, ranges)
     counts = np.maximum(0, ranges[1] - ranges[0])
     inside = _ProbeTree(probes, max_length, circles) if probes.size else None
-    for rows in _batches(left, counts):
+    for rows in _batches(left, counts, per_batch):
         partners = ranges[0, rows].repeat(counts[rows]) + nth_copies(counts[rows])
         products = _products(left[:, rows].repeat(counts[rows], axis=1), right.take(partners, 1))
         if products.size:
@@ -79,13 +83,13 @@ def _unrolled(hits: Ints, max_length: int, circles: Ints | None) -> Ints:
     return np.hstack([hits, again])
 
 
-def _batches(left: Ints, counts: Ints) -> Iterator[slice]:
+def _batches(left: Ints, counts: Ints, per_batch: int) -> Iterator[slice]:
     """Cut the left ends only where the start changes, since the products of a start are sorted."""
-    if counts.sum() <= PRODUCTS_PER_BATCH:
+    if counts.sum() <= per_batch:
         yield slice(None)
         return
     starts = np.flatnonzero(firsts(left[RECORD], left[START]))
-    batch = (np.cumsum(counts) - counts)[starts] // PRODUCTS_PER_BATCH
+    batch = (np.cumsum(counts) - counts)[starts] // per_batch
     cuts = [*starts[firsts(batch)].tolist(), len(counts)]
     yield from map(slice, cuts, cuts[1:])
 

@@ -1,8 +1,7 @@
 """The search for the oligos of assays, one assay at a time, and their products."""
 
 import operator
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -23,15 +22,6 @@ FORWARD, REVERSE, PROBE = range(3)
 MOST_HITS = 20_000_000  # of one oligo
 
 
-class Oligo(NamedTuple):
-    name: str
-    pattern: Pattern
-    loci: Loci
-
-
-Roles = list[list[Oligo]]  # an assay's oligos, by role
-
-
 class Pcr:
     """Assays with the conditions under which they run."""
 
@@ -41,6 +31,7 @@ class Pcr:
         assays: Sequence[Assay[Pattern]],
         options: Options,
         max_length: int,
+        notify: Callable[[str], None] | None = None,
     ) -> None:
         check_dna(searched.alphabet)
         if not hasattr(max_length, "__index__") or operator.index(max_length) < 1:
@@ -52,23 +43,23 @@ class Pcr:
                         f"the assay {assay.name!r} has no {ROLES[role]} primer; give it one"
                     )
         self.texts = Texts(searched, options.circular)
-        self.assays, self.options = assays, options
+        self.assays, self.options, self.notify = assays, options, notify
         self.max_length = min(operator.index(max_length), 2 * MAX_LENGTH)
 
-    def oligos(self) -> Iterator[Roles]:
-        """Yield each assay's oligos with their hits."""
-        found = loci_of_each(self.texts.searched, patterns_of(self.assays), self.options, MOST_HITS)
+    def loci(self, most: int = MOST_HITS) -> Iterator[list[list[Loci]]]:
+        """Yield each assay's hits, by role and oligo."""
+        found = loci_of_each(self.texts.searched, patterns_of(self.assays), self.options, most)
 
-        def oligo(name: str, pattern: Pattern) -> Oligo:
+        def next_loci(oligo: Pattern) -> Loci:
             if (loci := next(found)) is None:
                 raise LimitError(
-                    f"the oligo {name[:40]!r} has more than {MOST_HITS:,} hits, which is too many "
+                    f"the oligo {oligo.name[:40]!r} has more than {most:,} hits, which is too many "
                     "to pair; use a lower k, or search fewer genomes at a time"
                 )
-            return Oligo(name, pattern, loci)
+            return loci
 
         for assay in self.assays:
-            yield [[oligo(*named) for named in role.items()] for role in assay[1:]]
+            yield [[next_loci(oligo) for oligo in role.values()] for role in assay[1:]]
 
     def pair(self, forward: Ints, reverse: Ints, probes: Ints) -> Iterator[Products]:
         circles = self.texts.searched.records.lengths if self.texts.circular else None
@@ -76,8 +67,8 @@ class Pcr:
 
     def products(self) -> Iterator[tuple[int, Products]]:
         """Yield the products in output order, with their assay's number."""
-        for number, roles in enumerate(self.oligos()):
-            for products in self.pair(*(hits_of([it.loci for it in role]) for role in roles)):
+        for number, roles in enumerate(self.loci()):
+            for products in self.pair(*map(hits_of, roles)):
                 yield number, products
 
 

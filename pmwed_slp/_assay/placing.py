@@ -1,15 +1,15 @@
 """Where a pattern belongs in a genome, and what is there, if no hit shows it.
 
 A run of N matches every pattern, so its presence says nothing: the place has to be found by the
-site's surroundings. These are sought ever further out, until they give a place in one of two ways.
+site's flanks. Chains of seeds (see seeding.py) are sought ever further out, until they show it:
 
 - A *bracket* is a chain before the site and then one after it. The site lies between them.
 - An *open end* is a chain on one side only. Repeats give those too, so it counts only if it leads
   up to unknown letters or to the record's end. It shows a mutation only if it reaches the site, and
-  the other side has nothing to say against that.
+  the other flank does not contradict it.
 
-One donor is searched too, as a *control*. Whatever part of the flanks it holds again, away from
-its hits, is a repeat without the site, and chains that have little else show no mutation.
+One genome with a reference site is searched too, as a *control*. If it holds a part of the flanks
+again, away from its hits, that part is a repeat. Chains that lie mostly in it show no mutation.
 """
 
 from typing import NamedTuple
@@ -17,18 +17,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints
-from pmwed_slp._assay.donors import NONE, Donors
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes, firsts
+from pmwed_slp._assay.lower_bound_costs import could_match, k_of, known_letters
+from pmwed_slp._assay.reference_sites import NONE, ReferenceSites
 from pmwed_slp._assay.seeding import Chains, find_chains
-from pmwed_slp._assay.unknowns import NOWHERE, budget_of, first_fits, known_letters
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 
 SITES = ("intact", "mutated", "masked", "truncated", "unplaced")
 INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
 
-# The letters on each side, the number of unlike donors, and whether the longest ones join them.
+# The letters on each side, the number of unlike references, and whether the longest ones join them.
 _ROUNDS = ((500, 3, False), (4_000, 1, True), (32_000, 10, True), (256_000, 1, True))
 _SLACK = 6  # how far unseen indels may have moved a site
 _CLOSE = 300  # a chain may stop this far short of where the likeness ends
@@ -47,9 +47,9 @@ class Placements(NamedTuple):
     end: Ints
     minus: Ints
     site: Ints  # MUTATED, MASKED or TRUNCATED
-    rank: Ints  # the lowest speaks for its genome
-    low: Ints  # a hit that starts from here
-    high: Ints  # to here is this site
+    rank: Ints  # the lowest is its genome's best estimate
+    low: Ints  # a hit that starts between low and high is this site
+    high: Ints
     exact: Ints  # 1 where both sides give the same place
 
     def chosen(self, rows: Ints) -> "Placements":
@@ -72,9 +72,14 @@ NO_PLACEMENTS = Placements(*_NO_ROWS)
 
 class Placer:
     def __init__(
-        self, texts: Texts, genomes: Genomes, pattern: Pattern, options: Options, donors: Donors
+        self,
+        texts: Texts,
+        genomes: Genomes,
+        pattern: Pattern,
+        options: Options,
+        references: ReferenceSites,
     ) -> None:
-        self._texts, self._genomes, self._donors = texts, genomes, donors
+        self._texts, self._genomes, self._references = texts, genomes, references
         self._pattern, self._length, self._options = pattern, len(pattern), options
         self._lengths = texts.searched.records.lengths
 
@@ -82,11 +87,11 @@ class Placer:
         """Return the sites in those of the marked genomes that can be placed, by record."""
         found, unplaced, searched = [_NO_ROWS], wanted.copy(), self._texts.searched
         seen, of_record = (0, 0), self._genomes.of_record
-        is_control = self._genomes.holding(self._donors.control())
+        is_control = self._genomes.holding(self._references.control())
         for reach, unlike, with_longest in _ROUNDS:
             if not unplaced.any():
                 break
-            flanks = self._donors.flanks(reach, unlike, with_longest)
+            flanks = self._references.flanks(reach, unlike, with_longest)
             if len(flanks) <= seen[0] and flanks.shape[2] <= seen[1]:
                 continue
             seen = len(flanks), flanks.shape[2]
@@ -104,7 +109,7 @@ class Placer:
         return Placements(*rows[:, np.argsort(rows[0], kind="stable")])
 
     def _gaps(self, chains: Chains) -> Ints:
-        """Return the letters between each chain and the site, as the donor has them."""
+        """Return the letters between each chain and the site, as in the reference."""
         after_site = chains.start - chains.site - self._length
         return np.where(chains.after, after_site, chains.site - chains.end)
 
@@ -114,7 +119,7 @@ class Placer:
         last = first + chains.end - chains.start
         own = np.flatnonzero(is_control[self._genomes.of_record[chains.record]])
         places = Places(chains.record[own], chains.site[own], chains.site[own], chains.minus[own])
-        again = own[self._donors.distances(places) > _CLOSE + gap[own] // 2]
+        again = own[self._references.distances(places) > _CLOSE + gap[own] // 2]
         if not len(again):
             return np.ones(len(gap), np.bool_)
         opened, closed = (np.bincount(at[again], minlength=2 * reach + 1) for at in (first, last))
@@ -157,11 +162,10 @@ class Placer:
         # Short repeats side by side look like a long deletion.
         if is_deletion.any():
             needed = np.minimum(-shift // 8, _MOST_SUPPORT_NEEDED)
-            room = chains.end[left], self._lengths[chains.record[left]] - chains.start[right]
+            beyond = chains.end[left], self._lengths[chains.record[left]] - chains.start[right]
             support = _support(chains, in_line=True)[[left, right]]
-            is_deletion &= (support >= np.clip(np.array(room) // 3, needed // 8, needed)).all(
-                axis=0
-            )
+            needed = np.clip(np.array(beyond) // 3, needed // 8, needed)
+            is_deletion &= (support >= needed).all(axis=0)
         return (np.abs(shift) <= _CLOSE // 10 + gaps // 5) | is_deletion | is_insertion
 
     def _credible(self, chains: Chains, gap: Ints, ends: Ints) -> Ints:
@@ -190,7 +194,7 @@ class Placer:
         return ends[unexplained <= allowed]
 
     def _examined(self, chains: Chains, gap: Ints, left: Ints, right: Ints) -> Ints:
-        """Look at the letters between the estimates of two chains, which for an end are one."""
+        """Classify the letters between two chains' estimates. An open end gives one chain twice."""
         length, is_bracket = self._length, left != right
         record, minus = chains.record[left], chains.minus[left]
         ours, theirs = chains.site[left], chains.site[right]
@@ -200,18 +204,19 @@ class Placer:
         start = np.maximum(low, np.minimum(np.where(gap[left] <= gap[right], ours, theirs), high))
         places = Places(record, start, start + length, minus)
         windows = Places(record, low - _SLACK, high + _SLACK, minus)
-        k = budget_of(self._pattern, self._options)
-        fit, unknown = first_fits(self._texts, windows, self._pattern, self._options.costs, k)
-        site = np.where((fit != NOWHERE) & self._texts.overhanging(windows), TRUNCATED, MUTATED)
-        site[(fit != NOWHERE) & (unknown > 0)] = MASKED
+        k = k_of(self._pattern, self._options)
+        fits, unknown = could_match(self._texts, windows, self._pattern, self._options.costs, k)
+        site = np.where(fits & self._texts.overhanging(windows), TRUNCATED, MUTATED)
+        site[fits & (unknown > 0)] = MASKED
         site[(ours - theirs > _SLACK) & (unknown >= _SHORTEST_GAP)] = MASKED
         site[self._texts.overhanging(places) & ~is_bracket] = TRUNCATED
         near = np.minimum(gap[left], gap[right])
         unsure = np.flatnonzero((site == MUTATED) & ~is_bracket)
         if len(unsure):
-            flanks = self._donors.near(places.chosen(unsure))
+            flanks = self._references.near_flanks(places.chosen(unsure))
             other_side = np.arange(len(unsure)), 1 ^ chains.after[left[unsure]] ^ minus[unsure]
-            is_fine = (self._donors.agreeing(flanks) != NONE) | self._donors.silent(flanks)
+            is_fine = self._references.too_few_known(flanks)
+            is_fine |= self._references.first_alike(flanks) != NONE
             site[unsure[~is_fine[other_side] | (near[unsure] > _CLOSE)]] = UNPLACED
         kind = np.where(site == MASKED, 0, np.where(is_bracket, 1, 2 + (site == MUTATED)))
         leeway = _SLACK + length // 2 + near // 10

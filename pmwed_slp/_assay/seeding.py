@@ -5,8 +5,8 @@ is looked up, and a shared gram is extended into a gapless *seed* within that le
 a seed is never opened again, so the cost is that of the distinct text, and not of the records.
 Consecutive seeds that put the site at the same place make one *chain*.
 
-The flanks lie in rows of equal width, each behind a zero. A donor has four rows: before and after
-the site on the plus strand, and the same on the minus strand. That number is a row's *kind*.
+The flanks lie in rows of equal width, each behind a zero. A reference has four rows: before and
+after the site on the plus strand, and the same on the minus strand. That number is a row's *kind*.
 """
 
 import functools
@@ -14,19 +14,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._align.workspace import COMPLEMENTS
 from pmwed_slp._alphabets import BYTES, DNA, PROTEIN
 from pmwed_slp._arrays import Bytes, Ints, widened
-from pmwed_slp._assay.excerpts import COMPLEMENTS, OUTSIDE
+from pmwed_slp._assay.excerpts import OUTSIDE
 from pmwed_slp._collection.collection import Collection, Searchable
-from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, Grammar
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    PATH_SIZE,
+    Grammar,
+    child_count,
+    child_of,
+    copy_leaf,
+    is_leaf,
+    symbol_length,
+    symbol_limit,
+)
+from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import load_word, mix
 
 _KINDS = 4
 _MISMATCH, _DROP = 2, 8  # a match scores 1
-_GRAM_PER_STRIDE = (
-    3  # leaves are looked up at every few letters, which loses only the weakest seeds
-)
+_GRAM_PER_STRIDE = 3  # looking leaves up at every few letters loses only the weakest seeds
 _MOST_CHAINS, _MOST_SEEDS = 1 << 12, 1 << 18  # a record with more is a repeat, and gets none
 _HIGHEST_NOTED = 254
 _OWNER, _START, _END, _SITE, _KIND, _SCORE = range(6)
@@ -50,17 +60,24 @@ class _Odds(NamedTuple):
     gram: int
     letters: float  # one letter in so many matches by chance
     margin: int  # of score, above what chance reaches
+    lead: int  # of matches over mismatches, in near flanks that are alike
 
 
-_ODDS = {DNA: _Odds(12, 3.6, 5), PROTEIN: _Odds(5, 12, 3), BYTES: _Odds(12, 3.6, 5)}
+ODDS = {DNA: _Odds(12, 3.6, 5, 14), PROTEIN: _Odds(5, 12, 3, 7), BYTES: _Odds(12, 3.6, 5, 14)}
 
 
 class _Table(NamedTuple):
     letters: Bytes
-    slots: Ints  # int32: where a gram starts; negated if one donor has it twice; 0 if free
+    slots: Ints  # int32: where a gram starts; negated if one reference has it twice; 0 if free
     width: int  # of a row, with its zero
     gram: int
     site_length: int
+
+
+class _Scratch(NamedTuple):
+    noted: Bytes  # 1 + the best score of each symbol that has been seen
+    path: Ints  # from the root down
+    leaf: Bytes  # the letters of the leaf at hand
 
 
 def find_chains(
@@ -72,7 +89,7 @@ def find_chains(
         rows[:, :2, 1:] = flanks
     if strand != "+" and "-" in searched.alphabet.strands:
         rows[:, 2:, 1:] = COMPLEMENTS.take(flanks[:, ::-1, ::-1])
-    odds = _ODDS[searched.alphabet]
+    odds = ODDS[searched.alphabet]
     pairs = np.maximum(1, searched.records.lengths[records]) * float(rows[0].size)
     needed = (np.log(pairs) / np.log(odds.letters)).astype(np.int64) + odds.margin
     task = functools.partial(_chains, rows=rows, gram=odds.gram, site_length=site_length)
@@ -89,13 +106,19 @@ def _chains(collection: Collection, asked: Ints, rows: Bytes, gram: int, site_le
     letters = np.append(rows, np.zeros(16, np.uint8))
     table = _Table(letters, slots, rows.shape[2], gram, site_length)
     _fill(table)
-    noted, path = np.zeros(len(grammar.symbols), np.uint8), np.empty((PATH_SIZE, 4), np.int64)
-    parts, done = [np.zeros((0, 6), np.int64)], 0
-    while done < len(roots):
-        out = np.empty((2 * _MOST_CHAINS, 6), np.int64)
-        done, count = _walk_all(grammar, table, roots, asked, done, noted, path, out)
-        parts.append(out[:count])
-    return np.concatenate(parts)
+    path = np.empty((PATH_SIZE, 4), np.int64)
+
+    def walk(longest_leaf: int) -> Ints:
+        noted = np.zeros(symbol_limit(grammar), np.uint8)
+        scratch = _Scratch(noted, path, np.empty(longest_leaf, np.uint8))
+        parts, done = [np.zeros((0, 6), np.int64)], 0
+        while done < len(roots):
+            out = np.empty((2 * _MOST_CHAINS, 6), np.int64)
+            done, count = _walk_all(grammar, table, roots, asked, done, scratch, out)
+            parts.append(out[:count])
+        return np.concatenate(parts)
+
+    return with_growing_buffers(walk, 1 << 16)
 
 
 @inline_step
@@ -107,7 +130,7 @@ def _gram_at(letters: Bytes, at: int, gram: int) -> int:
 
 @kernel
 def _fill(table: _Table) -> None:
-    """The first gram keeps its slot. One that is lost is found through its neighbours."""
+    """Of colliding grams the first is kept. A seed can still be found by its other grams."""
     letters, slots, known = table.letters, table.slots, 0
     for last in range(len(letters)):
         known = 0 if letters[last] == OUTSIDE else known + 1
@@ -126,23 +149,16 @@ def _fill(table: _Table) -> None:
 
 @kernel
 def _walk_all(
-    grammar: Grammar,
-    table: _Table,
-    roots: Ints,
-    asked: Ints,
-    first: int,
-    noted: Bytes,
-    path: Ints,
-    out: Ints,
+    grammar: Grammar, table: _Table, roots: Ints, asked: Ints, first: int, work: _Scratch, out: Ints
 ) -> tuple[int, int]:
-    """Go on while there is room. Return the next record and the number of chains."""
+    """Walk records until `out` may be full. Return the next record and the number of chains."""
     count = 0
     for number in range(first, len(roots)):
         if count + _MOST_CHAINS > len(out):
             return number, count
         if roots[number] != EMPTY:
             own = out[count : count + _MOST_CHAINS]
-            found = _walk(grammar, table, roots[number], asked[2, number], noted, path, own)
+            found = _walk(grammar, table, roots[number], asked[2, number], work, own)
             for chain in range(found):
                 own[chain, _OWNER] = asked[1, number]
             count += found
@@ -151,24 +167,26 @@ def _walk_all(
 
 @step
 def _walk(
-    grammar: Grammar, table: _Table, root: int, needed: int, noted: Bytes, path: Ints, out: Ints
+    grammar: Grammar, table: _Table, root: int, needed: int, work: _Scratch, out: Ints
 ) -> int:
-    """`noted` has 1 + the best score of each symbol seen. Of a run, only the first copy is read."""
+    """Return the number of a record's chains. Of a run, only the first copy is read."""
+    noted, path = work.noted, work.path
     depth, count, leaves = 0, 0, 0
     path[0, _SYMBOL], path[0, _CHILDREN_DONE], path[0, _POSITION], path[0, _BEST] = root, 0, 0, 0
     while depth >= 0:
         symbol, position, best = path[depth, _SYMBOL], path[depth, _POSITION], path[depth, _BEST]
-        node = grammar.symbols[symbol]
-        if node.kind == LEAF:
-            leaf = node.first, node.first + node.length, position
-            best, count = _scan_leaf(grammar.letters, leaf, table, needed, out, count)
+        if is_leaf(grammar, symbol):
+            size = symbol_length(grammar, symbol)
+            need_capacity(size + 8, len(work.leaf))  # grams are read a word at a time
+            copy_leaf(grammar, symbol, 0, size, work.leaf, 0)
+            best, count = _scan_leaf(work.leaf[:size], position, table, needed, out, count)
             leaves += best >= needed
             if count == len(out) or leaves == _MOST_SEEDS:
                 return 0
-        elif path[depth, _CHILDREN_DONE] < node.arity:
-            child = grammar.children[node.first + path[depth, _CHILDREN_DONE]]
+        elif path[depth, _CHILDREN_DONE] < child_count(grammar, symbol):
+            child = child_of(grammar, symbol, path[depth, _CHILDREN_DONE])
             path[depth, _CHILDREN_DONE] += 1
-            path[depth, _POSITION] += grammar.symbols[child].length
+            path[depth, _POSITION] += symbol_length(grammar, child)
             if 0 < noted[child] <= needed:
                 path[depth, _BEST] = max(best, widened(noted[child]) - 1)
             else:
@@ -185,23 +203,22 @@ def _walk(
 
 @inline_step
 def _scan_leaf(
-    letters: Bytes, leaf: tuple[int, int, int], table: _Table, needed: int, out: Ints, count: int
+    letters: Bytes, position: int, table: _Table, needed: int, out: Ints, count: int
 ) -> tuple[int, int]:
     """Add the seeds of a leaf to the chains. Return its best score and the number of chains."""
-    first, last, position = leaf
-    best, at, stride = 0, first, table.gram // _GRAM_PER_STRIDE
+    best, at, last, stride = 0, 0, len(letters), table.gram // _GRAM_PER_STRIDE
     while at + table.gram <= last and count < len(out):
         gram = _gram_at(letters, at, table.gram)
         held = widened(table.slots[gram & (len(table.slots) - 1)])
         if held <= 0 or _gram_at(table.letters, held, table.gram) != gram:
             at += stride
             continue
-        before, gained = _extend(letters, at - 1, table.letters, held - 1, at - first, -1)
+        before, gained = _extend(letters, at - 1, table.letters, held - 1, at, -1)
         after, score = _extend(letters, at, table.letters, held, last - at, 1)
         score += gained
         best = max(best, score)
         if score >= needed:
-            start = position + at - first
+            start = position + at
             row, column = divmod(held, table.width)
             kind = row % _KINDS
             site = start - column + (1 - table.site_length if kind & 1 else table.width)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints
-from pmwed_slp._assay.assessment import Variant, assessment, mutated_positions, prices_for
+from pmwed_slp._assay.assessment import Variant, assessment, mutated_positions
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
 from pmwed_slp._assay.pcr import PROBE
@@ -51,7 +51,7 @@ class Shares(NamedTuple):
 
 
 class Failure(NamedTuple):
-    states: tuple[int, ...]  # by role; INTACT stands for any site that is no obstacle
+    states: tuple[int, ...]  # by role; INTACT stands for any site that is not to blame
     genomes: int
     named: list[str]
 
@@ -70,7 +70,7 @@ class Summary(NamedTuple):
 
     @property
     def urgency(self) -> tuple[int, float]:
-        """Lower is graver. A failure weighs as many mismatches as the two thresholds say."""
+        """The key that sorts the gravest assay first: by standing, and then by `risk`."""
         tallies = [self.counts, *([self.recent[1]] if self.recent else [])]
         return self.standing, -max(map(risk, tallies))
 
@@ -101,19 +101,15 @@ def summarize(
         recent,
         int(lengths[len(lengths) // 2]) if len(lengths) else None,
         np.array([np.bincount(own, minlength=BEYOND + 1) for own in state]),
-        [
-            _oligo(name, role, survey)
-            for role, surveys in enumerate(outcome.surveys)
-            for name, survey in zip(outcome.assay[1 + role], surveys, strict=True)
-        ],
+        [_oligo(role, it) for role, surveys in enumerate(outcome.surveys) for it in surveys],
         groups and _by_group(groups, verdict),
         months and _by_month(months, verdict),
         _failures(state, np.flatnonzero(verdict == FAILED), genomes),
     )
 
 
-def _oligo(name: str, role: int, survey: Survey) -> OligoSummary:
-    summed = assessment(name, survey)
+def _oligo(role: int, survey: Survey) -> OligoSummary:
+    summed = assessment(name := survey.pattern.name, survey)
     others = np.bincount(survey.site, minlength=BEYOND + 1)
     others[BEYOND] = summed.missing[SITES[MUTATED]]
     others[MUTATED] -= others[BEYOND]
@@ -121,10 +117,8 @@ def _oligo(name: str, role: int, survey: Survey) -> OligoSummary:
     beyond, gapless = _beyond_k(survey), b"%dX" % len(summed.letters)
     mutated = [it for it in known if it.cost]
     mutated += [Variant(SITES[MUTATED], it.genomes, 0, gapless, it.match) for it in beyond]
-    prices, last = prices_for(survey, mutated), len(summed.letters) - THREE_PRIME
-    near = sum(
-        it.genomes for it in mutated if max(mutated_positions(it, prices), default=-1) >= last
-    )
+    changes, last = mutated_positions(survey, mutated), len(summed.letters) - THREE_PRIME
+    near = sum(it.genomes for it, positions in changes if max(positions, default=-1) >= last)
     forms = [Form(it.genomes, it.cost, it.cigar, it.match) for it in known]
     forms = sorted(forms + beyond, key=lambda it: -it.genomes)
     for form in forms[:MOST_VARIANTS]:
@@ -134,7 +128,7 @@ def _oligo(name: str, role: int, survey: Survey) -> OligoSummary:
 
 
 def _beyond_k(survey: Survey) -> list[Form]:
-    """Return the sites without a hit whose surroundings leave no doubt of their place."""
+    """Return the sites without a hit that both flanks put at the same place."""
     placed = survey.leading()
     places = placed.chosen((placed.site == MUTATED) & (placed.exact == 1)).places
     seen = Counter(
@@ -161,11 +155,9 @@ def _dated(months: Groups, verdict: Ints) -> tuple[list[str], Ints]:
 def _by_month(months: Groups, verdict: Ints) -> Shares | None:
     names, counts = _dated(months, verdict)
     first = max(0, len(names) - MOST_MONTHS)
-    return (
-        Shares([*names[first:]], counts[first:], first, counts[:first].sum(axis=0))
-        if names
-        else None
-    )
+    if not names:
+        return None
+    return Shares([*names[first:]], counts[first:], first, counts[:first].sum(axis=0))
 
 
 def _recent(months: Groups, verdict: Ints) -> tuple[str, Ints] | None:
@@ -183,10 +175,10 @@ def _failures(state: Ints, failed: Ints, genomes: Genomes) -> list[Failure]:
     faults = np.where(np.isin(faults, (MUTATED, MASKED, TRUNCATED)), INTACT, faults)
     shape = (max(BEYOND, UNPLACED) + 1,) * len(faults)
     kinds, of_genome = np.unique(np.ravel_multi_index(faults, shape), return_inverse=True)
-    failures, room = [], MOST_NAMED
+    failures, names_left = [], MOST_NAMED
     for done, kind in enumerate(np.argsort(np.bincount(of_genome), kind="stable")):
         own = np.flatnonzero(of_genome == kind)
-        named = [genomes.names[at] for at in failed[own[: room // (len(kinds) - done)]]]
+        named = [genomes.names[at] for at in failed[own[: names_left // (len(kinds) - done)]]]
         failures.append(Failure(tuple(faults[:, own[0]].tolist()), len(own), named))
-        room -= len(named)
+        names_left -= len(named)
     return failures[::-1]

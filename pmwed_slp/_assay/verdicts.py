@@ -7,11 +7,11 @@ import numpy as np
 
 from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.genomes import Genomes, best_of_each
-from pmwed_slp._assay.obstacles import USUAL_LENGTH, Surveys, find_lost_sites, only_doubts
 from pmwed_slp._assay.pairing import NO_PROBE, Products
 from pmwed_slp._assay.pcr import PROBE, Pcr, hits_of
 from pmwed_slp._assay.placing import INTACT, MUTATED, SITES, UNPLACED
 from pmwed_slp._assay.survey import NO_HIT, Survey
+from pmwed_slp._assay.unreadable import USUAL_LENGTH, Surveys, might_amplify, place_by_look_alikes
 from pmwed_slp._oligos import Assay
 
 VERDICTS = ("perfect", "mismatched", "unknown", "failed")
@@ -31,16 +31,19 @@ class Outcome(NamedTuple):
 
 
 def outcomes(pcr: Pcr, genomes: Genomes) -> Iterator[Outcome]:
-    for assay, roles in zip(pcr.assays, pcr.oligos(), strict=True):
+    for assay, roles in zip(pcr.assays, pcr.loci(), strict=True):
         surveys = [
-            [Survey(pcr.texts, genomes, it.pattern, pcr.options, it.loci) for it in role]
-            for role in roles
+            [
+                Survey(pcr.texts, genomes, oligo, pcr.options, loci)
+                for oligo, loci in zip(oligos.values(), role, strict=True)
+            ]
+            for oligos, role in zip(assay[1:], roles, strict=True)
         ]
         yield _outcome(pcr, genomes, assay, surveys)
 
 
 def _outcome(pcr: Pcr, genomes: Genomes, assay: Assay, surveys: Surveys) -> Outcome:
-    find_lost_sites(pcr, surveys)
+    place_by_look_alikes(pcr, surveys)
     products, sites = _cheapest_products(pcr, genomes, surveys)
     genome = genomes.of_record[products.record]
     verdict = np.full(len(genomes.names), FAILED, np.int8)
@@ -50,7 +53,7 @@ def _outcome(pcr: Pcr, genomes: Genomes, assay: Assay, surveys: Surveys) -> Outc
     length[genome] = products.end - products.start
     if len(genome) < len(verdict):
         usual = int(np.median(length[genome])) if len(genome) else USUAL_LENGTH
-        verdict[only_doubts(pcr, surveys, verdict == FAILED, usual)] = UNKNOWN
+        verdict[might_amplify(pcr, surveys, verdict == FAILED, usual)] = UNKNOWN
     site, cost = np.full((2, len(surveys), len(verdict)), NO_VALUE)
     for number, role in enumerate(surveys):
         if role:
@@ -64,7 +67,7 @@ def _outcome(pcr: Pcr, genomes: Genomes, assay: Assay, surveys: Surveys) -> Outc
 def _cheapest_products(pcr: Pcr, genomes: Genomes, surveys: Surveys) -> tuple[Products, Ints]:
     """Return each genome's cheapest product that has every oligo, and [role, product] its sites.
 
-    Among equals one with a known mismatch comes first, since it is sure to be there.
+    Among equals, one with a known mismatch is preferred to one that has only unknown letters.
     """
     fields = len(Products._fields)
     best = np.zeros((fields + len(surveys), 0), np.int64)
@@ -92,7 +95,7 @@ def _total(rows: Ints) -> Ints:
 
 
 def _by_oligo(role: Sequence[Survey], hits: Ints) -> Iterator[tuple[Survey, Ints, Ints]]:
-    """Part hits that are numbered through a role's oligos: yield which are an oligo's own rows."""
+    """Split hits numbered through a role: yield each oligo, which hits are its, and their rows."""
     first = 0
     for survey in role:
         which = np.flatnonzero((hits >= first) & (hits < first + len(survey.loci)))
@@ -101,14 +104,14 @@ def _by_oligo(role: Sequence[Survey], hits: Ints) -> Iterator[tuple[Survey, Ints
 
 
 def _best_of_role(role: Sequence[Survey]) -> tuple[Ints, Ints]:
-    """Of alternative oligos, the cheapest hit speaks, or else a doubtful site."""
+    """Return each genome's site and cost: of the cheapest hit, or else of an unreadable site."""
     site = np.full(len(role[0].site), UNPLACED)
     cost = np.full(len(site), NO_VALUE)
-    hopelessness = np.arange(len(SITES))
-    hopelessness[[MUTATED, UNPLACED]] += len(SITES)
+    rank = np.arange(len(SITES))
+    rank[[MUTATED, UNPLACED]] += len(SITES)
     for survey in role:
         own = np.append(survey.loci.cost, NO_VALUE)[survey.row]
         is_cheaper = (survey.row != NO_HIT) & ((cost == NO_VALUE) | (own < cost))
-        is_better = (cost == NO_VALUE) & (hopelessness[survey.site] < hopelessness[site])
+        is_better = (cost == NO_VALUE) & (rank[survey.site] < rank[site])
         site, cost = np.where(is_cheaper | is_better, [survey.site, own], [site, cost])
     return site, cost

@@ -30,9 +30,8 @@ from pmwed_slp._output.controls import as_hex
 from pmwed_slp._output.escaping import SCREEN
 
 INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = SITES
-MOST_PATTERNS = 300
 _MOST_COLUMNS, _ROWS_PER_COLUMN = 3, 50
-_MOST_CELLS = 50  # a longer pattern is drawn in this many parts, without letters
+_MOST_CELLS = 50  # a longer pattern is drawn in this many cells, without letters
 _MOST_COST_CLASSES = 4
 _LONGEST_NAME = 32
 _NOTABLE_PERCENT = 2
@@ -61,12 +60,12 @@ def draw(stream: BinaryIO, format: str, assessments: Sequence[Assessment], k: st
         figure(assessments, k).savefig(stream, format=format, dpi=130, metadata=metadata)
 
 
-def figure(assessments: Sequence[Assessment], k: str) -> Figure:
+def figure(assessments: Sequence[Assessment], k: str, most: int = 300) -> Figure:
     title = f"Best hit of cost at most {k} in each of {assessments[0].genomes:,} genomes"
-    if len(assessments) > MOST_PATTERNS:
-        title += f": the {MOST_PATTERNS} most mutated of {len(assessments):,} patterns"
+    if len(assessments) > most:
+        title += f": the {most} most mutated of {len(assessments):,} patterns"
         worst = sorted(range(len(assessments)), key=lambda at: -_mutated_genomes(assessments[at]))
-        assessments = [assessments[at] for at in sorted(worst[:MOST_PATTERNS])]
+        assessments = [assessments[at] for at in sorted(worst[:most])]
     columns = min(_MOST_COLUMNS, math.ceil(len(assessments) / _ROWS_PER_COLUMN))
     rows = math.ceil(len(assessments) / columns)
     longest = max(len(assessment.letters) for assessment in assessments)

@@ -2,58 +2,38 @@
 
 import random
 
-import numpy as np
 import oracle
 import pytest
-from cases import assert_like_oracle, random_costs
-from long_cases import table
+from cases import assert_like_oracle
 from strings import edited, random_text, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._align.workspace import Workspace
-from pmwed_slp._search.verifying import verifier
 
 
-@pytest.fixture
-def spaces(monkeypatch):
-    """Collect the spaces that searches use, and let a test shrink their stores."""
-
-    class Watched(list):
-        rows = None
-
-        def of_size(self, *sizes):
-            workspace = Workspace.of_size(*sizes)
-            workspace.rows[:], workspace.saved[:] = 0, 0
-            self.append(workspace._replace(rows=workspace.rows[: self.rows]))
-            return self[-1]
-
-    monkeypatch.setattr(verifier, "Workspace", watched := Watched())
-    return watched
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_tracing_from_checkpoints_gives_the_same_cigars(seed, spaces):
-    rng = random.Random(seed)
-    text = random_text(rng, 300) + tandem("CAG", 60) + random_text(rng, 200)
-    index = pw.Index.from_sequences({"a": text})
-    pattern, costs = edited(rng, text[30:-30], 2), pw.Costs(**random_costs(rng))
-    options = {"k": 7, "costs": costs, "report": ("loci", "starts", "fragments")[seed % 3]}
-    expected = table(index.search(pattern, **options))
-    assert not any(workspace.saved[1:].any() for workspace in spaces)
-    spaces.rows = 5
-    assert table(index.search(pattern, **options)) == expected
-    assert not expected or any(workspace.saved[1:].any() for workspace in spaces)
+@pytest.mark.parametrize("report", ["loci", "starts", "fragments"])
+def test_tracing_from_checkpoints_gives_the_same_cigars(report):
+    """With a dearer insertion of N no row is skipped, and the rows outgrow their store."""
+    rng = random.Random(report)
+    text = random_text(rng, 70_000) + tandem("CAG", 60) + random_text(rng, 70_000)
+    index = pw.Index.from_sequences({"a": text, "b": "N"}, "dna")
+    pattern = edited(rng, text[30:-30], 4)
+    assert len(Workspace.of_size(len(pattern), len(text), 10, 5, 1).rows) < len(pattern) / 2
+    skipping, storing = (
+        list(index.search(pattern, k=5, costs=costs, report=report, engine="seeds"))
+        for costs in (pw.Costs(), pw.Costs(table={("", "N"): 2}))
+    )
+    assert skipping and skipping == storing
 
 
 @pytest.mark.parametrize(
     "costs", [{}, {"transition": 1, "substitution": 2, "insertion": 3, "deletion": 2}]
 )
-def test_skipped_rows_lose_nothing(costs, spaces):
+def test_skipped_rows_lose_nothing(costs):
     rng = random.Random(1)
     text = random_text(rng, 420)
     records = {f"r{number}": edited(rng, text, 2) for number in range(3)}
     assert assert_like_oracle(records, text[8:-8], 6, costs) == 3
-    assert all(np.count_nonzero(workspace.rows["apex"]) for workspace in spaces)
 
 
 def test_a_second_locus_in_the_window_of_a_long_pattern():

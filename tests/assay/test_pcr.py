@@ -15,8 +15,12 @@ from oracle import reverse_complement
 from shared_data import shared
 
 import pmwed_slp as pw
-from pmwed_slp._assay import pairing, pcr
-from pmwed_slp._index import tables
+from pmwed_slp._alphabets import DNA
+from pmwed_slp._assay import pairing, pcr, tables
+from pmwed_slp._collection.collection import Collection
+from pmwed_slp._oligos import Assay
+from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 from tools.benchmark import pcr_peers
 
 FORWARD, REVERSE, PROBE = "GATCCGTTAGCA", "CAGTTCGAAGCT", "TTGCACCGATAG"
@@ -54,8 +58,7 @@ def test_the_worked_cases():
 
 @pytest.mark.parametrize("circular", [False, True])
 @pytest.mark.parametrize("per_batch", [1, 7, 1000])
-def test_pairing_follows_the_definition(circular, per_batch, monkeypatch):
-    monkeypatch.setattr(pairing, "PRODUCTS_PER_BATCH", per_batch)
+def test_pairing_follows_the_definition(circular, per_batch):
     rng, seen = random.Random(per_batch), 0
     for _ in range(40):
         lengths = {record: rng.randint(8, 40) for record in range(3)}
@@ -70,7 +73,7 @@ def test_pairing_follows_the_definition(circular, per_batch, monkeypatch):
         circles, longest = np.array([*lengths.values()]) if circular else None, rng.randint(3, 50)
         rows = [
             row
-            for batch in pairing.pair(*columns, longest, circles)
+            for batch in pairing.pair(*columns, longest, circles, per_batch)
             for row in np.array(batch).T.tolist()
         ]
         signed = [[(*it[:3], "+-"[it[3]], it[4]) for it in role] for role in roles]
@@ -189,7 +192,7 @@ def test_assays_come_in_order_over_several_indexes():
     assert len(pw.build(["h.fa", "g.fa"]).pcr(file="a.csv")) == len(rows)
 
 
-def test_a_table_is_a_sequence_of_rows(monkeypatch):
+def test_a_table_is_a_sequence_of_rows():
     index = pw.build("g.fa")
     products = index.pcr(FORWARD.lower(), index.fragment(REVERSE), PROBE)
     assert (products[-1].record, products[-1].probe_cost) == ("bare", None)
@@ -197,9 +200,6 @@ def test_a_table_is_a_sequence_of_rows(monkeypatch):
     assert list(pickle.loads(pickle.dumps(products))) == list(products)
     with pytest.raises(IndexError):
         products[2]
-    monkeypatch.setattr(tables, "MOST_ROWS", 1)
-    with pytest.raises(pw.Error, match="at most 1 rows"):
-        index.pcr(FORWARD, REVERSE)
     pytest.importorskip("pandas")
     frame = products.to_pandas()
     assert frame.start.tolist() == [2, 0] and frame.probe_cost.isna().tolist() == [False, True]
@@ -224,15 +224,30 @@ def test_many_hits_that_do_not_pair_are_not_tried_in_pairs():
         ([*PRIMERS, "--max-length", 0], 2, "--max-length"),
         ([*PRIMERS, "--alphabet", "protein"], 2, "PCR needs dna"),
         ([*PRIMERS, "-k", 12], 2, "pays for deleting"),
-        ([*PRIMERS, "-k", 6], 1, "too many to pair"),
     ],
 )
 @pytest.mark.parametrize("name", ["pcr", "assay"])
-def test_refusals(name, options, status, words, monkeypatch):
-    monkeypatch.setattr(pcr, "MOST_HITS", 3)
+def test_refusals(name, options, status, words):
     write_records(Path("half.fa"), {"N1-F": FORWARD, "N1-P": PROBE})
     done = command(name, "g.fa", *options)
     assert (done.status, done.output) == (status, b"") and words in done.messages
+
+
+def test_an_oligo_with_too_many_hits_is_refused():
+    forward, reverse = ({name: Pattern(name, FORWARD.encode())} for name in "FR")
+    searched = Collection.from_sequences({"a": PRODUCT * 4}, DNA)
+    run = pcr.Pcr(searched, [Assay("a", forward, reverse, {})], Options(), 100)
+    assert len(next(run.loci(most=4))[0][0]) == 4
+    with pytest.raises(pw.Error, match="'F' has more than 3 hits, which is too many to pair"):
+        next(run.loci(most=3))
+
+
+def test_a_table_that_is_too_long_is_refused():
+    def parts():
+        yield [range(30_000_000)]
+
+    with pytest.raises(pw.Error, match="at most 20,000,000 rows"):
+        pw.Table._of(tables.Table({"start": tables.COUNT}, parts()))
 
 
 def test_the_library_refuses_too():

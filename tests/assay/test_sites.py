@@ -13,9 +13,10 @@ from shared_data import shared
 
 import pmwed_slp as pw
 from pmwed_slp._alphabets import DNA
-from pmwed_slp._assay import assessment, excerpts, seeding
+from pmwed_slp._assay import seeding
 from pmwed_slp._assay.excerpts import Places, Texts
-from pmwed_slp._assay.unknowns import NOWHERE, first_fits
+from pmwed_slp._assay.lower_bound_costs import could_match
+from pmwed_slp._collection.collection import Collection
 from pmwed_slp._search.pattern import Pattern
 
 RNG = random.Random(11)
@@ -105,7 +106,7 @@ def test_what_the_surroundings_show(text, expected):
     assert sites({"a": LEFT + PRIMER + RIGHT, "b": text}) == (expected, None)
 
 
-def test_a_long_deletion_is_a_mutation_and_far_pieces_are_truncated():
+def test_a_long_deletion_is_a_mutation_and_far_contigs_are_truncated():
     left, right = letters(40_000), letters(6000)
     for text, expected in ((left[:-5000] + right[5000:], "mutated"), (left[:500], "truncated")):
         assert sites({"a": left + PRIMER + right, "b": text}) == (expected, None)
@@ -221,11 +222,10 @@ def test_unequal_records_in_several_files_look_like_assemblies():
         assert ("--per" in command("variants", *files, "-p", PRIMER).messages) == is_remarked
 
 
-def test_a_pattern_that_is_everywhere_counts_by_its_best_hit(monkeypatch):
+def test_a_pattern_that_is_everywhere_counts_by_its_best_hit():
     index = pw.Index.from_sequences({"a": LEFT + PRIMER + RIGHT, "b": LEFT + "N" * 20 + RIGHT})
     index.add("long", index.fragment("TTAGGG") * 10**11)
     patterns = {"first": PRIMER, "repeat": "TTAGGGTTAGGGTTAGCG", "last": PRIMER}
-    monkeypatch.setattr(assessment, "_HITS_HELD", 100)
     rows = [(it.pattern, it.site, it.records) for it in index.variants(patterns, 1)]
     assert rows[3:5] == [("repeat", "mutated", 1), ("repeat", "unplaced", 2)]
     assert [row[1:] for row in rows[:3]] == [row[1:] for row in rows[5:]]
@@ -254,15 +254,14 @@ def test_sites_that_are_cut_off_in_diverse_genomes():
 
 
 @pytest.mark.parametrize("circular", [False, True])
-def test_excerpts_are_slices(circular, monkeypatch):
-    monkeypatch.setattr(excerpts, "_LETTERS_AT_ONCE", 500)
+def test_excerpts_are_slices(circular):
     records, rng = {"a": letters(300), "b": "ACN", "c": ""}, random.Random(2)
-    texts = Texts(pw.Index.from_sequences(records, "dna")._collection, circular)
+    texts = Texts(Collection.from_sequences(records, DNA), circular)
     starts = [rng.randint(-50, 320) for _ in range(300)]
     rows = [(rng.randrange(3), at, at + rng.randrange(90), rng.randrange(2)) for at in starts]
     found = [
         strings.at(number).decode()
-        for _, strings in texts.in_parts(Places(*np.array(rows).T))
+        for _, strings in texts.in_parts(Places(*np.array(rows).T), most=500)
         for number in range(len(strings.offsets) - 1)
     ]
     for (record, start, end, minus), excerpt in zip(rows, found, strict=True):
@@ -277,7 +276,7 @@ def test_excerpts_are_slices(circular, monkeypatch):
 def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
     rng, fitted = random.Random(4), 0
     for _ in range(60):
-        pattern = "".join(rng.choices("ACGTACGTR", k=rng.randint(5, 9)))
+        pattern = "".join(rng.choices("ACGTACGTR", k=rng.choice([5, 7, 9, 40])))
         costs = {"transition": rng.choice([0.5, 1]), "insertion": rng.choice([0.7, 1, 2])}
         weight, k = oracle.weights("dna", **costs), rng.choice([0, 1_000_000, 2_200_000])
 
@@ -285,23 +284,27 @@ def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
         own = rng.choice([own, {}])
         price = oracle.by_position(weight, pattern, **own)
 
-        def hopeful(row, ours, theirs, price=price):
+        def cheapest(row, ours, theirs, price=price):
             return min(price(row, ours, base) for base in oracle.SETS.get(theirs, [theirs]))
 
-        hopeful.by_position = True
+        cheapest.by_position = True
         given = pw.Profile(pattern, **own) if own else pattern.encode()
 
         records = {str(n): "".join(rng.choices("ACGTNY", k=rng.randint(1, 14))) for n in range(8)}
-        collection = pw.Index.from_sequences(records, "dna")._collection
+        records["0"] += "".join(rng.choices([it, "N", "", "A"], [40, 2, 1, 1])[0] for it in pattern)
+        records["0"] = records["0"].replace("R", "G")
+        collection = Collection.from_sequences(records, DNA)
         windows = Places(
             np.arange(8), np.zeros(8, int), collection.records.lengths, np.zeros(8, int)
         )
         texts = Texts(collection, False)
-        fits, unknown = first_fits(texts, windows, Pattern.of("", given, DNA), pw.Costs(**costs), k)
+        fits, unknown = could_match(
+            texts, windows, Pattern.of("", given, DNA), pw.Costs(**costs), k
+        )
         for text, fit, count in zip(records.values(), fits, unknown, strict=True):
-            assert (fit != NOWHERE) == bool(oracle.fragments(pattern, text, k, hopeful))
+            assert fit == bool(oracle.fragments(pattern, text, k, cheapest))
             assert count == text.count("N") + text.count("Y")
-            fitted += fit != NOWHERE
+            fitted += fit
     assert 100 < fitted < 380
 
 
@@ -313,10 +316,10 @@ def test_chains_point_to_the_site_whatever_else_is_searched():
         text = "".join(text[at : at + 69] + "A" * (at > 0) for at in range(0, len(text), 69))
         records[str(number)] = reverse_complement(text) if number % 2 else text
         truth.append(600 - start)
-    collection = pw.Index.from_sequences(records, "dna")._collection
+    collection = Collection.from_sequences(records, DNA)
     flanks = np.frombuffer((LEFT + RIGHT).encode(), np.uint8).reshape(1, 2, -1)
     chains = seeding.find_chains(collection, np.arange(1500), flanks, 20, "both")
-    assert len(chains.record) > 2 * seeding._MOST_CHAINS and len(set(chains.record)) == 1500
+    assert len(chains.record) > 10_000 and len(set(chains.record)) == 1500
     assert (chains.minus == chains.record % 2).all()
     lengths = collection.records.lengths[chains.record]
     along = np.where(chains.minus, lengths - chains.site - 20, chains.site)

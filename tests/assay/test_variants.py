@@ -144,8 +144,7 @@ def test_the_picture_shows_the_shares_and_the_edits(plot):
     assert np.allclose(strip.collections[0].get_array().filled(0), 100 * assessment.edits / 23)
 
 
-def test_of_too_many_patterns_the_most_mutated_are_drawn(plot, monkeypatch):
-    monkeypatch.setattr(plot, "MOST_PATTERNS", 6)
+def test_of_too_many_patterns_the_most_mutated_are_drawn(plot):
     assessments = [
         Assessment(
             f"p{mutated}", b"A" * 200, 9, [Variant("mutated", mutated, mutated, b"", b"")],
@@ -153,7 +152,7 @@ def test_of_too_many_patterns_the_most_mutated_are_drawn(plot, monkeypatch):
         )
         for mutated in (9, 1, 3, 8, 2, 7, 6, 5)
     ]  # fmt: skip
-    picture = plot.figure(assessments, "1")
+    picture = plot.figure(assessments, "1", most=6)
     bars, strip, _ = picture.axes
     assert [label.get_text() for label in bars.get_yticklabels()] == "p9 p3 p8 p7 p6 p5".split()
     assert "6 most mutated of 8" in picture.get_suptitle()

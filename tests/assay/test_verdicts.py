@@ -9,7 +9,6 @@ from command import command, rows_of, write_records
 from oracle import reverse_complement
 
 import pmwed_slp as pw
-from pmwed_slp._assay import pairing
 
 RNG = random.Random(7)
 
@@ -80,8 +79,7 @@ def verdicts(records, *oligos, **options):
 
 
 @pytest.mark.parametrize("turned", [str, reverse_complement])
-def test_each_genome_gets_its_verdict(turned, monkeypatch):
-    monkeypatch.setattr(pairing, "PRODUCTS_PER_BATCH", 1 if turned is str else 100)
+def test_each_genome_gets_its_verdict(turned):
     records = {name: turned(text) for name, (text, _) in FATES.items()}
     assert verdicts(records) == {name: verdict for name, (_, verdict) in FATES.items()}
 

@@ -13,8 +13,6 @@ import pytest
 from command import output_of, write_records
 from oracle import reverse_complement
 
-from pmwed_slp._assay import summary
-
 RNG = random.Random(9)
 ROOT = "".join(RNG.choices("ACGT", k=1500))
 ODD = "<script>alert(1)</script>&{{7*7}}\"'" + "w" * 150
@@ -105,14 +103,18 @@ def test_the_page_is_whole_and_users_text_stays_text(folder):
     assert set(re.findall(r'href="#(.*?)"', page)) <= set(re.findall(r' id="(.*?)"', page))
 
 
-def test_rare_variants_and_early_months_are_pooled(folder, monkeypatch, tmp_path):
-    monkeypatch.setattr(summary, "MOST_VARIANTS", 1)
-    monkeypatch.setattr(summary, "MOST_MONTHS", 4)
-    options = "-k", 2, "--metadata", folder / "m.tsv", "--html", tmp_path / "page.html"
-    output_of("assay", folder / "g.fa", "-f", folder / "a.csv", *options)
-    _, _, broken, _, lately, *_ = sections(tmp_path)
-    assert "changed beyond k 40.0% 120" in broken and "1 rarer variant 2.0% 6" in lately
-    assert "200 earlier 25 2024-09" in lately
+def test_rare_variants_and_early_months_are_pooled(tmp_path):
+    """Ten variants with ten genomes each, in 50 months, and one site that is changed beyond k."""
+    records = {f"g{at}": changed(ROOT, 100 + at % 10) for at in range(100)}
+    records["lost"] = changed(ROOT, 103, 108, 114)
+    dates = [f"g{at},{2001 + at // 24}-{1 + at // 2 % 12:02}" for at in range(100)]
+    (tmp_path / "m.csv").write_text("\n".join(["id,date", *dates]))
+    primers = "--forward", ROOT[100:120], "--reverse", reverse_complement(ROOT[180:200])
+    options = "-k", 2, "--metadata", tmp_path / "m.csv", "--html", tmp_path / "page.html"
+    output_of("assay", write_records(tmp_path / "g.fa", records), *primers, *options)
+    assay = sections(tmp_path)[1]
+    assert "2 rarer variants 19.8% 20" in assay and "changed beyond k 1.0% 1" in assay
+    assert "4 earlier 2 2001-03" in assay
 
 
 def test_a_strict_end_is_stated_and_its_change_is_drawn(folder, tmp_path):

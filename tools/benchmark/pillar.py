@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 import pmwed_slp as pw
-from pmwed_slp._align.band import Task, sweep
+from pmwed_slp._align.band import Task, run_pass
 from pmwed_slp._align.workspace import Workspace
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._grammar.cursor import FORWARD
@@ -127,9 +127,9 @@ def _long_match(bench):
 
 @kernel
 def _whole_band(prices, space, rows, end):
-    """One sweep with no hurdles; the caller's prices rule out the skipping of cones."""
+    """One pass with no forced edits; the caller's prices rule out the skipping of cones."""
     task = Task(rows, space.begin + end, 0, prices.k)
-    return sweep(prices, space, task, space.begin, space.begin + end - rows + prices.deletions)
+    return run_pass(prices, space, task, space.begin, space.begin + end - rows + prices.deletions)
 
 
 def _verify(bench):

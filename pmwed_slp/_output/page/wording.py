@@ -113,12 +113,12 @@ def _trend(month: str, counts: Ints) -> str:
 
 
 def _is_notable(count: int, total: int, largest: int = 0) -> bool:
-    """A share that is dwarfed by another of its kind is left to the alignments."""
+    """A share is worth a sentence if it is neither tiny nor far below the largest of its kind."""
     return count > 0 and 100 * count >= _NOTABLE_PERCENT * total and _DWARFED * count >= largest
 
 
 def sameness(assay: Summary, group: str | None) -> str:
-    """Stand in for charts that would show one verdict throughout."""
+    """Return the sentence that replaces charts which would show one verdict throughout."""
     parts = []
     if groups := assay.groups:
         names = [name or "not given" for name in groups.names]

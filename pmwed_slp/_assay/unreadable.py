@@ -1,7 +1,8 @@
-"""Why a genome has no product: is it only masked or truncated sites that stand in the way?
+"""Is a genome without a product `unknown`, or has it `failed`?
 
-Such *doubtful* sites are paired along with the real hits. If that gives a product, the genome
-cannot be judged. Nor can it if both primers are doubtful, or if its contigs break between them.
+A masked or truncated site is *unreadable*. Such sites are paired along with the real hits. If that
+gives a product, the genome cannot be judged. Nor can it if both primers' sites are unreadable, or
+if its contigs break between them.
 """
 
 import dataclasses
@@ -14,29 +15,29 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.loci import Loci, loci_of_each
+from pmwed_slp._assay.lower_bound_costs import could_match, k_of, known_letters
 from pmwed_slp._assay.pairing import COST, END, MINUS, NO_PROBE, RECORD, START
 from pmwed_slp._assay.pcr import FORWARD, MOST_HITS, PROBE, REVERSE, Pcr, hits_of
 from pmwed_slp._assay.placing import MASKED, TRUNCATED, UNPLACED, Placements
 from pmwed_slp._assay.survey import NO_HIT, Survey
-from pmwed_slp._assay.unknowns import NOWHERE, budget_of, first_fits, known_letters
 from pmwed_slp._costs import FORBIDDEN
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 
 USUAL_LENGTH = 500  # of a product, where no genome shows it
-_DOUBTFUL = FORBIDDEN  # as the cost of a site, so that any real hit comes first
+_UNREADABLE = FORBIDDEN  # the cost of such a site, so that any real hit comes first
 _LETTERS_PER_EDIT = 5  # in the search for look-alikes
-_SAMPLES, _MOST_KNOWN = 40, 4  # of the letters of a blank record
+_SAMPLES, _MOST_KNOWN = 40, 4  # a record is blank if at most 4 of 40 sampled letters are known
 
 Surveys = Sequence[Sequence[Survey]]  # an assay's, by role
 
 
-def find_lost_sites(pcr: Pcr, surveys: Surveys) -> None:
+def place_by_look_alikes(pcr: Pcr, surveys: Surveys) -> None:
     """Place the oligos that have no hit in any genome, by look-alikes that would give a product."""
-    lost = [it for role in surveys for it in role if not len(it.loci)]
-    if not lost:
+    hitless = [it for role in surveys for it in role if not len(it.loci)]
+    if not hitless:
         return
-    loose = {it: _look_alikes(pcr.texts, bytes(it.pattern), pcr.options) for it in lost}
+    loose = {it: _look_alikes(pcr.texts, bytes(it.pattern), pcr.options) for it in hitless}
     loci = [[loose.get(it, it.loci) for it in role] for role in surveys]
     used = [np.zeros(sum(map(len, role)), np.bool_) for role in loci]
     for products in pcr.pair(*map(hits_of, loci)):
@@ -55,29 +56,29 @@ def _look_alikes(texts: Texts, letters: bytes, options: Options) -> Loci:
     return loci or Loci([])
 
 
-def only_doubts(pcr: Pcr, surveys: Surveys, wanted: Ints, usual_length: int) -> Ints:
+def might_amplify(pcr: Pcr, surveys: Surveys, wanted: Ints, usual_length: int) -> Ints:
     """Mark the wanted genomes that might have a product if all their letters were known."""
     genomes = surveys[FORWARD][0].genomes
     sites = [_sites(role, [it.placements for it in role], wanted) for role in surveys]
     for role, partner in ((FORWARD, REVERSE), (REVERSE, FORWARD)):
         for survey in surveys[role]:
-            if not survey.has_donors:
-                guessed = _guessed(survey, _facing(pcr, sites[partner], len(survey.pattern)))
+            if not survey.has_references:
+                guessed = _possible_sites(survey, _facing(pcr, sites[partner], len(survey.pattern)))
                 sites[role] = np.hstack([sites[role], guessed])
     for survey in surveys[PROBE]:
-        for products in () if survey.has_donors else pcr.pair(*sites):
+        for products in () if survey.has_references else pcr.pair(*sites):
             for minus in (products.minus, 1 - products.minus):
-                _guessed(survey, Places(*products[:3], minus))
-    doubtful = _by_role(surveys, lambda it: _is_doubtful(it.site))
+                _possible_sites(survey, Places(*products[:3], minus))
+    unreadable = _by_role(surveys, lambda it: _is_unreadable(it.site))
     has_hit = _by_role(surveys, lambda it: it.row != NO_HIT)
-    possible = wanted & (doubtful | has_hit).all(axis=0)
-    found = possible & (doubtful & ~has_hit)[[FORWARD, REVERSE]].all(axis=0)
-    found |= possible & _are_broken(pcr.texts, genomes, sites, usual_length)
-    found |= _completed(pcr, genomes, sites, doubtful[PROBE])
-    if (rest := possible & ~found).any():  # an oligo with a hit may have a second, doubtful site
+    possible = wanted & (unreadable | has_hit).all(axis=0)
+    found = possible & (unreadable & ~has_hit)[[FORWARD, REVERSE]].all(axis=0)
+    found |= possible & _are_split(pcr.texts, genomes, sites, usual_length)
+    found |= _have_product(pcr, genomes, sites, unreadable[PROBE])
+    if (rest := possible & ~found).any():  # an oligo with a hit may have a second, unreadable site
         sites = [_sites(role, [it.place(rest) for it in role], rest) for role in surveys]
-        found |= _completed(pcr, genomes, sites, doubtful[PROBE])
-    unseen = (doubtful | has_hit | _by_role(surveys, lambda it: it.site == UNPLACED)).all(axis=0)
+        found |= _have_product(pcr, genomes, sites, unreadable[PROBE])
+    unseen = (unreadable | has_hit | _by_role(surveys, lambda it: it.site == UNPLACED)).all(axis=0)
     return found | _are_blank(pcr.texts, genomes, wanted & unseen & ~possible & ~found)
 
 
@@ -90,26 +91,26 @@ def _by_role(surveys: Surveys, marks: Callable[[Survey], Ints]) -> Ints:
     return found
 
 
-def _is_doubtful(site: Ints) -> Ints:
+def _is_unreadable(site: Ints) -> Ints:
     return (site == MASKED) | (site == TRUNCATED)
 
 
 def _sites(role: Sequence[Survey], placements: Sequence[Placements], wanted: Ints) -> Ints:
-    """Return a role's hits and its doubtful sites in the wanted genomes."""
+    """Return a role's hits and its unreadable sites in the wanted genomes."""
     parts = [hits_of([survey.loci for survey in role])]
     for placed in placements:
-        parts.append(_as_hits(placed.chosen(_is_doubtful(placed.site)).places))
+        parts.append(_as_hits(placed.chosen(_is_unreadable(placed.site)).places))
     hits = np.hstack(parts)
     return hits.compress(wanted[role[0].genomes.of_record[hits[RECORD]]], axis=1) if role else hits
 
 
 def _as_hits(places: Places) -> Ints:
-    return np.array([*places, np.full(len(places.record), _DOUBTFUL)])
+    return np.array([*places, np.full(len(places.record), _UNREADABLE)])
 
 
 def _facing(pcr: Pcr, hits: Ints, length: int) -> Places:
-    """Return the stretches that the hits point to. Half of a site must be in the record."""
-    record, start, end, minus, _ = hits.compress(hits[COST] < _DOUBTFUL, axis=1)
+    """Return where the other primer would lie. At least half of it must be in the record."""
+    record, start, end, minus, _ = hits.compress(hits[COST] < _UNREADABLE, axis=1)
     reach = min(pcr.max_length, USUAL_LENGTH)
     start, end = np.where(minus, [end - reach, end], [start, start + reach])
     lengths = pcr.texts.searched.records.lengths[record]
@@ -121,35 +122,35 @@ def _facing(pcr: Pcr, hits: Ints, length: int) -> Places:
     return Places(record, start, end, 1 - minus)
 
 
-def _guessed(survey: Survey, windows: Places) -> Ints:
-    """Where nothing shows the surroundings of a site, it may be anywhere in these windows."""
+def _possible_sites(survey: Survey, windows: Places) -> Ints:
+    """Return as hits the windows that could hold an oligo whose flanks are not known."""
     windows = windows.chosen(windows.end > windows.start)
-    k = budget_of(survey.pattern, survey.options)
-    fit, unknown = first_fits(survey.texts, windows, survey.pattern, survey.options.costs, k)
-    windows, masked = windows.chosen(fit != NOWHERE), unknown[fit != NOWHERE] > 0
+    k = k_of(survey.pattern, survey.options)
+    fits, unknown = could_match(survey.texts, windows, survey.pattern, survey.options.costs, k)
+    windows, masked = windows.chosen(fits), unknown[fits] > 0
     survey.site[survey.genomes.of_record[windows.record]] = np.where(masked, MASKED, TRUNCATED)
     return _as_hits(windows)
 
 
-def _completed(pcr: Pcr, genomes: Genomes, sites: list[Ints], needs_no_probe: Ints) -> Ints:
-    """Mark the genomes in which a real primer site has a product with the help of doubtful ones."""
+def _have_product(pcr: Pcr, genomes: Genomes, sites: list[Ints], needs_no_probe: Ints) -> Ints:
+    """Mark the genomes in which a real primer site has a product if unreadable sites count."""
     found = np.zeros(len(genomes.names), np.bool_)
     for products in pcr.pair(*sites):
         genome = genomes.of_record[products.record]
         is_whole = (products.probe != NO_PROBE) | needs_no_probe[genome]
-        is_real = np.minimum(products.forward_cost, products.reverse_cost) < _DOUBTFUL
+        is_real = np.minimum(products.forward_cost, products.reverse_cost) < _UNREADABLE
         found[genome[is_whole & is_real]] = True
     return found
 
 
-def _are_broken(texts: Texts, genomes: Genomes, sites: list[Ints], usual_length: int) -> Ints:
+def _are_split(texts: Texts, genomes: Genomes, sites: list[Ints], usual_length: int) -> Ints:
     """Mark the genomes whose primers each run off another record, within a product's length."""
     least, most = np.full((2, 2, len(genomes.names)), [[[len(genomes.of_record)]], [[-1]]])
     for role in (FORWARD, REVERSE):
         hits = sites[role]
         lengths = texts.searched.records.lengths[hits[RECORD]]
-        room = np.where(hits[MINUS], hits[END], lengths - hits[START])
-        records = hits[RECORD, (room < usual_length) & (not texts.circular)]
+        to_end = np.where(hits[MINUS], hits[END], lengths - hits[START])
+        records = hits[RECORD, (to_end < usual_length) & (not texts.circular)]
         np.minimum.at(least[role], genomes.of_record[records], records)
         np.maximum.at(most[role], genomes.of_record[records], records)
     return (most.min(axis=0) >= 0) & (least.min(axis=0) < most.max(axis=0))

@@ -1,47 +1,46 @@
-"""What a site's surroundings look like, learnt from the pattern's cheapest hits, the *donors*."""
+"""A pattern's cheapest hits are its *reference sites*: their flanks show the site elsewhere."""
 
 import numpy as np
 
-from pmwed_slp._alphabets import BYTES, DNA, PROTEIN
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._assay.excerpts import OUTSIDE, Places, Texts
 from pmwed_slp._assay.loci import Loci
-from pmwed_slp._assay.unknowns import known_letters
+from pmwed_slp._assay.lower_bound_costs import known_letters
+from pmwed_slp._assay.seeding import ODDS
 from pmwed_slp._jit.decorators import kernel
 
 NONE = -1
 _NEAR = 32  # the letters on each side by which two places are compared
-_LEAD = {DNA: 14, PROTEIN: 7, BYTES: 14}  # of matches over mismatches, in flanks that agree
 _SAMPLED = 48  # records
 _MOST_COPIES = 512
 _FAR = np.iinfo(np.int64).max
 
 
-class Donors:
+class ReferenceSites:
     def __init__(self, texts: Texts, loci: Loci) -> None:
         """There must be a hit."""
         self._texts, self._loci = texts, loci
         self._known = known_letters(texts.searched.alphabet)
-        self._lead = _LEAD[texts.searched.alphabet]
+        self._lead = ODDS[texts.searched.alphabet].lead
         self._sites = np.flatnonzero(loci.cost == loci.cost.min())
         self._rows = self._sample(self._sites)
-        self._models = self._flanks = self.near(loci.places(self._rows))
+        self._models = self._flanks = self.near_flanks(loci.places(self._rows))
         self._picked: list[int] = []
         self._distance = np.zeros(0, np.int64)
 
-    def near(self, places: Places) -> Bytes:
+    def near_flanks(self, places: Places) -> Bytes:
         return self._known.take(self._texts.flanks(places, _NEAR))
 
-    def agreeing(self, flanks: Bytes, models: Bytes | None = None) -> Ints:
+    def first_alike(self, flanks: Bytes, models: Bytes | None = None) -> Ints:
         """Return [place, side]: the first of the models whose flank is alike, or NONE."""
         found = np.empty((len(flanks), 2), np.int64)
         _first_alike(flanks, self._models if models is None else models, self._lead, found)
         return found
 
-    def vouch(self, rows: Ints) -> Ints:
-        """Mark the hits that agree with a donor on either side. These become donors of flanks."""
-        flanks = self.near(self._loci.places(rows))
-        agrees = self.agreeing(flanks).max(axis=1) != NONE
+    def confirm(self, rows: Ints) -> Ints:
+        """Mark the hits with a flank like that of a reference site, and add them to those sites."""
+        flanks = self.near_flanks(self._loci.places(rows))
+        agrees = self.first_alike(flanks).max(axis=1) != NONE
         if len(good := np.flatnonzero(agrees)):
             some = good[:: -(-len(good) // _SAMPLED)]
             self._sites = np.append(self._sites, rows[good])
@@ -49,18 +48,18 @@ class Donors:
             self._flanks = np.concatenate([self._flanks, flanks[some]])
         return agrees
 
-    def silent(self, flanks: Bytes) -> Ints:
-        """Mark [place, side] where it, or every donor, has too few known letters to disagree."""
+    def too_few_known(self, flanks: Bytes) -> Ints:
+        """Mark [place, side] where it, or every reference, has too few known letters to compare."""
         most = np.count_nonzero(self._models, axis=2).max(axis=0)
         return np.minimum(np.count_nonzero(flanks, axis=2), most) < 3 * self._lead // 2
 
     def flanks(self, reach: int, unlike: int, with_longest: bool) -> Bytes:
-        """Return the flanks of a typical donor, of the most unlike ones, and of the longest."""
+        """Return the flanks of a typical reference site, the most unlike ones, and the longest."""
         rows = self._rows[self._unlike(unlike)]
         if with_longest:
-            longest = self._sites[self._room(self._sites).argmax(axis=1)]
+            longest = self._sites[self._flank_lengths(self._sites).argmax(axis=1)]
             rows = np.array(list(dict.fromkeys([*rows, *longest])))
-        reach = max(1, min(reach, int(self._room(rows).max())))
+        reach = max(1, min(reach, int(self._flank_lengths(rows).max())))
         return self._known.take(self._texts.flanks(self._loci.places(rows), reach))
 
     def control(self) -> Ints:
@@ -85,7 +84,7 @@ class Donors:
             np.minimum(distances, apart, out=distances)
         return distances
 
-    def _room(self, rows: Ints) -> Ints:
+    def _flank_lengths(self, rows: Ints) -> Ints:
         """Return the letters before and after each hit, along its strand."""
         record, start, end, minus = self._loci.places(rows)
         lengths = self._texts.searched.records.lengths[record]
@@ -105,7 +104,7 @@ class Donors:
     def _unlike(self, count: int) -> list[int]:
         flanks = self._flanks.reshape(len(self._flanks), -1)
         if not self._picked:
-            kind = self.agreeing(self._flanks).max(axis=1) + 1
+            kind = self.first_alike(self._flanks).max(axis=1) + 1
             typical = np.bincount(kind)[kind] * (kind > 0)
             self._picked.append(int((typical * np.count_nonzero(flanks, axis=1)).argmax()))
             self._distance = np.full(len(flanks), flanks.shape[1])
