@@ -59,7 +59,14 @@ class Strings(NamedTuple):
         starts = self.offsets[numbers]
         sizes = self.offsets[numbers + 1] - starts
         offsets = np.append(0, np.cumsum(sizes))
-        return Strings(self.data[np.repeat(starts, sizes) + nth_copies(sizes)], offsets)
+        data, shifts = np.empty(offsets[-1], np.uint8), starts - offsets[:-1]
+        for some in runs_within(sizes, 1 << 16):  # an index takes 8 bytes for each letter
+            own, low, high = slice(some.start, some.stop), offsets[some.start], offsets[some.stop]
+            if len(some) == 1:
+                data[low:high] = self.data[starts[some.start] :][: high - low]
+            else:
+                data[low:high] = self.data[shifts[own].repeat(sizes[own]) + np.arange(low, high)]
+        return Strings(data, offsets)
 
     def cut(self, longest: int) -> "Strings":
         if steps(self.offsets).max(initial=0) <= longest:

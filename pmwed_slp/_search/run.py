@@ -46,7 +46,7 @@ def run(
         panel = kept.pop(group, None) or _panel(corpus, patterns, group, options, wanted)
         search = Search(corpus, panel, within, len(patterns))
         if options.alters_ends:
-            from pmwed_slp._search.ends.completing import with_ends
+            from pmwed_slp._search.ends.searching import with_ends
 
             listings = with_ends(search)
         else:

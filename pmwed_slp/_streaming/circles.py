@@ -1,14 +1,14 @@
-"""Circular records as straight excerpts: the letters beyond one end are those at the other.
+"""Turns circular records into straight excerpts, by adding the letters of each end to the other.
 
-The first starts of a record that spans several blocks depend on its last letters. So its head is
-kept until those have come, and they get a late excerpt of their own.
+If a record spans several sections, the hits at its first starts depend on its last letters. So its
+head is kept until those have come, and then becomes a *late* excerpt.
 """
 
 import numpy as np
 
 from pmwed_slp._arrays import Bytes
+from pmwed_slp._grammar.circles import copy_around
 from pmwed_slp._jit.decorators import kernel
-from pmwed_slp._jit.words import copy
 from pmwed_slp._search.planning.for_sieve import Reach
 from pmwed_slp._streaming.excerpts import Excerpts
 
@@ -16,12 +16,12 @@ from pmwed_slp._streaming.excerpts import Excerpts
 class Unroller:
     def __init__(self) -> None:
         self._head = np.empty(0, np.uint8)
-        self._waiting = range(0)  # the starts in the head
+        self._head_starts = range(0)
 
-    def unrolled(self, block: Excerpts, reach: Reach) -> Excerpts:
-        table, letters = block
+    def unrolled(self, section: Excerpts, reach: Reach) -> Excerpts:
+        table, letters = section
         if not len(table):
-            return block
+            return section
         first, last = table[0], table[-1]
         before, after = [], []
         if first["low"] and first["high"] == first["end"]:
@@ -29,14 +29,14 @@ class Unroller:
             own, letters, table = letters[: end - start], letters[end - start :], table[1:]
             tail = own[-reach.span :]
             seam, closing = np.append(tail, self._head), np.append(own, self._head)
-            before.append(Excerpts.one(record, -len(tail), self._waiting, seam, late=True))
+            before.append(Excerpts.one(record, -len(tail), self._head_starts, seam, late=True))
             before.append(Excerpts.one(record, start, range(low, end), closing, late=False))
         if last["high"] < last["end"]:
             record, start, low, high, end, _ = last.item()
             own, letters, table = letters[start - end :], letters[: start - end], table[:-1]
             if not low:
                 low = reach.span
-                self._head, self._waiting = own[: low + reach.after].copy(), range(low)
+                self._head, self._head_starts = own[: low + reach.after].copy(), range(low)
             after.append(Excerpts.one(record, start, range(low, high), own, late=False))
         return Excerpts.joined([*before, _wrapped(Excerpts(table, letters), reach), *after])
 
@@ -54,9 +54,5 @@ def _wrapped(whole: Excerpts, reach: Reach) -> Excerpts:
 def _wrap(records: Bytes, out: Excerpts) -> None:
     at = filled = 0
     for each in out.table:
-        position, length = each.start, each.high
-        while position < each.end:
-            count = min(length - position % length, each.end - position)
-            copy(out.letters, filled, records, at + position % length, count)
-            position, filled = position + count, filled + count
-        at += length
+        copy_around(records[at : at + each.high], each.start, each.end, out.letters, filled)
+        at, filled = at + each.high, filled + each.end - each.start

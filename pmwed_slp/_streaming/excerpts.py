@@ -1,7 +1,10 @@
-"""An *excerpt* is a stretch of a record that *owns* some starts, and holds all that decides them.
+"""An *excerpt* is a stretch of a record that *owns* some starts, with the letters around them.
+
+    start      low                    high        end
+      |- before -|------ owned starts --|-- after --|
 
 Searched as if it were a record, it has the record's hits at the starts that it owns. Each start is
-owned once at most, and one that nobody owns has no hit.
+owned once at most, and one that no excerpt owns has no hit.
 """
 
 from collections.abc import Sequence
@@ -15,8 +18,7 @@ from pmwed_slp._jit.words import copy
 from pmwed_slp._search.engines.sieve import CELL
 from pmwed_slp._search.planning.for_sieve import Reach
 
-# The letters from `start` up to `end` own the starts from `low` up to `high`. All four are
-# positions in the record. An excerpt is `late` if it comes after others that it lies before.
+# Positions count in the record. An excerpt is `late` if it is made after others that follow it.
 EXCERPT = row_type("record start low high end late")
 
 

@@ -1,4 +1,4 @@
-"""The letters of a stream: folded, and with the kinds of them that have been seen so far."""
+"""Folds a stream's letters, and notes which kinds of letters have occurred so far."""
 
 import numpy as np
 
@@ -9,14 +9,13 @@ from pmwed_slp._jit.vectors import lanes_equal, load, minimum, splat, store, sub
 from pmwed_slp._search.corpus.transposing import LANES, Translation, translated
 from pmwed_slp._search.query import MOST_GAPS
 
-_SAMPLED = 1 << 12
 _ONES = np.ones(256, np.uint8)
 
 
 class SeenLetters:
     """It stands in for a corpus when patterns are priced."""
 
-    longest = MOST_GAPS  # unknown; a record that is longer makes an excerpt that is
+    longest = MOST_GAPS  # the longest record is unknown, so it must not limit the gaps
 
     def __init__(self, alphabet: Alphabet) -> None:
         self.alphabet, self.present, self.letters = alphabet, b"", b""
@@ -27,7 +26,7 @@ class SeenLetters:
         self._known = Translation.of(_ONES, b"")
 
     def shares(self) -> Ints:
-        """As `Corpus.shares`. Runs of N and the like often come first, so none counts for much."""
+        """As `Corpus.shares`. Runs of N and the like often come first, so counts are capped."""
         counts = np.minimum(self._counts, self._counts.sum() // 3 + 1)
         counts[list(self.alphabet.bases)] += counts.sum() // 16
         return counts / max(counts.sum(), 1)
@@ -39,10 +38,7 @@ class SeenLetters:
         _fold(letters, self._drops, self._folded)
         if _are_known(letters, self._known):
             return False
-        is_there = np.zeros(256, np.uint8)
-        _note(letters, is_there)
-        self._counts += is_there
-        self._counts += np.bincount(letters[:: len(letters) // _SAMPLED + 1], minlength=256)
+        self._counts += np.bincount(letters, minlength=256)
         self.present = bytes(np.flatnonzero(self._counts).tolist())
         self.letters = self.alphabet.on_either_strand(self.present)
         self._known = Translation.of(_ONES, self.present)
@@ -69,9 +65,3 @@ def _fold(letters: Bytes, drops: Translation, folded: Bytes) -> None:
         store(letters, at, subtract(vector, translated(drops, vector)))
     for at in range(whole, len(letters)):
         letters[at] = folded[letters[at]]
-
-
-@kernel
-def _note(letters: Bytes, is_there: Bytes) -> None:
-    for letter in letters:
-        is_there[letter] = 1

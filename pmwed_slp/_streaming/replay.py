@@ -12,12 +12,12 @@ from pmwed_slp._files.spool import Span, Spool
 from pmwed_slp._files.streams import Chunks
 from pmwed_slp._readers.inputs import Input
 
-MOST_KEPT = 1 << 28  # bytes
 _IN_MEMORY = 1 << 22
 
 
 class Replay:
-    def __init__(self, inputs: Iterable[Input]) -> None:
+    def __init__(self, inputs: Iterable[Input], most_bytes: int) -> None:
+        self._most_bytes = most_bytes
         self._are_files, self._coming = isinstance(inputs, list), iter(inputs)
         self._seen: list[Input] = []
         self._spool: Spool | None = Spool(_IN_MEMORY)
@@ -56,7 +56,7 @@ class Replay:
         return item._replace(chunks=chunks)
 
     def _keep(self, chunk: bytes) -> None:
-        if self._spool and self._spool.size + len(chunk) <= MOST_KEPT:
+        if self._spool and self._spool.size + len(chunk) <= self._most_bytes:
             with contextlib.suppress(FileError):  # the copy is seldom needed
                 self._spool.add(iter([chunk]))
                 return

@@ -8,7 +8,7 @@ from cases import REPORTS, assert_like_oracle, random_case, random_profile, rows
 from strings import random_text, tandem
 
 import pmwed_slp as pw
-from pmwed_slp._search.ends import completing, seams
+from pmwed_slp._search.ends import seams, searching
 from pmwed_slp._search.listing import panel_hits, pattern_hits
 
 ENGINES = ("scan", "seeds", "pillar", "sweep")
@@ -123,7 +123,7 @@ def test_refusals(options, message):
 
 
 def test_too_many_rows_at_the_ends_can_still_be_counted(monkeypatch):
-    monkeypatch.setattr(completing, "MOST_EDGE_ROWS", 3)
+    monkeypatch.setattr(searching, "MOST_END_ROWS", 3)
     index = pw.Index.from_sequences({"a": "A" * 30})
     assert index.count("A" * 8, circular=True) == 30
     with pytest.raises(pw.Error, match="7 hits at the ends"):

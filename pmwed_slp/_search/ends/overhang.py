@@ -64,7 +64,7 @@ def _near_ends(search: Search, patterns: range, before: int) -> Turn:
     return Turn.of(ByJob(ranges.ravel(), np.arange(jobs + 1) * 2 * len(corpus.lengths)))
 
 
-def with_soft_clips(rows: Batch, lengths: Ints) -> Batch:
+def with_soft_clips(lengths: Ints, rows: Batch) -> Batch:
     """Write S for the pattern's letters that hang over."""
     at_start, at_end = rows.start == 0, rows.end == lengths[rows.record]
     leads, trails = np.where(rows.minus, [at_end, at_start], [at_start, at_end])

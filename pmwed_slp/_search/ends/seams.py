@@ -16,7 +16,7 @@ from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.circles import extract_around
 from pmwed_slp._grammar.pool import Handle, Pool
 from pmwed_slp._grammar.rules import export_rules
-from pmwed_slp._grammar.strings import concatenate, cut_out, repeat
+from pmwed_slp._grammar.strings import cut_out, repeat
 from pmwed_slp._grammar.symbols import EMPTY, SLACK, Grammar
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import kernel
@@ -73,24 +73,19 @@ def _spelled(corpus: Corpus, starts: Ints, sizes: Ints) -> Pool:
 @kernel
 def _spell(grammar: Grammar, roots: Ints, starts: Ints, ends: Ints, letters: Bytes) -> None:
     at = 0
-    for record in range(len(roots)):
-        start = starts[record]
+    for record, start in enumerate(starts):
         extract_around(grammar, roots[record], start, start + ends[record] - at, letters, at)
         at = ends[record]
 
 
 def _cut(corpus: Corpus, starts: Ints, sizes: Ints) -> Pool:
+    """Cut each seam from enough copies of its record, without spelling it."""
     source, seams = corpus.pool, Pool(Arena(), np.empty(0, np.int64), None)
     columns = corpus.parents.roots, corpus.lengths, starts, sizes
     for root, length, start, size in zip(*(each.tolist() for each in columns), strict=True):
-        if not size:
-            seams.add_record(Handle(EMPTY))
-            continue
-        record = Handle(root)
-        copies, rest = divmod(size - (length - start), length)
-        seam = source.make(cut_out, record, start, length)
-        seam = source.make(concatenate, seam, source.make(repeat, record, copies))
-        if rest:
-            seam = source.make(concatenate, seam, source.make(cut_out, record, 0, rest))
-        seams.add_record(seams.adopt(source, seam))
+        seam = Handle(EMPTY)
+        if size:
+            copies = source.make(repeat, Handle(root), -(-(start + size) // length))
+            seam = seams.adopt(source, source.make(cut_out, copies, start, start + size))
+        seams.add_record(seam)
     return seams

@@ -39,8 +39,31 @@ class Batch(NamedTuple):
 
 
 def held(matches: Strings) -> Callable[[], Strings]:
-    """Stand in for the extraction, which needs its index and cannot be pickled."""
+    """Return a `Batch.matches` that can be pickled, and needs no index."""
     return functools.partial(Strings, *matches)
+
+
+def once(make: Callable[[], Strings]) -> Callable[[], Strings]:
+    """As functools.cache, which takes twenty times as long to set up."""
+    made: list[Strings] = []
+
+    def remembered() -> Strings:
+        if not made:
+            made.append(make())
+        return made[0]
+
+    return remembered
+
+
+def with_used_variants(batch: Batch, extract: Callable[[Ints], Strings] | None = None) -> Batch:
+    """Drop the variants that no row uses, and renumber the others.
+
+    `extract` returns the matches of some old variants, for when those of all would be too long.
+    """
+    used, variant = np.unique(batch.variant, return_inverse=True)
+    all_matches = batch.matches
+    matches = once(lambda: extract(used) if extract else all_matches().chosen(used))
+    return batch._replace(variant=variant, cigars=batch.cigars.chosen(used), matches=matches)
 
 
 def too_many_hits(count: int, most: int) -> LimitError:

@@ -13,22 +13,22 @@ _ZERO, _NINE, _EQUAL, _SUBSTITUTION = b"09=X"
 
 def best_per_record(batches: Iterable[Batch]) -> Iterator[Batch]:
     """The rows come by pattern and record."""
-    held, rival = None, list[int]()
+    pending, pending_rank = None, list[int]()
     for batch in batches:
         batch, ranks = best_in(batch)
-        if held is not None:
-            if (held.pattern, held.record[-1]) == (batch.pattern, batch.record[0]):
-                if ranks[:, 0].tolist() < rival:
-                    held = held.chosen(slice(-1))
+        if pending is not None:
+            if (pending.pattern, pending.record[-1]) == (batch.pattern, batch.record[0]):
+                if ranks[:, 0].tolist() < pending_rank:
+                    pending = pending.chosen(slice(-1))
                 elif len(batch.record) > 1:
                     batch = batch.chosen(slice(1, None))
                 else:
                     continue
-            if len(held.record):
-                yield held
-        held, rival = batch, ranks[:, -1].tolist()
-    if held is not None:
-        yield held
+            if len(pending.record):
+                yield pending
+        pending, pending_rank = batch, ranks[:, -1].tolist()
+    if pending is not None:
+        yield pending
 
 
 def best_in(batch: Batch) -> tuple[Batch, Ints]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type, widened
-from pmwed_slp._grammar.symbols import Grammar
+from pmwed_slp._grammar.symbols import Grammar, symbol_length
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -55,7 +55,7 @@ def climb(
     ranks[by_rank] = np.arange(len(ranks))
     columns, first_rows = np.empty((6, total + 1), np.int64), np.zeros(len(firsts), np.int64)
     keys = columns[-1]
-    ring = np.empty(1 << max(counts).bit_length(), _CLIMBER)  # each leads to a hit of its own
+    ring = np.empty(1 << max(counts).bit_length(), _CLIMBER)  # at most one entry per hit
     _climb(corpus.grammar, corpus.short_cuts(), found.entries, firsts, ranks, shifts, ring, keys)
     if total < _WORTH_A_SORT * len(counts):
         keys[:total].sort()
@@ -77,7 +77,7 @@ def _climb(
     ring: Rows,
     keys: Ints,
 ) -> None:
-    """Climb breadth first, so that no step waits for the one before it."""
+    """Climb breadth first, so that the cache misses of different hits overlap."""
     taken = queued = count = 0
     for pattern in range(len(firsts) - 1):
         for at in range(firsts[pattern], firsts[pattern + 1]):
@@ -96,7 +96,7 @@ def _climb(
                 climber = widened(parents.nodes[np.uint64(link)]), key + (offset << shifts.start)
                 queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
                 for _ in range(1, copies):
-                    period = grammar.symbols[node].length
+                    period = symbol_length(grammar, widened(node))
                     climber = climber[0], climber[1] + (period << shifts.start)
                     queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
 
@@ -111,7 +111,7 @@ def _arrive(
     keys: Ints,
     count: int,
 ) -> tuple[int, int]:
-    """Write both a climber and a hit, and keep one. A branch could not be foreseen."""
+    """Queue the node, or emit a hit if it is a record. Writing both avoids an erratic branch."""
     (node, key), waiting = climber, ring[np.uint64(queued & len(ring) - 1)]
     record = node - parents.first_record
     waiting.node, waiting.key, keys[np.uint64(count)] = node, key, key + (record << shifts.record)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, row_type, widened
-from pmwed_slp._grammar.symbols import Grammar
+from pmwed_slp._grammar.symbols import Grammar, symbol_length
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -31,8 +31,8 @@ class HitGraph(NamedTuple):
     def of(cls, corpus: Corpus, found: NodeHits) -> "HitGraph":
         parents, nodes = corpus.parents, first_group(corpus) + len(found.periods)
 
-        def attempt(room: int) -> "HitGraph":
-            vertices, edges = np.empty(room, VERTEX), np.empty(room, EDGE)
+        def attempt(capacity: int) -> "HitGraph":
+            vertices, edges = np.empty(capacity, VERTEX), np.empty(capacity, EDGE)
             vertex_of = np.zeros(nodes, np.int32)  # 1 + the vertex, or 0
             count = _connect(
                 corpus.grammar, parents, found.entries, found.periods, vertex_of, vertices, edges
@@ -101,7 +101,7 @@ def _connect(
                 source, count = _vertex(widened(parents.nodes[link]), vertex_of, vertices, count)
                 offset, copies = place_in_parent(parents, link)
                 if copies > 1:
-                    vertices[source].period = grammar.symbols[node].length
+                    vertices[source].period = symbol_length(grammar, node)
                 _add_edge(vertices, edges, source, used, (offset, offset, copies, done))
                 used += 1
         done += 1

@@ -11,6 +11,7 @@ from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._grammar.text import check_expandable
 from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._search.listing.batch import once
 
 LETTERS_PER_BATCH = 1 << 26
 
@@ -18,18 +19,6 @@ LETTERS_PER_BATCH = 1 << 26
 def matches_of(grammar: Grammar, variants: Rows, minus: Ints) -> Callable[[], Strings]:
     """Return a function that extracts them when they are first wanted."""
     return once(partial(_extracted, grammar, variants, minus))
-
-
-def once(make: Callable[[], Strings]) -> Callable[[], Strings]:
-    """As functools.cache, which takes twenty times as long to set up."""
-    made: list[Strings] = []
-
-    def remembered() -> Strings:
-        if not made:
-            made.append(make())
-        return made[0]
-
-    return remembered
 
 
 def _extracted(grammar: Grammar, variants: Rows, minus: Ints) -> Strings:

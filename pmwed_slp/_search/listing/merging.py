@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from pmwed_slp._arrays import Strings
-from pmwed_slp._search.listing.batch import Batch, held
+from pmwed_slp._search.listing.batch import Batch, held, once, with_used_variants
 from pmwed_slp._search.listing.best import best_in
-from pmwed_slp._search.listing.matches import once
 
 _COLUMNS = "record", "start", "end", "minus", "cost"
 _LONGEST_HELD = 1 << 12
@@ -15,26 +14,18 @@ _LONGEST_HELD = 1 << 12
 
 def joined(batches: Sequence[Batch]) -> Batch:
     """Return all the rows in order, with just the variants that they use."""
-    used, variants, count = [], [], 0
-    for batch in batches:
-        own, renumbered = np.unique(batch.variant, return_inverse=True)
-        used.append(own)
-        variants.append(renumbered + count)
-        count += len(own)
-    pairs = list(zip(batches, used, strict=True))
-    columns = (np.concatenate([getattr(each, name) for each in batches]) for name in _COLUMNS)
-    rows = Batch(
-        batches[0].pattern,
-        *columns,  # type: ignore[arg-type]
-        np.concatenate(variants),
-        Strings.joined([batch.cigars.chosen(own) for batch, own in pairs]),
-        once(lambda: Strings.joined([batch.matches().chosen(own) for batch, own in pairs])),
-    )  # type: ignore[call-arg]
+    parts = [with_used_variants(batch) for batch in batches]
+    firsts = np.cumsum([0, *(len(part.cigars.offsets) - 1 for part in parts[:-1])])
+    columns = [np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS]
+    variant = np.concatenate([it.variant + first for it, first in zip(parts, firsts, strict=True)])
+    cigars = Strings.joined([part.cigars for part in parts])
+    matches = once(lambda: Strings.joined([part.matches() for part in parts]))
+    rows = Batch._make([parts[0].pattern, *columns, variant, cigars, matches])
     return rows.chosen(np.lexsort((rows.minus, rows.end, rows.start, rows.record)))
 
 
 def merged(many: Iterable[Batch], few: Batch) -> Iterator[Batch]:
-    """Both are in order."""
+    """Insert a few sorted rows into a sorted stream of batches."""
     for batch in many:
         if not len(batch.record):
             continue
@@ -50,7 +41,7 @@ def merged(many: Iterable[Batch], few: Batch) -> Iterator[Batch]:
 
 
 def best_of(batches: Sequence[Batch]) -> Batch:
-    """Return each record's best row. Unless matches are long, it keeps no hold on the others."""
+    """Return each record's best row. Short matches are extracted now, to free the other rows."""
     best = joined([best_in(joined(batches))[0]])
     if (best.end - best.start).max() > _LONGEST_HELD:
         return best

@@ -9,7 +9,7 @@ from pmwed_slp._align.traceback import spell
 from pmwed_slp._arrays import Ints, Rows, Strings
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.batch import Batch, with_used_variants
 from pmwed_slp._search.listing.hit_graph import HitGraph
 from pmwed_slp._search.listing.matches import LETTERS_PER_BATCH, matches_of
 from pmwed_slp._search.listing.node_hits import NodeHits, count_hits, first_group
@@ -54,15 +54,15 @@ class PatternHits:
         shared = lengths.sum(dtype=float) <= LETTERS_PER_BATCH
         per_batch = max(1, LETTERS_PER_BATCH // self._query.length)
         size = ROWS_PER_BATCH if shared else per_batch
-        moving = any(found.realign for found, _ in self._strands)
-        size = min(_REALIGNED_PER_BATCH, per_batch) if moving else size
+        realigns = any(found.realign for found, _ in self._strands)
+        size = min(_REALIGNED_PER_BATCH, per_batch) if realigns else size
         for hits in self._best_rows(variants) if self._best else self._merged_walks(lengths):
             for first in range(0, hits.shape[1], size):
                 records, starts, chosen = hits[:, first : first + size]
                 ends, on_minus, own_costs = columns = np.empty((3, len(chosen)), np.int64)
                 _gather(starts, chosen, lengths, minus, costs, columns)
                 rows = partial(Batch, self._number, records, starts, ends, on_minus, own_costs)
-                if moving:
+                if realigns:
                     own = variants[chosen]
                     own["root"], own["start"] = self._corpus.parents.roots[records], starts
                     own_cigars = self._realigned(own, on_minus, cigars.chosen(chosen))
@@ -70,9 +70,10 @@ class PatternHits:
                 elif shared:
                     yield rows(chosen, cigars, matches)
                 else:
-                    used, renumbered = np.unique(chosen, return_inverse=True)
-                    own_matches = self._matches(variants[used], minus[used])
-                    yield rows(renumbered, cigars.chosen(used), own_matches)
+                    yield with_used_variants(
+                        rows(chosen, cigars, matches),
+                        lambda used: self._matches(variants[used], minus[used])(),
+                    )
 
     def _matches(self, variants: Rows, minus: Ints) -> Callable[[], Strings]:
         return matches_of(self._corpus.grammar, variants, minus)

@@ -108,7 +108,7 @@ def progressions(graph: HitGraph) -> Ints:
 
 @kernel
 def _edges_of(graph: HitGraph, vertices: Ints, owners: Ints, edges: Ints) -> int:
-    """List the vertices' edges, and whose each is, until the room is used up."""
+    """List the vertices' edges, and whose each is, until the arrays are full."""
     count = 0
     for owner in range(len(vertices)):
         at = graph.vertices[vertices[owner]].first

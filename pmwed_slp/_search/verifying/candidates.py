@@ -19,7 +19,7 @@ from pmwed_slp._search.corpus.corpus import Corpus
 RANGE = row_type("of low high")  # from low up to high, of a context or a node
 ENOUGH = 1 << 17  # ranges; a stage that has made so many leaves its other jobs for later
 _CLOSE = 16
-_FEW = 1 << 10  # so many stay apart: joined, those of distant pieces would take in every start
+_FEW = 1 << 10  # ranges that stay apart, since joining distant ones covers every start between
 _COUNT, _LAST_CONTEXT, _JOBS = range(3)
 
 
@@ -73,9 +73,9 @@ def with_buffers(corpus: Corpus, attempt: Callable[[Rows], ByJob], least: int = 
     """
     with corpus.borrowed("ranges", lambda: np.empty((3, 2 * ENOUGH), RANGE)) as usual:
 
-        def with_size(room: int) -> ByJob:
-            if room > 2 * ENOUGH:
-                return attempt(np.empty((3, room), RANGE))
+        def with_size(capacity: int) -> ByJob:
+            if capacity > 2 * ENOUGH:
+                return attempt(np.empty((3, capacity), RANGE))
             ranges, firsts = attempt(usual)
             return ByJob(ranges.view(np.int64).copy().view(RANGE), firsts)
 

@@ -12,24 +12,32 @@ import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows, widened
 from pmwed_slp._contents import MAX_LENGTH
-from pmwed_slp._grammar.symbols import Grammar, length_of
+from pmwed_slp._grammar.symbols import (
+    Grammar,
+    child_count,
+    child_of,
+    length_of,
+    prefetch_children,
+    prefetch_symbol,
+    symbol_length,
+)
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent, root_of
-from pmwed_slp._search.verifying.agenda import NO_NODE, Agenda, post, take
 from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob, with_buffers
 from pmwed_slp._search.verifying.heap import pop_joined, size
+from pmwed_slp._search.verifying.node_queue import NO_NODE, NodeQueue, dequeue, enqueue
 from pmwed_slp._search.window import JOB, Window, window_of
 
 _MOST_AHEAD = 1 << 10  # candidates whose rules the cache holds
 
 
-class _Traffic(NamedTuple):
-    rising: Agenda
-    sinking: Agenda  # its nodes count from the last
-    waiting: Rows
+class _Queues(NamedTuple):
+    rising: NodeQueue
+    sinking: NodeQueue  # its nodes count from the last
+    links: Rows
     heap: Rows  # the ranges of one node
 
 
@@ -43,22 +51,19 @@ def sites_of(
     nodes = corpus.parents.first_record + len(corpus.parents.roots)
 
     def attempt(buffers: Rows) -> ByJob:
-        waiting, heap = buffers[1], buffers[2]
-        waiting[0] = heap[0] = 0
+        links, heap = buffers[1], buffers[2]
+        links[0] = heap[0] = 0
         sites = ByJob(buffers[0], np.zeros(len(spans) + 1, np.int64))
-        with corpus.borrowed("agendas", partial(_agendas, nodes)) as (rising, sinking):
-            traffic, rules = (
-                _Traffic(rising, sinking, waiting, heap),
-                (corpus.grammar, corpus.parents),
-            )
-            done = _settle(*rules, windows, candidates, spans, (strands, whole), traffic, sites)
+        with corpus.borrowed("node queues", partial(_node_queues, nodes)) as (rising, sinking):
+            queues, rules = _Queues(rising, sinking, links, heap), (corpus.grammar, corpus.parents)
+            done = _find_sites(*rules, windows, candidates, spans, (strands, whole), queues, sites)
         return sites.part(0, done)
 
     return with_buffers(corpus, attempt, len(candidates))
 
 
-def _agendas(nodes: int) -> tuple[Agenda, Agenda]:
-    return Agenda.of_size(nodes), Agenda.of_size(nodes)
+def _node_queues(nodes: int) -> tuple[NodeQueue, NodeQueue]:
+    return NodeQueue.of_size(nodes), NodeQueue.of_size(nodes)
 
 
 def every_window(corpus: Corpus) -> Rows:
@@ -76,19 +81,19 @@ def all_sites(corpus: Corpus, window: Window, whole: bool = False) -> Rows:
 
 
 @kernel
-def _settle(
+def _find_sites(
     grammar: Grammar,
     parents: Parents,
     windows: Rows,
     candidates: Rows,
     spans: Ints,
     settings: tuple[int, bool],
-    traffic: _Traffic,
+    queues: _Queues,
     sites: ByJob,
 ) -> int:
     """Children have lower numbers than parents, so a node's ranges are joined before they move."""
     (strands, whole), count = settings, 0
-    rising, sinking, waiting, heap = traffic
+    rising, sinking, links, heap = queues
     for job in range(len(spans)):
         if count >= ENOUGH and not job % strands:
             return job
@@ -96,21 +101,21 @@ def _settle(
         first, stop = spans[job, 0], spans[job, 1]
         prefetch_rules(grammar, parents, candidates, first, min(stop, first + _MOST_AHEAD))
         for at in range(first, stop):
-            post(rising, waiting, candidates[at].of, candidates[at].low, candidates[at].high)
-        node = take(rising, waiting, 0, heap)
+            enqueue(rising, links, candidates[at].of, candidates[at].low, candidates[at].high)
+        node = dequeue(rising, links, 0, heap)
         while node != NO_NODE:
             while size(heap):
-                _rise(grammar, parents, window, traffic, node, pop_joined(heap))
-            node = take(rising, waiting, node, heap)
-        turned = take(sinking, waiting, 0, heap)
-        while turned != NO_NODE:
-            node, earlier = len(sinking.latest) - 1 - turned, count
+                _rise(grammar, parents, window, queues, node, pop_joined(heap))
+            node = dequeue(rising, links, node, heap)
+        from_last = dequeue(sinking, links, 0, heap)
+        while from_last != NO_NODE:
+            node, earlier = len(sinking.latest) - 1 - from_last, count
             while size(heap):
                 span = pop_joined(heap)
-                count = _sink(grammar, parents, window, traffic, node, span, sites.ranges, count)
+                count = _sink(grammar, parents, window, queues, node, span, sites.ranges, count)
             if whole and node >= parents.first_record:
                 count = earlier
-            turned = take(sinking, waiting, turned, heap)
+            from_last = dequeue(sinking, links, from_last, heap)
         sites.firsts[job + 1] = count
     return len(spans)
 
@@ -120,18 +125,17 @@ def prefetch_rules(grammar: Grammar, parents: Parents, ranges: Rows, first: int,
     """Ask for the nodes of these ranges and their children, so that the cache misses overlap."""
     stop = min(stop, len(ranges))
     for at in range(first, stop):
-        prefetch(grammar.symbols, ranges[at].of)
+        prefetch_symbol(grammar, ranges[at].of)
         prefetch(parents.first, ranges[at].of)
     for at in range(first, stop):
         if ranges[at].of < parents.first_record:
-            prefetch(grammar.children, grammar.symbols[ranges[at].of].first)
+            prefetch_children(grammar, ranges[at].of)
             prefetch(parents.nodes, parents.first[ranges[at].of])
             prefetch(parents.offsets, parents.first[ranges[at].of])
     for at in range(first, stop):
         if ranges[at].of < parents.first_record:
-            rule = grammar.symbols[ranges[at].of]
-            for child in range(rule.first, rule.first + rule.arity):
-                prefetch(grammar.symbols, widened(grammar.children[child]))
+            for number in range(child_count(grammar, ranges[at].of)):
+                prefetch_symbol(grammar, child_of(grammar, ranges[at].of, number))
 
 
 @inline_step
@@ -139,7 +143,7 @@ def _rise(
     grammar: Grammar,
     parents: Parents,
     window: Window,
-    traffic: _Traffic,
+    queues: _Queues,
     node: int,
     span: tuple[int, int],
 ) -> None:
@@ -147,7 +151,7 @@ def _rise(
     (low, high), length = span, length_of(grammar, root_of(parents, node))
     if node >= parents.first_record:
         first = 1 + window.before - window.size if window.minus else -window.before
-        _let_sink(traffic, node, 0, max(low, first), min(high, first + length))
+        _let_sink(queues, node, 0, max(low, first), min(high, first + length))
         return
     fitting, period = length - window.size + 1, period_of(grammar, parents, node)
     shift, last_shift = 0, length - period if period else 0
@@ -159,24 +163,24 @@ def _rise(
             for link in range(parents.first[node], parents.first[node + 1]):
                 parent, offset = widened(parents.nodes[link]), place_in_parent(parents, link)[0]
                 left_stop = min(stop, 0) if fitting > 0 else stop
-                post(traffic.rising, traffic.waiting, parent, offset + start, offset + left_stop)
+                enqueue(queues.rising, queues.links, parent, offset + start, offset + left_stop)
                 if fitting > 0:
                     right = offset + max(start, fitting)
-                    post(traffic.rising, traffic.waiting, parent, right, offset + stop)
+                    enqueue(queues.rising, queues.links, parent, right, offset + stop)
         elif last_shift:
             shift += (fitting - stop) // period * period  # the copies between are alike
-        _let_sink(traffic, node, period, max(start, 0), min(stop, fitting))
+        _let_sink(queues, node, period, max(start, 0), min(stop, fitting))
         shift += max(period, 1)
 
 
 @step
-def _let_sink(traffic: _Traffic, node: int, period: int, low: int, high: int) -> None:
-    turned = len(traffic.sinking.latest) - 1 - node
+def _let_sink(queues: _Queues, node: int, period: int, low: int, high: int) -> None:
+    from_last = len(queues.sinking.latest) - 1 - node
     if period and low < high:
         low, high = low % period, low % period + min(high - low, period)
-        post(traffic.sinking, traffic.waiting, turned, 0, high - period)
+        enqueue(queues.sinking, queues.links, from_last, 0, high - period)
         high = min(high, period)
-    post(traffic.sinking, traffic.waiting, turned, low, high)
+    enqueue(queues.sinking, queues.links, from_last, low, high)
 
 
 @inline_step
@@ -184,7 +188,7 @@ def _sink(
     grammar: Grammar,
     parents: Parents,
     window: Window,
-    traffic: _Traffic,
+    queues: _Queues,
     node: int,
     span: tuple[int, int],
     sites: Rows,
@@ -192,17 +196,17 @@ def _sink(
 ) -> int:
     """Hand the children what fits in them, and add the rest as sites."""
     (low, high), offset, is_record = span, 0, node >= parents.first_record
-    rule = grammar.symbols[root_of(parents, node)]
-    for at in range(1 if is_record else rule.arity):
+    root = root_of(parents, node)
+    for at in range(1 if is_record else child_count(grammar, root)):
         if offset >= high:
             break
-        child = root_of(parents, node) if is_record else grammar.children[rule.first + at]
-        length = grammar.symbols[child].length
+        child = root if is_record else child_of(grammar, root, at)
+        length = symbol_length(grammar, child)
         start, end = max(low, offset), min(high, offset + length - window.size + 1)
         if start < end:
             count, low = _add_sites(sites, count, node, low, start, window.most_starts), end
             _let_sink(
-                traffic, child, period_of(grammar, parents, child), start - offset, end - offset
+                queues, child, period_of(grammar, parents, child), start - offset, end - offset
             )
         offset += length
     return _add_sites(sites, count, node, low, high, window.most_starts)

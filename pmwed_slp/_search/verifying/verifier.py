@@ -12,7 +12,7 @@ from pmwed_slp._align.workspace import COMPLEMENTS, Alignments, Workspace, mirro
 from pmwed_slp._arrays import Bytes, Ints, Rows, steps
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import extract
-from pmwed_slp._grammar.symbols import SLACK, Grammar
+from pmwed_slp._grammar.symbols import SLACK, Grammar, symbol_length
 from pmwed_slp._jit.buffers import with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix
@@ -27,9 +27,9 @@ from pmwed_slp._search.window import JOB, Window, letters_of_site, window_of
 from pmwed_slp._search.workers import Workers
 
 MOST_DISTINCT_HITS = 50_000_000  # those in one rule count once, however often it occurs
-_SAMPLE = 1 << 11  # windows, which tell early that the hits are far too many
+_SAMPLE = 1 << 11  # windows verified first, to refuse early if there are far too many hits
 _AHEAD = 16  # sites whose cache misses overlap
-_MOST_FIRST_ROOM = 1 << 20
+_MOST_FIRST_CAPACITY = 1 << 20
 _CELLS_PER_CALL = 1 << 28  # at worst; short calls let threads share the work, and Ctrl-C through
 
 
@@ -56,8 +56,8 @@ def verify_sites(
     chosen = distinct[: _find_models(grammar, parents, sites, slots, letters, models, distinct)]
     gaps, edits = prices.insertions + prices.deletions, panel.budget.edits
 
-    def attempt(chosen: Ints, some: range, room: int, out: Alignments) -> None:
-        workspace = Workspace.of_size(rows, longest, gaps, edits, room, len(strands.rows) > 0)
+    def attempt(chosen: Ints, some: range, capacity: int, out: Alignments) -> None:
+        workspace = Workspace.of_size(rows, longest, gaps, edits, capacity, len(strands.rows) > 0)
         job = some.start, some.stop, panel.report, panel.traced
         _verify(grammar, parents, strands, sites, chosen, job, prices, workspace, out)
 
@@ -77,20 +77,20 @@ def verify_sites(
 def align_in_parts(
     attempt: Callable[[range, int, Alignments], None], workers: Workers, count: int, most: int
 ) -> tuple[Rows, Ints]:
-    """Call attempt(some windows, room, out) for all windows. Return their hits and runs."""
+    """Call attempt(some windows, capacity, out) for all windows. Return their hits and runs."""
 
-    def align(some: range, room: int) -> tuple[Rows, Ints]:
-        _check_held(room // 32, room // 4)  # a quarter of the room has just proved too little
-        attempt(some, room, out := Alignments.of_size(room))
+    def align(some: range, capacity: int) -> tuple[Rows, Ints]:
+        _check_held(capacity // 32, capacity // 4)  # the last attempt filled a quarter of this
+        attempt(some, capacity, out := Alignments.of_size(capacity))
         return out.hits[: out.used[0]], out.runs[: out.used[1]]
 
-    def with_enough_room(some: range) -> tuple[Rows, Ints]:
-        heavy = _MOST_FIRST_ROOM // max(most, 8)  # where windows are slow, so is a second attempt
-        room = min(4096 + 128 * len(some) + heavy, _MOST_FIRST_ROOM)
-        return with_growing_buffers(partial(align, some), room)
+    def with_enough_capacity(some: range) -> tuple[Rows, Ints]:
+        heavy = _MOST_FIRST_CAPACITY // max(most, 8)  # slow windows make a retry costly
+        capacity = min(4096 + 128 * len(some) + heavy, _MOST_FIRST_CAPACITY)
+        return with_growing_buffers(partial(align, some), capacity)
 
     parts, done, held = workers.split(count, most) or [range(0)], [], (0, 0)
-    for hits, runs in workers.map(with_enough_room, parts):
+    for hits, runs in workers.map(with_enough_capacity, parts):
         hits["runs_end"] += held[1]
         done.append((hits, runs))
         _check_held(*(held := (held[0] + len(hits), held[1] + len(runs))))
@@ -137,7 +137,7 @@ def _entered(
 def _span(grammar: Grammar, parents: Parents, sites: _Sites, at: int) -> tuple[int, ...]:
     site, window = sites.ranges[at], window_of(sites.windows, sites.jobs[at])
     root = root_of(parents, site.of)
-    start, end, first = letters_of_site(window, site.low, site.high, grammar.symbols[root].length)
+    start, end, first = letters_of_site(window, site.low, site.high, symbol_length(grammar, root))
     return root, start, end, first, first + site.high - site.low
 
 
@@ -151,7 +151,7 @@ def _find_models(
     models: Ints,
     distinct: Ints,
 ) -> int:
-    """List each job's sites with distinct letters, and give each site the number of its like."""
+    """List one site, the *model*, for each job and distinct text. Give each site its model."""
     count, other, spelled = 0, len(letters) // 2, -1
     for at in range(len(sites.ranges)):
         if not at % _AHEAD:
@@ -240,6 +240,6 @@ def _enter(
                 entry.key = site.high - 1 - (hit.start - first)
                 entry.offset = end - hit.start - hit.length
             if period:
-                entry.count += (grammar.symbols[root].length - window.size - entry.key) // period
+                entry.count += (symbol_length(grammar, root) - window.size - entry.key) // period
             variant.root, variant.start, variant.length = root, entry.offset, hit.length
             variant.cost, variant.gaps, variant.runs_end = hit.cost, hit.gaps, hit.runs_end

@@ -19,7 +19,6 @@ from pmwed_slp._search.engines import sweep as engine
 from pmwed_slp._search.engines.plan import Plan
 from pmwed_slp._search.engines.sweep import Sweep
 from pmwed_slp._search.planning import choice, for_sweep
-from pmwed_slp._streaming import blocks
 
 
 @pytest.fixture
@@ -125,8 +124,7 @@ def test_a_rival_far_from_the_guide_needs_the_full_radius(reached, monkeypatch):
     assert reached["full"]
 
 
-def test_a_file_is_swept_in_place(reached, tmp_path, monkeypatch):
-    monkeypatch.setattr(blocks, "LEAST_BLOCK", 1)
+def test_a_file_is_swept_in_place(reached, tmp_path):
     records = {"a": satellite(random.Random(10), 150, 9)}
     path, pattern = write_records(tmp_path / "array.fa", records), records["a"][500:1_500]
     expected = list(pw.Index.from_sequences(records).search(pattern, k=4, engine="seeds"))

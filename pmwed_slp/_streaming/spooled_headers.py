@@ -1,7 +1,7 @@
-"""The headers and lengths of a stream's records, of which millions of reads have too many to hold.
+"""The headers and lengths of a stream's records, kept in temporary files: reads come in millions.
 
-They wait in spools. An id depends only on the record's namesakes, so the records with hits and
-theirs are all that an output needs. That fails if names look like the ids that namesakes get.
+An id depends only on the records of the same name, so an output needs just the records with hits
+and their namesakes. All are loaded if a name could be mistaken for the id of a namesake.
 """
 
 from collections.abc import Iterator
@@ -16,18 +16,17 @@ from pmwed_slp._readers.sequences.chunks import ParsedChunk
 from pmwed_slp._records import Records
 from pmwed_slp._records.table import stored_sample
 
-FEW_RECORDS = 1 << 14
 _IN_MEMORY, _AT_ONCE = 1 << 20, 1 << 16
 _TAB, _LF, _SPACE, _SHARP, _TILDE = b"\t\n #~"
 
 
-class Catalogue:
-    def __init__(self) -> None:
+class SpooledHeaders:
+    def __init__(self, few: int) -> None:
+        """Up to `few` records are all loaded, which is quicker than choosing among them."""
+        self._few = few
         self._headers, self._ends = Spool(_IN_MEMORY), Spool(_IN_MEMORY)
-        self._new_headers, self._new_ends = (
-            bytearray(),
-            bytearray(8),
-        )  # the first record starts at 0
+        self._new_headers = bytearray()
+        self._new_ends = bytearray(8)  # the first record starts at 0
         self._samples: list[bytes] = []
         self._sample_ends: list[int] = []
         self._count = self._letters = 0
@@ -40,26 +39,24 @@ class Catalogue:
             self._new_headers += chunk.headers
             self._new_ends += (chunk.ends + self._letters).tobytes()
             if len(self._new_headers) > _AT_ONCE:
-                self._set_aside()
-        self._count, self._letters = (
-            self._count + len(chunk.ends),
-            self._letters + len(chunk.letters),
-        )
+                self._flush()
+        self._count += len(chunk.ends)
+        self._letters += len(chunk.letters)
 
     def end_sample(self, sample: str) -> None:
         self._samples.append(stored_sample(sample))
         self._sample_ends.append(self._count)
 
     def records(self, needed: Ints | None) -> tuple[Records, Ints]:
-        """Return a table that gives these records, or all, their ids, and which it lists."""
+        """Return a table with at least the needed records (None: all), and their numbers."""
         names = None
-        if needed is not None and self._count > FEW_RECORDS and b"#" not in b"".join(self._samples):
+        if needed is not None and self._count > self._few and b"#" not in b"".join(self._samples):
             names = self._names_of(needed)
         headers, lengths, numbers = [], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-        for first, lines, own_lengths in self._stretches():
+        for first, lines, own_lengths in self._read_back():
             kept = np.arange(len(own_lengths))
             if names is not None:
-                kept = kept[np.isin(_hashes(lines), names)]  # type: ignore[arg-type]
+                kept = kept[np.isin(_hashes(lines)[0], names)]
                 lines = lines.chosen(kept)
             headers.append(lines.data.tobytes())
             lengths.append(own_lengths[kept])
@@ -69,7 +66,7 @@ class Catalogue:
         samples = b"".join(self._samples)
         return Records.of_headers(b"".join(headers), np.concatenate(lengths), samples, sizes), kept
 
-    def _set_aside(self) -> None:
+    def _flush(self) -> None:
         for spool, new in ((self._headers, self._new_headers), (self._ends, self._new_ends)):
             spool.add(iter([bytes(new)]))
             new.clear()
@@ -77,16 +74,17 @@ class Catalogue:
     def _names_of(self, records: Ints) -> Ints | None:
         """Return the hashes of their names, if every record's name is plain."""
         names = [np.empty(0, np.int64)]
-        for first, lines, lengths in self._stretches() if len(records) else ():
-            if (hashes := _hashes(lines)) is None:
+        for first, lines, lengths in self._read_back() if len(records) else ():
+            hashes, are_plain = _hashes(lines)
+            if not are_plain:
                 return None
             low, high = records.searchsorted([first, first + len(lengths)])
             names.append(hashes[records[low:high] - first])
         return np.unique(np.concatenate(names))
 
-    def _stretches(self) -> Iterator[tuple[int, Strings, Ints]]:
+    def _read_back(self) -> Iterator[tuple[int, Strings, Ints]]:
         """Yield the number of a record, with the headers and lengths of some from it on."""
-        self._set_aside()
+        self._flush()
         first, rest = 0, b""
         for chunk in self._headers.chunks(Span(0, self._headers.size)):
             letters = letters_of(rest + chunk)
@@ -98,9 +96,9 @@ class Catalogue:
             first = stop
 
 
-def _hashes(lines: Strings) -> Ints | None:
+def _hashes(lines: Strings) -> tuple[Ints, bool]:
     hashes = np.empty(len(lines.offsets) - 1, np.int64)
-    return hashes if _hash_plain_names(lines.data, lines.offsets, hashes) else None
+    return hashes, _hash_plain_names(lines.data, lines.offsets, hashes)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What a search of files has found, gathered by portions and given out as an index would."""
+"""The hits of a search of files: collected as it goes, and served as an index would serve them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,13 +12,13 @@ from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.for_sieve import Reach
 from pmwed_slp._streaming import Needs
-from pmwed_slp._streaming.catalogue import Catalogue
-from pmwed_slp._streaming.portions import Portion
-from pmwed_slp._streaming.waiting import WaitingRows
+from pmwed_slp._streaming.spooled_headers import SpooledHeaders
+from pmwed_slp._streaming.spooled_rows import SpooledRows
+from pmwed_slp._streaming.temporary_index import TemporaryIndex
 
 
-class Findings:
-    """It answers for the patterns and options of its search alone, or for those with `best`."""
+class FileResults:
+    """Ask only with the patterns and options of the search, to which `best` may be added."""
 
     records: Records
 
@@ -27,24 +27,24 @@ class Findings:
     ) -> None:
         self.alphabet, self.patterns, self.options = alphabet, patterns, options
         self.reasons: list[str] = []
-        self._needs, self._waiting = needs, WaitingRows(needs.rows and needs.matches)
+        self._needs, self._rows = needs, SpooledRows(needs.rows and needs.matches)
         self._counts = np.zeros(len(patterns), np.int64)
 
-    def take(self, portion: Portion, reach: Reach) -> None:
+    def add_hits_of(self, index: TemporaryIndex, reach: Reach) -> None:
         needs, best = self._needs, self.options.best
-        if needs.reasons and not self.reasons and portion.has_excerpts:
-            self.reasons = portion.collection.explain(self.patterns, self.options)
+        if needs.reasons and not self.reasons and index.has_excerpts:
+            self.reasons = index.collection.explain(self.patterns, self.options)
         if not needs.rows and not best:
-            self._counts += portion.counts(self.patterns, self.options, reach)
+            self._counts += index.counts(self.patterns, self.options, reach)
             return
-        for position, batch in portion.rows(self.patterns, self.options):
-            self._waiting.add(position, best_in(batch)[0] if best else batch)
-            if needs.most_rows is not None and self._waiting.count > needs.most_rows:
-                raise too_many_hits(self._waiting.count, needs.most_rows)
+        for position, batch in index.rows(self.patterns, self.options):
+            self._rows.add(position, best_in(batch)[0] if best else batch)
+            if needs.most_rows is not None and self._rows.count > needs.most_rows:
+                raise too_many_hits(self._rows.count, needs.most_rows)
 
-    def close(self, catalogue: Catalogue) -> None:
-        needed = None if self._needs.all_records else self._waiting.records()
-        self.records, self._numbers = catalogue.records(needed)
+    def close(self, headers: SpooledHeaders) -> None:
+        needed = None if self._needs.all_records else self._rows.records()
+        self.records, self._numbers = headers.records(needed)
         self._places = {pattern: number for number, pattern in enumerate(self.patterns)}
 
     def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
@@ -53,7 +53,7 @@ class Findings:
                 yield batch._replace(pattern=number)
 
     def rows_of(self, pattern: int, best: bool) -> Iterator[Batch]:
-        batches = self._waiting.batches(pattern)
+        batches = self._rows.batches(pattern)
         for batch in best_per_record(batches) if best else batches:
             yield batch._replace(record=self._numbers.searchsorted(batch.record))
 

@@ -1,4 +1,4 @@
-"""A file searched in tiny blocks gives the rows of its index."""
+"""A file searched in tiny sections gives the rows of its index."""
 
 import math
 import random
@@ -7,31 +7,17 @@ import numpy as np
 import pytest
 from cases import REPORTS, random_case
 from command import command, write_records
+from file_search import assert_like_index, tiny
 from strings import edited, random_text, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._search.options import ENGINES
-
-
-def rows(search, *arguments, **options):
-    try:
-        return [(hit, hit.match) for hit in search(*arguments, **options)]
-    except pw.Error as error:
-        return type(error)
-
-
-def assert_like_index(path, pattern, alphabet=None, **options):
-    index = pw.build(path, alphabet)
-    expected = rows(
-        index.search_many if isinstance(pattern, dict) else index.search, pattern, **options
-    )
-    assert rows(pw.search, path, pattern, alphabet=alphabet, **options) == expected, options
-    return expected
+from pmwed_slp._streaming import Settings
 
 
 @pytest.mark.parametrize("ends", [{}, {"circular": True}, {"overhang": 0.4}], ids=str)
-@pytest.mark.parametrize("way", ["scan", "words", "both", "whole"])
-def test_random_searches(tmp_path, shrink, ends, way):
+@pytest.mark.parametrize("way", ["scan", "seeds", "auto", "unsifted"])
+def test_random_searches(tmp_path, ends, way):
     rng, found = random.Random(f"{ends}{way}"), 0
     for _ in range(20):
         alphabet = rng.choice(["dna", "dna", "dna", "protein", "bytes"])
@@ -40,11 +26,12 @@ def test_random_searches(tmp_path, shrink, ends, way):
         path = write_records(tmp_path / "text.fa", records)
         if rng.random() < 0.3:
             pattern = pw.Profile(pattern, rng.choices([0.5, 1, 2, math.inf], k=len(pattern)))
-        shrink(rng.choice([31, 64, 301]), rng.choice([0, 100, 10_000]), way)
         expected = assert_like_index(
             path,
-            pattern,
-            alphabet,
+            [pattern],
+            tiny(rng.choice([15, 32, 150]), rng.choice([0, 100, 10_000]), way != "unsifted"),
+            alphabet=alphabet,
+            engine="auto" if way == "unsifted" else way,
             k=k,
             costs=pw.Costs(**costs),
             report=rng.choice(REPORTS),
@@ -53,24 +40,36 @@ def test_random_searches(tmp_path, shrink, ends, way):
             threads=rng.choice([1, 3]),
             **ends,
         )
-        found += isinstance(expected, list) and len(expected)
+        found += len(expected)
     assert found > 50
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_every_engine_with_several_patterns(tmp_path, shrink, engine):
+def test_every_engine_with_several_patterns(tmp_path, engine):
     rng = random.Random(engine)
     gene, unit = random_text(rng, 150), random_text(rng, 7)
     parts = [edited(rng, gene, 2), tandem(unit, 300), "N" * 200, gene, random_text(rng, 400)]
     records = {name: "".join(rng.sample(parts, k=5)) for name in "abc"}
     path = write_records(tmp_path / "text.fa", records)
-    shrink(200, 100)
-    patterns = {"gene": gene, "absent": random_text(rng, 30), "tandem": tandem(unit, 40)}
-    expected = assert_like_index(path, patterns, k=3, engine=engine)
-    assert {hit.pattern for hit, _ in expected} == {"gene", "tandem"}
+    patterns = [gene, random_text(rng, 30), tandem(unit, 40)]
+    expected = assert_like_index(path, patterns, tiny(100, 100), k=3, engine=engine)
+    assert {pattern for pattern, *_ in expected} == {0, 2}
 
 
-@pytest.mark.parametrize("way", ["both", "whole"])
+@pytest.mark.parametrize("sift", [False, True])
+@pytest.mark.parametrize(
+    "options",
+    [*({"report": it} for it in REPORTS), {"best": True}, {"circular": True}, {"overhang": 0.5}],
+    ids=str,
+)
+def test_hits_at_every_cut(tmp_path, options, sift):
+    """In the long sections, a count subtracts the hits of the overlaps."""
+    path = write_records(tmp_path / "text.fa", {"a": tandem("ACGGT", 9000), "b": "GTACGGTAC"})
+    for letters in (85, 2000):
+        settings = tiny(letters, 60, sift)
+        assert assert_like_index(path, ["GGTACGGTACG", "T" * 12], settings, k=1, **options)
+
+
 @pytest.mark.parametrize(
     "options",
     [
@@ -85,8 +84,7 @@ def test_every_engine_with_several_patterns(tmp_path, shrink, engine):
     ],
     ids=str,
 )
-def test_the_command_writes_the_same(tmp_path, shrink, monkeypatch, options, way):
-    monkeypatch.setattr("pmwed_slp._output.sam.MOST_HELD_ROWS", 5)
+def test_the_command_writes_the_same(tmp_path, options):
     rng = random.Random(1)
     texts = [tandem("ACGGT", 400), random_text(rng, 500), "", "GTACGGTAC", "ACGGTACGGTAC" * 30]
     path = tmp_path / "text.fa"
@@ -97,27 +95,24 @@ def test_the_command_writes_the_same(tmp_path, shrink, monkeypatch, options, way
     asked = "-p", "GGTACGGTACG", "-p", "T" * 12, "-p", texts[1][95:120], "-k", 2, *options
     expected = command("search", index, *asked)
     assert expected.status == 0
-    for chunk in (70, 171):
-        shrink(chunk, 60, way)
-        assert command("search", path, *asked)[:2] == expected[:2]
+    assert command("search", path, *asked)[:2] == expected[:2]
 
 
 @pytest.mark.parametrize("circular", [False, True])
-def test_a_new_letter_may_widen_the_reach(tmp_path, shrink, circular):
+def test_a_new_letter_may_widen_the_reach(tmp_path, circular):
     rng, costs = random.Random(2), pw.Costs(table={("", "-"): 0.05})
     pattern = random_text(rng, 20)
+    options = {"k": 2, "costs": costs, "circular": circular}
     for before in range(100, 160, 3):
         text = pattern[12:] + random_text(rng, before) + pattern[:15] + "-" * 30 + pattern[15:]
         text += random_text(rng, 200) + pattern[:6] + "-" * 20 + pattern[6:12]
-        shrink(40, way="whole")
         path = write_records(tmp_path / "text.fa", {"a": text})
-        found = assert_like_index(path, pattern, k=2, costs=costs, circular=circular)
-        assert sum("-" * 20 in match for _, match in found) == 1 + circular
+        found = assert_like_index(path, [pattern], tiny(20, sift=False), **options)
+        assert sum(b"-" * 20 in match for *_, match in found) == 1 + circular
 
 
-def test_ids_are_those_among_all_records(tmp_path, shrink):
+def test_ids_are_those_among_all_records(tmp_path):
     rng = random.Random(3)
-    shrink(64)
     for names in (
         ["a", "b", "c", " a", "d\te", "d", ""],
         ["a", "x#a", "a#2", "x#a#2", "é", "b"],
@@ -126,12 +121,12 @@ def test_ids_are_those_among_all_records(tmp_path, shrink):
         for path in paths:
             texts = rng.choices(["GATTACAGATTACA", "CCCCCCCCCC"], [1, 3], k=8)
             path.write_text("".join(f">{rng.choice(names)}\n{text}\n" for text in texts))
-        assert_like_index(paths, "GATTACAG")
+        assert_like_index(paths, ["GATTACAG"], tiny(32))
 
 
 @pytest.mark.parametrize("engine", ["auto", "scan", "seeds"])
-def test_blocks_of_the_usual_size(tmp_path, engine):
-    """Hits in every lane, and at the seams of lanes and blocks; in lower case, and with U."""
+def test_sections_of_the_usual_size(tmp_path, engine):
+    """Hits in every lane, and where lanes and sections meet; in lower case, and with U."""
     rng, pattern = np.random.default_rng(4), "GACCCCAAAATCAGCGAAATGC"
     letters = np.frombuffer(b"ACGT", np.uint8)[rng.integers(4, size=2_200_000)]
     for start in range(1000, len(letters) - 30, 1023):
@@ -139,4 +134,5 @@ def test_blocks_of_the_usual_size(tmp_path, engine):
     text = letters.tobytes().decode()
     text = text[:500_000] + text[500_000:1_500_000].lower().replace("t", "u") + text[1_500_000:]
     path = write_records(tmp_path / "text.fa", {"a": text})
-    assert len(assert_like_index(path, pattern, k=2, engine=engine)) >= len(letters) // 1023 - 1
+    rows = assert_like_index(path, [pattern], Settings(), k=2, engine=engine)
+    assert len(rows) >= len(letters) // 1023 - 1

@@ -1,4 +1,4 @@
-"""A *portion* is the excerpts that are searched at once, as the records of a small collection."""
+"""A small index whose records are some thousands of excerpts. It is searched once, and dropped."""
 
 import dataclasses
 import itertools
@@ -18,12 +18,12 @@ from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.planning.for_sieve import Reach
 from pmwed_slp._streaming.excerpts import Excerpts
 
-_SYMBOLS_PER_EXCERPT = 16  # that take about as much memory
-_SPANS_PER_CUT = 64  # from which counting beats listing
+_SYMBOLS_PER_EXCERPT = 16  # an excerpt takes about the memory of so many symbols
+_SPANS_PER_CUT = 64  # in excerpts this long, counting is quicker than listing
 _NO_RECORD = -1
 
 
-class Gatherer:
+class IndexBuilder:
     def __init__(self, threads: int) -> None:
         self._builder = ParallelBuilder(threads)
         self._tables: list[Rows] = []
@@ -40,8 +40,8 @@ class Gatherer:
             self._tables.append(excerpts.table)
             self._count += len(excerpts.table)
 
-    def finish(self, alphabet: Alphabet, letters: bytes) -> "Portion":
-        """The file's `letters` join the portion, which then refuses what an index of it would."""
+    def finish(self, alphabet: Alphabet, letters: bytes) -> "TemporaryIndex":
+        """Add the file's distinct `letters`, so that costs are refused as for the whole file."""
         self.add(Excerpts.one(_NO_RECORD, 0, range(0), letters_of(letters), late=False))
         with self._builder:
             arena, roots = self._builder.finish()
@@ -49,13 +49,13 @@ class Gatherer:
         order = np.lexsort((table["low"], table["record"]))
         table = table[order]
         records = Records.plain([""] * len(table), table["end"] - table["start"], "")
-        return Portion(Collection(alphabet, arena, roots[order], records), table)
+        return TemporaryIndex(Collection(alphabet, arena, roots[order], records), table)
 
     def abandon(self) -> None:
         self._builder.__exit__()
 
 
-class Portion:
+class TemporaryIndex:
     def __init__(self, collection: Collection, table: Rows) -> None:
         self.collection, self._table, self.has_excerpts = collection, table, len(table) > 1
 
@@ -63,13 +63,13 @@ class Portion:
         """Yield the hits in the file's terms, each batch after its first excerpt's `low`.
 
         With `best`, they are any hits among which the best are. A batch never spans a place where
-        rows of another portion may belong.
+        rows of another temporary index may belong.
         """
         table = self._table
         record, start, low, high = (
             table[name].copy() for name in ("record", "start", "low", "high")
         )
-        # Any fragment of an excerpt is one of its record, unless ends are special.
+        # Any hit in an excerpt may be its record's best, owned or not, unless ends matter.
         takes_all = options.best and not options.alters_ends
         if takes_all:
             low_kept, high = start, np.where(low < high, table["end"], start)
@@ -89,33 +89,33 @@ class Portion:
                     yield low[some.record[0]], some._replace(record=record[some.record])
 
     def counts(self, patterns: Sequence[Pattern], options: Options, reach: Reach) -> Ints:
-        """Where excerpts are long, count all their hits, and list only those to be taken off."""
+        """If excerpts are long, count all their hits, and subtract those that they do not own."""
         table, counts = self._table, np.zeros(len(patterns), np.int64)
         cut = np.flatnonzero((table["start"] < table["low"]) | (table["high"] < table["end"]))
         if len(cut) * _SPANS_PER_CUT * reach.span > self.collection.records.lengths.sum():
             for _, batch in self.rows(patterns, options):
                 counts[batch.pattern] += len(batch.record)
             return counts
-        for _, batch in self._fringes(cut, reach).rows(patterns, options):
+        for _, batch in self._margins(cut, reach).rows(patterns, options):
             counts[batch.pattern] -= len(batch.record)
         straight = dataclasses.replace(options, circular=False)
         return counts + self.collection.counts(patterns, straight)
 
     def _breaks(self) -> list[int]:
-        """Late excerpts of the first record precede earlier portions, and the last may get some."""
+        """Return where batches must be split, since late excerpts put other rows in between."""
         records, late = self._table["record"][1:], self._table["late"][1:]
         if not len(records):
             return []
         return [1 + int(late[records == records[0]].sum()), 1 + records.searchsorted(records[-1])]
 
-    def _fringes(self, cut: Ints, reach: Reach) -> "Portion":
-        """Return excerpts of these excerpts, which own the starts that those do not."""
-        gatherer = Gatherer(1)
+    def _margins(self, cut: Ints, reach: Reach) -> "TemporaryIndex":
+        """Return an index of just the starts that these excerpts hold but do not own."""
+        builder = IndexBuilder(1)
         for number in cut.tolist():
             _, start, low, high, end, _ = self._table[number].item()
             for owned in filter(None, [range(0, low - start), range(high - start, end - start)]):
                 first = max(owned.start - reach.before, 0)
                 stop = min(owned.stop + reach.after, end - start)
                 letters = self.collection.letters(number, first, stop)
-                gatherer.add(Excerpts.one(number, first, owned, letters, late=False))
-        return gatherer.finish(self.collection.alphabet, self.collection.corpus().letters)
+                builder.add(Excerpts.one(number, first, owned, letters, late=False))
+        return builder.finish(self.collection.alphabet, self.collection.corpus().letters)
