@@ -6,6 +6,7 @@ Then it is damaged. It may be refused, but an oligo that is still whole must be 
 
 import argparse
 import csv
+import datetime
 import io
 import random
 import re
@@ -40,7 +41,7 @@ _OFFICE = "http://schemas.openxmlformats.org"
 
 
 def workbook(sheets):
-    """Return the least .xlsx file that holds these rows of text and numbers, by sheet name.
+    """Return the least .xlsx file that holds these rows of text, numbers and dates, by sheet name.
 
     A row is a list, or a dictionary of its cells by places such as "B3".
     """
@@ -48,6 +49,8 @@ def workbook(sheets):
     def cell(value, place=""):
         if isinstance(value, str):
             return f'<c{place} t="inlineStr"><is><t>{escape(value)}</t></is></c>'
+        if isinstance(value, datetime.datetime):
+            return f'<c{place} t="d"><v>{value.isoformat()}</v></c>'
         return f"<c{place}><v>{value}</v></c>"
 
     def cells(row):

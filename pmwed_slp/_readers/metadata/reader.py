@@ -63,7 +63,7 @@ def read_metadata(
 def _remark_on_spellings(
     groups: list[str | None], place: str, notify: Callable[[str], None]
 ) -> None:
-    """Such values stay apart, as case may tell two clades apart."""
+    """Remark on groups that are spelt nearly alike. Case may matter, so they are not joined."""
     spellings: dict[str, list[str]] = {}
     for value in filter(None, dict.fromkeys(groups)):
         plain = " ".join(unicodedata.normalize("NFKC", value).casefold().rstrip(".").split())
@@ -122,7 +122,7 @@ def _key_column(
 
 
 def _accession(name: str) -> str:
-    """Return an id without what one source adds and another does not."""
+    """Strip an accession's version, or the rest of an assembly's file name."""
     for form in (_ASSEMBLY, _VERSIONED):
         if found := form.fullmatch(name):
             name = found[1]

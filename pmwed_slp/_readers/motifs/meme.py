@@ -17,8 +17,8 @@ _SCORES = re.compile(r"(?i)log-odds\s+matrix")
 _MOTIF = re.compile(r"MOTIF(?:\s+(\S+)|$)")
 _ALPHABET = re.compile(r"ALPHABET\s*=\s*(\S+)")
 _SETTING = re.compile(r"(\w+)\s*=\s*(\S+)")
-_PRINTED = 5.01e-7  # how far a probability of six places may be from the true one
-_MOST_AMISS = 0.1  # in the sum of a row
+_ROUNDING_ERROR = 5.01e-7  # how far a probability of six places may be from the true one
+_SUM_TOLERANCE = 0.1  # in the sum of a row
 
 
 def is_meme(lines: Lines) -> bool:
@@ -70,7 +70,7 @@ def _matrix(reading: Reading, name: str, lines: Lines, at: int) -> Matrix:
                 f"the motif {name!r} is ragged: this row has {len(shares)} numbers; give one each "
                 "for A, C, G and T",
             )
-        if abs(sum(shares) - 1) > _MOST_AMISS:
+        if abs(sum(shares) - 1) > _SUM_TOLERANCE:
             raise reading.error(
                 line, f"a row of the motif {name!r} adds up to {sum(shares):g}; it must add up to 1"
             )
@@ -92,5 +92,5 @@ def _is_row(text: str) -> bool:
 def _counts(shares: list[float], sites: float) -> list[float]:
     """Whole counts are recovered, so that a motif costs the same in every format."""
     counts = [share * sites for share in shares]
-    is_whole = all(abs(count - round(count)) <= _PRINTED * sites for count in counts)
+    is_whole = all(abs(count - round(count)) <= _ROUNDING_ERROR * sites for count in counts)
     return [float(round(count)) for count in counts] if is_whole else counts

@@ -12,7 +12,7 @@ from pmwed_slp._files.text import decoded, lines_of, narrowed, read_text
 from pmwed_slp._readers.motifs.jaspar import is_transfac, jaspar_matrices, transfac_matrices
 from pmwed_slp._readers.motifs.matrix import Matrix
 from pmwed_slp._readers.motifs.meme import is_meme, meme_matrices
-from pmwed_slp._readers.patterns.reading import Notify, Reading, listed
+from pmwed_slp._readers.patterns.reading import Notify, Reading, listed, numbered
 
 _ZIP = b"PK\x03\x04"
 _SUFFIXES = re.compile(r"(?i)(\.[a-z]+)?(\.(b?gz|bz2|xz|zst))?$")
@@ -29,14 +29,8 @@ def read_motifs(path: Pathlike, notify: Notify) -> dict[str, list[list[float]]]:
     ]
     if not matrices:
         raise DataError(f"there is no motif in {file}; give matrices in JASPAR's or MEME's format")
-    ids, motifs = {matrix.name for matrix in matrices}, dict[str, list[list[float]]]()
-    uses: dict[str, int] = {}
-    for given, columns in matrices:
-        name = given
-        while name in motifs or (name != given and name in ids):
-            uses[given] = uses.get(given, 1) + 1
-            name = f"{given}#{uses[given]}"
-        motifs[name] = columns
+    names = numbered([matrix.name for matrix in matrices])
+    motifs = {name: matrix.columns for name, matrix in zip(names, matrices, strict=True)}
     if shares := [name for name, columns in motifs.items() if _are_shares(columns)]:
         notify(
             f"{file}: read as counts from a single site, which tell letters apart weakly; if these "

@@ -10,15 +10,15 @@ from pmwed_slp._oligos import Assay
 from pmwed_slp._readers.patterns.grouping import (
     Group,
     Member,
-    after_primers,
     are_alternatives,
     by_names,
     is_complete,
-    named,
-    whole_parts,
+    parse_name,
+    primer_names,
+    split_by_suffix,
     with_stray_probes,
 )
-from pmwed_slp._readers.patterns.reader import by_name, entries_of, no_pattern
+from pmwed_slp._readers.patterns.reader import entries_of, no_pattern
 from pmwed_slp._readers.patterns.reading import (
     NO_OPTIONS,
     Entry,
@@ -26,8 +26,9 @@ from pmwed_slp._readers.patterns.reading import (
     Reading,
     SheetOptions,
     listed,
+    numbered,
 )
-from pmwed_slp._readers.patterns.titles import FORWARD, PROBE, REVERSE, beside_role, role_in
+from pmwed_slp._readers.patterns.titles import FORWARD, PROBE, REVERSE, qualifier_of, role_in
 
 _UNNAMED = "assay"
 _NO_PRIMER = (
@@ -65,7 +66,7 @@ def read_assays(
     unused = listed(repr(entry.name) for entry in roleless)
     if not groups:
         raise reading.error(None, f"nothing tells the role of {unused}; {_REMEDY}")
-    names = by_name(Entry(None, name or _UNNAMED, b"") for name, _ in groups)
+    names = numbered([name or _UNNAMED for name, _ in groups])
     assays = [
         _assay(reading, name, members, unused)
         for name, (_, members) in zip(names, groups, strict=True)
@@ -78,14 +79,12 @@ def read_assays(
 
 def _assay(reading: Reading, name: str, members: list[Member], unused: str) -> Assay:
     members = _with_labelled_probe(reading, members)
-    entries = [
-        entry._replace(name=f"{name}_{role}") if entry.name == name else entry
-        for entry, role, *_ in members
-    ]
-    names = by_name(entry._replace(is_named=True) for entry in entries)
+    names = numbered(
+        [f"{name}_{it.role}" if it.entry.name == name else it.entry.name for it in members]
+    )
     oligos: dict[str | None, dict[str, bytes]] = {FORWARD: {}, REVERSE: {}, PROBE: {}, None: {}}
-    for (oligo, letters), member in zip(names.items(), members, strict=True):
-        oligos[member.role][oligo] = letters
+    for oligo, member in zip(names, members, strict=True):
+        oligos[member.role][oligo] = member.entry.letters
     for role in (FORWARD, REVERSE):
         if not oligos[role]:
             others = f", and nothing tells the role of {unused}" if unused else ""
@@ -108,7 +107,7 @@ def _with_labelled_probe(reading: Reading, members: list[Member]) -> list[Member
     if len(labelled) != 1 or not is_complete(plain) or any(it.role == PROBE for it in members):
         return members
     entry = labelled[0].entry
-    if entry.row is not None or named(entry).role:
+    if entry.row is not None or parse_name(entry).role:
         return members
     reading.remark("taken as the probe, as it alone is labelled", entry.line, repr(entry.name))
     return [*plain, labelled[0]._replace(role=PROBE)]
@@ -116,11 +115,11 @@ def _with_labelled_probe(reading: Reading, members: list[Member]) -> list[Member
 
 def _rows(entries: list[Entry]) -> Iterator[list[Member]]:
     for _, cells in itertools.groupby(entries, lambda entry: (entry.line, entry.row)):
-        yield [Member(entry, _role_in_row(entry), beside_role(entry.hint)) for entry in cells]
+        yield [Member(entry, _role_in_row(entry), qualifier_of(entry.hint)) for entry in cells]
 
 
 def _are_lists_side_by_side(entries: list[Entry]) -> bool:
-    """Tell whether a row has oligos whose own names, with no header to help, make no pair."""
+    """Tell whether the columns are separate lists: by their names, a row's oligos are no pair."""
     rows = _rows([entry for entry in entries if entry.row is not None])
     return any(
         len(row) > 1
@@ -143,8 +142,8 @@ def _by_rows(reading: Reading, entries: list[Entry]) -> list[Group]:
         if groups and name in ("", groups[-1][0]) and not is_complete(members):
             groups[-1][1].extend(members)
         else:
-            stem = named(first).stem  # of 27F, only a position
-            groups.append((name or (after_primers(members) if stem.isdigit() else stem), members))
+            stem = parse_name(first).stem  # for 27F this is "27", a position and no name
+            groups.append((name or (primer_names(members) if stem.isdigit() else stem), members))
     if guessed:
         for _, members in groups:  # among pairs, a lone oligo is a pair that lacks a primer
             if len(members) == 1 and members[0].role is None:
@@ -156,16 +155,16 @@ def _by_rows(reading: Reading, entries: list[Entry]) -> list[Group]:
 
 def _by_headers(name: str, members: list[Member]) -> list[Group]:
     """The outer and the inner primers of a row are two assays."""
-    parts = whole_parts(name, [member for member in members if member.role])
+    parts = split_by_suffix(name, [member for member in members if member.role])
     if not parts or are_alternatives(members):
         return [(name, members)]
     return [*parts, *((name, [member]) for member in members if not member.role)]
 
 
 def _role_in_row(entry: Entry) -> str | None:
-    """The header tells it, or else a name that the oligo has to itself."""
+    """Take the role from the column's header, or else from the oligo's own name."""
     has_own_name = not entry.name.startswith(f"{entry.row}_")
-    return role_in(entry.hint) or (has_own_name and named(entry).role) or None
+    return role_in(entry.hint) or (has_own_name and parse_name(entry).role) or None
 
 
 def _in_usual_order(members: list[Member]) -> list[Member] | None:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.cells import Row
-from pmwed_slp._readers.patterns.doubts import check_comment, several
-from pmwed_slp._readers.patterns.likeness import Likeness, holds_oligo, likeness, may_be_several
+from pmwed_slp._readers.patterns.classifying import holds_oligo, looks_like_pattern, may_be_several
 from pmwed_slp._readers.patterns.reading import Entry, Reading
+from pmwed_slp._readers.patterns.refusals import check_comment, several_oligos_error
 from pmwed_slp._readers.patterns.titles import is_role
 
 _POSITION = re.compile(r"\d[\d,.' \xa0\u202f]*")
@@ -20,8 +20,8 @@ def is_bed(rows: list[Row], alphabet: Alphabet) -> bool:
     content = [row for row in rows[:200] if not _is_comment(row)]
     primers = [fields for fields in map(_fields, content) if fields]
     primers = [fields for fields in primers if not is_role("".join(fields[_NAME : _NAME + 1]))]
-    is_oligo = [likeness(cell, alphabet) > Likeness.LETTERS for it in primers for cell in it[:4:3]]
-    return 2 * len(primers) >= max(len(content), 1) and 2 * sum(is_oligo) < len(primers)
+    are_patterns = [looks_like_pattern(cell, alphabet) for it in primers for cell in it[:4:3]]
+    return 2 * len(primers) >= max(len(content), 1) and 2 * sum(are_patterns) < len(primers)
 
 
 def has_strands(rows: list[Row]) -> bool:
@@ -41,7 +41,7 @@ def bed_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
             lacking.append((row.line, "".join(fields[_NAME : _NAME + 1])))
             continue
         if may_be_several(texts[0], alphabet):
-            raise several(reading, row.line, texts[0])
+            raise several_oligos_error(reading, row.line, texts[0])
         found, reading.columns[str(fields.index(texts[0], _NAME + 1) + 1)] = True, None
         yield reading.entry(row.line, fields[_NAME], texts[0])
         for text in texts[1:]:
@@ -56,7 +56,7 @@ def bed_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
 
 
 def _is_sequence(cell: str, alphabet: Alphabet) -> bool:
-    return likeness(cell, alphabet) > Likeness.LETTERS or holds_oligo(cell, alphabet)
+    return looks_like_pattern(cell, alphabet) or holds_oligo(cell, alphabet)
 
 
 def _is_comment(row: Row) -> bool:

@@ -1,6 +1,6 @@
 """Which columns of a table hold oligos, and which their names, roles and assays.
 
-Content decides where the oligos are. A header only settles what content leaves open.
+The cells decide where the oligos are. Headers matter only for short patterns and for names.
 """
 
 import re
@@ -9,22 +9,23 @@ from typing import NamedTuple
 from pmwed_slp._alphabets import COMPLEMENT, DNA, PROTEIN, Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
-from pmwed_slp._readers.patterns.doubts import backwards
-from pmwed_slp._readers.patterns.likeness import (
-    Likeness,
+from pmwed_slp._readers.patterns.classifying import (
+    TextKind,
+    classify,
     holds_oligo,
-    is_none,
+    is_oligo,
     letters_in,
-    likeness,
+    means_empty,
 )
 from pmwed_slp._readers.patterns.reading import Reading
+from pmwed_slp._readers.patterns.refusals import backwards_error
 
 _SAMPLE_CELLS = 300
 
 
 class Columns(NamedTuple):
     oligos: list[int]
-    skipped: list[int]  # of oligos that a remark has named
+    skipped: list[int]  # they look like oligos but are not searched; a remark says so
     long: list[int]  # those of `oligos` that hold mostly whole oligos
     name: int | None
     own_names: dict[int, int]  # for a column of oligos, as "forward name" is for "forward"
@@ -33,11 +34,11 @@ class Columns(NamedTuple):
     target: int | None
 
 
-def judge_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
+def guess_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
     """`header` has no cells where the table has none."""
     alphabet, cells = reading.alphabet, {}
     for at in range(max(len(row.cells) for row in body)):
-        if filled := [cell for row in body if not is_none(cell := row.cell(at), alphabet)]:
+        if filled := [cell for row in body if not means_empty(cell := row.cell(at), alphabet)]:
             cells[at] = filled[:: 1 + len(filled) // _SAMPLE_CELLS]
     long = [at for at in cells if 2 * _whole_oligos(cells[at], alphabet) >= len(cells[at])]
     short = [at for at in cells if at not in long and _mostly_short(cells[at], alphabet)]
@@ -49,14 +50,14 @@ def judge_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
     oligos = [at for at in oligos if at not in skipped]
     for at in oligos:
         if titles.direction_in(header.cell(at)) == "3":
-            raise backwards(reading, header.line, header.cell(at))
+            raise backwards_error(reading, header.line, header.cell(at))
     # NA is also a gene, so a column of such words may yet hold the names.
     filled_at = sorted({at for row in body for at, cell in enumerate(row.cells) if cell})
     others = [at for at in filled_at if at not in oligos + skipped]
     data = [
         row
         for row in body[:_SAMPLE_CELLS]
-        if any(likeness(row.cell(at), alphabet) for at in oligos)
+        if any(classify(row.cell(at), alphabet) for at in oligos)
     ]
     beside = {at: [row.cell(at) for row in data] for at in others}
     role = next((at for at in others if _holds_roles(header.cell(at), beside[at])), None)
@@ -85,8 +86,7 @@ def shown_column(header: Row, at: int) -> str:
 def _whole_oligos(cells: list[str], alphabet: Alphabet) -> int:
     """Count the cells that are oligos, well spelt or not, rather than prose that quotes one."""
     return sum(
-        likeness(cell, alphabet) == Likeness.OLIGO
-        or (holds_oligo(cell, alphabet) and not _is_prose(cell, alphabet))
+        is_oligo(cell, alphabet) or (holds_oligo(cell, alphabet) and not _is_prose(cell, alphabet))
         for cell in cells
     )
 
@@ -102,8 +102,8 @@ def _is_tag(word: str) -> bool:
 
 
 def _mostly_short(cells: list[str], alphabet: Alphabet) -> bool:
-    found = [likeness(cell, alphabet) for cell in cells]
-    return 2 * sum(map(bool, found)) > len(cells) and max(found) >= Likeness.SHORT
+    found = [classify(cell, alphabet) for cell in cells]
+    return 2 * sum(map(bool, found)) > len(cells) and max(found) >= TextKind.SHORT
 
 
 def _under_header(
@@ -118,9 +118,9 @@ def _under_header(
         long = [at for at in long if at in hinted or titles.name_rank(header.cell(at)) is None]
     found = {at for at in long if at not in names}
     for at in hinted:
-        best = max(likeness(cell, alphabet) for cell in cells[at])
+        best = max(classify(cell, alphabet) for cell in cells[at])
         is_name = titles.name_rank(header.cell(at)) is not None and bool({*long, *exact} - {at})
-        if best == Likeness.OLIGO or (at in short and not is_name) or (best and at in exact):
+        if best == TextKind.OLIGO or (at in short and not is_name) or (best and at in exact):
             found.add(at)
     unnamed = [at for at in short if at not in names]
     return sorted(found) or exact or long or unnamed[-1:]
@@ -141,7 +141,7 @@ def _without_header(
 def _is_derived(
     header: Row, body: list[Row], at: int, oligos: list[int], alphabet: Alphabet
 ) -> bool:
-    """Tell whether a column says that it turns another one round, and does."""
+    """Tell whether a column is the reverse or complement of another, and is headed so."""
     title = header.cell(at)
     is_backwards = titles.direction_in(title) == "3"
     if not alphabet.is_nucleic or not (
@@ -184,14 +184,18 @@ def _name_column(
 ) -> int | None:
     """`cells` are those beside oligos, in the columns that may hold names."""
     others = list(cells)
-    telling = [at for at in others if len(oligos) == 1 and at != role and _name_roles(cells[at])]
+    with_roles = [
+        at for at in others if len(oligos) == 1 and at != role and _names_tell_roles(cells[at])
+    ]
     if not header.cells:
-        return next(iter(telling or others), None)
+        return next(iter(with_roles or others), None)
     if any(titles.role_in(header.cell(at)) for at in oligos) and len(oligos) > 1:
         others = [at for at in others if not titles.role_in(header.cell(at))]
     ranks = {at: rank for at in others if (rank := titles.name_rank(header.cell(at))) is not None}
-    if telling and 0 not in ranks.values():
-        return min((at for at in telling if at in ranks), key=ranks.__getitem__, default=telling[0])
+    if with_roles and 0 not in ranks.values():
+        return min(
+            (at for at in with_roles if at in ranks), key=ranks.__getitem__, default=with_roles[0]
+        )
     if ranks:
         best = min(ranks, key=ranks.__getitem__)
         if ranks[best] == 0 or role is not None or _are_distinct(cells[best]):
@@ -210,7 +214,7 @@ def _name_column(
     return rest[0] if rest and oligos and rest[0] < oligos[0] else None
 
 
-def _name_roles(cells: list[str]) -> bool:
+def _names_tell_roles(cells: list[str]) -> bool:
     """Tell whether most cells are names such as N1-F and N1-R."""
     found = [it for cell in cells if (it := titles.named_role(cell)) and it.stem]
     return 2 * len(found) > len(cells) and {titles.FORWARD, titles.REVERSE} <= {

@@ -54,7 +54,7 @@ def _record(reading: Reading, line: int, header: bytes, body: list[bytes]) -> En
         _remark_on_uneven_lines(reading, line, name, [part for part in body if part])
     if name and is_plain(raw, reading.alphabet):
         return Entry(line, name, raw.translate(reading.alphabet.folding), True, description)
-    from pmwed_slp._readers.patterns.likeness import remark_if_several
+    from pmwed_slp._readers.patterns.classifying import remark_if_several
 
     lines = list(enumerate(map(decoded, body), line + 1))
     _remark_on_comments(reading, (each for each in lines if each[1].startswith(_COMMENTS)))
@@ -88,7 +88,7 @@ def _remark_on_uneven_lines(reading: Reading, line: int, name: str, body: list[b
 
 def _remark_on_comments(reading: Reading, lines: Iterator[tuple[int, str]]) -> None:
     for number, text in lines:
-        from pmwed_slp._readers.patterns.likeness import holds_oligo
+        from pmwed_slp._readers.patterns.classifying import holds_oligo
 
         if holds_oligo(text, reading.alphabet):
             reading.not_searched(number, text)
@@ -99,9 +99,9 @@ def _scanned(reading: Reading, data: bytes, mark: bytes, first_line: int) -> Ite
 
     is_bytes = reading.alphabet.is_text
     format, dialect = "fasta" if mark == b">" else "fastq", "verbatim" if is_bytes else "patterns"
-    (piece,) = FastxReader(reading.file or "", format, dialect, first_line).pieces(iter([data]))
-    letters, start = piece.letters.tobytes(), 0
-    for header, end in zip(piece.headers.split(b"\n"), piece.ends.tolist(), strict=False):
+    (chunk,) = FastxReader(reading.file or "", format, dialect, first_line).pieces(iter([data]))
+    letters, start = chunk.letters.tobytes(), 0
+    for header, end in zip(chunk.headers.split(b"\n"), chunk.ends.tolist(), strict=False):
         text = (as_text if is_bytes else decoded)(letters[start:end])
         yield reading.entry(None, _name_and_description(header)[0], text)
         start = end

@@ -1,4 +1,4 @@
-"""Which oligos belong together where each has a row of its own: by names, or else by order."""
+"""Group oligos that each have a row of their own into assays: by name, or else by order."""
 
 import itertools
 import re
@@ -15,14 +15,14 @@ from pmwed_slp._readers.patterns.titles import (
     role_in,
 )
 
-_VAGUE_ENDING = re.compile(r"(?i)(.+)[-_. ](A?S|TM|TP|Taq|Pro|FAM|MGB)(\d*)")
+_AMBIGUOUS_ENDING = re.compile(r"(?i)(.+)[-_. ](A?S|TM|TP|Taq|Pro|FAM|MGB)(\d*)")
 
 
 class Member(NamedTuple):
     entry: Entry
     role: str | None
     suffix: str = ""  # what its name or header says besides the assay and the role
-    is_set_off: bool = True
+    is_set_off: bool = True  # a separator precedes the role in its name, as in N1-F but not 515F
 
 
 Group = tuple[str, list[Member]]
@@ -32,7 +32,7 @@ def is_complete(members: list[Member]) -> bool:
     return {FORWARD, REVERSE} <= {member.role for member in members}
 
 
-def named(entry: Entry) -> Named:
+def parse_name(entry: Entry) -> Named:
     """Return what an oligo's name says; its role is "" if it says none."""
     found = named_role(entry.name) if entry.is_named else None
     return found or Named(entry.name if entry.is_named else "", "", "", True)
@@ -40,14 +40,14 @@ def named(entry: Entry) -> Named:
 
 def are_alternatives(members: list[Member]) -> bool:
     """Tell whether the names say that several oligos of one role serve one assay."""
-    return any(named(it.entry).is_of_scheme or "alt" in it.suffix.lower() for it in members)
+    return any(parse_name(it.entry).is_of_scheme or "alt" in it.suffix.lower() for it in members)
 
 
 def by_names(reading: Reading, entries: list[Entry]) -> list[Group]:
     stems: dict[str, list[Member]] = {}
     stem, spellings = "", dict[str, str]()
     for entry, name in zip(entries, _with_roles(entries), strict=True):
-        name = name._replace(stem=spellings.setdefault(_loosely(name.stem), name.stem))
+        name = name._replace(stem=spellings.setdefault(_normalized(name.stem), name.stem))
         # In "GAPDH F", "R" the second line goes on with the first.
         goes_on = (
             stem
@@ -79,11 +79,11 @@ def by_names(reading: Reading, entries: list[Entry]) -> list[Group]:
         members = [member for _, part in parts for member in part]
         roles = [member.role for member in members]
         is_one = roles.count(FORWARD) == roles.count(REVERSE) == 1
-        groups += [(key or after_primers(members), members)] if is_one else parts
+        groups += [(key or primer_names(members), members)] if is_one else parts
     return _by_order(reading, groups, entries)
 
 
-def whole_parts(stem: str, members: list[Member]) -> list[Group]:
+def split_by_suffix(stem: str, members: list[Member]) -> list[Group]:
     """Return an assay for each suffix, if there are several and each has both its primers."""
     parts: dict[str, list[Member]] = {}
     for member in members:
@@ -97,21 +97,21 @@ def _by_suffix(reading: Reading, stem: str, members: list[Member]) -> list[Group
     """F1, R1, F2 and R2 are two assays. F1, F2 and R1 are one, with two forward primers."""
     if are_alternatives(members):
         return [(stem, members)]
-    if parts := whole_parts(stem, members):
+    if parts := split_by_suffix(stem, members):
         return parts
     runs, is_repeated = _runs(members), len({member.suffix for member in members}) == 1
     are_alike = is_repeated or len({tuple(it.role for it in run) for run in runs}) == 1
     if len(runs) == 1 or not are_alike or not is_complete(runs[-1]):
         return [(stem, members)]
-    groups = [(stem if is_repeated else after_primers(run), run) for run in runs]
+    groups = [(stem if is_repeated else primer_names(run), run) for run in runs]
     for _, run in groups:
         _remark_on_order(reading, run)
     return groups
 
 
 def _with_roles(entries: list[Entry]) -> list[Named]:
-    """Weigh what each name says against what stands beside it."""
-    names = _with_vague_roles(list(map(named, entries)))
+    """Combine the role in each name with the one in a column of roles or a FASTA description."""
+    names = _with_roles_from_endings(list(map(parse_name, entries)))
     beside: dict[str, set[str | None]] = {}
     for entry in entries:
         beside.setdefault(entry.name, set()).add(role_in(entry.hint))
@@ -128,21 +128,21 @@ def _with_roles(entries: list[Entry]) -> list[Named]:
     return names
 
 
-def _with_vague_roles(names: list[Named]) -> list[Named]:
-    """S is also a gene, and TM may be anything, so other names must bear such endings out."""
-    found = [None if name.role else _VAGUE_ENDING.fullmatch(name.stem) for name in names]
+def _with_roles_from_endings(names: list[Named]) -> list[Named]:
+    """Read endings such as -S, -AS and -TM as roles only if related names confirm them."""
+    found = [None if name.role else _AMBIGUOUS_ENDING.fullmatch(name.stem) for name in names]
     endings = {(it[1], it[2].upper()) for it in found if it}
     with_primers = {name.stem for name in names if name.role == FORWARD}
-    for at, vague in enumerate(found):
-        if vague is None:
+    for at, ending in enumerate(found):
+        if ending is None:
             continue
-        stem, role = vague[1], {"S": FORWARD, "AS": REVERSE}.get(vague[2].upper(), PROBE)
+        stem, role = ending[1], {"S": FORWARD, "AS": REVERSE}.get(ending[2].upper(), PROBE)
         if {(stem, "S"), (stem, "AS")} <= endings or (role == PROBE and stem in with_primers):
-            names[at] = Named(stem, role, vague[3], True)
+            names[at] = Named(stem, role, ending[3], True)
     return names
 
 
-def _loosely(stem: str) -> str:
+def _normalized(stem: str) -> str:
     """RdRp_N1 and RdRP-N1 are one stem."""
     return re.sub("[-_ ]+", " ", stem.casefold())
 
@@ -152,16 +152,16 @@ def _target(entry: Entry) -> str:
 
 
 def _by_stem(assay: str, members: list[Member]) -> list[Group]:
-    """What a column calls one assay may be several whole ones, such as N1 and N2."""
+    """Split what a column calls one assay if its names give several pairs, such as N1 and N2."""
     parts: dict[str, list[Member]] = {}
     for member in members:
-        parts.setdefault(named(member.entry).stem, []).append(member)
+        parts.setdefault(parse_name(member.entry).stem, []).append(member)
     is_several = len(parts) > 1 and all(map(is_complete, parts.values()))
     return list(parts.items()) if is_several else [(assay, members)]
 
 
 def _runs(members: list[Member]) -> list[list[Member]]:
-    """Start anew wherever an assay is whole and its first role comes again."""
+    """Split F, R, F, R into assays: one ends when it has both primers and its first role recurs."""
     runs = [members[:1]]
     for member in members[1:]:
         if member.role == runs[-1][0].role != runs[-1][-1].role and is_complete(runs[-1]):
@@ -196,7 +196,7 @@ def _by_order(reading: Reading, groups: list[Group], entries: list[Entry]) -> li
 
 def _has_unrelated_name(entry: Entry) -> bool:
     """Tell whether a name gives positions, or leaves the role to a column."""
-    name = named(entry)
+    name = parse_name(entry)
     if name.stem.isdigit() or re.search(r"\d\d-\d\d", name.stem):
         return True
     return bool(role_in(entry.hint) and not (name.role and name.is_set_off))
@@ -204,7 +204,7 @@ def _has_unrelated_name(entry: Entry) -> bool:
 
 def _name_of(pair: list[Member]) -> str:
     first, second = (member.entry.target for member in pair)
-    return first if first and first == second else after_primers(pair)
+    return first if first and first == second else primer_names(pair)
 
 
 def with_stray_probes(reading: Reading, groups: list[Group], entries: list[Entry]) -> list[Group]:
@@ -235,10 +235,10 @@ def _may_be_stray_probe(member: Member) -> bool:
     return is_probe and member.entry.row is None and not member.entry.assay
 
 
-def after_primers(members: list[Member]) -> str:
+def primer_names(members: list[Member]) -> str:
     return "/".join(dict.fromkeys(it.entry.name for it in members if it.role != PROBE))
 
 
 def _remark_on_order(reading: Reading, members: list[Member]) -> None:
     kind = "paired by their order, as their names do not tell"
-    reading.remark(kind, members[0].entry.line, repr(after_primers(members)))
+    reading.remark(kind, members[0].entry.line, repr(primer_names(members)))

@@ -8,7 +8,7 @@ from pmwed_slp._files.cells import SPACES, Row, rows_of, visible
 from pmwed_slp._files.text import lines_of
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.bed import bed_entries, is_bed
-from pmwed_slp._readers.patterns.likeness import Likeness, holds_oligo, likeness
+from pmwed_slp._readers.patterns.classifying import holds_oligo, is_oligo, looks_like_pattern
 from pmwed_slp._readers.patterns.lists import list_entries
 from pmwed_slp._readers.patterns.reading import Entry, Reading
 from pmwed_slp._readers.patterns.sheets import is_data, sheet_entries
@@ -49,10 +49,8 @@ def table_rows(reading: Reading, text: str) -> list[Row] | None:
         content = [row for row in rows if not row.cells[0].startswith("#")] or rows
         content = [row for row in content if is_data(row, alphabet)] or content
         wide = sum(sum(map(bool, row.cells)) > 1 or not row.cells[0] for row in content)
-        patterns = sum(likeness(cell, alphabet) >= Likeness.SHORT for cell in cells)
-        has_oligos = alphabet.is_nucleic and any(
-            likeness(it, alphabet) == Likeness.OLIGO for it in cells
-        )
+        patterns = sum(looks_like_pattern(cell, alphabet) for cell in cells)
+        has_oligos = alphabet.is_nucleic and any(is_oligo(it, alphabet) for it in cells)
         if headers or 2 * wide > len(content) or (has_oligos and 2 * wide == len(content)):
             keeps_quotes = not any(cell.count('"') == 1 and ',"' in cell for cell in cells)
             score = (keeps_quotes, 100 * headers + patterns * (not alphabet.is_text), wide)

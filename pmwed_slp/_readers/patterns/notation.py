@@ -21,13 +21,13 @@ _TYPOGRAPHY = {
 }
 _TOKEN = re.compile(
     r"(?P<end>[53] ?'|^5(?=-)|(?<=-)3$)|(?P<gap> )|(?P<dash>[-_:])|(?P<mark>\*|\+(?=[A-Za-z]))"
-    r"|(?P<repeat>\((?P<unit>[A-Za-z]+)\)(?P<copies>\d{1,3}(?! ?')|(?<=[A-Z]\))n))"
+    r"|(?P<repeat>\((?P<period>[A-Za-z]+)\)(?P<copies>\d{1,3}(?! ?')|(?<=[A-Z]\))n))"
     r'|(?P<code>\[[^][]+\]|\([^()]+\)|\{[^{}]+\}|<[^<>]+>|"[A-Z]"|/[35i][^/ ]+/)'
     r"|(?P<slash>/)|(?P<bases>[A-Za-z]+)|(?P<other>.)"
 )
 _PLACED_LABEL = re.compile(rf"\[[53]'\] ?(?={LABEL.pattern})", re.IGNORECASE)  # [5']Hex [3']BHQ-1
 _DEOXY = re.compile(r"(?<![A-Za-z])d ?\(([A-Z ]{8,})\)(?!\d(?! ?'))")  # 5'-d(ACGT)-3'
-_STRANGER = re.compile("[^ACGTURYSWKMBDHVNI]", re.IGNORECASE | re.ASCII)
+_INVALID_LETTER = re.compile("[^ACGTURYSWKMBDHVNI]", re.IGNORECASE | re.ASCII)
 _GLUED_DYE = re.compile(r"6?-?FAM|HEX|JOE|ROX|TET|VIC|NED|Cy[35](?:\.5)?")
 _GLUED_IF_QUENCHED = re.compile("ABY|YAK|SUN|TAMRA")
 _GLUED_QUENCHER = re.compile(r"(?<=[A-Za-z]{8})(?:BHQ-?[0-3]?|BBQ|MGB-?NFQ|QSY)(?=[- 3']*$)")
@@ -40,14 +40,14 @@ _REMEDY = "use A, C, G, T, U and IUPAC codes, and leave out gaps"
 
 
 class Unreadable(Exception):
-    """Its text completes the sentence "the pattern X ..."."""
+    """The message completes the sentence "the pattern X ..."."""
 
 
 class Oligo(NamedTuple):
     letters: str
     changes: list[str]  # what was left out or respelt, as a remark shows it
     is_labelled: bool
-    doubt: str  # a part that was read as IUPAC codes, and may have been meant otherwise
+    ambiguous: str  # a part that was read as IUPAC codes, and may have been meant otherwise
 
 
 class _Token(NamedTuple):
@@ -71,23 +71,23 @@ def read_oligo(text: str) -> Oligo:
     _check_signs(tokens, spelling)
     changes = [_change(token) for token in tokens if token.kind in ("label", "mark", "letters")]
     is_labelled = any(token.kind == "label" for token in tokens)
-    letters, doubt = "".join(token.letters for token in tokens), ""
+    letters, ambiguous = "".join(token.letters for token in tokens), ""
     if glued := _IN_IUPAC_LETTERS.search(letters):
         if is_labelled and not any(token.kind == "label" for token in tokens[spelling[-1] :]):
             letters, changes = letters[: glued.start()], [*changes, glued[0]]
         else:
-            doubt = glued[0]
-    doubt = doubt or _doubtful_end([tokens[at].text for at in spelling])
+            ambiguous = glued[0]
+    ambiguous = ambiguous or _possible_label_at_end([tokens[at].text for at in spelling])
     as_ordered = any(token.kind == "mark" or token.text[0] == "/" for token in tokens)
     letters, prefixes, unsure = _without_prefixes(letters, as_ordered)
     changes += [f"{prefix} before a base" for prefix in prefixes]
-    if stranger := _STRANGER.search(letters):
+    if invalid := _INVALID_LETTER.search(letters):
         words = [token.text for token in tokens if token.kind == "bases"]
-        word = next((word for word in words if stranger[0] in word), "")
-        raise _stranger(stranger[0], stranger.start(), word if len(words) > 1 else "")
+        word = next((word for word in words if invalid[0] in word), "")
+        raise _invalid_letter_error(invalid[0], invalid.start(), word if len(words) > 1 else "")
     if "I" in letters.upper():
         letters, changes = letters.upper().replace("I", "N"), [*changes, "I as N"]
-    return Oligo(letters, changes, is_labelled, doubt or unsure)
+    return Oligo(letters, changes, is_labelled, ambiguous or unsure)
 
 
 def _tokens(text: str) -> list[_Token]:
@@ -102,8 +102,10 @@ def _tokens(text: str) -> list[_Token]:
         elif kind == "repeat":
             if not found["copies"].isdigit():
                 raise Unreadable(f"has {found[0]!r}, of no fixed length; write out its letters")
-            unit = found["unit"].removeprefix("d") if len(found["unit"]) == 2 else found["unit"]
-            token = _Token("letters", found[0], unit * int(found["copies"]))
+            period = (
+                found["period"].removeprefix("d") if len(found["period"]) == 2 else found["period"]
+            )
+            token = _Token("letters", found[0], period * int(found["copies"]))
         else:
             token = _Token(kind, found[0], found[0] if kind == "bases" else "")
         tokens.append(token)
@@ -121,7 +123,7 @@ def _label_at(text: str, at: int, earlier: list[_Token]) -> str | None:
         found = _GLUED_DYE.match(text, at) if is_first else None
         found = found or (_GLUED_IF_QUENCHED.match(text, at) if is_reporter else None)
         return found[0] if found and text[found.end() :][:8].isalpha() else None
-    if _STRANGER.search(found[0]):
+    if _INVALID_LETTER.search(found[0]):
         return found[0]
     before, after = text[:at], text[found.end() :]
     if not (before or after) or before.endswith(("+", "*")) or after.startswith(("+", "*")):
@@ -167,22 +169,22 @@ def _check_ends(tokens: list[_Token], spelling: list[int]) -> None:
                 )
             last = tokens[spelling[-1]]
             is_next = not any(at < place < spelling[-1] for place in spelling)
-            if is_next and last.kind == "bases" and _is_odd(last.text):
-                raise _stranger("", 0, last.text)
+            if is_next and last.kind == "bases" and _looks_like_label(last.text):
+                raise _invalid_letter_error("", 0, last.text)
 
 
-def _is_odd(word: str) -> bool:
+def _looks_like_label(word: str) -> bool:
     """Tell whether a word is short and mostly not bases, as a label would be."""
     return 2 * sum(map(word.upper().count, "ACGTU")) < len(word) <= 6
 
 
-def _doubtful_end(words: list[str]) -> str:
+def _possible_label_at_end(words: list[str]) -> str:
     """Return what may be a label that is not known, or not set off, at an end of the letters."""
     if words and words[0].startswith("TAMRA"):
         return "TAMRA"
     for word, neighbour in (words[:2], words[:-3:-1]) if len(words) > 1 else ():
         is_word = word.isalpha() and word.strip("Nn") and neighbour.isalpha()
-        if is_word and _is_odd(word) and len(neighbour) >= 2 * len(word) + 6:
+        if is_word and _looks_like_label(word) and len(neighbour) >= 2 * len(word) + 6:
             return word
     return ""
 
@@ -192,7 +194,7 @@ def _check_signs(tokens: list[_Token], spelling: list[int]) -> None:
     solid = [token for token in tokens if token.kind != "gap"]
     words = [tokens[at].letters for at in spelling]
     in_triplets = len(words) > 3 and all(len(word) == 3 for word in words[:-1])
-    in_triplets = in_triplets and len(words[-1]) <= 3 and not _is_odd(words[-1])
+    in_triplets = in_triplets and len(words[-1]) <= 3 and not _looks_like_label(words[-1])
     count = 0
     for at, token in enumerate(solid):
         count += len(token.letters)
@@ -209,8 +211,8 @@ def _check_signs(tokens: list[_Token], spelling: list[int]) -> None:
         if token.kind == "slash" and "label" in kinds:
             continue
         words = [side.text for side in sides if side.kind == "bases"]
-        odd = [word for word in words if _STRANGER.search(word) or _is_odd(word)]
-        raise _stranger(token.text, count, odd[0] if odd else "")
+        odd = [word for word in words if _INVALID_LETTER.search(word) or _looks_like_label(word)]
+        raise _invalid_letter_error(token.text, count, odd[0] if odd else "")
 
 
 def _without_prefixes(letters: str, as_ordered: bool) -> tuple[str, list[str], str]:
@@ -228,7 +230,7 @@ def _without_prefixes(letters: str, as_ordered: bool) -> tuple[str, list[str], s
     return letters, [], prefixes[0] if bare.isupper() else ""
 
 
-def _stranger(character: str, before: int, word: str) -> Unreadable:
+def _invalid_letter_error(character: str, before: int, word: str) -> Unreadable:
     if word and 2 * sum(map(word.upper().count, "ACGTU")) < len(word) <= 20:
         return Unreadable(
             f"has {word!r}, which is neither bases nor a known label; "

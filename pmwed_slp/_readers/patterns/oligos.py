@@ -42,7 +42,7 @@ def clean_patterns(texts: Iterable[str], alphabet: Alphabet, notify: Notify) -> 
 def _letters(reading: Reading, text: str, name: str) -> bytes:
     letters = reading.entry(None, name, text).letters
     if reading.alphabet.is_nucleic and not text.isalpha():
-        from pmwed_slp._readers.patterns.likeness import remark_if_several
+        from pmwed_slp._readers.patterns.classifying import remark_if_several
 
         remark_if_several(reading, None, name, text)
     return letters

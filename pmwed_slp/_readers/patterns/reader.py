@@ -1,6 +1,6 @@
 """Pattern files. Whatever looks like an oligo is searched, or named in a message.
 
-A plain list or FASTA file is read without the modules that judge tables and notation.
+A plain list or FASTA file is read without importing the modules for tables and notation.
 """
 
 import io
@@ -21,6 +21,7 @@ from pmwed_slp._readers.patterns.reading import (
     Reading,
     SheetOptions,
     is_plain,
+    numbered,
 )
 
 __all__ = ["clean_pattern", "read_patterns"]
@@ -42,7 +43,7 @@ def read_patterns(
 ) -> dict[str, bytes]:
     """Return the folded patterns by name. A name that is used again gets #2, #3 and so on."""
     reading = Reading(alphabet, shown_name(path), sheet)
-    patterns = by_name(entries_of(reading, path))
+    patterns = _by_name(entries_of(reading, path))
     if not patterns:
         raise no_pattern(reading)
     reading.say(notify, len(patterns))
@@ -54,26 +55,17 @@ def no_pattern(reading: Reading) -> DataError:
     return DataError(f"there is no pattern in {reading.file}; {causes}check the file")
 
 
-def by_name(entries: Iterable[Entry]) -> dict[str, bytes]:
-    patterns: dict[str, bytes] = {}
-    repeats: dict[int, list[Entry]] = {}  # by the number of first uses before them
+def _by_name(entries: Iterable[Entry]) -> dict[str, bytes]:
+    """A line without a name counts once, however often it is repeated."""
+    first_uses, names, patterns = dict[str, bytes](), [], []
     for entry in entries:
-        if entry.name not in patterns:
-            patterns[entry.name] = entry.letters
-        elif entry.is_named or patterns[entry.name] != entry.letters:  # not the same line twice
-            repeats.setdefault(len(patterns), []).append(entry)
-    if not repeats:
-        return patterns
-    numbered, uses = dict[str, bytes](), dict[str, int]()
-    for count, (name, letters) in enumerate(patterns.items(), 1):
-        numbered[name] = letters
-        for entry in repeats.get(count, ()):
-            name = entry.name
-            while name in patterns or name in numbered:
-                uses[entry.name] = uses.get(entry.name, 1) + 1
-                name = f"{entry.name}#{uses[entry.name]}"
-            numbered[name] = entry.letters
-    return numbered
+        if entry.is_named or first_uses.get(entry.name) != entry.letters:
+            first_uses.setdefault(entry.name, entry.letters)
+            names.append(entry.name)
+            patterns.append(entry.letters)
+    if len(first_uses) == len(names):
+        return first_uses
+    return dict(zip(numbered(names), patterns, strict=True))
 
 
 def entries_of(reading: Reading, path: Pathlike) -> Iterable[Entry]:
@@ -122,7 +114,7 @@ def _plain_lines(reading: Reading, data: bytes) -> Iterator[Entry]:
 
 
 def _verbatim(reading: Reading, data: bytes, path: str) -> Iterable[Entry]:
-    """Any line may be meant as it stands, so a format must be evident."""
+    """Read the `bytes` alphabet. Each line is a pattern, unless the file is clearly in a format."""
     from pmwed_slp._readers.formats import format_by_name
 
     header = re.search(_HEADER, data)

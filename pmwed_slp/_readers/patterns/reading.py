@@ -1,4 +1,4 @@
-"""One reading of a file or of the command line: the patterns found, and what to say of the rest."""
+"""What all pattern readers share: the entries that they yield, and a collector of their remarks."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -30,15 +30,17 @@ NO_OPTIONS = SheetOptions()
 
 
 class Entry(NamedTuple):
+    """A pattern, with whatever its file says that helps to group it into an assay."""
+
     line: int | None
     name: str
     letters: bytes  # folded
-    is_named: bool = True  # or else it names itself
+    is_named: bool = True  # if not, `name` is its letters as they were written
     hint: str = ""  # words beside it that may tell its role, such as its column's header
     row: str | None = None  # the name of its row, in a file with a row per assay
     assay: str = ""  # from a column that says so
     target: str = ""  # from a column such as "gene", which several assays may share
-    is_labelled: bool = False
+    is_labelled: bool = False  # it had a dye, a quencher or the like
     heading: str = ""  # the last line above it that is only a title, such as "Primer pair 2"
 
 
@@ -63,6 +65,18 @@ def listed(items: Iterable[str], separator: str = ", ") -> str:
     return separator.join(items[:_MOST_LISTED]) + more
 
 
+def numbered(names: list[str]) -> list[str]:
+    """Make names unique: a repeat gets #2, #3 and so on, skipping names that are in use."""
+    given, unique, uses = set(names), dict[str, None](), dict[str, int]()
+    for name in names:
+        free = name
+        while free in unique or (free != name and free in given):
+            uses[name] = uses.get(name, 1) + 1
+            free = f"{name}#{uses[name]}"
+        unique[free] = None
+    return list(unique)
+
+
 def bare_letters(text: str) -> str:
     """Take off the white space and the marks of the ends."""
     from pmwed_slp._files.cells import visible
@@ -71,7 +85,10 @@ def bare_letters(text: str) -> str:
 
 
 class Reading:
-    """`file` is None for the command line, where a fault is one of usage."""
+    """Turns texts into entries, and collects the remarks on one file.
+
+    `file` is None for patterns that were typed, whose faults are usage errors.
+    """
 
     def __init__(
         self, alphabet: Alphabet, file: str | None = None, options: SheetOptions = NO_OPTIONS
@@ -91,15 +108,15 @@ class Reading:
             bare = text
         elif self.alphabet is PROTEIN:
             bare = bare_letters(text)
-            if stranger := re.search(r"[^A-Za-z*]", bare):
+            if invalid := re.search(r"[^A-Za-z*]", bare):
                 raise self.error(
                     line,
-                    f"the pattern {shown} has {stranger[0]!r} as letter {stranger.start() + 1}, "
+                    f"the pattern {shown} has {invalid[0]!r} as letter {invalid.start() + 1}, "
                     "which cannot belong to protein; use the one-letter codes and *, "
                     "and leave out gaps",
                 )
         else:
-            bare, is_labelled = self._ordered(line, shown, text)
+            bare, is_labelled = self._without_notation(line, shown, text)
         if not bare:
             subject = f"the pattern {shown}" if name or text.strip() else "a pattern"
             raise self.error(line, f"{subject} is empty; give it at least one letter")
@@ -128,7 +145,7 @@ class Reading:
         self.remark("passed over, as it holds no pattern", line, repr(shortened(text)))
 
     def say(self, notify: Notify | None, patterns: int, inform: Notify | None = None) -> None:
-        """`inform`, if given, hears what was read, which is no cause for concern."""
+        """Send the remarks to `notify`, and the summary of the columns to `inform` if given."""
         if notify is None:
             return
         if self.columns:
@@ -146,7 +163,7 @@ class Reading:
             messages.append(f"stripped or respelt in {oligos}: {listed(self._changes)}")
         return messages
 
-    def _ordered(self, line: int | None, shown: str, text: str) -> tuple[str, bool]:
+    def _without_notation(self, line: int | None, shown: str, text: str) -> tuple[str, bool]:
         from pmwed_slp._readers.patterns.notation import Unreadable, read_oligo
 
         try:
@@ -155,7 +172,7 @@ class Reading:
             raise self.error(line, f"the pattern {shown} {fault}") from None
         self._changes |= dict.fromkeys(oligo.changes)
         self._changed += bool(oligo.changes)
-        if oligo.doubt:
+        if oligo.ambiguous:
             kind = "read as IUPAC codes, so take it out if it marks a modification"
-            self.remark(kind, line, f"{oligo.doubt!r} in {shown}")
+            self.remark(kind, line, f"{oligo.ambiguous!r} in {shown}")
         return oligo.letters, oligo.is_labelled

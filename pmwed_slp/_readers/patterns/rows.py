@@ -6,18 +6,19 @@ from collections.abc import Iterator
 from pmwed_slp._alphabets import DNA, Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
-from pmwed_slp._readers.patterns.columns import Columns, shown_column
-from pmwed_slp._readers.patterns.doubts import several
-from pmwed_slp._readers.patterns.likeness import (
-    Likeness,
+from pmwed_slp._readers.patterns.classifying import (
+    TextKind,
+    classify,
     holds_oligo,
     is_misspelt,
-    is_none,
+    is_oligo,
     letters_in,
-    likeness,
     may_be_several,
+    means_empty,
 )
+from pmwed_slp._readers.patterns.columns import Columns, shown_column
 from pmwed_slp._readers.patterns.reading import Entry, Reading
+from pmwed_slp._readers.patterns.refusals import several_oligos_error
 
 _TAG = r"([A-Za-z][\w .-]{0,30}?) ?[:=]\s*|([A-Za-z]+\d?)(?:[-,] ?| (?=5\W)| (?=\w{12}))"
 _BETWEEN_OLIGOS = (
@@ -60,15 +61,15 @@ def _searched(reading: Reading, columns: Columns, row: Row) -> Iterator[int]:
     """Yield the columns whose cells are patterns, and remark on other cells that might be."""
     alphabet = reading.alphabet
     for at, cell in enumerate(row.cells):
-        if at in columns.skipped or is_none(cell, alphabet):
+        if at in columns.skipped or means_empty(cell, alphabet):
             continue
         if at in columns.oligos:
             if not _is_note(cell, alphabet, at in columns.long):
                 yield at
-            elif any(not is_none(row.cell(it), alphabet) for it in columns.oligos if it != at):
+            elif any(not means_empty(row.cell(it), alphabet) for it in columns.oligos if it != at):
                 reading.passed_over(row.line, cell)
         elif holds_oligo(cell, alphabet) and cell not in map(row.cell, columns.oligos):
-            is_whole = alphabet.is_nucleic and likeness(cell, alphabet) == Likeness.OLIGO
+            is_whole = alphabet.is_nucleic and is_oligo(cell, alphabet)
             if is_whole and at != columns.name:
                 yield at
             else:
@@ -81,8 +82,8 @@ def _is_note(cell: str, alphabet: Alphabet, among_oligos: bool) -> bool:
     """Tell whether a cell in a column of patterns is something else, such as "see text"."""
     if alphabet.is_text:
         return False
-    found = likeness(cell, alphabet)
-    if found == Likeness.LETTERS and alphabet.is_nucleic:
+    found = classify(cell, alphabet)
+    if found == TextKind.LETTERS and alphabet.is_nucleic:
         return among_oligos and len(cell) < 10 and bool(cell.upper().strip("ACGTU"))
     return not found and not is_misspelt(cell, alphabet)
 
@@ -94,12 +95,12 @@ def _parts(reading: Reading, line: int, cell: str) -> list[tuple[str, str]]:
     whole = _tagged(cell)
     if letters_in(whole[1], DNA):
         if may_be_several(whole[1], DNA) and not re.search(r"3\W\s+5\W", cell):
-            raise several(reading, line, cell)
+            raise several_oligos_error(reading, line, cell)
         if re.fullmatch(r"[A-Za-z]{1,11}\s+[A-Za-z]{12,}", whole[1]):
             reading.remark("read as letters, and not as a name", line, repr(whole[1].split()[0]))
         return [whole]
-    pieces = re.split(rf"{_BETWEEN_OLIGOS}|(?<=3['\u2032\u2019])\s+(?=5)", cell)
-    parts = [_tagged(piece) for piece in pieces if piece]
+    texts = re.split(rf"{_BETWEEN_OLIGOS}|(?<=3['\u2032\u2019])\s+(?=5)", cell)
+    parts = [_tagged(text) for text in texts if text]
     if all(holds_oligo(text, DNA) and not may_be_several(text, DNA) for _, text in parts):
         return parts
     return [whole]

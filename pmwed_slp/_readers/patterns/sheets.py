@@ -7,37 +7,37 @@ from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.bed import bed_entries, has_strands, is_bed
-from pmwed_slp._readers.patterns.columns import Columns, judge_columns
-from pmwed_slp._readers.patterns.doubts import backwards, check_comment, says_backwards
-from pmwed_slp._readers.patterns.likeness import (
+from pmwed_slp._readers.patterns.classifying import (
     PLAIN_OLIGO,
-    Likeness,
+    classify,
     holds_oligo,
-    is_none,
+    is_oligo,
     is_surely_pattern,
     letters_in,
-    likeness,
+    means_empty,
 )
+from pmwed_slp._readers.patterns.columns import Columns, guess_columns
 from pmwed_slp._readers.patterns.lists import as_heading, list_entries
 from pmwed_slp._readers.patterns.reading import Entry, Reading
+from pmwed_slp._readers.patterns.refusals import backwards_error, check_comment, says_backwards
 from pmwed_slp._readers.patterns.rows import row_entries
 
 _NO_HEADER = Row(0, [])
 
 
 def sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
-    blocks = list(_blocks(rows, reading.alphabet))
+    tables = list(_split_at_headers(rows, reading.alphabet))
     is_scheme = all(
         not any(header.cells[1:]) or (titles.is_name_title(header.cell(3)) and has_strands(body))
-        for header, body in blocks
+        for header, body in tables
     )
     if not reading.alphabet.is_text and is_scheme and is_bed(rows, reading.alphabet):
         yield from bed_entries(reading, rows)
         return
     lone = [row for row in rows if row.cells[0] and not any(row.cells[1:])]
     headings = [row for row in lone if not is_data(row, reading.alphabet)]
-    for header, body in (part for block in blocks for part in _side_by_side(*block)):
-        for entry in _block_entries(reading, header, body):
+    for header, body in (part for table in tables for part in _side_by_side(*table)):
+        for entry in _table_entries(reading, header, body):
             above = bisect.bisect(headings, entry.line or 0, key=lambda row: row.line)
             yield (
                 entry._replace(heading=as_heading(headings[above - 1].cells[0])) if above else entry
@@ -50,7 +50,7 @@ def is_data(row: Row, alphabet: Alphabet) -> bool:
     return any(is_surely_pattern(cell, alphabet) for cell in row.cells)
 
 
-def _blocks(rows: list[Row], alphabet: Alphabet) -> Iterator[tuple[Row, list[Row]]]:
+def _split_at_headers(rows: list[Row], alphabet: Alphabet) -> Iterator[tuple[Row, list[Row]]]:
     """Yield each header with the rows under it."""
     header, body, has_data = _NO_HEADER, list[Row](), False
     for row in rows:
@@ -61,14 +61,14 @@ def _blocks(rows: list[Row], alphabet: Alphabet) -> Iterator[tuple[Row, list[Row
         if has_data or (body and any(map(titles.is_sequence_title, header.cells))):
             yield header, body
         else:
-            row = _under(row, [header, *body])
+            row = _completed_header(row, [header, *body])
         header, body, has_data = row, [], False
     if body:
         yield header, body
 
 
 def _side_by_side(header: Row, body: list[Row]) -> list[tuple[Row, list[Row]]]:
-    """Part a table whose headers come again to the right, if each part has both kinds of primer."""
+    """Split tables that stand side by side, if each has forward and reverse primers."""
     first = next(filter(None, header.cells), "")
     starts = [at for at, cell in enumerate(header.cells) if cell == first]
     if len(starts) < 2:
@@ -101,13 +101,13 @@ def _is_header(row: Row, current: Row, has_data: bool, alphabet: Alphabet) -> bo
         roles = set(map(titles.role_in, filled)) - {None}
         return len(roles) > 1
     if known < 2 and any(
-        cell.isupper() and likeness(cell, alphabet) for cell in filled if len(cell) > 3
+        cell.isupper() and classify(cell, alphabet) for cell in filled if len(cell) > 3
     ):
         return False
     return len(filled) > 1 and any(map(titles.is_oligo_title, filled))
 
 
-def _under(header: Row, above: list[Row]) -> Row:
+def _completed_header(header: Row, above: list[Row]) -> Row:
     """Complete a header by the rows above it, as where "Sequence" spans "Forward" and "Reverse"."""
     cells = list(header.cells)
     for row in reversed(above):
@@ -118,7 +118,7 @@ def _under(header: Row, above: list[Row]) -> Row:
     return Row(header.line, cells)
 
 
-def _block_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[Entry]:
+def _table_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[Entry]:
     alphabet = reading.alphabet
     header, body = _with_unknown_header(reading, header, body)
     body = [row for row in body if not _is_comment(reading, row, header)]
@@ -128,7 +128,7 @@ def _block_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[E
         for row in body:
             if any(row.cells[1:]) and titles.is_sequence_title(header.cells[0]):
                 raise reading.error(row.line, "there are more cells than headers; add them")
-    columns = judge_columns(reading, header, body)
+    columns = guess_columns(reading, header, body)
     if not columns.oligos and not any(holds_oligo(c, alphabet) for r in body for c in r.cells):
         if header.cells and not any(is_data(row, alphabet) for row in body):
             return
@@ -140,7 +140,7 @@ def _block_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[E
     above = {"assay": "", "target": "", "name": ""}  # a merged cell fills only its first row
     for row in body:
         filled = [cell for cell in row.cells if cell]
-        if filled == row.cells[:1] and _is_unparted(filled[0], alphabet, columns):
+        if filled == row.cells[:1] and _is_spaced_row(filled[0], alphabet, columns):
             yield from list_entries(reading, [(row.line, filled[0])])
             continue
         for kind, column in zip(above, (columns.assay, columns.target, columns.name), strict=True):
@@ -169,19 +169,19 @@ def _with_unknown_header(reading: Reading, header: Row, body: list[Row]) -> tupl
     )
     for at in reversed(range(first)):
         cells = [body[at].cell(place) for place in places]
-        may_be_patterns = are_short and any(c.isupper() and likeness(c, alphabet) for c in cells)
-        if not may_be_patterns and not any(is_none(cell, alphabet) for cell in cells):
+        may_be_patterns = are_short and any(c.isupper() and classify(c, alphabet) for c in cells)
+        if not may_be_patterns and not any(means_empty(cell, alphabet) for cell in cells):
             if sum(map(bool, body[at].cells)) > 1 and not body[at].cells[0].startswith("# "):
-                return _under(body[at], [header, *body[:at]]), body[at + 1 :]
+                return _completed_header(body[at], [header, *body[:at]]), body[at + 1 :]
     if sum(map(bool, header.cells)) == 1:  # a title
         if titles.direction_in(text := "".join(header.cells)) == "3":
-            raise backwards(reading, header.line, text)
+            raise backwards_error(reading, header.line, text)
         return _NO_HEADER, body
     return header, body
 
 
 def _is_comment(reading: Reading, row: Row, header: Row) -> bool:
-    """A row that opens with # is data if that is its name, and patterns follow."""
+    """A row that opens with # is a comment, unless that is a name such as #1 before patterns."""
     first, alphabet = row.cells[0], reading.alphabet
     if not first.startswith("#") or len(row.cells) >= len(header.cells) > 1:
         return False
@@ -192,7 +192,7 @@ def _is_comment(reading: Reading, row: Row, header: Row) -> bool:
     return True
 
 
-def _is_unparted(cell: str, alphabet: Alphabet, columns: Columns) -> bool:
+def _is_spaced_row(cell: str, alphabet: Alphabet, columns: Columns) -> bool:
     """Tell whether spaces stand for the delimiters of a row that has only its first cell."""
     first, *rest = cell.split()
     if (
@@ -201,4 +201,4 @@ def _is_unparted(cell: str, alphabet: Alphabet, columns: Columns) -> bool:
         or (0 in columns.oligos and letters_in(cell, alphabet))
     ):
         return False
-    return all(likeness(word, alphabet) == Likeness.OLIGO for word in rest)
+    return all(is_oligo(word, alphabet) for word in rest)

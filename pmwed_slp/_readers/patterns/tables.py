@@ -101,7 +101,7 @@ def _check_size(data: bytes, file: str) -> None:
 
 
 def _check_extent(sheet: bytes, file: str) -> None:
-    """The library sets aside every cell up to the last, and ends the process if it cannot."""
+    """Refuse a huge sheet: calamine allocates every cell up to the last, and aborts on failure."""
     letters, row = b"", 0
     for cell in _FILLED_CELL.finditer(sheet):
         row = max(row, int(cell[2]))

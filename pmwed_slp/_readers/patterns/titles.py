@@ -1,4 +1,4 @@
-"""What the words of a header, or of an oligo's name, say: a kind of column, a role, a direction."""
+"""Recognise column titles, and the role or direction in a title or in an oligo's name."""
 
 import functools
 import re
@@ -44,12 +44,12 @@ _FROM_END_TO_END = re.compile(
 
 
 class Named(NamedTuple):
-    """A name such as N1-F2, around its role."""
+    """The parts of a name such as N1-F2: the stem N1, the role forward, and the suffix 2."""
 
     stem: str
     role: str
     suffix: str
-    is_set_off: bool  # unlike the F of 515F
+    is_set_off: bool  # a separator precedes the role, as in N1-F but not 515F
     is_of_scheme: bool = False  # LEFT or RIGHT, after which a suffix marks an alternative
 
 
@@ -126,7 +126,7 @@ def role_in(text: str) -> str | None:
     return PROBE if PROBE in roles and len(roles) < 3 else roles.pop() if len(roles) == 1 else None
 
 
-def beside_role(header: str) -> str:
+def qualifier_of(header: str) -> str:
     """Return what tells a column from others of its role, as "outer" in "Outer forward primer"."""
     words = re.findall(r"[^\W\d_]+|\d+", title_of(header))
     common = rf"{_ANY_ROLE}|[frp]|anti|{_OLIGO}|seq|sequences?"

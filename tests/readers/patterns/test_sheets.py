@@ -1,7 +1,9 @@
 import datetime
 import gzip
+import io
 import subprocess
 import sys
+import zipfile
 
 import pytest
 from command import ENVIRONMENT
@@ -132,7 +134,7 @@ def test_headers_in_a_legacy_code_page(tmp_path, header, encoding):
             read_patterns(written(tmp_path, f"{turned}\na;{F};60\n".encode(encoding)), DNA)
 
 
-def test_every_sheet_of_a_workbook_is_read(tmp_path, monkeypatch):
+def test_every_sheet_of_a_workbook_is_read(tmp_path):
     primers = [["Order"], ["Name", "Sequence"], [1, F], [2, R]]
     data = workbook({"Notes": [["by post"]], "Primers": primers, "Probes": [["p", f"FAM-{P}"]]})
     messages = []
@@ -143,9 +145,11 @@ def test_every_sheet_of_a_workbook_is_read(tmp_path, monkeypatch):
         read_patterns(written(tmp_path, workbook({"S": [["a", F], ["b", R + "!"]]})), DNA)
     with pytest.raises(DataError, match="cannot be read as a workbook"):
         read_patterns(written(tmp_path, data[:-30]), DNA)
-    monkeypatch.setattr(tables, "MOST_INFLATED", 100)
+    with zipfile.ZipFile(huge := io.BytesIO(data), "a") as archive:
+        archive.writestr("padding", "")
+        archive.getinfo("padding").file_size = 1 << 31
     with pytest.raises(LimitError, match="inflate"):
-        read_patterns(written(tmp_path, data), DNA)
+        read_patterns(written(tmp_path, huge.getvalue()), DNA)
 
 
 def test_a_table_of_metadata(tmp_path):
@@ -154,13 +158,15 @@ def test_a_table_of_metadata(tmp_path):
     forms = [save(text) for text in texts for save in SAVED.values()]
     for data in [*forms, workbook({"empty": [], "S": [rows[0], ["a", "Paris, é", 3], ["b"]]})]:
         assert tables.read_table(written(tmp_path, data)) == rows
-    assert tables._as_text(datetime.datetime(2022, 10, 31)) == "2022-10-31"
+    dated = workbook({"S": [["a", datetime.datetime(2022, 10, 31)]]})
+    assert tables.read_table(written(tmp_path, dated)) == [["a", "2022-10-31"]]
 
 
 def test_plain_patterns_load_nothing_that_judges_tables(tmp_path):
     code = (
-        "import sys; from pmwed_slp._readers.patterns.reader import *; clean_pattern('GYC', 'dna')"
-        "; [read_patterns(path, 'dna') for path in sys.argv[1:]]; print(*sys.modules)"
+        "import sys; from pmwed_slp._readers.patterns.reader import *"
+        "; from pmwed_slp._alphabets import DNA; clean_pattern('GYC', DNA)"
+        "; [read_patterns(path, DNA) for path in sys.argv[1:]]; print(*sys.modules)"
     )
     paths = sheet(tmp_path, ">a\n{F}", "a"), sheet(tmp_path, "{F}\n{R}", "b")
     loaded = subprocess.check_output([sys.executable, "-c", code, *paths], env=ENVIRONMENT).split()

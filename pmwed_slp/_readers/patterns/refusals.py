@@ -1,14 +1,14 @@
-"""The refusals and remarks that lists, tables and primer schemes share."""
+"""The errors for text that can be read in two ways, shared by lists, tables and BED files."""
 
 import re
 
 from pmwed_slp._errors import Error
-from pmwed_slp._readers.patterns.likeness import holds_oligo
+from pmwed_slp._readers.patterns.classifying import holds_oligo
 from pmwed_slp._readers.patterns.reading import Reading, shortened
 from pmwed_slp._readers.patterns.titles import direction_in
 
 
-def backwards(reading: Reading, line: int, header: str) -> Error:
+def backwards_error(reading: Reading, line: int, header: str) -> Error:
     return reading.error(
         line,
         f"{shortened(header)!r} says that oligos are written from 3' to 5'; "
@@ -16,7 +16,7 @@ def backwards(reading: Reading, line: int, header: str) -> Error:
     )
 
 
-def several(reading: Reading, line: int, text: str) -> Error:
+def several_oligos_error(reading: Reading, line: int, text: str) -> Error:
     return reading.error(
         line,
         f"{shortened(text)!r} may be one pattern or several; "
@@ -24,7 +24,7 @@ def several(reading: Reading, line: int, text: str) -> Error:
     )
 
 
-def name_or_letters(reading: Reading, line: int, word: str) -> Error:
+def name_or_letters_error(reading: Reading, line: int, word: str) -> Error:
     return reading.error(
         line,
         f"{word!r} may be a name or the first letters; "
@@ -33,13 +33,13 @@ def name_or_letters(reading: Reading, line: int, word: str) -> Error:
 
 
 def check_comment(reading: Reading, line: int, text: str) -> None:
-    """Name an oligo in a text that is not searched, and heed what it says of the direction."""
+    """Remark on an oligo in a comment, and refuse a comment that says oligos run 3' to 5'."""
     if holds_oligo(text, reading.alphabet):
         reading.not_searched(line, text)
     elif says_backwards(text) and reading.alphabet.is_nucleic:
-        raise backwards(reading, line, text)
+        raise backwards_error(reading, line, text)
 
 
 def says_backwards(text: str) -> bool:
-    """In prose, 3-5 is a range, so a prime must be there."""
+    """Tell whether prose says 3' to 5'. Without a prime, 3-5 is only a range."""
     return direction_in(text) == "3" and bool(re.search(r"3 ?(['`]|[^\0-~])", text))

@@ -1,7 +1,7 @@
-"""What a cell or a word looks like, before anything says what it is.
+"""Classify a cell or a word by its letters alone: an oligo, a short pattern, or something else.
 
-Most words are IUPAC codes, and every word is a peptide. So the share of plain bases counts, and in
-`protein`, capitals.
+Valid letters prove little: many ordinary words are IUPAC codes, and every word is a peptide. So
+DNA is told by its share of plain bases, and protein by its capitals.
 """
 
 import functools
@@ -17,8 +17,8 @@ from pmwed_slp._readers.patterns.titles import is_known_title
 _SHORTEST_OLIGO = 12
 _SHORTEST_PEPTIDE = 8
 _SHORTEST_GUESSED = 4  # shorter words may well be names, like F and R
-PLAIN_OLIGO = re.compile(f"[ACGT]{{{_SHORTEST_OLIGO},}}")  # most are, and need no more judging
-_NONE = re.compile(
+PLAIN_OLIGO = re.compile(f"[ACGT]{{{_SHORTEST_OLIGO},}}")  # the common case, checked first
+_EMPTY_WORDS = re.compile(
     r"[-\u2010-\u2015\u2212_./?*x0 ]*|#?n[./ ]?[ad]\.?|nan|null|nil|none|no|no probe|tb[ad]|missing"
     r"|unknown|empty|sybr(?: green)?|not (?:used|applicable|available)|\(none\)|keine?|aucune?",
     re.IGNORECASE,
@@ -27,7 +27,9 @@ _AMID_BASES = re.compile(r"[\s+*]|(?<![a-z])[rmd](?=[ACGTU])|[(\[/][^()\[\]/]{1,
 _IS_BASE = bytes(byte in b"ACGTUacgtu" for byte in range(256))
 
 
-class Likeness(IntEnum):
+class TextKind(IntEnum):
+    """Ordered by how likely a text is to be a pattern."""
+
     OTHER = 0
     LETTERS = 1  # can be read as a pattern, as TAT and SYBR can
     SHORT = 2  # more like a pattern than a word, but too short to be sure
@@ -52,28 +54,36 @@ def _ordered_letters(text: str) -> str | None:
         return None
 
 
-def likeness(text: str, alphabet: Alphabet) -> Likeness:
+def classify(text: str, alphabet: Alphabet) -> TextKind:
     if alphabet.is_nucleic and PLAIN_OLIGO.fullmatch(text):
-        return Likeness.OLIGO
+        return TextKind.OLIGO
     letters = None if text.isdigit() and not alphabet.is_text else letters_in(text, alphabet)
     if not letters:
-        return Likeness.OTHER
+        return TextKind.OTHER
     if len(letters) < _SHORTEST_GUESSED:
-        return Likeness.LETTERS
+        return TextKind.LETTERS
     if alphabet.is_text:
-        return Likeness.SHORT
+        return TextKind.SHORT
     if alphabet is PROTEIN:
         if not letters.isupper():
-            return Likeness.LETTERS
-        return Likeness.OLIGO if len(letters) >= _SHORTEST_PEPTIDE else Likeness.SHORT
+            return TextKind.LETTERS
+        return TextKind.OLIGO if len(letters) >= _SHORTEST_PEPTIDE else TextKind.SHORT
     if LABEL.fullmatch(text):
-        return Likeness.LETTERS
+        return TextKind.LETTERS
     if text.isalpha() and len(text) < _SHORTEST_OLIGO:
         letters = text if "I" in text.upper() else letters  # the i of "Minus" is no inosine
     share = sum(map(letters.upper().count, "ACGTUN")) / len(letters)
     if len(letters) >= _SHORTEST_OLIGO and share >= (0.3 if letters.isupper() else 0.6):
-        return Likeness.OLIGO
-    return Likeness.SHORT if share >= (0.6 if letters.isupper() else 0.85) else Likeness.LETTERS
+        return TextKind.OLIGO
+    return TextKind.SHORT if share >= (0.6 if letters.isupper() else 0.85) else TextKind.LETTERS
+
+
+def is_oligo(text: str, alphabet: Alphabet) -> bool:
+    return classify(text, alphabet) == TextKind.OLIGO
+
+
+def looks_like_pattern(text: str, alphabet: Alphabet) -> bool:
+    return classify(text, alphabet) >= TextKind.SHORT
 
 
 def holds_oligo(text: str, alphabet: Alphabet) -> bool:
@@ -81,10 +91,10 @@ def holds_oligo(text: str, alphabet: Alphabet) -> bool:
     if alphabet.is_text or len(text) < _SHORTEST_PEPTIDE:
         return False
     if alphabet is PROTEIN:
-        return bool(re.search("[A-Z]{12}", text)) or likeness(text, alphabet) == Likeness.OLIGO
+        return bool(re.search("[A-Z]{12}", text)) or is_oligo(text, alphabet)
     if PLAIN_OLIGO.search(text):
         return True
-    if any(likeness(part, alphabet) == Likeness.OLIGO for part in [text, *_long_words(text)]):
+    if any(is_oligo(part, alphabet) for part in [text, *_long_words(text)]):
         return True
     for squeezed in (text, _AMID_BASES.sub("", text), _AMID_BASES.sub("", text).replace("-", "")):
         bases = squeezed.encode("ascii", "replace").translate(_IS_BASE)
@@ -98,7 +108,7 @@ def is_surely_pattern(text: str, alphabet: Alphabet) -> bool:
     """Tell a pattern from a header in capitals, such as START, RIGHT or PEPTIDE."""
     if holds_oligo(text, alphabet) and not (alphabet is PROTEIN and is_known_title(text)):
         return True
-    if likeness(text, alphabet) < Likeness.SHORT:
+    if classify(text, alphabet) < TextKind.SHORT:
         return False
     if not alphabet.is_nucleic:
         return not is_known_title(text)
@@ -116,8 +126,9 @@ def is_misspelt(text: str, alphabet: Alphabet) -> bool:
     return holds_oligo(text, alphabet) or (len(letters) > 2 and 3 * bases >= 2 * len(letters))
 
 
-def is_none(text: str, alphabet: Alphabet) -> bool:
-    return not text or (not alphabet.is_text and bool(_NONE.fullmatch(text)))
+def means_empty(text: str, alphabet: Alphabet) -> bool:
+    """Tell whether a cell is blank, or says so, as "-" and "n/a" do."""
+    return not text or (not alphabet.is_text and bool(_EMPTY_WORDS.fullmatch(text)))
 
 
 def may_be_several(text: str, alphabet: Alphabet) -> bool:
@@ -125,7 +136,7 @@ def may_be_several(text: str, alphabet: Alphabet) -> bool:
     if not alphabet.is_nucleic or len(words := text.split()) < 2:
         return False
     for parts in (words, re.split(r"\s{2,}|[\t\n]", text)):
-        if sum(likeness(part, alphabet) == Likeness.OLIGO for part in parts) > 1:
+        if sum(is_oligo(part, alphabet) for part in parts) > 1:
             return True
     # Among groups of one size, a shorter one ends an oligo.
     sizes = [len(word) for word in words]
