@@ -9,8 +9,18 @@ from pmwed_slp._version import __version__
 if TYPE_CHECKING:
     from pmwed_slp._costs import Costs
     from pmwed_slp._costs.profile import Profile
+    from pmwed_slp._index.files import (
+        append,
+        build,
+        check,
+        load,
+        prepare,
+        read_motifs,
+        read_patterns,
+        search,
+    )
     from pmwed_slp._index.hits import Hit, Hits
-    from pmwed_slp._index.index import Index, build, load, search
+    from pmwed_slp._index.index import Index
     from pmwed_slp._index.tables import Table
     from pmwed_slp._primitives.fragment import Fragment
 
@@ -24,12 +34,18 @@ __all__ = [
     "Profile",
     "Table",
     "__version__",
+    "append",
     "build",
+    "check",
     "load",
+    "prepare",
+    "read_motifs",
+    "read_patterns",
     "search",
 ]
 
-# These are imported on first use, so that a command imports only what it needs.
+# Each name is imported on first use, so that a command imports only what it needs. These are the
+# classes; the functions are in _index.files.
 _HOMES = {
     "Costs": "_costs",
     "Fragment": "_primitives.fragment",
@@ -38,16 +54,14 @@ _HOMES = {
     "Index": "_index.index",
     "Table": "_index.tables",
     "Profile": "_costs.profile",
-    "build": "_index.index",
-    "load": "_index.index",
-    "search": "_index.index",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    home = importlib.import_module(f"{__name__}.{_HOMES.get(name, '_index.files')}")
+    globals()[name] = getattr(home, name)
     return globals()[name]
 
 

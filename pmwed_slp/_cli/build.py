@@ -1,14 +1,16 @@
 """`pmwed-slp build`."""
 
+import os
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
-from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import check_output, opened, refuse_terminal
+from pmwed_slp._cli.files import refuse_terminal
 from pmwed_slp._cli.info import announce
-from pmwed_slp._cli.messages import progress, say
+from pmwed_slp._cli.messages import TERMINAL, counted, progress, say
+from pmwed_slp._request.outputs import Outputs, opened
 
 
 @click.command()
@@ -19,16 +21,7 @@ from pmwed_slp._cli.messages import progress, say
 @options.drop_gaps
 @options.threads
 @options.scheduler
-def build(
-    inputs: Sequence[str],
-    output: str,
-    force: bool,
-    alphabet: Alphabet | None,
-    format: str | None,
-    drop_gaps: bool,
-    threads: int | None,
-    scheduler: str | None,
-) -> None:
+def build(inputs: Sequence[str], output: str, force: bool, **settings: Any) -> None:
     """Compress sequences into an index.
 
     An INPUT is FASTA, FASTQ, GenBank, EMBL, 2bit, GFA, a grammar or any other file, plain or
@@ -43,17 +36,18 @@ def build(
       cat drafts/*.md | pmwed-slp build - --alphabet bytes -o drafts.pmw
     """
     refuse_terminal(output)
-    if scheduler is not None:
-        from pmwed_slp._cli.cluster import build_on_cluster
-
-        reading = {"alphabet": alphabet, "format": format, "drop_gaps": drop_gaps}
-        return build_on_cluster(scheduler, inputs, output, force, threads=threads, **reading)
-    check_output(output, inputs, overwrite=force)
-    from pmwed_slp._collection.building import build_collection
+    from pmwed_slp._request.inputs import Inputs
     from pmwed_slp._threads import thread_count
 
-    with progress("compressing") as advance:
-        index = build_collection(list(inputs), alphabet, format, drop_gaps, threads, say, advance)
-        with opened(output, overwrite=force) as stream:
-            index.write(stream, thread_count(threads))
+    if settings["scheduler"] is not None and (output.endswith(os.sep) or os.path.isdir(output)):
+        from pmwed_slp._cluster.building import save_shards
+
+        with progress("compressing") as advance:
+            count = save_shards(Inputs.of(inputs, settings, TERMINAL).shards(advance), output)
+        say(f"{output} holds {counted(count, 'shard')}")
+        return
+    outputs = Outputs(output, holds_index=True, force=force)
+    index = Inputs.of(inputs, settings, TERMINAL, outputs).compressed()
+    with progress("writing"), opened(output, overwrite=force) as stream:
+        index.write(stream, thread_count(settings["threads"]))
     announce(output, index.alphabet, index.records)

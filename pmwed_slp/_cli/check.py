@@ -5,8 +5,9 @@ import os
 import click
 
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import STANDARD, index_path, text_output
+from pmwed_slp._cli.files import index_path, text_output
 from pmwed_slp._cli.messages import progress, say
+from pmwed_slp._request.outputs import STANDARD
 
 
 @click.command()

@@ -3,8 +3,9 @@
 import click
 
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import check_text_output, index_path, text_output
+from pmwed_slp._cli.files import loaded, text_output
 from pmwed_slp._cli.messages import progress
+from pmwed_slp._request.outputs import Outputs
 
 
 @click.command()
@@ -20,10 +21,9 @@ def export(index: str, output: str) -> None:
     Example:
       pmwed-slp export genomes.pmw -o genomes.slp
     """
-    check_text_output(output, [index])
-    from pmwed_slp._cli.loading import loaded
+    Outputs(output).check_inputs([index], {})
     from pmwed_slp._readers.grammars.slp import write_slp
 
-    [source] = loaded([index_path(index)])
+    source = loaded(index)
     with progress("exporting", output), text_output(output) as stream:
         write_slp(stream, source.alphabet, source.rules(), source.records.ids)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import click
 
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import STANDARD, check_text_output, index_path, text_output
+from pmwed_slp._cli.files import loaded, text_output
 from pmwed_slp._cli.messages import progress
-from pmwed_slp._errors import UsageError
+from pmwed_slp._request.outputs import Outputs
 
 
 @click.command()
@@ -34,12 +34,9 @@ def extract(index: str, regions: Sequence[str], region_file: str | None, output:
       pmwed-slp extract genomes.pmw -r regions.txt
       pmwed-slp extract genomes.pmw -o genomes.fa
     """
-    if index == region_file == STANDARD:
-        raise UsageError("standard input can be read only once; give `-` for one file at most")
-    check_text_output(output, [index, region_file])
-    from pmwed_slp._cli.loading import loaded
+    Outputs(output).check_inputs([index], {"region_file": region_file})
     from pmwed_slp._collection import extracting
 
-    pieces = extracting.extract(loaded([index_path(index)])[0], list(regions), region_file)
+    pieces = extracting.extract(loaded(index), list(regions), region_file)
     with progress("extracting", output), text_output(output) as stream:
         stream.writelines(pieces)

@@ -8,8 +8,9 @@ import click
 
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import STANDARD, index_path, opened
+from pmwed_slp._cli.files import index_path
 from pmwed_slp._cli.messages import counted, say
+from pmwed_slp._request.outputs import STANDARD, opened
 
 if TYPE_CHECKING:
     from pmwed_slp._records import Records

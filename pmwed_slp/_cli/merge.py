@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import click
 
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import STANDARD, check_output, index_path, opened, refuse_terminal
+from pmwed_slp._cli.files import index_path, refuse_terminal
 from pmwed_slp._cli.info import announce_stored
 from pmwed_slp._cli.messages import progress, say
+from pmwed_slp._request.outputs import STANDARD, Outputs, opened
 
 
 @click.command()
@@ -22,7 +23,8 @@ def merge(indexes: Sequence[str], output: str, force: bool) -> None:
       pmwed-slp merge 2023.pmw 2024.pmw -o all.pmw
     """
     refuse_terminal(output)
-    check_output(output, [], overwrite=force)  # an input may be the output: its records stay
+    # An input may be the output, as its records stay.
+    Outputs(output, holds_index=True, force=force).check_inputs([], {})
     from pmwed_slp._collection import maintenance
     from pmwed_slp._collection.collection import load
 

@@ -4,13 +4,15 @@ import contextlib
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import click
+
 from pmwed_slp._output.controls import for_terminal
+from pmwed_slp._request.listener import Advance, Listener, unwatched
 
-Advance = Callable[[int, int | None], None]  # the work done, and all the work if it is known
-
+_WORTH_A_HINT = 1.0  # seconds
 _QUIET_SECONDS = 1.0  # quick commands show no bar, and never pay for importing rich
 
 
@@ -30,7 +32,7 @@ def progress(doing: str, output: str | None = None) -> Iterator[Advance]:
     """Show a bar while the block runs, unless its `output` is filling the same screen."""
     watched = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
     if not watched or (output == "-" and not _output_is_file()):
-        yield lambda done, total: None
+        yield unwatched
         return
     bar = _Bar(doing)
     timer = threading.Timer(_QUIET_SECONDS, bar.show)
@@ -42,6 +44,28 @@ def progress(doing: str, output: str | None = None) -> Iterator[Advance]:
         timer.cancel()
         timer.join()
         bar.hide()
+
+
+class _Terminal(Listener):
+    wants_hints = True
+    warn = inform = staticmethod(say)  # type: ignore[assignment]
+    progress = staticmethod(progress)  # type: ignore[assignment]
+
+
+TERMINAL = _Terminal()
+
+
+def hint_at_preparing(paths: Sequence[str], seconds_to_save: Callable[[], float]) -> None:
+    """Only when the command has finished is it known which tables it derived."""
+
+    def hint() -> None:
+        if sys.exception() is None and (seconds := seconds_to_save()) > _WORTH_A_HINT:
+            import shlex
+
+            names = shlex.quote(paths[0]) if len(paths) == 1 else "INDEX..."
+            say(f"`pmwed-slp prepare {names}` would have saved about {seconds:.1f} s of this run")
+
+    click.get_current_context().call_on_close(hint)
 
 
 def _output_is_file() -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from pmwed_slp._alphabets import ALPHABETS
-from pmwed_slp._cli.files import STANDARD
+from pmwed_slp._request.outputs import STANDARD
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -66,7 +66,6 @@ input_format = click.option(
 alphabet = click.option(
     "--alphabet",
     type=click.Choice(list(ALPHABETS)),
-    callback=lambda context, option, name: name and ALPHABETS[name],
     help="The alphabet of sequence files.  [default: detected]",
 )
 drop_gaps = click.option(
@@ -86,7 +85,7 @@ per = click.option(
 )
 
 prices = together(
-    click.option("-k", metavar="K", default="0", help="The most a hit may cost.  [default: 0]"),
+    click.option("-k", metavar="K", help="The most a hit may cost.  [default: 0]"),
     _cost("--substitution", "Cost of a substitution; inf forbids an edit.  [default: 1]"),
     _cost("--transition", "Cost of A/G and C/T; --substitution then covers the rest."),
     _cost("--insertion", "Cost of an extra letter in the text.  [default: 1]"),
@@ -128,7 +127,22 @@ running = together(
     threads,
 )
 
-# These are the arguments of `request.open_request`.
+sheet = together(
+    click.option(
+        "--column",
+        metavar="NAME|NUMBER",
+        multiple=True,
+        help="The column of FILE that holds patterns. Repeatable.  [default: detected]",
+    ),
+    click.option("--name-column", metavar="NAME|NUMBER", help="The column that names them."),
+    click.option(
+        "--reference",
+        type=PATH,
+        metavar="FILE",
+        help="The genome from which a primer BED without sequences takes them.",
+    ),
+)
+
 request = together(
     indexes,
     click.option(
@@ -141,6 +155,7 @@ request = together(
         metavar="FILE",
         help="Patterns: FASTA, FASTQ, one per line, primer BED, CSV, TSV, Excel or .slp.",
     ),
+    sheet,
     click.option(
         "--motifs",
         type=PATH,

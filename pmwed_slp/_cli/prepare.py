@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import click
 
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import STANDARD
 from pmwed_slp._cli.messages import progress, say
 from pmwed_slp._errors import UsageError
+from pmwed_slp._request.outputs import STANDARD
 
 
 @click.command()

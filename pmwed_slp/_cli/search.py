@@ -1,19 +1,16 @@
 """`pmwed-slp search`."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from pmwed_slp._cli import options
-from pmwed_slp._cli.files import is_terminal, opened
-from pmwed_slp._cli.messages import Advance, progress, say
+from pmwed_slp._cli.files import is_terminal
+from pmwed_slp._cli.messages import progress, say
 from pmwed_slp._errors import UsageError
-from pmwed_slp._output import Write
+from pmwed_slp._request.outputs import opened
 from pmwed_slp._streaming import Needs
-
-if TYPE_CHECKING:
-    from pmwed_slp._cli.request import Request
 
 
 @click.command()
@@ -35,7 +32,7 @@ if TYPE_CHECKING:
 )
 @options.scheduler
 @options.output
-def search(count: bool, format: str, output: str, **asked: Any) -> None:
+def search(count: bool, format: str, output: str, **settings: Any) -> None:
     """Find every match that costs at most K.
 
     An INDEX may also be a sequence file, which is searched as it is read. Positions are
@@ -52,48 +49,22 @@ def search(count: bool, format: str, output: str, **asked: Any) -> None:
     """
     if count and format in ("bed", "paf", "sam"):
         raise UsageError(f"--format {format} cannot hold counts; use tsv or jsonl with --count")
-    from pmwed_slp._cli.request import open_request
+    from pmwed_slp._cli.request import given_patterns, translated
 
+    source, request = translated(given_patterns(settings), settings, output)
     needs = Needs(not count, format not in ("bed", "paf", "sam"), all_records=format == "sam")
-    request = open_request(
-        [output], with_matches=needs.matches, needs_k=False, in_place=needs, **asked
-    )
+    answer = source.search(request, needs)
     if count:
-        from pmwed_slp._cli.request import counted
         from pmwed_slp._output.counts import write_counts
 
         with progress("counting") as advance:
-            counts = counted(request, advance)
+            counts = answer.counts(advance)
         with opened(output) as stream:
-            write_counts(
-                stream.write,
-                [each.name for each in request.patterns],
-                counts,
-                as_json=format == "jsonl",
-            )
+            names = [pattern.name for pattern in answer.patterns]
+            write_counts(stream.write, names, counts, as_json=format == "jsonl")
         return
+    from pmwed_slp._output.formats import write_hits
+
     colour = is_terminal(output) and not os.environ.get("NO_COLOR")
     with progress("searching", output) as advance, opened(output) as stream:
-        _list_hits(stream.write, request, format, colour, advance)
-
-
-def _list_hits(
-    write: Write, request: "Request", format: str, colour: bool, advance: Advance
-) -> None:
-    import dataclasses
-
-    from pmwed_slp._cli.request import batches
-    from pmwed_slp._output.formats import write_hits
-    from pmwed_slp._output.results import Results
-
-    index, patterns = request.searched, request.patterns
-    best = dataclasses.replace(request.options, best=True)
-    results = Results(
-        index.alphabet,
-        index.records,
-        patterns,
-        batches(request, advance),
-        best_rows=lambda pattern: index.rows([patterns[pattern]], best),
-        circular=request.options.circular,
-    )
-    write_hits(write, results, format, colour, say)
+        write_hits(stream.write, answer.results(answer.batches(advance)), format, colour, say)

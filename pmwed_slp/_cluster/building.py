@@ -15,7 +15,7 @@ from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._readers.inputs import Input
-from pmwed_slp._readers.survey import Survey
+from pmwed_slp._readers.intake import Intake
 from pmwed_slp._store.atomic import filling, replacing
 from pmwed_slp._version import __version__
 
@@ -30,14 +30,15 @@ class Built(NamedTuple):
 
 def build_shards(
     cluster: Cluster,
-    paths: Sequence[str],
-    notify: Callable[[str], None],
+    intake: Intake,
+    format: str | None,
+    threads: int | None,
     progress: Callable[[int, int | None], None],
-    **reading: Any,
 ) -> Iterator[bytes]:
-    """Yield the shards in the order of their inputs. `reading` goes to `build_collection`."""
-    survey = Survey(reading.get("format"), reading.get("alphabet"), notify, lambda count: None)
-    inputs = survey.inputs(list(paths))
+    """Yield the shards in the order of their inputs."""
+    inputs = intake.inputs
+    reading: dict[str, Any] = {"alphabet": intake.alphabet, "drop_gaps": intake.drop_gaps}
+    reading |= {"format": format, "threads": threads}
     if not isinstance(inputs, list):
         raise UsageError("workers cannot read a pipe. Give files in a folder that they all see")
     groups = shares(inputs, cluster.threads())
@@ -55,7 +56,7 @@ def build_shards(
                 f"ones before it like {alphabet}. Build them apart, or choose with --alphabet"
             )
         for remark in built.remarks:
-            notify(remark)
+            cluster.notify(remark)
         progress(done, len(groups))
         yield built.content
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import weakref
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
@@ -13,11 +14,12 @@ _PATIENCE = 3  # seconds of waiting before we look whether any worker is left
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str, notify: Callable[[str], None]) -> None:
-        self.client = client
-        self._address = address
-        self.notify = notify
+    """It stays connected until it is closed or forgotten."""
+
+    def __init__(self, address: str, notify: Callable[[str], None], is_quiet: bool = True) -> None:
+        self.client, self._address, self.notify = _connect(address, is_quiet), address, notify
         self._has_said_waiting = False
+        self.close = weakref.finalize(self, _disconnect, self.client)
 
     def submit(self, function: Callable[..., Any], *arguments: Any, key: str | None = None) -> Any:
         with self.reporting():
@@ -50,7 +52,8 @@ class Cluster:
         from distributed import KilledWorker
 
         try:
-            yield
+            with self.client.as_current():
+                yield
         except Error:
             raise
         except (KilledWorker, MemoryError):
@@ -69,8 +72,7 @@ class Cluster:
             ) from error
 
 
-@contextlib.contextmanager
-def connected(address: str, notify: Callable[[str], None]) -> Iterator[Cluster]:
+def _connect(address: str, is_quiet: bool) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -78,9 +80,10 @@ def connected(address: str, notify: Callable[[str], None]) -> Iterator[Cluster]:
             "--scheduler needs Dask. Install pmwed-slp again with its extra, as in "
             "`pip install '.[cluster]'` in its folder"
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would repeat our errors
+    if is_quiet:
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would repeat our errors
     try:
-        client = Client(address, set_as_default=False)
+        return Client(address, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise UsageError(
             f"{address!r} is no scheduler's address: {error}. Give one like tcp://HOST:8786"
@@ -89,12 +92,11 @@ def connected(address: str, notify: Callable[[str], None]) -> Iterator[Cluster]:
         raise FileError(
             f"cannot reach a Dask scheduler at {address}: {error}. Start one with `dask scheduler`"
         ) from None
-    try:
-        with client.as_current():
-            yield Cluster(client, address, notify)
-    finally:
-        with contextlib.suppress(OSError):  # a scheduler that is gone needs no farewell
-            client.close(timeout=1)
+
+
+def _disconnect(client: Any) -> None:
+    with contextlib.suppress(OSError):  # the scheduler may be gone
+        client.close(timeout=1)
 
 
 def check_release(version: str) -> None:

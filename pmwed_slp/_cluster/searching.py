@@ -31,8 +31,6 @@ from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import is_index, stated_checksum
 from pmwed_slp._version import __version__
 
-PAGE_BYTES = 32 << 20  # for all shards together; a page has at least one batch
-
 
 class Shards:
     """A `Searchable` whose records lie on the workers."""
@@ -43,7 +41,10 @@ class Shards:
         paths: Sequence[str],
         alphabet: Alphabet | None = None,
         with_matches: bool = True,
+        page_bytes: int = 32 << 20,
     ) -> None:
+        """`page_bytes` are for all shards together. A page has at least one batch."""
+        self._page_bytes = page_bytes // len(paths)
         self._cluster, self._with_matches = cluster, with_matches
         self._shards = _opened(cluster, paths)
         with _kept_loaded(cluster, paths, self._shards):
@@ -98,8 +99,9 @@ class Shards:
                 yield batch._replace(record=batch.record + first_record)
 
     def _order(self, shard: Any, query: Any, place: Place) -> Any:
-        page_bytes = PAGE_BYTES // len(self._shards)
-        return self._cluster.submit(Shard.page, shard, query, place, page_bytes, self._with_matches)
+        return self._cluster.submit(
+            Shard.page, shard, query, place, self._page_bytes, self._with_matches
+        )
 
     def _query(self, patterns: Sequence[Pattern], options: Options) -> Any:
         return self._cluster.submit(keep, Order(uuid.uuid4().hex, patterns, options))

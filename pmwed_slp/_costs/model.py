@@ -124,8 +124,12 @@ class Costs:
         return f"Costs({', '.join(parts)})"
 
 
+def tariff_of(costs: Costs) -> Tariff:
+    return costs._prices
+
+
 def _listed(table: Mapping[tuple[str, str], Amount]) -> Listed:
-    if not isinstance(table, Mapping):
+    if not hasattr(table, "items"):
         raise UsageError('table must map pairs of letters to costs, like {("C", "T"): 0.5}')
     pairs: dict[Pair, int] = {}
     for key, cost in table.items():

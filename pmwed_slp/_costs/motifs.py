@@ -2,33 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._arrays import Ints
 from pmwed_slp._costs.amounts import MILLION
-from pmwed_slp._costs.end_weights import EndWeights
 from pmwed_slp._costs.profile import Positions, Pricing, Profile
 
 _BASES = (b"A", b"C", b"G", b"T")
 _PSEUDOCOUNT = 0.25
 
 
-class Motif(NamedTuple):
-    letters: bytes
-    positions: Positions
-    costs: Ints  # [position, base], in millionths; without the PAM
+def motif_profile(columns: Sequence[Sequence[float]]) -> Profile:
+    letters = b"".join(_BASES[counts.index(max(counts))] for counts in columns)
+    return Profile._of(letters, Positions([_pricing(counts) for counts in columns]))
 
-    @classmethod
-    def of(cls, columns: Sequence[Sequence[float]], ends: EndWeights) -> "Motif":
-        letters = b"".join(_BASES[counts.index(max(counts))] for counts in columns)
-        pricings = ends.weighted([_pricing(counts) for counts in columns])
-        costs = np.array([[cost for _, cost in pricing.listed] for pricing in pricings], np.int64)
-        return cls(ends.joined(letters), ends.positions(pricings), costs)
 
-    def profile(self, k: int | None = None) -> Profile:
-        return Profile._of(self.letters, self.positions, k)
+def base_costs(positions: Positions | None) -> Ints:
+    """Return a motif's costs as [position, base], in millionths, and without a PAM."""
+    assert positions is not None
+    listed = [each.listed for each in positions.of_letters if each.knows_only_bases]
+    return np.array([[cost for _, cost in position] for position in listed], np.int64)
 
 
 def _pricing(counts: Sequence[float]) -> Pricing:

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import as_bytes, as_text
+from pmwed_slp._alphabets import as_bytes, as_text, plain_string
 from pmwed_slp._costs.amounts import Amount, Factor, factor_of
 from pmwed_slp._costs.pairs import edit_cost
 from pmwed_slp._errors import UsageError
@@ -53,6 +53,10 @@ class Positions:
         return vars(self) | {"_hash": None}  # bytes hash differently in each process
 
     @property
+    def of_letters(self) -> list[Pricing]:
+        return [self.pricings[number] for number in self.numbers[1::2]]
+
+    @property
     def is_few_factors(self) -> bool:
         """As for a strict end, or a PAM."""
         is_few = len(self.pricings) <= _FEW and len(self.numbers) <= _SHORT
@@ -76,7 +80,7 @@ class Profile:
     the deletion. Positions count from 0.
     """
 
-    __slots__ = ("_k", "_letters", "_positions")
+    __slots__ = ("_letters", "_positions")
 
     def __init__(
         self,
@@ -84,19 +88,18 @@ class Profile:
         weights: Iterable[Amount] | None = None,
         table: Mapping[tuple[int, str], Amount] | None = None,
     ) -> None:
-        if not isinstance(pattern, str | bytes | bytearray):
+        if not isinstance(pattern := plain_string(pattern), str | bytes | bytearray):
             raise UsageError(f"a Profile's pattern is a str or bytes, not {type(pattern).__name__}")
         self._letters = as_bytes(pattern)
         if table is None and type(weights) is list and {*map(type, weights)} <= {int, float}:
             self._positions = _usual_positions(tuple(weights), len(self))
         else:
             self._positions = _positions(weights, len(self), table)
-        self._k: int | None = None  # in millionths, in place of the search's
 
     @classmethod
-    def _of(cls, letters: bytes, positions: Positions, k: int | None = None) -> "Profile":
+    def _of(cls, letters: bytes, positions: Positions) -> "Profile":
         new = cls.__new__(cls)
-        new._letters, new._positions, new._k = letters, positions, k
+        new._letters, new._positions = letters, positions
         return new
 
     def __len__(self) -> int:
@@ -112,10 +115,13 @@ class Profile:
         return f"<Profile of {len(self):,} letters: {str(self)[:40]!r}{'...' * (len(self) > 40)}>"
 
 
-def parts_of(profile: Profile) -> tuple[bytes, Positions | None, int | None]:
+def parts_of(profile: Profile) -> tuple[bytes, Positions | None]:
     """Without any pricing it is a plain pattern, which every engine serves."""
-    is_plain = profile._k is None and profile._positions.is_plain
-    return profile._letters, None if is_plain else profile._positions, profile._k
+    return profile._letters, None if profile._positions.is_plain else profile._positions
+
+
+def is_motif(profile: Profile) -> bool:
+    return any(pricing.knows_only_bases for pricing in profile._positions.pricings)
 
 
 def _positions(
@@ -149,10 +155,10 @@ def _factors(weights: Iterable[Amount] | None, length: int) -> list[Factor]:
 def _listed(
     table: Mapping[tuple[int, str], Amount] | None, length: int
 ) -> dict[int, tuple[tuple[bytes, int], ...]]:
-    if table is not None and not isinstance(table, Mapping):
+    if table is not None and not hasattr(table, "items"):
         raise UsageError('table must map positions and letters to costs, like {(4, "T"): 0.2}')
     listed: dict[int, list[tuple[bytes, int]]] = {}
-    for key, cost in (table or {}).items():
+    for key, cost in () if table is None else table.items():
         is_pair = isinstance(key, tuple) and len(key) == 2 and hasattr(key[0], "__index__")
         if not is_pair or not isinstance(key[1], str | bytes) or len(as_bytes(key[1])) > 1:
             raise UsageError(f'the table\'s key {key!r} is no position and letter, like (4, "T")')

@@ -20,15 +20,23 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, NO_K, shown
 from pmwed_slp._errors import LimitError
 
-MOST_CELLS = 1 << 28
 _FIRST_CELLS = 1 << 9
-# A round lists at most so many words of each half, or else takes a grid of so many cells.
-_ROUNDS = ((1 << 15, 1 << 17), (1 << 17, 1 << 21))
-_MOST_LISTED = 1 << 22
 _CELLS_AT_ONCE = 1 << 14
 
 
-def bounds_on_k(costs: Ints, p_value: Fraction) -> Iterator[tuple[int, int]]:
+class Effort(NamedTuple):
+    # A round lists at most so many words of each half, or else takes a grid of so many cells.
+    rounds: tuple[tuple[int, int], ...] = ((1 << 15, 1 << 17), (1 << 17, 1 << 21))
+    last_words: int = 1 << 22  # the same, for the exact k
+    last_cells: int = 1 << 28
+
+
+_USUAL_EFFORT = Effort()
+
+
+def bounds_on_k(
+    costs: Ints, p_value: Fraction, effort: Effort = _USUAL_EFFORT
+) -> Iterator[tuple[int, int]]:
     """Yield ever closer bounds, of which the last two are equal: k, or NO_K if even 0 is too high.
 
     If all the words of finite cost are rare enough, k is the highest of their costs.
@@ -43,7 +51,7 @@ def bounds_on_k(costs: Ints, p_value: Fraction) -> Iterator[tuple[int, int]]:
     chance = most_words / 4 ** len(costs)
     if low < high:
         low, high = _on_grid(costs, chance, low, high, _FIRST_CELLS)
-    for words, cells in _ROUNDS:
+    for words, cells in effort.rounds:
         if low < high and not (parts := _Parts.of(costs, high, words)).rest:
             low = high = parts.exact_k(most_words, low, high)
         if low < high:
@@ -51,12 +59,12 @@ def bounds_on_k(costs: Ints, p_value: Fraction) -> Iterator[tuple[int, int]]:
         yield low, high
         if low == high:
             return
-    if high >= MOST_CELLS:
+    if high >= effort.last_cells:
         raise LimitError(
             f"its k lies between {shown(low)} and {shown(high)}, which is too high to be worked "
             "out exactly; give -k in place of --p-value"
         )
-    k = _Parts.of(costs, high, _MOST_LISTED).exact_k(most_words, low, high)
+    k = _Parts.of(costs, high, effort.last_words).exact_k(most_words, low, high)
     yield k, k
 
 
@@ -92,12 +100,12 @@ class _Parts(NamedTuple):
     rest: list[list[int]]
 
     @classmethod
-    def of(cls, costs: Ints, high: int, room: int) -> "_Parts":
+    def of(cls, costs: Ints, high: int, most_words: int) -> "_Parts":
         halves, rows = [np.zeros(1, np.int64)] * 2, np.minimum(costs, high + 1).tolist()
         rows.sort(key=sum)  # the dearest are taken first, as they add the fewest words
         while rows:
             sums = np.add.outer(rows[-1], halves[0]).ravel()
-            if len(sums := sums[sums <= high]) > room:
+            if len(sums := sums[sums <= high]) > most_words:
                 break
             halves = sorted([sums, halves[1]], key=len)
             rows.pop()

@@ -1,1 +1,1 @@
-"""The public `Index` and `Hits`: thin fronts for a collection and its rows."""
+"""The public library. It only translates calls into requests, and answers into objects."""

@@ -1,50 +1,192 @@
-"""What `search` does with its paths."""
+"""The public functions, all of which take files."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Sequence
 
-from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._collection.collection import Collection, Path, load
-from pmwed_slp._errors import UsageError
-from pmwed_slp._index.given import Pattern, warn_of_signs
-from pmwed_slp._index.hits import Hits
+from pmwed_slp._alphabets import (
+    DNA,
+    PROTEIN,
+    Alphabet,
+    AlphabetName,
+    alphabet_named,
+    as_bytes,
+    as_text,
+)
+from pmwed_slp._collection import collection
+from pmwed_slp._collection.collection import Path
+from pmwed_slp._costs import Costs
+from pmwed_slp._costs.amounts import Amount
+from pmwed_slp._costs.profile import Profile
+from pmwed_slp._errors import DataError, Error
+from pmwed_slp._index.arguments import Column, InputFormat, PamSide, Patterns
+from pmwed_slp._index.docstrings import with_options
+from pmwed_slp._index.exports import path_of
+from pmwed_slp._index.hits import MOST_HITS, Hits, all_hits
+from pmwed_slp._index.index import Index
 from pmwed_slp._primitives.fragment import Fragment
-from pmwed_slp._readers.intake import Intake, as_names
-from pmwed_slp._search import pattern
-from pmwed_slp._search.options import Options
-from pmwed_slp._store.recognition import is_index
+from pmwed_slp._request.inputs import Inputs
+from pmwed_slp._request.listener import LOGGER
+from pmwed_slp._request.patterns import Objects, PatternFile, sheet_options
+from pmwed_slp._request.request import request_of
+from pmwed_slp._request.sources import open_source
+from pmwed_slp._search.options import EngineName, Report, Strand
 from pmwed_slp._streaming import Needs
-from pmwed_slp._streaming.searching import search_files
 
-_LONGEST_FRAGMENT = 1 << 24  # beyond that, a block would be larger than an index
+Paths = Path | Iterable[Path]
+_NOT_IN_DNA = b"EFILPQ"
+_LEAST_SHARE_IN_PROTEINS = 0.15  # of those letters; a third is usual, and a slip in DNA is far less
 
 
-def searched(
-    path: Path | Iterable[Path],
-    alphabet: Alphabet | None,
-    named: list[tuple[str, Pattern]],
-    options: Options,
-    most_hits: int,
-) -> Hits | Collection:
-    """Return the hits, or else the collection that is to be searched for them."""
-    names = as_names(path)
-    if all(name != "-" and is_index(name) for name in names):
-        index = load(names)
-        if alphabet not in (None, index.alphabet):
-            raise UsageError(f"the index is {index.alphabet}, not {alphabet}; leave that out")
-        return index
-    if any(isinstance(each, Fragment) and len(each) > _LONGEST_FRAGMENT for _, each in named):
-        from pmwed_slp._collection.building import build_collection
+@with_options
+def build(
+    paths: Paths,
+    alphabet: AlphabetName | None = None,
+    *,
+    format: InputFormat | None = None,
+    drop_gaps: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Index:
+    """Compress files into an index. Remarks on them go to the logger "pmwed_slp".
 
-        return build_collection(names, alphabet, threads=options.threads)
-    needs = Needs(most_rows=most_hits)
-    found = search_files(
-        Intake.of(names, alphabet),
-        lambda found: [pattern.Pattern.of(str(n), it, found) for n, it in named],
-        options,
-        needs,
-    )
-    if isinstance(found, Collection):
-        return found
-    warn_of_signs(named, found.alphabet)
-    rows = [batch for each in range(len(named)) for batch in found.rows_of(each, options.best)]
-    return Hits._of([str(name) for name, _ in named], found.records, rows)
+    paths
+        One path or a list. Each is FASTA, FASTQ, GenBank, EMBL, 2bit, GFA, a grammar or any other
+        file, plain or compressed; a folder, an archive or a list of such files; or "-" for
+        standard input.
+    format
+        The files' format. It is detected unless given.
+    """
+    return Index._of(Inputs.of(paths, locals(), LOGGER).compressed())
+
+
+@with_options
+def load(path: Paths, *, scheduler: str | None = None) -> Index:
+    """Open an index file, or several as one index.
+
+    With a scheduler, the workers hold the files. That index can be searched and assayed, but
+    cannot be changed, and gives no Fragments.
+    """
+    if scheduler is None:
+        return Index._of(collection.load(path))
+    return Index._of(open_source(Inputs.of(path, locals(), LOGGER)).text())
+
+
+@with_options
+def search(
+    path: Paths,
+    pattern: Patterns,
+    k: Amount = 0,
+    costs: Costs | None = None,
+    strand: Strand = "both",
+    report: Report = "loci",
+    engine: EngineName = "auto",
+    threads: int | None = None,
+    best: bool = False,
+    circular: bool = False,
+    overhang: Amount | None = None,
+    *,
+    alphabet: AlphabetName | None = None,
+    three_prime: int | str | None = None,
+    five_prime: int | str | None = None,
+    pam: str | None = None,
+    pam_side: PamSide | None = None,
+    p_value: Amount | None = None,
+    explain: bool = False,
+    drop_gaps: bool = False,
+    scheduler: str | None = None,
+) -> Hits:
+    """Return the hits in indexes or sequence files. The latter are searched as they are read.
+
+    The paths are those of `build` and `load`, and the patterns those of `Index.search`.
+    """
+    settings = dict(locals())
+    request = request_of(Objects(pattern), settings, LOGGER)
+    with contextlib.closing(open_source(Inputs.of(path, settings, LOGGER))) as source:
+        return all_hits(source.search(request, Needs(most_rows=MOST_HITS)))
+
+
+@with_options
+def read_patterns(
+    path: Path,
+    column: Column | Sequence[Column] | None = None,
+    *,
+    name_column: Column | None = None,
+    reference: Path | None = None,
+    alphabet: AlphabetName | None = None,
+) -> dict[str, str | Fragment]:
+    """Return a file's patterns by name, as `-f` reads them. A grammar's are Fragments.
+
+    path
+        FASTA, FASTQ, a pattern a line, a primer BED, CSV, TSV, a workbook or a .slp grammar.
+    """
+    sheet = sheet_options(locals() | {"file": path})
+
+    def read(alphabet: Alphabet) -> dict[str, str | Fragment]:
+        found = PatternFile(path_of(path, "the patterns"), sheet).read(alphabet, None, LOGGER)
+        return {
+            each.name: as_text(each.letters) if isinstance(each.letters, bytes) else each.letters
+            for each in found
+        }
+
+    if alphabet is not None:
+        return read(alphabet_named(alphabet))
+    try:
+        return read(DNA)
+    except DataError:
+        with contextlib.suppress(Error):
+            if _are_proteins(proteins := read(PROTEIN)):
+                return proteins
+        raise
+
+
+def read_motifs(path: Path) -> dict[str, Profile]:
+    """Return the matrices of a file as Profiles by id, as `--motifs` reads them.
+
+    A letter costs the bits that it loses against its column's best. Search them with `k` or
+    `p_value`. They allow no gaps unless `costs` is given.
+    """
+    from pmwed_slp._request.motifs import motif_profiles
+
+    return motif_profiles(path_of(path, "the motifs"), LOGGER)
+
+
+@with_options
+def append(
+    path: Path,
+    inputs: Paths,
+    *,
+    format: InputFormat | None = None,
+    drop_gaps: bool = False,
+    threads: int | None = None,
+) -> None:
+    """Add the records of sequence files to an index file, which is replaced in one step.
+
+    inputs
+        One path or a list, as for `build`.
+    format
+        Their format. It is detected unless given.
+    """
+    from pmwed_slp._collection import maintenance
+
+    names = Inputs.of(inputs, {}, LOGGER).paths
+    reading = {"format": format, "drop_gaps": drop_gaps, "threads": threads}
+    maintenance.append(path_of(path, "the index"), names, LOGGER.inform, **reading)
+
+
+def prepare(path: Path) -> None:
+    """Write PATH.prepared beside an index file, so that it loads and is searched at once."""
+    from pmwed_slp._collection import preparing
+
+    preparing.prepare(path_of(path, "the index"), LOGGER.warn)
+
+
+def check(path: Path) -> None:
+    """Raise Error unless an index file's checksums, structure and letters are right."""
+    from pmwed_slp._collection import maintenance
+
+    maintenance.check(path_of(path, "the index"), LOGGER.warn)
+
+
+def _are_proteins(patterns: dict[str, str | Fragment]) -> bool:
+    letters = b"".join(as_bytes(each) for each in patterns.values() if isinstance(each, str))
+    return sum(map(letters.count, _NOT_IN_DNA)) >= _LEAST_SHARE_IN_PROTEINS * len(letters)

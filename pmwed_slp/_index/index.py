@@ -1,58 +1,90 @@
-"""The public index: records in one grammar, and the ways to search them."""
+"""The public index. Each search hands its keywords on by name, as `locals()`, to a request."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-from pmwed_slp._alphabets import Alphabet, alphabet_named
-from pmwed_slp._collection.collection import Collection, Path, String
-from pmwed_slp._collection.collection import load as load_collection
+from pmwed_slp._alphabets import AlphabetName, alphabet_named, as_text, plain_string
+from pmwed_slp._collection.collection import Collection, Path, Searchable
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
-from pmwed_slp._index.given import Pattern, all_named, named, warn_of_signs
-from pmwed_slp._index.hits import Hits
+from pmwed_slp._index.arguments import Column, PamSide, Pattern, Patterns, Per, String
+from pmwed_slp._index.docstrings import with_options
+from pmwed_slp._index.exports import Destination, path_of, writing
+from pmwed_slp._index.hits import Hits, all_hits, hits_in_parts
 from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import Fragment
-from pmwed_slp._search.listing.batch import Batch, too_many_hits
-from pmwed_slp._search.options import Options
-from pmwed_slp._search.pattern import Pattern as Folded
-
-MOST_HITS = 50_000_000  # in one Hits
-_Oligos = Pattern | list[Pattern] | None
+from pmwed_slp._request.answer import Answer
+from pmwed_slp._request.listener import LOGGER
+from pmwed_slp._request.outputs import Outputs
+from pmwed_slp._request.patterns import Objects, is_single
+from pmwed_slp._request.request import request_of
+from pmwed_slp._request.sources import Preloaded
+from pmwed_slp._search.options import EngineName, Report, Strand
 
 
 class Index:
-    """Get one from `build`, `load` or `Index.from_sequences`. Any number of threads may use it."""
+    """Records in one compressed grammar, and the ways to search them.
 
-    _collection: Collection
+    Get one from `build`, `load` or `Index.from_sequences`. Any number of threads may use it.
+    Iterating gives the records' ids, and `index[id]` a record's letters as a Fragment.
+
+    A pattern is a str, bytes, a Fragment, a Profile, or Biopython's Seq or SeqRecord. Several are
+    a mapping or a pandas Series by name, or a list. Remarks go to the logger "pmwed_slp".
+    """
+
+    _text: Searchable
 
     def __init__(self) -> None:
         raise UsageError("get an Index from build, load or Index.from_sequences")
 
     @classmethod
-    def _of(cls, collection: Collection) -> "Index":
+    def _of(cls, text: Searchable) -> "Index":
         new = cls.__new__(cls)
-        new._collection = collection
+        new._text = text
         return new
 
+    @property
+    def _collection(self) -> Collection:
+        if not isinstance(self._text, Collection):
+            raise UsageError("this index lies on a cluster; for this, load it without a scheduler")
+        return self._text
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_text": self._collection}
+
     @classmethod
+    @with_options
     def from_sequences(
-        cls, sequences: Mapping[str, str | bytes], alphabet: str | None = None
+        cls,
+        sequences: Any,
+        alphabet: AlphabetName | None = None,
     ) -> "Index":
-        """Compress strings that are in memory, given by name."""
-        return cls._of(Collection.from_sequences(sequences, _named(alphabet)))
+        """Compress strings that are in memory: a mapping or Series by name, or SeqRecords."""
+        chosen = None if alphabet is None else alphabet_named(alphabet)
+        return cls._of(Collection.from_sequences(sequences, chosen))
 
     @property
-    def alphabet(self) -> str:
-        return self._collection.alphabet.name
+    def alphabet(self) -> AlphabetName:
+        """Which letters are the same in a search: "dna", "protein" or "bytes"."""
+        return self._text.alphabet.name
+
+    @property
+    def samples(self) -> dict[str, list[str]]:
+        """The ids of the records by their sample, which is the name of the file they came from."""
+        records, by_sample = self._text.records, dict[str, list[str]]()
+        for sample, record in zip(records.samples, records.ids, strict=True):
+            by_sample.setdefault(sample, []).append(record)
+        return by_sample
 
     def __len__(self) -> int:
-        return len(self._collection.records)
+        return len(self._text.records)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._collection.records.ids)
+        return iter(self._text.records.ids)
 
     def __contains__(self, record: object) -> bool:
-        return record in self._collection.records
+        return record in self._text.records
 
     def __getitem__(self, record: str) -> Fragment:
         return self._collection.record(self._collection.records.number(record))
@@ -62,111 +94,188 @@ class Index:
 
     def fragment(self, text: String) -> Fragment:
         """Return the text, folded, as a Fragment of this index. It is not a record."""
-        return self._collection.fragment(text)
+        return self._collection.fragment(plain_string(text))
 
     def add(self, name: str, text: String) -> None:
         """Store a string as a new last record."""
         if not isinstance(name, str):
             raise UsageError(f"a record's name must be a str, not {type(name).__name__}")
-        self._collection.add(name, text)
+        self._collection.add(name, plain_string(text))
+
+    def extract(self, region: str) -> str:
+        """Return letters as they were given, with their case and their U.
+
+        region
+            A record's id, or "id:from-to", counted from 1 and inclusive, as in samtools.
+        """
+        from pmwed_slp._collection.extracting import parse_region
+
+        if not isinstance(region, str):
+            raise UsageError(f'a region is a str such as "a:101-120", not {type(region).__name__}')
+        record, start, end, _ = parse_region(region, self._collection.records)
+        letters = self._collection.letters(record, start, end)
+        return as_text(self._collection.records.layout(record).respell(letters, start).tobytes())
 
     def save(self, path: Path) -> None:
         """Write the index. An existing file is replaced only once the new one is whole."""
         self._collection.save(path)
 
+    def export(self, path: Destination) -> None:
+        """Write the grammar as .slp text, which `build` reads back."""
+        from pmwed_slp._readers.grammars.slp import write_slp
+
+        text = self._collection.snapshot()
+        with writing(path) as stream:
+            write_slp(stream, text.alphabet, text.rules(), text.records.ids)
+
+    @with_options
     def search(
         self,
-        pattern: Pattern,
+        pattern: Patterns,
         k: Amount = 0,
         costs: Costs | None = None,
-        strand: str = "both",
-        report: str = "loci",
-        engine: str = "auto",
+        strand: Strand = "both",
+        report: Report = "loci",
+        engine: EngineName = "auto",
         threads: int | None = None,
         best: bool = False,
         circular: bool = False,
         overhang: Amount | None = None,
+        *,
+        three_prime: int | str | None = None,
+        five_prime: int | str | None = None,
+        pam: str | None = None,
+        pam_side: PamSide | None = None,
+        p_value: Amount | None = None,
+        explain: bool = False,
     ) -> Hits:
-        """Return every hit of cost at most k."""
-        options = k, costs, strand, report, engine, threads, best, circular, overhang
-        return self.search_many([pattern], *options)
+        """Return every hit that costs at most k."""
+        return all_hits(self._answer(pattern, locals()))
 
+    @with_options
     def search_many(
         self,
         patterns: Mapping[str, Pattern] | Iterable[Pattern],
         k: Amount = 0,
         costs: Costs | None = None,
-        strand: str = "both",
-        report: str = "loci",
-        engine: str = "auto",
+        strand: Strand = "both",
+        report: Report = "loci",
+        engine: EngineName = "auto",
         threads: int | None = None,
         best: bool = False,
         circular: bool = False,
         overhang: Amount | None = None,
+        *,
+        three_prime: int | str | None = None,
+        five_prime: int | str | None = None,
+        pam: str | None = None,
+        pam_side: PamSide | None = None,
+        p_value: Amount | None = None,
+        explain: bool = False,
     ) -> Hits:
         """Search for several patterns, given by name or named by their letters."""
-        if isinstance(patterns, Pattern) or not isinstance(patterns, Iterable):
+        if is_single(patterns):
             raise UsageError('search_many takes patterns by name, like {"N1": "GACC"}')
-        options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-        return _hits(self._collection, all_named(patterns), options)
+        return all_hits(self._answer(patterns, locals()))
 
-    def count(
+    @with_options
+    def batches(
         self,
-        pattern: Pattern,
+        patterns: Patterns,
         k: Amount = 0,
         costs: Costs | None = None,
-        strand: str = "both",
-        report: str = "loci",
-        engine: str = "auto",
+        strand: Strand = "both",
+        report: Report = "loci",
+        engine: EngineName = "auto",
         threads: int | None = None,
         best: bool = False,
         circular: bool = False,
         overhang: Amount | None = None,
+        *,
+        three_prime: int | str | None = None,
+        five_prime: int | str | None = None,
+        pam: str | None = None,
+        pam_side: PamSide | None = None,
+        p_value: Amount | None = None,
+        explain: bool = False,
+    ) -> Iterator[Hits]:
+        """Yield the rows of `search` in order, some at a time, in bounded memory."""
+        return hits_in_parts(self._answer(patterns, locals()))
+
+    @with_options
+    def count(
+        self,
+        pattern: Patterns,
+        k: Amount = 0,
+        costs: Costs | None = None,
+        strand: Strand = "both",
+        report: Report = "loci",
+        engine: EngineName = "auto",
+        threads: int | None = None,
+        best: bool = False,
+        circular: bool = False,
+        overhang: Amount | None = None,
+        *,
+        three_prime: int | str | None = None,
+        five_prime: int | str | None = None,
+        pam: str | None = None,
+        pam_side: PamSide | None = None,
+        p_value: Amount | None = None,
+        explain: bool = False,
     ) -> int:
         """Return how many hits `search` would give, without listing them."""
-        options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-        warn_of_signs(given := [named(pattern)], self._collection.alphabet)
-        return self._collection.counts([Folded.of(*given[0], self._collection.alphabet)], options)[
-            0
-        ]
+        return sum(self._answer(pattern, locals()).counts())
 
+    @with_options
     def occurrences(
         self,
         pattern: Pattern,
         k: Amount = 0,
         costs: Costs | None = None,
-        engine: str = "auto",
+        engine: EngineName = "auto",
         threads: int | None = None,
     ) -> dict[str, list[range]]:
         """Return the hits' starts on the forward strand, for the records that have any."""
-        options = Options(k, costs, "+", "starts", False, engine, threads)
-        warn_of_signs([given := named(pattern)], self._collection.alphabet)
-        return self._collection.starts(Folded.of(*given, self._collection.alphabet), options)
+        if not is_single(pattern):
+            raise UsageError("occurrences takes one pattern; call it for each")
+        answer = self._answer(pattern, locals() | {"strand": "+", "report": "starts"})
+        return self._collection.starts(answer.patterns[0], answer.options)
 
+    @with_options
     def variants(
         self,
-        patterns: Pattern | Mapping[str, Pattern] | Iterable[Pattern],
+        patterns: Patterns,
         k: Amount = 0,
         costs: Costs | None = None,
         *,
-        per: str = "record",
+        per: Per = "record",
         missing: bool = False,
-        strand: str = "both",
+        strand: Strand = "both",
         threads: int | None = None,
         circular: bool = False,
         overhang: Amount | None = None,
+        three_prime: int | str | None = None,
+        five_prime: int | str | None = None,
+        pam: str | None = None,
+        pam_side: PamSide | None = None,
+        p_value: Amount | None = None,
+        engine: EngineName = "auto",
+        explain: bool = False,
+        plot: Path | None = None,
     ) -> Table:
-        """Count the genomes by what is at each pattern's site, or list those `missing` a hit."""
-        from pmwed_slp._index import assays  # a search needs none of it
+        """Count the genomes by what is at each pattern's site."""
+        settings = _settings(locals(), "plot")
+        from pmwed_slp._request.assays import Variants  # a search needs none of it
 
-        options = Options(k, costs, strand, threads=threads, circular=circular, overhang=overhang)
-        return assays.variants(self._collection, all_named(patterns), options, per, missing)
+        request = request_of(Objects(patterns, strict=True), settings, LOGGER)
+        return Table._of(Variants(Preloaded(self._text), request, settings).table())
 
+    @with_options
     def pcr(
         self,
-        forward: _Oligos = None,
-        reverse: _Oligos = None,
-        probe: _Oligos = None,
+        forward: Patterns | None = None,
+        reverse: Patterns | None = None,
+        probe: Patterns | None = None,
         k: Amount = 0,
         costs: Costs | None = None,
         max_length: int = 4000,
@@ -174,98 +283,68 @@ class Index:
         *,
         file: Path | None = None,
         threads: int | None = None,
+        column: Column | Sequence[Column] | None = None,
+        name_column: Column | None = None,
+        reference: Path | None = None,
+        three_prime: int | str | None = None,
+        five_prime: int | str | None = None,
+        engine: EngineName = "auto",
+        explain: bool = False,
     ) -> Table:
         """Return the products of these oligos, or of the assays in a file."""
-        from pmwed_slp._index import assays
+        settings = _settings(locals())
+        from pmwed_slp._assay.tables import products_table
+        from pmwed_slp._request.assays import open_pcr
+        from pmwed_slp._request.oligos import GivenAssays
 
-        options = Options(k, costs, threads=threads, circular=circular)
-        oligos = forward, reverse, probe
-        return assays.products(assays.pcr_of(self._collection, oligos, file, options, max_length))
+        request = request_of(GivenAssays(settings), settings, LOGGER)
+        pcr = open_pcr(Preloaded(self._text), request, max_length)
+        return Table._of(products_table(pcr), pcr)
 
+    @with_options
     def assay(
         self,
-        forward: _Oligos = None,
-        reverse: _Oligos = None,
-        probe: _Oligos = None,
+        forward: Patterns | None = None,
+        reverse: Patterns | None = None,
+        probe: Patterns | None = None,
         k: Amount = 0,
         costs: Costs | None = None,
         max_length: int = 4000,
         circular: bool = False,
         *,
         file: Path | None = None,
-        per: str = "record",
+        per: Per = "record",
         metadata: Path | None = None,
         key: str | None = None,
         group: str | None = None,
         genomes: bool = False,
         threads: int | None = None,
+        column: Column | Sequence[Column] | None = None,
+        name_column: Column | None = None,
+        reference: Path | None = None,
+        three_prime: int | str | None = None,
+        five_prime: int | str | None = None,
+        engine: EngineName = "auto",
+        explain: bool = False,
+        date: str | None = None,
+        html: Path | None = None,
     ) -> Table:
-        """Count the genomes by group and verdict, or list the verdicts of all `genomes`."""
-        from pmwed_slp._index import assays
+        """Count the genomes by group and verdict: perfect, mismatched, unknown or failed."""
+        settings = _settings(locals(), "html")
+        from pmwed_slp._request.assays import Verdicts
+        from pmwed_slp._request.oligos import GivenAssays
 
-        options = Options(k, costs, threads=threads, circular=circular)
-        oligos = forward, reverse, probe
-        pcr = assays.pcr_of(self._collection, oligos, file, options, max_length)
-        return assays.verdicts(pcr, per, metadata, (key, group), genomes)
+        request = request_of(GivenAssays(settings), settings, LOGGER)
+        return Table._of(Verdicts(Preloaded(self._text), request, settings).table())
 
-
-def build(paths: Path | Iterable[Path], alphabet: str | None = None) -> Index:
-    """Compress one path or a list of them into an index.
-
-    A path is FASTA, FASTQ, GenBank, EMBL, 2bit, GFA, a grammar or any other file, plain or
-    compressed; a folder, an archive or a list of such files; or "-" for standard input. The
-    alphabet is "dna", "protein" or "bytes", and is detected unless given. Remarks on the input go
-    to the logger "pmwed_slp".
-    """
-    from pmwed_slp._collection.building import build_collection  # a search needs no reader
-
-    return Index._of(build_collection(paths, _named(alphabet)))
+    def _answer(self, patterns: Any, settings: dict[str, Any]) -> Answer:
+        return Preloaded(self._text).search(request_of(Objects(patterns), settings, LOGGER))
 
 
-def load(path: Path | Iterable[Path]) -> Index:
-    """Open an index file, or several as one index."""
-    return Index._of(load_collection(path))
-
-
-def search(
-    path: Path | Iterable[Path],
-    pattern: Pattern | Mapping[str, Pattern] | Iterable[Pattern],
-    k: Amount = 0,
-    costs: Costs | None = None,
-    strand: str = "both",
-    report: str = "loci",
-    engine: str = "auto",
-    threads: int | None = None,
-    best: bool = False,
-    circular: bool = False,
-    overhang: Amount | None = None,
-    *,
-    alphabet: str | None = None,
-) -> Hits:
-    """Return the hits that an index of these files would give, but read them where they lie.
-
-    The paths are those of `build`, or else of `load`. Several patterns are given as to
-    `Index.search_many`.
-    """
-    from pmwed_slp._index.files import searched  # a search of an index needs no reader
-
-    given = all_named(pattern)
-    options = Options(k, costs, strand, report, best, engine, threads, circular, overhang)
-    found = searched(path, _named(alphabet), given, options, MOST_HITS)
-    return found if isinstance(found, Hits) else _hits(found, given, options)
-
-
-def _named(alphabet: str | None) -> Alphabet | None:
-    return None if alphabet is None else alphabet_named(alphabet)
-
-
-def _hits(collection: Collection, given: list[tuple[str, Pattern]], options: Options) -> Hits:
-    warn_of_signs(given, collection.alphabet)
-    patterns = [Folded.of(str(name), it, collection.alphabet) for name, it in given]
-    records, results = collection.counted_rows(patterns, options)
-    batches, total = list[Batch](), 0
-    for count, rows in results:
-        if (total := total + count) > MOST_HITS:
-            raise too_many_hits(total, MOST_HITS)
-        batches += rows
-    return Hits._of([str(name) for name, _ in given], records, batches)
+def _settings(arguments: dict[str, Any], output: str = "") -> dict[str, Any]:
+    """`output` names the keyword that takes a file to be written."""
+    settings = {name: value for name, value in arguments.items() if name != "self"}
+    if settings.get(output) is not None:
+        settings[output] = path_of(settings[output], output)
+        Outputs(settings[output]).check_inputs([], settings)
+    return settings

@@ -4,32 +4,49 @@ import collections
 import functools
 import operator
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pmwed_slp._costs.amounts import MILLION
 from pmwed_slp._errors import LimitError, PositionError, UsageError
+from pmwed_slp._index.exports import (
+    Destination,
+    arrow_texts,
+    chosen_format,
+    html_table,
+    optional_module,
+    writing,
+)
+from pmwed_slp._request.listener import LOGGER
 
 if TYPE_CHECKING:
     from pmwed_slp._assay import tables
+    from pmwed_slp._assay.pcr import Pcr
 
+TableFormat = Literal["tsv", "bed", "fasta", "jsonl"]
 MOST_ROWS = 20_000_000
 
 
 class Table:
-    """Rows as named tuples, whose fields are the TSV's columns. What is `.` there is None here."""
+    """The rows of `pcr`, `variants` or `assay`.
+
+    Iterating or indexing gives named tuples, whose fields are the columns of the command's TSV.
+    What is `.` there is None here.
+    """
 
     _kinds: dict[str, str]
     _columns: list[list[Any]]
+    _pcr: "Pcr | None" = None  # that gave the rows, if they are products
 
     def __init__(self) -> None:
         raise UsageError("get a Table from index.pcr, index.variants or index.assay")
 
     @classmethod
-    def _of(cls, table: "tables.Table") -> "Table":
+    def _of(cls, table: "tables.Table", pcr: "Pcr | None" = None) -> "Table":
         from pmwed_slp._assay.tables import COST
 
         new = cls.__new__(cls)
         new._kinds, new._columns = table.columns, [[] for _ in table.columns]
+        new._pcr = pcr
         in_units = functools.cache(lambda cost: None if cost is None else cost / MILLION)
         for part in table.parts:
             if len(new) + len(part[0]) > MOST_ROWS:
@@ -40,11 +57,17 @@ class Table:
                 column.extend(map(in_units, cells) if kind == COST else cells)
         return new
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_kinds": self._kinds, "_columns": self._columns}  # and not the whole index
+
     def __len__(self) -> int:
         return len(self._columns[0])
 
     def __repr__(self) -> str:
         return f"<Table of {len(self):,} row(s): {', '.join(self._kinds)}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._kinds, len(self), self.__getitem__)
 
     def __iter__(self) -> Iterator[Any]:
         return map(_row_type(tuple(self._kinds)), *self._columns)
@@ -59,15 +82,49 @@ class Table:
     def to_pandas(self) -> Any:
         """Return a DataFrame with the same columns. A number that is None becomes NaN."""
         from pmwed_slp._assay.tables import COUNT, TEXT, WORD
-        from pmwed_slp._index.hits import import_pandas
 
-        pandas = import_pandas()
+        pandas = optional_module("pandas", "to_pandas")
         frame = {}
         for (name, kind), cells in zip(self._kinds.items(), self._columns, strict=True):
             is_whole = kind == COUNT and None not in cells
             dtype = object if kind in (TEXT, WORD) else "int64" if is_whole else "float64"
             frame[name] = pandas.Series(cells, dtype=dtype)
         return pandas.DataFrame(frame)
+
+    def to_arrow(self) -> Any:
+        """Return a pyarrow Table with the same columns. What is None becomes null."""
+        from pmwed_slp._assay.tables import COUNT, TEXT, WORD
+
+        pyarrow, columns = optional_module("pyarrow", "to_arrow"), {}
+        for (name, kind), cells in zip(self._kinds.items(), self._columns, strict=True):
+            number = pyarrow.int64() if kind == COUNT else pyarrow.float64()
+            is_text = kind in (TEXT, WORD)
+            columns[name] = arrow_texts(cells) if is_text else pyarrow.array(cells, number)
+        return pyarrow.table(columns)
+
+    def write(self, path: Destination, format: TableFormat | None = None) -> None:
+        """Write the rows as the command does, to a path or an open file.
+
+        format
+            "tsv" or, for the products of `pcr`, also "bed", "fasta" or "jsonl". By default it is
+            the path's suffix if that is one of these, and else "tsv".
+        """
+        from pmwed_slp._assay import tables
+        from pmwed_slp._output.tables import write_table
+        from pmwed_slp._request.assays import write_amplified
+
+        chosen = chosen_format(path, format, get_args(TableFormat) if self._pcr else ["tsv"])
+        with writing(path) as stream:
+            if self._pcr:
+                write_amplified(stream.write, self._pcr, chosen, LOGGER)
+                return
+            columns = [
+                [None if it is None else round(it * MILLION) for it in cells]
+                if kind == tables.COST
+                else cells
+                for kind, cells in zip(self._kinds.values(), self._columns, strict=True)
+            ]
+            write_table(stream.write, tables.Table(self._kinds, [columns]))
 
 
 @functools.cache

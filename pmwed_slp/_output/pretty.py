@@ -1,7 +1,7 @@
 """Alignments drawn for people, in three lines.
 
-Everything that a drawing can show is a *piece* in one table: each byte in each paint, and the
-labels. So the kernel only copies pieces, and knows nothing of colours or of UTF-8.
+Everything that a drawing can show is a *glyph* in one table: each byte in each paint, and the
+labels. So the kernel only copies glyphs, and knows nothing of colours or of UTF-8.
 """
 
 import functools
@@ -17,20 +17,21 @@ from pmwed_slp._output.lines import STRANDS
 from pmwed_slp._output.results import Results
 from pmwed_slp._output.rows import Field, Millionths, Pick, write_rows
 
-COLUMNS_AT_ONCE = 1 << 16
 _WIDTH = 60
 _LONGEST_NAME = 40
 _BOLD, _RED, _CYAN, _RESET = "\x1b[1m", "\x1b[1;31m", "\x1b[1;36m", "\x1b[0m"
 # One column per byte, whatever the byte.
-_GLYPHS = dict.fromkeys([*range(32), *range(127, 256)], "·") | {ord("\n"): "↵", ord("\t"): "→"}
+_STAND_INS = dict.fromkeys([*range(32), *range(127, 256)], "·") | {ord("\n"): "↵", ord("\t"): "→"}
 _LABELS = ("  pattern  ", "\n           ", "\n  text     ", "\n\n")
-_AS_EQUAL, _AS_SUBSTITUTED, _AS_GAP, _FIRST_LABEL = 0, 256, 512, 768  # where their pieces begin
+_AS_EQUAL, _AS_SUBSTITUTED, _AS_GAP, _FIRST_LABEL = 0, 256, 512, 768  # where their glyphs begin
 _ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_PATTERN, _EXTRA_TEXT, _OVERHANG = b"09=XIDS"
 _BAR, _CROSS, _SPACE, _DASH = b"|x -"
-_LONGEST_PIECE = 14
+_LONGEST_GLYPH = 14
 
 
-def write_pretty(write: Write, results: Results, colour: bool) -> None:
+def write_pretty(
+    write: Write, results: Results, colour: bool, columns_at_once: int = 1 << 16
+) -> None:
     names = SCREEN.table(
         name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
         for name in (pattern.name for pattern in results.patterns)
@@ -40,16 +41,16 @@ def write_pretty(write: Write, results: Results, colour: bool) -> None:
     for batch in results.batches:
         pattern, matches = letters_of(bytes(results.patterns[batch.pattern])), batch.matches()
         most_columns = len(pattern) + int((batch.end - batch.start).max(initial=0))
-        rows = max(1, COLUMNS_AT_ONCE // most_columns)
+        rows = max(1, columns_at_once // most_columns)
         for first in range(0, len(batch.variant), rows):
             part = slice(first, first + rows)
             variants = batch.variant[part].copy()
-            room = (3 * most_columns + 4 * (most_columns // _WIDTH + 1)) * _LONGEST_PIECE
+            row_size = (3 * most_columns + 4 * (most_columns // _WIDTH + 1)) * _LONGEST_GLYPH
             drawn = Strings(
-                np.empty(room * len(variants), np.uint8), np.zeros(len(variants) + 1, np.int64)
+                np.empty(row_size * len(variants), np.uint8), np.zeros(len(variants) + 1, np.int64)
             )
             lines = np.empty((3, most_columns), np.int64)
-            _draw(pattern, matches, batch.cigars, variants, _pieces(colour), lines, drawn)
+            _draw(pattern, matches, batch.cigars, variants, _glyphs(colour), lines, drawn)
             fields: list[Field] = [
                 bold, names.at(batch.pattern), b" in ", Pick(ids, batch.record[part]), reset,
                 b"  [", batch.start[part], b", ", batch.end[part],
@@ -62,10 +63,10 @@ def write_pretty(write: Write, results: Results, colour: bool) -> None:
 
 
 @functools.cache
-def _pieces(colour: bool) -> Strings:
-    glyphs = [_GLYPHS.get(byte, chr(byte)) for byte in range(256)]
-    edited = [paint + it + _RESET if colour else it for paint in (_RED, _CYAN) for it in glyphs]
-    return Strings.of([piece.encode() for piece in (*glyphs, *edited, *_LABELS)])
+def _glyphs(colour: bool) -> Strings:
+    plain = [_STAND_INS.get(byte, chr(byte)) for byte in range(256)]
+    edited = [paint + it + _RESET if colour else it for paint in (_RED, _CYAN) for it in plain]
+    return Strings.of([glyph.encode() for glyph in (*plain, *edited, *_LABELS)])
 
 
 @kernel
@@ -74,7 +75,7 @@ def _draw(
     matches: Strings,
     cigars: Strings,
     variants: Ints,
-    pieces: Strings,
+    glyphs: Strings,
     lines: Ints,
     drawn: Strings,
 ) -> None:
@@ -83,16 +84,16 @@ def _draw(
         columns = _lay_out(pattern, matches, cigars, variants[row], lines)
         for first in range(0, columns, _WIDTH):
             for line in range(3):
-                at = _put(pieces, _FIRST_LABEL + line, drawn.data, at)
+                at = _put(glyphs, _FIRST_LABEL + line, drawn.data, at)
                 for column in range(first, min(first + _WIDTH, columns)):
-                    at = _put(pieces, lines[line, column], drawn.data, at)
-            at = _put(pieces, _FIRST_LABEL + 3, drawn.data, at)
+                    at = _put(glyphs, lines[line, column], drawn.data, at)
+            at = _put(glyphs, _FIRST_LABEL + 3, drawn.data, at)
         drawn.offsets[row + 1] = at
 
 
 @step
 def _lay_out(pattern: Bytes, matches: Strings, cigars: Strings, variant: int, lines: Ints) -> int:
-    """Fill the three lines with the numbers of their pieces, and return their length."""
+    """Fill the three lines with the numbers of their glyphs, and return their length."""
     column, count, in_pattern, in_match = 0, 0, 0, matches.offsets[variant]
     for at in range(cigars.offsets[variant], cigars.offsets[variant + 1]):
         letter = cigars.data[at]
@@ -118,8 +119,8 @@ def _lay_out(pattern: Bytes, matches: Strings, cigars: Strings, variant: int, li
 
 
 @step
-def _put(pieces: Strings, piece: int, out: Bytes, at: int) -> int:
-    start = pieces.offsets[piece]
-    size = pieces.offsets[piece + 1] - start
-    copy(out, at, pieces.data, start, size)
+def _put(glyphs: Strings, glyph: int, out: Bytes, at: int) -> int:
+    start = glyphs.offsets[glyph]
+    size = glyphs.offsets[glyph + 1] - start
+    copy(out, at, glyphs.data, start, size)
     return at + size

@@ -15,7 +15,6 @@ from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import copy, highest_bit
 from pmwed_slp._output import Write
 
-BUFFER_SIZE = 1 << 18
 _TABLES = 7  # tuples of another length would compile the kernel again
 _INTEGER, _COST, _FIXED = -1, -2, -3  # a field's kind; any other is the number of its table
 _ROWS_AT_ONCE = 128
@@ -46,11 +45,11 @@ def separated(*fields: Field) -> list[Field]:
     return [part for field in fields for part in (b"\t", field)][1:]
 
 
-def write_rows(write: Write, fields: Sequence[Field]) -> None:
+def write_rows(write: Write, fields: Sequence[Field], buffer_size: int = 1 << 18) -> None:
     """Write one row per entry of the columns, a buffer at a time."""
     layout, columns, tables = _prepare(fields)
     data, offsets = zip(*tables, strict=True)
-    buffer, row = np.empty(BUFFER_SIZE, np.uint8), 0
+    buffer, row = np.empty(buffer_size, np.uint8), 0
     places = np.empty(_ROWS_AT_ONCE, np.int64)
     while row < columns.shape[1]:
         row, size = _assemble(layout, columns, data, offsets, row, places, buffer)

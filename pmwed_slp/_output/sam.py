@@ -21,7 +21,6 @@ from pmwed_slp._output.rows import Millionths, Pick, separated, write_rows
 from pmwed_slp._search.listing.batch import Batch, by_pattern, side_by_side
 from pmwed_slp._version import __version__
 
-MOST_HELD_ROWS = 1 << 18
 _ROWS_TOGETHER = 1 << 11
 _UNMAPPED, _REVERSE, _SECONDARY = 0x4, 0x10, 0x100
 _LONGEST_REFERENCE = 2**31 - 1
@@ -39,19 +38,20 @@ class _Lines:
     """Writes the lines of consecutive patterns together, where their variants lie in one table."""
 
     def __init__(
-        self, write: Write, names: list[bytes], references: Strings, results: Results
+        self,
+        write: Write,
+        names: list[bytes],
+        references: Strings,
+        results: Results,
+        most_held: int,
     ) -> None:
-        self._write, self._names, self._references, self._results = (
-            write,
-            names,
-            references,
-            results,
-        )
+        self._write, self._names, self._references = write, names, references
+        self._results, self._most_held = results, most_held
         self._waiting: list[Batch] = []
         self._rows, self._marks, self._cigars = 0, b"", CigarReader()
 
     def add(self, pattern: int, batches: Iterator[Batch]) -> None:
-        letters, (held, complete) = self._letters(pattern), _hold(batches)
+        letters, (held, complete) = self._letters(pattern), _hold(batches, self._most_held)
         # To NM only A, C, G and T can match: an ambiguity code is a difference even under `=`.
         marks = letters.translate(_AMBIGUOUS).rstrip(b"\0")
         joins = len(held) == 1 and complete
@@ -116,7 +116,9 @@ class _Lines:
         write_rows(self._write, fields)
 
 
-def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> None:
+def write_sam(
+    write: Write, results: Results, notify: Callable[[str], None], most_held: int = 1 << 18
+) -> None:
     _check_fits(results)
     ids = results.records.ids
     references = _legal_names(ids, _NOT_IN_REFERENCE_NAME)
@@ -129,7 +131,7 @@ def write_sam(write: Write, results: Results, notify: Callable[[str], None]) -> 
             break
     reference_table = Strings.of(references)
     _write_header(write, reference_table, results)
-    lines = _Lines(write, reads, reference_table, results)
+    lines = _Lines(write, reads, reference_table, results, most_held)
     for pattern, batches in by_pattern(results.batches, len(results.patterns)):
         lines.add(pattern, batches)
     lines.flush()
@@ -178,12 +180,12 @@ def _write_header(write: Write, references: Strings, results: Results) -> None:
     write(b"@PG\tID:pmwed-slp\tPN:pmwed-slp\tVN:%s\n" % __version__.encode())
 
 
-def _hold(batches: Iterator[Batch]) -> tuple[list[Batch], bool]:
+def _hold(batches: Iterator[Batch], most: int) -> tuple[list[Batch], bool]:
     """Take batches up to the limit, and tell whether those are all."""
     held, rows = [], 0
     for batch in batches:
         held.append(batch)
         rows += len(batch.record)
-        if rows > MOST_HELD_ROWS:
+        if rows > most:
             return held, False
     return held, True

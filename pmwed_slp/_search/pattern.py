@@ -21,8 +21,8 @@ class Pattern:
         if isinstance(given, Fragment):
             return cls(name, held_by(alphabet, None, given))
         if isinstance(given, Profile):
-            letters, positions, k = parts_of(given)
-            return cls(name, alphabet.fold(letters), positions, k)
+            letters, positions = parts_of(given)
+            return cls(name, alphabet.fold(letters), positions)
         return cls(name, folded(given, alphabet))
 
     def __len__(self) -> int:

@@ -4,13 +4,21 @@ import itertools
 import math
 import pickle
 import random
+from fractions import Fraction
+from functools import partial
 
 import oracle
 import pytest
+from cases import patterns_of
 from command import command, output_of, places, rows_of, write_records
 
-from pmwed_slp._costs import significance
+import pmwed_slp as pw
 from pmwed_slp._costs.end_weights import EndWeights
+from pmwed_slp._costs.significance import Effort, bounds_on_k
+from pmwed_slp._request.motifs import gap_costs, thresholds
+from pmwed_slp._request.weighting import weighted
+from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 from tools.fuzz_motifs import FORMATS, jaspar, random_counts
 
 INF = math.inf
@@ -67,8 +75,10 @@ def test_options_weigh_the_ends(tmp_path, options, joined, weights, ends):
 
 def test_patterns_of_one_length_share_their_pricing_even_on_a_worker():
     ends = EndWeights(pam="NGG")
-    one, other = pickle.loads(pickle.dumps([ends.profile(b"ACGT"), ends.profile(b"TTTT")]))
-    assert one._positions is other._positions and bytes(other) == b"TTTTNGG"
+    one, other = pickle.loads(
+        pickle.dumps([weighted(Pattern("", it), ends) for it in (b"ACGT", b"TTTT")])
+    )
+    assert one.positions is other.positions and bytes(other) == b"TTTTNGG"
 
 
 def test_a_prepared_index_gives_the_same_rows(tmp_path):
@@ -123,10 +133,8 @@ def test_any_letter_but_a_base_costs_a_motif_as_much_as_its_worst_base(tmp_path)
     assert [(row["record"], row["cost"]) for row in rows] == [(it, "6.33985") for it in "TNX"]
 
 
-@pytest.mark.parametrize("rounds", [significance._ROUNDS, ((0, 16), (0, 4096))])
-def test_a_p_value_admits_as_many_words_as_it_can(tmp_path, monkeypatch, rounds):
-    """The text has every word once, and the coarse grids leave hits between the bounds."""
-    monkeypatch.setattr(significance, "_ROUNDS", rounds)
+def test_a_p_value_admits_as_many_words_as_it_can(tmp_path):
+    """The text has every word once, so coarse grids leave hits between the bounds."""
     rng, words = random.Random(2), list(itertools.product(range(4), repeat=6))
     records = {f"w{at}": "".join("ACGT"[base] for base in word) for at, word in enumerate(words)}
     motifs = {f"m{number}": random_counts(rng, 6) for number in range(8)}
@@ -143,6 +151,10 @@ def test_a_p_value_admits_as_many_words_as_it_can(tmp_path, monkeypatch, rounds)
         "search", genomes, "--motifs", file, "--p-value", 1 / 64, "--strand", "+", "--count"
     )
     assert [int(row["count"]) for row in rows] == expected and 64 in expected
+    text, options = pw.build(genomes)._collection, Options(costs=gap_costs(None), strand="+")
+    coarse = partial(bounds_on_k, effort=Effort(rounds=((0, 16), (0, 4096))))
+    found = thresholds(patterns_of(pw.read_motifs(file)), Fraction(1, 64), text, options, coarse)
+    assert text.counts(found, options) == expected
 
 
 def test_a_motif_too_short_for_the_p_value_is_named_and_has_no_hits(tmp_path):

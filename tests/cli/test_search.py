@@ -8,8 +8,6 @@ import oracle
 import pytest
 from command import command, output_of, places, rows_of, write_records
 
-from pmwed_slp._output import sam
-
 PATTERN = "GACCTTAGCATGCA"
 
 
@@ -118,10 +116,11 @@ def test_every_format_has_the_same_hits():
     assert [line.split()[2] for line in found["pretty"][::5]] == [row[0] for row in expected]
 
 
-def test_sam_finds_the_same_primary_line_by_a_second_search(monkeypatch):
-    held = output_of(*search("-k 2 --format sam"))
-    monkeypatch.setattr(sam, "MOST_HELD_ROWS", 1)
-    assert output_of(*search("-k 2 --format sam")) == held
+def test_sam_finds_its_primary_line_among_more_rows_than_it_holds():
+    write_records(Path("run.fa"), {"a": "A" * 270_000 + "C" + "A" * 9})
+    lines = output_of("search", "run.fa", "-p", "AAAACA", "-k", 1, "--format", "sam").splitlines()
+    primary = [line.split("\t")[3] for line in lines if line.startswith("AAAACA\t0\t")]
+    assert primary == ["269997"] and len(lines) > 269_000
 
 
 def test_colour_only_on_a_terminal_and_without_no_color(monkeypatch):

@@ -16,7 +16,7 @@ from oracle import reverse_complement
 
 import pmwed_slp as pw
 from pmwed_slp._cluster import searching
-from pmwed_slp._cluster.connection import connected
+from pmwed_slp._cluster.connection import Cluster
 from pmwed_slp._errors import FileError
 from pmwed_slp._search.options import Options
 from tests.cluster.test_pages import rows_in
@@ -158,7 +158,6 @@ def test_the_workers_need_no_file_of_motifs(dask, shards, tmp_path, name):
     assert "long" in local and output_of(*asked, "--scheduler", dask.address) == local
 
 
-@pytest.mark.parametrize("page_bytes", [1, searching.PAGE_BYTES])
 @pytest.mark.parametrize(
     "options",
     [
@@ -172,8 +171,7 @@ def test_the_workers_need_no_file_of_motifs(dask, shards, tmp_path, name):
         ("--five-prime", "3", "--overhang", "0.5", "--best"),
     ],
 )
-def test_rows_equal_the_local_ones(dask, shards, monkeypatch, options, page_bytes):
-    monkeypatch.setattr(searching, "PAGE_BYTES", page_bytes)
+def test_rows_equal_the_local_ones(dask, shards, options):
     search = ("search", *shards, shards[0], *PATTERNS, "-p", "CCCTAA" * 3, *WEIGHTS, *options)
     local = output_of(*search)
     assert local.count("\n") > 5 and output_of(*search, "--scheduler", dask.address) == local
@@ -226,11 +224,12 @@ def test_shards_stay_loaded_until_their_file_changes(dask, shards, inputs, tmp_p
     assert len(dask.client.list_datasets()) == 4
 
 
-def test_a_worker_killed_in_the_middle_of_a_search(dask, shards, monkeypatch):
-    monkeypatch.setattr(searching, "PAGE_BYTES", 1)
+def test_a_worker_killed_in_the_middle_of_a_search(dask, shards):
     patterns, options = {each: each.encode() for each in PRIMERS}, Options(k=3)
-    with connected(dask.address, print) as cluster:
-        batches = searching.Shards(cluster, shards).rows(patterns_of(patterns), options)
+    with contextlib.closing(Cluster(dask.address, print)) as cluster:
+        batches = searching.Shards(cluster, shards, page_bytes=1).rows(
+            patterns_of(patterns), options
+        )
         before = list(itertools.islice(batches, 6))
         dask.kill(next(iter(dask.holders().values())))
         after = list(batches)
@@ -287,7 +286,7 @@ def test_a_scheduler_without_workers_that_then_dies(shards, tmp_path):
         )
         with (
             pytest.raises(FileError, match="lost the conn"),
-            connected(lonely.address, notify) as c,
+            contextlib.closing(Cluster(lonely.address, notify)) as c,
         ):
             searching.Shards(c, shards)
         assert len(said) == 1 and "waiting for a worker" in said[0]

@@ -12,12 +12,12 @@ import plain_reader
 import pytest
 from saved_forms import COMPRESSORS, written
 
+from pmwed_slp import Index, build, load
 from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._collection import building, extracting, parallel_builder
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.extracting import extract
 from pmwed_slp._errors import DataError, UnknownRecordError, UsageError
-from pmwed_slp._index.index import Index, build, load
 from pmwed_slp._readers import survey
 from pmwed_slp._readers.sequences import reader
 

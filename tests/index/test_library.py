@@ -1,6 +1,5 @@
 """The library as its users see it: results, huge texts, refusals, and names that must stay."""
 
-import inspect
 import math
 import pickle
 import random
@@ -17,80 +16,25 @@ from pmwed_slp._search import stages
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.verifying import verifier
 
-SEARCH = (
-    "k=0, costs=None, strand='both', report='loci', engine='auto', threads=None, best=False, "
-    "circular=False, overhang=None"
-)
-PCR = (
-    "forward=None, reverse=None, probe=None, k=0, costs=None, max_length=4000, circular=False, "
-    "*, file=None"
-)
-PROMISED = {
-    "build": "paths, alphabet=None",
-    "load": "path",
-    "search": "path, pattern, k=0, costs=None, strand='both', report='loci', engine='auto', "
-    "threads=None, best=False, circular=False, overhang=None, *, alphabet=None",
-    "Costs": "*, substitution=1, insertion=1, deletion=1, transition=None, table=None",
-    "Costs.read": "path, *, substitution=1, insertion=1, deletion=1, transition=None",
-    "Costs.from_scores": "matrix, gap=None",
-    "Costs.from_function": "function",
-    "Profile": "pattern, weights=None, table=None",
-    "Index.from_sequences": "sequences, alphabet=None",
-    "Index.save": "path",
-    "Index.search": f"pattern, {SEARCH}",
-    "Index.search_many": f"patterns, {SEARCH}",
-    "Index.count": f"pattern, {SEARCH}",
-    "Index.occurrences": "pattern, k=0, costs=None, engine='auto', threads=None",
-    "Index.variants": (
-        "patterns, k=0, costs=None, *, per='record', missing=False, strand='both', threads=None, "
-        "circular=False, overhang=None"
-    ),
-    "Index.pcr": f"{PCR}, threads=None",
-    "Index.assay": (
-        f"{PCR}, per='record', metadata=None, key=None, group=None, genomes=False, threads=None"
-    ),
-    "Index.fragment": "text",
-    "Index.add": "name, text",
-    "Fragment.fingerprint": "",
-    "Fragment.lcp": "other",
-    "Fragment.lcs": "other",
-    "Fragment.period": "",
-    "Fragment.ipm": "text",
-    "Hits.to_pandas": "",
-    "Table.to_pandas": "",
-}
-ATTRIBUTES = {
-    "Index": "alphabet",
-    "Hits": "starts ends costs",
-    "Hit": "pattern sample record strand start end cost cigar match",
+PUBLIC = {
+    "": "Costs Error Fragment Hit Hits Index Profile Table __version__ append build check load "
+    "prepare read_motifs read_patterns search",
+    "Costs": "from_function from_scores read",
+    "Fragment": "fingerprint ipm lcp lcs period reverse_complement",
+    "Hit": "cigar cost end match pattern record sample start strand",
+    "Hits": "costs ends patterns records starts strands to_arrow to_pandas write",
+    "Index": "add alphabet assay batches count export extract fragment from_sequences occurrences "
+    "pcr samples save search search_many variants",
+    "Profile": "",
+    "Table": "to_arrow to_pandas write",
 }
 
 
-def test_the_public_names_and_signatures():
-    """A program written against a release must keep working: add to these, never change them."""
-    assert (
-        pw.__all__
-        == "Costs Error Fragment Hit Hits Index Profile Table __version__ build load search".split()
-    )
-    members = {
-        f"{owner}.{name}"
-        for owner in ("Costs", "Fragment", "Hit", "Hits", "Index", "Profile", "Table")
-        for name in dir(getattr(pw, owner))
-        if not name.startswith("_")
-    }
-    attributes = {
-        f"{owner}.{name}" for owner, names in ATTRIBUTES.items() for name in names.split()
-    }
-    assert members == attributes | {name for name in PROMISED if "." in name}
-    for path, expected in PROMISED.items():
-        owner, _, name = path.rpartition(".")
-        function = getattr(getattr(pw, owner) if owner else pw, name)
-        parameters = [
-            each.replace(annotation=each.empty)
-            for each in inspect.signature(function).parameters.values()
-            if each.name != "self"
-        ]
-        assert str(inspect.Signature(parameters)) == f"({expected})", path
+@pytest.mark.parametrize("owner", PUBLIC)
+def test_nothing_becomes_public_by_accident(owner):
+    """Every public name is a promise. tests/promises holds the parameters of the released ones."""
+    names = [it for it in dir(getattr(pw, owner)) if it[0] != "_"] if owner else pw.__all__
+    assert names == PUBLIC[owner].split()
 
 
 @pytest.mark.processes
@@ -108,7 +52,7 @@ def test_hits_as_rows_columns_and_a_frame():
         ("p", "memory", "a", "+", 2, 9, 0.0, "7=", "GATTACA"),
         ("p", "memory", "b", "-", 2, 9, 0.5, "3=1X3=", "GATCACA"),
     ]
-    names = ATTRIBUTES["Hit"].split()
+    names = "pattern sample record strand start end cost cigar match".split()
     assert [tuple(getattr(hit, name) for name in names) for hit in hits] == rows
     assert list(hits.to_pandas().itertuples(index=False, name=None)) == rows
     assert (

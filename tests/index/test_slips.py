@@ -9,16 +9,21 @@ import pmwed_slp as pw
 F, R = OLIGOS["F"], OLIGOS["R"]
 
 
-@pytest.mark.parametrize("pattern", [f"FAM-{F}", f"{F}\n", b"GAT CCG TTA"])
-def test_a_search_warns_of_signs(tmp_path, caplog, pattern):
+@pytest.mark.parametrize("pattern", [f"5'-FAM-{F}-3'", f"{F}\n", f"{F[:9]} {F[9:]}".encode()])
+def test_a_search_takes_notation_off_as_the_command_does(tmp_path, pattern):
     path = write_records(tmp_path / "g.fa", {"g": F})
     index = pw.build(path)
-    for call in (index.search, index.count, index.occurrences, lambda it: pw.search(path, it)):
-        caplog.clear()
-        assert call(F) and not caplog.records
-        assert not call(pattern) and caplog.text.count("searched as a letter") == 1
-    caplog.clear()
-    assert not pw.build(path, "bytes").count(pattern) and not caplog.records
+    for hits in (index.search(pattern), pw.search(path, pattern)):
+        assert [hit.match for hit in hits] == [F]
+    assert index.count(pattern) == 1 and index.occurrences(pattern) == {"g": [range(1)]}
+    assert not pw.build(path, "bytes").count(pattern)
+
+
+@pytest.mark.parametrize("text, hits", [(f"{F}-{F}", 1), (f"{F} {F}", 1), (F + F, 0)])
+def test_a_sign_is_a_letter_if_the_text_has_it_or_it_is_no_notation(caplog, text, hits):
+    index = pw.Index.from_sequences({"g": text}, "dna")
+    assert index.count(text if hits else f"{F}-{F}") == hits
+    assert caplog.text.count("searched as a letter") == 1
 
 
 def test_variants_reads_an_oligo_as_it_is_ordered():

@@ -20,7 +20,7 @@ import pmwed_slp as pw
 from pmwed_slp._alphabets import ALPHABETS, DNA, as_text
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError, UsageError
-from pmwed_slp._output import pretty, rows, sam
+from pmwed_slp._output import rows, sam
 from pmwed_slp._output.counts import write_counts
 from pmwed_slp._output.escaping import JSON, TSV
 from pmwed_slp._output.formats import write_hits
@@ -152,8 +152,7 @@ def fasta(tmp_path):
 
 
 @pytest.mark.parametrize("buffer_size", [1, 100, 1 << 18])
-def test_the_row_kernel_equals_string_formatting(monkeypatch, buffer_size):
-    monkeypatch.setattr(rows, "BUFFER_SIZE", buffer_size)
+def test_the_row_kernel_equals_string_formatting(buffer_size):
     rng = random.Random(2)
     words = [rng.randbytes(size) for size in (0, 1, 2, 30, 500)]
     numbers = [0, 9, 10, 10**6, 10**18, 2**63 - 1]
@@ -161,7 +160,9 @@ def test_the_row_kernel_equals_string_formatting(monkeypatch, buffer_size):
     keys = [rng.randrange(len(words)) for _ in numbers]
     column, output = np.array(numbers), io.BytesIO()
     picked = rows.Pick(Strings.of(words), np.array(keys))
-    rows.write_rows(output.write, [column, b"<", b"", b">", rows.Millionths(column), picked, b"\n"])
+    rows.write_rows(
+        output.write, [column, b"<", b"", b">", rows.Millionths(column), picked, b"\n"], buffer_size
+    )
     assert output.getvalue() == b"".join(
         f"{number}<>{Decimal(number).scaleb(-6).normalize():f}".encode() + words[key] + b"\n"
         for number, key in zip(numbers, keys, strict=True)
@@ -231,10 +232,9 @@ def test_bed_and_paf_need_no_letters():
 
 
 @pytest.mark.parametrize("held", [1, 1000])
-def test_sam_has_one_primary_line_per_pattern_and_it_is_the_best(monkeypatch, held):
-    monkeypatch.setattr(sam, "MOST_HELD_ROWS", held)
+def test_sam_has_one_primary_line_per_pattern_and_it_is_the_best(held):
     texts, patterns, results, expected = example()
-    lines = table(written(write_sam, results))
+    lines = table(written(partial(write_sam, most_held=held), results))
     mapped = [row for row in lines if row[1] != "4"]
     assert [(row[0], row[2], int(row[3]) - 1, "+-"[int(row[1]) >> 4 & 1]) for row in mapped] == [
         (hit["pattern"], hit["record"], hit["start"], hit["strand"]) for hit in expected
@@ -310,10 +310,11 @@ def test_pretty_draws_three_lines_and_colours_only_the_edits():
 
 
 @pytest.mark.parametrize("columns_at_once", [1, 100, 1 << 16])
-def test_pretty_equals_a_plain_drawing(monkeypatch, columns_at_once):
-    monkeypatch.setattr(pretty, "COLUMNS_AT_ONCE", columns_at_once)
+def test_pretty_equals_a_plain_drawing(columns_at_once):
     _, patterns, results, expected = example()
-    drawings = written(partial(write_pretty, colour=False), results).split("\n\n")[:-1]
+    drawings = written(
+        partial(write_pretty, colour=False, columns_at_once=columns_at_once), results
+    ).split("\n\n")[:-1]
     for drawing, hit in zip(drawings, expected, strict=True):
         columns = columns_of(hit["cigar"])
         pattern, match = iter(patterns[hit["pattern"]]), iter(hit["match"])

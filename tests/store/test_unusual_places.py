@@ -10,9 +10,9 @@ import pytest
 import zstandard
 from command import command, write_records
 
-from pmwed_slp._cli.files import opened
 from pmwed_slp._errors import FileError
 from pmwed_slp._files.streams import read_chunks
+from pmwed_slp._request.outputs import opened
 from pmwed_slp._store import blocks
 from pmwed_slp._store.atomic import check_destination, filling, locked, replacing
 from pmwed_slp._store.locks import acquire

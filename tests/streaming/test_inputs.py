@@ -4,7 +4,6 @@ import gzip
 import io
 import random
 import tracemalloc
-from unittest import mock
 
 import pytest
 from command import command, output_of, write_records
@@ -12,7 +11,6 @@ from file_search import searched, tiny
 from strings import random_text
 
 import pmwed_slp as pw
-from pmwed_slp._costs.significance import bounds_on_k
 from pmwed_slp._streaming import Needs, Settings
 from tools import file_forms
 
@@ -126,14 +124,8 @@ def test_a_p_value_gives_the_k_that_an_index_gets(tmp_path):
     )
     asked = "--motifs", motifs, "--p-value", "0.002"
     expected = by_index(tmp_path, ["-"], *asked, stdin=FASTA)
-    with mock.patch("pmwed_slp._collection.thresholds.bounds_on_k", _loosely_first):
-        assert output_of("search", "-", *asked, stdin=FASTA) == expected
+    assert output_of("search", "-", *asked, stdin=FASTA) == expected
     assert expected.count("\n") > 10
-
-
-def _loosely_first(costs, p_value):
-    *_, (k, _) = bounds_on_k(costs, p_value)
-    return iter([(k // 2, k), (k, k)])
 
 
 def test_records_without_letters(tmp_path):
@@ -170,7 +162,7 @@ def test_the_library_takes_indexes_fragments_and_limits(tmp_path):
     expected = list(index.search(fragment := index["a"][10:500], k=2))
     assert list(pw.search(saved, fragment, k=2)) == list(pw.search(path, fragment, 2)) == expected
     assert not pw.search(path, fragment * 10**9)
-    with pytest.raises(pw.Error, match="the index is dna"):
+    with pytest.raises(pw.Error, match="is dna, so it cannot be searched as bytes"):
         pw.search(saved, "ACGT", alphabet="bytes")
     with pytest.raises(pw.Error, match="Hits holds at most 100"):
         searched(path, ["A"], Settings(), Needs(most_rows=100))

@@ -10,10 +10,11 @@ import numpy as np
 import sassy
 
 import pmwed_slp as pw
-from pmwed_slp._collection.thresholds import thresholds
-from pmwed_slp._costs.end_weights import EndWeights
-from pmwed_slp._costs.motifs import Motif
+from pmwed_slp._alphabets import DNA
+from pmwed_slp._costs.motifs import base_costs
+from pmwed_slp._request.motifs import thresholds
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.pattern import Pattern
 from tools.benchmark.corpora import AUREUS, MPOX, SARS2, UnavailableError, sample_label
 from tools.benchmark.measure import median_process, pmwed_slp, process, require, timed, warm_time
 from tools.benchmark.peers import only_acgt
@@ -99,16 +100,15 @@ def _motifs(bench):
     (file := bench.scratch / "motifs.jaspar").write_text(
         "".join(map(jaspar, counts, counts.values()))
     )
-    motifs = {name: Motif.of(columns, EndWeights()) for name, columns in counts.items()}
+    profiles = pw.read_motifs(file)
     step = bench.step(len(corpus.sequences), 50)
     texts = [only_acgt(letters).decode() for letters in corpus.sequences[::step]]
     sample = pw.Index.from_sequences({str(at): text for at, text in enumerate(texts)})
-    ks = thresholds(motifs, _P_VALUE, None, Options())
-    motifs = {name: motif for name, motif in motifs.items() if ks[name] >= 0}
-    no_gaps = pw.Costs(insertion="inf", deletion="inf")
-    hits = sum(sample.count(motif.profile(ks[it]), costs=no_gaps) for it, motif in motifs.items())
+    motifs = [Pattern.of(name, profile, DNA) for name, profile in profiles.items()]
+    motifs = [it for it in thresholds(motifs, _P_VALUE, None, Options()) if it.k >= 0]
+    hits = sample.count(profiles, p_value=_P_VALUE)
     # Half a millionth of a bit keeps the peers' floats clear of the threshold.
-    scores = [(-it.costs / 1e6, -(ks[name] + 0.5) / 1e6) for name, it in motifs.items()]
+    scores = [(-base_costs(it.positions) / 1e6, -(it.k + 0.5) / 1e6) for it in motifs]
     scores += [(matrix[::-1, ::-1], least) for matrix, least in scores]
     peers = [_moods(scores, texts), _lightmotif(scores, texts)]
     # MOODS has doubles, but lightmotif's floats admit some words that tie just beyond k.

@@ -69,7 +69,7 @@ def with_used_variants(batch: Batch, extract: Callable[[Ints], Strings] | None =
 def too_many_hits(count: int, most: int) -> LimitError:
     return LimitError(
         f"there are {count:,} hits or more, and Hits holds at most {most:,}; "
-        "use count (--count) or occurrences, or stream them from the command line"
+        "use count (--count) or occurrences, or stream them with batches or the command line"
     )
 
 

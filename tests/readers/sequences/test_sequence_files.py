@@ -11,12 +11,12 @@ import pytest
 from saved_forms import COMPRESSORS, SAVED, written
 from shared_data import shared
 
+from pmwed_slp import Index, build
 from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._collection.extracting import extract
 from pmwed_slp._errors import DataError, Error, FileError, UsageError
 from pmwed_slp._files.streams import read_chunks
-from pmwed_slp._index.index import Index, build
 from pmwed_slp._readers.formats import sample_of
 from tools import file_forms
 

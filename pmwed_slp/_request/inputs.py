@@ -1,0 +1,91 @@
+"""The files that hold the text, with how they are to be read."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pmwed_slp._alphabets import Alphabet, alphabet_named
+from pmwed_slp._collection.collection import Collection
+from pmwed_slp._errors import UsageError
+from pmwed_slp._request.listener import LOGGER, Advance, Listener
+from pmwed_slp._request.outputs import Outputs
+from pmwed_slp._threads import thread_count
+
+if TYPE_CHECKING:
+    from pmwed_slp._cluster.connection import Cluster
+    from pmwed_slp._readers.intake import Intake
+
+
+class Inputs(NamedTuple):
+    """The fields after `guard` are the options of those names."""
+
+    paths: list[str]
+    listener: Listener
+    guard: Callable[[str], None] | None  # is shown each file, and refuses one that is an output
+    alphabet: Alphabet | None = None
+    format: str | None = None
+    drop_gaps: bool = False
+    threads: int | None = None
+    scheduler: str | None = None
+    circular: bool = False
+    explain: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        paths: Any,
+        settings: dict[str, Any],
+        listener: Listener,
+        outputs: Outputs | None = None,
+    ) -> "Inputs":
+        options = {name: settings[name] for name in cls._field_defaults if name in settings}
+        if options.get("alphabet") is not None:
+            options["alphabet"] = alphabet_named(options["alphabet"])
+        thread_count(options.get("threads"))
+        inputs = cls(_as_names(paths), listener, outputs.guard if outputs else None, **options)
+        if outputs:
+            outputs.check_inputs(inputs.paths, settings)
+        return inputs
+
+    def intake(self, advance: Advance | None = None) -> "Intake":
+        from pmwed_slp._readers.intake import Intake  # a search of an index needs no reader
+
+        notify = None if self.listener is LOGGER else self.listener.warn
+        reading = self.alphabet, self.format, self.drop_gaps, notify, advance
+        return Intake.of(self.paths, *reading, circular=self.circular, guard=self.guard)
+
+    def cluster(self) -> "Cluster":
+        from pmwed_slp._cluster.connection import Cluster
+
+        assert self.scheduler is not None
+        return Cluster(self.scheduler, self.listener.warn, is_quiet=self.listener is not LOGGER)
+
+    def compressed(self) -> Collection:
+        """Build an index of the files, here or on the cluster."""
+        with self.listener.progress("compressing") as advance:
+            if self.scheduler is None:
+                from pmwed_slp._collection.building import compressed
+
+                return compressed(self.intake(advance), thread_count(self.threads))
+            from pmwed_slp._cluster.building import merge_shards
+
+            return merge_shards(self.shards(advance))
+
+    def shards(self, advance: Advance) -> Iterable[bytes]:
+        """Have the workers compress the files, and yield each one's index file."""
+        from pmwed_slp._cluster.building import build_shards
+
+        with contextlib.closing(self.cluster()) as cluster:
+            yield from build_shards(cluster, self.intake(), self.format, self.threads, advance)
+
+
+def _as_names(paths: Any) -> list[str]:
+    try:
+        several = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+        names = [os.fsdecode(path) for path in several]
+    except TypeError:
+        raise UsageError(f"expected a path or a list of paths, not {paths!r}") from None
+    if not names or isinstance(paths, dict):
+        raise UsageError("give at least one path; for strings, use Index.from_sequences")
+    return names

@@ -1,0 +1,68 @@
+"""Assays as users give them: the oligos of one, or a file of any number."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from pmwed_slp._alphabets import DNA
+from pmwed_slp._assay.pcr import ROLES
+from pmwed_slp._costs.end_weights import EndWeights
+from pmwed_slp._errors import UsageError
+from pmwed_slp._oligos import Assay
+from pmwed_slp._request.listener import Listener
+from pmwed_slp._request.patterns import Objects, is_single, sheet_options
+from pmwed_slp._request.request import Given, Settings
+from pmwed_slp._request.weighting import weighted
+from pmwed_slp._search.pattern import Pattern
+
+
+class GivenAssays(Given):
+    def __init__(self, settings: Settings) -> None:
+        """Each role is set to None, one oligo, or several."""
+        self._by_role = [_by_name(role, settings[role]) for role in ROLES]
+        self._file, self._sheet = settings["file"], sheet_options(settings)
+        if not isinstance(self._file, str | os.PathLike | None):
+            raise UsageError(f"file must be the path of a file, not {type(self._file).__name__}")
+        if any(self._by_role) == (self._file is not None):
+            raise UsageError("give the assay either with --forward and --reverse or with -f FILE")
+        for role, oligos in zip(ROLES[:2], self._by_role, strict=False):
+            if self._file is None and not oligos:
+                raise UsageError(f"the assay has no {role} primer; give one with --{role}")
+
+    def read(self, ends: EndWeights, listener: Listener) -> list[Assay[Pattern]]:
+        """The weights of the ends apply to primers, not to probes."""
+
+        def primers(patterns: dict[str, Pattern]) -> dict[str, Pattern]:
+            return {name: weighted(it, ends) for name, it in patterns.items()} if ends else patterns
+
+        return [
+            Assay(name, primers(forward), primers(reverse), probes)
+            for name, forward, reverse, probes in self._unweighted(listener)
+        ]
+
+    def _unweighted(self, listener: Listener) -> list[Assay[Pattern]]:
+        if self._file is None:
+            roles = (Objects(it, strict=True).read(DNA, None, listener) for it in self._by_role)
+            return [_assay("assay", roles)]
+        from pmwed_slp._readers.patterns.assays import read_assays
+
+        assays = read_assays(self._file, DNA, listener.warn, listener.inform, sheet=self._sheet)
+        return [
+            _assay(name, (map(Pattern, role, role.values()) for role in roles))
+            for name, *roles in assays
+        ]
+
+
+def _by_name(role: str, given: Any) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if hasattr(given, "items"):
+        given = [oligo for _, oligo in given.items()]
+    several = [given] if is_single(given) else list(given)
+    if len(several) == 1:
+        return {role: several[0]}
+    return {f"{role} {number}": oligo for number, oligo in enumerate(several, 1)}
+
+
+def _assay(name: str, roles: Iterable[Iterable[Pattern]]) -> Assay[Pattern]:
+    return Assay(name, *({pattern.name: pattern for pattern in role} for role in roles))

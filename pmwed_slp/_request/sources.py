@@ -1,0 +1,194 @@
+"""Where the text comes from: indexes, sequence files, or shards on a cluster.
+
+Every source can be searched, and can give a `Searchable` for the questions that go back to the
+text. Nothing is read before one of the two is asked for.
+"""
+
+import functools
+import itertools
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from pmwed_slp._alphabets import Alphabet
+from pmwed_slp._collection.collection import Answering, Collection, Searchable, load, load_each
+from pmwed_slp._errors import UsageError
+from pmwed_slp._request.answer import Answer
+from pmwed_slp._request.inputs import Inputs
+from pmwed_slp._request.patterns import GivenPatterns, patterns_of
+from pmwed_slp._request.request import Request
+from pmwed_slp._search.pattern import Pattern
+from pmwed_slp._store.recognition import MAGIC, is_index
+from pmwed_slp._streaming import Needs
+
+_SMALL_FILES = 1 << 24  # bytes
+ALL_NEEDS = Needs()
+
+
+class Source:
+    is_at_hand = True  # whether `text` costs little after a search
+
+    def text(self, needs: Needs = ALL_NEEDS) -> Searchable:
+        """Return the records, ready for any number of questions."""
+        raise NotImplementedError
+
+    def search(self, request: Request[GivenPatterns], needs: Needs = ALL_NEEDS) -> Answer:
+        text = self.text(needs)
+        return explained(request, text, patterns_of(request, text.alphabet, text))
+
+    def close(self) -> None:
+        pass
+
+    def seconds_to_save(self) -> float:
+        """Return how much of the time so far prepared files would have saved."""
+        return 0
+
+
+def open_source(inputs: Inputs) -> Source:
+    if inputs.scheduler is not None:
+        return _Cluster(inputs)
+    stored = list(filter(_holds_index, dict.fromkeys(inputs.paths)))
+    return _Indexes(inputs, stored) if stored else _Files(inputs)
+
+
+def explained(request: Request[Any], text: Answering, patterns: list[Pattern]) -> Answer:
+    if request.explain:
+        for reason in text.explain(patterns, request.options):
+            request.listener.warn(reason)
+    return Answer(text, patterns, request.options)
+
+
+class Preloaded(Source):
+    """The library's index. Other threads may add to it, so each request gets one moment of it."""
+
+    def __init__(self, text: Searchable) -> None:
+        self._text = text.snapshot() if isinstance(text, Collection) else text
+
+    def text(self, needs: Needs = ALL_NEEDS) -> Searchable:
+        return self._text
+
+
+class _Indexes(Source):
+    """Index files, with any sequence files among them compressed, in the given order."""
+
+    def __init__(self, inputs: Inputs, stored: list[str]) -> None:
+        self._inputs, self._stored = inputs, stored
+        self._text: Collection | None = None
+        self._seconds_before_merging = 0.0
+
+    def text(self, needs: Needs = ALL_NEEDS) -> Collection:
+        if self._text is None:
+            parts = self._parts()
+            if len(parts) > 1:
+                self._seconds_before_merging = sum(part.seconds_to_save() for part in parts)
+            self._text = parts[0] if len(parts) == 1 else Collection.merged(parts)
+        return self._text
+
+    def seconds_to_save(self) -> float:
+        return self._seconds_before_merging + (self._text.seconds_to_save() if self._text else 0)
+
+    def _parts(self) -> list[Collection]:
+        inputs, files = self._inputs, [name for name in self._stored if name != "-"]
+        indexes = dict(zip(files, load_each(files, inputs.listener.warn), strict=True))
+        if "-" in self._stored:
+            indexes["-"] = _from_standard_input()
+        alphabet = inputs.alphabet
+        for name in self._stored:
+            alphabet = _check_alphabet(name, indexes[name].alphabet, alphabet)
+        if indexes.keys() == set(inputs.paths):
+            _refuse_dropping_gaps(inputs)
+        parts: list[Collection] = []
+        for is_stored, names in itertools.groupby(inputs.paths, indexes.__contains__):
+            if is_stored:
+                parts += (indexes[name] for name in names)
+                continue
+            if inputs.explain:
+                inputs.listener.warn(
+                    "chose to compress the sequence files first, since this request needs an index"
+                )
+            parts.append(inputs._replace(paths=list(names), alphabet=alphabet).compressed())
+        return parts
+
+
+class _Files(_Indexes):
+    """Sequence files, which a search reads where they lie."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__(inputs, [])
+        self.is_at_hand = _are_small(inputs.paths)
+
+    def search(self, request: Request[GivenPatterns], needs: Needs = ALL_NEEDS) -> Answer:
+        # An index spares a long motif its exact k, which takes longer than compressing small files.
+        if request.given.are_giant or (request.p_value and self.is_at_hand):
+            return super().search(request, needs)
+        from pmwed_slp._streaming.searching import search_files
+
+        @functools.cache
+        def patterns_in(alphabet: Alphabet) -> list[Pattern]:
+            return patterns_of(request, alphabet, None)
+
+        with request.listener.progress("searching") as advance:
+            intake, needs = self._inputs.intake(advance), needs._replace(reasons=request.explain)
+            found = search_files(intake, patterns_in, request.options, needs)
+        if isinstance(found, Collection):
+            self._text = found
+            if request.explain:
+                request.listener.warn(
+                    f"chose to compress {intake.shown} first, since a grammar is never spelled out"
+                )
+        return explained(request, found, patterns_in(found.alphabet))
+
+
+class _Cluster(Source):
+    def __init__(self, inputs: Inputs) -> None:
+        _refuse_dropping_gaps(inputs)
+        self._inputs, self._cluster = inputs, inputs.cluster()
+        self._text: Searchable | None = None
+
+    def text(self, needs: Needs = ALL_NEEDS) -> Searchable:
+        from pmwed_slp._cluster.searching import Shards
+
+        if self._text is None:
+            paths, alphabet = self._inputs.paths, self._inputs.alphabet
+            self._text = Shards(self._cluster, paths, alphabet, needs.matches)
+        return self._text
+
+    def close(self) -> None:
+        self._cluster.close()
+
+
+def _check_alphabet(name: str, found: Alphabet, wanted: Alphabet | None) -> Alphabet:
+    if wanted not in (None, found):
+        raise UsageError(
+            f"the alphabet of {name} is {found}, so it cannot be searched as {wanted}; "
+            f"search it on its own, or build it again with --alphabet {wanted}"
+        )
+    return found
+
+
+def _refuse_dropping_gaps(inputs: Inputs) -> None:
+    if inputs.drop_gaps:
+        raise UsageError("an index keeps its gaps; give --drop-gaps to `pmwed-slp build`")
+
+
+def _are_small(paths: Sequence[str]) -> bool:
+    return all(map(os.path.isfile, paths)) and sum(map(os.path.getsize, paths)) < _SMALL_FILES
+
+
+def _holds_index(name: str) -> bool:
+    if name != "-":
+        return is_index(name)
+    peek = getattr(getattr(sys.stdin, "buffer", None), "peek", None)
+    return peek is not None and peek(1).startswith(MAGIC[:2])
+
+
+def _from_standard_input() -> Collection:
+    import shutil
+    import tempfile
+
+    # Looking at standard input has taken its first bytes, so it cannot be opened anew.
+    with tempfile.NamedTemporaryFile(prefix="stdin-", suffix=".pmw") as copy:
+        shutil.copyfileobj(sys.stdin.buffer, copy)
+        copy.flush()
+        return load(copy.name)
