@@ -60,6 +60,11 @@ def embl(records):
     return "".join(f"{line}\n" for line in lines).encode()
 
 
+def gff(records, directive="##FASTA\n"):
+    rows = "".join(f"{name}\t.\tgene\t1\t1\t.\t+\t.\tID=g;Note=5'>3'\n" for name in records)
+    return f"##gff-version 3\n{rows}{directive}".encode() + fasta(records)
+
+
 def twobit(records, order="<", version=0, backwards=False):
     """With `backwards`, the records and their blocks lie in the reverse of their order."""
     step = -1 if backwards else 1
@@ -131,6 +136,15 @@ def tarred(files, format=tarfile.PAX_FORMAT):
             info.size = len(data)
             archive.addfile(info, io.BytesIO(data))
     return stream.getvalue()
+
+
+def with_tar_header(tar, changes):
+    """Overwrite bytes of the first header, given by their offsets, and mend its checksum."""
+    header = bytearray(tar[:512])
+    for offset, data in {**changes, 148: b" " * 8}.items():
+        header[offset : offset + len(data)] = data
+    header[148:156] = b"%06o\0 " % sum(header)
+    return bytes(header) + tar[512:]
 
 
 def repair(text, layout="map", rounds=40):

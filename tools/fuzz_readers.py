@@ -30,6 +30,7 @@ WRITERS = {
     "fasta": lambda records, rng: forms.fasta(records),
     "genbank": lambda records, rng: forms.genbank(records),
     "embl": lambda records, rng: forms.embl(records),
+    "gff": lambda records, rng: forms.gff(records),
     "2bit": lambda records, rng: forms.twobit(records, rng.choice("<>"), rng.randrange(2)),
     "gfa": lambda records, rng: forms.gfa(records, rng, rng.choice((0, 3))),
     "walks": lambda records, rng: forms.gfa(records, rng, walks=True),
@@ -87,4 +88,5 @@ def examine_reader(folder, seed, number):
         assert found == expected
     elif list(found) != ["case"] and kind in (_SHOW_A_CUT if harm == "cut" else _HAVE_CHECKSUMS):
         assert found.items() <= expected.items(), "a record came out changed"
+        assert kind != "zip" or len(found) == len(expected), "a member was lost"
     return "inputs read"

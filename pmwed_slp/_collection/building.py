@@ -21,7 +21,7 @@ from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.grammars.programs import Program
 from pmwed_slp._readers.grammars.repair import read_repair
-from pmwed_slp._readers.inputs import Input
+from pmwed_slp._readers.inputs import Input, Judgement
 from pmwed_slp._readers.intake import Guard, Intake, Notify, Progress
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.chunks import GAPS
@@ -46,7 +46,7 @@ def build_collection(
     threads: int | None = None,
     notify: Notify | None = None,
     progress: Progress | None = None,
-    members: Iterable[int | None] | None = None,
+    members: Iterable[Judgement] | None = None,
     circular: bool = False,
     guard: Guard | None = None,
 ) -> Collection:

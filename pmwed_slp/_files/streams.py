@@ -51,14 +51,17 @@ def read_chunks(
     path: Pathlike, size: int = CHUNK_SIZE, on_read: Callable[[int], None] = lambda count: None
 ) -> Chunks:
     """Yield non-empty chunks of about `size` bytes. `on_read` counts the bytes as stored."""
-    return decompressed(_stored_chunks(path, size, on_read), shown_name(path), size)
+    return decompressed(stored_chunks(path, size, on_read), shown_name(path), size)
+
+
+def codec_of(head: bytes) -> str | None:
+    return next((codec for codec, magic in _MAGIC.items() if magic.match(head)), None)
 
 
 def decompressed(chunks: Chunks, name: str, size: int = CHUNK_SIZE) -> Chunks:
     for _ in range(_MOST_LAYERS + 1):  # a download may compress a compressed file again
         head, chunks = peek(chunks, 16)
-        codec = next((codec for codec, magic in _MAGIC.items() if magic.match(head)), None)
-        if codec is None:
+        if (codec := codec_of(head)) is None:
             yield from chunks
             return
         if _BGZF_START.match(head):
@@ -69,7 +72,7 @@ def decompressed(chunks: Chunks, name: str, size: int = CHUNK_SIZE) -> Chunks:
 
 def lies_plain(path: str, head: bytes) -> bool:
     """Tell whether the regular file whose content opens with `head` is stored uncompressed."""
-    return next(_stored_chunks(path, 4, lambda count: None), b"") == head[:4]
+    return next(stored_chunks(path, 4), b"") == head[:4]
 
 
 def peek(chunks: Chunks, size: int) -> tuple[bytes, Chunks]:
@@ -81,7 +84,9 @@ def peek(chunks: Chunks, size: int) -> tuple[bytes, Chunks]:
     return b"".join(chunk[:size] for chunk in taken)[:size], itertools.chain(taken, chunks)
 
 
-def _stored_chunks(path: Pathlike, size: int, on_read: Callable[[int], None]) -> Chunks:
+def stored_chunks(
+    path: Pathlike, size: int, on_read: Callable[[int], None] = lambda count: None
+) -> Chunks:
     try:
         with _open(os.fspath(path)) as file:
             while chunk := file.read(size):

@@ -12,9 +12,10 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._files.text import narrowed_head
 from pmwed_slp._readers.signatures import Signature, signature_of
 
-SIGNED = ("genbank", "embl", "2bit", "gfa")  # known by a signature, whatever their name
+SIGNED = ("genbank", "embl", "2bit", "gfa", "gff")  # known by a signature, whatever their name
 SEQUENCE_FORMATS = ("fasta", "fastq", *SIGNED, "raw")
-FORMATS = (*SEQUENCE_FORMATS, "slp", "repair", "bigrepair")
+# What --format takes.
+FORMATS = ("fasta", "fastq", "genbank", "embl", "2bit", "gfa", "raw", "slp", "repair", "bigrepair")
 HEAD_SIZE = 1 << 16
 
 _COMPRESSED = {".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz", ".zst", ".zstd"}
@@ -30,6 +31,7 @@ _SIGNED_SUFFIXES = {
     ".embl": "embl",
     ".2bit": "2bit",
     ".gfa": "gfa",
+    **dict.fromkeys([".gff", ".gff3"], "gff"),
 }
 _OTHER_SUFFIXES = ".txt .text .raw .seq .dna .rna .nt .nu .nuc .aa .pep .pro .prot .aln .fx".split()
 _KNOWN_SUFFIXES = {*_FORMAT_OF_SUFFIX, *_OTHER_SUFFIXES}
@@ -76,14 +78,19 @@ def sample_of(path: str) -> str:
 
 
 def format_by_name(path: str) -> str | None:
-    return _FORMAT_OF_SUFFIX.get(_suffix_of(path))
+    return _FORMAT_OF_SUFFIX.get(suffix_of(path))
 
 
 def unless_named(path: str) -> str:
     """Return the format of a file that looks raw. Its name may show that it is not meant so."""
-    if _suffix_of(path) in (".phy", ".phylip"):
+    if suffix_of(path) in (".phy", ".phylip"):
         raise refusal(Signature(b"", "a PHYLIP alignment"), path)
-    return _SIGNED_SUFFIXES.get(_suffix_of(path), "raw")
+    return _SIGNED_SUFFIXES.get(suffix_of(path), "raw")
+
+
+def is_named_sequence(path: str) -> bool:
+    suffix = suffix_of(path)
+    return suffix in _SIGNED_SUFFIXES or _FORMAT_OF_SUFFIX.get(suffix) in ("fasta", "fastq")
 
 
 def is_named_compressed(path: str) -> bool:
@@ -104,8 +111,18 @@ def refusal(signature: Signature, name: str, raw_serves: bool = True) -> Foreign
     )
 
 
-def detect(head: bytes, named: str | None) -> str:
-    """Return "fasta", "fastq", "slp", "raw" or "blank". `named` is the format by the name."""
+def lacks_genome(name: str) -> ForeignFormat:
+    return ForeignFormat(
+        f"{name} is a GFF file without a ##FASTA section, so it has no sequence; give the "
+        "genome's FASTA, or index its bytes as they are with --format raw"
+    )
+
+
+def detect(head: bytes, named: str | None, strictly: bool = False) -> str:
+    """Return "fasta", "fastq", "slp", "raw" or "blank". `named` is the format by the name.
+
+    `strictly`, a grammar needs its name, and records need lines that are clearly sequence.
+    """
     text = narrowed_head(head)
     if named == "slp":
         return named
@@ -114,21 +131,25 @@ def detect(head: bytes, named: str | None) -> str:
     header = _HEADER.search(text)
     if named in ("fasta", "fastq"):
         return named if header is None else "fasta" if header[1] == b">" else "fastq"
-    if _is_grammar(_content_lines(text, whole=len(head) < HEAD_SIZE)):
+    if not strictly and _is_grammar(_content_lines(text, whole=len(head) < HEAD_SIZE)):
         return "slp"
     if header is None or len(_content_lines(text[: header.start()])) > _MOST_TITLES:
         return "raw"
     is_first = not text[: header.start()].strip()
+    is_trusted = is_first and not strictly
     lines = _content_lines(text[header.end(0) - 1 :])
     if header[1] == b"@":
         plus = next((at for at, line in enumerate(lines) if line.startswith(b"+")), None)
         body = lines[1:plus]
         if not body:
-            return "fastq" if plus and is_first else "raw"
-        is_fastq = _are_sequence(body, strictly=not (plus and is_first))
+            return "fastq" if plus and is_trusted else "raw"
+        is_fastq = _are_sequence(body, strictly=not (plus and is_trusted))
+        if strictly and plus is None and len(head) < HEAD_SIZE:
+            is_fastq = is_fastq and is_nucleotides(b"".join(body))
         return "fastq" if is_fastq else "raw"
     body = [line for line in lines if not line.startswith(b">")]
-    return "fasta" if (_are_sequence(body, strictly=not is_first) if body else is_first) else "raw"
+    is_fasta = _are_sequence(body, strictly=not is_trusted) if body else is_trusted
+    return "fasta" if is_fasta else "raw"
 
 
 def find_opening(head: bytes, name: str, format: str) -> Opening:
@@ -157,7 +178,7 @@ def find_opening(head: bytes, name: str, format: str) -> Opening:
     return Opening(header.start(), len(above) + 1, titles)
 
 
-def _suffix_of(path: str) -> str:
+def suffix_of(path: str) -> str:
     return os.path.splitext(_without_compression(os.path.basename(path)))[1].lower()
 
 

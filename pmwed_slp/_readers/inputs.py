@@ -11,25 +11,31 @@ from pmwed_slp._readers.grammars import repair
 _OWN_SUFFIXES = {
     "genbank": ".gb .gbk .gbff .gbf .genbank .gp .gpff .genpept .ape .ddbj .flat".split(),
     "embl": ".embl .emb .em .ebl .dat .swiss .sp".split(),
+    "gff": [".gff", ".gff3"],
     "2bit": [".2bit"],
     "gfa": [".gfa", ".gfa1", ".rgfa"],
 }
 
 
-class Place(NamedTuple):
-    """What another process needs to find an input."""
+class MemberPlace(NamedTuple):
+    archive: str
+    number: int
+    keeps_damaged: bool  # the numbers depend on whether damaged members are taken as stored
 
-    path: str
-    member: int | None  # its number, if the path is an archive's
+
+# What another process needs, besides the path, to read an input as it was judged here: the rest
+# of its MemberPlace, its format, and whether it is damaged.
+Judgement = tuple[tuple[int, bool] | None, str, bool]
 
 
 class Input(NamedTuple):
     path: str  # a member's goes through its archive, as if that were a folder
-    format: str  # one of FORMATS, or "blank"
+    format: str  # of a sequence file or a grammar, or "blank"
     size: int | None  # as stored; None for a pipe
     chunks: Callable[[], Chunks]
-    in_archive: Place | None = None
+    in_archive: MemberPlace | None = None
     on_read: Callable[[int], None] = lambda count: None  # for a reader that goes past `chunks`
+    is_damaged: bool = False  # it does not unpack, so `chunks` gives its bytes as stored
 
     @property
     def name(self) -> str:
@@ -40,9 +46,11 @@ class Input(NamedTuple):
         return self.size is not None and self.in_archive is None
 
     @property
-    def place(self) -> Place:
-        path, member = self.in_archive or (self.path, None)
-        return Place(os.path.join(os.getcwd(), path), member)
+    def place(self) -> tuple[str, Judgement]:
+        path, member = self.path, None
+        if self.in_archive:
+            path, member = self.in_archive.archive, self.in_archive[1:]
+        return os.path.join(os.getcwd(), path), (member, self.format, self.is_damaged)
 
     @property
     def sample(self) -> str:

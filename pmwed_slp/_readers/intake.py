@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pmwed_slp._alphabets import BYTES, Alphabet
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.streams import Pathlike, shown_name
-from pmwed_slp._readers.inputs import Input, Place, some_of
+from pmwed_slp._readers.inputs import Input, Judgement, some_of
 from pmwed_slp._readers.namesakes import namesake_caution
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.survey import Survey
@@ -35,18 +35,18 @@ class Intake(NamedTuple):
         drop_gaps: bool = False,
         notify: Notify | None = None,
         progress: Progress | None = None,
-        members: Iterable[int | None] | None = None,
+        members: Iterable[Judgement] | None = None,
         circular: bool = False,
         guard: Guard | None = None,
     ) -> "Intake":
         """Call `notify` with each remark, and `progress` with the bytes read and their total.
 
-        If `members` is given, it and the paths are the `Place` of each input, from an earlier
+        If `members` is given, it and the paths are the `place` of each input, from an earlier
         survey. `guard` is called with the path of each file that is an input, and may raise.
         """
         names, meter = as_names(paths), _Meter(progress)
         survey = Survey(format, alphabet, notify or _logged("warning"), meter.advance, guard)
-        inputs = survey.inputs(names) if members is None else survey.at(map(Place, names, members))
+        inputs = survey.inputs(names) if members is None else survey.at(names, members)
         meter.expect(inputs)
         return cls(names, inputs, alphabet, drop_gaps, notify, circular)
 
@@ -60,6 +60,7 @@ class Intake(NamedTuple):
             if item.format == "blank" and self.alphabet is BYTES:
                 item = item._replace(format="raw")
             remarks.add(item.format, item)
+            remarks.add("damaged", item, item.is_damaged)
             if item.format != "blank":
                 yield item
 
@@ -69,7 +70,7 @@ class Intake(NamedTuple):
     def report(self, remarks: Remarks, alphabet: Alphabet, records: Records) -> None:
         for line in remarks.account():
             (self.notify or _logged("info"))(line)
-        cautions = remarks.cautions(alphabet, self.alphabet is not None)
+        cautions = remarks.cautions(alphabet, self.alphabet is not None, self.circular)
         for line in filter(None, [*cautions, namesake_caution(records)]):
             (self.notify or _logged("warning"))(line)
 
@@ -83,15 +84,17 @@ def _logged(level: str) -> Notify:
 class _Meter:
     def __init__(self, progress: Progress | None) -> None:
         self._progress, self._done = progress, 0
+        self._has_begun = False  # what is read to choose the inputs is no progress
         self._total: int | None = None
 
     def expect(self, inputs: Iterable[Input]) -> None:
+        self._has_begun = True
         if isinstance(inputs, list) and all(item.size is not None for item in inputs):
             self._total = sum(item.size for item in inputs)
 
     def advance(self, count: int) -> None:
-        self._done += count
-        if self._progress:
+        if self._progress and self._has_begun:
+            self._done += count
             self._progress(self._done, self._total)
 
 

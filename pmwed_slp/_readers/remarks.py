@@ -12,6 +12,7 @@ _FORMAT_NAMES = {
     "fastq": "FASTQ; the qualities are dropped",
     "genbank": "GenBank; the features are dropped",
     "embl": "EMBL; the features are dropped",
+    "gff": "GFF3; the features are dropped",
     "2bit": "2bit",
     "gfa": "GFA",
     "raw": "raw bytes",
@@ -27,6 +28,11 @@ _PASSING = {
 }
 _CAUTIONS = {
     "blank": "there is no record in {files}",
+    "damaged": "could not unpack {files}, so the bytes are taken as they are stored",
+    "circle": "there are records declared as circular in {files}; without --circular, a search "
+    "finds no hit across their origin",
+    "glued locus": "name and length have run together in the LOCUS lines of {files} ({count:,}), "
+    "so those ids end in the length; put a space between the two",
     "no letters": "passed over the entries or segments that have no sequence in {files} "
     "({count:,}); fetch them with their sequence",
     "segments": "there is no path or walk in {files}, so the segments are the records ({count:,}), "
@@ -65,7 +71,8 @@ class Remarks:
 
     def add(self, topic: str, item: Input, count: int = 1) -> None:
         if count:
-            self._files[topic].append(item.name)
+            if topic != "circle" or item.name not in self._files[topic][-1:]:
+                self._files[topic].append(item.name)
             self._counts[topic] += count
 
     def of_letters(self, item: Input, census: Census) -> None:
@@ -90,11 +97,13 @@ class Remarks:
                 yield f"read {some_of(self._files[format])} as {name}"
         yield from self._lines(_PASSING, "")
 
-    def cautions(self, alphabet: Alphabet, was_given: bool) -> Iterator[str]:
+    def cautions(self, alphabet: Alphabet, was_given: bool, circular: bool) -> Iterator[str]:
         """Say what may keep a search from finding what the user expects."""
         idle = {"dna" if alphabet.is_nucleic else "not dna"}
         if was_given:
             idle |= {"dna", "not dna"}
+        if circular:
+            idle.add("circle")
         if alphabet.is_text:
             idle |= {"signs", "lines"}
         return self._lines(

@@ -28,21 +28,37 @@ _GFA_LINE = (
 ) % (_TAG, _END + rb"\s*[SLPW]\t", _END, _TAG)
 _SECOND_GFA_LINE = rb"[^\r\n]*+%b(?:%b|[AC]\t\S+\t|\Z)" % (_COMMENTS, _GFA_LINE)
 _GFA_HEADERS = rb"%b(?:H\b[^\r\n]*+%b)*+" % (_COMMENTS, _COMMENTS)
-_OFFICE_PARTS = rb"\[Content_Types\]|_rels/|docProps/|xl/|word/|ppt/|mimetype"
+_ZIP_MEMBER = rb"PK\x03\x04.{26}"  # its name follows
+_OFFICE_PARTS = (
+    rb"\[Content_Types\]\.xml|_rels/\.rels|docProps/(app|core)\.xml|word/document\.xml"
+    rb"|xl/(workbook|styles|sharedStrings|worksheets/sheet\d+)\.xml|(xl|word|ppt)/media/image"
+    rb"|ppt/(presentation|slides/slide\d+)\.xml"
+)
+# A zip archive that opens in one of an office document's folders, and has one of its parts.
+_OFFICE_ZIP = rb"(?=%b(\[Content_Types\]|_rels/|docProps/|xl/|word/|ppt/)).*?%b(%b)" % (
+    _ZIP_MEMBER,
+    _ZIP_MEMBER,
+    _OFFICE_PARTS,
+)
+_OPEN_DOCUMENT = _ZIP_MEMBER + rb"mimetype.{0,64}application/"
+_TAR_CHECKSUM = re.compile(rb" *([0-7]+)[ \0]+")
 
 
 def _other(start: bytes, kind: str, remedy: str, format: str | None = None) -> Signature:
     return Signature(start, kind, remedy, format, is_biological=False)
 
 
+_OFFICE = _other(
+    rb"(?s)%b|%b|\{\\rtf|\xd0\xcf\x11\xe0" % (_OFFICE_ZIP, _OPEN_DOCUMENT),
+    "an office document",
+    "save it as plain text",
+)
+# An archive that was written in parts has a mark in front, even if there is only one part.
+_ZIP = _other(rb"(PK\x07\x08|PK00)?PK(\x03\x04|\x05\x06)", "a zip archive", "unpack it", "zip")
+_TAR = _other(b"", "a tar archive", "unpack it", "tar")
 _SIGNATURES = [
-    _other(
-        rb"(?s)PK\x03\x04.{26}(%b)|\{\\rtf|\xd0\xcf\x11\xe0" % _OFFICE_PARTS,
-        "an office document",
-        "save it as plain text",
-    ),
-    _other(rb"PK(\x03\x04|\x05\x06)", "a zip archive", "unpack it", "zip"),
-    _other(rb"(?s).{257}ustar( {2})?\0", "a tar archive", "unpack it", "tar"),
+    _OFFICE,
+    _ZIP,
     _other(rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18|\x1f\x9d", "an archive", "unpack it"),
     _other(
         MAGIC,
@@ -86,7 +102,9 @@ _SIGNATURES = [
     Signature(rb"BAM\x01", "a BAM file", _SAMTOOLS),
     Signature(rb"CRAM[\x01-\x04]", "a CRAM file", _SAMTOOLS),
     Signature(rb"##fileformat=VCF|BCF\x02", "a VCF or BCF file", "use `bcftools consensus`"),
-    Signature(rb"##gff-version", "a GFF file", "give the genome's FASTA"),
+    Signature(
+        _TITLES + rb"##gff-version", "a GFF file", "give the genome's FASTA", "gff", needs=b"##gff"
+    ),
     Signature(rb"#gtf-version", "a GTF file", "give the genome's FASTA"),
     Signature(rb"# STOCKHOLM \d", "a Stockholm alignment"),
     Signature(rb"(CLUSTAL|MUSCLE).*alignment", "a Clustal alignment"),
@@ -115,9 +133,31 @@ _SIGNATURES = [
 ]
 
 
+def archive_format(head: bytes) -> str | None:
+    """Return "zip", "tar" or None."""
+    if _is_tar(head):
+        return "tar"
+    is_zip = head.startswith(b"PK") and re.match(_ZIP.start, head)
+    return "zip" if is_zip and not re.match(_OFFICE.start, head) else None
+
+
+def _is_tar(head: bytes) -> bool:
+    """The v7 form and a volume's label have no magic word, so the header's checksum tells."""
+    if head.startswith((b"ustar\0", b"ustar  \0"), 257):
+        return True
+    stated = _TAR_CHECKSUM.fullmatch(head[148:156])
+    if not stated or b"\0" not in head[:512]:
+        return False
+    header = head[:148] + b" " * 8 + head[156:512]
+    signed_sum = sum(memoryview(header).cast("b"))  # as some old programs add
+    return int(stated[1], 8) in (sum(header), signed_sum)
+
+
 def signature_of(head: bytes) -> Signature | None:
+    if _is_tar(head):
+        return _TAR
     text = narrowed_head(head)
-    if text.startswith(b">") and text[3:4] != b";" and head[257:262] != b"ustar":
+    if text.startswith(b">") and text[3:4] != b";":
         return None  # FASTA, as most files are
     heads = [head] if text == head else [head, text]
     for signature in _SIGNATURES:

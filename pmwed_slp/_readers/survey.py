@@ -4,6 +4,7 @@ Files are all looked at before any is read, so a wrong name stops a build at onc
 opened only once, and its writer may wait for an earlier one, so it is looked at in its turn.
 """
 
+import functools
 import itertools
 import os
 import stat
@@ -11,7 +12,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from pmwed_slp._alphabets import BYTES, Alphabet
-from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._errors import DataError, FileError, LimitError, UsageError
+from pmwed_slp._files.spool import Spool
 from pmwed_slp._files.streams import (
     CHUNK_SIZE,
     Chunks,
@@ -19,20 +21,26 @@ from pmwed_slp._files.streams import (
     peek,
     read_chunks,
     shown_name,
+    stored_chunks,
     unreadable,
 )
 from pmwed_slp._readers import formats
+from pmwed_slp._readers.candidates import Candidate, Kind
 from pmwed_slp._readers.formats import HEAD_SIZE, ForeignFormat
 from pmwed_slp._readers.grammars import repair
-from pmwed_slp._readers.inputs import Input, Place
-from pmwed_slp._readers.lists import listed_paths, looks_like_list
-from pmwed_slp._readers.selection import Candidate, Kind, Selection
-from pmwed_slp._readers.signatures import signature_of
+from pmwed_slp._readers.inputs import Input, Judgement, MemberPlace
+from pmwed_slp._readers.judging import (
+    format_of,
+    is_archive,
+    is_source_tree,
+    read_through,
+    reads_cleanly,
+)
+from pmwed_slp._readers.lists import listed_paths
+from pmwed_slp._readers.selection import Selection, spooled
 
 if TYPE_CHECKING:
-    from pmwed_slp._files.archives import Member
-
-_ARCHIVES = ("zip", "tar")
+    from pmwed_slp._readers.members import MemberReader
 
 
 class Survey:
@@ -49,10 +57,11 @@ class Survey:
         self._format, self._notify, self._on_read = format, notify, on_read
         self._guard = guard or (lambda path: None)
         self._selection = Selection(BYTES if format == "raw" else alphabet, notify)
+        self._takes_all = format == "raw" or (format is None and alphabet is BYTES)
+        self._is_guessing = format is None and alphabet is None
         self._pairs: set[str] = set()  # the RePair grammars seen: both files name the same one
         self._open_lists: list[str] = []
         self._piped = 0  # bytes that the open pipe has given
-        self._shelf = _Shelf()
 
     def inputs(self, paths: list[str]) -> Iterable[Input]:
         """Return a list if there is no pipe among the paths, and an iterator otherwise.
@@ -67,19 +76,27 @@ class Survey:
         inputs = itertools.chain.from_iterable(found)
         return inputs if any(map(_is_pipe, paths)) else list(inputs)
 
-    def at(self, places: Iterable[Place]) -> Iterator[Input]:
-        """Yield the inputs that another survey has chosen."""
-        for place in places:
-            if place.member is None:
-                yield from self._expand(place.path)
+    def at(self, paths: list[str], judgements: Iterable[Judgement]) -> Iterator[Input]:
+        """Yield the inputs that a survey in another process has chosen."""
+        for path, (member, format, is_damaged) in zip(paths, judgements, strict=True):
+            if member is not None:
+                item = self._members.at(MemberPlace(path, *member))
+            elif format in repair.FORMATS:
+                item = _pair_input(path, format)
             else:
-                member = self._shelf.member(place)
-                yield self._judged(_as_input(member, place), member.head)
+                item = self._as_stored(path) if is_damaged else self._on_disk(path)[0]
+            yield item._replace(format=format)
+
+    @functools.cached_property
+    def _members(self) -> "MemberReader":
+        from pmwed_slp._readers.members import MemberReader  # with tarfile and zipfile
+
+        return MemberReader(self._takes_all, self._on_read)
 
     def _expand(self, path: str) -> Iterator[Input]:
         if path != "-" and os.path.isdir(path):
-            for item in self._selection.among(self._in_folder(path), f"the folder {path}"):
-                self._guard(item.in_archive.path if item.in_archive else item.path)
+            for item in self._chosen_in(path):
+                self._guard(item.in_archive.archive if item.in_archive else item.path)
                 yield item
         elif path.startswith("@") and not os.path.lexists(path):
             self._guard(path[1:])
@@ -90,30 +107,27 @@ class Survey:
             if path != "-":
                 self._guard(path)
             item, head = self._on_pipe(path) if _is_pipe(path) else self._on_disk(path)
-            if self._is_archive(head):
+            if self._format != "raw" and is_archive(item, head, is_named=True):
                 yield from self._selection.among(
                     self._in_archive(item), f"the archive {item.name}", item.size is None
                 )
-            elif (item := self._judged(item, head)).format == "list":
+            elif (format := format_of(item, head, self._format, is_named=True)) == "list":
                 yield from self._listed(
                     path, item.chunks() if item.size is None else read_chunks(path)
                 )
             else:
-                yield item
+                yield item._replace(format=format)
 
     def _is_repair(self, path: str) -> bool:
         return self._format in repair.FORMATS or (self._format is None and repair.is_pair(path))
-
-    def _is_archive(self, head: bytes) -> bool:
-        return self._format != "raw" and _signed_format(head) in _ARCHIVES
 
     def _pair(self, path: str) -> Iterator[Input]:
         identity = os.path.abspath(repair.stem_of(path))
         if identity not in self._pairs:
             self._pairs.add(identity)
-            for suffix in (".R", ".C"):
-                self._guard(repair.stem_of(path) + suffix)
-            yield Input(path, self._format or repair.detect(path), 0, lambda: iter(()))
+            for half in repair.halves(path):
+                self._guard(half)
+            yield _pair_input(path, self._format or repair.detect(path))
 
     def _on_pipe(self, path: str) -> tuple[Input, bytes]:
         """Return a file whose format is yet to be judged, and its head."""
@@ -133,76 +147,90 @@ class Survey:
         head = peek(read_chunks(path, HEAD_SIZE), HEAD_SIZE)[0]
         return Input(path, "raw", os.path.getsize(path), chunks, None, self._on_read), head
 
-    def _judged(self, item: Input, head: bytes, is_named: bool = True) -> Input:
-        """Give a file its format, or "list". One that `is_named` is taken as `--format` says."""
-        if item.size == 0 and not head and formats.is_named_compressed(item.path):
-            raise DataError(
-                f"{item.name} is cut off: an archive is never empty; fetch or copy it again"
-            )
-        if self._format == "raw":
-            return item
-        if signature := signature_of(head):
-            if signature.format is None:
-                raise formats.refusal(signature, item.name)
-            if self._format not in (None, signature.format):
-                raise ForeignFormat(f"{item.name} is {signature.kind}; leave out --format")
-            return item._replace(format=signature.format)
-        if item.in_archive and item.path.endswith((".R", ".C")) and b"\0" in head[:64]:
-            raise ForeignFormat(f"{item.name} is half of a RePair grammar; unpack the archive")
-        named = formats.format_by_name(item.path)
-        found = formats.detect(head, named)
-        if found == "raw" and (named == "list" or looks_like_list(head, item.path)):
-            return item._replace(format="list")
-        if found == "raw" and self._format is None:
-            found = formats.unless_named(item.path)
-        if self._format and not is_named and (found == "raw" or self._format in formats.SIGNED):
-            raise ForeignFormat(f"{item.name} is not {self._format}; leave out --format")
-        return item._replace(format=self._format or found)
+    def _as_stored(self, path: str) -> Input:
+        chunks = functools.partial(stored_chunks, path, CHUNK_SIZE, self._on_read)
+        return Input(path, "raw", os.path.getsize(path), chunks, is_damaged=True)
 
-    def _candidate(self, item: Input, head: bytes) -> Candidate:
+    def _chosen_in(self, folder: str) -> list[Input]:
+        paths = list(_files_under(folder))
         try:
-            return Candidate.of(self._judged(item, head, is_named=False), head)
-        except ForeignFormat as refusal:
-            if formats.format_by_name(item.path) and self._format not in formats.SIGNED:
+            return list(self._selection.among(self._in_folder(paths), f"the folder {folder}"))
+        except (DataError, FileError, LimitError):
+            if not (self._is_guessing and is_source_tree(paths)):
                 raise
-            return Candidate(item, Kind.OTHER, refusal=refusal)
+        self._notify(f"{folder} is mostly source code, so every file is taken, whatever it holds")
+        return Survey(None, BYTES, self._notify, self._on_read, self._guard)._chosen_in(folder)
 
-    def _in_folder(self, folder: str) -> Iterator[Candidate]:
-        for path in _files_under(folder):
-            if self._is_repair(path):
-                pairs = self._pair(path) if repair.is_pair(path) else ()
-                yield from (Candidate(item, Kind.UNSURE) for item in pairs)
-                continue
+    def _in_folder(self, paths: list[str]) -> Iterator[Candidate]:
+        for path in paths:
+            if not os.path.exists(path) and self._takes_all:
+                yield Candidate(Input(path, "raw", 0, lambda: iter(())), Kind.BROKEN_LINK)
+            elif self._is_pair_in_folder(path):
+                yield from (Candidate(item, Kind.UNSURE) for item in self._pair(path))
+            elif self._format not in repair.FORMATS:
+                yield from self._in_file(path)
+
+    def _is_pair_in_folder(self, path: str) -> bool:
+        if not (self._is_repair(path) and repair.is_pair(path, strictly=True)):
+            return False
+        if not self._takes_all:
+            return True
+        is_whole = all(map(os.path.isfile, repair.halves(path)))
+        return is_whole and reads_cleanly(_pair_input(path, repair.detect(path)))
+
+    def _in_file(self, path: str) -> list[Candidate]:
+        """Return a file of a folder, or its members. Source trees hold damaged files as tests."""
+        try:
             item, head = self._on_disk(path)
-            if self._is_archive(head):
-                yield from self._in_archive(item)
+            if self._format != "raw" and is_archive(item, head, is_named=False):
+                found = list(self._in_archive(item))
             else:
-                yield self._candidate(item, head)
+                found = [self._candidate(item, head)]
+            if self._takes_all and not formats.is_named_sequence(path):
+                for each in found:
+                    if each.item.in_archive or not lies_plain(path, head):
+                        read_through(each.item)
+            return found
+        except (DataError, LimitError) as error:
+            if self._format not in (None, "raw") or formats.is_named_sequence(path):
+                raise
+            if self._takes_all:
+                return [Candidate(self._as_stored(path), Kind.RAW)]
+            raise type(error)(f"{error}, or take every file with --alphabet bytes") from None
 
     def _in_archive(self, archive: Input) -> Iterator[Candidate]:
-        if archive.size is not None:
-            members = _members_at(archive.path, HEAD_SIZE)
+        is_piped = archive.size is None
+        if not is_piped:
+            members = self._members.on_disk(archive.path)
         elif self._open_lists:
             raise UsageError(f"the archive {archive.name} is a pipe; name it outside the list")
         else:
-            members = _members(archive.name, archive.chunks(), lambda: self._piped, CHUNK_SIZE)
-        for number, member in enumerate(members):
-            item = _as_input(member, place := Place(archive.path, number))
-            if archive.size is not None:
-                item = item._replace(chunks=self._reading(place))
-            is_link = member.chunks is None
-            yield Candidate(item, Kind.LINK) if is_link else self._candidate(item, member.head)
+            members = self._members.on_pipe(archive, lambda: self._piped)
+        spool = Spool() if is_piped else None
+        for item, member in members:
+            if member.chunks is None:
+                yield Candidate(item, Kind.LINK)
+            elif item.is_damaged or (self._takes_all and not item.size):
+                yield Candidate(item, Kind.RAW)
+            else:
+                yield self._candidate(item, member.head, spool)
 
-    def _reading(self, place: Place) -> Callable[[], Chunks]:
-        def chunks() -> Chunks:
-            member = self._shelf.member(place)
-            unreported = member.size  # which is less than its content, if that is compressed
-            for chunk in member.chunks or ():
-                self._on_read(count := min(len(chunk), unreported))
-                unreported -= count
-                yield chunk
-
-        return chunks
+    def _candidate(self, item: Input, head: bytes, spool: Spool | None = None) -> Candidate:
+        """Judge a file that was found. With a `spool`, it can be read only once."""
+        try:
+            format = format_of(item, head, self._format, is_named=False)
+            needs_trial = self._takes_all and format not in ("raw", "blank", "list")
+            if spool and (needs_trial or format == "gff"):
+                item = spooled(item, spool)
+            if needs_trial and not reads_cleanly(item._replace(format=format)):
+                format = "raw"
+            return Candidate.of(item._replace(format=format), head)
+        except ForeignFormat as refusal:
+            if self._takes_all:
+                return Candidate(item, Kind.RAW)
+            if formats.format_by_name(item.path) and self._format not in formats.SIGNED:
+                raise
+            return Candidate(item, Kind.OTHER, refusal=refusal)
 
     def _listed(self, path: str, chunks: Chunks) -> Iterator[Input]:
         name, identity = shown_name(path), os.path.realpath(path)
@@ -216,45 +244,8 @@ class Survey:
         yield from items
 
 
-class _Shelf:
-    """Keeps one archive open, so that its members cost one pass if they are asked for in order."""
-
-    def __init__(self) -> None:
-        self._last: Place | None = None
-        self._members: Iterator[tuple[int, Member]] = iter(())
-
-    def member(self, place: Place) -> "Member":
-        if self._last is None or self._last.path != place.path or self._last >= place:
-            self._members = enumerate(_members_at(place.path, CHUNK_SIZE))
-        self._last = place
-        for number, member in self._members:
-            if number == place.member:
-                return member
-        raise DataError(f"{place.path} has changed while it was read; try again")
-
-
-def _as_input(member: "Member", place: Place) -> Input:
-    return Input(member.name, "raw", member.size, lambda: member.chunks or iter(()), place)
-
-
-def _signed_format(head: bytes) -> str | None:
-    may_be_archive = head.startswith(b"PK") or head[257:262] == b"ustar"  # most files are not
-    signature = signature_of(head) if may_be_archive else None
-    return signature.format if signature else None
-
-
-def _members_at(path: str, chunk_size: int) -> Iterator["Member"]:
-    head, chunks = peek(read_chunks(path, chunk_size), 4)
-    size, plain_path = os.path.getsize(path), path if lies_plain(path, head) else None
-    return _members(path, chunks, lambda: size, chunk_size, plain_path)
-
-
-def _members(
-    name: str, chunks: Chunks, size: Callable[[], int], chunk_size: int, path: str | None = None
-) -> Iterator["Member"]:
-    from pmwed_slp._files.archives import Unpacker
-
-    return Unpacker(_signed_format, size, HEAD_SIZE, chunk_size).members(name, chunks, path)
+def _pair_input(path: str, format: str) -> Input:
+    return Input(path, format, 0, lambda: iter(()))
 
 
 def _is_pipe(path: str) -> bool:

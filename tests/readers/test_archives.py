@@ -1,10 +1,14 @@
 """zip and tar, read like folders."""
 
 import gzip
+import io
 import lzma
 import random
+import struct
 import tarfile
 import zipfile
+import zlib
+from pathlib import Path
 
 import pytest
 from command import command, output_of, rows_of
@@ -16,7 +20,17 @@ import pmwed_slp as pw
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._files import archives, spool
-from tools.file_forms import embl, fasta, genbank, random_letters, tarred, twobit, zipped
+from pmwed_slp._readers.intake import Intake
+from tools.file_forms import (
+    embl,
+    fasta,
+    genbank,
+    random_letters,
+    tarred,
+    twobit,
+    with_tar_header,
+    zipped,
+)
 
 A, B, C, D = (random_letters(random.Random(seed), 200) for seed in range(4))
 PROTEIN = b">p\nMKVLAAGIVGLLLAQPEFW\n"
@@ -31,7 +45,48 @@ FILES = {
     "__MACOSX/b.fa": b">m\nACGT\n",
 }
 RECORDS = {"a": A, "B1.1": B, "c": C, "D1.1": D}
+
+
+def v7_tar(files):
+    first = with_tar_header(tarred({".first": b"Hello\n"}), {156: b"\0", 257: bytes(255)})
+    return first[:1024] + tarred(files)
+
+
+def labelled_tar(files):
+    label = with_tar_header(bytes(512), {0: b">Backup 3", 136: b"1234", 156: b"V"})
+    return label + tarred(files, tarfile.GNU_FORMAT)
+
+
+def zip_after(prefix, files):
+    """The offsets count from the start of the file, as `zip -s` and `zip -A` write them."""
+    (stream := io.BytesIO()).write(prefix)
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return stream.getvalue()
+
+
+def zip64(files):
+    data = zipped(files)
+    count, size, offset = struct.unpack("<HII", data[-12:-2])
+    end = struct.pack("<4sQHHIIQQQQ", b"PK\6\6", 44, 45, 45, 0, 0, count, count, size, offset)
+    locator = struct.pack("<4sIQI", b"PK\6\7", 0, len(data) - 22, 1)
+    return data[:-22] + end + locator + b"PK\5\6" + b"\xff" * 16 + bytes(2)
+
+
 PACKERS = {
+    "v7 tar": v7_tar,
+    "labelled tar": labelled_tar,
+    "global header": lambda files: (
+        tarfile.TarInfo.create_pax_global_header({"a": "b"}) + tarred(files)
+    ),
+    "one-part zip": lambda files: zip_after(b"PK\7\x08", files),
+    "one-part zip of PKZIP": lambda files: zip_after(b"PK00", files),
+    "zip after a script": lambda files: b"#!/bin/sh\nexec unzip $0\n" + zipped(files),
+    "zip64": zip64,
+    "unflagged UTF-8": lambda files: zipped(
+        {name.replace("é", "QQ"): data for name, data in files.items()}
+    ).replace(b"QQ.", "é.".encode()),
     "zip": lambda files: zipped(dict(reversed(files.items()))),
     "stored zip": lambda files: zipped(files, zipfile.ZIP_STORED),
     "bzip2 zip": lambda files: zipped(files, zipfile.ZIP_BZIP2),
@@ -137,6 +192,59 @@ def test_nesting_and_inflation_are_limited(tmp_path, monkeypatch):
         with pytest.raises(LimitError, match="inflates past the limit of 100 times"):
             read(written(tmp_path, data))
         assert "inflates" in command("build", "-", "-o", "-", stdin=data).messages
+
+
+def test_no_wrong_byte_in_a_zip_directory_loses_a_member(tmp_path):
+    records = {"a": A, "b": B, "c": C}
+    data = zipped({f"d/{name}.fa": fasta({name: text}) for name, text in records.items()})
+    refused = 0
+    for at in range(data.index(b"PK\1\2"), len(data)):
+        for value in (0, data[at] + 1, data[at] - 52, 52, 104):  # an entry has 52 bytes
+            path = written(tmp_path, data[:at] + bytes([value % 256]) + data[at + 1 :])
+            try:
+                texts = [b"".join(item.chunks()) for item in Intake.of(path).inputs]
+            except DataError:
+                refused += 1
+            else:
+                assert texts == [fasta({name: text}) for name, text in records.items()], (at, value)
+    assert refused > 100
+
+
+def test_parts_and_joined_zips_are_refused(tmp_path):
+    data = zip_after(b"PK\7\x08", {"a.fa": fasta({"a": A}), "b.fa": fasta({"b": B})})
+    last = bytes(range(200)) + data[data.index(b"PK\1\2") : -18] + b"\1" + data[-17:]
+    for name, part in {"x.z01": data[:300], "x.zip": last, "x": last}.items():
+        with pytest.raises(DataError, match="one part of a split zip"):
+            read(written(tmp_path, part, name))
+    with pytest.raises(DataError, match="joined archives"):
+        read(written(tmp_path, zipped({"a.fa": fasta({"a": A})}) + zipped({"b.fa": b">b\nAC\n"})))
+    with pytest.raises(DataError, match="one volume of several"):
+        read(written(tmp_path, with_tar_header(tarred({"a.fa": b"ACGT\n"}), {156: b"M"})))
+    with pytest.raises(DataError, match="cut off or damaged"):
+        read(written(tmp_path, v7_tar(FILES)[:300], "x.tar"))
+
+
+def test_a_zip_may_follow_a_program(tmp_path):
+    path = written(tmp_path, b"MZ" + bytes(100_000) + zipped(FILES), "in/x.zip")
+    assert read(tmp_path / "in").records == RECORDS
+    assert read(Path(path).rename(tmp_path / "x.exe")).records == RECORDS
+
+
+def test_a_name_may_be_in_an_extra_field_or_a_code_page(tmp_path):
+    field = b"\1" + zlib.crc32(b"_.fa").to_bytes(4, "little") + "ж.fa".encode()
+    info = zipfile.ZipInfo("_.fa")
+    info.extra = b"up" + len(field).to_bytes(2, "little") + field
+    data = zip_after(b"", {info: b">a\nAC\n", "Q.fa": b">b\nAC\n"}).replace(b"Q.fa", b"\x82.fa")
+    assert read(written(tmp_path, data)).samples == ["é", "ж"]
+
+
+@pytest.mark.parametrize("name", ["xl/a.fa", "word/a.fa", "ppt/a.fa", "mimetype.fa", "_rels/a.fa"])
+def test_an_office_document_is_known_by_its_parts(tmp_path, name):
+    assert read(written(tmp_path, zipped({name: fasta({"a": A})}))).records == {"a": A}
+    for parts in (["xl/", "xl/worksheets/sheet1.xml"], ["word/document.xml"], ["mimetype"]):
+        data = zipped(dict.fromkeys(parts, b"application/x"), zipfile.ZIP_STORED)
+        with pytest.raises(DataError, match="an office document"):
+            read(written(tmp_path, data))
 
 
 def test_a_download_from_ncbi():

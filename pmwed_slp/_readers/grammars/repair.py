@@ -26,14 +26,22 @@ def stem_of(path: str) -> str:
     return path[:-2] if path.endswith((".R", ".C")) else path
 
 
-def is_pair(path: str) -> bool:
-    """Tell whether a path is either file or their common stem, and not a program in R or C++."""
-    stem = stem_of(path)
-    if stem == path:
-        return not os.path.lexists(path) and os.path.isfile(stem + ".R")
-    return any(
-        os.path.isfile(half) and b"\0" in _read(half, 64) for half in (stem + ".R", stem + ".C")
-    )
+def halves(path: str) -> tuple[str, str]:
+    return stem_of(path) + ".R", stem_of(path) + ".C"
+
+
+def is_pair(path: str, strictly: bool = False) -> bool:
+    """Tell whether a path is either file or their common stem, and not a program in R or C++.
+
+    `strictly`, an `.R` file must open with a possible number of terminals.
+    """
+    rules_file, text_file = halves(path)
+    if path not in (rules_file, text_file):
+        return not os.path.lexists(path) and os.path.isfile(rules_file)
+    if strictly and os.path.isfile(rules_file):
+        count = _read(rules_file, 4)
+        return len(count) == 4 and int.from_bytes(count, "little") <= 256
+    return any(os.path.isfile(half) and b"\0" in _read(half, 64) for half in halves(path))
 
 
 def detect(path: str) -> str:
@@ -46,7 +54,7 @@ def detect(path: str) -> str:
 def read_repair(path: str, format: str, record: str) -> Program:
     if path == "-":
         raise UsageError("a RePair grammar is two files, so it cannot be piped; give the .R file")
-    rules_file, text_file = stem_of(path) + ".R", stem_of(path) + ".C"
+    rules_file, text_file = halves(path)
     terminals, pairs = _read_rules(rules_file, format)
     text = _read_text(text_file, rules_file, len(terminals) + len(pairs))
     order = _order(pairs, len(terminals), rules_file)

@@ -1,6 +1,7 @@
 """Sequence files and raw files of any format as chunks, with a census of their letters."""
 
 import itertools
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,7 @@ from pmwed_slp._arrays import letters_of
 from pmwed_slp._files.streams import peek
 from pmwed_slp._files.text import narrowed, wide_encoding, without_first
 from pmwed_slp._readers.census import Census
-from pmwed_slp._readers.formats import HEAD_SIZE, find_opening
+from pmwed_slp._readers.formats import HEAD_SIZE, find_opening, lacks_genome
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.chunks import GAPS, ParsedChunk, chunks_of
@@ -18,6 +19,9 @@ from pmwed_slp._readers.sequences.fastx import FastxReader
 from pmwed_slp._records.naming import header_of
 
 _NO_ENDS = np.empty(0, np.int64)
+# As assemblers and NCBI's submission tools write it: circular=true, [topology=circular].
+_CIRCLE = re.compile(rb"circular ?= ?(true|yes|y)\b|topology ?= ?circular")
+_LONGEST_CIRCLE = 32  # bytes
 
 
 class ChunkReader:
@@ -63,6 +67,8 @@ class ChunkReader:
                 from pmwed_slp._readers.sequences.gfa import GfaReader
 
                 records = GfaReader(item.name, remark).records(item.chunks())
+            case "gff":
+                return self._gff(item)
             case "2bit":
                 from pmwed_slp._readers.sequences.twobit import twobit_records
 
@@ -89,9 +95,29 @@ class ChunkReader:
         if opening.lacks_header:
             chunks, line = itertools.chain([b">" + _header(item)], chunks), 0
         reader = FastxReader(item.name, item.format, self._dialect, line)
-        yield from reader.pieces(chunks)
+        parsed = reader.pieces(chunks)
+        yield from self._noting_circles(item, parsed) if item.format == "fasta" else parsed
         self._remarks.add("comments", item, opening.titles + reader.dropped("comments"))
         self._remarks.add("numbers", item, reader.dropped("numbers"))
+
+    def _gff(self, item: Input) -> Iterator[ParsedChunk]:
+        from pmwed_slp._readers.sequences.gff import fasta_of
+
+        chunks = fasta_of(item.chunks(), item.name, lambda: self._remarks.add("circle", item))
+        reader, has_record = FastxReader(item.name, "fasta", self._dialect, first_line=0), False
+        for parsed in self._noting_circles(item, reader.pieces(chunks)):
+            has_record |= len(parsed.ends) > 0
+            yield parsed
+        if not has_record:
+            raise lacks_genome(item.name)
+
+    def _noting_circles(self, item: Input, chunks: Iterator[ParsedChunk]) -> Iterator[ParsedChunk]:
+        headers = b""
+        for parsed in chunks:
+            headers = headers[-_LONGEST_CIRCLE:] + parsed.headers  # one may span two chunks
+            if b"=" in headers and b"circular" in (lower := headers.lower()):
+                self._remarks.add("circle", item, bool(_CIRCLE.search(lower)))
+            yield parsed
 
 
 def _header(item: Input) -> bytes:

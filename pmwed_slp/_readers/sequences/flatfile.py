@@ -14,7 +14,7 @@ from typing import NamedTuple, NoReturn
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import Chunks
 from pmwed_slp._readers.sequences.chunks import GAPS, Record
-from pmwed_slp._readers.sequences.lines import line_blocks
+from pmwed_slp._readers.sequences.lines import line_frames
 
 _KEPT_ANNOTATION = 1 << 16  # bytes; the names come first
 _LINE = rb"\n[ \t]{0,4}"  # lines that continue a field are indented further
@@ -24,6 +24,8 @@ _STRAY = re.compile(b"[^%b]" % re.escape(_LAYOUT + _LETTERS))
 _LENGTH = re.compile(rb"(?i)\s(\d{1,18})\s+(bp|aa)\b")
 _LOST_SEQUENCE = re.compile(rb"(?i)\n[ \t]*(>|(ORIGIN|SQ|LOCUS|ID)\s|[ \d]*([ACGTUN] ?){10})")
 _CONTENT = re.compile(rb"\n[ \t]*[^\s/]")
+_CIRCLE = re.compile(rb"(?i)\s*\S+[ \t]+\S+[ \t].*circular\b")  # in the first line, after the name
+_GLUED_LOCUS = re.compile(rb"\s*LOCUS[ \t]+(\S*[^\s\d]\S*\d)[ \t]+(bp|aa)\b")
 _PLACEHOLDER = re.compile(rb"(?i)[\W\d]*|x+|<?(unknown|unassigned|none|n/?a)\b.*")
 
 
@@ -85,7 +87,7 @@ _DIALECTS = {
 }
 
 
-def glance(head: bytes, format: str) -> tuple[bytes, bool]:
+def first_entry(head: bytes, format: str) -> tuple[bytes, bool]:
     """Return the first entry's id, and whether it is a protein."""
     dialect, text = _DIALECTS[format], b"\n" + head.replace(b"\r", b"\n")
     text = text[entry.start() :] if (entry := dialect.entry.search(text)) else text
@@ -107,8 +109,8 @@ class FlatFileReader:
         self._found: re.Match[bytes] | None = None
 
     def records(self, chunks: Chunks) -> Iterator[Record]:
-        self._blocks = line_blocks(chunks, self._name)
-        comments = empty = 0
+        self._blocks = line_frames(chunks, self._name)
+        comments = empty = circles = glued = 0
         while True:
             comments += self._pass_to_entry()
             if not self._found:
@@ -124,10 +126,16 @@ class FlatFileReader:
                 self._take(self._found.end())
                 letters = self._letters(first_line, length)
                 if (first := next(letters, b"")) or length == 0:
-                    yield Record(self._dialect.header(bytes(annotation)), chain([first], letters))
+                    header = self._dialect.header(bytes(annotation))
+                    circles += bool(_CIRCLE.match(annotation))
+                    if locus := _GLUED_LOCUS.match(annotation):
+                        glued += locus[1] == header.partition(b" ")[0]
+                    yield Record(header, chain([first], letters))
                     continue
             empty += 1
         self._remark("no letters", empty)
+        self._remark("circle", circles)
+        self._remark("glued locus", glued)
         self._remark("comments", comments)
 
     def _pass_to_entry(self) -> int:

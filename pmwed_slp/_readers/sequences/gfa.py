@@ -16,7 +16,7 @@ from pmwed_slp._files.spool import Span, Spool
 from pmwed_slp._files.streams import CHUNK_SIZE, ChunkFile, Chunks
 from pmwed_slp._files.text import decoded
 from pmwed_slp._readers.sequences.chunks import Record
-from pmwed_slp._readers.sequences.lines import LONGEST_WHOLE_LINE, line_blocks
+from pmwed_slp._readers.sequences.lines import LONGEST_WHOLE_LINE, line_frames
 from pmwed_slp._readers.sequences.segments import BadGraph, Segments, Spelled
 
 _LETTERS = string.ascii_letters.encode() + b"=.-"
@@ -50,7 +50,7 @@ class GfaReader:
         self._wrong_lengths = 0
 
     def records(self, chunks: Chunks) -> Iterator[Record]:
-        self._parse(io.BufferedReader(ChunkFile(line_blocks(chunks, self._name))))
+        self._parse(io.BufferedReader(ChunkFile(line_frames(chunks, self._name))))
         segments = self._segments
         if not self._routes:
             yield from (Record(name, [text]) for name, text in segments.letters.items() if text)

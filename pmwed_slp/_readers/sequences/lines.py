@@ -8,7 +8,7 @@ from pmwed_slp._files.text import narrowed
 LONGEST_WHOLE_LINE = 1 << 16
 
 
-def line_blocks(chunks: Chunks, name: str) -> Chunks:
+def line_frames(chunks: Chunks, name: str) -> Chunks:
     """Yield blocks in which an LF opens every line. Only a very long line spans two blocks."""
     rest = b"\n"
     for chunk in itertools.chain(narrowed(chunks, name), [b""]):

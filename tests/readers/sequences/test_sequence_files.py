@@ -152,7 +152,7 @@ def test_a_given_format_or_alphabet_is_obeyed(tmp_path):
         (b"@HD\tVN:1.6\n", "SAM"),
         (b"r\t0\tc\t1\t60\t4M\t*\t0\t0\tACGT\t*\n", "SAM"),
         (COMPRESSORS["bgz"](b"BAM\x01" + bytes(20)), "BAM"),
-        (b"##gff-version 3\n##FASTA\n>a\nACGT\n", "GFF"),
+        (b"##gff-version 3\na\t.\tgene\t1\t4\n", "GFF"),
         (b">P1;x\na description\nMKV*\n", "PIR"),
         (file_forms.zipped({"[Content_Types].xml": b"<a/>", "b": b""}), "office"),
     ],
