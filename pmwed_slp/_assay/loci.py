@@ -67,6 +67,12 @@ class Loci:
         return best_in(Batch(0, *places, self.cost[rows], of_row, cigars, held(cigars)))[0].start
 
 
+def hits_of(role: Sequence[Loci]) -> Ints:
+    """Join the hits of a role's oligos, in the form that pairing takes."""
+    parts = [loci.columns[:5] for loci in role]
+    return parts[0] if len(parts) == 1 else np.hstack([np.zeros((5, 0), np.int64), *parts])
+
+
 def loci_of_each(
     searched: Searchable, patterns: Sequence[Pattern], options: Options, most: int
 ) -> Iterator[Loci | None]:

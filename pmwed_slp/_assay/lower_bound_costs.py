@@ -85,7 +85,10 @@ _prices = functools.lru_cache(maxsize=64)(Budget.prices)
 def could_match(
     texts: Texts, windows: Places, pattern: Pattern, costs: Costs | None, k: int
 ) -> tuple[Ints, Ints]:
-    """Mark the windows that could hold a hit. Also count each window's unknown letters."""
+    """Mark the windows that could hold a hit, and count each window's unknown letters.
+
+    Windows that are wholly known are not marked, since the search has already judged them.
+    """
     alphabet, size = texts.searched.alphabet, len(pattern)
     marks, unknown = np.empty(len(windows.record), np.bool_), np.empty_like(windows.start)
 
@@ -111,10 +114,13 @@ def _align_all(
     rows, begin = len(workspace.pattern), workspace.begin
     for window in range(len(marks)):
         text = windows.data[windows.offsets[window] : windows.offsets[window + 1]]
-        copy(workspace.text, begin, text, 0, len(text))
-        task = Task(rows, begin + len(text), 0, prices.k)
-        last = min(task.end, task.end - rows + prices.deletions)
-        marks[window] = last >= begin and run_pass(prices, workspace, task, begin, last) >= 0
-        unknown[window] = 0
+        codes = unreadable = 0
         for letter in text:
-            unknown[window] += known[letter] != letter
+            codes += known[letter] != letter
+            unreadable += known[letter] == OUTSIDE
+        marks[window], unknown[window] = False, codes
+        task = Task(rows, begin + len(text), 0, prices.k)
+        last_source = min(task.end, task.end - rows + prices.deletions)
+        if unreadable and last_source >= begin:
+            copy(workspace.text, begin, text, 0, len(text))
+            marks[window] = run_pass(prices, workspace, task, begin, last_source) >= 0

@@ -3,13 +3,12 @@
 import operator
 from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
-
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.excerpts import Texts
-from pmwed_slp._assay.loci import Loci, loci_of_each
-from pmwed_slp._assay.pairing import Products, pair
+from pmwed_slp._assay.hints import Hints
+from pmwed_slp._assay.loci import Loci, hits_of, loci_of_each
+from pmwed_slp._assay.pairing import Pairing, Products
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import LimitError, UsageError
@@ -33,6 +32,7 @@ class Pcr:
         max_length: int,
         notify: Callable[[str], None] | None = None,
     ) -> None:
+        """`notify` is told why an assay has no product, where the reason can be seen."""
         check_dna(searched.alphabet)
         if not hasattr(max_length, "__index__") or operator.index(max_length) < 1:
             raise UsageError(f"max_length is {max_length!r}; give a whole number of at least 1")
@@ -43,7 +43,7 @@ class Pcr:
                         f"the assay {assay.name!r} has no {ROLES[role]} primer; give it one"
                     )
         self.texts = Texts(searched, options.circular)
-        self.assays, self.options, self.notify = assays, options, notify
+        self.assays, self.options, self._notify = assays, options, notify
         self.max_length = min(operator.index(max_length), 2 * MAX_LENGTH)
 
     def loci(self, most: int = MOST_HITS) -> Iterator[list[list[Loci]]]:
@@ -61,15 +61,23 @@ class Pcr:
         for assay in self.assays:
             yield [[next_loci(oligo) for oligo in role.values()] for role in assay[1:]]
 
-    def pair(self, forward: Ints, reverse: Ints, probes: Ints) -> Iterator[Products]:
+    def pairing(self, forward: Ints, reverse: Ints, probes: Ints) -> Pairing:
         circles = self.texts.searched.records.lengths if self.texts.circular else None
-        return pair(forward, reverse, probes, self.max_length, circles)
+        return Pairing(forward, reverse, probes, self.max_length, circles)
+
+    def hints(self) -> Hints:
+        return Hints(self.texts, self.options, self.max_length, self._notify)
 
     def products(self) -> Iterator[tuple[int, Products]]:
         """Yield the products in output order, with their assay's number."""
+        hints = self.hints()
         for number, roles in enumerate(self.loci()):
-            for products in self.pair(*map(hits_of, roles)):
+            products = None
+            for products in self.pairing(*map(hits_of, roles)).products():
                 yield number, products
+            if products is None:
+                hints.examine(self.assays[number], roles)
+        hints.report()
 
 
 def check_dna(alphabet: Alphabet) -> None:
@@ -82,9 +90,3 @@ def check_dna(alphabet: Alphabet) -> None:
 
 def patterns_of(assays: Sequence[Assay[Pattern]]) -> list[Pattern]:
     return [pattern for assay in assays for role in assay[1:] for pattern in role.values()]
-
-
-def hits_of(role: Sequence[Loci]) -> Ints:
-    """Join the hits of a role's oligos, in the form that pairing takes."""
-    parts = [loci.columns[:5] for loci in role]
-    return parts[0] if len(parts) == 1 else np.hstack([np.zeros((5, 0), np.int64), *parts])

@@ -14,10 +14,11 @@ from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes
-from pmwed_slp._assay.loci import Loci, loci_of_each
+from pmwed_slp._assay.hit_tree import COST, END, MINUS, RECORD, START
+from pmwed_slp._assay.loci import Loci, hits_of, loci_of_each
 from pmwed_slp._assay.lower_bound_costs import could_match, k_of, known_letters
-from pmwed_slp._assay.pairing import COST, END, MINUS, NO_PROBE, RECORD, START
-from pmwed_slp._assay.pcr import FORWARD, MOST_HITS, PROBE, REVERSE, Pcr, hits_of
+from pmwed_slp._assay.pairing import NO_PROBE
+from pmwed_slp._assay.pcr import FORWARD, MOST_HITS, PROBE, REVERSE, Pcr
 from pmwed_slp._assay.placing import MASKED, TRUNCATED, UNPLACED, Placements
 from pmwed_slp._assay.survey import NO_HIT, Survey
 from pmwed_slp._costs import FORBIDDEN
@@ -40,7 +41,9 @@ def place_by_look_alikes(pcr: Pcr, surveys: Surveys) -> None:
     loose = {it: _look_alikes(pcr.texts, bytes(it.pattern), pcr.options) for it in hitless}
     loci = [[loose.get(it, it.loci) for it in role] for role in surveys]
     used = [np.zeros(sum(map(len, role)), np.bool_) for role in loci]
-    for products in pcr.pair(*map(hits_of, loci)):
+    pairing = pcr.pairing(*map(hits_of, loci))
+    # The shortest products use the same hits as all do, but for ties among probes.
+    for products in pairing.shortest_products() if pairing.is_dense else pairing.products():
         used[FORWARD][products.forward] = used[REVERSE][products.reverse] = True
         used[PROBE][products.probe[products.probe != NO_PROBE]] = True
     for role, marks, own in zip(surveys, used, loci, strict=True):
@@ -66,7 +69,9 @@ def might_amplify(pcr: Pcr, surveys: Surveys, wanted: Ints, usual_length: int) -
                 guessed = _possible_sites(survey, _facing(pcr, sites[partner], len(survey.pattern)))
                 sites[role] = np.hstack([sites[role], guessed])
     for survey in surveys[PROBE]:
-        for products in () if survey.has_references else pcr.pair(*sites):
+        if survey.has_references:
+            continue
+        for products in pcr.pairing(*sites).longest_products():
             for minus in (products.minus, 1 - products.minus):
                 _possible_sites(survey, Places(*products[:3], minus))
     unreadable = _by_role(surveys, lambda it: _is_unreadable(it.site))
@@ -134,13 +139,14 @@ def _possible_sites(survey: Survey, windows: Places) -> Ints:
 
 def _have_product(pcr: Pcr, genomes: Genomes, sites: list[Ints], needs_no_probe: Ints) -> Ints:
     """Mark the genomes in which a real primer site has a product if unreadable sites count."""
-    found = np.zeros(len(genomes.names), np.bool_)
-    for products in pcr.pair(*sites):
-        genome = genomes.of_record[products.record]
-        is_whole = (products.probe != NO_PROBE) | needs_no_probe[genome]
-        is_real = np.minimum(products.forward_cost, products.reverse_cost) < _UNREADABLE
-        found[genome[is_whole & is_real]] = True
-    return found
+    # Let an unreadable primer site cost 1 and all else 0, so that only two of those add up to 2.
+    forward, reverse, probes = (np.vstack([it[:COST], it[COST] >= _UNREADABLE]) for it in sites)
+    probes[COST] = 0
+    pairing = pcr.pairing(forward, reverse, probes)
+    record = pairing.left[RECORD]
+    is_optional = needs_no_probe[genomes.of_record[record]]
+    least = np.where(is_optional, pairing.least_costs(False), pairing.least_costs(True))
+    return genomes.holding(record[least < 2])
 
 
 def _are_split(texts: Texts, genomes: Genomes, sites: list[Ints], usual_length: int) -> Ints:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints
-from pmwed_slp._assay.genomes import Genomes, best_of_each
-from pmwed_slp._assay.pairing import NO_PROBE, Products
-from pmwed_slp._assay.pcr import PROBE, Pcr, hits_of
+from pmwed_slp._assay.genomes import Genomes, best_of_each, firsts
+from pmwed_slp._assay.hit_tree import COST, RECORD, START
+from pmwed_slp._assay.loci import hits_of
+from pmwed_slp._assay.pairing import NO_PROBE, NO_PRODUCT, Products
+from pmwed_slp._assay.pcr import PROBE, Pcr
 from pmwed_slp._assay.placing import INTACT, MUTATED, SITES, UNPLACED
 from pmwed_slp._assay.survey import NO_HIT, Survey
 from pmwed_slp._assay.unreadable import USUAL_LENGTH, Surveys, might_amplify, place_by_look_alikes
@@ -31,6 +33,7 @@ class Outcome(NamedTuple):
 
 
 def outcomes(pcr: Pcr, genomes: Genomes) -> Iterator[Outcome]:
+    hints = pcr.hints()
     for assay, roles in zip(pcr.assays, pcr.loci(), strict=True):
         surveys = [
             [
@@ -39,7 +42,11 @@ def outcomes(pcr: Pcr, genomes: Genomes) -> Iterator[Outcome]:
             ]
             for oligos, role in zip(assay[1:], roles, strict=True)
         ]
-        yield _outcome(pcr, genomes, assay, surveys)
+        outcome = _outcome(pcr, genomes, assay, surveys)
+        if (outcome.length == NO_VALUE).all():
+            hints.examine(assay, roles)
+        yield outcome
+    hints.report()
 
 
 def _outcome(pcr: Pcr, genomes: Genomes, assay: Assay, surveys: Surveys) -> Outcome:
@@ -67,31 +74,60 @@ def _outcome(pcr: Pcr, genomes: Genomes, assay: Assay, surveys: Surveys) -> Outc
 def _cheapest_products(pcr: Pcr, genomes: Genomes, surveys: Surveys) -> tuple[Products, Ints]:
     """Return each genome's cheapest product that has every oligo, and [role, product] its sites.
 
-    Among equals, one with a known mismatch is preferred to one that has only unknown letters.
+    Among equals, the first with a known mismatch is taken, or else the first. Products are listed
+    for one start in each genome at a time, and only for starts that reach the genome's least cost.
     """
-    fields = len(Products._fields)
-    best = np.zeros((fields + len(surveys), 0), np.int64)
-    for batch in pcr.pair(*(hits_of([it.loci for it in role]) for role in surveys)):
-        rows = np.array(batch)
-        if surveys[PROBE]:
-            rows = rows.compress(batch.probe != NO_PROBE, axis=1)
-        genome, total = genomes.of_record[rows[0]], _total(rows)
-        least = np.full(len(genomes.names), total.max(initial=0))
-        np.minimum.at(least, genome, total)
-        rows = rows.compress(total == least[genome], axis=1)
-        sites = np.full((len(surveys), rows.shape[1]), INTACT)
-        for role, own, hits in zip(surveys, sites, rows[-3:], strict=True):
-            for survey, which, own_rows in _by_oligo(role, hits):
-                own[which] = survey.sites_of(own_rows)
-        best = np.hstack([best, np.vstack([rows, sites])])
-        is_unsure = (best[fields:] != MUTATED).all(axis=0)
-        best = best.take(best_of_each(genomes.of_record[best[0]], _total(best), is_unsure), axis=1)
+    hits = [hits_of([it.loci for it in role]) for role in surveys]
+    pairing, fields = pcr.pairing(*hits), len(Products._fields)
+    least = pairing.least_costs(with_probe=bool(surveys[PROBE]))
+    genome = genomes.of_record[pairing.left[RECORD]]
+    lowest = np.full(len(genomes.names), NO_PRODUCT)
+    np.minimum.at(lowest, genome, least)
+    waiting = (least == lowest[genome]) & (least < NO_PRODUCT)
+    start = np.cumsum(firsts(pairing.left[RECORD], pairing.left[START]))  # numbers the starts
+    best, is_first_round = np.zeros((fields + len(surveys), 0), np.int64), True
+    while waiting.any():
+        earliest = np.full(len(lowest), len(start))
+        np.minimum.at(earliest, genome[waiting], start[waiting])
+        wanted = waiting & (start == earliest[genome])
+        for products in pairing.products(wanted):
+            rows = _with_sites(products, surveys, lowest[genomes.of_record[products.record]])
+            best = np.hstack([best, rows])
+            is_unsure = (best[fields:] != MUTATED).all(axis=0)
+            best = best.take(best_of_each(genomes.of_record[best[RECORD]], is_unsure), axis=1)
+        is_settled = genomes.holding(best[RECORD, (best[fields:] == MUTATED).any(axis=0)])
+        waiting &= ~wanted & ~is_settled[genome] & (least > 0)
+        if is_first_round and waiting.any():
+            waiting &= _least_if_mutated(pcr, surveys, hits) == least
+        is_first_round = False
     return Products(*best[:fields]), best[fields:]
 
 
-def _total(rows: Ints) -> Ints:
-    products = Products(*rows[: len(Products._fields)])
-    return products.forward_cost + products.reverse_cost + np.maximum(products.probe_cost, 0)
+def _with_sites(products: Products, surveys: Surveys, lowest: Ints) -> Ints:
+    """Return as rows the whole products of the lowest cost, with each role's site below them."""
+    total = products.forward_cost + products.reverse_cost + np.maximum(products.probe_cost, 0)
+    is_whole = (products.probe != NO_PROBE) | (not surveys[PROBE])
+    rows = np.array(products).compress(is_whole & (total == lowest), axis=1)
+    return np.vstack([rows, *map(_sites_of, surveys, rows[-3:])])
+
+
+def _sites_of(role: Sequence[Survey], hits: Ints) -> Ints:
+    sites = np.full(len(hits), INTACT)
+    for survey, which, rows in _by_oligo(role, hits):
+        sites[which] = survey.sites_of(rows)
+    return sites
+
+
+def _least_if_mutated(pcr: Pcr, surveys: Surveys, hits: list[Ints]) -> Ints:
+    """Return each left end's least cost among the products with a known mismatch in some role."""
+    least = []
+    for number, role in enumerate(surveys):
+        if role:
+            only = [it.copy() for it in hits]
+            sites = _sites_of(role, np.arange(hits[number].shape[1]))
+            only[number][COST, sites != MUTATED] = NO_PRODUCT
+            least.append(pcr.pairing(*only).least_costs(bool(surveys[PROBE])))
+    return np.min(least, axis=0)
 
 
 def _by_oligo(role: Sequence[Survey], hits: Ints) -> Iterator[tuple[Survey, Ints, Ints]]:

@@ -56,6 +56,33 @@ def test_the_worked_cases():
         assert found == case["products"], case["name"]
 
 
+def listed(batches):
+    return [row for batch in batches for row in np.array(batch).T.tolist()]
+
+
+def assert_short_cuts_agree(paired, rows):
+    """What is found without listing every product, against all of them."""
+    for with_probe in (False, True):
+        found, expected = {}, {}
+        costs = paired.least_costs(with_probe).tolist()
+        for record, start, cost in zip(*paired.left[:2].tolist(), costs, strict=True):
+            if cost < pairing.NO_PRODUCT:
+                found[record, start] = min(cost, found.get((record, start), cost))
+        for record, start, _, _, ours, theirs, probe, *_ in rows:
+            if probe >= 0 or not with_probe:
+                cost = ours + theirs + probe * with_probe
+                expected[record, start] = min(cost, expected.get((record, start), cost))
+        assert found == expected
+    shortest = listed(paired.shortest_products())
+    assert all(row in rows for row in shortest)
+    for role in (7, 8):
+        assert {row[role] for row in shortest} == {row[role] for row in rows}
+    assert {(row[0], row[6]) for row in shortest} >= {(it[0], it[6]) for it in rows if it[6] >= 0}
+    assert {(row[0], row[1], row[3]): row[2] for row in listed(paired.longest_products())} == {
+        (row[0], row[1], row[3]): row[2] for row in rows
+    }
+
+
 @pytest.mark.parametrize("circular", [False, True])
 @pytest.mark.parametrize("per_batch", [1, 7, 1000])
 def test_pairing_follows_the_definition(circular, per_batch):
@@ -71,11 +98,9 @@ def test_pairing_follows_the_definition(circular, per_batch):
         roles = [[hit() for _ in range(rng.randrange(25))] for _ in range(3)]
         columns = [np.array(role, np.int64).reshape(-1, 5).T for role in roles]
         circles, longest = np.array([*lengths.values()]) if circular else None, rng.randint(3, 50)
-        rows = [
-            row
-            for batch in pairing.pair(*columns, longest, circles, per_batch)
-            for row in np.array(batch).T.tolist()
-        ]
+        paired = pairing.Pairing(*columns, longest, circles)
+        rows = listed(paired.products(per_batch=per_batch))
+        assert_short_cuts_agree(paired, rows)
         signed = [[(*it[:3], "+-"[it[3]], it[4]) for it in role] for role in roles]
         assert [
             [record, "+-"[minus], start, end, ours, theirs, None if probe < 0 else probe]

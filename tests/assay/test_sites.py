@@ -302,10 +302,10 @@ def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
             texts, windows, Pattern.of("", given, DNA), pw.Costs(**costs), k
         )
         for text, fit, count in zip(records.values(), fits, unknown, strict=True):
-            assert fit == bool(oracle.fragments(pattern, text, k, cheapest))
+            assert fit == bool(count and oracle.fragments(pattern, text, k, cheapest))
             assert count == text.count("N") + text.count("Y")
             fitted += fit
-    assert 100 < fitted < 380
+    assert 60 < fitted < 380
 
 
 def test_chains_point_to_the_site_whatever_else_is_searched():

@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from pathlib import Path
 
+import plain_pcr
 import pytest
 from command import command, rows_of, write_records
 from oracle import reverse_complement
@@ -137,6 +138,85 @@ def test_any_of_a_roles_oligos_will_do_and_a_probe_is_optional():
         ("perfect", "all", "intact", "intact", None, 0, 0, None, 146),
         ("unknown", "all", "masked", "intact", None, None, 0, None, None),
     ]
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_the_verdict_is_that_of_the_cheapest_of_all_products(circular):
+    rng, seen = random.Random(circular), Counter()
+    oligos = F[:12], R[:12], P[:12]
+    options = {"k": 2, "costs": pw.Costs(insertion=3, deletion=3), "circular": circular}
+
+    def copy(oligo):
+        for _ in range(rng.choice([0, 1, 1, 1, 1, 1, 2])):
+            at = rng.randrange(12)
+            is_masked = oligo[at] == "N" or rng.random() < 0.8
+            oligo = changed(oligo, at, to="N" if is_masked else None)
+        return rng.choice([str, reverse_complement])(oligo)
+
+    records = {str(at): "".join(map(copy, rng.choices(oligos, k=14))) for at in range(150)}
+    index = pw.Index.from_sequences(records, "dna")
+    for used, longest in ((oligos[:2], 40), (oligos, 70), (oligos, 4000)):
+        hits = [list(index.search(oligo, **options)) for oligo in used]
+        for row in index.assay(*used, max_length=longest, genomes=True, **options):
+            own = [[it for it in role if it.record == row.genome] for role in hits]
+            expected = cheapest_of_all(own, len(records[row.genome]), longest, circular)
+            if any(
+                a.cost == b.cost and a.match.count("N") != b.match.count("N")
+                for probes in own[2:]
+                for a in probes
+                for b in probes
+            ):
+                continue  # either of two equally cheap probes may be taken
+            found = row.verdict, row.length, row.forward_cost, row.reverse_cost, row.probe_cost
+            assert found == expected if expected else row.length is None
+            seen[expected and expected[0]] += 1
+    assert min(seen[it] for it in ("perfect", "mismatched", "unknown", None)) > 3
+
+
+def cheapest_of_all(hits, size, longest, circular):
+    """Return the verdict, length and costs of one record, by listing every product."""
+    plain = [[(0, it.start, it.end, it.strand, it.cost) for it in role] for role in [*hits, []]]
+    judged = []
+    for _, strand, start, end, *costs in plain_pcr.products(
+        {0: size}, *plain[:3], longest, circular
+    ):
+        left, right = hits[:2] if strand == "+" else hits[1::-1]
+        used = [
+            next(it for it in left if (it.strand, it.start) == ("+", start)),
+            next(it for it in right if it.strand == "-" and (it.end - end) % size == 0),
+        ]
+        for probes in hits[2:]:
+            inside = [
+                (it.cost, it.start + turn, number)
+                for number, it in enumerate(probes)
+                for turn in (0, size)
+                if start <= it.start + turn and it.end + turn <= end
+            ]
+            used.append(probes[min(inside)[2]] if inside else None)
+        if None not in used:
+            total = sum(it.cost for it in used)
+            is_known = total > sum(it.match.count("N") for it in used)
+            verdict = "mismatched" if is_known else "unknown" if total else "perfect"
+            judged.append(((total, not is_known), (verdict, end - start, *costs)))
+    return min(judged, key=lambda it: it[0])[1] if judged else None
+
+
+@pytest.mark.parametrize(
+    ("period", "forward", "probe", "expected"),
+    [
+        ("AT", "AT" * 10, None, "perfect"),
+        ("AT", "AT" * 10, "TA" * 10, "perfect"),
+        ("AT", "AT" * 10, P, "failed"),
+        ("AT", "AT" * 9 + "CC", None, "failed"),
+        ("ATATATATATATATATATAN", "AT" * 10, None, "unknown"),
+    ],
+)
+def test_a_repeat_is_judged_without_listing_its_products(period, forward, probe, expected):
+    """There are hundreds of millions of products, or of pairs of look-alikes."""
+    records, costs = {"a": period * (60_000 // len(period))}, pw.Costs(insertion=2, deletion=2)
+    longest = 4000 if probe == P else 60_000
+    found = verdicts(records, forward, "AT" * 10, probe, k=1, costs=costs, max_length=longest)
+    assert found == {"a": expected}
 
 
 def test_a_sample_has_one_verdict():
