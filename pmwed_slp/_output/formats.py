@@ -6,7 +6,7 @@ from pmwed_slp._output import Write
 from pmwed_slp._output.lines import write_bed, write_jsonl, write_paf, write_tsv
 from pmwed_slp._output.results import Results
 
-_PLAIN = {"tsv": write_tsv, "paf": write_paf, "jsonl": write_jsonl}
+_PLAIN = {"tsv": write_tsv, "jsonl": write_jsonl}
 
 
 def write_hits(
@@ -20,7 +20,7 @@ def write_hits(
         from pmwed_slp._output.sam import write_sam
 
         write_sam(write, results, notify)
-    elif format == "bed":
-        write_bed(write, results, notify)
+    elif format in ("bed", "paf"):
+        (write_bed if format == "bed" else write_paf)(write, results, notify)
     else:
         _PLAIN[format](write, results)

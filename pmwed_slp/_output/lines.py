@@ -72,13 +72,26 @@ def _samples(dialect: Dialect, records: Records) -> Callable[[Ints], Field]:
     return lambda numbers: Pick(names, ends.searchsorted(numbers, "right"))
 
 
-def write_bed(
-    write: Write, results: Results, notify: Callable[[str], None] = lambda message: None
-) -> None:
+def write_bed(write: Write, results: Results, notify: Callable[[str], None]) -> None:
     bed = Bed((each.name for each in results.patterns), results.records, results.circular, notify)
     for patterns, batch in side_by_side(results.batches):
         place = batch.record, batch.start, batch.end, batch.minus
         write_rows(write, bed.fields(patterns, place, batch.cost))
+
+
+class _OriginRemark:
+    """Says once that a row ends past its record, which BED and PAF have no way to express."""
+
+    def __init__(
+        self, records: Records, circular: bool, notify: Callable[[str], None], consequence: str
+    ) -> None:
+        self._lengths, self._is_due, self._notify = records.lengths, circular, notify
+        self._message = f"a hit across the origin ends past its record's length; {consequence}"
+
+    def check(self, record: Ints, end: Ints) -> None:
+        if self._is_due and (end > self._lengths[record]).any():
+            self._notify(self._message)
+            self._is_due = False
 
 
 class Bed:
@@ -87,7 +100,8 @@ class Bed:
     def __init__(
         self, names: Iterable[str], records: Records, circular: bool, notify: Callable[[str], None]
     ) -> None:
-        self._records, self._may_wrap, self._notify = records, circular, notify
+        self._records, self._notify = records, notify
+        self._origin = _OriginRemark(records, circular, notify, "bedtools may skip it")
         self._names = ASCII.table(name or "." for name in names).cut(_LONGEST_BED_NAME)
         self._ids = NAME.table(name or "." for name in records.ids)
         like_headers = [name.lower().startswith(_BED_HEADERS) for name in records.ids]
@@ -101,11 +115,7 @@ class Bed:
                 f"{self._records.ids[skipped[0]]!r}; rename these records to use them there"
             )
             self._unsaid = None
-        if self._may_wrap and (end > self._records.lengths[record]).any():
-            self._notify(
-                "a hit across the origin ends past its record's length; bedtools may skip it"
-            )
-            self._may_wrap = False
+        self._origin.check(record, end)
         fields = separated(
             Pick(self._ids, record),
             start,
@@ -117,12 +127,14 @@ class Bed:
         return [*fields, b"\n"]
 
 
-def write_paf(write: Write, results: Results) -> None:
+def write_paf(write: Write, results: Results, notify: Callable[[str], None]) -> None:
+    origin = _OriginRemark(results.records, results.circular, notify, "readers of PAF may skip it")
     names = NAME.table(each.name or "." for each in results.patterns)
     ids = NAME.table(name or "." for name in results.records.ids)
     lengths = np.array([len(pattern) for pattern in results.patterns], np.int64)
     cigars = CigarReader(with_clips=False)  # PAF tells of them by the range of the pattern
     for patterns, batch in side_by_side(results.batches):
+        origin.check(batch.record, batch.end)
         length = lengths[patterns]
         aligned = cigars.alignments(batch)
         edits = aligned.substitutions + aligned.gaps

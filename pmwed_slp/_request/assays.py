@@ -71,7 +71,7 @@ def open_pcr(
     check_dna(text.alphabet)
     assays = request.given.read(request.ends, request.listener)
     explained(request, text, patterns_of(assays))
-    return Pcr(text, assays, request.options, max_length)
+    return Pcr(text, assays, request.options, max_length, request.listener.warn)
 
 
 def write_amplified(

@@ -205,3 +205,20 @@ def test_bad_usage_is_named(tmp_path, monkeypatch, name, options, complaint):
     (tmp_path / "c").write_text("C T 0.5\n")
     done = command(name, write_records(tmp_path / "g.fa", {"g": "GATTACA"}), *options.split())
     assert (done.status, done.output) == (2, b"") and complaint in done.messages
+
+
+@pytest.mark.parametrize(
+    "guides, options, is_remarked",
+    [
+        ([PATTERN.ljust(20, "A") + "TGG"], "--pam NGG", True),
+        (["TTTA" + PATTERN.ljust(20, "A")], "--pam TTTV --pam-side 5", True),
+        ([f"{base}{PATTERN}AGG" for base in "ACGT"], "--pam NGG", True),
+        ([PATTERN.ljust(17, "A") + "TGG"], "--pam NGG", False),
+        ([PATTERN.ljust(20, "A") + end for end in ("TGG", "TGA", "ACC")], "--pam NGG", False),
+        ([PATTERN.ljust(23, "A")], "--pam NN", False),
+    ],
+)
+def test_guides_that_have_their_pam_already_get_a_remark(tmp_path, guides, options, is_remarked):
+    genomes = write_records(tmp_path / "g.fa", {"g": "GATTACA" * 9})
+    done = command("search", genomes, *(f"-p{guide}" for guide in guides), *options.split())
+    assert done.status == 0 and ("the PAM already" in done.messages) == is_remarked

@@ -123,6 +123,22 @@ def test_building_gives_the_local_index_or_its_shards(dask, inputs, tmp_path):
     assert "d#shared" in remote
 
 
+def test_the_library_uses_a_cluster_as_the_commands_do(dask, inputs, shards):
+    local, address = pw.load(shards), dask.address
+    assert list(pw.build(inputs, scheduler=address)) == list(local)
+    patterns = [*PRIMERS, local["a0"][50:400], pw.Profile(PRIMERS[0], [2] * len(PRIMERS[0]))]
+    expected = [(hit, hit.match) for hit in local.search(patterns, 3)]
+    remote = pw.load(shards, scheduler=address)
+    for hits in (remote.search(patterns, 3), pw.search(shards, patterns, 3, scheduler=address)):
+        assert [(hit, hit.match) for hit in hits] == expected != []
+    assert remote.samples == local.samples and remote.count(patterns, 3) == len(expected)
+    assert list(remote.variants(PRIMERS, 2)) == list(local.variants(PRIMERS, 2))
+    oligos = local["a0"][50:70], local["a0"][150:170].reverse_complement()
+    assert list(remote.assay(*oligos, k=2)) == list(local.assay(*oligos, k=2))
+    with pytest.raises(pw.Error, match="without a scheduler"):
+        remote.add("x", "ACGT")
+
+
 def test_workers_use_prepared_files_and_tell_of_stale_ones(dask, shards, tmp_path):
     local = output_of("search", *shards, *PATTERNS, *WEIGHTS)
     output_of("prepare", *shards[:2])

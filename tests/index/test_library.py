@@ -5,10 +5,12 @@ import pickle
 import random
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from cases import patterns_of
 from long_cases import starts_of
+from oracle import reverse_complement
 from strings import collection, fibonacci, random_text
 
 import pmwed_slp as pw
@@ -216,3 +218,18 @@ def test_refusals_name_their_cause(misuse, message):
     index.add("fibonacci", word)
     with pytest.raises(pw.Error, match=message):
         misuse(index)
+
+
+def test_assays_see_one_moment_of_an_index_that_grows():
+    text = random_text(random.Random(6), 300)
+    index = pw.Index.from_sequences({"first": text})
+    forward, reverse = text[:20], reverse_complement(text[200:220])
+
+    def add_a_record(a, b):  # the search asks for its costs after it has taken the records
+        index.add(f"later_{len(index)}", text)
+        return 1
+
+    for ask in (partial(index.assay, forward, reverse), partial(index.variants, forward)):
+        before = len(index)
+        [row] = ask(k=1, costs=pw.Costs.from_function(partial(add_a_record)))
+        assert row[3] == before < len(index)

@@ -68,6 +68,8 @@ def test_other_formats_end_past_a_circles_length(circular):
     done = command(*circular, "bed")
     assert [row[1:3] for row in table(done.output.decode())] == [["15", "27"], ["13", "25"]]
     assert done.messages.count("across the origin") == 1
-    assert table(output_of(*circular, "paf"))[0][6:9] == ["20", "15", "27"]
+    done = command(*circular, "paf")
+    assert table(done.output.decode())[0][6:9] == ["20", "15", "27"]
+    assert done.messages.count("across the origin") == 1
     assert output_of(*circular, "pretty").count(f"text     {PATTERN}\n") == 2
     assert output_of(*circular, "jsonl").count(f'"match":"{PATTERN}"') == 2

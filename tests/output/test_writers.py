@@ -20,11 +20,12 @@ import pmwed_slp as pw
 from pmwed_slp._alphabets import ALPHABETS, DNA, as_text
 from pmwed_slp._arrays import Strings
 from pmwed_slp._errors import LimitError, UsageError
+from pmwed_slp._output import lines as plain_lines
 from pmwed_slp._output import rows, sam
 from pmwed_slp._output.counts import write_counts
 from pmwed_slp._output.escaping import JSON, TSV
 from pmwed_slp._output.formats import write_hits
-from pmwed_slp._output.lines import write_bed, write_jsonl, write_paf, write_tsv
+from pmwed_slp._output.lines import write_jsonl, write_tsv
 from pmwed_slp._output.pretty import write_pretty
 from pmwed_slp._output.results import Results
 from pmwed_slp._records import Records
@@ -35,6 +36,8 @@ from pmwed_slp._search.pattern import Pattern
 COSTS = {"transition": 0.25, "insertion": 1.5}
 WEIGHT = oracle.weights("dna", **COSTS)
 write_sam = partial(sam.write_sam, notify=lambda message: None)
+write_bed = partial(plain_lines.write_bed, notify=lambda message: None)
+write_paf = partial(plain_lines.write_paf, notify=lambda message: None)
 
 
 def cheapest_cigar(pattern, match):
