@@ -12,7 +12,7 @@ import numpy as np
 
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints
-from pmwed_slp._collection import tables
+from pmwed_slp._collection import prepared_contents
 from pmwed_slp._contents import Rules
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._grammar.arena import Arena
@@ -20,7 +20,7 @@ from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.pool import Handle, Pool
 from pmwed_slp._grammar.rules import export_rules
 from pmwed_slp._grammar.text import Text
-from pmwed_slp._jit.notice import working_time
+from pmwed_slp._jit.monitoring import working_time
 from pmwed_slp._primitives.fragment import Fragment, fragment_at, handle_of, held_by
 from pmwed_slp._records import Records
 from pmwed_slp._store import prepared
@@ -299,12 +299,12 @@ def _mapped_or_decoded(path: str, notify: _Notify) -> Collection:
             collection._loading_seconds = working_time() - started
         return collection
     try:
-        file = prepared.read(name, path, tables.code_digest())
+        file = prepared.read(name, path, prepared_contents.code_digest())
     except prepared.Unusable as fault:
         collection = _decoded(path)  # first, since the fault may be the index's
         notify(fault.remark(name, path))
         return collection
-    collection = Collection(*tables.index_in(file))
+    collection = Collection(*prepared_contents.index_in(file))
     collection._version.prepared = file
     return collection
 

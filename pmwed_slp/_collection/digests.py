@@ -8,7 +8,17 @@ the highest of the 32 bits is the constant term.
 import numpy as np
 
 from pmwed_slp._arrays import Ints
-from pmwed_slp._grammar.symbols import EMPTY, LEAF, RUN, Grammar, copies_in_run
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    Grammar,
+    child_count,
+    child_of,
+    copies_in_run,
+    is_leaf,
+    is_run,
+    leaf_letter,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import kernel, step
 
 _POLYNOMIAL = 0xEDB88320
@@ -33,16 +43,16 @@ def _fill_digests(
     for byte in range(256):
         byte_table[byte] = _product(byte, _ONE >> 8)
     for symbol in range(len(terms)):
-        node = grammar.symbols[symbol]
         remainder, shift = 0, _ONE
-        if node.kind == LEAF:
-            for at in range(node.first, node.first + node.length):
-                remainder = byte_table[(remainder ^ grammar.letters[at]) & 255] ^ remainder >> 8
+        if is_leaf(grammar, symbol):
+            for at in range(symbol_length(grammar, symbol)):
+                letter = leaf_letter(grammar, symbol, at)
+                remainder = byte_table[(remainder ^ letter) & 255] ^ remainder >> 8
                 shift = byte_table[shift & 255] ^ shift >> 8
-        for at in range(node.first, node.first + node.arity):
-            child = grammar.children[at]
+        for number in range(child_count(grammar, symbol)):
+            child = child_of(grammar, symbol, number)
             remainder, shift = _joined((remainder, shift), (terms[child, 0], terms[child, 1]))
-        if node.kind == RUN:
+        if is_run(grammar, symbol):
             remainder, shift = _repeated((remainder, shift), copies_in_run(grammar, symbol))
         terms[symbol, 0], terms[symbol, 1] = remainder, shift
     for record in range(len(roots)):

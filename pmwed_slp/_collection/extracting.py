@@ -1,5 +1,6 @@
 """Records and regions, written out as they were given, a bounded stretch at a time."""
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -15,8 +16,6 @@ from pmwed_slp._records import Records
 from pmwed_slp._records.layout import FASTA, RAW
 from pmwed_slp._records.naming import header_of
 
-STRETCH = 1 << 20  # letters
-
 _POSITION = r"([0-9][0-9,]{0,40})?"
 _RANGE = re.compile(rf"{_POSITION}(?:-{_POSITION})?")
 _BED_ROW = re.compile(r"([^\t]+?)[ \t]+([0-9]{1,19})[ \t]+([0-9]{1,19})(?:\s.*)?")
@@ -31,9 +30,15 @@ class Region(NamedTuple):
 
 
 def extract(
-    collection: Collection, regions: Sequence[str] = (), region_file: str | None = None
+    collection: Collection,
+    regions: Sequence[str] = (),
+    region_file: str | None = None,
+    chunk_size: int = 1 << 20,
 ) -> Iterator[bytes]:
-    """Return the text of the regions, or of everything. A wrong region is refused at once."""
+    """Return the text of the regions, or of everything. A wrong region is refused at once.
+
+    At most `chunk_size` letters are expanded at a time.
+    """
     records = collection.records
     chosen: Iterable[Region]
     if regions or region_file is not None:
@@ -45,9 +50,8 @@ def extract(
         forms = records.forms
     # Next to FASTA, raw bytes would pass for a part of the record before them.
     is_raw = (forms != FASTA if collection.alphabet.is_text else forms == RAW).all()
-    return _joined(
-        piece for region in chosen for piece in _pieces(collection, region, bool(is_raw))
-    )
+    texts = (_chunks(collection, region, bool(is_raw), chunk_size) for region in chosen)
+    return _joined(itertools.chain.from_iterable(texts), chunk_size // 16)
 
 
 def parse_region(text: str, records: Records) -> Region:
@@ -106,16 +110,16 @@ def _unbraced(name: str, records: Records) -> str:
     return name[1:-1] if name not in records and name[:1] + name[-1:] == "{}" else name
 
 
-def _pieces(collection: Collection, region: Region, is_raw: bool) -> Iterator[bytes]:
+def _chunks(collection: Collection, region: Region, is_raw: bool, size: int) -> Iterator[bytes]:
     record, start, end, header = region
     layout = collection.records.layout(record)
     if not is_raw:
         yield b">%b\n" % (collection.records.header(record) if header is None else header)
-    piece = b"\n"
-    for at in range(start, end, STRETCH):
-        letters = layout.respell(collection.letters(record, at, min(at + STRETCH, end)), at)
-        yield (piece := _wrapped(letters, at - start, layout.width))
-    if not is_raw and not piece.endswith(b"\n"):
+    chunk = b"\n"
+    for at in range(start, end, size):
+        letters = layout.respell(collection.letters(record, at, min(at + size, end)), at)
+        yield (chunk := _wrapped(letters, at - start, layout.width))
+    if not is_raw and not chunk.endswith(b"\n"):
         yield b"\n"
 
 
@@ -134,14 +138,14 @@ def _wrapped(letters: Bytes, written: int, width: int) -> bytes:
     )
 
 
-def _joined(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """Join small pieces, so that short records do not cost a write each."""
+def _joined(chunks: Iterable[bytes], least: int) -> Iterator[bytes]:
+    """Join small chunks, so that short records do not cost a write each."""
     held: list[bytes] = []
     size = 0
-    for piece in pieces:
-        held.append(piece)
-        size += len(piece)
-        if size >= STRETCH // 16:
+    for chunk in chunks:
+        held.append(chunk)
+        size += len(chunk)
+        if size >= least:
             yield b"".join(held)
             held, size = [], 0
     if size:

@@ -1,8 +1,8 @@
 """Growing and checking index files. All of it works on grammars, and expands no stored text.
 
 The parse depends only on the letters, so joined grammars are the grammar of one build. A writer
-holds the lock of its output from before it reads until the rename, so no other's records are lost.
-They read the indexes themselves, and never a prepared file.
+holds the lock of its output from before it reads until the rename, so that it cannot lose records
+that another adds meanwhile. These functions read the index itself, never a prepared file.
 """
 
 import contextlib
@@ -27,7 +27,7 @@ from pmwed_slp._store.recognition import stated_checksum
 _Path = str | os.PathLike[str]
 _Notify = Callable[[str], None]
 
-_TELLING_LENGTH = 50  # fewer letters say little about an alphabet
+_LEAST_TO_JUDGE = 50  # fewer letters say little about an alphabet
 
 
 def _quiet(message: str) -> None:
@@ -45,9 +45,9 @@ def append(path: _Path, inputs: Sequence[_Path], notify: _Notify = _quiet, **rea
         check_destination(path, overwrite=True)
         old = load(path, use_prepared=False)
         new = build_collection(inputs, old.alphabet, notify=notify, **reading)
-        _caution_if_foreign(new, path, notify)
+        _warn_if_other_alphabet(new, path, notify)
         joined = Collection.merged([old, new])
-        _caution_if_renamed(old, joined, notify)
+        _warn_if_renamed(old, joined, notify)
         del old, new
         joined.save(path)
 
@@ -78,17 +78,17 @@ def _waiting(path: _Path, notify: _Notify) -> Callable[[], None]:
     return lambda: notify(f"waiting for another command that is writing {path}")
 
 
-def _caution_if_foreign(new: Collection, path: _Path, notify: _Notify) -> None:
-    """The distinct leaves stand for the letters, which is close enough for a caution."""
+def _warn_if_other_alphabet(new: Collection, path: _Path, notify: _Notify) -> None:
+    """Only the letters of distinct leaves are counted, which is close enough for a warning."""
     census = Census()
-    census.count(new.arena.grammar.letters[: new.arena.used[2]])
+    census.count(new.arena.leaf_letters())
     unexpected = PROTEIN if census.is_dna else DNA
-    if census.letters >= _TELLING_LENGTH and new.alphabet == unexpected:
+    if census.letters >= _LEAST_TO_JUDGE and new.alphabet == unexpected:
         looks = "look" if census.is_dna else "do not look"
         notify(f"the alphabet of {path} is {new.alphabet}, but the new letters {looks} like DNA")
 
 
-def _caution_if_renamed(old: Collection, joined: Collection, notify: _Notify) -> None:
+def _warn_if_renamed(old: Collection, joined: Collection, notify: _Notify) -> None:
     for before, after in zip(old.records.ids, joined.records.ids, strict=False):
         if before != after:
             notify(f"new records share names with old ones, so ids change: {before} is now {after}")

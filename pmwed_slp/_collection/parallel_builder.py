@@ -2,7 +2,7 @@
 
 The parse depends only on the letters, so adopting their strings into the common arena gives what
 one builder would have made. A worker is emptied whenever it grows large, which bounds what is held
-twice. The caller's thread stays free to read, to report progress and to hear Ctrl-C.
+twice. The caller's thread stays free to read, to report progress and to handle Ctrl-C.
 """
 
 import threading
@@ -18,8 +18,6 @@ from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 
 MOST_WORKERS = 8  # about as many as one reader can supply
-TURN = 1 << 20  # letters that a worker gets before the next record may go to another
-WORKER_SYMBOLS = 1 << 20
 _WAITING_PER_WORKER = 4
 
 
@@ -34,7 +32,9 @@ class _Worker:
 
 
 class ParallelBuilder:
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, turn: int = 1 << 20, worker_symbols: int = 1 << 20) -> None:
+        """A worker gets at least `turn` letters in a row, and is emptied above `worker_symbols`."""
+        self._turn, self._worker_symbols = turn, worker_symbols
         self._is_threaded = threads > 1
         self._workers = [_Worker() for _ in range(min(threads, MOST_WORKERS))]
         self._worker = self._workers[0]
@@ -56,7 +56,7 @@ class ParallelBuilder:
 
     def feed(self, batch: Letters) -> None:
         letters, ends = batch
-        if len(ends) and self._letters + ends[-1] - self._turn_began >= TURN:
+        if len(ends) and self._letters + ends[-1] - self._turn_began >= self._turn:
             self._give(Letters(letters[: ends[-1]], ends), ends_turn=True)
             self._turn_began = self._letters
             self._worker = min(
@@ -94,7 +94,7 @@ class ParallelBuilder:
 
     def _build(self, worker: _Worker, batch: Letters, ends_turn: bool) -> None:
         worker.builder.feed(batch)
-        if ends_turn and self._is_threaded and len(worker.arena) > WORKER_SYMBOLS:
+        if ends_turn and self._is_threaded and len(worker.arena) > self._worker_symbols:
             self._empty(worker)
 
     def _empty(self, worker: _Worker) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pmwed_slp._collection.collection import Collection, load
-from pmwed_slp._collection.tables import code_digest, trees_of
+from pmwed_slp._collection.prepared_contents import code_digest, trees_of
 from pmwed_slp._errors import FileError, UsageError
 from pmwed_slp._store import prepared
 from pmwed_slp._store.atomic import check_destination, replacing
@@ -59,13 +59,13 @@ def check_prepared(path: str, index: Collection, notify: Callable[[str], None]) 
 
 
 def _trees(index: Collection) -> dict[str, Any]:
-    index.check_parse()  # which those who map the file then take as given
+    index.check_parse()  # here, since a process that maps the file skips the check
     parts = index.corpus().lasting_parts()
     return trees_of(index.alphabet, index.arena, index.roots, index.records, parts)
 
 
 def _share_as(index: os.stat_result, descriptor: int) -> None:
-    """The file spells out the letters, so just those may read it who may read the index."""
+    """The file holds the letters, so it gets the same read permissions as the index."""
     mode = index.st_mode & (stat.S_IRGRP | stat.S_IROTH) | stat.S_IRUSR | stat.S_IWUSR
     for owner, group in ((-1, index.st_gid), (index.st_uid, -1)):
         with contextlib.suppress(OSError):  # only root may give a file away

@@ -8,7 +8,7 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.interning import GrammarFull, Interner, fill_slots
-from pmwed_slp._grammar.parse import Bench
+from pmwed_slp._grammar.parse import ParseScratch
 from pmwed_slp._grammar.strings import adopt
 from pmwed_slp._grammar.symbols import EMPTY, SLACK, SYMBOL, Grammar
 from pmwed_slp._jit.buffers import BufferFull
@@ -41,20 +41,25 @@ class Arena:
         """Return the letters of all distinct leaves, end to end."""
         return self.grammar.letters[: self.letter_count]
 
+    def padded_with_zeros(self) -> Grammar:
+        """Return the grammar with its spare letters cleared, so that a file gets no stray bytes."""
+        self.grammar.letters[self.letter_count :] = 0
+        return self.grammar
+
     def rest(self) -> None:
-        """Free what only making strings needs."""
+        """Free the hash table and the scratch space, which only making strings needs."""
         self._slots: Ints | None = None
-        self._bench = Bench.of_size(_FIRST_ROOM)
+        self._scratch = ParseScratch.of_size(_FIRST_ROOM)
 
     def make(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
-        """Call kernel(interner, bench, *arguments), again and with more room until it ends."""
+        """Call kernel(interner, scratch, *arguments), again and with more room until it ends."""
         while True:
             try:
-                return kernel(self._interner(), self._bench, *arguments)
+                return kernel(self._interner(), self._scratch, *arguments)
             except BufferFull:
-                self._bench = Bench.of_size(4 * len(self._bench.letters))
+                self._scratch = ParseScratch.of_size(4 * len(self._scratch.letters))
             except GrammarFull:
-                self._grow(len(self._bench.letters))
+                self._grow(len(self._scratch.letters))
 
     def adopt(self, source: Grammar, roots: Ints, known: Ints | None = None) -> Ints:
         """Copy strings from another grammar, and return their roots here."""

@@ -6,7 +6,7 @@ from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._contents import Letters
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.interning import Interner
-from pmwed_slp._grammar.parse import Bench, splice
+from pmwed_slp._grammar.parse import ParseScratch, splice
 from pmwed_slp._grammar.strings import NOTHING
 from pmwed_slp._grammar.symbols import EMPTY, length_of
 from pmwed_slp._jit.decorators import kernel
@@ -36,14 +36,19 @@ class StreamBuilder:
 
 @kernel
 def _feed(
-    interner: Interner, bench: Bench, letters: Bytes, ends: Ints, roots: Ints, progress: Ints
+    interner: Interner,
+    scratch: ParseScratch,
+    letters: Bytes,
+    ends: Ints,
+    roots: Ints,
+    progress: Ints,
 ) -> None:
     while progress[_DONE] < len(letters) or progress[_CLOSED] < len(ends):
         start, record, root = progress[_DONE], progress[_CLOSED], progress[_OPEN_ROOT]
         end = min(start + _STRIDE, ends[record] if record < len(ends) else len(letters))
         if start < end:
             so_far = (root, length_of(interner.grammar, root))
-            progress[_OPEN_ROOT] = splice(interner, bench, so_far, letters[start:end], NOTHING)
+            progress[_OPEN_ROOT] = splice(interner, scratch, so_far, letters[start:end], NOTHING)
             progress[_DONE] = end
         else:
             roots[record] = root

@@ -11,7 +11,15 @@ from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._grammar.cursor import extract, leaf_around
 from pmwed_slp._grammar.cuts import CONTEXT_AFTER, CONTEXT_BEFORE, CUT_SLACK, find_cuts
 from pmwed_slp._grammar.parse import is_cut
-from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, Grammar, base_of
+from pmwed_slp._grammar.symbols import (
+    BLOCK,
+    EMPTY,
+    LEAF,
+    Grammar,
+    base_of,
+    child_count,
+    child_of,
+)
 from pmwed_slp._jit.decorators import kernel, step
 
 _NEIGHBOURHOOD = CONTEXT_BEFORE + CONTEXT_AFTER
@@ -22,12 +30,12 @@ def has_standard_parse(grammar: Grammar, count: int, roots: Ints) -> bool:
     longest_leaf = symbols["length"][symbols["kind"] == LEAF].max(initial=0)
     room = max(longest_leaf, 2 * _NEIGHBOURHOOD) + CUT_SLACK
     letters, cuts = np.empty(room, np.uint8), np.empty(room, np.int64)
-    return _all_cuts_are_right(grammar, count, roots, letters, cuts) and not _has_twins(
+    return _all_cuts_are_right(grammar, count, roots, letters, cuts) and not _has_duplicates(
         grammar, count
     )
 
 
-def _has_twins(grammar: Grammar, count: int) -> bool:
+def _has_duplicates(grammar: Grammar, count: int) -> bool:
     """Whether two symbols have the same content. Such symbols have the same hash."""
     hashes = grammar.symbols["hash"][:count]
     ordered = np.sort(hashes)
@@ -65,7 +73,7 @@ def _all_cuts_are_right(
             end = min(node.length, boundary + _NEIGHBOURHOOD)
             if not _leaves_are_right(grammar, symbol, start, end, letters, cuts):
                 return False
-            if not _seam_is_right(grammar, left, right):
+            if not _boundary_is_right(grammar, left, right):
                 return False
     for root in roots:
         if root != EMPTY and grammar.symbols[root].kind != LEAF:
@@ -84,20 +92,15 @@ def _is_cut_before(grammar: Grammar, before: int, at: int) -> bool:
 
 
 @step
-def _seam_is_right(grammar: Grammar, left: int, right: int) -> bool:
+def _boundary_is_right(grammar: Grammar, left: int, right: int) -> bool:
     """Whether each lower round cuts between two neighbours of one level."""
     while grammar.symbols[left].level:
-        before, after = (
-            grammar.symbols[base_of(grammar, left)],
-            grammar.symbols[base_of(grammar, right)],
-        )
-        left, right = (
-            grammar.children[before.first + before.arity - 1],
-            grammar.children[after.first],
-        )
+        before, after = base_of(grammar, left), base_of(grammar, right)
+        left = child_of(grammar, before, child_count(grammar, before) - 1)
+        right = child_of(grammar, after, 0)
         if base_of(grammar, left) == base_of(grammar, right):
             return False
-        if not _is_cut_before(grammar, left, after.first):
+        if not _is_cut_before(grammar, left, grammar.symbols[after].first):
             return False
     return True
 

@@ -8,6 +8,8 @@ from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.vectors import lanes_equal, load
 from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix, trailing_zeros
 
+_BASES = int.from_bytes(b"ACTG", "little")  # by the second and third bits of each letter
+
 
 class Interner(NamedTuple):
     """A grammar that can grow."""
@@ -19,6 +21,16 @@ class Interner(NamedTuple):
 
 class GrammarFull(Exception):
     """An array of the grammar must grow. Interning is idempotent, so the caller just retries."""
+
+
+@inline_step
+def symbol_count(used: Ints) -> int:
+    return used[0]
+
+
+@inline_step
+def spare_letters(grammar: Grammar, used: Ints) -> int:
+    return len(grammar.letters) - used[2]
 
 
 @inline_step
@@ -40,6 +52,16 @@ def append_leaf(grammar: Grammar, used: Ints, letters: Bytes, start: int, end: i
     node.arity, node.level, node.kind = 0, 0, LEAF
     used[0], used[2] = symbol + 1, first + end - start
     return symbol
+
+
+@inline_step
+def append_packed_leaf(grammar: Grammar, used: Ints, packed: Bytes, first: int, size: int) -> int:
+    """Add a leaf of 2-bit bases, from the base `first` on. `spare_letters` must allow for it."""
+    letters, start = grammar.letters, used[2]
+    for at in range(size):
+        code = packed[first + at >> 2] >> 2 * (first + at & 3) & 3
+        letters[start + at] = _BASES >> 8 * code
+    return append_leaf(grammar, used, letters, start, start + size)
 
 
 @step

@@ -1,12 +1,19 @@
-"""The parse above the leaves, and `splice`, from which every new string is made.
+"""How a string is parsed into symbols, and `splice`, from which every new string is made.
 
-A round folds equal neighbours into runs, cuts before each item whose hash is a local minimum (the
-first two items and the last never are), and interns the pieces as blocks. Rounds go on until one
-item is left. These rules are part of the index format.
+cuts.py cuts the letters into leaves. Then each round (1) folds equal neighbours into runs, (2) cuts
+before each item whose hash is a local minimum, though never before the first two items or the last,
+and (3) makes a block of the items between two cuts. Rounds go on until one item is left:
 
-A cut depends on three items alone. So to join two parsed strings it is enough, in each round, to
-peel a few items off both sides of the seam, back to a cut that nothing new can reach, and to parse
-what lies between as if it stood alone. That takes O(log n) expected time plus the new letters.
+    leaves     a   b   b b   c   d   e   f   g
+    runs       a   b*3       c   d   e   f   g
+    hashes     5   8         2   7   9   4   6      c and f are local minima
+    blocks    [a   b*3]     [c   d   e] [f   g]     the three items of the next round
+
+These rules are part of the index format. A cut depends on three items alone, so equal text gets
+equal symbols wherever it lies, except near its ends. To join two parsed strings it is therefore
+enough, in each round, to peel a few items off both sides of the boundary, back to a cut that
+nothing new can move, and to parse what lies between as if it stood alone. That takes O(log n)
+expected time plus the new letters.
 """
 
 from typing import NamedTuple
@@ -33,11 +40,11 @@ from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import copy, local_array
 
-_GUESSES = 1 << 17  # a power of two, as every size of a bench is
-_UNSURE_ITEMS = 3  # the item at the seam may grow, and a cut looks one item each way
+_GUESSES = 1 << 17  # a power of two, as the size of a ParseScratch is
+_UNSURE_ITEMS = 3  # the item at the boundary may grow, and a cut looks one item each way
 
 
-class Bench(NamedTuple):
+class ParseScratch(NamedTuple):
     """Working space. Item i of a round is copies[i] times symbols[i]."""
 
     letters: Bytes
@@ -45,11 +52,12 @@ class Bench(NamedTuple):
     symbols: Ints
     copies: Ints
     # int32 pairs, by a symbol's low bits: the leaf that last followed it, and the block that last
-    # began with it. Repetitive text mostly bears these out, which saves hashing.
+    # began with it. In repetitive text these guesses are mostly right, which saves
+    # hashing.
     guesses: Ints
 
     @classmethod
-    def of_size(cls, size: int) -> "Bench":
+    def of_size(cls, size: int) -> "ParseScratch":
         made, symbols, copies = (np.empty(size, np.int64) for _ in range(3))
         guesses = np.zeros(2 * min(size, _GUESSES), np.int32)
         return cls(np.empty(size, np.uint8), made, symbols, copies, guesses)
@@ -62,7 +70,7 @@ def is_cut(before: int, here: int, after: int) -> bool:
 
 @step
 def first_sure_cut(grammar: Grammar, root: int, start: int) -> int:
-    """The first leaf boundary that stands whatever precedes `start`, or the root's end."""
+    """The first leaf boundary that stays a cut whatever precedes `start`, or the root's end."""
     if start + CONTEXT_BEFORE >= length_of(grammar, root):
         return length_of(grammar, root)
     return leaf_around(grammar, root, start + CONTEXT_BEFORE - 1)[1]
@@ -70,7 +78,7 @@ def first_sure_cut(grammar: Grammar, root: int, start: int) -> int:
 
 @step
 def last_sure_cut(grammar: Grammar, root: int, end: int) -> int:
-    """The last leaf boundary that stands whatever follows `end`, or 0."""
+    """The last leaf boundary that stays a cut whatever follows `end`, or 0."""
     return 0 if end <= CONTEXT_AFTER else leaf_around(grammar, root, end - CONTEXT_AFTER)[0]
 
 
@@ -93,31 +101,31 @@ def peel_item(
 
 
 @inline_step
-def _push(bench: Bench, count: int, symbol: int, copies: int) -> int:
-    if count and bench.symbols[count - 1] == symbol:
-        bench.copies[count - 1] += copies
+def _push(scratch: ParseScratch, count: int, symbol: int, copies: int) -> int:
+    if count and scratch.symbols[count - 1] == symbol:
+        scratch.copies[count - 1] += copies
         return count
-    need_capacity(count + 1, len(bench.symbols))
-    bench.symbols[count], bench.copies[count] = symbol, copies
+    need_capacity(count + 1, len(scratch.symbols))
+    scratch.symbols[count], scratch.copies[count] = symbol, copies
     return count + 1
 
 
 @step
 def _peel(
-    grammar: Grammar, bench: Bench, count: int, cursor: Ints, direction: int, level: int
+    grammar: Grammar, scratch: ParseScratch, count: int, cursor: Ints, direction: int, level: int
 ) -> int:
     peeled = 0
     while True:
         symbol, copies = peel_item(grammar, cursor, direction, level, peeled)
         if symbol == EMPTY:
             return count
-        count, peeled = _push(bench, count, symbol, copies), peeled + 1
+        count, peeled = _push(scratch, count, symbol, copies), peeled + 1
 
 
 @step
-def _make_leaves(interner: Interner, bench: Bench, start: int, end: int, size: int) -> int:
+def _make_leaves(interner: Interner, scratch: ParseScratch, start: int, end: int, size: int) -> int:
     """Turn letters[start:end], with their context in letters[:size], into leaves in `made`."""
-    letters, made = bench.letters, bench.made
+    letters, made = scratch.letters, scratch.made
     cuts = find_cuts(letters, size, made)
     made[cuts] = end
     grammar, count, leaf = interner.grammar, 0, 0
@@ -125,24 +133,26 @@ def _make_leaves(interner: Interner, bench: Bench, start: int, end: int, size: i
         cut = min(made[number], end)
         if cut <= start:
             continue
-        slot = 2 * leaf & (len(bench.guesses) - 1)
-        leaf = widened(bench.guesses[slot])
+        slot = 2 * leaf & (len(scratch.guesses) - 1)
+        leaf = widened(scratch.guesses[slot])
         if not (leaf < interner.used[0] and is_leaf_of(grammar, leaf, letters, start, cut)):
-            leaf = bench.guesses[slot] = intern_leaf(interner, letters, start, cut)
+            leaf = scratch.guesses[slot] = intern_leaf(interner, letters, start, cut)
         made[count], count, start = leaf, count + 1, cut
     return count
 
 
 @step
-def _make_runs(interner: Interner, bench: Bench, count: int) -> None:
+def _make_runs(interner: Interner, scratch: ParseScratch, count: int) -> None:
     for at in range(count):
-        if bench.copies[at] > 1:
-            bench.symbols[at] = intern_rule(interner, bench.symbols, at, at + 1, bench.copies[at])
+        if scratch.copies[at] > 1:
+            scratch.symbols[at] = intern_rule(
+                interner, scratch.symbols, at, at + 1, scratch.copies[at]
+            )
 
 
 @step
-def _make_blocks(interner: Interner, bench: Bench, count: int) -> int:
-    symbols, items, made = interner.grammar.symbols, bench.symbols, bench.made
+def _make_blocks(interner: Interner, scratch: ParseScratch, count: int) -> int:
+    symbols, items, made = interner.grammar.symbols, scratch.symbols, scratch.made
     blocks = 0
     for at in range(2, count - 1):  # the ends first, in a loop without branches
         made[blocks] = at
@@ -153,10 +163,10 @@ def _make_blocks(interner: Interner, bench: Bench, count: int) -> int:
     start = 0
     for block in range(blocks + 1):
         end = made[block]
-        slot = (2 * items[start] + 1) & (len(bench.guesses) - 1)
-        guess = widened(bench.guesses[slot])
+        slot = (2 * items[start] + 1) & (len(scratch.guesses) - 1)
+        guess = widened(scratch.guesses[slot])
         if not is_block_of(interner.grammar, guess, items, start, end):
-            guess = bench.guesses[slot] = intern_rule(interner, items, start, end, 1)
+            guess = scratch.guesses[slot] = intern_rule(interner, items, start, end, 1)
         made[block], start = guess, end
     return blocks + 1
 
@@ -164,7 +174,7 @@ def _make_blocks(interner: Interner, bench: Bench, count: int) -> int:
 @kernel
 def splice(
     interner: Interner,
-    bench: Bench,
+    scratch: ParseScratch,
     left: tuple[int, int],
     middle: Bytes,
     right: tuple[int, int],
@@ -179,12 +189,12 @@ def splice(
 
     right_at = left_end - left_start + len(middle)
     size = right_at + right_end - right_start
-    need_capacity(size + CUT_SLACK, len(bench.letters))
-    extract(grammar, left_root, left_start, left_end, bench.letters, 0)
-    copy(bench.letters, left_end - left_start, middle, 0, len(middle))
-    extract(grammar, right_root, right_start, right_end, bench.letters, right_at)
+    need_capacity(size + CUT_SLACK, len(scratch.letters))
+    extract(grammar, left_root, left_start, left_end, scratch.letters, 0)
+    copy(scratch.letters, left_end - left_start, middle, 0, len(middle))
+    extract(grammar, right_root, right_start, right_end, scratch.letters, right_at)
     made = _make_leaves(
-        interner, bench, left_cut - left_start, right_at + right_cut - right_start, size
+        interner, scratch, left_cut - left_start, right_at + right_cut - right_start, size
     )
 
     before, after = local_array(CURSOR_SIZE, np.int64), local_array(CURSOR_SIZE, np.int64)
@@ -192,15 +202,18 @@ def splice(
     seek(grammar, after, right_root, right_cut, FORWARD)
     level = 0
     while True:
-        count = _peel(grammar, bench, 0, before, BACKWARD, level)
+        count = _peel(grammar, scratch, 0, before, BACKWARD, level)
         for low in range(count // 2):
             high = count - 1 - low
-            bench.symbols[low], bench.symbols[high] = bench.symbols[high], bench.symbols[low]
-            bench.copies[low], bench.copies[high] = bench.copies[high], bench.copies[low]
+            scratch.symbols[low], scratch.symbols[high] = (
+                scratch.symbols[high],
+                scratch.symbols[low],
+            )
+            scratch.copies[low], scratch.copies[high] = scratch.copies[high], scratch.copies[low]
         for at in range(made):
-            count = _push(bench, count, bench.made[at], 1)
-        count = _peel(grammar, bench, count, after, FORWARD, level)
-        _make_runs(interner, bench, count)
+            count = _push(scratch, count, scratch.made[at], 1)
+        count = _peel(grammar, scratch, count, after, FORWARD, level)
+        _make_runs(interner, scratch, count)
         if count <= 1:
-            return bench.symbols[0] if count else EMPTY
-        made, level = _make_blocks(interner, bench, count), level + 1
+            return scratch.symbols[0] if count else EMPTY
+        made, level = _make_blocks(interner, scratch, count), level + 1

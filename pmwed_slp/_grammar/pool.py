@@ -1,4 +1,5 @@
-"""An index's strings: its records, which stay, and the strings made since, which are swept out.
+"""An index's strings: its records, which stay, and the strings made since, which are dropped
+once nothing refers to them.
 
 Symbols up to the last record's never move. Later ones are scratch. Once there are many, those that
 a live `Handle` reaches are copied to a new arena, and the handles are renumbered. A `Text` keeps
@@ -60,7 +61,7 @@ class Pool:
         self._handles: weakref.WeakSet[Handle] = weakref.WeakSet()
         self._adopted: weakref.WeakKeyDictionary[Arena, Ints] = weakref.WeakKeyDictionary()
         self._kept = arena.used.copy()
-        self._plan_sweep()
+        self._plan_compaction()
 
     def check_parse(self) -> None:
         """Raise DataError unless the grammar has the parse that PILLAR operations rely on."""
@@ -134,21 +135,23 @@ class Pool:
     def _hold(self, roots: list[int]) -> list[Handle]:
         handles = [Handle(root) for root in roots]
         self._handles.update(handles)
-        if self.arena.used @ _BYTES_EACH > self._sweep_at:
-            self._sweep()
+        if self.arena.used @ _BYTES_EACH > self._compact_at:
+            self._compact()
         return handles
 
-    def _sweep(self) -> None:
-        live, swept = list(self._handles), self.arena.first_symbols(self._kept)
+    def _compact(self) -> None:
+        live, compacted = list(self._handles), self.arena.first_symbols(self._kept)
         known = np.zeros(len(self.arena), np.int32)
-        known[: len(swept)] = np.arange(1, len(swept) + 1)
+        known[: len(compacted)] = np.arange(1, len(compacted) + 1)
         roots = np.array([handle.root for handle in live], np.int64)
-        for handle, root in zip(live, swept.adopt(self.arena.grammar, roots, known), strict=True):
+        for handle, root in zip(
+            live, compacted.adopt(self.arena.grammar, roots, known), strict=True
+        ):
             handle.root = int(root)
-        self.arena, self.derived = swept, {}
+        self.arena, self.derived = compacted, {}
         self._adopted.clear()
-        self._plan_sweep()
+        self._plan_compaction()
 
-    def _plan_sweep(self) -> None:
+    def _plan_compaction(self) -> None:
         # Room for a whole copy of an index as large as this one, which comparing may adopt.
-        self._sweep_at = 2 * int(self.arena.used @ _BYTES_EACH) + _LEAST_SCRATCH
+        self._compact_at = 2 * int(self.arena.used @ _BYTES_EACH) + _LEAST_SCRATCH

@@ -6,17 +6,16 @@ from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._contents import Rules
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.interning import Interner
-from pmwed_slp._grammar.parse import Bench, splice
+from pmwed_slp._grammar.parse import ParseScratch, splice
 from pmwed_slp._grammar.strings import NOTHING, concatenate, repeat
 from pmwed_slp._grammar.symbols import EMPTY, LEAF, RUN, Grammar, length_of
 from pmwed_slp._jit.decorators import kernel
 
-_ITEMS_PER_CALL = 1 << 12
-_LEAST_GARBAGE = 1 << 18  # symbols; below this, sweeping them out gains nothing
 
-
-def import_rules(arena: Arena, rules: Rules) -> Ints:
-    """Return the roots of the rules' records."""
+def import_rules(
+    arena: Arena, rules: Rules, items_per_call: int = 1 << 12, least_garbage: int = 1 << 18
+) -> Ints:
+    """Return the roots of the rules' records. Fewer dead symbols than `least_garbage` may stay."""
     count, items = len(rules.first_item) - 1, len(rules.items)
     owners = np.repeat(np.arange(count), np.diff(rules.first_item))
     last_use = rules.first_item[1:] - 1
@@ -25,25 +24,23 @@ def import_rules(arena: Arena, rules: Rules) -> Ints:
     last_use[rules.records] = items
 
     # Every concatenation leaves symbols behind that nothing will use, so the work is done in an
-    # arena of its own, which is swept whenever it has doubled.
-    workshop, roots, progress = Arena(), np.full(count, EMPTY), np.zeros(1, np.int64)
-    least_sweep = sweep_at = max(_LEAST_GARBAGE, count // 4)
-    for start in range(0, items, _ITEMS_PER_CALL):
-        if len(workshop) > sweep_at:
+    # arena of its own, which is compacted whenever it has doubled.
+    draft, roots, progress = Arena(), np.full(count, EMPTY), np.zeros(1, np.int64)
+    allowance = compact_at = max(least_garbage, count // 4)
+    for start in range(0, items, items_per_call):
+        if len(draft) > compact_at:
             live = np.flatnonzero((last_use >= start) & (roots != EMPTY))
-            swept = Arena()
-            roots[live] = swept.adopt(workshop.grammar, roots[live])
-            workshop, sweep_at = swept, 2 * len(swept) + least_sweep
-        workshop.make(
-            _add_items, rules, owners, roots, progress, min(start + _ITEMS_PER_CALL, items)
-        )
-    return arena.adopt(workshop.grammar, roots[rules.records])
+            compacted = Arena()
+            roots[live] = compacted.adopt(draft.grammar, roots[live])
+            draft, compact_at = compacted, 2 * len(compacted) + allowance
+        draft.make(_add_items, rules, owners, roots, progress, min(start + items_per_call, items))
+    return arena.adopt(draft.grammar, roots[rules.records])
 
 
 @kernel
 def _add_items(
     interner: Interner,
-    bench: Bench,
+    scratch: ParseScratch,
     rules: Rules,
     owners: Ints,
     roots: Ints,
@@ -53,16 +50,20 @@ def _add_items(
     for at in range(progress[0], stop):
         item, copies, root = rules.items[at], rules.counts[at], roots[owners[at]]
         if item >= 0:
-            root = concatenate(interner, bench, root, repeat(interner, bench, roots[item], copies))
+            root = concatenate(
+                interner, scratch, root, repeat(interner, scratch, roots[item], copies)
+            )
         else:
             offsets = rules.literals.offsets
             letters = rules.literals.data[offsets[~item] : offsets[~item + 1]]
             if copies == 1:
                 so_far = (root, length_of(interner.grammar, root))
-                root = splice(interner, bench, so_far, letters, NOTHING)
+                root = splice(interner, scratch, so_far, letters, NOTHING)
             else:
-                unit = splice(interner, bench, NOTHING, letters, NOTHING)
-                root = concatenate(interner, bench, root, repeat(interner, bench, unit, copies))
+                literal = splice(interner, scratch, NOTHING, letters, NOTHING)
+                root = concatenate(
+                    interner, scratch, root, repeat(interner, scratch, literal, copies)
+                )
         roots[owners[at]], progress[0] = root, at + 1
 
 

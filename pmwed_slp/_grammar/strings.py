@@ -1,4 +1,4 @@
-"""Persistent strings: concatenate, slice, repeat, reverse, and copy from another grammar.
+"""Persistent strings: concatenate, slice, repeat, and copy from another grammar.
 
 Each result has exactly the parse that its letters would get, so equal strings have equal roots.
 """
@@ -7,7 +7,7 @@ import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._grammar.interning import Interner, intern_leaf, intern_rule
-from pmwed_slp._grammar.parse import Bench, splice
+from pmwed_slp._grammar.parse import ParseScratch, splice
 from pmwed_slp._grammar.symbols import (
     EMPTY,
     LEAF,
@@ -25,35 +25,37 @@ NOTHING = (EMPTY, 0)
 
 
 @kernel
-def concatenate(interner: Interner, bench: Bench, left: int, right: int) -> int:
+def concatenate(interner: Interner, scratch: ParseScratch, left: int, right: int) -> int:
     if left == EMPTY or right == EMPTY:
         return max(left, right)
     whole_left = (left, length_of(interner.grammar, left))
-    return splice(interner, bench, whole_left, bench.letters[:0], (right, 0))
+    return splice(interner, scratch, whole_left, scratch.letters[:0], (right, 0))
 
 
 @kernel
-def cut_out(interner: Interner, bench: Bench, root: int, start: int, end: int) -> int:
-    no_letters: Bytes = bench.letters[:0]
+def cut_out(interner: Interner, scratch: ParseScratch, root: int, start: int, end: int) -> int:
+    no_letters: Bytes = scratch.letters[:0]
     if end < length_of(interner.grammar, root):
-        root = splice(interner, bench, (root, end), no_letters, NOTHING)
-    return splice(interner, bench, NOTHING, no_letters, (root, start)) if start else root
+        root = splice(interner, scratch, (root, end), no_letters, NOTHING)
+    return splice(interner, scratch, NOTHING, no_letters, (root, start)) if start else root
 
 
 @kernel
-def repeat(interner: Interner, bench: Bench, root: int, copies: int) -> int:
+def repeat(interner: Interner, scratch: ParseScratch, root: int, copies: int) -> int:
     result = EMPTY
     while copies:
         if copies & 1:
-            result = concatenate(interner, bench, result, root)
+            result = concatenate(interner, scratch, result, root)
         copies >>= 1
         if copies:
-            root = concatenate(interner, bench, root, root)
+            root = concatenate(interner, scratch, root, root)
     return result
 
 
 @kernel
-def adopt(interner: Interner, bench: Bench, source: Grammar, roots: Ints, known: Ints) -> None:
+def adopt(
+    interner: Interner, scratch: ParseScratch, source: Grammar, roots: Ints, known: Ints
+) -> None:
     """Intern what the roots reach in `source`. known[s] is 0, or 1 + our number for its s."""
     path, visited = local_array(PATH_SIZE, np.int64), local_array(PATH_SIZE, np.int64)
     for root in roots:
@@ -72,9 +74,9 @@ def adopt(interner: Interner, bench: Bench, source: Grammar, roots: Ints, known:
             if node.kind == LEAF:
                 ours = intern_leaf(interner, source.letters, node.first, node.first + node.length)
             else:
-                need_capacity(node.arity, len(bench.symbols))
+                need_capacity(node.arity, len(scratch.symbols))
                 for at in range(node.arity):
-                    bench.symbols[at] = known[source.children[node.first + at]] - 1
+                    scratch.symbols[at] = known[source.children[node.first + at]] - 1
                 copies = copies_in_run(source, symbol) if node.kind == RUN else 1
-                ours = intern_rule(interner, bench.symbols, 0, widened(node.arity), copies)
+                ours = intern_rule(interner, scratch.symbols, 0, widened(node.arity), copies)
             known[symbol], depth = ours + 1, depth - 1

@@ -12,8 +12,8 @@ from pmwed_slp._paper.views import Reader, View, part, period, turned
 from pmwed_slp._paper.waves import Waves, against_period, spread, table_size
 
 BREAKS, REGIONS, ALMOST_PERIODIC = range(3)
-# Sixteen copies of the period, if it is not 0, lie at `anchor`. It counts from the pattern's start.
-PIECE = row_type("start end anchor period")
+# Sixteen copies of the period, if it is not 0, begin at the pattern's position `phase_zero`.
+PIECE = row_type("start end phase_zero period")
 
 
 def analyze(reader: Reader, pattern: View, edits: int) -> tuple[int, Rows]:
@@ -32,29 +32,26 @@ def _analyze(
     table = np.empty(table_size(2 * most + 1, most), np.int64)
     start = break_count = region_count = covered = 0
     while True:
-        unit = period(reader, part(pattern, start, start + size))
-        if not 0 < unit <= length // (128 * edits):
+        shortest = period(reader, part(pattern, start, start + size))
+        if not 0 < shortest <= length // (128 * edits):
             breaks[break_count].start, breaks[break_count].end = start, start + size
             start, break_count = start + size, break_count + 1
             if break_count == len(breaks):
                 return BREAKS, break_count
             continue
-        square = part(pattern, start, start + 2 * unit)
+        square = part(pattern, start, start + 2 * shortest)
         ahead = against_period(part(pattern, start, length), square, most)
         reached, spent = _extend(reader, ahead, table, rate, 0.0)
         if start + reached == length:
             behind = against_period(turned(part(pattern, 0, start)), turned(square), most)
             before, _ = _extend(reader, behind, table, rate, spent - rate * reached)
             region = regions[0]
-            region.start, region.end, region.anchor, region.period = (
-                start - before,
-                length,
-                start,
-                unit,
-            )
+            region.start, region.end = start - before, length
+            region.phase_zero, region.period = start, shortest
             return ALMOST_PERIODIC if before == start else REGIONS, 1
         region = regions[region_count]
-        region.start, region.end, region.anchor, region.period = start, start + reached, start, unit
+        region.start, region.end = start, start + reached
+        region.phase_zero, region.period = start, shortest
         start, covered, region_count = start + reached, covered + reached, region_count + 1
         if 8 * covered >= 3 * length:
             return REGIONS, region_count

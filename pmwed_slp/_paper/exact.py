@@ -14,7 +14,7 @@ from pmwed_slp._paper.start_ranges import (
     no_ranges,
     note_hit,
     view_of,
-    with_growing_buffers_for,
+    with_capacity_for,
 )
 from pmwed_slp._paper.views import Reader, View, ipm, part, spell_out
 from pmwed_slp._primitives.matching import FEW_LEAVES
@@ -32,7 +32,7 @@ def match_exactly(reader: Reader, pattern: View, windows: Rows) -> Rows:
         stop = min(windows[number].stop, text.size - pattern.size + 1)
         for low in range(max(windows[number].first, 0), stop, stretch):
             near = part(text, low, min(low + stretch, stop) - 1 + pattern.size)
-            out = with_growing_buffers_for(out, _STRETCH if short else 1)
+            out = with_capacity_for(out, _STRETCH if short else 1)
             if short:
                 _match_letters(reader, pattern, near, low, out)
                 continue

@@ -42,15 +42,11 @@ def smawk(matrix: Ints, strides: tuple[int, int], vector: Ints, out: Ints, work:
     for level in range(levels - 1, -1, -1):  # a row's best column lies between its neighbours'
         at, spacing = ends[level + 1], 1 << level
         for row in range(spacing - 1, width, 2 * spacing):
-            last = (
-                best_columns[row + spacing]
-                if row + spacing < width
-                else columns[ends[level + 2] - 1]
-            )
-            best_columns[row], out[row] = (
-                columns[at],
-                _entry(matrix, strides, vector, row, columns[at]),
-            )
+            last = columns[ends[level + 2] - 1]
+            if row + spacing < width:
+                last = best_columns[row + spacing]
+            best_columns[row] = columns[at]
+            out[row] = _entry(matrix, strides, vector, row, columns[at])
             while columns[at] < last:
                 at += 1
                 value = _entry(matrix, strides, vector, row, columns[at])

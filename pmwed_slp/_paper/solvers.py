@@ -22,8 +22,10 @@ from pmwed_slp._paper.votes import elected, votes_of
 
 EXACT = -1  # no edit is allowed, so IPM is all it takes
 _WHOLE_WEIGHT = 1 << 20  # of the pattern; lengths themselves could overflow when votes add up
-_SHIFTS_PER_EDIT = 16  # so many may vote unchecked, which keeps the candidates at O(k)
-_FEW_ANSWERS = 4  # setting up a puzzle takes about as long as so many Verify
+_SHIFTS_PER_EDIT = (
+    16  # this many shifts per edit vote unverified, which keeps the candidates at O(k)
+)
+_FEW_ANSWERS = 4  # setting up a puzzle takes about as long as this many calls of Verify
 _MOST_ENTRIES = 1 << 27  # in a puzzle's matrices
 
 
@@ -60,17 +62,12 @@ class Solver:
                 )
             else:
                 found = match_exactly(reader, _part(pattern, start, end), around)
-            votes.append(
-                votes_of(found, -start - allowance.insertions, allowance.deletions - start)
-            )
-            weights.append(
-                1 if self.outcome == BREAKS else -(-_WHOLE_WEIGHT * (end - start) // pattern.size)
-            )
-        needed = (
-            allowance.edits
-            if self.outcome == BREAKS
-            else sum(weights) - len(weights) - _WHOLE_WEIGHT // 4
-        )
+            low, high = -start - allowance.insertions, allowance.deletions - start
+            votes.append(votes_of(found, low, high))
+            weights.append(-(-_WHOLE_WEIGHT * (end - start) // pattern.size))
+        if self.outcome == BREAKS:
+            return elected(votes, [1] * len(votes), allowance.edits, windows)
+        needed = sum(weights) - len(weights) - _WHOLE_WEIGHT // 4  # each weight was rounded up
         return elected(votes, weights, needed, windows)
 
     def periodicity(self, reader: Reader) -> tuple[int, int]:
@@ -80,11 +77,11 @@ class Solver:
         return int(self.pieces["period"][0]), len(self._periodic(reader, 0).phases.starts) - 1
 
     def _periodic(self, reader: Reader, number: int) -> Periodic:
-        start, end, anchor, period = self.pieces[number].tolist()
+        start, end, phase_zero, period = self.pieces[number].tolist()
         view, edits = _part(self._pattern, start, end), self._allowance.edits
-        plain = _part(self._pattern, anchor, anchor + PLAIN_PERIODS * period)
+        plain = _part(self._pattern, phase_zero, phase_zero + PLAIN_PERIODS * period)
         square = _part(plain, 0, 2 * period)
-        phases = phases_from(reader, view, anchor - start, square, 8 * edits + 1)
+        phases = phases_from(reader, view, phase_zero - start, square, 8 * edits + 1)
         few_answers = _FEW_ANSWERS + edits // 32
         return Periodic(view, plain, phases, self._report, 0, few_answers, _MOST_ENTRIES)
 

@@ -16,7 +16,7 @@ WINDOW = row_type("root origin direction size first stop")
 # all. Those repeats have equal hits. StartRanges with one `group` repeat together.
 START_RANGE = row_type("window low high step count kind group length cost gaps")
 ONCE = (1, 1)  # a step and a count
-POSSIBLE, SURE = 0, 1  # the latter is one hit, with its length, cost and gaps
+POSSIBLE, SURE = 0, 1  # a SURE range is one verified hit, with its length, cost and gaps
 MOVING = 2  # added to either: the repeats differ in where their edits lie
 
 _MOST_ROWS = 1 << 25
@@ -37,7 +37,7 @@ def no_ranges() -> StartRanges:
 
 
 @allocating_step
-def with_growing_buffers_for(out: StartRanges, more: int) -> StartRanges:
+def with_capacity_for(out: StartRanges, more: int) -> StartRanges:
     used = out.state[0]
     if used + more <= len(out.rows):
         return out

@@ -27,7 +27,7 @@ class Verification(NamedTuple):
     stop: int
     report: int
     traced: bool
-    most_cells: int  # a window that needs more, and no CIGAR, is left for a fern
+    most_cells: int  # a window with more cells is left to a fern, unless CIGARs are wanted
     for_ferns: Bytes  # by window: whether it was left
 
 

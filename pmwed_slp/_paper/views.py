@@ -11,14 +11,18 @@ import numpy as np
 from pmwed_slp._align.workspace import COMPLEMENTS, mirror
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._grammar.cursor import FORWARD, extract
-from pmwed_slp._grammar.symbols import SLACK, Grammar
+from pmwed_slp._grammar.symbols import (
+    SLACK,
+    Grammar,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import common_prefix, common_suffix
 from pmwed_slp._primitives.extension import extension
 from pmwed_slp._primitives.matching import Progression, Span, occurrences, shortest_period
 
-_BLOCK, _NEARBY, _SLOTS = 128, 24, 128
-_BLOCK_ROOM = _BLOCK + 2 * _NEARBY + SLACK
+_PAGE, _NEARBY, _SLOTS = 128, 24, 128
+_PAGE_ROOM = _PAGE + 2 * _NEARBY + SLACK
 
 
 class View(NamedTuple):
@@ -32,13 +36,13 @@ class Reader(NamedTuple):
     """A grammar with a cache of letters. Most LCP queries are short and near the one before."""
 
     grammar: Grammar
-    tags: Ints  # the root and block that each slot holds
+    tags: Ints  # the root and page that each slot holds
     letters: Bytes
     operations: Ints  # one count: of PILLAR calls, letters read, and cells of matrices and bands
 
     @classmethod
     def of(cls, grammar: Grammar) -> "Reader":
-        letters = np.zeros(2 * _SLOTS * _BLOCK_ROOM, np.uint8)
+        letters = np.zeros(2 * _SLOTS * _PAGE_ROOM, np.uint8)
         return cls(grammar, np.full(4 * _SLOTS, -1), letters, np.zeros(1, np.int64))
 
 
@@ -60,14 +64,14 @@ def _span(view: View) -> Span:
 
 @inline_step
 def _cached(reader: Reader, side: int, root: int, position: int) -> int:
-    block = position // _BLOCK
-    slot = side * _SLOTS + block % _SLOTS
-    zero = slot * _BLOCK_ROOM + _NEARBY - block * _BLOCK
-    if reader.tags[2 * slot] != root or reader.tags[2 * slot + 1] != block:
-        start = max(0, block * _BLOCK - _NEARBY)
-        end = min(reader.grammar.symbols[root].length, (block + 1) * _BLOCK + _NEARBY)
+    page = position // _PAGE
+    slot = side * _SLOTS + page % _SLOTS
+    zero = slot * _PAGE_ROOM + _NEARBY - page * _PAGE
+    if reader.tags[2 * slot] != root or reader.tags[2 * slot + 1] != page:
+        start = max(0, page * _PAGE - _NEARBY)
+        end = min(symbol_length(reader.grammar, root), (page + 1) * _PAGE + _NEARBY)
         extract(reader.grammar, root, start, end, reader.letters, zero + start)
-        reader.tags[2 * slot], reader.tags[2 * slot + 1] = root, block
+        reader.tags[2 * slot], reader.tags[2 * slot + 1] = root, page
     return zero + position
 
 

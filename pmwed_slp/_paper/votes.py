@@ -13,7 +13,7 @@ _MOST_REPEATS = 256  # a longer progression votes for all that it spans
 
 
 def votes_of(found: Rows, to_low: int, to_high: int) -> Ints:
-    """Return [window, low, high] by vote, widened as given, and with those that overlap joined."""
+    """Return the votes as [window, low, high], widened as given. Overlapping ones are joined."""
     is_long = found["count"] > _MOST_REPEATS
     times = np.where(is_long, 1, found["count"])
     spans = found["high"] - found["low"] + is_long * (found["count"] - 1) * found["step"]
@@ -25,7 +25,7 @@ def votes_of(found: Rows, to_low: int, to_high: int) -> Ints:
 
 
 def _covered(votes: Ints, weights: Ints, needed: int) -> Ints:
-    """Return [window, low, high] by longest range where the votes weigh enough."""
+    """Return the maximal ranges in which the votes weigh enough, as [window, low, high]."""
     windows, places = np.tile(votes[0], 2), votes[1:].ravel()
     order = np.lexsort((places, windows))  # at one place, votes begin before others end
     enough = np.cumsum(np.concatenate([weights, -weights])[order]) >= needed

@@ -82,7 +82,10 @@ def spread(reader: Reader, waves: Waves, table: Ints, wave: int) -> tuple[int, i
 
 @kernel
 def align(reader: Reader, waves: Waves, table: Ints, edits: int, matches: Rows) -> int:
-    """Align as much of `ours` as the edits allow. Return the edits used; matches are one more."""
+    """Align as much of `ours` as the edits allow. Return the number of edits used.
+
+    One more match than that is written.
+    """
     wave = 0
     row, diagonal = spread(reader, waves, table, wave)
     while row < waves.ours.size and wave < edits:

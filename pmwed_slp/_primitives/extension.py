@@ -15,9 +15,16 @@ from pmwed_slp._grammar.cursor import (
     descend,
     seek,
 )
-from pmwed_slp._grammar.symbols import LEAF, Grammar, length_of
+from pmwed_slp._grammar.symbols import (
+    Grammar,
+    equal_after,
+    equal_before,
+    is_leaf,
+    length_of,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import kernel
-from pmwed_slp._jit.words import common_prefix, common_suffix, local_array
+from pmwed_slp._jit.words import local_array
 
 Place = tuple[int, int]  # a root, and a position between its letters
 
@@ -28,7 +35,7 @@ def extension(grammar: Grammar, left: Place, right: Place, limit: int, direction
     if limit <= 0:
         return 0
     ours, theirs = local_array(CURSOR_SIZE, np.int64), local_array(CURSOR_SIZE, np.int64)
-    our_skip, their_skip, letters = left[1], right[1], grammar.letters
+    our_skip, their_skip = left[1], right[1]
     if direction == BACKWARD:
         our_skip = length_of(grammar, left[0]) - our_skip
         their_skip = length_of(grammar, right[0]) - their_skip
@@ -36,27 +43,24 @@ def extension(grammar: Grammar, left: Place, right: Place, limit: int, direction
     their_skip = seek(grammar, theirs, right[0], their_skip, direction)
     done = 0
     while done < limit:
-        a, b = grammar.symbols[ours[CURRENT]], grammar.symbols[theirs[CURRENT]]
-        if ours[CURRENT] == theirs[CURRENT] and not our_skip and not their_skip:
+        a, b = ours[CURRENT], theirs[CURRENT]
+        a_length, b_length = symbol_length(grammar, a), symbol_length(grammar, b)
+        if a == b and not our_skip and not their_skip:
             copies = min(copies_ahead(ours), copies_ahead(theirs))
-            done += copies * a.length
+            done += copies * a_length
             advance(grammar, ours, copies)
             advance(grammar, theirs, copies)
-        elif a.kind != LEAF and (a.length >= b.length or b.kind == LEAF):
+        elif not is_leaf(grammar, a) and (a_length >= b_length or is_leaf(grammar, b)):
             descend(grammar, ours, direction)
-        elif b.kind != LEAF:
+        elif not is_leaf(grammar, b):
             descend(grammar, theirs, direction)
         else:
-            our_rest, their_rest = a.length - our_skip, b.length - their_skip
+            our_rest, their_rest = a_length - our_skip, b_length - their_skip
             size = min(our_rest, their_rest)
             if direction == FORWARD:
-                equal = common_prefix(
-                    letters, a.first + our_skip, letters, b.first + their_skip, size
-                )
+                equal = equal_after(grammar, a, our_skip, b, their_skip, size)
             else:
-                equal = common_suffix(
-                    letters, a.first + our_rest, letters, b.first + their_rest, size
-                )
+                equal = equal_before(grammar, a, our_rest, b, their_rest, size)
             done, our_skip, their_skip = done + equal, our_skip + equal, their_skip + equal
             if equal < size:
                 break

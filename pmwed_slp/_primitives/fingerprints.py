@@ -8,7 +8,18 @@ import os
 import numpy as np
 
 from pmwed_slp._arrays import Ints
-from pmwed_slp._grammar.symbols import EMPTY, LEAF, RUN, Grammar, copies_in_run
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    Grammar,
+    child_count,
+    child_of,
+    copies_of,
+    is_leaf,
+    is_run,
+    leaf_letter,
+    symbol_length,
+    symbol_limit,
+)
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import shift_right, wide_product
 
@@ -29,7 +40,7 @@ class Fingerprints:
             return 0
         if root >= self._known:
             if len(self._pairs) < 2 * (root + 1):
-                self._pairs = np.resize(self._pairs, 2 * len(grammar.symbols))
+                self._pairs = np.resize(self._pairs, 2 * symbol_limit(grammar))
             _extend(grammar, self._pairs, BASE, self._known, root + 1)
             self._known = root + 1
         before, through = (_of_prefix(grammar, self._pairs, BASE, root, at) for at in (start, end))
@@ -45,7 +56,7 @@ def _times_plus(left: int, right: int, addend: int) -> int:
 
 
 @step
-def _then(left: _Pair, right: _Pair, copies: int) -> _Pair:
+def _appended(left: _Pair, right: _Pair, copies: int) -> _Pair:
     while copies:
         if copies & 1:
             left = _times_plus(left[0], right[1], right[0]), _times_plus(left[1], right[1], 0)
@@ -56,8 +67,9 @@ def _then(left: _Pair, right: _Pair, copies: int) -> _Pair:
 
 
 @step
-def _then_letters(pair: _Pair, grammar: Grammar, base: int, first: int, count: int) -> _Pair:
-    for letter in grammar.letters[first : first + count]:
+def _with_letters(pair: _Pair, grammar: Grammar, base: int, leaf: int, count: int) -> _Pair:
+    for at in range(count):
+        letter = leaf_letter(grammar, leaf, at)
         pair = _times_plus(pair[0], base, letter + 1), _times_plus(pair[1], base, 0)
     return pair
 
@@ -65,25 +77,26 @@ def _then_letters(pair: _Pair, grammar: Grammar, base: int, first: int, count: i
 @kernel
 def _extend(grammar: Grammar, pairs: Ints, base: int, start: int, stop: int) -> None:
     for symbol in range(start, stop):
-        node, pair = grammar.symbols[symbol], _OF_EMPTY
-        if node.kind == LEAF:
-            pair = _then_letters(pair, grammar, base, node.first, node.length)
-        copies = copies_in_run(grammar, symbol) if node.kind == RUN else 1
-        for child in grammar.children[node.first : node.first + node.arity]:
-            pair = _then(pair, (pairs[2 * child], pairs[2 * child + 1]), copies)
+        pair, copies = _OF_EMPTY, copies_of(grammar, symbol)
+        if is_leaf(grammar, symbol):
+            pair = _with_letters(pair, grammar, base, symbol, symbol_length(grammar, symbol))
+        for number in range(child_count(grammar, symbol)):
+            child = child_of(grammar, symbol, number)
+            pair = _appended(pair, (pairs[2 * child], pairs[2 * child + 1]), copies)
         pairs[2 * symbol], pairs[2 * symbol + 1] = pair
 
 
 @kernel
 def _of_prefix(grammar: Grammar, pairs: Ints, base: int, symbol: int, length: int) -> int:
     pair = _OF_EMPTY
-    while length and grammar.symbols[symbol].kind != LEAF:
-        node = grammar.symbols[symbol]
-        for child in grammar.children[node.first : node.first + node.arity]:
-            symbol, size = child, grammar.symbols[child].length
-            copies = length // size if node.kind == RUN else min(length // size, 1)
-            pair = _then(pair, (pairs[2 * child], pairs[2 * child + 1]), copies)
+    while length and not is_leaf(grammar, symbol):
+        rule = symbol
+        for number in range(child_count(grammar, rule)):
+            symbol = child_of(grammar, rule, number)
+            size = symbol_length(grammar, symbol)
+            copies = length // size if is_run(grammar, rule) else min(length // size, 1)
+            pair = _appended(pair, (pairs[2 * symbol], pairs[2 * symbol + 1]), copies)
             length -= copies * size
             if not copies:
                 break
-    return _then_letters(pair, grammar, base, grammar.symbols[symbol].first, length)[0]
+    return _with_letters(pair, grammar, base, symbol, length)[0]

@@ -6,14 +6,14 @@ from typing import Any, overload
 
 import numpy as np
 
-from pmwed_slp._alphabets import Alphabet, as_text
+from pmwed_slp._alphabets import COMPLEMENT, Alphabet, as_text, plain_string
 from pmwed_slp._arrays import Ints, letters_of
-from pmwed_slp._contents import MAX_LENGTH
+from pmwed_slp._contents import MAX_LENGTH, Rules
 from pmwed_slp._errors import LimitError, PositionError, UsageError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
 from pmwed_slp._grammar.pool import Handle, Pool
-from pmwed_slp._grammar.rules import export_rules, translated
+from pmwed_slp._grammar.rules import export_rules, mirrored, translated
 from pmwed_slp._grammar.strings import concatenate, cut_out, repeat
 from pmwed_slp._grammar.symbols import Grammar
 from pmwed_slp._grammar.text import Text
@@ -26,14 +26,24 @@ _LETTERS_PER_STEP = 1 << 16
 
 
 class Fragment:
-    """An immutable string of folded letters, of which none are copied.
+    """An immutable string that is held compressed, in the grammar of an index.
 
-    Get one from `index[id]` or `index.fragment(text)`. Wherever another Fragment is asked for, it
-    may belong to another index, or be a str or bytes.
+    Get one from `index[id]` or `index.fragment(text)`. Its letters are folded as the index's
+    alphabet prescribes: DNA is in upper case, with T for U.
+
+    `len`, indexing, slicing, `==`, `+` and `*` work as for a str, without expanding the letters,
+    and in time logarithmic in the length. `str(fragment)` and `bytes(fragment)` expand them:
+
+        telomere = index.fragment("TTAGGG") * 10**11
+        str(telomere[3:9])        # 'GGGTTA'
+        telomere.period()         # 6
+
+    The other operand of an operator or method may be a Fragment of any index, a str, bytes, or a
+    Seq or SeqRecord of Biopython. A Fragment also serves as a pattern, and as a record for `add`.
     """
 
     __slots__ = ("_alphabet", "_end", "_handle", "_pool", "_start")
-    __array_ufunc__ = None  # or a NumPy integer times this would expand it
+    __array_ufunc__ = None  # otherwise `np.int64(2) * fragment` would expand the letters
     _alphabet: Alphabet
     _pool: Pool
     _handle: Handle
@@ -48,8 +58,7 @@ class Fragment:
         new._start, new._end = self._start, self._end
         return new
 
-    def _beside(self, other: "Fragment | str | bytes") -> tuple[Grammar, Span, Span]:
-        """Return both fragments in one grammar."""
+    def _in_one_grammar(self, other: "Fragment | str | bytes") -> tuple[Grammar, Span, Span]:
         if not isinstance(other, Fragment):
             other = held_by(self._alphabet, self._pool, other)
         elif other._pool is not self._pool:
@@ -82,9 +91,8 @@ class Fragment:
 
     def __iter__(self) -> Iterator[str]:
         for start in range(0, len(self), _LETTERS_PER_STEP):
-            yield from bytes(self[start : start + _LETTERS_PER_STEP]).decode(
-                "ascii", "surrogateescape"
-            )
+            chunk = bytes(self[start : start + _LETTERS_PER_STEP])
+            yield from chunk.decode("ascii", "surrogateescape")
 
     @overload
     def __getitem__(self, key: int) -> str: ...
@@ -106,7 +114,7 @@ class Fragment:
         raise UsageError("`in` does not look inside a Fragment; use index.search or ipm")
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Fragment | str | bytes):
+        if not isinstance(other := plain_string(other), Fragment | str | bytes):
             return NotImplemented
         other = other if isinstance(other, Fragment) else folded(other, self._alphabet)
         return len(other) == len(self) == self.lcp(other)
@@ -115,7 +123,7 @@ class Fragment:
         return self.fingerprint()
 
     def __add__(self, other: "Fragment | str | bytes") -> "Fragment":
-        if not isinstance(other, Fragment | str | bytes):
+        if not isinstance(other := plain_string(other), Fragment | str | bytes):
             return NotImplemented
         other = held_by(self._alphabet, self._pool, other)
         _check_length(len(self) + len(other))
@@ -123,7 +131,7 @@ class Fragment:
         return fragment_at(self._alphabet, self._pool, joined)
 
     def __radd__(self, other: str | bytes) -> "Fragment":
-        if not isinstance(other, str | bytes):
+        if not isinstance(other := plain_string(other), str | bytes):
             return NotImplemented
         return held_by(self._alphabet, self._pool, other) + self
 
@@ -136,32 +144,58 @@ class Fragment:
 
     __rmul__ = __mul__
 
+    def reverse_complement(self) -> "Fragment":
+        """Return the other strand of DNA, read from its 5' end.
+
+        IUPAC codes are complemented (R and Y, K and M, B and V, D and H), and all other letters
+        stay as they are. The time depends on the compressed size, not on the length.
+        """
+        if not self._alphabet.is_nucleic:
+            raise UsageError(
+                f"only DNA has a reverse complement, and this Fragment is {self._alphabet}; "
+                "if it is DNA, make its index with alphabet='dna'"
+            )
+        [other_strand] = self._pool.of_rules(mirrored(translated(_rules_of(self), COMPLEMENT)))
+        return fragment_at(self._alphabet, self._pool, other_strand)
+
     def fingerprint(self) -> int:
-        """Return a Karp-Rabin fingerprint. It holds within this process only."""
+        """Return a Karp-Rabin hash of the letters, modulo 2^61 - 1.
+
+        Equal strings have equal fingerprints, whichever index holds them. Each process draws its
+        own base, so do not store fingerprints or compare them between processes.
+        """
         with self._pool.lock:
             known = self._pool.derived.setdefault(Fingerprints, Fingerprints())
             return known.of(self._pool.arena.grammar, self._handle.root, self._start, self._end)
 
     def lcp(self, other: "Fragment | str | bytes") -> int:
-        """Return the length of the longest common prefix."""
-        grammar, ours, theirs = self._beside(other)
+        """Return the length of the longest common prefix of this and `other`."""
+        grammar, ours, theirs = self._in_one_grammar(other)
         limit = min(len(self), theirs[2] - theirs[1])
         return extension(grammar, ours[:2], theirs[:2], limit, FORWARD)
 
     def lcs(self, other: "Fragment | str | bytes") -> int:
-        """Return the length of the longest common suffix."""
-        grammar, ours, theirs = self._beside(other)
+        """Return the length of the longest common suffix of this and `other`."""
+        grammar, ours, theirs = self._in_one_grammar(other)
         limit = min(len(self), theirs[2] - theirs[1])
         return extension(grammar, ours[::2], theirs[::2], limit, BACKWARD)
 
     def period(self) -> int | None:
-        """Return the shortest period if it is at most half the length."""
-        grammar, ours, _ = self._beside(self)
+        """Return the length of the shortest period, or None if that exceeds half the length.
+
+        ACGACGAC has the period 3, and ACGAC has None.
+        """
+        grammar, ours, _ = self._in_one_grammar(self)
         return shortest_period(grammar, ours) or None
 
     def ipm(self, text: "Fragment | str | bytes") -> range:
-        """Return where this occurs in a text that is at most twice as long."""
-        grammar, ours, theirs = self._beside(text)
+        """Return the 0-based starts of all exact occurrences of this in `text`, as a range.
+
+        This is internal pattern matching. `text` may be at most twice as long as this, which
+        makes the starts evenly spaced: ACA in ACACAG gives 0 and 2. For longer texts, use
+        `Index.search`.
+        """
+        grammar, ours, theirs = self._in_one_grammar(text)
         if not self:
             raise UsageError("ipm needs a pattern of at least one letter")
         if theirs[2] - theirs[1] > 2 * len(self):
@@ -170,9 +204,9 @@ class Fragment:
                 f"{theirs[2] - theirs[1]:,}; slice the text, or use index.search"
             )
         first, step, last = occurrences(grammar, ours, theirs)
-        return (
-            range(first - theirs[1], last - theirs[1] + 1, step or 1) if first <= last else range(0)
-        )
+        if first > last:
+            return range(0)
+        return range(first - theirs[1], last - theirs[1] + 1, step or 1)
 
 
 def fragment_at(alphabet: Alphabet, pool: Pool, handle: Handle) -> Fragment:
@@ -190,9 +224,8 @@ def held_by(alphabet: Alphabet, pool: Pool | None, text: Fragment | str | bytes)
     pool = pool or text._pool
     if text._alphabet.folding.translate(alphabet.folding) == text._alphabet.folding:
         return text._moved(alphabet, pool)
-    whole = text_of(text)
-    rules = export_rules(whole.grammar, np.array([whole.root]))
-    return fragment_at(alphabet, pool, pool.of_rules(translated(rules, alphabet.folding))[0])
+    [refolded] = pool.of_rules(translated(_rules_of(text), alphabet.folding))
+    return fragment_at(alphabet, pool, refolded)
 
 
 def handle_of(fragment: Fragment) -> Handle:
@@ -206,12 +239,17 @@ def text_of(fragment: Fragment) -> Text:
     return fragment._pool.text(handle_of(fragment))
 
 
+def _rules_of(fragment: Fragment) -> Rules:
+    whole = text_of(fragment)
+    return export_rules(whole.grammar, np.array([whole.root]))
+
+
 def _unpickled(alphabet: Alphabet, arena: Arena, roots: Ints, unchecked: str | None) -> Fragment:
     return fragment_at(alphabet, Pool(arena, roots, unchecked), Handle(int(roots[0])))
 
 
 def folded(text: str | bytes, alphabet: Alphabet) -> bytes:
-    if not isinstance(text, str | bytes | bytearray | memoryview):
+    if not isinstance(text := plain_string(text), str | bytes | bytearray | memoryview):
         raise UsageError(f"expected a str, bytes or a Fragment, not {type(text).__name__}")
     return alphabet.fold(text)
 

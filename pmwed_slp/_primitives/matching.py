@@ -1,7 +1,7 @@
 """IPM and periods, on the rounds of the parse (after Duyster and Kociumaka, SPIRE 2024).
 
 Round by round, the items at the pattern's ends whose parse depends on context are peeled off. Every
-occurrence has the last *core* that is left, so it has the core's first symbol, the *anchor*, at a
+occurrence has the last *core* that is left, so it has the core's first symbol, the *key*, at a
 known offset. An occurrence also touches the text's middle and spans few items of that round, so
 only those near the middle are tried, each with O(1) LCP queries. That is O(log n) expected time.
 """
@@ -21,7 +21,14 @@ from pmwed_slp._grammar.cursor import (
 )
 from pmwed_slp._grammar.cuts import CONTEXT_BEFORE
 from pmwed_slp._grammar.parse import first_sure_cut, last_sure_cut, peel_item
-from pmwed_slp._grammar.symbols import EMPTY, SLACK, Grammar, base_of, length_of
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    SLACK,
+    Grammar,
+    base_of,
+    length_of,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import common_prefix, local_array
 from pmwed_slp._primitives.extension import extension
@@ -35,7 +42,7 @@ _NONE = (1, 0, 0)
 
 
 @inline_step
-def _with(known: Progression, first: int, step: int, last: int) -> Progression:
+def _united(known: Progression, first: int, step: int, last: int) -> Progression:
     """Add occurrences. All of them together are known to form a progression."""
     if first > last:
         return known
@@ -62,18 +69,16 @@ def occurrences(grammar: Grammar, pattern: Span, text: Span) -> Progression:
         extract(grammar, text[0], text[1], text[2], letters, size)
         for start in range(text[1], last_start + 1):
             if common_prefix(letters, 0, letters, size + start - text[1], size) == size:
-                found = _with(found, start, 0, start)
+                found = _united(found, start, 0, start)
         return found
 
-    level, anchor_at, items = _core(grammar, pattern)
+    level, key_at, items = _core(grammar, pattern)
     if level < 0:  # no whole leaf lies in the pattern, so it is hardly longer than two
         for start in range(text[1], last_start + 1):
             found = _with_checked(grammar, found, pattern, text, start)
         return found
-    anchor, offset = (
-        base_of(grammar, item_at(grammar, pattern[0], anchor_at, level)[0]),
-        anchor_at - pattern[1],
-    )
+    key = base_of(grammar, item_at(grammar, pattern[0], key_at, level)[0])
+    offset = key_at - pattern[1]
     for direction in (BACKWARD, FORWARD):
         position = text[1] + size - 1
         position = min(max(position, text[1] + offset), last_start + offset)
@@ -81,12 +86,12 @@ def occurrences(grammar: Grammar, pattern: Span, text: Span) -> Progression:
             if not text[1] + offset <= position <= last_start + offset:
                 break
             item, start = item_at(grammar, text[0], position, level)
-            if item == anchor:
+            if item == key:
                 found = _with_checked(grammar, found, pattern, text, start - offset)
-            elif base_of(grammar, item) == anchor:
-                period = grammar.symbols[anchor].length
+            elif base_of(grammar, item) == key:
+                period = symbol_length(grammar, key)
                 found = _with_run(grammar, found, pattern, text, offset, start, period)
-            position = start + grammar.symbols[item].length if direction == FORWARD else start - 1
+            position = start + symbol_length(grammar, item) if direction == FORWARD else start - 1
     return found
 
 
@@ -108,12 +113,8 @@ def _core(grammar: Grammar, pattern: Span) -> tuple[int, int, int]:
         if start + from_left >= end - from_right:
             return level, start, outside + 2
         # Blocks have two items or more, but for the one that sticks out at each end.
-        level, start, end, outside = (
-            level + 1,
-            start + from_left,
-            end - from_right,
-            outside // 2 + 2,
-        )
+        level, outside = level + 1, outside // 2 + 2
+        start, end = start + from_left, end - from_right
 
 
 @step
@@ -123,7 +124,7 @@ def _peel(grammar: Grammar, cursor: Ints, direction: int, level: int) -> tuple[i
         symbol, copies = peel_item(grammar, cursor, direction, level, items)
         if symbol == EMPTY:
             return letters, items
-        letters, items = letters + copies * grammar.symbols[symbol].length, items + 1
+        letters, items = letters + copies * symbol_length(grammar, symbol), items + 1
 
 
 @step
@@ -133,7 +134,7 @@ def _with_checked(
     size = pattern[2] - pattern[1]
     if text[1] <= start <= text[2] - size:
         if extension(grammar, pattern[:2], (text[0], start), size, FORWARD) == size:
-            return _with(known, start, 0, start)
+            return _united(known, start, 0, start)
     return known
 
 
@@ -156,7 +157,7 @@ def _with_run(
     at: int,
     period: int,
 ) -> Progression:
-    """Add the occurrences whose anchor lies in the run of anchors that begins at `at`."""
+    """Add the occurrences whose key lies in the run of keys that begins at `at`."""
     our_start, our_end = _periodic_extent(grammar, pattern, pattern[1] + offset, period)
     start, end = _periodic_extent(grammar, text, at, period)
     if our_end < pattern[2]:  # where the period breaks off in both, they must line up
@@ -164,20 +165,18 @@ def _with_run(
     if our_start > pattern[1]:
         return _with_checked(grammar, known, pattern, text, start - (our_start - pattern[1]))
     first, last = start + (at - offset - start) % period, end - (pattern[2] - pattern[1])
-    return _with(known, first, period, last - (last - first) % period)
+    return _united(known, first, period, last - (last - first) % period)
 
 
 @kernel
 def shortest_period(grammar: Grammar, span: Span) -> int:
-    """Return it if it is at most half the length, and 0 if not."""
+    """Return the shortest period if it is at most half the length, and 0 if not."""
     root, start, end = span
     if end - start < 2:
         return 0
     half = (root, start, start + (end - start + 1) // 2)
     first, _, last = occurrences(grammar, half, (root, start + 1, end))
-    if (
-        first > last
-        or extension(grammar, (root, start), (root, first), end - first, FORWARD) < end - first
-    ):
+    if first > last:
         return 0
-    return first - start
+    repeated = extension(grammar, (root, start), (root, first), end - first, FORWARD)
+    return first - start if repeated == end - first else 0

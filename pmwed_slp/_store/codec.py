@@ -10,7 +10,10 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.arena import MAX_SYMBOLS, Arena
 from pmwed_slp._grammar.reach import reach
-from pmwed_slp._grammar.symbols import EMPTY, Grammar
+from pmwed_slp._grammar.symbols import (
+    Grammar,
+    lengths_of,
+)
 from pmwed_slp._records import Records
 from pmwed_slp._store.container import damaged, read_container, write_container
 from pmwed_slp._store.decoder import decode
@@ -48,9 +51,7 @@ def read_index(path: str | os.PathLike[str]) -> tuple[Alphabet, Arena, Ints, Rec
         raise LimitError(
             f"{path} does not fit in this machine's memory; search it in shards"
         ) from None
-    lengths = np.zeros(len(roots), np.int64)
-    lengths[roots != EMPTY] = arena.grammar.symbols["length"][roots[roots != EMPTY]]
-    if not np.array_equal(lengths, records.lengths):
+    if not np.array_equal(lengths_of(arena.grammar, roots), records.lengths):
         raise damaged(path, "its grammar and its table of records disagree on a length")
     letters = columns["letters"] + columns["changes"]  # all others are bases, or copies of these
     if letters.translate(alphabet.folding) != letters:

@@ -2,7 +2,7 @@
 
     [format name, version, facts, {column: [[codec, size, stored bytes], ...]}, padding, SHA-256]
 
-A column is cut into blocks, each compressed on its own. The last 32 bytes are the SHA-256 of all
+A column is cut into frames, each compressed on its own. The last 32 bytes are the SHA-256 of all
 before them. Reading trusts nothing: a checksum shows that bytes arrived, not who wrote them.
 """
 
@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import msgpack
 
 from pmwed_slp._errors import DataError
-from pmwed_slp._store.blocks import BLOCK_SIZE, Block, compress, decompress, is_block
+from pmwed_slp._store.frames import FRAME_SIZE, Frame, compress, decompress, is_frame
 from pmwed_slp._store.recognition import DIGEST_SIZE, MAGIC, opened, resembles_magic
 
 FORMAT_VERSION = 1
@@ -37,31 +37,31 @@ class Container:
     """A file whose checksum and envelope are right. Columns are decompressed on request."""
 
     def __init__(
-        self, path: str, file_size: int, facts: dict[str, Any], blocks: dict[str, list[Block]]
+        self, path: str, file_size: int, facts: dict[str, Any], frames: dict[str, list[Frame]]
     ) -> None:
         self.path = path
         self.file_size = file_size
         self.facts = facts
-        self._blocks = blocks
+        self._frames = frames
 
     def column(self, name: str) -> bytes:
-        if name not in self._blocks:
+        if name not in self._frames:
             raise damaged(self.path, f"it lacks the column {name!r}")
         try:
-            return b"".join(map(decompress, self._blocks[name]))
+            return b"".join(map(decompress, self._frames[name]))
         except ValueError as error:
             raise damaged(self.path, f"in the column {name!r}, {error}") from None
 
     def columns(self, prefix: str = "") -> dict[str, bytes]:
         """Return the columns whose names begin with `prefix`, by the rest of their names."""
-        names = (name for name in self._blocks if name.startswith(prefix))
+        names = (name for name in self._frames if name.startswith(prefix))
         return {name.removeprefix(prefix): self.column(name) for name in names}
 
     def sizes(self) -> dict[str, int]:
         """Return the bytes that each column takes in the file."""
         return {
-            name: sum(len(block.stored) for block in blocks)
-            for name, blocks in self._blocks.items()
+            name: sum(len(frame.stored) for frame in frames)
+            for name, frames in self._frames.items()
         }
 
 
@@ -69,37 +69,37 @@ def write_container(
     stream: BinaryIO, facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int = 1
 ) -> None:
     digest = hashlib.sha256()
-    for piece in _pieces(facts, columns, threads):
-        digest.update(piece)
-        stream.write(piece)
+    for chunk in _chunks(facts, columns, threads):
+        digest.update(chunk)
+        stream.write(chunk)
     stream.write(digest.digest())
 
 
-def _pieces(
+def _chunks(
     facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int
 ) -> Iterator[bytes]:
     packer = msgpack.Packer()
     yield MAGIC + packer.pack(FORMAT_VERSION) + packer.pack(dict(facts))
     yield packer.pack_map_header(len(columns))
     stored = 0
-    for name, blocks in zip(columns, _compressed(columns, threads), strict=True):
-        yield packer.pack(name) + packer.pack_array_header(len(blocks))
-        for block in blocks:
-            stored += len(block.stored)
-            yield packer.pack(block)
-    # Without padding, the reader would take columns that compress too well for a bomb.
+    for name, frames in zip(columns, _compressed(columns, threads), strict=True):
+        yield packer.pack(name) + packer.pack_array_header(len(frames))
+        for frame in frames:
+            stored += len(frame.stored)
+            yield packer.pack(frame)
+    # Without padding, the reader would take columns that compress too well for a zip bomb.
     needed = -((FREE_EXPANSION - sum(map(len, columns.values()))) // MAX_EXPANSION)
     yield packer.pack(bytes(max(0, needed - stored))) + _DIGEST_HEADER
 
 
-def _compressed(columns: Mapping[str, bytes], threads: int) -> list[list[Block]]:
+def _compressed(columns: Mapping[str, bytes], threads: int) -> list[list[Frame]]:
     from concurrent.futures import ThreadPoolExecutor  # reading should not wait for it
 
-    def blocks_of(column: bytes) -> list[Block]:
-        return [compress(column[at : at + BLOCK_SIZE]) for at in range(0, len(column), BLOCK_SIZE)]
+    def frames_of(column: bytes) -> list[Frame]:
+        return [compress(column[at : at + FRAME_SIZE]) for at in range(0, len(column), FRAME_SIZE)]
 
     with ThreadPoolExecutor(threads, "pmwed-slp-store") as pool:
-        return list(pool.map(blocks_of, columns.values()))
+        return list(pool.map(frames_of, columns.values()))
 
 
 def read_container(path: str | os.PathLike[str]) -> Container:
@@ -117,11 +117,11 @@ def read_container(path: str | os.PathLike[str]) -> Container:
         raise damaged(name, "its checksum does not match its content")
     if not data.startswith(MAGIC) or not _is_envelope(*parts[2:]):
         raise damaged(name, "its table of columns is malformed")
-    blocks = {column: [Block(*block) for block in listed] for column, listed in parts[3].items()}
-    expanded = sum(block.size for listed in blocks.values() for block in listed)
+    frames = {column: [Frame(*frame) for frame in listed] for column, listed in parts[3].items()}
+    expanded = sum(frame.size for listed in frames.values() for frame in listed)
     if expanded > FREE_EXPANSION + MAX_EXPANSION * len(data):
         raise damaged(name, f"its {len(data):,} bytes claim to expand to {expanded:,}")
-    return Container(name, len(data), parts[2], blocks)
+    return Container(name, len(data), parts[2], frames)
 
 
 def _read(path: str) -> bytes:
@@ -151,7 +151,7 @@ def _is_envelope(facts: object, columns: object, padding: object, digest: object
         isinstance(facts, dict)
         and isinstance(columns, dict)
         and all(isinstance(name, str) for name in (*facts, *columns))
-        and all(isinstance(each, list) and all(map(is_block, each)) for each in columns.values())
+        and all(isinstance(each, list) and all(map(is_frame, each)) for each in columns.values())
         and isinstance(padding, bytes)
         and isinstance(digest, bytes)
         and len(digest) == DIGEST_SIZE

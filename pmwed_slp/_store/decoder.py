@@ -6,11 +6,26 @@ free of cycles, has a bounded depth, and has lengths that fit.
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, Strings, row_type
+from pmwed_slp._arrays import Ints, Rows, Strings, row_type
 from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._grammar.arena import Arena, empty_grammar
-from pmwed_slp._grammar.interning import GrammarFull, append_leaf, append_rule
-from pmwed_slp._grammar.symbols import EMPTY, MAX_LEVEL, PATH_SIZE, RUN, Grammar
+from pmwed_slp._grammar.interning import (
+    GrammarFull,
+    append_leaf,
+    append_packed_leaf,
+    append_rule,
+    spare_letters,
+    symbol_count,
+)
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    MAX_LEVEL,
+    PATH_SIZE,
+    Grammar,
+    is_run,
+    level_of,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import kernel, step
 from pmwed_slp._jit.words import local_array
 from pmwed_slp._store.predictor import (
@@ -46,8 +61,6 @@ from pmwed_slp._store.streams import (
     take_span,
     token_stream,
 )
-
-_BASE_LETTERS = int.from_bytes(b"ACTG", "little")  # by the second and third bits of each
 
 _OPEN_RULE = row_type("slot level start end copies")
 
@@ -95,9 +108,8 @@ def _decode(
             token, slot = take(streams, token_stream(level)), present_slot(predictor, level)
             in_run = depth > 0 and open_rules[depth - 1].copies > 1
             if token <= DISTANT_COPY:
-                symbol = _take_copy(streams, predictor, grammar, used[0], token, slot)
-                node = grammar.symbols[symbol]
-                if node.level != level or (in_run and node.kind == RUN):
+                symbol = _take_copy(streams, predictor, grammar, symbol_count(used), token, slot)
+                if level_of(grammar, symbol) != level or (in_run and is_run(grammar, symbol)):
                     raise Malformed("a rule has a child of the wrong level")
             elif token >= PLAIN_LEAF and not level:
                 symbol = _take_leaf(streams, predictor, grammar, used, token)
@@ -130,7 +142,7 @@ def _decode(
 def _check_length(grammar: Grammar, children: Ints, start: int, end: int, copies: int) -> None:
     allowed = MAX_LENGTH // copies if copies > 1 else MAX_LENGTH
     for at in range(start, end):
-        allowed -= grammar.symbols[children[at]].length
+        allowed -= symbol_length(grammar, children[at])
         if allowed < 0:
             raise Malformed("a rule is longer than 10^18 letters")
 
@@ -147,7 +159,7 @@ def _take_copy(
         raise Malformed("a rule names a symbol that does not exist")
     if token == DISTANT_COPY:
         remember(predictor, slot, symbol)
-    pass_over(predictor, symbol, grammar.symbols[symbol].length)
+    pass_over(predictor, symbol, symbol_length(grammar, symbol))
     return symbol
 
 
@@ -155,29 +167,25 @@ def _take_copy(
 def _take_leaf(
     streams: Streams, predictor: Predictor, grammar: Grammar, used: Ints, token: int
 ) -> int:
-    letters: Bytes = grammar.letters
-    size, first = take_number(streams, LENGTHS), used[2]
-    if not 0 < size <= len(letters) - first:
+    size = take_number(streams, LENGTHS)
+    if not 0 < size <= spare_letters(grammar, used):
         raise Malformed("a leaf has an impossible length")
     expected = local_array(LONGEST_CHANGED_LEAF, np.uint8)
     room = LONGEST_CHANGED_LEAF * (token >= CHANGED_LEAF)  # other leaves only move the place on
     has_reference = reference(predictor, grammar, size, expected[:room])
     if token == PLAIN_LEAF:
-        letters, first = streams.data, take_span(streams, LETTERS, size)
-    elif token == PACKED_LEAF:
+        first = take_span(streams, LETTERS, size)
+        return append_leaf(grammar, used, streams.data, first, first + size)
+    if token == PACKED_LEAF:
         start = streams.end[BASES - 1]
-        place = take_span(streams, BASES, size) - start
-        for at in range(size):
-            code = streams.data[start + (place + at >> 2)] >> 2 * (place + at & 3) & 3
-            letters[first + at] = _BASE_LETTERS >> 8 * code
-    else:
-        at = -1
-        for _ in range(token - CHANGED_LEAF):
-            at += take(streams, GAPS) + 1
-            has_reference &= at < size
-            if has_reference:
-                expected[at] = take(streams, CHANGES)
-        if not has_reference:
-            raise Malformed("a leaf changes letters that do not exist")
-        letters, first = expected, 0
-    return append_leaf(grammar, used, letters, first, first + size)
+        first = 3 * start + take_span(streams, BASES, size)  # in bases, four to the byte
+        return append_packed_leaf(grammar, used, streams.data, first, size)
+    at = -1
+    for _ in range(token - CHANGED_LEAF):
+        at += take(streams, GAPS) + 1
+        has_reference &= at < size
+        if has_reference:
+            expected[at] = take(streams, CHANGES)
+    if not has_reference:
+        raise Malformed("a leaf changes letters that do not exist")
+    return append_leaf(grammar, used, expected, 0, size)

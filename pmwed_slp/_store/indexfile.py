@@ -1,4 +1,4 @@
-"""What an index file holds besides its grammar. Reading that takes no kernel."""
+"""An index file's alphabet, records and sizes, which can be read without any compiled code."""
 
 import os
 from typing import NamedTuple

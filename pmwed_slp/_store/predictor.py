@@ -3,7 +3,7 @@
 The *tail*, a hash of the letters just passed, stands for a place in the genome. The symbols of a
 level that have followed a tail wait in a move-to-front list, so a copy is stored as its rank.
 The first leaf that followed each tail continues a *reference* text, so a new leaf is stored as
-its changes to that. The place in the reference is some letters behind the end of an anchor leaf.
+its changes to that. A place in the reference is one of its leaves, and a number of letters past it.
 """
 
 from typing import NamedTuple
@@ -11,24 +11,33 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, Rows, widened
-from pmwed_slp._grammar.symbols import LEAF, RUN, Grammar
+from pmwed_slp._grammar.symbols import (
+    Grammar,
+    child_of,
+    copy_leaf,
+    is_leaf,
+    is_run,
+    leaf_hash,
+    leaf_letter,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.words import copy, hash_letters, mix, prefetch
+from pmwed_slp._jit.words import mix, prefetch
 from pmwed_slp._store.streams import RANKS
 
 LONGEST_CHANGED_LEAF = 128
 NO_SYMBOL = -1
 _TAIL_LETTERS = 12
-_FARTHEST = 1 << 12  # letters behind the anchor; beyond this the place is lost
+_FARTHEST = 1 << 12  # letters past the leaf; beyond this the place is lost
 _NOW = -1  # the last row of `places` is the present one
 _MASKED = ord("N")
 
-_PLACE = np.dtype([("tail", np.int32), ("anchor", np.int32), ("behind", np.int32)])
+_PLACE = np.dtype([("tail", np.int32), ("leaf", np.int32), ("past", np.int32)])
 _LONGEST_LIST = 2 * RANKS - 1
 
 
 class Predictor(NamedTuple):
-    places: Rows  # _PLACE, after each symbol; without an anchor if it only moves the place on
+    places: Rows  # _PLACE, after each symbol; its leaf is NO_SYMBOL if it only moves the place on
     heads: Ints  # uint32, by slot: half of where its list begins
     successors: Ints  # int32, by slot: 1 + the first leaf after that tail, or 0
     # int32. A list is its length and then its symbols, the front one last, and has room up to a
@@ -40,7 +49,7 @@ class Predictor(NamedTuple):
         """For `symbols` stored symbols, whose numbers are below `numbers`."""
         slots = 1 << min(symbols.bit_length() + 1, 24)
         places = np.zeros(numbers + 1, _PLACE)
-        places["anchor"][_NOW] = NO_SYMBOL
+        places["leaf"][_NOW] = NO_SYMBOL
         heads, successors = np.zeros(slots, np.uint32), np.zeros(slots, np.int32)
         return cls(places, heads, successors, np.zeros(4 * tokens + 2, np.int32))
 
@@ -106,31 +115,31 @@ def promote(predictor: Predictor, slot: int, rank: int) -> int:
 def pass_over(predictor: Predictor, symbol: int, length: int) -> None:
     now, after = predictor.places[_NOW], predictor.places[symbol]
     now.tail = after.tail
-    if after.anchor == NO_SYMBOL:
-        now.behind = min(now.behind + length, _FARTHEST)
+    if after.leaf == NO_SYMBOL:
+        now.past = min(now.past + length, _FARTHEST)
     else:
-        now.anchor, now.behind = after.anchor, after.behind
+        now.leaf, now.past = after.leaf, after.past
 
 
 @step
 def reference(predictor: Predictor, grammar: Grammar, size: int, out: Bytes) -> bool:
     """Find the next letters of the reference, if it has that many. Write them if there is room."""
     now = predictor.places[_NOW]
-    leaf, skip, done = widened(now.anchor), widened(now.behind), 0
+    leaf, skip, done = widened(now.leaf), widened(now.past), 0
     if leaf == NO_SYMBOL or skip == _FARTHEST or size > LONGEST_CHANGED_LEAF:
         return False
     while done < size:
         leaf = predictor.successors[_slot(predictor, predictor.places[leaf].tail, 0)] - 1
         if leaf == NO_SYMBOL:
             return False
-        node = grammar.symbols[leaf]
-        if skip >= node.length:
-            skip -= node.length
-            now.anchor, now.behind = leaf, skip
+        length = symbol_length(grammar, leaf)
+        if skip >= length:
+            skip -= length
+            now.leaf, now.past = leaf, skip
         else:
-            more = min(node.length - skip, size - done)
+            more = min(length - skip, size - done)
             if len(out):
-                copy(out, done, grammar.letters, node.first + skip, more)
+                copy_leaf(grammar, leaf, skip, more, out, done)
             done, skip = done + more, 0
     return True
 
@@ -138,28 +147,29 @@ def reference(predictor: Predictor, grammar: Grammar, size: int, out: Bytes) -> 
 @step
 def learn(predictor: Predictor, grammar: Grammar, symbol: int, slot: int, changed: bool) -> None:
     """Take in a new symbol, which began at `slot`. Its children have been passed, once each."""
-    node, now, after = grammar.symbols[symbol], predictor.places[_NOW], predictor.places[symbol]
-    after.tail, after.anchor, after.behind = now.tail, now.anchor, now.behind
+    now, after = predictor.places[_NOW], predictor.places[symbol]
+    length = symbol_length(grammar, symbol)
+    after.tail, after.leaf, after.past = now.tail, now.leaf, now.past
     remember(predictor, slot, symbol)
-    if node.kind == RUN:
-        base = grammar.children[node.first]
-        after.anchor = predictor.places[base].anchor
-        pass_over(predictor, base, node.length - grammar.symbols[base].length)
-    elif node.kind == LEAF:
-        end = node.first + node.length
-        start = max(node.first, end - _TAIL_LETTERS)
-        after.tail = hash_letters(grammar.letters, start, end) & 0x7FFFFFFF
+    if is_run(grammar, symbol):
+        base = child_of(grammar, symbol, 0)
+        after.leaf = predictor.places[base].leaf
+        pass_over(predictor, base, length - symbol_length(grammar, base))
+    elif is_leaf(grammar, symbol):
+        start = max(0, length - _TAIL_LETTERS)
+        after.tail = leaf_hash(grammar, symbol, start, length) & 0x7FFFFFFF
         prefetch(predictor.successors, _slot(predictor, widened(after.tail), 0))
         prefetch(predictor.heads, _slot(predictor, widened(after.tail), 0))
-        masked = node.length < _TAIL_LETTERS
-        for at in range(start + 1, end):
-            masked |= grammar.letters[at - 1] == _MASKED and grammar.letters[at] == _MASKED
-        if masked:  # such a tail occurs anywhere
-            after.anchor = NO_SYMBOL
+        masked = length < _TAIL_LETTERS
+        for at in range(start + 1, length):
+            before, letter = leaf_letter(grammar, symbol, at - 1), leaf_letter(grammar, symbol, at)
+            masked |= before == _MASKED and letter == _MASKED
+        if masked:  # a short or N-masked tail occurs in many places, so it identifies none
+            after.leaf = NO_SYMBOL
         elif changed:
-            after.behind += node.length
+            after.past += length
         else:
-            after.anchor, after.behind = symbol, 0
+            after.leaf, after.past = symbol, 0
         if not predictor.successors[slot]:
             predictor.successors[slot] = symbol + 1
-        pass_over(predictor, symbol, node.length)
+        pass_over(predictor, symbol, length)

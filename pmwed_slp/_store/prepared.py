@@ -6,8 +6,8 @@ The contents are marshalled trees of tuples, dictionaries, numbers, bytes and ar
 cache and no format, since only the very code that wrote it reads it.
 
 Kernels check no bounds, so nothing is mapped until this user has verified all of the file and of
-its index. A *stamp* in the user's cache then says how both files stood, and spares later commands
-the reading for as long as neither changes.
+its index. A *stamp* in the user's cache then records the inode, size and times of both files. Later
+commands skip the verification for as long as the stamp still matches.
 """
 
 import contextlib
@@ -31,10 +31,10 @@ SUFFIX = ".prepared"
 
 _NUMBER_SIZE = 8
 _HEAD_SIZE = len(PREPARED_MAGIC) + 2 * DIGEST_SIZE
-_REFUTED = b"not "  # before a stamp
-_ALIGNMENT = 64  # that of a vector
+_REFUTED = b"not "  # put before the stamp of a file that failed verification
+_ALIGNMENT = 64  # bytes, as vector loads prefer
 _CHUNK = 1 << 20
-_ALWAYS_VERIFIED = 2 << 20  # bytes; these take a millisecond
+_ALWAYS_VERIFIED = 2 << 20  # bytes; a file this small is verified in a millisecond
 # A change within the same tick of a file system's clock would leave the times as they are.
 _FINE_TICK, _COARSE_TICK = 20 * 10**6, 2 * 10**9  # nanoseconds
 
@@ -59,7 +59,7 @@ class Prepared:
         end = len(self._memory) - DIGEST_SIZE - _NUMBER_SIZE
         size = int.from_bytes(self._memory[end : end + _NUMBER_SIZE], "little")
         self._trees = marshal.loads(self._memory[end - size : end])
-        self._dtypes: dict[str, np.dtype[Any]] = {}  # kernels compare an identical one quickest
+        self._dtypes: dict[str, np.dtype[Any]] = {}  # dispatch is quickest on the same object
 
     def __getitem__(self, name: str) -> Any:
         return self._value(self._trees[name])
@@ -144,7 +144,10 @@ class _Writer:
 def read(
     path: str, index: str, code: bytes, expected: Callable[[], bytes] | None = None
 ) -> Prepared:
-    """Map a prepared file, or raise Unusable. `expected` gives its SHA-256, over any stamp."""
+    """Map a prepared file, or raise Unusable.
+
+    With `expected`, which computes the right SHA-256, it is verified whatever its stamp says.
+    """
     try:
         with _opened(path) as file, _opened(index) as source:
             _check_owner(os.fstat(file.fileno()), os.fstat(source.fileno()))

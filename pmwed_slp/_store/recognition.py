@@ -1,4 +1,4 @@
-"""What an index file's first and last bytes tell. That takes no codec."""
+"""Recognising an index file by its first and last bytes, without importing the codec."""
 
 import contextlib
 import os
@@ -36,7 +36,7 @@ def resembles_magic(head: bytes) -> bool:
 
 
 def stated_checksum(path: str) -> str:
-    """Return a name for a file's content without reading it all. Nothing is verified."""
+    """Return the checksum at the file's end, which identifies its content. It is not verified."""
     with opened(path) as stream:
         stream.seek(max(0, os.fstat(stream.fileno()).st_size - DIGEST_SIZE))
         return stream.read().hex()

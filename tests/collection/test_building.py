@@ -7,19 +7,23 @@ import random
 import struct
 import zlib
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import plain_reader
 import pytest
 from saved_forms import COMPRESSORS, written
 
 from pmwed_slp import Index, build, load
 from pmwed_slp._alphabets import ALPHABETS
-from pmwed_slp._collection import building, extracting, parallel_builder
+from pmwed_slp._arrays import Strings, letters_of
 from pmwed_slp._collection.building import build_collection
+from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.extracting import extract
+from pmwed_slp._collection.parallel_builder import ParallelBuilder
+from pmwed_slp._contents import Letters
 from pmwed_slp._errors import DataError, UnknownRecordError, UsageError
-from pmwed_slp._readers import survey
-from pmwed_slp._readers.sequences import reader
+from pmwed_slp._files.streams import CHUNK_SIZE
 
 EXAMPLES = Path(__file__).parents[2] / "grammars"
 
@@ -31,7 +35,7 @@ def build_index(paths, alphabet=None, *arguments, **options):
 
 
 def text_of(index, *regions):
-    return b"".join(extract(index._collection, regions))
+    return b"".join(extract(index._collection, regions, chunk_size=97 if regions else 1 << 20))
 
 
 def saved(index):
@@ -49,60 +53,57 @@ def random_records(rng, count):
         yield plain_reader.Record(b"r%d note" % number, letters, rng.choice([0, 1, 60, 70]))
 
 
-@pytest.fixture
-def tiny_buffers(monkeypatch):
-    def shrink():
-        for module in (survey, building):
-            monkeypatch.setattr(module, "CHUNK_SIZE", 701)
-        monkeypatch.setattr(reader, "_GUESS_FROM", 100)
-        monkeypatch.setattr(parallel_builder, "TURN", 1000)
-        monkeypatch.setattr(parallel_builder, "WORKER_SYMBOLS", 150)
-        monkeypatch.setattr(extracting, "STRETCH", 97)
-
-    return shrink
-
-
 @pytest.mark.parametrize("threads", [1, 2, 5])
-def test_threads_and_buffers_change_nothing(tmp_path, tiny_buffers, threads):
+def test_threads_and_chunks_change_nothing(tmp_path, threads):
     fasta = plain_reader.as_fasta(random_records(random.Random(threads), 60))
+    built = build_collection(written(tmp_path, fasta), threads=1)
+    letters, offsets = Strings.of([bytes(built.record(at)) for at in range(60)])
+    with ParallelBuilder(threads, turn=1000, worker_symbols=150) as builder:
+        for start in range(0, len(letters), 701):
+            ends = offsets[1:][(offsets[1:] > (start or -1)) & (offsets[1:] <= start + 701)]
+            builder.feed(Letters(letters[start : start + 701], ends - start))
+        again = Collection(built.alphabet, *builder.finish(), built.records)
+    built.save(tmp_path / "one.pmw"), again.save(tmp_path / "many.pmw")
+    assert (tmp_path / "one.pmw").read_bytes() == (tmp_path / "many.pmw").read_bytes()
+    assert b"".join(extract(again, chunk_size=97)) == fasta
+
+
+def test_threads_change_nothing_in_a_file_of_several_chunks(tmp_path):
+    fasta = plain_reader.as_fasta(random_records(random.Random(0), 60)) * 45
+    assert len(fasta) > 2 * CHUNK_SIZE
     path = written(tmp_path, fasta)
-    expected = saved(build_index(path, threads=1))
-    tiny_buffers()
-    index = build_index(path, threads=threads)
-    assert saved(index) == expected
-    assert text_of(load(written(tmp_path, expected, "i.pmw"))) == fasta
+    index = build_index(path, threads=3)
+    assert saved(index) == saved(build_index(path, threads=1)) and text_of(index) == fasta
 
 
 @pytest.mark.parametrize(
-    ("text", "alphabet"),
+    ("first", "rest", "alphabet"),
     [
-        (">a\n" + "ACgu" * 500 + "\n>e\n>b\n" + "MKvu" * 500 + "\n", "protein"),
-        (">a\n" + "MKvu" * 200 + "\n>b\n" + "ACgu" * 5000 + "\n", "dna"),
-        ("ACgu" * 500 + "To be, or not. " * 99, "bytes"),
-        ("To be, or not. " * 50 + "ACgu" * 5000, "dna"),
+        ((">a\n", "ACgu", 600_000), ("\n>e\n>b\n", "MKvu", 600_000), "protein"),
+        ((">a\n", "ACguACguACguMK", 160_000), ("\n>b\n", "ACgu", 2_000_000), "dna"),
+        (("", "ACgu", 600_000), ("", "To be, or not. ", 120_000), "bytes"),
+        (("", "ACgu" * 12 + "To be, or not. ", 35_000), ("", "ACgu", 3_000_000), "dna"),
     ],
     ids=range(4),
 )
-def test_all_letters_decide_the_alphabet_not_the_first(tmp_path, tiny_buffers, text, alphabet):
-    path = written(tmp_path, text)
-    tiny_buffers()
-    index = build(path)
-    assert (index.alphabet, text_of(index)) == (alphabet, text.encode())
+def test_all_letters_decide_the_alphabet_not_the_first(tmp_path, first, rest, alphabet):
+    """Building starts on a guess from the first megabyte or two, which mislead here."""
+    head, tail = (header + monomer * copies for header, monomer, copies in (first, rest))
+    assert build(written(tmp_path, head)).alphabet != alphabet
+    text = head + tail + "\n" * head.startswith(">")
+    index = build(path := written(tmp_path, text))
+    assert index.alphabet == alphabet and text_of(index) == text.encode()
     assert saved(index) == saved(build(path, alphabet))
 
 
-def test_a_failure_in_a_lane_reaches_the_caller(tmp_path, tiny_buffers, monkeypatch):
-    tiny_buffers()
-    calls, feed = itertools.count(), parallel_builder.StreamBuilder.feed
-
-    def failing(builder, batch):
-        if next(calls) == 3:
-            raise MemoryError
-        feed(builder, batch)
-
-    monkeypatch.setattr(parallel_builder.StreamBuilder, "feed", failing)
-    with pytest.raises(MemoryError):
-        build_index(written(tmp_path, ">a\n" + "ACGT" * 2000), threads=2)
+def test_a_failure_in_a_worker_reaches_the_caller(monkeypatch):
+    no_ends = np.empty(0, np.int64)
+    with ParallelBuilder(2) as builder:
+        builder.feed(Letters(letters_of(b"ACGT"), no_ends))
+        monkeypatch.setattr(np, "array", mock.Mock(side_effect=MemoryError))
+        builder.feed(Letters(letters_of(b"ACGT"), no_ends))  # all but the first go to a thread
+        with pytest.raises(MemoryError):
+            builder.finish()
 
 
 def test_progress_counts_the_stored_bytes(tmp_path):
@@ -191,11 +192,10 @@ def test_a_wrong_region_is_refused_before_any_output(regions, region, error, mes
         extract(regions._collection, ["a", region])
 
 
-def test_any_region_is_a_slice_of_what_was_given(tmp_path, tiny_buffers):
+def test_any_region_is_a_slice_of_what_was_given(tmp_path):
     rng = random.Random(2)
     records = [record for record in random_records(rng, 40) if len(record.letters) > 100]
     index = build(written(tmp_path, plain_reader.as_fasta(records)))
-    tiny_buffers()
     for header, letters, width in records * 4:
         first, last = sorted(rng.sample(range(1, len(letters) + 1), 2))
         region = b"%b:%d-%d" % (header.split()[0], first, last)
@@ -208,7 +208,7 @@ def test_a_text_of_the_greatest_length_streams_and_has_regions(tmp_path):
     region = f"S:{10**18 - 3}-{10**19}"
     assert text_of(index, region) == f">{region}\nACGT\n".encode()
     pieces = list(itertools.islice(extract(index._collection), 3))
-    assert pieces[0].startswith(b">S\nACAC") and max(map(len, pieces)) < 2 * extracting.STRETCH
+    assert pieces[0].startswith(b">S\nACAC") and max(map(len, pieces)) < 2 << 20
 
 
 def test_the_examples_spell_their_words():

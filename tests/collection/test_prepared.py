@@ -6,8 +6,11 @@ import os
 import pickle
 import random
 import shutil
+import time
 from pathlib import Path
+from unittest import mock
 
+import msgpack
 import numpy as np
 import pytest
 from command import command, output_of, write_records
@@ -15,11 +18,9 @@ from strings import collection, edited, random_text
 
 import pmwed_slp as pw
 from pmwed_slp._collection import collection as collections
-from pmwed_slp._collection import tables
 from pmwed_slp._jit import cache
 from pmwed_slp._jit.signatures import signature_of
-from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._store import codec, prepared
+from pmwed_slp._store import prepared
 from tools.simulate import Model, ancestor, genomes
 
 MODEL = Model(length=2000, substitutions=6, indels=1, n_run_length=40)
@@ -52,18 +53,26 @@ def answer(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def stamped(monkeypatch):
-    """Treat these small files as large ones. Return a list of the files that are read in full."""
-    monkeypatch.setattr(prepared, "_ALWAYS_VERIFIED", 0)
+def large(answer, monkeypatch):
+    """Add enough text for a stamp to be worth having.
+
+    Return a function that searches, and tells whether that read all of the prepared file.
+    """
+    write_records(Path("x.fa"), RECORDS | {"long": random_text(random.Random(0), 200_000)})
+    output_of("build", "x.fa", "-o", INDEX, "--force")
     output_of("prepare", INDEX)
-    verified, is_intact = [], prepared._is_intact
-    monkeypatch.setattr(prepared, "_is_intact", lambda it: verified.append(it) or is_intact(it))
-    return verified
+    monkeypatch.setattr(os, "pread", pread := mock.Mock(wraps=os.pread))
+
+    def search_verifies():
+        pread.reset_mock()
+        assert command(*SEARCH) == (0, answer, "")
+        return sum(call.args[1] for call in pread.call_args_list) >= PREPARED.stat().st_size
+
+    return search_verifies
 
 
-def forbid_deriving(monkeypatch):
-    monkeypatch.setattr(codec, "read_index", None)
-    monkeypatch.setattr(Corpus, "part", lambda corpus, key, *_: corpus._parts[key])
+def forbid_decoding(monkeypatch):
+    monkeypatch.setattr(msgpack, "unpackb", None)
 
 
 def flip(path, at):
@@ -80,7 +89,7 @@ def assert_ignored(answer, cause):
     assert messages.count("\n") == 1 and cause in messages and "prepare x.pmw`" in messages
 
 
-def test_commands_answer_alike_and_derive_nothing(monkeypatch):
+def test_commands_answer_alike_and_decode_nothing(monkeypatch):
     commands = [
         SEARCH,
         (*SEARCH, "--count"),
@@ -95,7 +104,7 @@ def test_commands_answer_alike_and_derive_nothing(monkeypatch):
     PREPARED.rename("away")
     expected = [command(*each) for each in commands]
     Path("away").rename(PREPARED)
-    forbid_deriving(monkeypatch)
+    forbid_decoding(monkeypatch)
     assert [command(*each) for each in commands] == expected
 
 
@@ -107,8 +116,9 @@ def test_hard_texts_give_the_same_hits(letters, alphabet):
         plain = pw.Index.from_sequences(dict(zip("abcde", texts, strict=False)), alphabet)
         plain.save(INDEX)
         output_of("prepare", INDEX)
-        mapped = pw.load(INDEX)
-        assert mapped._collection._version.prepared and command("check", INDEX).messages == ""
+        with mock.patch.object(msgpack, "unpackb", None):
+            mapped = pw.load(INDEX)
+        assert command("check", INDEX).messages == ""
         for size, engine in itertools.product((14, 60), ("auto", "scan", "seeds")):
             pattern = ("".join(texts)[100:] + letters * 20)[:size]
             found = (index.search(pattern, size // 7, engine=engine) for index in (plain, mapped))
@@ -123,15 +133,16 @@ def test_one_primer_is_looked_up_in_the_prepared_grams(monkeypatch):
     search = "search", INDEX, "-p", edited(rng, text[-22:], 2), "-k", 2, "--explain"
     scanned = command(*search)
     output_of("prepare", INDEX)
-    forbid_deriving(monkeypatch)
+    forbid_decoding(monkeypatch)
     looked_up = command(*search)
     assert looked_up.output == scanned.output and b"unique" in scanned.output
     assert "chose scan" in scanned.messages and "chose seeds" in looked_up.messages
 
 
-def test_mapped_tables_need_no_kernels_of_their_own():
+def test_mapped_tables_are_not_made_again_and_need_no_kernels_of_their_own():
     made, mapped = (collections.load(INDEX, use_prepared=flag) for flag in (False, True))
-    parts = made.corpus().lasting_parts(), mapped.corpus()._parts
+    parts = made.corpus().lasting_parts(), mapped.corpus().lasting_parts()
+    assert made.corpus().lasting_seconds > 0 == mapped.corpus().lasting_seconds
     assert parts[0].keys() == parts[1].keys() >= {"sorted grams", "lanes 32", "grams 8"}
     for key in parts[0]:
         assert signature_of(parts[0][key]) == signature_of(parts[1][key])
@@ -173,11 +184,11 @@ def test_damage_anywhere_is_seen(answer):
         assert_ignored(answer, "damaged")
 
 
-def test_a_stamp_spares_the_reading_until_either_file_changes(answer, stamped):
-    assert command(*SEARCH) == (0, answer, "") and stamped == []
+def test_a_stamp_spares_the_reading_until_either_file_changes(answer, large):
+    assert not large()
     os.utime(PREPARED)
     prepared.wait_a_tick(str(PREPARED))
-    assert [command(*SEARCH) for _ in range(2)] == [(0, answer, "")] * 2 and len(stamped) == 2
+    assert [large(), large()] == [True, False]
     flip(INDEX, 200)
     done = command(*SEARCH)
     assert done.status == 1 and done.messages.startswith("pmwed-slp: error: x.pmw is damaged")
@@ -188,14 +199,18 @@ def test_a_stamp_spares_the_reading_until_either_file_changes(answer, stamped):
     assert_ignored(answer, "damaged")
 
 
-def test_a_file_that_could_still_change_unseen_gets_no_stamp(answer, stamped, monkeypatch):
-    monkeypatch.setattr(prepared, "_tick", lambda status: 10**12)
+def test_a_file_that_could_still_change_unseen_gets_no_stamp(large, monkeypatch):
     os.utime(PREPARED)
-    assert [command(*SEARCH) for _ in range(2)] == [(0, answer, "")] * 2 and len(stamped) == 4
+    monkeypatch.setattr(time, "time_ns", lambda: PREPARED.stat().st_ctime_ns)
+    assert large() and large()
 
 
-def test_check_finds_what_no_stamp_shows(answer, stamped, monkeypatch):
-    monkeypatch.setattr(prepared, "_stamp", lambda *files: b"a disk that decays")
+def test_check_finds_what_no_stamp_shows(answer, large, monkeypatch):
+    def unchanging(descriptor, fstat=os.fstat):  # a disk that decays moves no times
+        kind, (fields, more) = fstat(descriptor).__reduce__()
+        return kind(fields, more | {"st_ctime_ns": 1})
+
+    monkeypatch.setattr(os, "fstat", unchanging)
     assert command(*SEARCH).messages == command("check", INDEX).messages == ""
     flip(PREPARED, 5000)
     status, output, messages = command("check", INDEX)
@@ -233,17 +248,17 @@ def test_a_writer_says_that_it_outdates_the_file(change, answer, caplog):
 @pytest.mark.parametrize(
     "spoil, cause",
     [
-        (lambda patch: patch.setattr(tables, "_SOURCES", ()), "another version"),
-        (lambda patch: PREPARED.chmod(0o666), "by anybody"),
-        pytest.param(lambda patch: os.chown(PREPARED, 7, 7), "another user", marks=needs_root),
-        (lambda patch: (PREPARED.unlink(), os.mkfifo(PREPARED)), "not a regular file"),
-        (lambda patch: (PREPARED.unlink(), PREPARED.mkdir()), "not a regular file"),
-        (lambda patch: (PREPARED.unlink(), PREPARED.symlink_to("nowhere")), "cannot be read"),
-        (lambda patch: shutil.copy("x.fa", PREPARED), "no prepared file"),
+        (lambda: flip(PREPARED, 60), "another version"),
+        (lambda: PREPARED.chmod(0o666), "by anybody"),
+        pytest.param(lambda: os.chown(PREPARED, 7, 7), "another user", marks=needs_root),
+        (lambda: (PREPARED.unlink(), os.mkfifo(PREPARED)), "not a regular file"),
+        (lambda: (PREPARED.unlink(), PREPARED.mkdir()), "not a regular file"),
+        (lambda: (PREPARED.unlink(), PREPARED.symlink_to("nowhere")), "cannot be read"),
+        (lambda: shutil.copy("x.fa", PREPARED), "no prepared file"),
     ],
 )
-def test_a_foreign_file_is_ignored(spoil, cause, answer, monkeypatch):
-    spoil(monkeypatch)
+def test_a_foreign_file_is_ignored(spoil, cause, answer):
+    spoil()
     assert_ignored(answer, cause)
 
 
@@ -257,7 +272,7 @@ def test_it_is_as_private_as_its_index():
 def test_it_is_found_behind_a_link_and_after_a_copy(answer, monkeypatch):
     Path("link.pmw").symlink_to(INDEX)
     shutil.copy(INDEX, "copy.pmw"), shutil.copy(PREPARED, "copy.pmw.prepared")
-    forbid_deriving(monkeypatch)
+    forbid_decoding(monkeypatch)
     for name in ("link.pmw", "copy.pmw"):
         assert command("search", name, *SEARCH[2:]) == (0, answer, "")
 
@@ -287,9 +302,10 @@ def test_a_hint_comes_only_where_a_second_was_lost(monkeypatch):
 
     shutil.copy(INDEX, "my y.pmw")
     assert hints("search", "my y.pmw", *SEARCH[2:]) == 0
-    monkeypatch.setattr("pmwed_slp._search.corpus.corpus.working_time", itertools.count().__next__)
+    # Loading takes one tick of this clock, and each table that a search derives takes more.
+    monkeypatch.setattr(time, "perf_counter", itertools.count(step=0.5).__next__)
     assert "`pmwed-slp prepare 'my y.pmw'`" in command("search", "my y.pmw", *SEARCH[2:]).messages
     assert hints("extract", "my y.pmw") == hints("search", "x.fa", *SEARCH[2:]) == 0
-    monkeypatch.setattr(collections, "working_time", itertools.count(step=2).__next__)
+    monkeypatch.setattr(time, "perf_counter", itertools.count(step=2).__next__)
     assert hints("extract", "my y.pmw") == hints("search", "my y.pmw", *SEARCH[1:]) == 1
     assert hints(*SEARCH) == hints("extract", "my y.pmw", "nothing") == 0

@@ -13,7 +13,6 @@ from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Strings, letters_of
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._contents import Letters, Rules
-from pmwed_slp._grammar import rules as rules_module
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
@@ -57,11 +56,9 @@ def random_rules(rng, count):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_rules_import_export_and_mirror(seed, monkeypatch):
-    monkeypatch.setattr(rules_module, "_LEAST_GARBAGE", 50)  # so that the workshop is swept
-    monkeypatch.setattr(rules_module, "_ITEMS_PER_CALL", 16)
+def test_rules_import_export_and_mirror(seed):
     rules, texts = random_rules(random.Random(seed), 80)
-    roots = import_rules(arena := Arena(), rules)
+    roots = import_rules(arena := Arena(), rules, items_per_call=16, least_garbage=50)
     assert [content(arena.grammar, root) for root in roots] == list(map(parse, texts))
     exported = export_rules(arena.grammar, roots)
     assert import_rules(arena, exported).tolist() == roots.tolist()

@@ -10,7 +10,8 @@ from strings import edited, fibonacci, hard_text, random_text, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._primitives.fingerprints import BASE, MODULUS
-from pmwed_slp._primitives.fragment import handle_of
+from pmwed_slp._primitives.fragment import text_of
+from tools.forging import rules_of
 
 
 def plain_lcp(left, right):
@@ -36,7 +37,7 @@ def similar_place(rng, text, start):
 
 
 def root(fragment):
-    return handle_of(fragment).root
+    return text_of(fragment).root
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -80,13 +81,9 @@ def test_fingerprints_are_the_polynomial_of_the_letters(seed):
 def test_ipm_where_no_whole_leaf_lies_in_the_pattern():
     rng = random.Random(1)
     index = pw.Index.from_sequences({"a": (text := random_text(rng, 400_000))})
-    symbols = index._collection.arena.grammar.symbols[: len(index._collection.arena)]
-    leaf = max(symbols[symbols["arity"] == 0], key=lambda symbol: symbol["length"])
-    letters = (
-        index._collection.arena.grammar.letters[leaf["first"] :][: leaf["length"]]
-        .tobytes()
-        .decode()
-    )
+    letters = max(
+        (rule for rule in rules_of(index)[0] if isinstance(rule, bytes)), key=len
+    ).decode()
     start = text.index(letters) - 20
     end = start + len(letters) + 30
     assert end - start > 128
@@ -106,9 +103,7 @@ def test_made_strings_have_the_parse_of_their_letters(seed):
             [(left + right, a + b), (left[start:end], a[start:end]), (left * copies, a * copies)]
         )
         fresh = index.fragment(letters)
-        with index._collection.pool.lock:
-            handle = handle_of(fragment)
-            assert handle.root == root(fresh)
+        assert root(fragment) == root(fresh)
         if len(letters) < 30_000:
             made.append((fragment, letters))
 
@@ -149,6 +144,38 @@ def test_fragments_of_two_indexes_compare_and_join():
     assert str(first["a"] + second["c"][:50]) == text + text[:50]
     first.add("copy", second["b"])
     assert str(first["copy"]) == "GG" + text
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_reverse_complement_is_the_plain_one(seed):
+    rng = random.Random(seed)
+    pairs = dict(zip("ACGTRYKMBVDHSWN-*", "TGCAYRMKVBHDSWN-*", strict=True))
+    text = hard_text(rng, 2000) + random_text(rng, 300, "".join(pairs))
+    index = pw.Index.from_sequences({"a": text.lower()}, "dna")
+    for start, end in (0, len(text)), (5, 5), sorted(rng.sample(range(len(text)), 2)):
+        turned = index["a"][start:end].reverse_complement()
+        plain = "".join(pairs[letter] for letter in reversed(text[start:end]))
+        assert str(turned) == plain and root(turned) == root(index.fragment(plain))
+
+
+def test_the_reverse_complement_expands_nothing_and_needs_dna():
+    index = pw.Index.from_sequences({})
+    turned = (index.fragment("TTAGGG") * 10**16 + "R").reverse_complement()
+    assert turned == "Y" + index.fragment("CCCTAA") * 10**16
+    for alphabet in ("protein", "bytes"):
+        with pytest.raises(pw.Error, match=f"only DNA .* is {alphabet}"):
+            pw.Index.from_sequences({"a": "ACGT"}, alphabet)["a"].reverse_complement()
+
+
+def test_biopython_sequences_serve_as_strings():
+    sequences, records = pytest.importorskip("Bio.Seq"), pytest.importorskip("Bio.SeqRecord")
+    index = pw.Index.from_sequences({"a": "ACAC"})
+    text, plain = index["a"], sequences.Seq("acac")
+    for same in plain, sequences.MutableSeq("acac"), records.SeqRecord(plain):
+        assert text == same and index.fragment(same) == text
+        assert (text.lcp(same), text.lcs(same), list(text[:2].ipm(same))) == (4, 4, [0, 2])
+        assert str(text + same) == "ACACACAC"
+    assert str(sequences.Seq("gg") + text) == "GGACAC"
 
 
 def test_queries_neither_change_the_file_nor_grow_without_end(tmp_path):

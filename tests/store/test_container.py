@@ -8,14 +8,14 @@ import pytest
 import zstandard
 
 from pmwed_slp._errors import DataError, FileError
-from pmwed_slp._store import blocks
-from pmwed_slp._store.blocks import BLOCK_SIZE, LZMA2, PLAIN, ZSTD
+from pmwed_slp._store import frames
 from pmwed_slp._store.container import (
     FREE_EXPANSION,
     MAX_EXPANSION,
     read_container,
     write_container,
 )
+from pmwed_slp._store.frames import FRAME_SIZE, LZMA2, PLAIN, ZSTD
 from pmwed_slp._store.recognition import is_index
 
 FACTS = {"alphabet": "dna", "letters": 10**18}
@@ -57,10 +57,10 @@ def test_round_trip(read):
 def test_every_codec_is_chosen_and_read_back(read):
     rng = random.Random(2)
     skewed = bytes(rng.choices(b"ab", [50, 1], k=50_000))
-    columns = {"long": rng.randbytes(BLOCK_SIZE) + skewed * 50, "short": skewed}
+    columns = {"long": rng.randbytes(FRAME_SIZE) + skewed * 50, "short": skewed}
     data = packed(columns)
     listed = msgpack.unpackb(data)[3]
-    assert [block[0] for block in listed["long"] + listed["short"]] == [PLAIN, ZSTD, LZMA2]
+    assert [frame[0] for frame in listed["long"] + listed["short"]] == [PLAIN, ZSTD, LZMA2]
     assert read(data).columns("") == columns
 
 
@@ -137,7 +137,7 @@ def test_wrong_structure_under_a_valid_checksum(read, parts):
 
 
 def test_bombs_are_refused(read):
-    zeros = blocks.compress(bytes(BLOCK_SIZE))
+    zeros = frames.compress(bytes(FRAME_SIZE))
     with pytest.raises(DataError, match="claim to expand"):
         read(sealed(columns={"a": [zeros] * 1000}))
     filters = [{"id": lzma.FILTER_LZMA2, "dict_size": 4096}]

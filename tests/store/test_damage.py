@@ -1,7 +1,9 @@
 """Loading trusts nothing: damaged files, and wrong ones whose checksums are right."""
 
+import hashlib
 import tracemalloc
 
+import msgpack
 import pytest
 
 import pmwed_slp as pw
@@ -148,13 +150,19 @@ def test_a_sum_of_lengths_cannot_wrap_around(file):
         pw.load(file(written(**PAIR | wrapping)))
 
 
+def with_field(content, number, value):
+    """Change one field of the envelope, and put the checksum right."""
+    fields = msgpack.unpackb(content)
+    fields[number] = value
+    body = msgpack.packb(fields)[:-32]
+    return body + hashlib.sha256(body).digest()
+
+
 @pytest.mark.parametrize("column", ["grammar.tokens0", "records.headers"])
-def test_a_bomb_is_refused_before_it_is_unpacked(file, sound, monkeypatch, column):
+def test_a_bomb_is_refused_before_it_is_unpacked(file, sound, column):
     parts = Parts.read(sound[0])
     parts.columns[column] = b"\n" * (64 << 20)
-    with monkeypatch.context() as patch:
-        patch.setattr("pmwed_slp._store.container.MAX_EXPANSION", 2**40)  # leaves out the padding
-        path = file(parts.sealed())
+    path = file(with_field(parts.sealed(), 4, b""))  # the padding
     tracemalloc.start()
     try:
         with pytest.raises(DataError, match="claim to expand"):
@@ -164,11 +172,8 @@ def test_a_bomb_is_refused_before_it_is_unpacked(file, sound, monkeypatch, colum
         tracemalloc.stop()
 
 
-def test_a_newer_release_is_named(file, sound, monkeypatch):
-    parts = Parts.read(sound[0])
-    with monkeypatch.context() as patch:
-        patch.setattr("pmwed_slp._store.container.FORMAT_VERSION", 2)
-        path = file(parts.sealed())
+def test_a_newer_release_is_named(file, sound):
+    path = file(with_field(Parts.read(sound[0]).sealed(), 1, 2))
     for read in (pw.load, read_summary, maintenance.check):
         with pytest.raises(DataError, match="from a newer release: it has format version 2"):
             read(path)

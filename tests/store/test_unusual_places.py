@@ -13,7 +13,7 @@ from command import command, write_records
 from pmwed_slp._errors import FileError
 from pmwed_slp._files.streams import read_chunks
 from pmwed_slp._request.outputs import opened
-from pmwed_slp._store import blocks
+from pmwed_slp._store import frames
 from pmwed_slp._store.atomic import check_destination, filling, locked, replacing
 from pmwed_slp._store.locks import acquire
 
@@ -78,13 +78,13 @@ def test_anyone_can_open_the_lock_for_writing_as_nfs_demands(tmp_path, monkeypat
 
 def test_too_little_memory_for_zstd_is_no_damage(tmp_path, monkeypatch):
     (tmp_path / "long.zst").write_bytes(zstandard.compress(b"ACGT"))
-    block = blocks.Block(blocks.ZSTD, 4, zstandard.compress(b"ACGT"))
+    frame = frames.Frame(frames.ZSTD, 4, zstandard.compress(b"ACGT"))
     short = mock.Mock(side_effect=zstandard.ZstdError("Allocation error : not enough memory"))
     for name in ("zstandard.ZstdDecompressor", "zstandard.compress", "xopen.xopen"):
         monkeypatch.setattr(name, short)
     with pytest.raises(MemoryError):
-        blocks.decompress(block)
+        frames.decompress(frame)
     with pytest.raises(MemoryError):
-        blocks.compress(b"ACGT")
+        frames.compress(b"ACGT")
     with pytest.raises(MemoryError):
         list(read_chunks(tmp_path / "long.zst"))

@@ -6,8 +6,8 @@ import numpy as np
 
 from pmwed_slp._align.prices import STRIDE
 from pmwed_slp._arrays import letters_of
-from pmwed_slp._paper.ferns.blocks import plain_distances
 from pmwed_slp._paper.ferns.contraction import contracted_distances
+from pmwed_slp._paper.ferns.slices import plain_distances
 from pmwed_slp._paper.ferns.weights import Allowance, weights_of
 from tools.benchmark.families import (
     FAMILIES,

@@ -1,4 +1,4 @@
-"""A block's matrix in O((rows + width) * width * log width) time: halve the sources, and contract.
+"""A slice's matrix in O((rows + width) * width * log width) time: halve the sources, and contract.
 
 The graph is planar. So if an edge is on a shortest path to its head from the first and the last of
 some sources, it is from all between, and the head can be merged into the tail. A vertex has three
@@ -12,7 +12,7 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import allocating_kernel, step
 from pmwed_slp._jit.words import copy
-from pmwed_slp._paper.ferns.blocks import along_first_row, sum_insertions
+from pmwed_slp._paper.ferns.slices import along_first_row, sum_insertions
 from pmwed_slp._paper.ferns.weights import Weights, deleting, facing, inserting
 
 # A vertex has the tails and the lengths of its three edges, its distances from the first, middle

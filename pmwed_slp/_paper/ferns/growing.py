@@ -1,7 +1,7 @@
 """GrowFern: the values from each vertex of a strip's first row to each of its last, as a matrix.
 
 Entries within k are exact, all others are dead, and the matrix is Monge. With small self-edit
-distance it is a product of powers of Õ(k) blocks. Otherwise all cheap paths can share a vertex, so
+distance it is a product of powers of Õ(k) slices. Otherwise all cheap paths can share a vertex, so
 it is the sum of a column and a row. Either way it takes Õ(k^3) time.
 """
 
@@ -22,7 +22,7 @@ from pmwed_slp._paper.ferns.weights import fill, least, lower
 from pmwed_slp._paper.monge import multiply_by_power
 from pmwed_slp._paper.variants import varying
 
-_SEGMENTS_PER_EDIT = 8  # so many are crossed as they are
+_SEGMENTS_PER_EDIT = 8  # with no more than this, the segments are not tightened
 
 
 @allocating_step
@@ -46,7 +46,7 @@ def grow_fern(strip: Strip, out: Ints) -> None:
     elif _has_forced(segments):
         _column_and_row(strip, segments, out)
     else:
-        _product_of_blocks(strip, segments, out)
+        _product_of_slices(strip, segments, out)
 
 
 @step
@@ -71,13 +71,13 @@ def _column_and_row(strip: Strip, segments: Rows, out: Ints) -> None:
 
 
 @allocating_step
-def _product_of_blocks(strip: Strip, segments: Rows, out: Ints) -> None:
-    weights, block = strip.weights, np.empty(len(out), np.int64)
+def _product_of_slices(strip: Strip, segments: Rows, out: Ints) -> None:
+    weights, factor = strip.weights, np.empty(len(out), np.int64)
     for at in range(len(segments)):  # the first is never periodic
         start = segments[at].start
         ours, theirs = letters_of_rows(strip, start, start + segments[at].period)
-        distances(weights, ours, theirs, block if at else out)
+        distances(weights, ours, theirs, factor if at else out)
         if at:
             copies = copies_needed(segments, at, weights.edits)
-            weights.operations[0] += multiply_by_power(out, block, strip.width, copies)
+            weights.operations[0] += multiply_by_power(out, factor, strip.width, copies)
             lower(weights, out)

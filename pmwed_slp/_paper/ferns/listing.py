@@ -19,7 +19,7 @@ from pmwed_slp._paper.start_ranges import (
     StartRanges,
     no_ranges,
     view_of,
-    with_growing_buffers_for,
+    with_capacity_for,
 )
 from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View
@@ -38,7 +38,7 @@ def list_hits(
             weights = weights_of(allowance, last_start + 1 - low, reader.operations)
             strip = Strip(reader, weights, pattern, text, low, last_start + 1 - low)
             frame = Frame(low, low + pattern.size, first, stop, ONCE, SURE)
-            out = with_growing_buffers_for(
+            out = with_capacity_for(
                 out, (stop - first) * (strip.width if report == FRAGMENTS else 1)
             )
             list_strip(strip, frame, report, out)

@@ -1,11 +1,11 @@
-"""The rows of a band, cut into O(k^2) segments that each take about one block's work.
+"""The rows of a band, cut into O(k^2) segments that each take about one slice's work.
 
 One unit-cost alignment gives O(k) long matches, in which the alignment graph is that of a string
 against itself. From each end of a match, up to k + 1 *phrases* are parsed: each is the longest
 stretch that recurs within the band, and one letter more. A path that keeps off the match's diagonal
 has an edit in each phrase, so their number bounds the self-edit distance from below.
 
-- A long phrase has a period of O(k), so its rows are copies of one block.
+- A long phrase has a period of O(k), so its rows are copies of one slice.
 - After k + 1 phrases, every cheap path has met the diagonal, and so may stay on it.
 """
 
@@ -22,7 +22,7 @@ from pmwed_slp._paper.waves import MATCH, Waves, align, table_size
 # Its rows are whole copies of its period. Unless it is EDITED, they match on its diagonal.
 SEGMENT = row_type("start end kind period diagonal")
 EDITED, MATCHING, PERIODIC, FORCED = range(4)
-_SCREENED, _LANES = 24, 64  # so many letters are compared on so many diagonals at once
+_SCREENED, _LANES = 24, 64  # letters that a quick test compares; diagonals tested at once
 
 
 @kernel
@@ -73,7 +73,7 @@ def _add(segments: Rows, count: int, end: int, kind: int, period: int, diagonal:
 
 @step
 def _add_letters(segments: Rows, count: int, end: int, kind: int, most: int, diagonal: int) -> int:
-    """Add the rows up to `end`, at most so many to a segment."""
+    """Add the rows up to `end`, in segments of bounded height."""
     for start in range(segments[count - 1].end if count else 0, end, most):
         rows = min(most, end - start)
         count = _add(segments, count, start + rows, kind, rows, diagonal)

@@ -13,9 +13,9 @@ from pmwed_slp._arrays import Bytes, Ints, Rows
 from pmwed_slp._grammar.symbols import SLACK
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, step
 from pmwed_slp._jit.words import copy
-from pmwed_slp._paper.ferns.blocks import descend, plain_distances
 from pmwed_slp._paper.ferns.contraction import contracted_distances
 from pmwed_slp._paper.ferns.outline import FORCED
+from pmwed_slp._paper.ferns.slices import descend, plain_distances
 from pmwed_slp._paper.ferns.weights import (
     WORK_PER_COLUMN,
     Weights,
@@ -30,7 +30,7 @@ from pmwed_slp._paper.views import Reader, View, part, spell_out
 
 WIDE = 1024  # about here, contraction catches up with the plain program
 _MOST_VERTICES = 1 << 21  # in one contraction
-_ROWS_PER_PRODUCT = 16  # a vector crosses so many as quickly as it does a matrix
+_ROWS_PER_PRODUCT = 16  # a vector crosses this many rows as quickly as one matrix
 
 
 class Strip(NamedTuple):
@@ -44,7 +44,7 @@ class Strip(NamedTuple):
 
 @step
 def crossings_per_matrix(width: int) -> int:
-    """About how many times a vector crosses a block while its matrix is made."""
+    """About how many times a vector crosses a slice while its matrix is made."""
     return min(width, WIDE) // 4
 
 
@@ -63,7 +63,7 @@ def letters_of_rows(strip: Strip, start: int, end: int) -> tuple[Bytes, Bytes]:
 @varying
 @allocating_kernel
 def distances(weights: Weights, ours: Bytes, theirs: Bytes, out: Ints) -> None:
-    """The matrix of a block of any height."""
+    """The matrix of a slice of any height."""
     width = len(theirs) - len(ours) + 1
     most = 8 * width if width < WIDE else min(width, _MOST_VERTICES // width)
     spare = np.empty((2, len(out) if len(ours) > most else 0), np.int64)
@@ -85,7 +85,7 @@ def distances(weights: Weights, ours: Bytes, theirs: Bytes, out: Ints) -> None:
 def inner_distances(
     weights: Weights, ours: Bytes, theirs: Bytes, entry: int, leaving: int, out: Ints
 ) -> None:
-    """The matrix of a narrower band, which enters the block and leaves it so far on."""
+    """The matrix of a narrower band, which enters the slice and leaves it so far on."""
     wider = len(theirs) - len(ours) + 1
     whole, width = np.empty(wider * wider, np.int64), wider - entry - leaving
     distances(weights, ours, theirs, whole)
@@ -97,7 +97,7 @@ def inner_distances(
 def cross_rows(
     strip: Strip, start: int, end: int, copies: int, upwards: bool, vector: Ints
 ) -> bool:
-    """Carry the vector over so many copies of these rows. Tell whether any of it lives."""
+    """Carry the vector over copies of these rows. Tell whether any value is within k."""
     ours, theirs = letters_of_rows(strip, start, end)
     if upwards:
         mirror(ours, 0, len(ours))

@@ -38,7 +38,7 @@ class Weights(NamedTuple):
     gaps_shift: int
     cost_shift: int
     dead: int
-    gap: int = 0  # what each adds to a value
+    gap: int = 0  # what a gap adds to a value
     metric: Any = 0
 
 
@@ -94,7 +94,7 @@ def fill(values: Ints, value: int) -> None:
 
 @step
 def alike(weights: Weights, left: Ints, right: Ints) -> bool:
-    """Whether they are equal wherever one of them is within k."""
+    """Whether the two are equal wherever one of them is within k."""
     for at in range(len(left)):
         if min(left[at], weights.dead) != min(right[at], weights.dead):
             return False
@@ -137,7 +137,7 @@ def join(weights: Weights, left: Ints, right: Ints, out: Ints, work: Ints) -> No
 @varying
 @step
 def cross_matrix(weights: Weights, matrix: Ints, upwards: bool, vector: Ints, work: Ints) -> bool:
-    """Carry the vector from the matrix's first row to its last, or up. Tell whether any lives."""
+    """Carry the vector down the matrix's band, or up it. Return False if all is dead."""
     width, best = len(vector), weights.dead
     strides = (width, 1) if upwards else (1, width)
     weights.operations[0] += smawk(matrix, strides, vector, work[:width], work[width:])

@@ -14,15 +14,15 @@ from pmwed_slp._paper.metric.parsing import Nodes
 # In `counts`: the store's entries, the cost shift that they have, and the shifts of each kind.
 STORED, SCALE, HEAVY, LIGHT = range(4)
 _LEAF = 16
-_VISITS_PER_MATRIX = 16  # a box's matrix takes about as long as so many crossings
+_VISITS_PER_MATRIX = 16  # a box's matrix takes about as long as this many crossings
 _POINTS_PER_ROW = 4
-_MOST_STORED = 1 << 26  # unless one block needs more
+_MOST_STORED = 1 << 26  # unless one slice needs more
 
 
 class Thresholds(NamedTuple):
     leaf: int  # a box with no longer side is not split
     visits: int  # a box that is crossed more often gets a matrix
-    marks: int  # a shift with so many is heavy: the paper's trade-off
+    marks: int  # a shift with this many marks is heavy: the paper's trade-off
     light_run: int  # the most plain tiles in a row that a light shift needs
 
     @classmethod

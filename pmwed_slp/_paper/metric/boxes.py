@@ -5,7 +5,7 @@ by diagonal, so a vector over a staircase of vertices, a *frontier*, crosses a b
 may be walked backwards at their own cost, which a metric never rewards.
 
 A box is the join of the halves of its longer side. An edit changes O(1) symbols of each length s,
-and so O(k / s) boxes of O(Ws) points. A block d edits from one seen before takes Õ(dWk) time.
+and so O(k / s) boxes of O(Ws) points. A slice d edits from one seen before takes Õ(dWk) time.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._jit.vectors import add, load, minimum, splat, store
-from pmwed_slp._paper.ferns.blocks import LANES
+from pmwed_slp._paper.ferns.slices import LANES
 from pmwed_slp._paper.ferns.weights import Weights, deleting, facing, inserting
 from pmwed_slp._paper.metric.allowance import SCALE, STORED
 from pmwed_slp._paper.metric.cores import (
@@ -33,12 +33,12 @@ from pmwed_slp._paper.metric.cores import (
 from pmwed_slp._paper.metric.parsing import Nodes, forget_nodes, node_of, parse
 from pmwed_slp._paper.metric.products import joint_core
 
-_BOX = row_type("ours theirs row column")  # two symbols, and where they begin in the block
+_BOX = row_type("ours theirs row column")  # two symbols, and where they begin in the slice
 
 
 @allocating_step
 def _whole_box(weights: Weights, ours: Bytes, theirs: Bytes) -> Rows:
-    """Return a stack that holds the block's box. Tables that are half full are emptied first."""
+    """Return a stack that holds the slice's box. Tables that are half full are emptied first."""
     metric, boxes = weights.metric, np.empty(2 * (len(ours) + len(theirs)), _BOX)
     nodes, stored = metric.nodes, metric.counts[STORED]
     is_full = 2 * nodes.used[0] > len(nodes.rows) or 2 * stored > len(metric.store)
@@ -76,7 +76,7 @@ def _split(nodes: Nodes, boxes: Rows, at: int, to: int) -> tuple[int, int]:
 
 @allocating_step
 def box_matrix(weights: Weights, ours: Bytes, theirs: Bytes) -> Ints:
-    """The matrix of two strings. It lasts until the next block is parsed."""
+    """The matrix of two strings. It lasts until the next slice is parsed."""
     if not len(ours):
         points, out = np.empty(len(theirs), POINT), np.empty(6 * len(theirs) + 4, np.int64)
         for at in range(len(theirs)):
@@ -184,7 +184,7 @@ def _from_core(points: Rows, width: int, out: Ints) -> None:
 
 @allocating_step
 def cross_boxes(weights: Weights, ours: Bytes, theirs: Bytes, frontier: Ints) -> None:
-    """Carry a frontier over a block of at least one row. Outside of the band it is dead.
+    """Carry a frontier over a slice of at least one row. Outside of the band it is dead.
 
     A box is crossed by its halves until that has taken as long as making its matrix does.
     """

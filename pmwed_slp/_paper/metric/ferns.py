@@ -3,7 +3,7 @@
 Two cheap paths that never meet make an alignment of the pattern with itself. So over rows whose
 self-edit distance exceeds 2k they do meet, and a path that is best across two such stretches may
 replace any other between them. Its vertex in the middle is a *waist*. A strip without room for
-waists is O(k) blocks, some repeated, and O(k) edits apart. Any other has one near each end, which
+waists is O(k) slices, some repeated, and O(k) edits apart. Any other has one near each end, which
 makes its fern the sum of a column and a row. Between those, waists halve the edits, and so narrow
 the bands.
 """
@@ -42,28 +42,26 @@ from pmwed_slp._paper.waves import MATCH, Waves, align, spread, table_size
 
 _PAIR = row_type("top bottom left right edits")  # two fragments, and the edits of their parent
 _MOST_PAIRS = 1 << 11  # lengths halve unless the edits fall by a quarter
-_SHORT_WIDTHS = 8  # a strip no longer is crossed as it is
+_SHORT_WIDTHS = 8  # a strip of at most this many widths is crossed directly
 _FREE = -1  # in place of a vertex: a path may begin at any
 
 
 @allocating_step
-def _blocks(strip: Strip, start: int, end: int) -> Rows:
-    """Cut rows into segments, of which the periodic ones are copies of one block."""
+def _segments_of(strip: Strip, start: int, end: int) -> Rows:
+    """Cut rows into segments, of which the periodic ones are copies of one slice."""
     reader, pattern, text, width = strip.reader, strip.pattern, strip.text, strip.width
     segments, count, row = np.empty(16, SEGMENT), 0, start
     while row < end:
         rows, column, kind = min(2 * width, end - row), row + strip.low, EDITED
         if end - row >= _SHORT_WIDTHS * width and column >= 0:
-            unit = period(reader, part(pattern, row, row + 4 * width))
-            if unit:
-                ours = lcp(reader, pattern, row, pattern, row + unit)
-                theirs = lcp(reader, text, column, text, column + unit) - width + 1
-                repeating, block = (
-                    min(unit + min(ours, theirs), end - row),
-                    -(-width // unit) * unit,
-                )
-                if repeating >= 2 * block:
-                    rows, kind = repeating // block * block, PERIODIC
+            shortest = period(reader, part(pattern, row, row + 4 * width))
+            if shortest:
+                ours = lcp(reader, pattern, row, pattern, row + shortest)
+                theirs = lcp(reader, text, column, text, column + shortest) - width + 1
+                repeating = min(shortest + min(ours, theirs), end - row)
+                height = -(-width // shortest) * shortest
+                if repeating >= 2 * height:
+                    rows, kind = repeating // height * height, PERIODIC
         if kind == PERIODIC or not count or segments[count - 1].kind == PERIODIC:
             if count == len(segments):
                 more = np.empty(2 * count, SEGMENT)
@@ -71,7 +69,7 @@ def _blocks(strip: Strip, start: int, end: int) -> Rows:
                 segments = more
             segments[count].start, segments[count].kind, count = row, kind, count + 1
         last, row = segments[count - 1], row + rows
-        last.end, last.period = row, block if kind == PERIODIC else row - last.start
+        last.end, last.period = row, height if kind == PERIODIC else row - last.start
     return segments[:count]
 
 
@@ -84,13 +82,13 @@ def _carry(strip: Strip, start: int, end: int, upwards: bool, source: int) -> In
         vector[source] = 0
     if start == end:
         cross_rows(strip, start, end, 1, upwards, vector)
-    cross_segments(strip, _blocks(strip, start, end), upwards, vector)
+    cross_segments(strip, _segments_of(strip, start, end), upwards, vector)
     return vector
 
 
 @allocating_step
 def _rows_to_meet(strip: Strip, string: View, edits: int) -> int:
-    """Two paths with so many edits each meet within so many rows. It may be more than there are."""
+    """Return the rows within which two paths of `edits` edits must meet, perhaps beyond the end."""
     reach = strip.width + min(edits, strip.weights.metric.gaps) // 2
     waves = Waves(string, string, 0, 1, reach, 1, reach)
     table, furthest = np.empty(table_size(reach, 2 * edits), np.int64), 0
@@ -181,22 +179,22 @@ def _has_few_edits(strip: Strip) -> bool:
 
 
 @allocating_step
-def _blocks_or_fern(strip: Strip, out: Ints) -> Rows:
+def _segments_or_fern(strip: Strip, out: Ints) -> Rows:
     """Return the strip's segments if they are few. Otherwise write its fern, and return none."""
     pattern, edits, size = strip.pattern, strip.weights.edits, strip.pattern.size
     of_rows, of_columns = begin_matrix(out, strip.width)
     fill(of_rows, strip.weights.dead)
     fill(of_columns, 0)
     if size <= _SHORT_WIDTHS * strip.width:
-        return _blocks(strip, 0, size)
+        return _segments_of(strip, 0, size)
     if _has_few_edits(strip):
         upper = _rows_to_meet(strip, pattern, edits)
         lower = size - _rows_to_meet(strip, turned(part(pattern, min(upper, size), size)), edits)
         if lower <= upper:
-            return _blocks(strip, 0, size)
+            return _segments_of(strip, 0, size)
         first = lower - _rows_to_meet(strip, turned(part(pattern, upper, lower)), edits)
         if first <= upper:
-            return _blocks(strip, 0, size)
+            return _segments_of(strip, 0, size)
         last = min(upper + _rows_to_meet(strip, part(pattern, upper, size), edits), size)
         _column_and_row(strip, (upper, last, first, lower), of_rows, of_columns)
     return np.empty(0, SEGMENT)
@@ -221,7 +219,7 @@ def _column_and_row(
 @variant(growing.grow_fern, Metric)
 @allocating_step
 def grow_fern(strip: Strip, out: Ints) -> None:
-    weights, segments = strip.weights, _blocks_or_fern(strip, out)
+    weights, segments = strip.weights, _segments_or_fern(strip, out)
     square, is_first = np.empty(len(out), np.int64), True
     for at in range(len(segments)):
         start, copies = segments[at].start, copies_needed(segments, at, weights.edits)
@@ -248,7 +246,7 @@ def list_strip(strip: Strip, frame: Frame, report: int, out: StartRanges) -> Non
             read_row(weights, fern, start, vectors[0], work)
             note_row(out, weights, frame, start, vectors[0, :ends])
         return
-    segments = _blocks_or_fern(strip, fern)
+    segments = _segments_or_fern(strip, fern)
     set_tie_breaks(weights, vectors[0], True, 0, ends)
     set_tie_breaks(weights, vectors[1], False, -frame.top, width)
     for way in range(1 if report == STARTS else 2):

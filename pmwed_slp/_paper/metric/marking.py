@@ -19,11 +19,11 @@ from pmwed_slp._arrays import Ints, Rows, row_type
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, inline_step, step
 from pmwed_slp._paper.metric.allowance import HEAVY, LIGHT, Metric
 from pmwed_slp._paper.periodic import passes
+from pmwed_slp._paper.periodic.board import new_board
 from pmwed_slp._paper.periodic.cells import Cells
 from pmwed_slp._paper.periodic.passes import Setup
 from pmwed_slp._paper.periodic.phases import Phases
-from pmwed_slp._paper.periodic.pieces import new_board
-from pmwed_slp._paper.periodic.shifts import Course
+from pmwed_slp._paper.periodic.shifts import ShiftSearch
 from pmwed_slp._paper.periodic.tiles import Tiling
 from pmwed_slp._paper.variants import variant
 
@@ -126,9 +126,9 @@ def _red_tiles(tiling: Tiling, fragments: Rows, margin: int) -> Ints:
 
 @variant(passes.set_up, Metric)
 @allocating_step
-def set_up(course: Course, cells: Cells, matrices: int, report: int) -> Setup:
+def set_up(search: ShiftSearch, cells: Cells, matrices: int, report: int) -> Setup:
     """Mark only if that shortens the runs. It keeps the best fragments, but not all others."""
-    metric, tiling, edits = cells.weights.metric, course.tiling, course.edits
+    metric, tiling, edits = cells.weights.metric, search.tiling, search.edits
     light_run = edits + 1 if report == FRAGMENTS else metric.thresholds.light_run
     board = new_board(cells, matrices, min(light_run, edits) + 1)
     ours = theirs = np.empty(0, _FRAGMENT)
@@ -139,7 +139,7 @@ def set_up(course: Course, cells: Cells, matrices: int, report: int) -> Setup:
         tiling = Tiling(
             *tiling[:-2], _red_tiles(tiling, ours, 0), _red_tiles(tiling, theirs, reach)
         )
-        course, cells = Course(tiling, *course[1:]), Cells(*cells[:4], tiling, *cells[5:])
+        search, cells = ShiftSearch(tiling, *search[1:]), Cells(*cells[:4], tiling, *cells[5:])
         board = new_board(cells, matrices, light_run)
     locked = Locked(ours, theirs, tiling.size, reach, metric.thresholds.marks, metric.counts)
-    return Setup(course, cells, board, locked)
+    return Setup(search, cells, board, locked)

@@ -1,6 +1,6 @@
-"""The steps on blocks and matrices that the general algorithm takes, for core-sparse matrices.
+"""The steps on slices and matrices that the general algorithm takes, for core-sparse matrices.
 
-A block's matrix is cut from its box, so its paths may leave the band. They are true paths, and it
+A slice's matrix is cut from its box, so its paths may leave the band. They are true paths, and it
 is only as a bound on their cost that ferns need the band.
 """
 
@@ -10,7 +10,7 @@ from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._jit.words import copy
-from pmwed_slp._paper.ferns import blocks, strips
+from pmwed_slp._paper.ferns import slices, strips
 from pmwed_slp._paper.ferns import weights as dense
 from pmwed_slp._paper.ferns.weights import Weights, alike, fill, inserting, least
 from pmwed_slp._paper.metric.allowance import Metric
@@ -29,8 +29,8 @@ from pmwed_slp._paper.metric.products import multiply
 from pmwed_slp._paper.variants import usual, variant
 
 _CROSSINGS_PER_PRODUCT = 48
-_NARROW_LEAVES = 2  # in a band no wider, boxes save nothing
-_descend_plainly = usual(blocks.descend)
+_NARROW_LEAVES = 2  # in a band of at most this many leaves' width, boxes save nothing
+_descend_plainly = usual(slices.descend)
 
 
 @variant(dense.matrix_room, Metric)
@@ -102,7 +102,7 @@ def append(weights: Weights, total: Ints, matrix: Ints, is_first: bool) -> None:
 
 @inline_step
 def _most_rows(weights: Weights, width: int) -> int:
-    """Of one box. A third of a box of half the band's width lies outside of the band."""
+    """A box's height is half the band's width, so only a third of it lies outside of the band."""
     return max(width // 2, weights.metric.thresholds.leaf)
 
 
@@ -110,12 +110,12 @@ def _most_rows(weights: Weights, width: int) -> int:
 @allocating_step
 def distances(weights: Weights, ours: Bytes, theirs: Bytes, out: Ints) -> None:
     width = len(theirs) - len(ours) + 1
-    most, block = _most_rows(weights, width), np.empty(len(out), np.int64)
+    most, factor = _most_rows(weights, width), np.empty(len(out), np.int64)
     for start in range(0, max(len(ours), 1), most):
         some = ours[start : start + most]
         box = box_matrix(weights, some, theirs[start : start + most + width - 1])
-        submatrix(box, len(some), len(some), width, block)
-        append(weights, out, block, not start)
+        submatrix(box, len(some), len(some), width, factor)
+        append(weights, out, factor, not start)
     lower(weights, out)
 
 
@@ -130,7 +130,7 @@ def inner_distances(
     submatrix(whole, entry, leaving, wider - entry - leaving, out)
 
 
-@variant(blocks.descend, Metric)
+@variant(slices.descend, Metric)
 @allocating_step
 def descend(weights: Weights, ours: Bytes, theirs: Bytes, vector: Ints) -> bool:
     width, most = len(vector), _most_rows(weights, len(vector))

@@ -1,4 +1,4 @@
-"""A binary parse of a block's letters, in which equal stretches parse alike but at their ends.
+"""A binary parse of a slice's letters, in which equal stretches parse alike but at their ends.
 
 Each round turns runs of one symbol into sums of its powers of two, and then pairs the neighbours
 that are shorter, or else hash lower, than the pairs beside them. So an edit changes O(1) symbols at

@@ -64,7 +64,7 @@ def joint_core(
         ends = _end_of(left, COLUMNS, column, ours), _end_of(right, ROWS, row, theirs)
         slope = term(left, COLUMNS, column + 1) - term(left, COLUMNS, column)
         slope += term(right, ROWS, row + 1) - term(right, ROWS, row)
-        bundles = _with_growing_buffers(bundles, used, size + lines + 4)
+        bundles = _with_capacity(bundles, used, size + lines + 4)
         starts[runs], runs = used, runs + 1
         used = _meet(left, right, (ours, ends[0], theirs, ends[1]), slope, beyond, bundles, used)
         (ours, theirs), done = ends, line + 1
@@ -72,7 +72,7 @@ def joint_core(
             runs, done, count = runs - 1, done >> 1, used - starts[runs - 2]
             if not count:
                 continue
-            bundles = _with_growing_buffers(bundles, used, 2 * count)
+            bundles = _with_capacity(bundles, used, 2 * count)
             if len(lists) < 15 * count:
                 lists = np.empty(30 * count, np.int64)
             used = _merge(bundles, starts[runs - 1], starts[runs], used, lists, latest)
@@ -84,7 +84,7 @@ def joint_core(
 
 
 @allocating_step
-def _with_growing_buffers(bundles: Rows, used: int, more: int) -> Rows:
+def _with_capacity(bundles: Rows, used: int, more: int) -> Rows:
     if used + more <= len(bundles):
         return bundles
     larger = np.empty(3 * (used + more), _BUNDLE)

@@ -2,7 +2,7 @@
 
 Every tile is cut at the same O(k) places into *cells*, such that edits bear only on cells of O(k)
 phases. The plain cells' ferns are grown once, and a binary tree holds their products. A pair of
-tiles with d edits is then O(d) short blocks, with O(log k) of those products between each two.
+tiles with d edits is then O(d) short slices, with O(log k) of those products between each two.
 """
 
 from typing import NamedTuple
@@ -34,9 +34,9 @@ from pmwed_slp._paper.periodic.phases import match_at
 from pmwed_slp._paper.periodic.tiles import Tiling, border, width_of
 from pmwed_slp._paper.views import Reader, View, part, spell_out
 
-PLAIN_PERIODS = 4  # so many exact ones hold any cell of a long tile, with its band
-_FACTOR = row_type("node low high")  # a node of the tree, or else the phases of a block
-_BLOCK = 0
+PLAIN_PERIODS = 4  # this many exact periods hold any cell of a long tile, with its band
+_FACTOR = row_type("node low high")  # a node of the tree, or else the phases of a slice
+_SLICE = 0
 _WIDTHS_PER_TILE = 4  # a tile up to this long is one cell
 
 
@@ -138,7 +138,7 @@ def factor_tile(cells: Cells, index: int, shift: int) -> int:
         ):
             if plain_from < cell or not cell:
                 count = _add_plain_cells(factors, count, plain_from, cell) + 1
-                factors[count - 1].node, factors[count - 1].low = _BLOCK, low
+                factors[count - 1].node, factors[count - 1].low = _SLICE, low
             factors[count - 1].high, plain_from = min(high, pattern.end), cell + 1
         cell += 1
     cells.weights.operations[0] += cell
@@ -162,7 +162,7 @@ def _add_plain_cells(factors: Rows, count: int, first: int, stop: int) -> int:
 
 @step
 def _band_of(tiling: Tiling, low: int, high: int, shift: int) -> tuple[int, ...]:
-    """Return a block's rows, its first diagonal, and how far on the band enters and leaves it."""
+    """Return a slice's rows, its first diagonal, and how far on the band enters and leaves it."""
     top, bottom = border(tiling, low, shift), border(tiling, high, shift)
     entry, leaving = top[1] - top[0], bottom[1] - bottom[0]
     first = min(entry, leaving)
@@ -174,7 +174,7 @@ def cross_factors(cells: Cells, count: int, shift: int, upwards: bool, vector: I
     weights, width = cells.weights, len(vector)
     for number in range(count):
         factor = cells.factors[count - 1 - number if upwards else number]
-        if factor.node != _BLOCK:
+        if factor.node != _SLICE:
             alive = cross_matrix(weights, cells.tree[factor.node], upwards, vector, cells.work)
         else:
             start, end, low, entry, leaving = _band_of(cells.tiling, factor.low, factor.high, shift)
@@ -192,16 +192,16 @@ def cross_factors(cells: Cells, count: int, shift: int, upwards: bool, vector: I
 @allocating_step
 def multiply_factors(cells: Cells, count: int, shift: int, out: Ints) -> None:
     weights, width = cells.weights, width_of(cells.tiling)
-    block, product = np.empty(len(out), np.int64), np.empty(len(out), np.int64)
+    sliced, product = np.empty(len(out), np.int64), np.empty(len(out), np.int64)
     for number in range(count):
         factor = cells.factors[number]
-        if factor.node == _BLOCK:
+        if factor.node == _SLICE:
             start, end, low, entry, leaving = _band_of(cells.tiling, factor.low, factor.high, shift)
             wider = width + entry + leaving
             strip = Strip(cells.reader, weights, cells.pattern, cells.text, low, wider)
             ours, theirs = letters_of_rows(strip, start, end)
-            inner_distances(weights, ours, theirs, entry, leaving, block)
-        matrix = block if factor.node == _BLOCK else cells.tree[factor.node]
+            inner_distances(weights, ours, theirs, entry, leaving, sliced)
+        matrix = sliced if factor.node == _SLICE else cells.tree[factor.node]
         if number:
             join(weights, out, matrix, product, cells.work)
         copy(out, 0, product if number else matrix, 0, len(out))

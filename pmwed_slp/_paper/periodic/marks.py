@@ -46,7 +46,7 @@ def _clusters(phases: Phases, period: int, periods: int) -> Rows:
         cluster = clusters[count - 1]
         cluster.high, cluster.edits = phase + flank, min(cluster.edits + 1, periods)
     for cluster in clusters[:count]:
-        # The alignment is the best only on each side of its anchor, which has phase 0.
+        # The alignment is the best only on each side of phase 0, from where it was made.
         if cluster.low < phases.starts[0] or cluster.high > phases.end:
             cluster.edits = 0
         elif cluster.low < 0 < cluster.high:
@@ -58,8 +58,10 @@ def _clusters(phases: Phases, period: int, periods: int) -> Rows:
 
 @step
 def hopeless_shifts(marks: Marks, shift: int, edits: int) -> int:
-    """Count some shifts, from here on, that no hit with so many edits has. It is 0 for this one
-    only if the bound allows a hit.
+    """Return a number of shifts, from this one on, that have no hit within the edits.
+
+    It is 0 only if the bound allows a hit under this shift.
+
     """
     ours, at, proven, met, room = marks.ours, 0, 0, 0, _ENDLESS
     for cluster in ours:

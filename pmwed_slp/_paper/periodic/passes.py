@@ -20,12 +20,18 @@ from pmwed_slp._paper.ferns.weights import (
     matrix_room,
     weights_of,
 )
+from pmwed_slp._paper.periodic.board import Board, cross_puzzle, lay_out, new_board
 from pmwed_slp._paper.periodic.cells import PLAIN_PERIODS, Cells, cut_cells, grow_cells
 from pmwed_slp._paper.periodic.marks import mark
-from pmwed_slp._paper.periodic.phases import Phases, blocks_needed, extent, find_anchor, phases_from
-from pmwed_slp._paper.periodic.pieces import Board, cross_puzzle, lay_out, new_board
+from pmwed_slp._paper.periodic.phases import (
+    Phases,
+    extent,
+    find_phase_zero,
+    periods_needed,
+    phases_from,
+)
 from pmwed_slp._paper.periodic.puzzles import Puzzle
-from pmwed_slp._paper.periodic.shifts import Course, first_shifts, shifts_from
+from pmwed_slp._paper.periodic.shifts import ShiftSearch, first_shifts, shifts_from
 from pmwed_slp._paper.periodic.tiles import faced_ends, tile, width_of
 from pmwed_slp._paper.start_ranges import (
     ONCE,
@@ -35,7 +41,7 @@ from pmwed_slp._paper.start_ranges import (
     no_ranges,
     note,
     view_of,
-    with_growing_buffers_for,
+    with_capacity_for,
 )
 from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View, part
@@ -48,13 +54,13 @@ class Periodic(NamedTuple):
     plain: View  # PLAIN_PERIODS exact periods, from phase 0 on
     phases: Phases
     report: int  # STARTS, LOCI or FRAGMENTS
-    few_shifts: int  # if no more may have hits, they are left to Verify
-    few_answers: int  # as they are if no more of them need an answer of their own
+    few_shifts: int  # if at most this many shifts may have hits, Verify takes them
+    few_answers: int  # likewise if at most this many need an answer of their own
     most_entries: int  # in all matrices
 
 
 class Setup(NamedTuple):
-    course: Course
+    search: ShiftSearch
     cells: Cells
     board: Board
     locked: Any  # what `is_heavy` reads
@@ -68,23 +74,23 @@ def match_periodic(reader: Reader, allowance: Allowance, pattern: Periodic, wind
         part(pattern.plain, 0, 2 * period),
     )
     before = (allowance.insertions + allowance.deletions) * (pattern.report == LOCI)
-    # All hits of one pass, rivals too, must share the blocks in which an anchor is sought.
-    per_pass = size - allowance.deletions - blocks_needed(edits) * period - 2 * before
+    # All hits of one pass, rivals too, must share the periods in which phase 0 is sought.
+    per_pass = size - allowance.deletions - periods_needed(edits) * period - 2 * before
     for number in range(len(windows)):
         text, out.state[1] = view_of(windows, number), number
         first = max(windows[number].first, 0)
         stop = min(windows[number].stop, text.size - size + allowance.deletions + 1)
         if 8 * per_pass < size:
-            out = with_growing_buffers_for(out, 1)
+            out = with_capacity_for(out, 1)
             note(out, first, stop, ONCE, POSSIBLE, 0)
             continue
         for low in range(first, stop, per_pass):
             high, origin = min(low + per_pass, stop), max(low - before, 0)
             near = part(text, origin, min(high - 1 + size + allowance.insertions, text.size))
-            anchor = find_anchor(reader, near, high - 1 + before - origin, square, edits)
-            if anchor < 0:
+            phase_zero = find_phase_zero(reader, near, high - 1 + before - origin, square, edits)
+            if phase_zero < 0:
                 continue
-            trimmed = phases_from(reader, near, anchor, square, 2 * edits)
+            trimmed = phases_from(reader, near, phase_zero, square, 2 * edits)
             for match in range(len(trimmed.drifts)):
                 trimmed.drifts[match] += origin
             start, end = extent(trimmed)
@@ -109,38 +115,40 @@ def _pass(
         max(allowance.insertions, allowance.deletions),
     )
     tiling = tile(pattern.phases, trimmed, period, gaps, pattern.report == LOCI)
-    course = Course(tiling, mark(tiling), allowance.edits, starts[0], starts[1], reader.operations)
+    search = ShiftSearch(
+        tiling, mark(tiling), allowance.edits, starts[0], starts[1], reader.operations
+    )
     width, cuts = width_of(tiling), cut_cells(tiling)
     weights = weights_of(allowance, width, reader.operations)
     matrices = pattern.most_entries // matrix_room(weights, width) - 2 * (len(cuts) - 1)
     if matrices > 1 and fits_in_a_word(allowance, width):
-        if _has_many(course, pattern.few_shifts, pattern.few_answers):
+        if _has_many(search, pattern.few_shifts, pattern.few_answers):
             cells = grow_cells(reader, weights, (pattern.string, text, pattern.plain), tiling, cuts)
-            ready = set_up(course, cells, matrices, pattern.report)
+            ready = set_up(search, cells, matrices, pattern.report)
             if ready.board.cap:
                 return _solve(ready, pattern.report, out)
-    shifts = first_shifts(course, allowance.edits + 1)
+    shifts = first_shifts(search, allowance.edits + 1)
     while shifts.repeats:
-        out, repeats = with_growing_buffers_for(out, 1), (tiling.size, shifts.repeats)
+        out, repeats = with_capacity_for(out, 1), (tiling.size, shifts.repeats)
         note(out, shifts.first, shifts.stop, repeats, POSSIBLE + shifts.kind, shifts.first)
-        shifts = shifts_from(course, shifts.shift + shifts.repeats, allowance.edits + 1)
+        shifts = shifts_from(search, shifts.shift + shifts.repeats, allowance.edits + 1)
     return out
 
 
 @step
-def _has_many(course: Course, few_shifts: int, few_answers: int) -> bool:
-    shifts = first_shifts(course, course.edits + 1)
+def _has_many(search: ShiftSearch, few_shifts: int, few_answers: int) -> bool:
+    shifts = first_shifts(search, search.edits + 1)
     while shifts.repeats and (few_shifts >= 0 or few_answers >= 0):
         if shifts.inside:
             few_shifts, few_answers = few_shifts - shifts.repeats, few_answers - 1
-        shifts = shifts_from(course, shifts.shift + shifts.repeats, course.edits + 1)
+        shifts = shifts_from(search, shifts.shift + shifts.repeats, search.edits + 1)
     return few_shifts < 0 and few_answers < 0
 
 
 @varying
 @allocating_step
-def set_up(course: Course, cells: Cells, matrices: int, report: int) -> Setup:
-    return Setup(course, cells, new_board(cells, matrices, course.edits + 1), 0)
+def set_up(search: ShiftSearch, cells: Cells, matrices: int, report: int) -> Setup:
+    return Setup(search, cells, new_board(cells, matrices, search.edits + 1), 0)
 
 
 @varying
@@ -152,11 +160,11 @@ def is_heavy(locked: Any, shift: int) -> bool:
 
 @allocating_step
 def _solve(setup: Setup, report: int, out: StartRanges) -> StartRanges:
-    course, cells, board = setup.course, setup.cells, setup.board
-    tiling, width, crossings = course.tiling, width_of(course.tiling), 1
-    vectors, shifts = np.empty((2, width), np.int64), first_shifts(course, board.cap)
+    search, cells, board = setup.search, setup.cells, setup.board
+    tiling, width, crossings = search.tiling, width_of(search.tiling), 1
+    vectors, shifts = np.empty((2, width), np.int64), first_shifts(search, board.cap)
     while shifts.repeats:
-        out = with_growing_buffers_for(out, tiling.owned * (width if report == FRAGMENTS else 1))
+        out = with_capacity_for(out, tiling.owned * (width if report == FRAGMENTS else 1))
         repeats = tiling.size, shifts.repeats
         if shifts.inside and not is_heavy(setup.locked, shifts.shift):
             top, bottom = faced_ends(tiling, shifts.shift)
@@ -166,7 +174,7 @@ def _solve(setup: Setup, report: int, out: StartRanges) -> StartRanges:
             crossings = _answer(board.puzzle, cells, job, frame, vectors, out)
         else:
             note(out, shifts.first, shifts.stop, repeats, POSSIBLE, shifts.first)
-        shifts = shifts_from(course, shifts.shift + shifts.repeats, board.cap)
+        shifts = shifts_from(search, shifts.shift + shifts.repeats, board.cap)
     return out
 
 

@@ -23,23 +23,23 @@ class Phases(NamedTuple):
 
 
 @allocating_kernel
-def phases_from(reader: Reader, string: View, anchor: int, square: View, edits: int) -> Phases:
-    """Align outwards from the anchor, which has phase 0, with up to so many edits on each side."""
+def phases_from(reader: Reader, string: View, phase_zero: int, square: View, edits: int) -> Phases:
+    """Align outwards from a position of phase 0, with up to `edits` edits on each side."""
     table = np.empty(table_size(2 * edits + 1, edits), np.int64)
     behind, ahead = np.empty(edits + 1, MATCH), np.empty(edits + 1, MATCH)
-    waves = against_period(turned(part(string, 0, anchor)), turned(square), edits)
+    waves = against_period(turned(part(string, 0, phase_zero)), turned(square), edits)
     before = align(reader, waves, table, edits, behind)
-    waves = against_period(part(string, anchor, string.size), square, edits)
+    waves = against_period(part(string, phase_zero, string.size), square, edits)
     after = align(reader, waves, table, edits, ahead)
     starts, drifts = np.empty(before + after + 1, np.int64), np.empty(before + after + 1, np.int64)
     for at in range(before + 1):
         match = behind[before - at]
-        starts[at], drifts[at] = -match.end - match.diagonal, anchor + match.diagonal
+        starts[at], drifts[at] = -match.end - match.diagonal, phase_zero + match.diagonal
     for at in range(1, after + 1):
         match = ahead[at]
         starts[before + at], drifts[before + at] = (
             match.start + match.diagonal,
-            anchor - match.diagonal,
+            phase_zero - match.diagonal,
         )
     return Phases(starts, drifts, ahead[after].end + ahead[after].diagonal)
 
@@ -74,25 +74,25 @@ def drift_range(phases: Phases) -> int:
 
 
 @inline_step
-def blocks_needed(edits: int) -> int:
+def periods_needed(edits: int) -> int:
     return 5 * edits + 3
 
 
 @allocating_step
-def find_anchor(reader: Reader, text: View, core: int, square: View, edits: int) -> int:
+def find_phase_zero(reader: Reader, text: View, core: int, square: View, edits: int) -> int:
     """Return a position of phase 0, or -1 if no fragment is within so many edits of the period.
 
-    Only fragments count that hold `blocks_needed` periods from `core` on. Such a fragment leaves
-    one of the middle blocks whole. And on each side it shares a whole block with the alignment
-    from any anchor accepted here, so twice the edits from that anchor cover the fragment.
+    Only fragments count that hold `periods_needed` periods from `core` on. Such a fragment leaves
+    one of the middle periods unedited. And on each side it shares a whole period with the alignment
+    from any position accepted here, so twice the edits from that position cover the fragment.
     """
     period = square.size // 2
-    blocks = part(text, core, core + blocks_needed(edits) * period)
-    for block in range(2 * edits + 1, 3 * edits + 2):
-        first, _, last = ipm(reader, part(blocks, block * period, (block + 1) * period), square)
+    periods = part(text, core, core + periods_needed(edits) * period)
+    for copy in range(2 * edits + 1, 3 * edits + 2):
+        first, _, last = ipm(reader, part(periods, copy * period, (copy + 1) * period), square)
         if first <= last:
-            anchor = block * period + -first % period
-            start, end = extent(phases_from(reader, blocks, anchor, square, edits))
-            if start == 0 and end == blocks.size:
-                return core + anchor
+            phase_zero = copy * period + -first % period
+            start, end = extent(phases_from(reader, periods, phase_zero, square, edits))
+            if start == 0 and end == periods.size:
+                return core + phase_zero
     return -1

@@ -1,7 +1,9 @@
 """Bleach-Commit dynamic puzzle matching: a changing row of ferns, kept as a few factors.
 
-Each piece has a slot, and the slots are the leaves of a fixed binary tree. A change *bleaches* the
-nodes above it: vectors then cross their children instead. A node *commits* to its children's
+The puzzle's *segments* are the paper's puzzle pieces.
+
+Each segment has a slot, and the slots are the leaves of a fixed binary tree. A change *bleaches*
+the nodes above it: vectors then cross their children instead. A node *commits* to its children's
 product once the vectors that crossed it unchanged have taken as long as that product does. So a
 change costs O(k log k) in each of the next O(k) queries, and then O(k^2 log k) once.
 """
@@ -15,8 +17,8 @@ from pmwed_slp._jit.decorators import allocating_kernel, inline_step, kernel, st
 from pmwed_slp._jit.words import highest_bit, local_array
 from pmwed_slp._paper.ferns.weights import WORK_PER_COLUMN, Weights, crossings_per_product, join
 
-# Pieces with one name have one fern. `tile` is the caller's.
-PIECE = row_type("slot name matrix tile")
+# Segments with one name have one fern. `tile` is the caller's.
+PUZZLE_SEGMENT = row_type("slot name matrix tile")
 NAMELESS = NO_MATRIX = -1
 _PRODUCT = row_type("node left right name query crossings matrix committed")  # of two names
 _QUERY, _NAMES, _MATRICES = range(3)
@@ -24,29 +26,29 @@ _QUERY, _NAMES, _MATRICES = range(3)
 
 class Puzzle(NamedTuple):
     matrices: Ints
-    pieces: Rows  # PIECE, by slot
+    segments: Rows  # PUZZLE_SEGMENT, by slot
     products: Rows  # _PRODUCT
     product_of: Ints  # by node: the product that it had last
-    factors: Ints  # each a matrix, or ~n for the piece n, which has none
+    factors: Ints  # each a matrix, or ~n for the segment n, which has none
     used: Ints  # queries, names and matrices
     work: Ints
 
 
 @allocating_kernel
 def new_puzzle(
-    width: int, matrices: tuple[int, int], names: int, pieces: int, slots: int
+    width: int, matrices: tuple[int, int], names: int, segments: int, slots: int
 ) -> Puzzle:
-    """`matrices` is their number and the room for each. The pieces' names are below `names`."""
-    products, used = np.empty(2 * pieces, _PRODUCT), np.zeros(3, np.int64)
+    """`matrices` is their number and the room for each. The segments' names are below `names`."""
+    products, used = np.empty(2 * segments, _PRODUCT), np.zeros(3, np.int64)
     for product in products:
         product.node, product.query, product.matrix = -1, -2, NO_MATRIX
     used[_NAMES] = names
     return Puzzle(
         np.empty(matrices, np.int64),
-        np.empty(pieces, PIECE),
+        np.empty(segments, PUZZLE_SEGMENT),
         products,
         np.zeros(slots, np.int64),
-        np.empty(pieces, np.int64),
+        np.empty(segments, np.int64),
         used,
         np.empty(WORK_PER_COLUMN * width, np.int64),
     )
@@ -62,15 +64,17 @@ def take_matrix(puzzle: Puzzle) -> int:
 
 @kernel
 def factor_puzzle(puzzle: Puzzle, weights: Weights, count: int, crossings: int) -> int:
-    """Write the factors of the first `count` pieces, for so many vectors. Return their number."""
+    """Write the factors of the first `count` segments, and return how many there are."""
     # The open subtrees: the node that joins each to the one before, its name, and its matrix.
     nodes, names = local_array(66, np.int64), local_array(66, np.int64)
-    matrices, pieces, top, size = local_array(66, np.int64), puzzle.pieces, -1, 0
+    matrices, segments, top, size = local_array(66, np.int64), puzzle.segments, -1, 0
     puzzle.used[_QUERY] += 1
     for at in range(count + 1):
         node = 1 << 62
         if 0 < at < count:
-            node = pieces[at].slot & -(1 << highest_bit(pieces[at].slot ^ pieces[at - 1].slot))
+            node = segments[at].slot & -(
+                1 << highest_bit(segments[at].slot ^ segments[at - 1].slot)
+            )
         while top > 0 and nodes[top] & -nodes[top] < node & -node:
             top -= 1
             name, matrix = NAMELESS, NO_MATRIX
@@ -82,8 +86,8 @@ def factor_puzzle(puzzle: Puzzle, weights: Weights, count: int, crossings: int) 
             if matrix != NO_MATRIX:
                 puzzle.factors[size - 2], size = matrix, size - 1
         if at < count:
-            top, matrix = top + 1, pieces[at].matrix
-            nodes[top], names[top], matrices[top] = node, pieces[at].name, matrix
+            top, matrix = top + 1, segments[at].matrix
+            nodes[top], names[top], matrices[top] = node, segments[at].name, matrix
             puzzle.factors[size], size = ~at if matrix == NO_MATRIX else matrix, size + 1
     weights.operations[0] += count
     return size

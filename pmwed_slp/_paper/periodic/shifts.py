@@ -14,7 +14,7 @@ from pmwed_slp._paper.periodic.tiles import Tiling, faced_ends, stable_shifts
 from pmwed_slp._paper.start_ranges import MOVING
 
 
-class Course(NamedTuple):
+class ShiftSearch(NamedTuple):
     tiling: Tiling
     marks: Marks
     edits: int
@@ -35,32 +35,32 @@ class Shifts(NamedTuple):
 
 
 @step
-def first_shifts(course: Course, cap: int) -> Shifts:
-    tiling = course.tiling
-    shift = (course.first - faced_ends(tiling, 0)[0] - tiling.slack) // tiling.size - 1
-    return shifts_from(course, shift, cap)
+def first_shifts(search: ShiftSearch, cap: int) -> Shifts:
+    tiling = search.tiling
+    shift = (search.first - faced_ends(tiling, 0)[0] - tiling.slack) // tiling.size - 1
+    return shifts_from(search, shift, cap)
 
 
 @step
-def shifts_from(course: Course, shift: int, cap: int) -> Shifts:
+def shifts_from(search: ShiftSearch, shift: int, cap: int) -> Shifts:
     """Skip the shifts that marking rules out. Runs of `cap` plain tiles or more are all alike."""
-    tiling = course.tiling
+    tiling = search.tiling
     start, end = extent(tiling.text)
     while True:
         top, bottom = faced_ends(tiling, shift)
         low = top - tiling.slack
-        if low >= course.stop:
+        if low >= search.stop:
             return Shifts(shift, 0, 0, 0, False, 0)
         high = min(faced_ends(tiling, shift + 1)[0] - tiling.slack, low + tiling.owned)
-        first, stop = max(low, course.first), min(high, course.stop)
-        skipped = hopeless_shifts(course.marks, shift, course.edits) if first < stop else 1
-        course.operations[0] += len(tiling.special_in_pattern) + len(tiling.special_in_text)
+        first, stop = max(low, search.first), min(high, search.stop)
+        skipped = hopeless_shifts(search.marks, shift, search.edits) if first < stop else 1
+        search.operations[0] += len(tiling.special_in_pattern) + len(tiling.special_in_text)
         if not skipped:
             break
-        shift += min(skipped, (course.stop - low) // tiling.size + 1)
+        shift += min(skipped, (search.stop - low) // tiling.size + 1)
     room = end - tiling.ahead - bottom
     inside, count, moving = top - tiling.behind >= start and room >= 0, 1, False
     if inside and first == low and stop == high:
-        most = min(room, course.stop - high) // tiling.size + 1
+        most = min(room, search.stop - high) // tiling.size + 1
         count, moving = stable_shifts(tiling, shift, cap, most)
     return Shifts(shift, max(count, 1), first, stop, inside, MOVING * (moving and count > 1))

@@ -71,8 +71,8 @@ def _find(
         last_diagonal = text.size - pattern.size + sizes.deletions
         end = min(windows[number].stop, last_diagonal + 1)
         while first < end:
-            pieces = -((first - end) // sizes.starts)
-            stop = first - (first - end) // pieces
+            parts = -((first - end) // sizes.starts)
+            stop = first - (first - end) // parts
             low, high = first - sizes.deletions, min(stop - 1 + sizes.insertions, last_diagonal)
             waves = Waves(pattern, text, 0, first, stop - 1, low, high)
             edits = align(reader, waves, table, sizes.edits, matches)

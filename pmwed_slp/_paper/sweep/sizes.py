@@ -31,7 +31,7 @@ class Sizes(NamedTuple):
     below: int  # how far a fragment's band reaches beyond its first start
     above: int  # and beyond its last
     leaf: int
-    rim: int  # so many letters at each end of the pattern are crossed directly
+    rim: int  # this many letters at each end of the pattern are crossed directly
 
     @classmethod
     def of(cls, length: int, free_positions: int, prices: Prices, report: int) -> "Sizes":
@@ -50,12 +50,12 @@ class Sizes(NamedTuple):
 
     @property
     def full_radius(self) -> int:
-        """That of matrices which reach from any guide to all of its band."""
+        """The radius of matrices that reach from any guide to all of its band."""
         return self.starts - 1 + max(self.insertions + self.below, self.deletions + self.above)
 
     @property
     def narrow_radius(self) -> int:
-        """That which will do unless the pattern matches itself at a shift of O(k).
+        """A radius that suffices unless the pattern matches itself at a shift of O(k).
 
         Past the rim, all that then lives is within k's worth of gaps of the guide.
         """
@@ -74,7 +74,7 @@ class Sizes(NamedTuple):
         return max(_GROWTH_PER_DIAGONAL * (2 * self.full_radius + 1), deepest)
 
     def wave_entries(self) -> int:
-        """Those of the table that finds a guide; the waves have guards on both sides."""
+        """The entries of the table that finds a guide; the waves have guards on both sides."""
         return (self.edits + 1) * (self.starts + self.insertions + self.deletions + 8)
 
     def most_stretches(self) -> int:

@@ -1,4 +1,4 @@
-"""What a sweep has done, counted. Counts are steady where times are not."""
+"""Counters of the sweep's work. Tests and benchmarks use them, as they vary less than times."""
 
 import numpy as np
 

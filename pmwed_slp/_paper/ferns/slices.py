@@ -1,7 +1,7 @@
-"""Plain dynamic programs on a *block*: some rows of a band, whose letters are at hand.
+"""Plain dynamic programs on a *slice*: consecutive rows of a band, with their letters extracted.
 
 Vertex d of row r lies before theirs[r + d], so `theirs` has width - 1 more letters than `ours`.
-A block's matrix holds the distances from each vertex of its first row to each of its last. In the
+A slice's matrix holds the distances from each vertex of its first row to each of its last. In the
 first row, added edges that cost `dead` lead back. So all distances are finite, in a planar graph,
 which makes the matrix Monge.
 """
@@ -21,7 +21,7 @@ _FAR = 1 << 62
 @varying
 @kernel
 def descend(weights: Weights, ours: Bytes, theirs: Bytes, vector: Ints) -> bool:
-    """Carry the vector down the block, within its live part. Tell whether any is left."""
+    """Carry the vector down the slice, within its live part. Tell whether any is left."""
     width, dead = len(vector), weights.dead
     for at in range(1, width):
         vector[at] = min(vector[at], vector[at - 1] + inserting(weights, theirs[at - 1]))
@@ -60,7 +60,7 @@ def along_first_row(weights: Weights, sums: Ints, source: int, target: int) -> i
 
 @allocating_kernel
 def plain_distances(weights: Weights, ours: Bytes, theirs: Bytes, out: Ints) -> None:
-    """The block's matrix in O(rows * width^2) time, with a source in each lane."""
+    """The slice's matrix in O(rows * width^2) time, with a source in each lane."""
     width = len(theirs) - len(ours) + 1
     sums, cells = np.empty(width, np.int64), np.empty((width + 1) * LANES, np.int64)
     sum_insertions(weights, theirs, sums)

@@ -1,4 +1,4 @@
-"""A block's matrix by both methods, and a vector's way across it, against the plain recurrence."""
+"""A slice's matrix by both methods, and a vector's way across it, against the plain recurrence."""
 
 import random
 
@@ -8,13 +8,13 @@ from plain_bands import assert_is_fern, band_rows, plain_matrix, random_allowanc
 from strings import edited, hard_text
 
 from pmwed_slp._arrays import letters_of
-from pmwed_slp._paper.ferns.blocks import descend, plain_distances
 from pmwed_slp._paper.ferns.contraction import contracted_distances
+from pmwed_slp._paper.ferns.slices import descend, plain_distances
 from pmwed_slp._paper.ferns.strips import WIDE, distances
 from pmwed_slp._paper.ferns.weights import weights_of
 
 
-def random_block(rng, rows, width, edits):
+def random_slice(rng, rows, width, edits):
     theirs = (hard_text(rng, rows + width) + "T" * width)[: rows + width - 1]
     ours = (edited(rng, theirs[rng.randrange(width) :], 2) + "ACG" * rows)[:rows]
     weights = weights_of(random_allowance(rng, edits), width, np.zeros(1, np.int64))
@@ -29,7 +29,7 @@ def matrix_by(method, weights, ours, theirs):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_twin_is_the_recurrence(seed):
-    weights, ours, theirs = random_block(random.Random(seed), 12, 5, 4)
+    weights, ours, theirs = random_slice(random.Random(seed), 12, 5, 4)
     k = (weights.dead >> weights.cost_shift) - 1
 
     def weight(a, b):
@@ -44,10 +44,10 @@ def test_the_twin_is_the_recurrence(seed):
 def test_both_methods_and_vectors(seed):
     rng = random.Random(seed)
     width = rng.choice([2, 3, 7, 8, 9, 20, 45])
-    block = random_block(rng, rng.choice([0, 1, 5, 30]), width, rng.choice([1, 4, 60]))
-    (weights, ours, theirs), expected = block, plain_matrix(*block)
-    assert_is_fern(weights, plain := matrix_by(plain_distances, *block), expected)
-    assert (matrix_by(contracted_distances, *block) == plain).all()
+    slice = random_slice(rng, rng.choice([0, 1, 5, 30]), width, rng.choice([1, 4, 60]))
+    (weights, ours, theirs), expected = slice, plain_matrix(*slice)
+    assert_is_fern(weights, plain := matrix_by(plain_distances, *slice), expected)
+    assert (matrix_by(contracted_distances, *slice) == plain).all()
 
     vector = np.array([rng.choice([at, weights.dead, weights.dead]) for at in range(width)])
     crossed = np.minimum((vector[:, None] + expected).min(axis=0), weights.dead)
@@ -56,17 +56,17 @@ def test_both_methods_and_vectors(seed):
 
 
 @pytest.mark.parametrize(("rows", "width"), [(100, 1), (200, 6), (WIDE + 9, WIDE)])
-def test_tall_blocks_are_products(rows, width):
-    block = random_block(random.Random(rows), rows, width, 9)
-    expected = np.minimum(matrix_by(plain_distances, *block), block[0].dead)
-    assert_is_fern(block[0], matrix_by(distances, *block), expected.reshape(width, width))
+def test_tall_slices_are_products(rows, width):
+    slice = random_slice(random.Random(rows), rows, width, 9)
+    expected = np.minimum(matrix_by(plain_distances, *slice), slice[0].dead)
+    assert_is_fern(slice[0], matrix_by(distances, *slice), expected.reshape(width, width))
 
 
 def test_contraction_is_nearly_quadratic():
     counts = []
     for width in (32, 256):
-        blocks = [random_block(random.Random(seed), width, width, width) for seed in range(3)]
-        for block in blocks:
-            matrix_by(contracted_distances, *block)
-        counts.append(sum(block[0].operations[0] for block in blocks))
+        slices = [random_slice(random.Random(seed), width, width, width) for seed in range(3)]
+        for slice in slices:
+            matrix_by(contracted_distances, *slice)
+        counts.append(sum(slice[0].operations[0] for slice in slices))
     assert np.log2(counts[1] / counts[0]) / 3 <= 2.3

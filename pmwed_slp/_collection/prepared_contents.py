@@ -35,11 +35,9 @@ def code_digest() -> bytes:
 def trees_of(
     alphabet: Alphabet, arena: Arena, roots: Ints, records: Records, parts: dict[str, Any]
 ) -> dict[str, Any]:
-    """The grammar is one that was just decoded, so it has no spare room but after its letters."""
-    arena.grammar.letters[arena.used[2] :] = 0
-    stored = Stored(
-        alphabet.name, arena.grammar, arena.used, roots, records.columns, records.id_table
-    )
+    """The arena must be newly decoded, so that it has spare room only after its letters."""
+    grammar = arena.padded_with_zeros()
+    stored = Stored(alphabet.name, grammar, arena.used, roots, records.columns, records.id_table)
     return {"index": stored, "parts": parts}
 
 
