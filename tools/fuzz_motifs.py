@@ -45,6 +45,10 @@ def transfac(name, columns):
     return f"AC {name}\nXX\nID factor\nXX\nPO\tA\tC\tG\tT\n{rows}XX\nCC tax_group:none\nXX\n//\n"
 
 
+def by_position(name, columns):
+    return f">{name}\nA\tC\tG\tT\n" + "".join("\t".join(map(str, it)) + "\n" for it in columns)
+
+
 def _probabilities(columns):
     sites = sum(columns[0])
     rows = "".join("".join(f" {count / sites:.6f} " for count in it) + "\n" for it in columns)
@@ -75,6 +79,7 @@ FORMATS = {
     "bars": ("", lambda name, columns: _by_base(name, columns, "{} | {}\n", "ATCG", "\t")),
     "pfm": ("", lambda name, columns: _by_base(name, columns, " {1}\n") + "\n"),
     "transfac": ("", transfac),
+    "positions": ("", by_position),
     "meme": (_MEME_HEAD, meme),
     "report": (f"{'*' * 60}\nMEME - Motif discovery tool\n{_MEME_HEAD}", meme_report),
 }

@@ -10,6 +10,7 @@ from pmwed_slp._assay.tables import Table, genomes_table, verdicts_table
 from pmwed_slp._assay.verdicts import Outcome, outcomes
 from pmwed_slp._collection.collection import Path
 from pmwed_slp._errors import UsageError
+from pmwed_slp._files.text import decoded
 from pmwed_slp._readers.metadata.reader import Metadata, read_metadata
 
 
@@ -29,9 +30,15 @@ class Study:
         self._groups: Groups | None = None
         self._months: Groups | None = None
         if metadata is not None:
-            self.metadata = read_metadata(metadata, genomes.names, notify, key, group, date)
+            header_of = self._header if genomes.per == "record" else None
+            self.metadata = read_metadata(
+                metadata, genomes.names, notify, key, group, date, header_of
+            )
             self._groups = None if group is None else Groups.of(self.metadata.groups)
             self._months = Groups.of(self.metadata.months)
+
+    def _header(self, record: int) -> str:
+        return decoded(self.pcr.texts.searched.records.header(record))
 
     def outcomes(self) -> Iterator[Outcome]:
         return outcomes(self.pcr, self.genomes)

@@ -29,6 +29,17 @@ def visible(text: str) -> str:
     return text.translate(_INVISIBLE)
 
 
+def columns_headed(titles: list[str], name: str) -> list[int]:
+    """Return the columns with this title, or failing that, with it in other case or punctuation."""
+    exact = [at for at, title in enumerate(titles) if title == name]
+    plain = _plain(name)
+    return exact or [at for at, title in enumerate(titles) if plain and _plain(title) == plain]
+
+
+def _plain(title: str) -> str:
+    return re.sub(r"[\W_]", "", title.casefold())
+
+
 def rows_of(text: str, delimiter: str, name: str) -> list[Row]:
     """Split at a delimiter, minding quotes, or at white space if it is SPACES."""
     lines = lines_of(visible(text))

@@ -1,4 +1,4 @@
-"""JASPAR's and MEME's files."""
+"""Files of motifs, in each format."""
 
 import pytest
 
@@ -35,10 +35,37 @@ def test_every_format_is_read_exactly_and_damage_spares_other_motifs(tmp_path):
         f"MOTIF XY1.2 DREME-1\n# BEST ACG\n{MATRIX} alength=4 w=3 nsites=0\n{SHARES}",
         f"MOTIF XY1.2\n{MATRIX}\n{SHARES}log-odds matrix: w= 3\n1 2 3 -4\n",
         "ID XY1.2\nP0 T G C A\n1 0 0 16 4 C\n2 0 1 0 19 A\n3 0 0 20 0 C",
+        "ID XY1.2\nP0 A C G T\n00 4 16 0 0\n01 19 0 1 0\n02 0 20 0 0\nXX\nXL\n01 1 2 3 4",
+        "AC XY1.2\nP0 A C G T\n01 4 16 0 0\n02 19 0 1 0\nXX\n03 0 20 0 0",
+        f">XY1.2\tfactor/source\t6.5\n{SHARES}",
+        "XY1.2\n4 16 0 0\n19 0 1 0\n0 20 0 0",
+        "T G C A\n0 0 16 4\n0 1 0 19\n0 0 20 0",
+        "Pos A C G T\n1 .2 .8 0 0\n2 .95 0 .05 0\n3 0 1 0 0",
     ],
 )
 def test_other_spellings(read, text):
     assert read(text) == {"XY1.2": COLUMNS}
+
+
+def test_a_square_matrix_is_read_by_its_sums_or_by_its_neighbours(read):
+    by_position, even = (
+        "1 9 0 0\n0 10 0 0\n0 0 8 2\n7 1 1 1\n",
+        "0 9 0 0\n0 0 9 0\n0 0 0 9\n9 0 0 0\n",
+    )
+    assert read(">a\n1 0 0 7\n9 10 0 1\n0 0 8 1\n0 0 2 1")["a"][0] == [1, 9, 0, 0]
+    assert read(f">a\n{even}>b\n{SHARES}")["a"][0] == [0, 9, 0, 0]
+    assert read(f">a\n{even}>b\n{ROWS}")["a"][0] == [0, 0, 0, 9]
+    said = []
+    assert read(f">a\n{by_position}", said.append)["a"][0] == [1, 9, 0, 0]
+    assert read(f">a\n{even}", said.append)["a"][0] == [0, 0, 0, 9]
+    assert "row per position" in said[0] and "row per base" in said[1]
+
+
+def test_motifs_follow_each_other_without_slashes(read):
+    first = "AC a\nP0 A C G T\n01 1 2 3 4\nXX\n"
+    assert read(first + first.replace("AC a", "AC b")) == {"a": [[1, 2, 3, 4]], "b": [[1, 2, 3, 4]]}
+    text = "TF T1\nMotif a\nPos A C G T\n\nTF T2\nMotif b\nPos A C G T\n1 0 1 0 0"
+    assert read(text, (said := []).append) == {"b": [[0, 20, 0, 0]]} and "'a'" in said[0]
 
 
 def test_counts_that_are_not_whole_stay_so(read):
@@ -60,6 +87,8 @@ def test_probabilities_in_place_of_counts_get_a_remark(read):
         ("", "no motif"),
         (">a\nA [1 2]\nC [1]\nG [1 2]\nT [1 2]", "line 3: the motif 'a' is ragged"),
         (">a\n1 2\n3 4\n5 6\n>b\n" + ROWS, "line 1: the motif 'a' has 3 rows"),
+        (f">a\n{SHARES}1 0 0\n1 0 0 0", "line 5: the motif 'a' is ragged"),
+        (f">a\n{ROWS}>b\n{SHARES}", "the motif 'b' has 3 rows"),
         (">a\nA 1\nA 1\nG 1\nT 1", "rows for A, A, G, T"),
         (">a\nA [1 2\n3]\nC 1\nG 1\nT 1", "line 2: .* one bracket"),
         (">a\n" + ROWS.replace("19", "-1.5"), "line 2: .* negative"),

@@ -1,5 +1,6 @@
 """Dates as databases and spreadsheets write them, reduced to months such as 2022-10."""
 
+import datetime
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -20,16 +21,31 @@ _FORMS = [
     )
 ]
 _EITHER_ORDER = re.compile(rf"(\d\d?)[-/](\d\d?)[-/]{_YEAR}{_TIME}")
+# From 1968 to 2099. Lower numbers are more likely the days since 1960 or 1970 of SAS, Stata or R.
+_DAY_NUMBER = re.compile(r"(2[5-9]\d{3}|[3-6]\d{4}|7[0-2]\d{3})(?:[.,]\d+)?", re.ASCII)
+_DAY_ZERO = {1900: datetime.date(1899, 12, 30), 1904: datetime.date(1904, 1, 1)}
 _NO_MONTH = re.compile(
     r"[\dx]{4}([-/.](xx|00|\?\?)){0,2}|[-.?]*|n/?a|nan|none|null|unknown|missing.*|not \w+",
     re.IGNORECASE,
 )
 
 
-def months_of(dates: Sequence[str], where: str, notify: Callable[[str], None]) -> list[str | None]:
-    """Return None where a date gives no month, and remark on those that cannot be read."""
+def months_of(
+    dates: Sequence[str], where: str, notify: Callable[[str], None], first_year: int = 1900
+) -> list[str | None]:
+    """Return None where a date gives no month, and remark on those that cannot be read.
+
+    A spreadsheet that has lost a date's format shows the days since `first_year` began.
+    """
     counts = Counter(dates)
     months = {date: _month(date) for date in counts}
+    if numbers := [found for date in counts if (found := _DAY_NUMBER.fullmatch(date))]:
+        days = {it[0]: _DAY_ZERO[first_year] + datetime.timedelta(int(it[1])) for it in numbers}
+        months |= {date: _spelled(str(day.year), day.month) for date, day in days.items()}
+        notify(
+            f"{where}: read numbers as a spreadsheet's days since {first_year}, such as "
+            f"{numbers[0][0]} as {days[numbers[0][0]]}"
+        )
     either = [found for date in counts if (found := _EITHER_ORDER.fullmatch(date))]
     possible = [place for place in (1, 2) if all(int(found[place]) <= 12 for found in either)]
     for found in either:
@@ -43,6 +59,10 @@ def months_of(dates: Sequence[str], where: str, notify: Callable[[str], None]) -
             "write dates like 2022-10-31"
         )
     return [months[date] for date in dates]
+
+
+def is_date(text: str) -> bool:
+    return bool(_month(text) or _EITHER_ORDER.fullmatch(text) or _NO_MONTH.fullmatch(text))
 
 
 def _month(date: str) -> str | None:

@@ -1,19 +1,21 @@
 """A metadata table, joined to the genomes by their ids."""
 
-import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._files.cells import columns_headed
 from pmwed_slp._files.streams import Pathlike, shown_name
+from pmwed_slp._files.text import read_text
 from pmwed_slp._readers.metadata.dates import months_of
-from pmwed_slp._readers.patterns.tables import read_table
+from pmwed_slp._readers.metadata.keys import Keys
+from pmwed_slp._readers.patterns.tables import first_year_of, tables_in
 
 _DATE_TITLES = ("collectiondate", "samplecollectiondate", "isolatecollectiondate", "date")
-_ASSEMBLY = re.compile(r"(GC[AF]_\d{9}\.\d+)_.+")  # as NCBI names its files
-_VERSIONED = re.compile(r"([A-Z]{1,6}_?[A-Z]{0,6}\d{5,})\.\d+")
 _TITLE_ROWS = 20
+
+_Table = tuple[list[str], list[list[str]]]  # the titles, and the rows under them
 
 
 class Metadata(NamedTuple):
@@ -34,16 +36,21 @@ def read_metadata(
     key: str | None = None,
     group: str | None = None,
     date: str | None = None,
+    header_of: Callable[[int], str] | None = None,
 ) -> Metadata:
-    file = shown_name(path)
-    titles, rows = _headed(read_table(path), set(ids), file)
+    """`header_of` gives the header of a genome by its number, where genomes are records."""
+    file, data = shown_name(path), read_text(path, workbooks=True)
+    keys = Keys(ids, header_of)
+    tables = [_headed(rows, keys) for rows in tables_in(data, file)]
+    if not tables:
+        raise DataError(f"{file} is empty; give it a header and a row for each genome")
+    titles, rows = _best_table(tables, keys, [it for it in (key, group, date) if it is not None])
     group_at, date_at = (_column(titles, name, file) for name in (group, date))
     if date_at is None:
-        plain = [_plain(title) for title in titles]
-        date_at = next((plain.index(title) for title in _DATE_TITLES if title in plain), None)
-    key_at = _key_column(titles, rows, ids, key, file)
+        date_at = next((at for it in _DATE_TITLES for at in columns_headed(titles, it)), None)
+    key_at = _key_column(titles, rows, keys, key, file)
     used = [at for at in (group_at, date_at) if at is not None]
-    found = _joined(rows, key_at, used, ids, titles, file, notify)
+    found = _joined(rows, key_at, used, keys, titles, file, notify)
     if without := [name for name, row in zip(ids, found, strict=True) if row is None]:
         notify(
             f"{len(without):,} of {len(ids):,} genomes found no row in {file} by its column "
@@ -54,7 +61,7 @@ def read_metadata(
         for at in (group_at, date_at)
     )
     group, date = (None if at is None else titles[at] for at in (group_at, date_at))
-    months = months_of(dates, f"{file}, column {date!r}", notify)
+    months = months_of(dates, f"{file}, column {date!r}", notify, first_year_of(data))
     named = [None if it in ("", ".") else unicodedata.normalize("NFC", it) for it in groups]
     _remark_on_spellings(named, f"{file}, column {group!r}", notify)
     return Metadata(titles[key_at], group, date, named, months, len(without))
@@ -75,27 +82,46 @@ def _remark_on_spellings(
         )
 
 
-def _headed(rows: list[list[str]], ids: set[str], file: str) -> tuple[list[str], list[list[str]]]:
+def _headed(rows: list[list[str]], keys: Keys) -> _Table:
     """Pass over titles above the header. Without a header, the columns are named 1, 2 and so on."""
-    if not rows:
-        raise DataError(f"{file} is empty; give it a header and a row for each genome")
+    by_alias = not any(keys.is_any_in(row, by_alias=False) for row in rows)
     filled = [sum(map(bool, row)) for row in rows[:_TITLE_ROWS]]
     first = next(at for at, count in enumerate(filled) if 2 * count > max(filled))
-    first = next((at for at in range(1, first + 1) if not ids.isdisjoint(rows[at])), first + 1) - 1
-    if ids.isdisjoint(rows[first]):
+    has_genome = [keys.is_any_in(row, by_alias) for row in rows[: first + 1]]
+    first = next((at for at in range(1, first + 1) if has_genome[at]), first + 1) - 1
+    if not has_genome[first]:
         return rows[first], rows[first + 1 :]
     return [str(number + 1) for number in range(len(rows[0]))], rows[first:]
 
 
-def _plain(title: str) -> str:
-    return re.sub(r"[\W_]", "", title.casefold())
+def _best_table(tables: list[_Table], keys: Keys, names: list[str]) -> _Table:
+    """Of a workbook's sheets, take the one with the named columns and the most genomes."""
+
+    def rank(table: _Table) -> tuple[bool, bool, int]:
+        titles, rows = table
+        count, _ = _fullest_column(rows, range(len(titles)), keys)
+        return count > 0, all(columns_headed(titles, str(name)) for name in names), count
+
+    return max(tables, key=rank) if len(tables) > 1 else tables[0]
+
+
+def _fullest_column(rows: list[list[str]], columns: Sequence[int], keys: Keys) -> tuple[int, int]:
+    """Return the most genomes that any of the columns holds, and that column."""
+    for at in columns:  # the usual case, for which no header need be read
+        if keys.id_set.issubset(row[at] for row in rows):
+            return len(keys.id_set), at
+    for loosely in (False, True):
+        counts = {at: keys.count_in([row[at] for row in rows], loosely) for at in columns}
+        if any(counts.values()):
+            break
+    best = max(counts, key=counts.__getitem__)
+    return counts[best], best
 
 
 def _column(titles: list[str], name: str | None, file: str) -> int | None:
     if name is None:
         return None
-    exact = [at for at, title in enumerate(titles) if title == name]
-    found = exact or [at for at, title in enumerate(titles) if _plain(title) == _plain(str(name))]
+    found = columns_headed(titles, str(name))
     if len(found) > 1:
         raise DataError(f"{file} has {len(found)} columns named {name!r}; rename all but one")
     if not found:
@@ -105,62 +131,46 @@ def _column(titles: list[str], name: str | None, file: str) -> int | None:
 
 
 def _key_column(
-    titles: list[str], rows: list[list[str]], ids: Sequence[str], key: str | None, file: str
+    titles: list[str], rows: list[list[str]], keys: Keys, key: str | None, file: str
 ) -> int:
     asked = _column(titles, key, file)
-    columns = range(len(titles)) if asked is None else [asked]
-    for spell in (str, _accession):
-        known = set(map(spell, ids))
-        held = {at: len(known.intersection(spell(row[at]) for row in rows)) for at in columns}
-        if any(held.values()) or not ids:
-            return max(held, key=held.__getitem__)
+    count, best = _fullest_column(rows, range(len(titles)) if asked is None else [asked], keys)
+    if count or not keys.ids:
+        return best
     fault = f"no column of {file} holds any" if key is None else f"{file}: {key!r} holds none"
     raise DataError(
-        f"{fault} of the genomes' ids, such as {ids[0]!r}; check the file, the key, and whether "
-        "a genome is a record or a sample"
+        f"{fault} of the genomes' ids, such as {keys.ids[0]!r}; check the file, the key, and "
+        "whether a genome is a record or a sample"
     )
-
-
-def _accession(name: str) -> str:
-    """Strip an accession's version, or the rest of an assembly's file name."""
-    for form in (_ASSEMBLY, _VERSIONED):
-        if found := form.fullmatch(name):
-            name = found[1]
-    return name
 
 
 def _joined(
     rows: list[list[str]],
     key: int,
     used: list[int],
-    ids: Sequence[str],
+    keys: Keys,
     titles: list[str],
     file: str,
     notify: Callable[[str], None],
 ) -> list[list[str] | None]:
-    """Return each genome's row: that with its id, or else with its accession."""
-    by_id: dict[str, list[list[str]]] = {}
+    """Return each genome's row, and remark on those that were not found by their id."""
+    by_value: dict[str, list[list[str]]] = {}
     for row in rows:
-        by_id.setdefault(row[key], []).append(row)
-    found = [by_id.get(name, []) for name in ids]
-    if not all(found):
-        by_accession: dict[str, list[list[str]]] = {}
-        for name in by_id.keys() - {"", *ids}:
-            by_accession.setdefault(_accession(name), []).extend(by_id[name])
-        loose = [at for at, own in enumerate(found) if not own]
-        loose = [at for at in loose if _accession(ids[at]) in by_accession]
-        for at in loose:
-            found[at] = by_accession[_accession(ids[at])]
-        if loose:
-            notify(
-                f"{len(loose):,} genome(s) found their row in {file} by accession only, such as "
-                f"{ids[loose[0]]!r} as {found[loose[0]][0][key]!r}"
-            )
-    for name, own in zip(ids, found, strict=True):
+        by_value.setdefault(row[key], []).append(row)
+    found, examples = [], dict[str, list[str]]()
+    for name, (values, how) in zip(
+        keys.ids, keys.values_in([row[key] for row in rows]), strict=True
+    ):
+        own = [row for value in values for row in by_value[value]]
         for at in used if len(own) > 1 else ():
             if len({row[at] for row in own}) > 1:
                 raise DataError(
                     f"{file} has {len(own)} rows for {name!r}, which differ in {titles[at]!r}; "
                     "keep one"
                 )
-    return [own[0] if own else None for own in found]
+        found.append(own[0] if own else None)
+        if how:
+            examples.setdefault(how, []).append(f"{name!r} as {values[0]!r}")
+    for how, texts in examples.items():
+        notify(f"{len(texts):,} genome(s) found their row in {file} {how}, such as {texts[0]}")
+    return found

@@ -1,1 +1,1 @@
-"""Files of motifs: matrices of counts, as JASPAR and the MEME Suite publish them."""
+"""Files of motifs: matrices of counts, as JASPAR, the MEME Suite and others publish them."""

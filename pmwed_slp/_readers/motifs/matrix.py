@@ -8,6 +8,7 @@ from pmwed_slp._costs.amounts import GROUPED
 from pmwed_slp._readers.patterns.reading import Reading, shortened
 
 BASES = "ACGT"
+USUAL_SITES = 20.0  # behind probabilities, where a file does not say; MEME assumes as many
 Lines = list[tuple[int, str]]  # numbered and trimmed, without blank lines and comments
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -38,6 +39,19 @@ def counts_of(reading: Reading, line: int, name: str, words: Iterable[str]) -> l
             continue
         raise reading.error(line, f"the motif {name!r} has {shortened(word)!r}, which {fault}")
     return counts
+
+
+def are_shares(columns: list[list[float]]) -> bool:
+    """Tell probabilities from counts."""
+    is_whole = all(count.is_integer() for column in columns for count in column)
+    return all(sum(column) < 1.1 for column in columns) and not is_whole
+
+
+def from_shares(columns: list[list[float]]) -> list[list[float]]:
+    """Turn probabilities into counts, and leave counts as they are."""
+    if any(sum(column) >= 1.1 for column in columns):
+        return columns
+    return [[share * USUAL_SITES for share in column] for column in columns]
 
 
 def bases_of(labels: Iterable[str]) -> str:

@@ -8,10 +8,17 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from pmwed_slp._readers.motifs.matrix import BASES, Lines, Matrix, bases_of, counts_of, is_number
+from pmwed_slp._readers.motifs.matrix import (
+    BASES,
+    USUAL_SITES,
+    Lines,
+    Matrix,
+    bases_of,
+    counts_of,
+    is_number,
+)
 from pmwed_slp._readers.patterns.reading import Reading
 
-USUAL_SITES = 20.0  # what the format assumes where `nsites` is left out
 _MATRIX = re.compile(r"(?i)letter-probability\s+matrix")
 _SCORES = re.compile(r"(?i)log-odds\s+matrix")
 _MOTIF = re.compile(r"MOTIF(?:\s+(\S+)|$)")

@@ -9,9 +9,10 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._files.cells import visible
 from pmwed_slp._files.streams import CHUNK_SIZE, Pathlike, shown_name
 from pmwed_slp._files.text import decoded, lines_of, narrowed, read_text
-from pmwed_slp._readers.motifs.jaspar import is_transfac, jaspar_matrices, transfac_matrices
-from pmwed_slp._readers.motifs.matrix import Matrix
+from pmwed_slp._readers.motifs.bare import bare_matrices
+from pmwed_slp._readers.motifs.matrix import Matrix, are_shares
 from pmwed_slp._readers.motifs.meme import is_meme, meme_matrices
+from pmwed_slp._readers.motifs.transfac import is_transfac, transfac_matrices
 from pmwed_slp._readers.patterns.reading import Notify, Reading, listed, numbered
 
 _ZIP = b"PK\x03\x04"
@@ -25,13 +26,13 @@ def read_motifs(path: Pathlike, notify: Notify) -> dict[str, list[list[float]]]:
     matrices = [
         matrix
         for name, data in _files(file, read_text(path, workbooks=True))
-        for matrix in _matrices(name, data, unnamed)
+        for matrix in _matrices(name, data, unnamed, notify)
     ]
     if not matrices:
         raise DataError(f"there is no motif in {file}; give matrices in JASPAR's or MEME's format")
     names = numbered([matrix.name for matrix in matrices])
     motifs = {name: matrix.columns for name, matrix in zip(names, matrices, strict=True)}
-    if shares := [name for name, columns in motifs.items() if _are_shares(columns)]:
+    if shares := [name for name, columns in motifs.items() if are_shares(columns)]:
         notify(
             f"{file}: read as counts from a single site, which tell letters apart weakly; if these "
             f"are probabilities, multiply them by the number of sites: {listed(shares)}"
@@ -55,7 +56,7 @@ def _files(file: str, data: bytes) -> Iterator[tuple[str, bytes]]:
         yield member.name, b"".join(narrowed(member.chunks, member.name))
 
 
-def _matrices(file: str, data: bytes, unnamed: str | None) -> Iterator[Matrix]:
+def _matrices(file: str, data: bytes, unnamed: str | None, notify: Notify) -> Iterator[Matrix]:
     if b"\0" in data or data.lstrip().startswith((b"<", b"{")):
         raise DataError(
             f"{file} is no plain text; give matrices in JASPAR's or MEME's text format, such as "
@@ -66,12 +67,9 @@ def _matrices(file: str, data: bytes, unnamed: str | None) -> Iterator[Matrix]:
     reading = Reading(DNA, file)
     unnamed = unnamed or _SUFFIXES.sub("", os.path.basename(file), count=1) or "motif"
     if is_meme(lines):
-        return meme_matrices(reading, lines)
-    if is_transfac(lines):
-        return transfac_matrices(reading, lines, unnamed)
-    return jaspar_matrices(reading, lines, unnamed) if lines else iter(())
-
-
-def _are_shares(columns: list[list[float]]) -> bool:
-    is_whole = all(count.is_integer() for column in columns for count in column)
-    return all(sum(column) < 1.1 for column in columns) and not is_whole
+        yield from meme_matrices(reading, lines)
+    elif is_transfac(lines):
+        yield from transfac_matrices(reading, lines, unnamed)
+    elif lines:
+        yield from bare_matrices(reading, lines, unnamed)
+    reading.say(notify, 0)

@@ -37,7 +37,7 @@ _NO_PRIMER = (
 )
 _REMEDY = (
     'head the columns "forward", "reverse" and "probe", or let the names of an assay\'s oligos '
-    "differ only in -F, -R and -P"
+    "differ only in -F, -R and -P, or choose the columns in that order with --column"
 )
 
 
@@ -52,6 +52,9 @@ def read_assays(
     """Return the assays in the order of the file. A name that is used again gets #2, #3."""
     reading = Reading(alphabet, shown_name(path), sheet)
     entries = list(entries_of(reading, path))
+    if barcodes := [repr(entry.name) for entry in entries if entry.is_barcode]:
+        reading.remark("in no assay, as it is a barcode or a linker", None, listed(barcodes))
+        entries = [entry for entry in entries if not entry.is_barcode]
     if not entries:
         raise no_pattern(reading)
     if _are_lists_side_by_side(entries):
@@ -59,6 +62,7 @@ def read_assays(
     groups = _by_rows(reading, [entry for entry in entries if entry.row is not None])
     groups += by_names(reading, [entry for entry in entries if entry.row is None])
     groups = with_stray_probes(reading, groups, entries)
+    groups = [part for group in groups for part in _by_chromosome(reading, *group)]
     places = {id(entry): place for place, entry in enumerate(entries)}
     groups.sort(key=lambda group: min(places[id(member.entry)] for member in group[1]))
     roleless = [it.entry for _, members in groups for it in members if it.role is None]
@@ -98,6 +102,18 @@ def _assay(reading: Reading, name: str, members: list[Member], unused: str) -> A
         kind = "taken as one assay, in which any forward primer may pair with any reverse primer"
         reading.remark(kind, members[0].entry.line, listed([*oligos[FORWARD], *oligos[REVERSE]]))
     return Assay(name, oligos[FORWARD], oligos[REVERSE], oligos[PROBE])
+
+
+def _by_chromosome(reading: Reading, name: str, members: list[Member]) -> list[Group]:
+    """A scheme may number the amplicons of each chromosome from 1, so that their names repeat."""
+    chromosomes = dict.fromkeys(member.entry.chromosome for member in members)
+    if len(chromosomes) == 1:
+        return [(name, members)]
+    parts = split_by_suffix(name, [it._replace(suffix=it.entry.chromosome) for it in members])
+    if not parts:
+        kind = "taken as one assay, though its oligos lie on several chromosomes"
+        reading.remark(kind, members[0].entry.line, f"{name!r} on {listed(chromosomes)}")
+    return parts or [(name, members)]
 
 
 def _with_labelled_probe(reading: Reading, members: list[Member]) -> list[Member]:

@@ -1,7 +1,6 @@
-"""A primer scheme: BED with each primer's sequence after its strand, parted by tabs or spaces."""
+"""A primer scheme: BED with each primer's sequence after its strand, or else in a reference."""
 
 import re
-from collections.abc import Iterator
 
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._errors import DataError
@@ -9,7 +8,7 @@ from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns.classifying import holds_oligo, looks_like_pattern, may_be_several
 from pmwed_slp._readers.patterns.reading import Entry, Reading
 from pmwed_slp._readers.patterns.refusals import check_comment, several_oligos_error
-from pmwed_slp._readers.patterns.titles import is_role
+from pmwed_slp._readers.patterns.titles import REVERSE, is_role, named_role
 
 _POSITION = re.compile(r"\d[\d,.' \xa0\u202f]*")
 _NAME, _STRAND = 3, 5
@@ -28,31 +27,70 @@ def has_strands(rows: list[Row]) -> bool:
     return any(row.cell(_STRAND) in _STRANDS for row in rows[:3])
 
 
-def bed_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
-    alphabet, lacking, found = reading.alphabet, list[tuple[int, str]](), False
+def bed_entries(reading: Reading, rows: list[Row], name_column: int | None = None) -> list[Entry]:
+    alphabet, entries, lacking = reading.alphabet, [], []
+    reading.is_bed = True
     for row in rows:
-        fields, line = [] if _is_comment(row) else _fields(row), " ".join(row.cells)
-        if not fields:
-            check_comment(reading, row.line, line.split(None, 3)[-1])
+        fields = Row(row.line, [] if _is_comment(row) else _fields(row))
+        if not fields.cells:
+            check_comment(reading, row.line, " ".join(row.cells).split(None, 3)[-1])
             continue
-        later = fields[_NAME + 1 :]
+        name = fields.cell(_NAME if name_column is None else name_column)
+        later = fields.cells[_NAME + 1 :]
         texts = [cell for cell in later if _is_sequence(cell, alphabet)] or later[2:3]
-        if not any(texts):
-            lacking.append((row.line, "".join(fields[_NAME : _NAME + 1])))
+        if not any(texts) or re.fullmatch(r"[\d ,.]+", texts[0]):  # BED12 goes on with numbers
+            lacking.append((name, fields))
             continue
         if may_be_several(texts[0], alphabet):
             raise several_oligos_error(reading, row.line, texts[0])
-        found, reading.columns[str(fields.index(texts[0], _NAME + 1) + 1)] = True, None
-        yield reading.entry(row.line, fields[_NAME], texts[0])
+        reading.columns[str(fields.cells.index(texts[0], _NAME + 1) + 1)] = None
+        entries.append(reading.entry(row.line, name, texts[0])._replace(chromosome=fields.cell(0)))
         for text in texts[1:]:
             reading.not_searched(row.line, text)
-    if not found:
-        raise DataError(
-            f"{reading.file} is a BED file without sequences; add them as a seventh column, "
-            "or get them with `bedtools getfasta -s -name`"
-        )
-    for number, name in lacking:
-        raise reading.error(number, f"{name!r} has no sequence; add it, or remove the row")
+    if lacking:
+        entries += _from_reference(reading, lacking, are_all=not entries)
+    elif reading.options.reference is not None:
+        reading.remark("has its own sequences", None, "the reference is not used")
+    return sorted(entries, key=lambda entry: entry.line or 0)
+
+
+def _from_reference(reading: Reading, rows: list[tuple[str, Row]], are_all: bool) -> list[Entry]:
+    """Fetch the letters of the rows, each given with its name."""
+    if reading.options.reference is None:
+        remedy = "give the genome that the positions refer to with --reference"
+        if are_all:
+            raise DataError(
+                f"{reading.file} is a BED file without sequences; {remedy}, or add them as a "
+                "seventh column"
+            )
+        name, row = rows[0]
+        raise reading.error(row.line, f"{name!r} has no sequence; add it, or {remedy}")
+    from pmwed_slp._readers.patterns.reference import Interval, reference_entries
+
+    intervals = []
+    for name, row in rows:
+        start, end = (_position(reading, row.line, cell) for cell in row.cells[1:3])
+        name = name or f"{row.cell(0)}:{start}-{end}"
+        if start >= end:
+            raise reading.error(
+                row.line, f"{name!r} runs from {start} to {end}; give the lower position first"
+            )
+        # The oldest schemes have no column of strands, and leave the strand to the name.
+        strand = next((cell for cell in row.cells[_NAME + 1 :] if cell in ("+", "-")), None)
+        parsed = named_role(row.cell(_NAME))
+        is_minus = strand == "-" if strand else bool(parsed and parsed.role == REVERSE)
+        if is_minus and not strand:
+            reading.remark("taken from the minus strand, by its name", row.line, repr(name))
+        intervals.append(Interval(row.line, name, row.cell(0), start, end, is_minus))
+    return reference_entries(reading, reading.options.reference, intervals)
+
+
+def _position(reading: Reading, line: int, cell: str) -> int:
+    """A spreadsheet may have written 1200 as 1,200 or 1200.0."""
+    whole = re.fullmatch(r"(\d+|\d{1,3}(?:\D\d{3})+)(?:[.,]00?)?", cell)
+    if whole is None:
+        raise reading.error(line, f"{cell!r} is no position; give a whole number")
+    return int(re.sub(r"\D", "", whole[1]))
 
 
 def _is_sequence(cell: str, alphabet: Alphabet) -> bool:

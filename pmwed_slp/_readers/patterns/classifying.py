@@ -18,6 +18,9 @@ _SHORTEST_OLIGO = 12
 _SHORTEST_PEPTIDE = 8
 _SHORTEST_GUESSED = 4  # shorter words may well be names, like F and R
 PLAIN_OLIGO = re.compile(f"[ACGT]{{{_SHORTEST_OLIGO},}}")  # the common case, checked first
+TAG_PAIR = re.compile(  # the tags at both ends of a read; unlike GATA:ACGTTGCATGCAAT, a named oligo
+    r"(?i)([ACGT]{4,}|-):([ACGT]{4,11}|-)|([ACGT]{8,}|-):[ACGT]{12,}"
+)
 _EMPTY_WORDS = re.compile(
     r"[-\u2010-\u2015\u2212_./?*x0 ]*|#?n[./ ]?[ad]\.?|nan|null|nil|none|no|no probe|tb[ad]|missing"
     r"|unknown|empty|sybr(?: green)?|not (?:used|applicable|available)|\(none\)|keine?|aucune?",

@@ -6,10 +6,11 @@ The cells decide where the oligos are. Headers matter only for short patterns an
 import re
 from typing import NamedTuple
 
-from pmwed_slp._alphabets import COMPLEMENT, DNA, PROTEIN, Alphabet
+from pmwed_slp._alphabets import COMPLEMENT, DNA, PROTEIN, Alphabet, reverse_complement
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.classifying import (
+    TAG_PAIR,
     TextKind,
     classify,
     holds_oligo,
@@ -32,22 +33,32 @@ class Columns(NamedTuple):
     role: int | None
     assay: int | None
     target: int | None
+    are_chosen: bool  # then no other column is looked at for oligos
+    roles: dict[int, str]  # of chosen columns whose headers name none
 
 
-def guess_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
-    """`header` has no cells where the table has none."""
+def guess_columns(
+    reading: Reading, header: Row, body: list[Row], chosen: list[int], name: int | None
+) -> Columns:
+    """Guess whatever is not chosen. `header` has no cells where the table has none."""
     alphabet, cells = reading.alphabet, {}
     for at in range(max(len(row.cells) for row in body)):
-        if filled := [cell for row in body if not means_empty(cell := row.cell(at), alphabet)]:
+        filled = [cell for row in body if not means_empty(cell := row.cell(at), alphabet)]
+        if filled and (at != name or at in chosen):
             cells[at] = filled[:: 1 + len(filled) // _SAMPLE_CELLS]
     long = [at for at in cells if 2 * _whole_oligos(cells[at], alphabet) >= len(cells[at])]
     short = [at for at in cells if at not in long and _mostly_short(cells[at], alphabet)]
-    if header.cells:
-        oligos = _under_header(header, cells, long, short, alphabet)
+    if chosen:
+        oligos, skipped = chosen, [at for at in long if at not in chosen and alphabet.is_nucleic]
     else:
-        oligos = _without_header(cells, long, short, alphabet)
-    skipped = [at for at in oligos if _is_derived(header, body, at, oligos, alphabet)]
-    oligos = [at for at in oligos if at not in skipped]
+        if header.cells:
+            oligos = _under_header(header, cells, long, short, alphabet)
+        else:
+            oligos = _without_header(cells, long, short, alphabet)
+        skipped = [at for at in oligos if _is_derived(header, body, at, oligos, alphabet)]
+        if tags := [at for at in oligos if all(map(TAG_PAIR.fullmatch, cells[at]))]:
+            skipped += tags if tags != oligos else []
+        oligos = [at for at in oligos if at not in skipped]
     for at in oligos:
         if titles.direction_in(header.cell(at)) == "3":
             raise backwards_error(reading, header.line, header.cell(at))
@@ -63,20 +74,38 @@ def guess_columns(reading: Reading, header: Row, body: list[Row]) -> Columns:
     role = next((at for at in others if _holds_roles(header.cell(at), beside[at])), None)
     own_names = _own_names(header, oligos, others)
     free = {at: beside[at] for at in others if at not in own_names.values()}
-    name = _name_column(header, free, oligos, role)
+    if name is None:
+        name = _name_column(header, free, oligos, role)
+    else:
+        own_names = {}
+    assay = next((at for at in others if titles.is_assay_title(header.cell(at))), None)
+    target = next((at for at in others if titles.is_target_title(header.cell(at))), None)
+    if chosen:
+        roles = _roles_in_order(header, chosen) if reading.options.columns and not own_names else {}
+        if roles and role is not None and len(set(beside[role])) < 2:
+            role = None  # a column of only F is a flag
+        return Columns(oligos, [], long, name, own_names, role, assay, target, True, roles)
     if alphabet.is_nucleic:
         skipped += [at for at in short if at in others and at != name and len(cells[at][0]) > 5]
     for at in skipped:
         text = f"the column {shown_column(header, at)}, with {cells[at][0][:60]!r}"
-        reading.remark("not searched, though it looks like an oligo", None, text)
+        reading.remark("not searched without --column, though it looks like an oligo", None, text)
     for at in others:
         is_used = at in (name, role, *own_names.values(), *skipped)
         if not is_used and titles.is_role(header.cell(at)):
             for cell in dict.fromkeys(it for it in cells.get(at, []) if any(map(str.isalpha, it))):
                 reading.passed_over(None, f"{header.cell(at)}: {cell}")
-    assay = next((at for at in others if titles.is_assay_title(header.cell(at))), None)
-    target = next((at for at in others if titles.is_target_title(header.cell(at))), None)
-    return Columns(oligos, skipped, long, name, own_names, role, assay, target)
+    return Columns(oligos, skipped, long, name, own_names, role, assay, target, False, {})
+
+
+def _roles_in_order(header: Row, chosen: list[int]) -> dict[int, str]:
+    """Give the roles that no header names to the other columns: forward, reverse, probe."""
+    stated = {at: titles.role_in(header.cell(at)) for at in chosen}
+    free = [
+        it for it in (titles.FORWARD, titles.REVERSE, titles.PROBE) if it not in stated.values()
+    ]
+    untitled = [at for at in chosen if not stated[at]]
+    return dict(zip(untitled, free, strict=False)) if len(chosen) > 1 else {}
 
 
 def shown_column(header: Row, at: int) -> str:
@@ -141,22 +170,29 @@ def _without_header(
 def _is_derived(
     header: Row, body: list[Row], at: int, oligos: list[int], alphabet: Alphabet
 ) -> bool:
-    """Tell whether a column is the reverse or complement of another, and is headed so."""
+    """Tell whether a column is another one reversed, complemented or flanked, and is headed so."""
     title = header.cell(at)
+    is_context = titles.is_context_title(title)
     is_backwards = titles.direction_in(title) == "3"
     if not alphabet.is_nucleic or not (
-        is_backwards or "compl" in title.lower() or title.upper() == "RC"
+        is_context or is_backwards or "compl" in title.lower() or title.upper() == "RC"
     ):
         return False
 
     def letters(row: Row, column: int) -> bytes:
         return alphabet.fold(letters_in(row.cell(column), alphabet) or "")
 
-    def is_turned(row: Row, other: int) -> bool:
+    def follows(row: Row, other: int) -> bool:
         own, theirs = letters(row, at), letters(row, other)
+        if is_context and len(own) > len(theirs) > 0:
+            return theirs in own or reverse_complement(theirs) in own
         return own in (b"", theirs[::-1], *(theirs.translate(COMPLEMENT)[::s] for s in (1, -1)))
 
-    return any(all(is_turned(row, other) for row in body) for other in oligos if other != at)
+    return any(
+        all(follows(row, other) for row in body[: _SAMPLE_CELLS if is_context else None])
+        for other in oligos
+        if other != at
+    )
 
 
 def _holds_roles(title: str, cells: list[str]) -> bool:
@@ -192,6 +228,8 @@ def _name_column(
     if any(titles.role_in(header.cell(at)) for at in oligos) and len(oligos) > 1:
         others = [at for at in others if not titles.role_in(header.cell(at))]
     ranks = {at: rank for at in others if (rank := titles.name_rank(header.cell(at))) is not None}
+    if any(titles.title_of(header.cell(at)).endswith("symbol") for at in ranks):
+        ranks = {at: rank for at, rank in ranks.items() if not titles.is_gene_id(header.cell(at))}
     if with_roles and 0 not in ranks.values():
         return min(
             (at for at in with_roles if at in ranks), key=ranks.__getitem__, default=with_roles[0]

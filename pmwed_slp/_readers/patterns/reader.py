@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from pmwed_slp._alphabets import PROTEIN, Alphabet, as_text
-from pmwed_slp._errors import DataError
+from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._files.text import decoded, is_workbook, lines_of, read_text
 from pmwed_slp._readers.patterns.fasta import record_entries
@@ -26,7 +26,7 @@ from pmwed_slp._readers.patterns.reading import (
 
 __all__ = ["clean_pattern", "read_patterns"]
 
-_HEADER = rb"(?:\A|[\r\n])[ \t]*(>(?!>>)|@)"  # Primer3 draws primers as >>>>
+_HEADER = rb"(?:\A|[\r\n])[ \t]*(>(?!>>)|@(?!param\b))"  # not Primer3's >>>> or OBITools' @param
 _TABLE_NAME = r"(?i)\.(csv|tsv|tab|bed)(\.\w+)?$"
 _OTHER_FILES = [
     (rb"MEME version|>.*\s+A\s*\[\s*\d", "a file of motifs", "give it with --motifs"),
@@ -68,7 +68,18 @@ def _by_name(entries: Iterable[Entry]) -> dict[str, bytes]:
     return dict(zip(numbered(names), patterns, strict=True))
 
 
-def entries_of(reading: Reading, path: Pathlike) -> Iterable[Entry]:
+def entries_of(reading: Reading, path: Pathlike) -> Iterator[Entry]:
+    """Yield the file's patterns, and then refuse any option that the file gave no use for."""
+    yield from _entries(reading, path)
+    if reading.options.has_choice:
+        from pmwed_slp._readers.patterns.choices import check_choices
+
+        check_choices(reading)
+    if reading.options.reference is not None and not reading.is_bed:
+        raise UsageError(f"{reading.file} is not a BED file; leave out --reference")
+
+
+def _entries(reading: Reading, path: Pathlike) -> Iterable[Entry]:
     data, file = read_text(path, workbooks=True), shown_name(path)
     if is_workbook(data):
         from pmwed_slp._readers.patterns.layouts import workbook_entries
@@ -83,7 +94,7 @@ def entries_of(reading: Reading, path: Pathlike) -> Iterable[Entry]:
             raise DataError(f"{file} is {kind}; {remedy}")
     if data.startswith(b">") and data[3:4] != b";":  # that would be PIR
         return record_entries(reading, data, b">")
-    if _is_plain_list(data, reading.alphabet):
+    if _is_plain_list(data, reading.alphabet) and not reading.options.has_choice:
         return _plain_lines(reading, data)
     from pmwed_slp._readers import formats
     from pmwed_slp._readers.patterns.layouts import text_entries
@@ -120,7 +131,7 @@ def _verbatim(reading: Reading, data: bytes, path: str) -> Iterable[Entry]:
     header = re.search(_HEADER, data)
     if header and (format_by_name(path) or (header.start(1) == 0 and _is_fasta(data))):
         return record_entries(reading, data, header[1])
-    if re.search(_TABLE_NAME, path):
+    if re.search(_TABLE_NAME, path) or reading.options.has_choice:
         from pmwed_slp._readers.patterns.layouts import table_rows
         from pmwed_slp._readers.patterns.sheets import sheet_entries
 

@@ -25,6 +25,10 @@ class SheetOptions(NamedTuple):
     name_column: str | int | None = None
     reference: Pathlike | None = None  # has the letters of a BED file without sequences
 
+    @property
+    def has_choice(self) -> bool:
+        return bool(self.columns) or self.name_column is not None
+
 
 NO_OPTIONS = SheetOptions()
 
@@ -42,6 +46,8 @@ class Entry(NamedTuple):
     target: str = ""  # from a column such as "gene", which several assays may share
     is_labelled: bool = False  # it had a dye, a quencher or the like
     heading: str = ""  # the last line above it that is only a title, such as "Primer pair 2"
+    chromosome: str = ""  # in a BED file
+    is_barcode: bool = False  # its file says that it is no primer or probe
 
 
 def is_plain(raw: bytes, alphabet: Alphabet) -> bool:
@@ -96,6 +102,9 @@ class Reading:
         self.alphabet, self.file, self.options = alphabet, file, options
         self.sheet = ""  # of a workbook, while it is being read
         self.columns: dict[str, None] = {}  # those from which patterns came
+        self.choices_found: set[str | int] = set()  # those of `options` that some table had
+        self.choices_offered: list[str] = []  # each table's columns, as an error lists them
+        self.is_bed = False
         self._changes: dict[str, None] = {}
         self._changed = 0
         self._remarks: dict[str, list[str]] = {}

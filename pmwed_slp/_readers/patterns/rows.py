@@ -7,6 +7,7 @@ from pmwed_slp._alphabets import DNA, Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.classifying import (
+    TAG_PAIR,
     TextKind,
     classify,
     holds_oligo,
@@ -25,6 +26,7 @@ _BETWEEN_OLIGOS = (
     r"\s*(?:[\n;]|,(?![^()\[\]]*[)\]])| / | or | and )\s*|\s+(?=\w+ ?:)"
     "|(?<=[A-Za-z]{12})/(?=[A-Za-z]{12})"
 )
+_DUAL_INDEX = re.compile("[ACGTN]{6,}[-+][ACGTN]{6,}")
 _REST_OF_OLIGO = re.compile("[ACGT]{5,}")  # which a stray delimiter may have cut off
 
 
@@ -33,6 +35,8 @@ def row_entries(
 ) -> Iterator[Entry]:
     name = "" if columns.name is None else row.cell(columns.name)
     role = "" if columns.role is None else row.cell(columns.role)
+    # In some tables a row is a role, and a column an assay.
+    is_by_rows = bool(titles.role_in(role))
     for at in _searched(reading, columns, row):
         reading.columns[shown_column(header, at)] = None
         title = " ".join(header.cell(at).split())
@@ -43,24 +47,25 @@ def row_entries(
         if at in columns.own_names:
             own = row.cell(columns.own_names[at]) or own
             title = title if titles.role_in(title) else header.cell(columns.own_names[at])
-        parts = _parts(reading, row.line, row.cells[at])
+        parts = _parts(reading, row.line, row.cells[at], title)
         for number, (tag, text) in enumerate(parts, 1):
             suffix = tag or (str(number) if own and len(parts) > 1 else "")
             stem = own or (name_above if tag else "")
             entry = reading.entry(row.line, "_".join(filter(None, [stem, suffix])), text)
             said = tag if titles.role_in(tag) else ""
-            if is_alone and (len(parts) == 1 or titles.role_in(role)):
+            if is_alone and (len(parts) == 1 or is_by_rows):
                 yield entry._replace(hint=said or role)
-            elif titles.role_in(role) and title and not titles.is_oligo_title(title):
+            elif is_by_rows and title and not titles.is_oligo_title(title):
                 yield entry._replace(hint=role, assay=title)  # a column per assay
             else:
-                yield entry._replace(hint=said or title, row=name)
+                yield entry._replace(hint=said or columns.roles.get(at) or title, row=name)
 
 
 def _searched(reading: Reading, columns: Columns, row: Row) -> Iterator[int]:
     """Yield the columns whose cells are patterns, and remark on other cells that might be."""
     alphabet = reading.alphabet
-    for at, cell in enumerate(row.cells):
+    for at in columns.oligos if columns.are_chosen else range(len(row.cells)):
+        cell = row.cell(at)
         if at in columns.skipped or means_empty(cell, alphabet):
             continue
         if at in columns.oligos:
@@ -88,10 +93,12 @@ def _is_note(cell: str, alphabet: Alphabet, among_oligos: bool) -> bool:
     return not found and not is_misspelt(cell, alphabet)
 
 
-def _parts(reading: Reading, line: int, cell: str) -> list[tuple[str, str]]:
+def _parts(reading: Reading, line: int, cell: str, title: str) -> list[tuple[str, str]]:
     """Return a cell's oligos, each with the tag before it, as in "F: ACGT; R: TTGA"."""
     if not reading.alphabet.is_nucleic or cell.isalpha():
         return [("", cell)]
+    if TAG_PAIR.fullmatch(cell) or (_DUAL_INDEX.fullmatch(cell) and "index" in title.lower()):
+        return [("", tag) for tag in re.findall("[A-Za-z]+", cell)]
     whole = _tagged(cell)
     if letters_in(whole[1], DNA):
         if may_be_several(whole[1], DNA) and not re.search(r"3\W\s+5\W", cell):

@@ -7,6 +7,7 @@ from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._files.cells import Row
 from pmwed_slp._readers.patterns import titles
 from pmwed_slp._readers.patterns.bed import bed_entries, has_strands, is_bed
+from pmwed_slp._readers.patterns.choices import find_columns, has_chosen_title, number_of, wanted
 from pmwed_slp._readers.patterns.classifying import (
     PLAIN_OLIGO,
     classify,
@@ -18,7 +19,7 @@ from pmwed_slp._readers.patterns.classifying import (
 )
 from pmwed_slp._readers.patterns.columns import Columns, guess_columns
 from pmwed_slp._readers.patterns.lists import as_heading, list_entries
-from pmwed_slp._readers.patterns.reading import Entry, Reading
+from pmwed_slp._readers.patterns.reading import Entry, Reading, SheetOptions, shortened
 from pmwed_slp._readers.patterns.refusals import backwards_error, check_comment, says_backwards
 from pmwed_slp._readers.patterns.rows import row_entries
 
@@ -26,22 +27,44 @@ _NO_HEADER = Row(0, [])
 
 
 def sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
-    tables = list(_split_at_headers(rows, reading.alphabet))
-    is_scheme = all(
-        not any(header.cells[1:]) or (titles.is_name_title(header.cell(3)) and has_strands(body))
-        for header, body in tables
-    )
-    if not reading.alphabet.is_text and is_scheme and is_bed(rows, reading.alphabet):
-        yield from bed_entries(reading, rows)
-        return
+    alphabet, options = reading.alphabet, reading.options
+    tables = list(_split_at_headers(rows, alphabet, options))
+    chromosomes = {}
+    if _is_scheme(rows, tables, alphabet):
+        if not options.columns:
+            header = next((row for row in rows[:20] if has_chosen_title(row, options)), _NO_HEADER)
+            _, name = find_columns(reading, options, header, rows)
+            yield from bed_entries(reading, rows, name)
+            return
+        chromosomes = {row.line: row.cells[0] for row in rows}
+    if not any(map(number_of, wanted(options))):  # numbers count across the whole sheet
+        tables = [part for table in tables for part in _side_by_side(*table)]
     lone = [row for row in rows if row.cells[0] and not any(row.cells[1:])]
-    headings = [row for row in lone if not is_data(row, reading.alphabet)]
-    for header, body in (part for table in tables for part in _side_by_side(*table)):
-        for entry in _table_entries(reading, header, body):
-            above = bisect.bisect(headings, entry.line or 0, key=lambda row: row.line)
-            yield (
-                entry._replace(heading=as_heading(headings[above - 1].cells[0])) if above else entry
-            )
+    headings = [row for row in lone if not is_data(row, alphabet)]
+    for header, body in tables:
+        if not has_chosen_title(header, options):
+            header, body = _with_unknown_header(reading, header, body)
+        for entry in table_entries(reading, header, body, options):
+            if above := bisect.bisect(headings, entry.line or 0, key=lambda row: row.line):
+                entry = entry._replace(heading=as_heading(headings[above - 1].cells[0]))
+            if chromosomes:
+                entry = entry._replace(chromosome=chromosomes[entry.line or 0])
+            yield entry
+
+
+def _is_scheme(rows: list[Row], tables: list[tuple[Row, list[Row]]], alphabet: Alphabet) -> bool:
+    """Tell a BED file from another table whose second and third columns are numbers."""
+    if alphabet.is_text or not is_bed(rows, alphabet):
+        return False
+    if not any(
+        is_data(row, alphabet) or any(map(titles.is_sequence_title, row.cells)) for row in rows
+    ):
+        return True  # it has no sequences
+    return all(
+        titles.is_name_title(header.cell(3)) and has_strands(body)
+        for header, body in tables
+        if any(header.cells[1:]) and not has_strands([header])  # that row only lacks its sequence
+    )
 
 
 def is_data(row: Row, alphabet: Alphabet) -> bool:
@@ -50,12 +73,16 @@ def is_data(row: Row, alphabet: Alphabet) -> bool:
     return any(is_surely_pattern(cell, alphabet) for cell in row.cells)
 
 
-def _split_at_headers(rows: list[Row], alphabet: Alphabet) -> Iterator[tuple[Row, list[Row]]]:
-    """Yield each header with the rows under it."""
-    header, body, has_data = _NO_HEADER, list[Row](), False
+def _split_at_headers(
+    rows: list[Row], alphabet: Alphabet, options: SheetOptions
+) -> Iterator[tuple[Row, list[Row]]]:
+    """Yield each header with the rows under it. A row with a chosen title is a header."""
+    header, body, has_data, is_chosen = _NO_HEADER, list[Row](), False, False
     for row in rows:
-        if not _is_header(row, header, has_data, alphabet):
-            has_data = has_data or is_data(row, alphabet)
+        has_title = options.has_choice and not (is_chosen and is_data(row, alphabet))
+        has_title = has_title and has_chosen_title(row, options)
+        if not has_title and not _is_header(row, header, has_data, alphabet):
+            has_data = has_data or is_chosen or is_data(row, alphabet)
             body.append(row)
             continue
         if has_data or (body and any(map(titles.is_sequence_title, header.cells))):
@@ -63,6 +90,7 @@ def _split_at_headers(rows: list[Row], alphabet: Alphabet) -> Iterator[tuple[Row
         else:
             row = _completed_header(row, [header, *body])
         header, body, has_data = row, [], False
+        is_chosen = has_chosen_title(header, options)
     if body:
         yield header, body
 
@@ -118,9 +146,11 @@ def _completed_header(header: Row, above: list[Row]) -> Row:
     return Row(header.line, cells)
 
 
-def _table_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[Entry]:
+def table_entries(
+    reading: Reading, header: Row, body: list[Row], options: SheetOptions
+) -> Iterator[Entry]:
+    """Read the rows under one header, from the columns of `options` or else by a guess."""
     alphabet = reading.alphabet
-    header, body = _with_unknown_header(reading, header, body)
     body = [row for row in body if not _is_comment(reading, row, header)]
     if not body:
         return
@@ -128,25 +158,34 @@ def _table_entries(reading: Reading, header: Row, body: list[Row]) -> Iterator[E
         for row in body:
             if any(row.cells[1:]) and titles.is_sequence_title(header.cells[0]):
                 raise reading.error(row.line, "there are more cells than headers; add them")
-    columns = guess_columns(reading, header, body)
+    chosen, name = find_columns(reading, options, header, body)
+    if options.columns and not any(row.cell(at) for row in body for at in chosen):
+        if first := next((row for row in body if is_data(row, alphabet)), None):
+            kind = "passed over, as its table has nothing in the chosen columns"
+            reading.remark(kind, first.line, repr(shortened(" ".join(first.cells))))
+        return
+    columns = guess_columns(reading, header, body, chosen, name)
     if not columns.oligos and not any(holds_oligo(c, alphabet) for r in body for c in r.cells):
         if header.cells and not any(is_data(row, alphabet) for row in body):
             return
         raise reading.error(
             body[0].line,
-            'cannot tell which column holds the patterns; add a header row with "name" and '
-            '"sequence"',
+            "cannot tell which column holds the patterns; choose it with --column, or add a header "
+            'row with "name" and "sequence"',
         )
     above = {"assay": "", "target": "", "name": ""}  # a merged cell fills only its first row
     for row in body:
         filled = [cell for cell in row.cells if cell]
-        if filled == row.cells[:1] and _is_spaced_row(filled[0], alphabet, columns):
+        if not chosen and filled == row.cells[:1] and _is_spaced_row(filled[0], alphabet, columns):
             yield from list_entries(reading, [(row.line, filled[0])])
             continue
         for kind, column in zip(above, (columns.assay, columns.target, columns.name), strict=True):
             above[kind] = "" if column is None else row.cell(column) or above[kind]
         entries = list(row_entries(reading, header, columns, row, above["name"]))
-        if not entries and not any(holds_oligo(cell, alphabet) for cell in filled):
+        if not entries and chosen:
+            kind = "passed over, as it has no pattern in the chosen columns"
+            reading.remark(kind, row.line, repr(shortened(" ".join(filled))))
+        elif not entries and not any(holds_oligo(cell, alphabet) for cell in filled):
             check_comment(reading, row.line, " ".join(filled))
             reading.passed_over(row.line, " ".join(filled))
         for entry in entries:

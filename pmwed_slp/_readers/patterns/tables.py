@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._files.cells import DELIMITERS, Row, rows_of, visible
-from pmwed_slp._files.streams import Pathlike, shown_name
-from pmwed_slp._files.text import decoded, is_workbook, read_text
+from pmwed_slp._files.text import decoded, is_workbook
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -17,24 +16,37 @@ if TYPE_CHECKING:
 MOST_INFLATED = 1 << 30  # bytes, of a workbook
 MOST_CELLS = 50_000_000  # of a sheet, empty ones included
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
+_XML_1904 = re.compile(rb"""date1904=["'](1|true)|null-date [^>]*["']1904-""")
+_XLS_1904 = b"\x22\0\2\0\1\0"  # the record DATEMODE, of two bytes, set to 1
 _SAMPLE_SIZE = 1 << 18  # characters, by which the delimiter is judged
 
 
-def read_table(path: Pathlike) -> list[list[str]]:
-    """Return the rows that are not empty, trimmed and of one width.
+def tables_in(data: bytes, file: str) -> list[list[list[str]]]:
+    """Return the table of a text, or those of a workbook's sheets, without any that is empty.
 
-    Of a workbook, they are those of the first sheet that has any. Its dates read like 2022-10-31.
+    A table is its rows that are not empty, trimmed and of one width. Dates read like 2022-10-31.
     """
-    data, file = read_text(path, workbooks=True), shown_name(path)
     if is_workbook(data):
-        rows = next((rows for _, rows in workbook_sheets(data, file) if rows), [])
+        sheets = [rows for _, rows in workbook_sheets(data, file)]
     else:
         text = decoded(data)
-        rows = rows_of(text, _steadiest_delimiter(text), file)
-    width = max((len(row.cells) for row in rows), default=0)
-    for row in rows:
-        row.cells.extend([""] * (width - len(row.cells)))
-    return [row.cells for row in rows]
+        sheets = [rows_of(text, _steadiest_delimiter(text), file)]
+    for rows in sheets:
+        width = max((len(row.cells) for row in rows), default=0)
+        for row in rows:
+            row.cells.extend([""] * (width - len(row.cells)))
+    return [[row.cells for row in rows] for rows in sheets if rows]
+
+
+def first_year_of(data: bytes) -> int:
+    """Return the year from which a workbook counts its days: 1904 if it says so, or else 1900."""
+    import zipfile
+
+    if not data.startswith(b"PK"):
+        return 1904 if is_workbook(data) and _XLS_1904 in data else 1900
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        settings = {"xl/workbook.xml", "content.xml"}.intersection(archive.namelist())
+        return 1904 if any(_XML_1904.search(archive.read(it)) for it in settings) else 1900
 
 
 def sampled_rows(text: str) -> Iterator[tuple[str, list[Row]]]:

@@ -33,6 +33,9 @@ _NAMES = [  # the first that fits a header wins
         r"designation|bezeichnung",
     )
 ]
+_PAM = re.compile(r"pam( ?seq(uence)?)?")
+_CONTEXT = re.compile(r"(?i)context|flank|extended|surround|\d\d ?-?mer|pam")
+_GENE_ID = re.compile(r".*\b(gene|transcript|entrez|ensembl|refseq|taxon)( \w+)? id")
 _ASSAY = re.compile(r"(assay|amplicon|(primer |assay )?(set|pair))( name| id)?")
 _TARGET = re.compile(
     r"(target|gene|target gene|gene target|locus|marker|region|virus|pathogen|organism)( name)?"
@@ -67,7 +70,7 @@ def is_sequence_title(cell: str) -> bool:
 def is_oligo_title(cell: str) -> bool:
     """Tell whether a header may stand above oligos."""
     title = title_of(cell)
-    if is_name_title(cell) or len(title.split()) > 5:
+    if is_name_title(cell) or _PAM.fullmatch(title) or len(title.split()) > 5:
         return False
     return bool(_SEQUENCE.fullmatch(title) or _MAYBE_SEQUENCE.search(title) or role_in(cell))
 
@@ -83,6 +86,16 @@ def is_name_title(cell: str) -> bool:
 
 def is_id_title(cell: str) -> bool:
     return title_of(cell).endswith((" id", "uid"))
+
+
+def is_gene_id(cell: str) -> bool:
+    """Tell whether a header stands above a database's numbers, which make poor names."""
+    return bool(_GENE_ID.fullmatch(title_of(cell)))
+
+
+def is_context_title(cell: str) -> bool:
+    """Tell whether a header may stand above guides with their PAM or their flanks."""
+    return bool(_CONTEXT.search(cell))
 
 
 def is_assay_title(cell: str) -> bool:
@@ -148,10 +161,12 @@ _PLACES_OF_ROLES = [  # the surest first; the stem is as long as it can be
     rf"(?i)(.*)[-_. ]({_ANY_ROLE})(\d*(?:[-_. (#].*)?)",
     r"(?i)(.*)[-_. ]([frp])((?:\d+[a-z]?)?(?:[-_. (#].*)?)",
     rf"(?i)()({_ANY_ROLE}|[frp])(\d*(?:[-_. #].*)?)",
+    r"(.*)[/|:]([FR])(\d+[a-z]+)",  # in cox/R1p, the p marks a variant and no probe
     r"(.*?)((?i:forward|reverse|fwd|rev|fw|rv|probe)|For|[FRP]|(?<=\d)[frp])(\d*(?:[_ (#].*)?)",
     r"(.*?)(Probe)([A-Z].*)",
+    r"(.*[-_. /|:]|)([FR])(\d+[a-z]+|mod|deg|alt|new)",  # other variants, such as 27_Fmod
 ]
-_FIRST_GLUED = len(_PLACES_OF_ROLES) - 2
+_FIRST_GLUED = len(_PLACES_OF_ROLES) - 3
 
 
 def named_role(name: str) -> Named | None:

@@ -2,12 +2,15 @@
 
 import datetime
 import gzip
+import io
+import zipfile
 
 import pytest
 
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._readers.metadata.dates import months_of
 from pmwed_slp._readers.metadata.reader import read_metadata
+from tools.fuzz_patterns import workbook
 
 IDS = ["a", "b", "c"]
 TABLE = "strain,accession,Collection date,clade\na,b,2022-10-XX,NA\nx,a,2021,\ny,z,,II\n"
@@ -83,6 +86,50 @@ def test_an_accession_serves_where_no_row_has_the_whole_id(read):
 def test_refusals(read, content, columns, error, words):
     with pytest.raises(error, match=words):
         read(content, **columns)
+
+
+@pytest.mark.parametrize(
+    ("headers", "keys"),
+    [
+        (["v/A/1|ISL_1|2022-01-05", "v/B/2|ISL_2|2022-01-06"], ["ISL_1", "ISL_2"]),
+        (
+            ["v/New Land/1|2022-01-05", "v/New Land/2 | 2022-01-06"],
+            ["v/New Land/1", "v/New Land/2"],
+        ),
+        (["v/New_Land/1", "v/Oldland/2"], ["v/New Land/1", "v/Oldland/2"]),
+        (["ENA|x|OP743998.1 a virus", "gb|OP743999.2| a virus"], ["OP743998", "OP743999"]),
+    ],
+)
+def test_a_header_or_its_field_is_the_key(read, headers, keys):
+    ids = [f"{header.split()[0]}#{at}" for at, header in enumerate(headers)]
+    rows = f"date,key,n\n2022-01-05,{keys[1]},2\n2022-01-06,{keys[0]},1\n"
+    table, said = read(rows, ids, group="n", header_of=headers.__getitem__)
+    assert (table.key, table.groups) == ("key", ["1", "2"]) and "found their row" in said
+
+
+def test_a_date_or_a_country_in_a_header_is_no_key(read):
+    with pytest.raises(DataError, match="no column of"):
+        read("id,date,in\nx,2022-01-05,Peru\ny,,Peru\nz,,Peru", ["a|Peru|2022-01-05"])
+
+
+def test_the_sheet_with_the_genomes_and_the_columns_is_read(read):
+    sheets = {
+        "About": [["example", "x"], ["a", "no"]],
+        "Runs": [["id", "depth"], ["a", 9], ["b", 9], ["c", 9]],
+        "Places": [["id", "x"], ["a", "I"], ["b", "II"]],
+    }
+    assert read(workbook(sheets), group="x")[0].groups == ["I", "II", None]
+
+
+def test_day_numbers_count_from_the_year_that_the_workbook_names(read):
+    data = workbook({"S": [["id", "date"], ["a", 44927], ["b", 44926.75], ["c", 19000]]})
+    table, said = read(data)
+    assert table.months == ["2023-01", "2022-12", None] and "44927 as 2023-01-01" in said
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(mac := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            setting = b'<workbookPr date1904="1"/><sheets>'
+            new.writestr(name, old.read(name).replace(b"<sheets>", setting))
+    assert read(mac.getvalue())[0].months == ["2027-01", "2027-01", None]
 
 
 def months(*dates):

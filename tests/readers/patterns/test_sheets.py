@@ -13,6 +13,7 @@ from shared_data import shared
 
 from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import DataError, LimitError
+from pmwed_slp._files.text import read_text
 from pmwed_slp._readers.patterns import tables
 from pmwed_slp._readers.patterns.reader import read_patterns
 from tools import fuzz_patterns
@@ -157,9 +158,9 @@ def test_a_table_of_metadata(tmp_path):
     texts = ['id,place,age\na,"Paris, é",3\nb\n', "id\tplace\tage\na\tParis, é\t3\nb\t\t\n"]
     forms = [save(text) for text in texts for save in SAVED.values()]
     for data in [*forms, workbook({"empty": [], "S": [rows[0], ["a", "Paris, é", 3], ["b"]]})]:
-        assert tables.read_table(written(tmp_path, data)) == rows
+        assert tables.tables_in(read_text(written(tmp_path, data), True), "") == [rows]
     dated = workbook({"S": [["a", datetime.datetime(2022, 10, 31)]]})
-    assert tables.read_table(written(tmp_path, dated)) == [["a", "2022-10-31"]]
+    assert tables.tables_in(dated, "") == [[["a", "2022-10-31"]]]
 
 
 def test_plain_patterns_load_nothing_that_judges_tables(tmp_path):
