@@ -47,7 +47,6 @@ def progress(doing: str, output: str | None = None) -> Iterator[Advance]:
 
 
 class _Terminal(Listener):
-    wants_hints = True
     warn = inform = staticmethod(say)  # type: ignore[assignment]
     progress = staticmethod(progress)  # type: ignore[assignment]
 

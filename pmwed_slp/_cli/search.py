@@ -1,7 +1,7 @@
 """`pmwed-slp search`."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,6 +11,9 @@ from pmwed_slp._cli.messages import progress, say
 from pmwed_slp._errors import UsageError
 from pmwed_slp._request.outputs import opened
 from pmwed_slp._streaming import Needs
+
+if TYPE_CHECKING:
+    from pmwed_slp._request.answer import Answer
 
 
 @click.command()
@@ -54,17 +57,27 @@ def search(count: bool, format: str, output: str, **settings: Any) -> None:
     source, request = translated(given_patterns(settings), settings, output)
     needs = Needs(not count, format not in ("bed", "paf", "sam"), all_records=format == "sam")
     answer = source.search(request, needs)
-    if count:
-        from pmwed_slp._output.counts import write_counts
+    has_hits = (_count if count else _list)(answer, format, output)
+    if not has_hits and (reason := source.why_no_hits(answer)):
+        say(reason)
 
-        with progress("counting") as advance:
-            counts = answer.counts(advance)
-        with opened(output) as stream:
-            names = [pattern.name for pattern in answer.patterns]
-            write_counts(stream.write, names, counts, as_json=format == "jsonl")
-        return
+
+def _count(answer: "Answer", format: str, output: str) -> bool:
+    from pmwed_slp._output.counts import write_counts
+
+    with progress("counting") as advance:
+        counts = answer.counts(advance)
+    with opened(output) as stream:
+        names = [pattern.name for pattern in answer.patterns]
+        write_counts(stream.write, names, counts, as_json=format == "jsonl")
+    return any(counts)
+
+
+def _list(answer: "Answer", format: str, output: str) -> bool:
     from pmwed_slp._output.formats import write_hits
 
     colour = is_terminal(output) and not os.environ.get("NO_COLOR")
     with progress("searching", output) as advance, opened(output) as stream:
-        write_hits(stream.write, answer.results(answer.batches(advance)), format, colour, say)
+        batches = answer.batches(advance)
+        write_hits(stream.write, answer.results(batches or []), format, colour, say)
+    return batches is not None

@@ -281,7 +281,7 @@ def all_hits(answer: Answer) -> Hits:
 
 def hits_in_parts(answer: Answer) -> Iterator[Hits]:
     """Each part knows only its own stretch of the patterns, so SAM calls no other unmapped."""
-    batches = answer.batches()  # now, so that a refusal does not wait for the first `next`
+    batches = answer.batches() or ()  # now, so a refusal does not wait for the first `next`
 
     def part(waiting: list[Batch], first: int, stop: int) -> Hits:
         renumbered = [batch._replace(pattern=batch.pattern - first) for batch in waiting]

@@ -22,8 +22,8 @@ class Answer(NamedTuple):
     patterns: list[Pattern]
     options: Options
 
-    def batches(self, advance: Advance = unwatched) -> Iterator[Batch]:
-        """Start the search, so that a refusal comes before any output, and return its rows."""
+    def batches(self, advance: Advance = unwatched) -> Iterator[Batch] | None:
+        """Start the search, so that a refusal comes before any output. Return its rows, if any."""
 
         def followed() -> Iterator[Batch]:
             total = len(self.patterns)
@@ -32,7 +32,8 @@ class Answer(NamedTuple):
                 yield batch
 
         rows = followed()
-        return itertools.chain(list(itertools.islice(rows, 1)), rows)
+        first = next(rows, None)
+        return None if first is None else itertools.chain([first], rows)
 
     def held(self, most_rows: int) -> list[Batch]:
         """Return all rows. An index counts them first, so it refuses too many without listing."""
@@ -40,7 +41,7 @@ class Answer(NamedTuple):
         if isinstance(self.text, Collection):
             _, parts = self.text.counted_rows(self.patterns, self.options)
         else:
-            parts = ((len(batch.record), [batch]) for batch in self.batches())
+            parts = ((len(batch.record), [batch]) for batch in self.batches() or ())
         batches, total = list[Batch](), 0
         for count, rows in parts:
             if (total := total + count) > most_rows:

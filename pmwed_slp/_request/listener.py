@@ -13,8 +13,6 @@ def unwatched(done: int, total: int | None) -> None:
 class Listener:
     """This is the library's. The command line overrides it."""
 
-    wants_hints = False  # whether an empty answer is worth a second search, to say why it is empty
-
     def warn(self, message: str) -> None:
         """Say what may keep the user from the answer that they expect."""
         self._log("warning", message)
@@ -33,4 +31,9 @@ class Listener:
         getattr(logging.getLogger("pmwed_slp"), level)(message)
 
 
-LOGGER = Listener()
+class _Silent(Listener):
+    def _log(self, level: str, message: str) -> None:
+        pass
+
+
+LOGGER, SILENT = Listener(), _Silent()

@@ -16,6 +16,7 @@ from pmwed_slp._collection.collection import Answering, Collection, Searchable, 
 from pmwed_slp._errors import UsageError
 from pmwed_slp._request.answer import Answer
 from pmwed_slp._request.inputs import Inputs
+from pmwed_slp._request.listener import SILENT
 from pmwed_slp._request.patterns import GivenPatterns, patterns_of
 from pmwed_slp._request.request import Request
 from pmwed_slp._search.pattern import Pattern
@@ -23,12 +24,11 @@ from pmwed_slp._store.recognition import MAGIC, is_index
 from pmwed_slp._streaming import Needs
 
 _SMALL_FILES = 1 << 24  # bytes
+_LENGTHS_WITH_A_TAIL = range(26, 151)
 ALL_NEEDS = Needs()
 
 
 class Source:
-    is_at_hand = True  # whether `text` costs little after a search
-
     def text(self, needs: Needs = ALL_NEEDS) -> Searchable:
         """Return the records, ready for any number of questions."""
         raise NotImplementedError
@@ -36,6 +36,18 @@ class Source:
     def search(self, request: Request[GivenPatterns], needs: Needs = ALL_NEEDS) -> Answer:
         text = self.text(needs)
         return explained(request, text, patterns_of(request, text.alphabet, text))
+
+    def why_no_hits(self, answer: Answer) -> str | None:
+        """Look for a reason. That takes another search, so only the commands ask."""
+        if not any(len(pattern) in _LENGTHS_WITH_A_TAIL for pattern in answer.patterns):
+            return None
+        from pmwed_slp._assay.hints import tail_remark
+
+        text = self._text_again() if answer.text.alphabet.is_nucleic else None
+        return None if text is None else tail_remark(text, answer.patterns, answer.options)
+
+    def _text_again(self) -> Searchable | None:
+        return self.text()
 
     def close(self) -> None:
         pass
@@ -116,11 +128,15 @@ class _Files(_Indexes):
 
     def __init__(self, inputs: Inputs) -> None:
         super().__init__(inputs, [])
-        self.is_at_hand = _are_small(inputs.paths)
+
+    def _text_again(self) -> Searchable | None:
+        if self._text is None and _are_small(self._inputs.paths):
+            return self._inputs._replace(listener=SILENT).compressed()
+        return self._text
 
     def search(self, request: Request[GivenPatterns], needs: Needs = ALL_NEEDS) -> Answer:
         # An index spares a long motif its exact k, which takes longer than compressing small files.
-        if request.given.are_giant or (request.p_value and self.is_at_hand):
+        if request.given.are_giant or (request.p_value and _are_small(self._inputs.paths)):
             return super().search(request, needs)
         from pmwed_slp._streaming.searching import search_files
 

@@ -203,3 +203,13 @@ def test_refusals(options, status, words):
 def test_missing_and_bad_patterns(arguments):
     done = command("search", "texts.pmw", *arguments)
     assert (done.status, done.output) == (2, b"") and "pattern" in done.messages
+
+
+@pytest.mark.parametrize("source", ["g.pmw", "g.fa"])
+@pytest.mark.parametrize("options", [(), ("--count",)])
+def test_a_search_that_finds_nothing_tells_of_a_tail(source, options):
+    text, tail = "".join(random.Random(1).choices("ACGT", k=200)), "TCGTCGGCAGCGTCAGATGTGTATAAGAG"
+    output_of("build", write_records(Path("g.fa"), {"g": text}), "-o", "g.pmw")
+    done = command("search", source, "-p", tail + text[60:84], *options)
+    assert done.status == 0 and "3' parts" in done.messages and done.messages.count("FASTA") < 2
+    assert "3' parts" not in command("search", source, "-p", tail, *options).messages
