@@ -5,8 +5,9 @@ from typing import NamedTuple
 import plain_reader
 
 from pmwed_slp._alphabets import ALPHABETS
-from pmwed_slp._collection.building import build_collection
+from pmwed_slp._collection.building import compressed
 from pmwed_slp._collection.extracting import extract
+from pmwed_slp._readers.intake import Intake
 
 
 class Read(NamedTuple):
@@ -17,11 +18,20 @@ class Read(NamedTuple):
     said: str
 
 
-def read(paths, alphabet=None, **options):
+def in_chunks(item, size):
+    def chunks():
+        data = b"".join(item.chunks())
+        return (data[start : start + size] for start in range(0, len(data), size))
+
+    return item._replace(chunks=chunks, chunk_size=size)
+
+
+def read(paths, alphabet=None, chunk_size=None, **options):
     said = []
-    index = build_collection(
-        paths, ALPHABETS.get(alphabet), notify=said.append, threads=1, **options
-    )
+    intake = Intake.of(paths, ALPHABETS.get(alphabet), notify=said.append, **options)
+    if chunk_size:
+        intake = intake._replace(inputs=[in_chunks(item, chunk_size) for item in intake.inputs])
+    index = compressed(intake, threads=1)
     table = index.records
     texts = (b"".join(extract(index, [record])) for record in table.ids)
     letters = [

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import BYTES, DNA, PROTEIN, Alphabet
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.parallel_builder import ParallelBuilder
@@ -25,7 +25,7 @@ from pmwed_slp._readers.inputs import Input, Judgement
 from pmwed_slp._readers.intake import Guard, Intake, Notify, Progress
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.chunks import GAPS
-from pmwed_slp._readers.sequences.folding import Folder
+from pmwed_slp._readers.sequences.folding import LetterFolder
 from pmwed_slp._readers.sequences.reader import SequenceReader
 from pmwed_slp._records import Records
 from pmwed_slp._records.imported import imported_records
@@ -89,7 +89,7 @@ def _read_program(
 
         return parse_slp(b"".join(narrowed(item.chunks(), item.name)), item.name)
     program = read_repair(item.path, item.format, item.record_name)
-    if alphabet is BYTES:
+    if alphabet and alphabet.is_text:
         return program
     from pmwed_slp._readers.grammars.fasta import as_records
 
@@ -107,11 +107,11 @@ def _choose_alphabet(reader: SequenceReader, programs: list[Program]) -> Alphabe
     for part in (reader.source.census, *(program.census() for program in programs)):
         census.add(part)
     has_text = reader.source.has_raw or not all(program.is_fasta for program in programs)
-    return DNA if census.is_dna else BYTES if has_text else PROTEIN
+    return census.alphabet(has_text)
 
 
 def _fold_again(index: Collection, alphabet: Alphabet, threads: int) -> tuple[Arena, Ints, Records]:
-    folder, records = Folder(alphabet), index.records
+    folder, records = LetterFolder(alphabet), index.records
     with ParallelBuilder(threads) as builder:
         for number, length in enumerate(records.lengths.tolist()):
             layout = records.layout(number)

@@ -1,4 +1,4 @@
-"""Reading and unpacking on a thread of their own, a few chunks ahead of their reader."""
+"""Reading and unpacking on a separate thread, a few chunks ahead of the caller."""
 
 import threading
 from queue import SimpleQueue

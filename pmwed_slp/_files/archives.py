@@ -31,7 +31,7 @@ class Member(NamedTuple):
     name: str  # as if the archive were a folder
     size: int
     head: bytes
-    chunks: Chunks | None  # good until the next member is asked for; None for a link
+    chunks: Chunks | None  # valid until the next member is asked for; None for a link
     is_damaged: bool = False  # it does not unpack, so these are its bytes as stored
 
 
@@ -55,7 +55,7 @@ class Unpacker:
         self._sizes: Counter[int] = Counter()  # bytes at each depth; at -depth, those copied
 
     def members(self, name: str, chunks: Chunks, plain_path: str | None) -> Iterator[Member]:
-        """Give `plain_path` if the archive lies there uncompressed: it then needs no copy."""
+        """Give `plain_path` if the archive is an uncompressed file, which needs no copy."""
         head, chunks = peek(self._counted(chunks, name, 0), self._head_size)
         return self._members(Member(name, 0, head, chunks), 1, plain_path)
 

@@ -1,4 +1,4 @@
-"""A place for bytes that must wait: in memory while they are few, then in a file without a name."""
+"""A temporary buffer that spills to disk."""
 
 import tempfile
 import weakref
@@ -31,12 +31,12 @@ class Spool:
             except OSError as error:
                 raise FileError(
                     f"cannot write a temporary file: {error.strerror}; "
-                    "set TMPDIR to a folder with room"
+                    "set TMPDIR to a folder with free space"
                 ) from None
         return Span(start, self.size)
 
     def chunks(self, span: Span, size: int = CHUNK_SIZE) -> Chunks:
-        """Several spans may be read in turns."""
+        """Reads of several spans may be interleaved."""
         for start in range(span.start, span.end, size):
             self.file.seek(start)
             yield self.file.read(min(size, span.end - start))

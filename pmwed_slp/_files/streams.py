@@ -27,9 +27,9 @@ _MAGIC = {  # a file that ends within its magic number is a cut-off archive too
     "zst": re.compile(rb"\x28\xb5(\x2f\xfd|\x2f?\Z)|[\x50-\x5f]\x2a\x4d\x18"),
 }
 _BGZF_START = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\0BC\x02\0", re.DOTALL)
-_BGZF_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # the tail of the empty block that ends the file
+_BGZF_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # the tail of the empty frame that ends the file
 _MOST_LAYERS = 3
-# zstd has no class for this fault.
+# zstd reports a lack of memory only in its message.
 _NO_MEMORY = re.compile("not enough memory|unable to (create|allocate)", re.IGNORECASE)
 _REMEDIES = {
     errno.ENOENT: "check the name",
@@ -70,7 +70,7 @@ def decompressed(chunks: Chunks, name: str, size: int = CHUNK_SIZE) -> Chunks:
     raise DataError(f"{name} is compressed many times over; decompress it first")
 
 
-def lies_plain(path: str, head: bytes) -> bool:
+def is_uncompressed(path: str, head: bytes) -> bool:
     """Tell whether the regular file whose content opens with `head` is stored uncompressed."""
     return next(stored_chunks(path, 4), b"") == head[:4]
 
@@ -107,16 +107,16 @@ def _open(path: str) -> contextlib.AbstractContextManager[BinaryIO]:
 
 
 def _with_bgzf_end(chunks: Chunks, name: str) -> Chunks:
-    """Cut between two blocks, BGZF is still valid gzip. Only its last block tells."""
-    last_bytes, last_block_is_bgzf = b"", True
+    """Cut between two frames, BGZF is still valid gzip. Only the missing end frame shows it."""
+    last_bytes, expects_end = b"", True
     for chunk in chunks:
         window = last_bytes + chunk
         if (end := window.rfind(_BGZF_END)) >= 0:  # plain gzip members may follow a whole file
             following = window[end + len(_BGZF_END) :][:16]
-            last_block_is_bgzf = bool(_BGZF_START.match(following))
+            expects_end = bool(_BGZF_START.match(following))
         last_bytes = window[-2 * len(_BGZF_END) :]
         yield chunk
-    if last_block_is_bgzf:
+    if expects_end:
         raise DataError(
             f"{name} is cut off: it lacks the block that ends a BGZF file; "
             "fetch it again or, if you know it to be whole, pipe it through `gzip -dc`"
@@ -187,7 +187,7 @@ class ChunkFile(io.RawIOBase):
 
 
 class ForwardFile:
-    """Chunks as a file that can seek, but only forward. A read holds no more than there is."""
+    """Chunks as a file that can seek, but only forward. A huge read allocates only what exists."""
 
     def __init__(self, chunks: Chunks) -> None:
         self._chunks = chunks

@@ -1,4 +1,4 @@
-"""Encodings. Whatever a text file was saved as, its readers see bytes in which ASCII is ASCII."""
+"""Encodings. UTF-16 and UTF-32 are *narrowed* to UTF-8, so that readers can look for ASCII."""
 
 import codecs
 import re

@@ -4,6 +4,7 @@ import string
 
 import numpy as np
 
+from pmwed_slp._alphabets import BYTES, DNA, PROTEIN, Alphabet
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.vectors import lanes_equal, load, minimum, splat, subtract
@@ -21,7 +22,7 @@ class Census:
 
     def __init__(self, bases: int = 0, letters: int = 0) -> None:
         self._bases, self._letters = bases, letters
-        self._counts = np.zeros(256, np.int64)  # a base may be counted as another
+        self._counts = np.zeros(256, np.int64)  # for speed, 64 plain bases all count as A
 
     def count(self, letters: Bytes) -> None:
         _count(letters, self._counts)
@@ -38,6 +39,12 @@ class Census:
         """Return the bytes seen that are neither letters of some alphabet, nor gaps."""
         return bytes(np.flatnonzero(self._counts).tolist()).translate(None, _EXPECTED)
 
+    def alphabet(self, has_text: bool) -> Alphabet:
+        """What is not DNA is protein, unless some of it came from outside a sequence file."""
+        if self.is_dna:
+            return DNA
+        return BYTES if has_text else PROTEIN
+
     @property
     def letters(self) -> int:
         return self._letters + int(self._counts.sum()) - self.of(UNCOUNTED)
@@ -53,7 +60,7 @@ def _count(letters: Bytes, counts: Ints) -> None:
         if start + 64 <= len(letters):
             vector, plain = load(letters, start), 0
             upper, lower = splat(np.uint8(_A)), splat(np.uint8(_A | _LOWER))
-            places = minimum(subtract(vector, upper), subtract(vector, lower))  # in the alphabet
+            places = minimum(subtract(vector, upper), subtract(vector, lower))  # 0 for A or a
             for base in (_A, _C, _G, _T, _N):
                 plain |= lanes_equal(places, splat(np.uint8(base - _A)))
             if plain == -1:

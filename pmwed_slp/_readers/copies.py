@@ -75,10 +75,10 @@ def _other_formats(candidates: list[Candidate]) -> Iterator[int]:
         elif each.item.format == "gff":
             suspects[number] = {*with_id[each.first_id], *with_sample[folder, sample]}
         else:
-            namesakes = with_sample[folder, sample]
+            same_name = with_sample[folder, sample]
             suspects[number] = {
                 other
-                for other in namesakes
+                for other in same_name
                 if candidates[other].item.format == "fasta"
                 and each.first_id.startswith(candidates[other].first_id)  # as in a glued LOCUS line
             }

@@ -39,7 +39,7 @@ _KNOWN_SUFFIXES = {*_FORMAT_OF_SUFFIX, *_OTHER_SUFFIXES}
 _HEADER = re.compile(rb"(?:\A|(?<=[\r\n]))[ \t]*([>@])")
 _COMMENTS = (b"#", b";", b"!")
 _LAYOUT = b" \t0123456789-.*\xc2\xa0"
-_MOST_TITLES = 30
+_MOST_TITLES = 30  # lines above the first header
 _SAMPLE_LINES = 200
 
 _NAME = rb"[^\s=\"^#>%]+"
@@ -81,8 +81,8 @@ def format_by_name(path: str) -> str | None:
     return _FORMAT_OF_SUFFIX.get(suffix_of(path))
 
 
-def unless_named(path: str) -> str:
-    """Return the format of a file that looks raw. Its name may show that it is not meant so."""
+def raw_or_by_name(path: str) -> str:
+    """For a file that looks raw, return the format that its suffix promises, or else raw."""
     if suffix_of(path) in (".phy", ".phylip"):
         raise refusal(Signature(b"", "a PHYLIP alignment"), path)
     return _SIGNED_SUFFIXES.get(suffix_of(path), "raw")
@@ -153,7 +153,7 @@ def detect(head: bytes, named: str | None, strictly: bool = False) -> str:
 
 
 def find_opening(head: bytes, name: str, format: str) -> Opening:
-    """Pass over the titles above the first record, but never over letters that lost a header."""
+    """Skip the titles above the first record. A sequence among them is an error."""
     text = narrowed_head(head)
     header = _HEADER.search(text)
     if header is None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pmwed_slp._files.streams import Chunks, shown_name
+from pmwed_slp._files.streams import CHUNK_SIZE, Chunks, shown_name
 from pmwed_slp._readers import formats
 from pmwed_slp._readers.grammars import repair
 
@@ -34,8 +34,9 @@ class Input(NamedTuple):
     size: int | None  # as stored; None for a pipe
     chunks: Callable[[], Chunks]
     in_archive: MemberPlace | None = None
-    on_read: Callable[[int], None] = lambda count: None  # for a reader that goes past `chunks`
+    on_read: Callable[[int], None] = lambda count: None  # progress, if the file is mapped instead
     is_damaged: bool = False  # it does not unpack, so `chunks` gives its bytes as stored
+    chunk_size: int = CHUNK_SIZE  # the most letters that a reader should spell out at once
 
     @property
     def name(self) -> str:

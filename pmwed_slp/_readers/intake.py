@@ -1,4 +1,4 @@
-"""The inputs of one build or search, with how they are to be read and whom to tell about it."""
+"""The inputs of one build or search, with how they are to be read and where remarks go."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -8,8 +8,8 @@ from pmwed_slp._alphabets import BYTES, Alphabet
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._readers.inputs import Input, Judgement, some_of
-from pmwed_slp._readers.namesakes import namesake_caution
 from pmwed_slp._readers.remarks import Remarks
+from pmwed_slp._readers.shared_ids import shared_id_caution
 from pmwed_slp._readers.survey import Survey
 from pmwed_slp._records import Records
 
@@ -44,10 +44,10 @@ class Intake(NamedTuple):
         If `members` is given, it and the paths are the `place` of each input, from an earlier
         survey. `guard` is called with the path of each file that is an input, and may raise.
         """
-        names, meter = as_names(paths), _Meter(progress)
-        survey = Survey(format, alphabet, notify or _logged("warning"), meter.advance, guard)
+        names, counter = as_names(paths), _ProgressCounter(progress)
+        survey = Survey(format, alphabet, notify or _logged("warning"), counter.advance, guard)
         inputs = survey.inputs(names) if members is None else survey.at(names, members)
-        meter.expect(inputs)
+        counter.expect(inputs)
         return cls(names, inputs, alphabet, drop_gaps, notify, circular)
 
     @property
@@ -55,7 +55,7 @@ class Intake(NamedTuple):
         return some_of([shown_name(name) for name in self.names])
 
     def filled(self, remarks: Remarks) -> Iterator[Input]:
-        """Yield the inputs that are not blank, and note them all."""
+        """Yield the inputs that are not blank. Every input's format is noted in `remarks`."""
         for item in self.inputs:
             if item.format == "blank" and self.alphabet is BYTES:
                 item = item._replace(format="raw")
@@ -71,17 +71,17 @@ class Intake(NamedTuple):
         for line in remarks.account():
             (self.notify or _logged("info"))(line)
         cautions = remarks.cautions(alphabet, self.alphabet is not None, self.circular)
-        for line in filter(None, [*cautions, namesake_caution(records)]):
+        for line in filter(None, [*cautions, shared_id_caution(records)]):
             (self.notify or _logged("warning"))(line)
 
 
 def _logged(level: str) -> Notify:
-    import logging  # the command line has no use for it
+    import logging  # slow to import, and the command line does not log
 
     return getattr(logging.getLogger("pmwed_slp"), level)
 
 
-class _Meter:
+class _ProgressCounter:
     def __init__(self, progress: Progress | None) -> None:
         self._progress, self._done = progress, 0
         self._has_begun = False  # what is read to choose the inputs is no progress

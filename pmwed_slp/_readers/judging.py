@@ -77,7 +77,7 @@ def format_of(item: Input, head: bytes, given: str | None, is_named: bool) -> st
     if found == "raw" and (named == "list" or looks_like_list(head, item.path)):
         return "list"
     if found == "raw" and given is None:
-        found = formats.unless_named(item.path)
+        found = formats.raw_or_by_name(item.path)
     if given and not is_named and (found == "raw" or given in formats.SIGNED):
         raise ForeignFormat(f"{item.name} is not {given}; leave out --format")
     return given or found

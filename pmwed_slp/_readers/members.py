@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.archives import Member, Unpacker
-from pmwed_slp._files.streams import CHUNK_SIZE, Chunks, lies_plain, peek, read_chunks
+from pmwed_slp._files.streams import CHUNK_SIZE, Chunks, is_uncompressed, peek, read_chunks
 from pmwed_slp._readers.formats import HEAD_SIZE, is_named_sequence
 from pmwed_slp._readers.inputs import Input, MemberPlace
 from pmwed_slp._readers.signatures import archive_format
@@ -58,7 +58,7 @@ class MemberReader:
 
 def _in_file(path: str, chunk_size: int, keeps_damaged: bool) -> Iterator[Member]:
     head, chunks = peek(read_chunks(path, chunk_size), 4)
-    size, plain_path = os.path.getsize(path), path if lies_plain(path, head) else None
+    size, plain_path = os.path.getsize(path), path if is_uncompressed(path, head) else None
     return _unpacker(lambda: size, chunk_size, keeps_damaged).members(path, chunks, plain_path)
 
 

@@ -1,4 +1,4 @@
-"""What a user should know about how files were read: one line a topic, however many the files."""
+"""What a user should know about how files were read: one line per topic, for all the files."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _FORMAT_NAMES = {
     "repair": "a RePair grammar",
     "bigrepair": "a BigRePair grammar",
 }
-_PASSING = {
+_ROUTINE = {
     "fasta grammar": "took the records of the FASTA text in {files} ({count:,})",
     "comments": "passed over the title or comment lines in {files} ({count:,})",
     "numbers": "dropped the position numbers in {files} ({count:,})",
@@ -60,7 +60,7 @@ _CAUTIONS = {
     "dna": "the alphabet is {alphabet}, so the DNA in {files} is searched on one strand only; "
     "build that apart, or choose with --alphabet",
 }
-_TELLING_LENGTH = 50  # fewer letters say little about a file's alphabet
+_FEWEST_LETTERS = 50  # fewer letters say little about a file's alphabet
 
 
 class Remarks:
@@ -76,7 +76,7 @@ class Remarks:
             self._counts[topic] += count
 
     def of_letters(self, item: Input, census: Census) -> None:
-        if census.letters >= _TELLING_LENGTH:
+        if census.letters >= _FEWEST_LETTERS:
             self.add("dna" if census.is_dna else "not dna", item)
         if item.format != "raw":
             self._signs.update(signs := census.signs())
@@ -91,23 +91,23 @@ class Remarks:
         return "check the input"
 
     def account(self) -> Iterator[str]:
-        """Say what was chosen, and what was left out as a matter of course."""
+        """Say which formats were read, and what was routinely left out."""
         for format, name in _FORMAT_NAMES.items():
             if format in self._files:
                 yield f"read {some_of(self._files[format])} as {name}"
-        yield from self._lines(_PASSING, "")
+        yield from self._lines(_ROUTINE, "")
 
     def cautions(self, alphabet: Alphabet, was_given: bool, circular: bool) -> Iterator[str]:
         """Say what may keep a search from finding what the user expects."""
-        idle = {"dna" if alphabet.is_nucleic else "not dna"}
+        silent = {"dna" if alphabet.is_nucleic else "not dna"}
         if was_given:
-            idle |= {"dna", "not dna"}
+            silent |= {"dna", "not dna"}
         if circular:
-            idle.add("circle")
+            silent.add("circle")
         if alphabet.is_text:
-            idle |= {"signs", "lines"}
+            silent |= {"signs", "lines"}
         return self._lines(
-            {key: _CAUTIONS[key] for key in _CAUTIONS if key not in idle}, alphabet.name
+            {key: _CAUTIONS[key] for key in _CAUTIONS if key not in silent}, alphabet.name
         )
 
     def _lines(self, templates: dict[str, str], alphabet: str) -> Iterator[str]:

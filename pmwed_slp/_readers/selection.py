@@ -1,4 +1,4 @@
-"""Which files of a folder or an archive are meant. Those that are not are named in a remark.
+"""Which files of a folder or an archive are read. The others are named in a remark.
 
 Sequence files go before raw ones, and genomes before proteins, with which they cannot share an
 alphabet. The alphabet bytes takes every file.
@@ -44,7 +44,7 @@ class Selection:
             self._wanted, self._unwanted = Kind.PROTEIN, Kind.DNA
 
     def among(self, found: Iterator[Candidate], where: str, once: bool = False) -> Iterator[Input]:
-        """If a file can be read only `once`, it is set aside until one settles the choice."""
+        """Files that can be read only `once` are copied, until the first wanted one decides."""
         if self._takes_any:
             rest = found
         else:
@@ -112,7 +112,7 @@ def spooled(item: Input, spool: Spool) -> Input:
 
 
 def _is_only_metadata(candidates: list[Candidate]) -> bool:
-    """A folder of tables or JSON may well be meant as text, unless it bears a download's marks."""
+    """A folder of tables or JSON may well be meant as text, unless its names suggest a download."""
     names = [os.path.basename(candidate.item.path) for candidate in candidates]
     is_download = all(candidate.item.in_archive for candidate in candidates) or any(
         map(_CHECKSUMS_OR_METADATA.search, names)

@@ -10,10 +10,10 @@ from pmwed_slp._store.recognition import MAGIC, PREPARED_MAGIC
 class Signature(NamedTuple):
     start: bytes  # a regular expression
     kind: str
-    remedy: str = "convert it to FASTA"  # wherever it is not read
+    remedy: str = "convert it to FASTA"  # for the message, if it is refused
     format: str | None = None  # of the reader that takes it
     is_biological: bool = True
-    needs: bytes = b""  # somewhere in the head; it spares most files the compiling of a long start
+    needs: bytes = b""  # must occur in the head; testing it first saves compiling `start`
 
 
 _SAMTOOLS = "use `samtools fasta`"

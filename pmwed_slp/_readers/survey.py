@@ -1,4 +1,4 @@
-"""From the paths given to the files meant: folders, archives and lists opened, formats judged.
+"""From the user's paths to a list of inputs: folders, archives and lists are opened here.
 
 Files are all looked at before any is read, so a wrong name stops a build at once. A pipe can be
 opened only once, and its writer may wait for an earlier one, so it is looked at in its turn.
@@ -17,7 +17,7 @@ from pmwed_slp._files.spool import Spool
 from pmwed_slp._files.streams import (
     CHUNK_SIZE,
     Chunks,
-    lies_plain,
+    is_uncompressed,
     peek,
     read_chunks,
     shown_name,
@@ -188,7 +188,7 @@ class Survey:
                 found = [self._candidate(item, head)]
             if self._takes_all and not formats.is_named_sequence(path):
                 for each in found:
-                    if each.item.in_archive or not lies_plain(path, head):
+                    if each.item.in_archive or not is_uncompressed(path, head):
                         read_through(each.item)
             return found
         except (DataError, LimitError) as error:

@@ -5,6 +5,7 @@ import io
 import lzma
 import random
 import struct
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -19,7 +20,6 @@ from shared_data import shared
 import pmwed_slp as pw
 from pmwed_slp._collection.building import build_collection
 from pmwed_slp._errors import DataError, LimitError
-from pmwed_slp._files import archives, spool
 from pmwed_slp._readers.intake import Intake
 from tools.file_forms import (
     embl,
@@ -102,8 +102,7 @@ PACKERS = {
 
 
 @pytest.mark.parametrize("how", PACKERS)
-def test_each_member_is_a_sample(tmp_path, monkeypatch, how):
-    monkeypatch.setattr(spool, "_IN_MEMORY", 100)
+def test_each_member_is_a_sample(tmp_path, how):
     path = written(tmp_path, data := PACKERS[how](FILES))
     found = read(path)
     assert list(found.records.items()) == list(RECORDS.items())
@@ -180,18 +179,29 @@ def test_a_damaged_tar_header_does_not_pass_for_the_end(tmp_path):
         read(written(tmp_path, data.replace(b"b.fa", b"c.fa")))
 
 
-def test_nesting_and_inflation_are_limited(tmp_path, monkeypatch):
+def test_nesting_is_limited(tmp_path):
     with pytest.raises(LimitError, match="nested past the limit of 3"):
         read(written(tmp_path, tarred({"deeper": PACKERS["nested"](FILES)})))
-    monkeypatch.setattr(archives, "ALWAYS_ALLOWED", 200_000)
-    monkeypatch.setattr(archives, "MOST_INFLATION", 100)
-    member = gzip.compress(b">a\n" + b"A" * 150_000)
-    assert len(read(written(tmp_path, zipped({"a.gz": member}))).records["a"]) == 150_000
-    for how in ("zip", "bzip2 zip", "tar.gz", "nested"):
-        data = PACKERS[how]({"a.gz": member, "b.gz": member})
-        with pytest.raises(LimitError, match="inflates past the limit of 100 times"):
-            read(written(tmp_path, data))
-        assert "inflates" in command("build", "-", "-o", "-", stdin=data).messages
+
+
+def unpacked_size(path):
+    return sum(len(chunk) for item in Intake.of(path).inputs for chunk in item.chunks())
+
+
+def test_a_large_compressed_zip_is_copied_to_disk(tmp_path):
+    data = zipped({"a.fa": b">a\n" + b"A" * 17_000_000}, zipfile.ZIP_STORED)
+    assert unpacked_size(written(tmp_path, COMPRESSORS["zst"](data))) == 17_000_003
+
+
+@pytest.mark.parametrize("how", ["zip", "bzip2 zip", "tar.gz", "nested"])
+def test_inflation_is_limited_for_all_members_together(tmp_path, monkeypatch, how):
+    member = COMPRESSORS["zst"](b">a\n") + COMPRESSORS["zst"](b"A" * 1_000_000) * 140
+    assert unpacked_size(written(tmp_path, PACKERS[how]({"a.fa.zst": member}))) == 140_000_003
+    data = PACKERS[how]({"a.fa.zst": member, "b.fa.zst": member})
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+    for path in (written(tmp_path, data), "-"):
+        with pytest.raises(LimitError, match="inflates past the limit of 10,000 times"):
+            unpacked_size(path)
 
 
 def test_no_wrong_byte_in_a_zip_directory_loses_a_member(tmp_path):

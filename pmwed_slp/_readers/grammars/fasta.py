@@ -1,6 +1,6 @@
 """The records of a FASTA file that RePair has compressed, found without expanding its letters.
 
-Line breaks go by making their literals empty. One walk from left to right then opens only the
+Line breaks are dropped by emptying their literals. One walk from left to right then opens only the
 rules that hold a header, and lists the others, whole, as the items of each record's new rule. It
 costs the headers' length and, for each record, the grammar's depth.
 """
@@ -18,7 +18,7 @@ from pmwed_slp._readers import formats
 from pmwed_slp._readers.grammars.programs import Program, rule_lengths, rule_totals
 from pmwed_slp._readers.signatures import signature_of
 
-MOST_STEPS = 1 << 29
+_MOST_STEPS = 1 << 29
 
 _HEAD_SIZE = 1 << 13
 _SPACES, _COMMENTS = b" \t\v\f\x1a\r\n", b"#;!"
@@ -38,15 +38,15 @@ class _Text(NamedTuple):
     ends_line: Ints  # per rule: not 0 if its last letter is a line break
 
 
-class _Parted(NamedTuple):
-    """With empty arrays, the walk only counts."""
+class _Split(NamedTuple):
+    """The records that the walk finds. With empty arrays, it only counts."""
 
     items: Ints
     first_item: Ints  # per record
     headers: Bytes  # each ends in a newline
 
 
-def as_records(program: Program, dropped: bytes) -> Program:
+def as_records(program: Program, dropped: bytes, most_steps: int = _MOST_STEPS) -> Program:
     """Return a RePair grammar as it is, unless its text is FASTA."""
     head = _head(program.rules)
     format = "raw" if wide_encoding(head) else formats.detect(head, None)
@@ -60,18 +60,18 @@ def as_records(program: Program, dropped: bytes) -> Program:
         return program
     titles = head.index(b">", formats.find_opening(head, program.file, format).offset)
     rules, terminals = program.rules, program.rules.literals.data
-    parted = _parted(program, titles)
+    split = _split_records(program, titles, most_steps)
     is_kept = ~np.isin(terminals, list(_SPACES + dropped))
     start = rules.first_item[-2]  # the records replace the text's rule
-    items = np.concatenate([rules.items[:start], parted.items])
+    items = np.concatenate([rules.items[:start], split.items])
     records = Rules(
-        np.concatenate([rules.first_item[:-2], start + parted.first_item, [len(items)]]),
+        np.concatenate([rules.first_item[:-2], start + split.first_item, [len(items)]]),
         items,
         np.ones_like(items),
         Strings(terminals[is_kept], np.append(0, np.cumsum(is_kept))),
-        len(rules.first_item) - 2 + np.arange(len(parted.first_item)),
+        len(rules.first_item) - 2 + np.arange(len(split.first_item)),
     )
-    names = [decoded(header) for header in parted.headers.tobytes().split(b"\n")[:-1]]
+    names = [decoded(header) for header in split.headers.tobytes().split(b"\n")[:-1]]
     return Program(program.file, records, names, rule_lengths(records)[records.records], None, True)
 
 
@@ -86,7 +86,7 @@ def _head(rules: Rules) -> bytes:
     return bytes(head)
 
 
-def _parted(program: Program, titles: int) -> _Parted:
+def _split_records(program: Program, titles: int, most_steps: int) -> _Split:
     rules, terminals = program.rules, program.rules.literals.data
     opens_line = np.where(terminals == _MARK, _IN_HEADER, _IN_LETTERS)
     opens_line[np.isin(terminals, list(_COMMENTS))] = _IN_COMMENT
@@ -95,7 +95,7 @@ def _parted(program: Program, titles: int) -> _Parted:
     _find_line_ends(text)
     stack, nothing = np.empty(2 * len(rules.first_item), np.int64), np.empty(0, np.int64)
     outcome, items, records, letters = _walk(
-        text, titles, MOST_STEPS, stack, _Parted(nothing, nothing, letters_of(b""))
+        text, titles, most_steps, stack, _Split(nothing, nothing, letters_of(b""))
     )
     if outcome == _STRAY_MARK:
         raise DataError(
@@ -104,14 +104,14 @@ def _parted(program: Program, titles: int) -> _Parted:
         )
     if outcome == _TOO_MANY_STEPS:
         raise LimitError(
-            f"{program.file} compresses FASTA whose headers take more than {MOST_STEPS:,} steps "
+            f"{program.file} compresses FASTA whose headers take more than {most_steps:,} steps "
             "to list; build from the FASTA file, or use --alphabet bytes"
         )
-    parted = _Parted(
+    split = _Split(
         np.empty(items, np.int64), np.empty(records, np.int64), np.full(letters, _LF, np.uint8)
     )
-    _walk(text, titles, MOST_STEPS, stack, parted)
-    return parted
+    _walk(text, titles, most_steps, stack, split)
+    return split
 
 
 @kernel
@@ -126,7 +126,7 @@ def _find_line_ends(text: _Text) -> None:
 
 @kernel
 def _walk(
-    text: _Text, titles: int, most_steps: int, stack: Ints, out: _Parted
+    text: _Text, titles: int, most_steps: int, stack: Ints, out: _Split
 ) -> tuple[int, int, int, int]:
     """Return the outcome, and the numbers of items, records and letters of headers."""
     fills = len(out.first_item) > 0

@@ -1,4 +1,4 @@
-"""What the readers of grammars share: a `Program`, its lengths, and the census of its letters."""
+"""What the readers of grammars share: a `Program`, its lengths, and the counts of its letters."""
 
 from typing import NamedTuple
 

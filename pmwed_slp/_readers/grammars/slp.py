@@ -14,7 +14,7 @@ from typing import BinaryIO, NoReturn
 
 import numpy as np
 
-from pmwed_slp._alphabets import ALPHABETS, BYTES, DNA, Alphabet
+from pmwed_slp._alphabets import ALPHABETS, Alphabet
 from pmwed_slp._arrays import Strings
 from pmwed_slp._contents import MAX_LENGTH, Rules
 from pmwed_slp._errors import DataError
@@ -42,7 +42,7 @@ _RULES_PER_WRITE = 1 << 14
 def read_slp(path: Pathlike, alphabet: Alphabet | None = None) -> tuple[Alphabet, Rules, list[str]]:
     """Return the alphabet, the folded rules and the ids of the records."""
     program = parse_slp(read_text(path), shown_name(path))
-    alphabet = alphabet or program.alphabet or (DNA if program.census().is_dna else BYTES)
+    alphabet = alphabet or program.alphabet or program.census().alphabet(has_text=True)
     records = imported_records(program.names, program.lengths, sample_of(str(path)))
     return alphabet, program.folded(alphabet), records.ids
 

@@ -1,4 +1,4 @@
-"""Sequence files and raw files of any format as chunks, with a census of their letters."""
+"""Sequence files and raw files of any format as chunks, with a count of their letters."""
 
 import itertools
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pmwed_slp._alphabets import BYTES, DNA, PROTEIN, Alphabet
+from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._files.streams import peek
 from pmwed_slp._files.text import narrowed, wide_encoding, without_first
@@ -28,19 +28,19 @@ class ChunkReader:
     def __init__(self, alphabet: Alphabet | None, drop_gaps: bool, remarks: Remarks) -> None:
         self.census = Census()
         self.has_raw = False
-        self._dialect = "verbatim" if alphabet is BYTES else "sequences"
+        self._dialect = "verbatim" if alphabet and alphabet.is_text else "sequences"
         self._drop_gaps, self._remarks = drop_gaps, remarks
-        self._open_census = Census()
+        self._file_census = Census()
 
     def read(self, item: Input) -> Iterator[ParsedChunk]:
-        is_raw, census, records = item.format == "raw", self._open_census, 0
+        is_raw, census, records = item.format == "raw", self._file_census, 0
         self.has_raw |= is_raw
         for parsed in self._parsed(item):
             census.count(parsed.letters)
             records += len(parsed.ends)
             yield parsed.without_gaps() if self._drop_gaps and not is_raw else parsed
         self.census.add(census)
-        self._open_census = Census()
+        self._file_census = Census()
         self._remarks.of_letters(item, census)
         if not is_raw and self._dialect != "verbatim":
             self._remarks.add("dropped gaps" if self._drop_gaps else "gaps", item, census.of(GAPS))
@@ -49,8 +49,8 @@ class ChunkReader:
     def alphabet_so_far(self) -> Alphabet:
         so_far = Census()
         so_far.add(self.census)
-        so_far.add(self._open_census)
-        return DNA if so_far.is_dna else BYTES if self.has_raw else PROTEIN
+        so_far.add(self._file_census)
+        return so_far.alphabet(self.has_raw)
 
     def _parsed(self, item: Input) -> Iterator[ParsedChunk]:
         def remark(topic: str, count: int) -> None:
@@ -66,7 +66,7 @@ class ChunkReader:
             case "gfa":
                 from pmwed_slp._readers.sequences.gfa import GfaReader
 
-                records = GfaReader(item.name, remark).records(item.chunks())
+                records = GfaReader(item.name, remark, item.chunk_size).records(item.chunks())
             case "gff":
                 return self._gff(item)
             case "2bit":
@@ -75,7 +75,7 @@ class ChunkReader:
                 records = twobit_records(item)
             case _:
                 return self._fastx(item)
-        return chunks_of(records)
+        return chunks_of(records, item.chunk_size)
 
     def _raw(self, item: Input) -> Iterator[ParsedChunk]:
         head, chunks = peek(item.chunks(), 8)
@@ -95,7 +95,7 @@ class ChunkReader:
         if opening.lacks_header:
             chunks, line = itertools.chain([b">" + _header(item)], chunks), 0
         reader = FastxReader(item.name, item.format, self._dialect, line)
-        parsed = reader.pieces(chunks)
+        parsed = reader.read(chunks)
         yield from self._noting_circles(item, parsed) if item.format == "fasta" else parsed
         self._remarks.add("comments", item, opening.titles + reader.dropped("comments"))
         self._remarks.add("numbers", item, reader.dropped("numbers"))
@@ -105,7 +105,7 @@ class ChunkReader:
 
         chunks = fasta_of(item.chunks(), item.name, lambda: self._remarks.add("circle", item))
         reader, has_record = FastxReader(item.name, "fasta", self._dialect, first_line=0), False
-        for parsed in self._noting_circles(item, reader.pieces(chunks)):
+        for parsed in self._noting_circles(item, reader.read(chunks)):
             has_record |= len(parsed.ends) > 0
             yield parsed
         if not has_record:

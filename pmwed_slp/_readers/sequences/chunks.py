@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
-from pmwed_slp._files.streams import CHUNK_SIZE
 
 GAPS = b"-."
 WIDTH = 60  # of the FASTA that `extract` makes of other formats
@@ -28,29 +27,29 @@ class ParsedChunk(NamedTuple):
 
 class Record(NamedTuple):
     header: bytes
-    blocks: Iterable[bytes | memoryview]  # used up before the next record is asked for
+    parts: Iterable[bytes | memoryview]  # of its letters; read them before the next record
 
 
-def chunks_of(records: Iterable[Record]) -> Iterator[ParsedChunk]:
+def chunks_of(records: Iterable[Record], size: int) -> Iterator[ParsedChunk]:
     letters, headers, ends = bytearray(), bytearray(), list[int]()
 
-    def parsed() -> ParsedChunk:
+    def take_chunk() -> ParsedChunk:
         nonlocal letters, headers, ends
         columns = np.frombuffer(letters, np.uint8), np.array(ends, np.int64)
-        full = ParsedChunk(*columns, bytes(headers), np.full(len(ends), WIDTH, np.int64))
+        chunk = ParsedChunk(*columns, bytes(headers), np.full(len(ends), WIDTH, np.int64))
         letters, headers, ends = bytearray(), bytearray(), []
-        return full
+        return chunk
 
-    for header, blocks in records:
+    for header, parts in records:
         headers += header + b"\n"
-        for whole in blocks:
-            block = memoryview(whole)
-            while len(block) >= (room := CHUNK_SIZE - len(letters)):
-                letters += block[:room]
-                block = block[room:]
-                yield parsed()
-            letters += block
+        for part in parts:
+            rest = memoryview(part)
+            while len(rest) >= (free := size - len(letters)):
+                letters += rest[:free]
+                rest = rest[free:]
+                yield take_chunk()
+            letters += rest
         ends.append(len(letters))
-        if len(headers) >= CHUNK_SIZE:
-            yield parsed()
-    yield parsed()
+        if len(headers) >= size:
+            yield take_chunk()
+    yield take_chunk()

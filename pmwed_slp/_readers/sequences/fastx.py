@@ -54,7 +54,7 @@ class FastxReader:
         """Count the "comments" or the position "numbers" so far."""
         return int(self._state[what])
 
-    def pieces(self, chunks: Chunks) -> Iterator[ParsedChunk]:
+    def read(self, chunks: Chunks) -> Iterator[ParsedChunk]:
         # In FASTA, only the next header closes a record.
         ending = (b"\n" if self._is_fastq else b"\n>") + b"\n" * LOOKAHEAD
         rest = b""
@@ -67,13 +67,15 @@ class FastxReader:
                 "record's qualities do, so it is cut off; fetch or copy it again"
             )
 
+    pieces = read  # as the reader of pattern files calls it
+
     def _parse(self, rest: bytes, chunk: bytes, ending: bytes) -> tuple[ParsedChunk, bytes]:
         """Return what is read, and the bytes that are left. Only the chunk's edges are copied."""
-        state, room = self._state, len(rest) + len(chunk) + len(ending) + SLACK
-        if len(self._headers) < room:
-            self._headers = np.empty(room + 4 * SLACK, np.uint8)
+        state, size = self._state, len(rest) + len(chunk) + len(ending) + SLACK
+        if len(self._headers) < size:
+            self._headers = np.empty(size + 4 * SLACK, np.uint8)
             self._ends, self._widths = np.empty((2, len(self._headers)), np.int64)
-        out = Scanned(np.empty(room, np.uint8), self._headers, self._ends, self._widths)
+        out = Scanned(np.empty(size, np.uint8), self._headers, self._ends, self._widths)
         state["letters_out"] = state["headers_out"] = state["records_out"] = 0
         if len(chunk) > 2 * SLACK:
             reached = self._scan(rest + chunk[: 2 * SLACK], 0, len(rest), out) - len(rest)

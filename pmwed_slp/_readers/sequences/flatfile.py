@@ -1,4 +1,4 @@
-"""GenBank and EMBL, and their kin GenPept, DDBJ and UniProt.
+"""GenBank and EMBL, and their relatives GenPept, DDBJ and UniProt.
 
 An entry opens with a LOCUS or ID line that states its length. Its letters stand among position
 numbers, between an ORIGIN or SQ line and `//`. Of its annotation, only the accession, the version
@@ -42,7 +42,7 @@ def _coded(annotation: bytes, code: bytes) -> bytes:
 
 
 def _header(names: list[bytes], description: bytes) -> bytes:
-    """Editors leave the accession blank or fill in a placeholder; the last name always serves."""
+    """Editors leave the accession blank or fill in a placeholder; the last name is the fallback."""
     words = [(name.replace(b";", b" ").split() or [b""])[0] for name in names]
     name = next((word for word in words if not _PLACEHOLDER.fullmatch(word)), words[-1])
     return b"%b %b" % (name, description) if (description := description.rstrip(b". ")) else name
@@ -103,13 +103,13 @@ def _stated(annotation: bytes) -> re.Match[bytes] | None:
 class FlatFileReader:
     def __init__(self, name: str, format: str, remark: Callable[[str, int], None]) -> None:
         self._name, self._dialect, self._remark = name, _DIALECTS[format], remark
-        self._blocks: Chunks = iter(())
-        self._block, self._at = b"", 0
+        self._frames: Chunks = iter(())
+        self._frame, self._at = b"", 0
         self._line = 0  # in which the text before `_at` ends
         self._found: re.Match[bytes] | None = None
 
     def records(self, chunks: Chunks) -> Iterator[Record]:
-        self._blocks = line_frames(chunks, self._name)
+        self._frames = line_frames(chunks, self._name)
         comments = empty = circles = glued = 0
         while True:
             comments += self._pass_to_entry()
@@ -166,19 +166,19 @@ class FlatFileReader:
 
     def _until(self, pattern: re.Pattern[bytes]) -> Chunks:
         """Take the text before the next match, which is then `_found`, or else all of it."""
-        while self._at < len(self._block) or self._next_block():
-            self._found = pattern.search(self._block, self._at)
-            yield self._take(self._found.start() if self._found else len(self._block))
+        while self._at < len(self._frame) or self._next_frame():
+            self._found = pattern.search(self._frame, self._at)
+            yield self._take(self._found.start() if self._found else len(self._frame))
             if self._found:
                 return
         self._found = None
 
-    def _next_block(self) -> bool:
-        self._block, self._at = next(self._blocks, b""), 0
-        return bool(self._block)
+    def _next_frame(self) -> bool:
+        self._frame, self._at = next(self._frames, b""), 0
+        return bool(self._frame)
 
     def _take(self, end: int) -> bytes:
-        text, self._at = self._block[self._at : end], end
+        text, self._at = self._frame[self._at : end], end
         self._line += text.count(b"\n")
         return text
 

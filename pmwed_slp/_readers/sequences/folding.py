@@ -1,4 +1,7 @@
-"""From letters as spelled to folded letters, with the marks that undo it and a digest a record."""
+"""Folding letters to upper case, and U to T.
+
+Marks note where the spelling switches, so that `extract` can restore it. Each record gets a CRC.
+"""
 
 from array import array
 from typing import Any
@@ -32,14 +35,14 @@ _A, _T, _U = b"ATU"
 _CASE = 32
 
 
-class Folder:
-    """Folds consecutive records, and keeps the columns of `Records` that tell of their letters."""
+class LetterFolder:
+    """Folds consecutive records, and keeps their lengths, digests and marks for `Records`."""
 
     def __init__(self, alphabet: Alphabet) -> None:
         self.alphabet = alphabet
         self._states = np.zeros(1, _STATE)
         self._states["is_dna"] = alphabet.is_nucleic
-        self._room = np.empty(0, np.int64)
+        self._mark_buffer = np.empty(0, np.int64)
         self._letters_done = self._open_digest = 0
         self._ends, self._mark_ends, self._marks = array("q"), array("q"), array("q")
         self._digests = array("I")
@@ -48,11 +51,11 @@ class Folder:
         """Fold in place. `ends` is as in `Letters`."""
         mark_ends = np.zeros(len(ends), np.int64)
         if not self.alphabet.is_text:
-            if len(self._room) < 2 * len(letters):
-                self._room = np.empty(3 * len(letters), np.int64)
-            count = _fold(letters, ends, self._states, self._room, mark_ends)
+            if len(self._mark_buffer) < 2 * len(letters):
+                self._mark_buffer = np.empty(3 * len(letters), np.int64)
+            count = _fold(letters, ends, self._states, self._mark_buffer, mark_ends)
             mark_ends += len(self._marks)
-            self._marks.frombytes(self._room[:count].tobytes())
+            self._marks.frombytes(self._mark_buffer[:count].tobytes())
         self._mark_ends.frombytes(mark_ends.tobytes())
         self._ends.frombytes((ends + self._letters_done).tobytes())
         self._letters_done += len(letters)
@@ -81,9 +84,9 @@ def _fold(letters: Bytes, ends: Ints, states: Rows, marks: Ints, mark_ends: Ints
     state.marks = 0
     for record in range(len(ends) + 1):
         end = ends[record] if record < len(ends) else len(letters)
-        for block in range(start, end, 64):
-            if block + 64 > end or not _fold_vector(letters, block, state):
-                for at in range(block, min(block + 64, end)):
+        for first in range(start, end, 64):
+            if first + 64 > end or not _fold_vector(letters, first, state):
+                for at in range(first, min(first + 64, end)):
                     letters[at] = _fold_letter(letters[at], state.length + at - start, state, marks)
         state.length += end - start
         if record < len(ends):
@@ -95,7 +98,7 @@ def _fold(letters: Bytes, ends: Ints, states: Rows, marks: Ints, mark_ends: Ints
 
 @inline_step
 def _fold_vector(letters: Bytes, at: int, state: Any) -> bool:
-    """Fold 64 letters, unless one of them might flip a switch."""
+    """Fold 64 letters, unless one of them might need a mark."""
     vector = xor(load(letters, at), splat(np.uint8(_CASE * state.lower)))
     if lanes_at_most(subtract(vector, splat(np.uint8(_A))), splat(np.uint8(25))) != -1:
         return False

@@ -1,7 +1,7 @@
 """GFA 1.0 to 1.2: each path and each walk is a record, spelled from the graph's segments.
 
-Lines may come in any order, so the segments are held in memory and the paths wait in a spool. A
-path is then spelled a block of steps at a time. A graph without any gives its segments as records.
+Lines may come in any order, so the segments are held in memory and the paths in a temporary file. A
+path is then spelled a batch of steps at a time. A graph without any gives its segments as records.
 """
 
 import io
@@ -20,9 +20,8 @@ from pmwed_slp._readers.sequences.lines import LONGEST_WHOLE_LINE, line_frames
 from pmwed_slp._readers.sequences.segments import BadGraph, Segments, Spelled
 
 _LETTERS = string.ascii_letters.encode() + b"=.-"
-_FIELDS = {b"S": 3, b"L": 5, b"J": 5, b"P": 3, b"W": 7}  # the fewest that a line can do with
+_FIELDS = {b"S": 3, b"L": 5, b"J": 5, b"P": 3, b"W": 7}  # the fewest that each kind of line needs
 _OTHER_LINE = re.compile(rb"[A-PR-XZa-z](\t|\s*$)|#|\s*$")  # Q and Y would be compressed walks
-_STEPS_AT_ONCE = 1 << 16  # bytes
 _PATH_STEP = re.compile(rb"([,;]?)(.+?[+-])(?=[,;]|\Z)|(?s:(.+))")
 _LAST_STEP = {  # all up to where a step begins
     b"P": re.compile(rb"(?s).*[+-](?=[,;])"),
@@ -43,7 +42,8 @@ class _Route(NamedTuple):
 
 
 class GfaReader:
-    def __init__(self, name: str, remark: Callable[[str, int], None]) -> None:
+    def __init__(self, name: str, remark: Callable[[str, int], None], chunk_size: int) -> None:
+        self._part_size = min(chunk_size, LONGEST_WHOLE_LINE)  # of a line, in bytes
         self._name, self._remark, self._line = name, remark, 0
         self._segments, self._spool = Segments(), Spool()
         self._routes: list[_Route] = []
@@ -67,9 +67,9 @@ class GfaReader:
     def _parse(self, file: io.BufferedReader) -> None:
         file.readline()  # a line break opens the first line too
         comments = 0
-        while line := file.readline(LONGEST_WHOLE_LINE):
+        while line := file.readline(self._part_size):
             self._line += 1
-            rest = _rest_of_line(line, file)
+            rest = _rest_of_line(line, file, self._part_size)
             if (line := line.lstrip(b" \t"))[1:2] == b" " and b"\t" not in line.rstrip():
                 line = re.sub(b" +", b"\t", line)
             kind = line[:1] if line[1:2] == b"\t" else b""
@@ -130,27 +130,27 @@ class GfaReader:
 
     def _walk(self, route: _Route) -> Iterator[Spelled]:
         """By the specification, a walk's segments do not overlap."""
-        for block in self._blocks(route.steps, b"W"):
-            steps = block.replace(b">", b"\t>").replace(b"<", b"\t<").removeprefix(b"\t")
-            yield self._segments.of_walk(steps.split(b"\t")) if block != b"*" else []
+        for batch in self._batches(route.steps, b"W"):
+            steps = batch.replace(b">", b"\t>").replace(b"<", b"\t<").removeprefix(b"\t")
+            yield self._segments.of_walk(steps.split(b"\t")) if batch != b"*" else []
 
     def _path(self, route: _Route) -> Iterator[Spelled]:
         segments, chunks = self._segments, self._spool.chunks
-        blocks = self._blocks(route.steps, b"P")
+        batches = self._batches(route.steps, b"P")
         has_jumps = any(b";" in chunk for chunk in chunks(route.steps))
         has_overlaps = any(re.search(rb"[1-9]", chunk) for chunk in chunks(route.overlaps))
         if segments.are_blunt and not has_jumps and not has_overlaps:
-            yield from (segments.of_path(block.strip(b",").split(b",")) for block in blocks)
+            yield from (segments.of_path(batch.strip(b",").split(b",")) for batch in batches)
             return
         # Some programs list one CIGAR per step, its length, where one per join belongs.
-        step_count = sum(len(_PATH_STEP.findall(each)) for each in self._blocks(route.steps, b"P"))
+        step_count = sum(len(_PATH_STEP.findall(each)) for each in self._batches(route.steps, b"P"))
         overlap_count = sum(1 for _ in self._overlaps(route))
         overlaps = self._overlaps(route) if overlap_count == step_count - 1 else iter(())
         if has_overlaps and overlap_count not in (step_count - 1, step_count):
             raise BadGraph(f"the path has {step_count:,} steps but {overlap_count:,} overlaps")
         previous = None
-        for block in blocks:
-            for separator, step, other in _PATH_STEP.findall(block):
+        for batch in batches:
+            for separator, step, other in _PATH_STEP.findall(batch):
                 if other != b",":  # a list may end in a comma
                     overlap = b"*" if previous is None else next(overlaps, b"*")
                     step = step or other
@@ -158,13 +158,13 @@ class GfaReader:
                     previous = step
 
     def _overlaps(self, route: _Route) -> Iterator[bytes]:
-        for block in self._blocks(route.overlaps, b","):
-            yield from filter(None, block.split(b","))
+        for batch in self._batches(route.overlaps, b","):
+            yield from filter(None, batch.split(b","))
 
-    def _blocks(self, field: Span, kind: bytes) -> Chunks:
-        """Cut a list between its items."""
+    def _batches(self, field: Span, kind: bytes) -> Chunks:
+        """Yield a long list in parts that end between two items."""
         rest = b""
-        for chunk in self._spool.chunks(field, _STEPS_AT_ONCE):
+        for chunk in self._spool.chunks(field, self._part_size):
             rest += chunk
             if whole := _LAST_STEP[kind].match(rest):
                 yield whole[0]
@@ -180,6 +180,6 @@ class GfaReader:
         raise DataError(f"{self._name}, line {self._line}: {message}")
 
 
-def _rest_of_line(start: bytes, file: io.BufferedReader) -> Chunks:
-    while not start.endswith(b"\n") and (start := file.readline(LONGEST_WHOLE_LINE)):
+def _rest_of_line(start: bytes, file: io.BufferedReader, size: int) -> Chunks:
+    while not start.endswith(b"\n") and (start := file.readline(size)):
         yield start

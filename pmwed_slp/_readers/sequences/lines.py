@@ -1,4 +1,4 @@
-"""Text as blocks of lines, for the formats that are taken apart with string methods."""
+"""Text as frames of lines, for the formats that are taken apart with string methods."""
 
 import itertools
 
@@ -9,7 +9,7 @@ LONGEST_WHOLE_LINE = 1 << 16
 
 
 def line_frames(chunks: Chunks, name: str) -> Chunks:
-    """Yield blocks in which an LF opens every line. Only a very long line spans two blocks."""
+    """Yield frames in which an LF opens every line. Only a very long line spans two frames."""
     rest = b"\n"
     for chunk in itertools.chain(narrowed(chunks, name), [b""]):
         text = rest + chunk
@@ -19,8 +19,8 @@ def line_frames(chunks: Chunks, name: str) -> Chunks:
         cut = text.rfind(b"\n", -LONGEST_WHOLE_LINE)
         if not chunk or (cut < 0 and len(text) > LONGEST_WHOLE_LINE):
             cut = len(text)
-        block, rest = text[: max(cut, 0)], text[max(cut, 0) :] + held
-        if not block.isascii():  # joined files have byte-order marks, and web pages no-break spaces
-            block = block.replace(b"\xef\xbb\xbf", b"").replace(b"\xc2\xa0", b" ")
-        if block := block.replace(b"\x1a", b""):  # the end of a DOS file
-            yield block
+        frame, rest = text[: max(cut, 0)], text[max(cut, 0) :] + held
+        if not frame.isascii():  # joined files have byte-order marks, and web pages no-break spaces
+            frame = frame.replace(b"\xef\xbb\xbf", b"").replace(b"\xc2\xa0", b" ")
+        if frame := frame.replace(b"\x1a", b""):  # the end of a DOS file
+            yield frame

@@ -1,11 +1,14 @@
 """Sequence files and strings, turned into folded `Letters` and the `Records` that describe them."""
 
+import reprlib
 from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
-from pmwed_slp._alphabets import BYTES, DNA, Alphabet, as_bytes
+from pmwed_slp._alphabets import Alphabet, as_bytes, plain_string
 from pmwed_slp._arrays import Strings
 from pmwed_slp._contents import Letters
 from pmwed_slp._errors import UsageError
@@ -14,40 +17,57 @@ from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.any_format import ChunkReader
 from pmwed_slp._readers.sequences.chunks import ParsedChunk
-from pmwed_slp._readers.sequences.folding import Folder
+from pmwed_slp._readers.sequences.folding import LetterFolder
 from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
 from pmwed_slp._records.layout import FASTA, MEMORY, RAW
 from pmwed_slp._records.table import stored_sample
 
 _GUESS_FROM = 1 << 20  # letters
+_EXPECTED = 'sequences must map names to strings, like {"a": "ACGT"}'
 
 
-def from_memory(
-    sequences: Mapping[str, str | bytes], alphabet: Alphabet | None
-) -> tuple[Alphabet, Letters, Records]:
-    if not isinstance(sequences, Mapping) or not all(
-        isinstance(name, str) and isinstance(text, str | bytes | bytearray | memoryview)
-        for name, text in sequences.items()
-    ):
-        raise UsageError('sequences must map names to strings, like {"a": "ACGT"}')
-    strings = Strings.of([as_bytes(text) for text in sequences.values()])
+def from_memory(sequences: Any, alphabet: Alphabet | None) -> tuple[Alphabet, Letters, Records]:
+    """Take a mapping of names to strings, a pandas Series, or Biopython's records."""
+    names, texts = [], []
+    for name, value in _named(sequences):
+        text = plain_string(value)
+        if not isinstance(name, str) or not isinstance(text, str | bytes | bytearray | memoryview):
+            raise UsageError(f"{_EXPECTED}, but {name!r} maps to {reprlib.repr(value)}")
+        names.append(name)
+        texts.append(as_bytes(text) if isinstance(text, str) else bytes(text))
+    strings = Strings.of(texts)
     if alphabet is None:
         census = Census()
         census.count(strings.data)
-        alphabet = DNA if census.is_dna else BYTES
-    folder = Folder(alphabet)
+        alphabet = census.alphabet(has_text=True)
+    folder = LetterFolder(alphabet)
     letters = folder.fold(strings.data, strings.offsets[1:])
-    columns = Records.plain(list(sequences), np.diff(strings.offsets), "memory").columns
+    columns = Records.plain(names, np.diff(strings.offsets), "memory").columns
     columns.forms[:] = MEMORY
     return alphabet, letters, Records(columns._replace(**folder.columns()))
+
+
+def _named(sequences: Any) -> Iterator[tuple[Any, Any]]:
+    if isinstance(sequences, Mapping):
+        yield from sequences.items()
+    elif hasattr(sequences, "items"):  # a Series may repeat its labels, or merely number its rows
+        for label, value in sequences.items():
+            yield str(label) if isinstance(label, Integral) else label, value
+    elif hasattr(sequences, "id"):
+        yield sequences.id, sequences
+    else:
+        records = list(sequences) if isinstance(sequences, Iterable) else []
+        if not records or not all(hasattr(record, "id") for record in records):
+            raise UsageError(f"{_EXPECTED}, or be one or more of Biopython's SeqRecords")
+        yield from ((record.id, record) for record in records)
 
 
 class SequenceReader:
     """Reads sequence files and raw files one after another, and hands their letters to `feed`.
 
     If no alphabet is given, letters are folded by a guess from the first of them. The caller
-    compares it with its `source`'s census of all.
+    compares it with the count of all letters, in `source.census`.
     """
 
     def __init__(
@@ -58,7 +78,7 @@ class SequenceReader:
         remarks: Remarks,
     ) -> None:
         self.source, self._feed = ChunkReader(alphabet, drop_gaps, remarks), feed
-        self._folder = Folder(alphabet) if alphabet else None
+        self._folder = LetterFolder(alphabet) if alphabet else None
         self._held: list[ParsedChunk] = []
         self._held_letters = 0
         self._headers, self._samples, self._forms = bytearray(), bytearray(), bytearray()
@@ -78,7 +98,7 @@ class SequenceReader:
         self._sample_sizes.append(len(self) - first)
 
     def finish(self, alphabet: Alphabet) -> tuple[Alphabet, Records]:
-        """Return the alphabet by which the letters were folded: this one, unless it is too late."""
+        """Return the alphabet by which the letters were folded: this one, or an earlier guess."""
         folder = self._release(alphabet)
         return folder.alphabet, Records(
             Columns(
@@ -102,8 +122,8 @@ class SequenceReader:
         if self._held_letters >= _GUESS_FROM:
             self._release(self.source.alphabet_so_far())
 
-    def _release(self, alphabet: Alphabet) -> Folder:
-        self._folder = self._folder or Folder(alphabet)
+    def _release(self, alphabet: Alphabet) -> LetterFolder:
+        self._folder = self._folder or LetterFolder(alphabet)
         for parsed in self._held:
             self._feed(self._folder.fold(parsed.letters, parsed.ends))
         self._held.clear()

@@ -16,7 +16,8 @@ from pmwed_slp._jit.words import trailing_zeros
 LOOKAHEAD = 24  # bytes past `stop` that must be the file's; more than a position number has
 SLACK = 64  # bytes that a vector may touch past the end of any buffer
 
-# Kinds of bytes. A COMMENT is a letter unless it opens a line; a BEYOND_ASCII may open a space.
+# Kinds of bytes. A COMMENT is a letter unless it opens a line; a BEYOND_ASCII may be the first
+# byte of a Unicode space.
 LETTER, COMMENT, DIGIT, SPACE, BEYOND_ASCII, BREAK, STRAY = range(7)
 # Sections of a file, parts of a line, and faults.
 BETWEEN_RECORDS, SEQUENCE, QUALITIES = range(3)

@@ -1,10 +1,10 @@
-"""UCSC's 2bit: four bases a byte, with lists of the blocks that are N or in lower case.
+"""UCSC's 2bit: four bases a byte, with lists of the spans that are N or in lower case.
 
 Numbers have 32 bits, in the byte order that the signature shows.
 
     file    signature, version, number of records, 0; then for each a name and an offset
     name    a byte of length, and the letters. In version 1 the offset has 64 bits.
-    record  length; count, starts and sizes of the N blocks; the same of the case blocks; 0; bases
+    record  length; count, starts and sizes of the N spans; the same of the case spans; 0; bases
 
 A plain file is mapped. Any other is streamed, for which its records must lie in their order.
 """
@@ -31,11 +31,11 @@ _ORDERS: dict[bytes, Literal["little", "big"]] = {
 }
 _FOUR_BASES = np.frombuffer(bytes(itertools.chain(*itertools.product(b"TCAG", repeat=4))), "u4")
 _N, _LOWER = ord("N"), 32
-_NO_BLOCKS = np.empty(0, np.int64)
+_NO_SPANS = np.empty(0, np.int64)
 
 
-class _Blocks(NamedTuple):
-    """Ascending in both columns, so that those of a stretch can be found by bisection."""
+class _Spans(NamedTuple):
+    """Ascending in both columns, so that those in a range can be found by bisection."""
 
     starts: Ints
     ends: Ints
@@ -57,7 +57,7 @@ def twobit_records(item: Input) -> Iterator[Record]:
 
 def _mapped(item: Input) -> mmap.mmap | None:
     if item.is_on_disk:
-        # Streaming serves where mapping fails, or says what is wrong with the file.
+        # If mapping fails, streaming either works or gives a better message.
         with contextlib.suppress(OSError, ValueError), open(item.path, "rb") as file:
             if file.read(4) in _ORDERS:
                 return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
@@ -84,7 +84,7 @@ class _Reader:
             if b"\n" in name or b"\r" in name or offset < index_end:
                 self._fail("damaged: its list of records is wrong")
             yield Record(name, self._letters(offset))
-        self._let_go()
+        self._release_pages()
         while isinstance(self._file, ForwardFile) and self._file.read(CHUNK_SIZE):
             pass  # a compressor's checksum is at the end
 
@@ -99,8 +99,8 @@ class _Reader:
         except (ValueError, OverflowError):
             self._fail("cut off")
         length = self._number()
-        unknown, lower, _ = self._blocks(length), self._blocks(length), self._number()
-        step = CHUNK_SIZE // 4 * 4
+        unknown, lower, _ = self._spans(length), self._spans(length), self._number()
+        step = self._item.chunk_size // 4 * 4
         for start in range(0, length, step):
             count = min(step, length - start)
             packed = np.frombuffer(self._read((count + 3) // 4), np.uint8)
@@ -110,16 +110,16 @@ class _Reader:
             lower.paint(letters, start, 255, _LOWER)
             yield letters.data
 
-    def _blocks(self, length: int) -> _Blocks:
+    def _spans(self, length: int) -> _Spans:
         if not (count := self._number()):
-            return _Blocks(_NO_BLOCKS, _NO_BLOCKS)
+            return _Spans(_NO_SPANS, _NO_SPANS)
         numbers = np.frombuffer(self._read(8 * count), "<u4" if self._order == "little" else ">u4")
         starts, sizes = numbers.astype(np.int64).reshape(2, count)
         order = starts.argsort(kind="stable")
         ends = np.maximum.accumulate((starts + sizes)[order])
         if ends[-1] > length:
-            self._fail("damaged: a block of N or of lower case leaves its record")
-        return _Blocks(np.maximum(starts[order], np.append(0, ends[:-1])), ends)
+            self._fail("damaged: a stretch of N or of lower case leaves its record")
+        return _Spans(np.maximum(starts[order], np.append(0, ends[:-1])), ends)
 
     def _number(self, size: int = 4) -> int:
         return int.from_bytes(self._read(size), self._order)
@@ -129,10 +129,10 @@ class _Reader:
             self._fail("cut off")
         self._unreported += size
         if self._unreported >= CHUNK_SIZE:
-            self._let_go()
+            self._release_pages()
         return data
 
-    def _let_go(self) -> None:
+    def _release_pages(self) -> None:
         """Pages that were read would otherwise count as this process's memory."""
         if isinstance(self._file, mmap.mmap):
             self._file.madvise(mmap.MADV_DONTNEED)
@@ -153,9 +153,9 @@ def _unpack(packed: Bytes, four_bases: Ints, fours: Ints) -> None:
 def _paint(
     letters: Bytes, start: int, starts: Ints, ends: Ints, kept_bits: int, set_bits: int
 ) -> None:
-    for block in range(len(starts)):
-        if starts[block] >= start + len(letters):
+    for span in range(len(starts)):
+        if starts[span] >= start + len(letters):
             return
-        painted = letters[max(starts[block] - start, 0) : ends[block] - start]
+        painted = letters[max(starts[span] - start, 0) : ends[span] - start]
         for at in range(len(painted)):
             painted[at] = painted[at] & kept_bits | set_bits

@@ -12,7 +12,8 @@ from shared_data import shared
 
 import pmwed_slp as pw
 from pmwed_slp._errors import DataError, LimitError
-from pmwed_slp._readers.grammars import fasta as of_fasta
+from pmwed_slp._readers.grammars.fasta import as_records
+from pmwed_slp._readers.grammars.repair import read_repair
 from tools.file_forms import fasta, genbank, random_letters, repair
 
 
@@ -38,19 +39,19 @@ def test_the_records_are_those_of_the_fasta(tmp_path, seed):
     assert (found.alphabet, found.samples[0]) == ("dna", "g")
 
 
-def doubled(opening, unit, times):
+def doubled(opening, period, times):
     """Return a grammar for the opening, and then two letters 2^times times."""
-    pairs = [*unit, *(symbol for symbol in range(256, 256 + times) for _ in "ab")]
+    pairs = [*period, *(symbol for symbol in range(256, 256 + times) for _ in "ab")]
     text = [*opening, 256 + times]
     return struct.pack(f"<{1 + len(pairs)}I", 256, *pairs), struct.pack(f"<{len(text)}I", *text)
 
 
-def test_the_text_is_not_expanded(tmp_path, monkeypatch):
+def test_the_text_is_not_expanded(tmp_path):
     index = pw.build(pair(tmp_path, *doubled(b">a\nCC\n>b\n", b"A\n", 50)))
     assert {record: len(index[record]) for record in index} == {"a": 2, "b": 2**50}
-    monkeypatch.setattr(of_fasta, "MOST_STEPS", 10_000)
+    program = read_repair(pair(tmp_path, *doubled(b">a\nCC\n", b">\n", 50)), "bigrepair", "g")
     with pytest.raises(LimitError, match="more than 10,000 steps"):
-        pw.build(pair(tmp_path, *doubled(b">a\nCC\n", b">\n", 50)))
+        as_records(program, b"", most_steps=10_000)
 
 
 def test_alphabets_and_gaps(tmp_path):

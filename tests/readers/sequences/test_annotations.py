@@ -25,11 +25,11 @@ def test_the_genome_of_a_gff_file_is_searched():
 
 
 @pytest.mark.parametrize("directive", ["##FASTA\n", ""])
-def test_gff_files_however_they_are_saved_or_joined(tmp_path, any_chunks, directive):
+def test_gff_files_however_they_are_saved_or_joined(tmp_path, chunk_size, directive):
     text = b"".join(gff({name: text}, directive) for name, text in GENOME.items()).decode()
     for how, save in SAVED.items():
-        assert read(written(tmp_path, save(text))).records == GENOME, how
-    assert read(written(tmp_path, text), "bytes").records == GENOME
+        assert read(written(tmp_path, save(text)), chunk_size=chunk_size).records == GENOME, how
+    assert read(written(tmp_path, text), "bytes", chunk_size=chunk_size).records == GENOME
 
 
 def test_a_gff_file_may_lack_its_first_line(tmp_path):
@@ -103,10 +103,12 @@ def test_a_glued_locus_line_is_mentioned_and_is_no_second_genome(tmp_path):
     ],
     ids=range(9),
 )
-def test_a_declared_circle_is_mentioned(tmp_path, any_chunks, data, is_circle):
+def test_a_declared_circle_is_mentioned(tmp_path, chunk_size, data, is_circle):
     path = written(tmp_path, data)
-    assert (f"circular in {path}; without --circular" in read(path).said) == is_circle
-    assert "--circular" not in read(path, circular=True).said
+    assert (
+        f"circular in {path}; without --circular" in read(path, chunk_size=chunk_size).said
+    ) == is_circle
+    assert "--circular" not in read(path, circular=True, chunk_size=chunk_size).said
 
 
 def test_a_streamed_circle_is_mentioned():

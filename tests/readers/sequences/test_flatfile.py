@@ -17,9 +17,9 @@ BOTH = pytest.mark.parametrize("write", [forms.genbank, forms.embl])
 
 
 @BOTH
-def test_entries_are_records_however_they_are_saved(tmp_path, any_chunks, write):
+def test_entries_are_records_however_they_are_saved(tmp_path, chunk_size, write):
     for how, save in SAVED.items():
-        found = read(written(tmp_path, save(write(RECORDS).decode())))
+        found = read(written(tmp_path, save(write(RECORDS).decode())), chunk_size=chunk_size)
         assert list(found.records.items()) == list(RECORDS.items()), how
         assert found.headers[0] == "AB001.2 A made-up sequence, complete"
         assert "features are dropped" in found.said and "passed over" not in found.said
@@ -54,11 +54,10 @@ def test_proteins_and_samples(tmp_path):
     assert (found.alphabet, found.samples) == ("protein", ["a", "b.1"])
 
 
-def test_letters_may_fill_one_line_of_any_length(tmp_path, monkeypatch):
-    monkeypatch.setattr("pmwed_slp._readers.survey.CHUNK_SIZE", 9000)
+def test_letters_may_fill_one_line_of_any_length(tmp_path):
     letters = "acgtn" * 40_000
     path = written(tmp_path, f"LOCUS  L1 200000 bp\r\nORIGIN\r\n{letters}\r\n//")
-    assert read(path).records == {"L1": letters}
+    assert read(path, chunk_size=9000).records == {"L1": letters}
 
 
 @pytest.mark.parametrize("ending", ["CONTIG      join(A1.1:1..9)\n//\n", "ORIGIN\n//\n"])
@@ -88,9 +87,9 @@ def test_a_cut_is_refused_unless_all_letters_are_there(tmp_path, write):
         ("LOCUS  x 4 bp\nORIGIN\n 1 acgt\n//\n\n 1 acgtacgtac\n", "line 6: this line belongs to"),
     ],
 )
-def test_a_bad_entry_is_refused_with_its_line(tmp_path, any_chunks, text, message):
+def test_a_bad_entry_is_refused_with_its_line(tmp_path, chunk_size, text, message):
     with pytest.raises(DataError, match=message):
-        read(written(tmp_path, text))
+        read(written(tmp_path, text), chunk_size=chunk_size)
 
 
 def test_a_given_format_must_fit(tmp_path):

@@ -10,11 +10,16 @@ from saved_forms import SAVED, written
 from shared_data import shared
 
 from pmwed_slp._errors import DataError
-from pmwed_slp._readers.sequences import gfa
 from tools import file_forms as forms
 
 RECORDS = {f"s#1#c{size}": forms.random_letters(random.Random(size), size) for size in (300, 1, 40)}
 SEGMENTS = "S a AACG\nS b CGTT\nS c GRu\n"
+
+
+@pytest.fixture(params=[None, 20, 21, 64], ids="chunks of {}".format)
+def chunk_size(request):
+    """A line's first part must show its kind."""
+    return request.param
 
 
 def graph(folder, text):
@@ -22,11 +27,10 @@ def graph(folder, text):
 
 
 @pytest.mark.parametrize("options", [{}, {"overlap": 3}, {"walks": True}], ids=str)
-def test_routes_are_records_however_they_are_saved(tmp_path, any_chunks, monkeypatch, options):
-    monkeypatch.setattr(gfa, "LONGEST_WHOLE_LINE", 20)
+def test_routes_are_records_however_they_are_saved(tmp_path, chunk_size, options):
     for how, save in SAVED.items():
         text = forms.gfa(RECORDS, random.Random(how), **options).decode()
-        found = read(path := written(tmp_path, save(text), "pan.gfa"))
+        found = read(path := written(tmp_path, save(text), "pan.gfa"), chunk_size=chunk_size)
         assert list(found.records.items()) == list(RECORDS.items()), how
         assert (found.said, found.samples[0]) == (f"read {path} as GFA", "pan")
 
@@ -55,8 +59,8 @@ def test_routes_are_records_however_they_are_saved(tmp_path, any_chunks, monkeyp
         ("S d *", {"a": "AACG", "b": "CGTT", "c": "GRu"}, "have no sequence"),
     ],
 )
-def test_what_a_graph_spells(tmp_path, any_chunks, lines, records, remark):
-    found = read(graph(tmp_path, SEGMENTS + lines), alphabet="dna")
+def test_what_a_graph_spells(tmp_path, chunk_size, lines, records, remark):
+    found = read(graph(tmp_path, SEGMENTS + lines), alphabet="dna", chunk_size=chunk_size)
     assert found.records == records
     assert remark in found.said if remark else "\n" not in found.said
 

@@ -14,7 +14,7 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.sequences.chunks import ParsedChunk
 from pmwed_slp._readers.sequences.fastx import FastxReader
-from pmwed_slp._readers.sequences.folding import Folder
+from pmwed_slp._readers.sequences.folding import LetterFolder
 
 SIZES = (1, 7, 64, 1 << 20)
 ODDITIES = [
@@ -30,11 +30,11 @@ def cut(data, size):
 
 def scanned(data, format, size, dialect="sequences"):
     letters, ends, headers, widths = b"", [], b"", []
-    for piece in FastxReader("f", format, dialect).pieces(cut(data, size)):
-        ends += (piece.ends + len(letters)).tolist()
-        letters += piece.letters.tobytes()
-        headers += piece.headers
-        widths += piece.widths.tolist()
+    for chunk in FastxReader("f", format, dialect).read(cut(data, size)):
+        ends += (chunk.ends + len(letters)).tolist()
+        letters += chunk.letters.tobytes()
+        headers += chunk.headers
+        widths += chunk.widths.tolist()
     bodies = [letters[start:end] for start, end in zip([0, *ends], ends, strict=False)]
     return list(zip(headers.split(b"\n")[:-1], bodies, widths, strict=True))
 
@@ -104,7 +104,7 @@ def test_folding_agrees_with_its_twin(alphabet):
     for _ in range(60):
         texts = [random_spelling(rng) for _ in range(3)]
         data, ends = b"".join(texts), np.cumsum([len(text) for text in texts])
-        folder, folded, size = Folder(ALPHABETS[alphabet]), b"", rng.choice([5, 100, 5000])
+        folder, folded, size = LetterFolder(ALPHABETS[alphabet]), b"", rng.choice([5, 100, 5000])
         for start in range(0, len(data) + 1, size):
             closing = ends[(start <= ends) & (ends < start + size)] - start
             folded += folder.fold(letters_of(data[start : start + size]), closing).letters.tobytes()
@@ -119,7 +119,7 @@ def test_folding_agrees_with_its_twin(alphabet):
 
 
 def test_marks_lie_right_beyond_32_bits():
-    folder = Folder(DNA)
+    folder = LetterFolder(DNA)
     folder._states["length"] = 2**33
     folder.fold(letters_of(b"ACgu"), np.array([4]))
     assert folder.columns()["marks"].tolist() == [2 * (2**33 + 2), 2 * (2**33 + 3) + 1]
@@ -141,7 +141,7 @@ def test_the_census_agrees_with_counting():
 
 
 def test_dropping_gaps_moves_the_ends():
-    piece = ParsedChunk(
+    chunk = ParsedChunk(
         letters_of(b"-A.C--G-"), np.array([0, 3, 6, 6]), b"", np.zeros(4)
     ).without_gaps()
-    assert (piece.letters.tobytes(), piece.ends.tolist()) == (b"ACG", [0, 1, 2, 2])
+    assert (chunk.letters.tobytes(), chunk.ends.tolist()) == (b"ACG", [0, 1, 2, 2])

@@ -28,10 +28,10 @@ def test_the_layout_is_that_of_the_specification(tmp_path):
 
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("version", [0, 1])
-def test_both_byte_orders_and_versions(tmp_path, any_chunks, order, version):
+def test_both_byte_orders_and_versions(tmp_path, chunk_size, order, version):
     data = twobit(RECORDS, order, version)
     for saved in (data, gzip.compress(data), twobit(RECORDS, order, version, backwards=True)):
-        found = read(written(tmp_path, saved, "hg.1.2bit"))
+        found = read(written(tmp_path, saved, "hg.1.2bit"), chunk_size=chunk_size)
         assert list(found.records.items()) == list(RECORDS.items())
         assert (found.alphabet, found.samples[0]) == ("dna", "hg.1")
 
@@ -39,7 +39,7 @@ def test_both_byte_orders_and_versions(tmp_path, any_chunks, order, version):
 def test_a_plain_file_is_mapped_and_its_progress_told(tmp_path):
     data, counts = twobit(RECORDS), []
     item = Input(written(tmp_path, data), "2bit", len(data), None, None, counts.append)
-    assert [b"".join(blocks).decode() for _, blocks in twobit_records(item)] == [*RECORDS.values()]
+    assert [b"".join(parts).decode() for _, parts in twobit_records(item)] == [*RECORDS.values()]
     assert sum(counts) == len(data) - 4
 
 

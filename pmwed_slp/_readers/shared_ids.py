@@ -1,6 +1,6 @@
-"""Headers that differ only after their first word, and so give ids that say nothing.
+"""Headers that differ only after their first word, so that their records get numbered ids.
 
-Millions of reads are compared by hashes, as their names would take long to become objects.
+Millions of reads are compared by hashes, as making a Python string of each name is slow.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ _LF, _SPACE = b"\n "
 _MULTIPLIER = 1099511628211
 
 
-def namesake_caution(records: Records) -> str | None:
+def shared_id_caution(records: Records) -> str | None:
     headers = records.columns.headers
     if len(records) < 2 or not (b" " in headers or b"\t" in headers):
         return None
