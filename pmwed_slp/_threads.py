@@ -2,16 +2,22 @@
 
 A child process has only the thread that forked. A lock that another thread held would stay locked
 in it for ever, and what that thread was changing would stay half made. So a fork first waits until
-it holds every lock from `new_lock`, and both processes then release them.
+it holds every lock from `new_lock`, and both processes then release them. Whoever holds such a
+lock must therefore not wait for the caller's own code, which might fork.
 """
 
+import functools
 import operator
 import os
+import sys
 import threading
 import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from pmwed_slp._errors import UsageError
 
+_Value = TypeVar("_Value")
 _locks: "weakref.WeakSet[threading.RLock]" = weakref.WeakSet()
 _locks_guard = threading.RLock()
 _held_for_fork = threading.local()
@@ -33,6 +39,14 @@ def new_lock() -> "threading.RLock":
     with _locks_guard:
         _locks.add(lock)
     return lock
+
+
+class cached_property(functools.cached_property[_Value]):
+    """That of Python 3.11 computes its value under a lock, so this one takes it from `new_lock`."""
+
+    def __init__(self, function: Callable[[Any], _Value]) -> None:
+        super().__init__(function)
+        self.lock = new_lock()
 
 
 def _acquire_all() -> None:
@@ -58,7 +72,22 @@ def _release_all() -> None:
         _held_for_fork.locks.pop().release()
 
 
+def _forget_unfinished_imports() -> None:
+    """In a child, drop the modules that other threads were importing, so that it imports them anew.
+
+    Much of this package is imported on first use. Python locks each module meanwhile, and neither
+    resets those locks in a child nor has a public way to reach them.
+    """
+    module_locks = getattr(sys.modules.get("_frozen_importlib"), "_module_locks", {})
+    for name, reference in list(module_locks.items()):
+        if getattr(reference(), "owner", None) != threading.get_ident():
+            module_locks.pop(name, None)
+            if getattr(getattr(sys.modules.get(name), "__spec__", None), "_initializing", False):
+                del sys.modules[name]
+
+
 if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_unfinished_imports)
     os.register_at_fork(
         before=_acquire_all, after_in_parent=_release_all, after_in_child=_release_all
     )

@@ -13,7 +13,7 @@ from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._grammar.arena import empty_grammar
 from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, RUN
 from pmwed_slp._records import Records
-from pmwed_slp._store.codec import write_index
+from pmwed_slp._store.codec import contents_of
 from pmwed_slp._store.container import read_container, write_container
 
 
@@ -81,6 +81,5 @@ def forged(alphabet, rules, roots):
     )
     names = [f"record_{number}" for number in range(len(roots))]
     records = Records.plain(names, [0 if r == EMPTY else lengths[r] for r in roots], "forged")
-    stream = io.BytesIO()
-    write_index(stream, ALPHABETS[alphabet], grammar, np.array(roots, np.int64), records)
-    return stream.getvalue()
+    contents = contents_of(ALPHABETS[alphabet], grammar, np.array(roots, np.int64), records)
+    return Parts(*contents).sealed()

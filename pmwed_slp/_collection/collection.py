@@ -90,7 +90,7 @@ class Collection:
 
     def __reduce__(self) -> tuple[type[Collection], tuple[object, ...]]:
         with self.pool.lock:
-            grammar = self.pool.frozen_records()[0], self.roots
+            grammar = self.pool.frozen_records(), self.roots
             return Collection, (self.alphabet, *grammar, self.records, self.pool.unchecked)
 
     @classmethod
@@ -172,8 +172,9 @@ class Collection:
         with self.pool.lock:
             if record.ids[0] in self.records:
                 raise UsageError(f"there is a record {record.ids[0]!r} already; use another name")
-            self.pool.add_record(handle_of(fragment))
+            self.pool.add_record(handle_of(fragment), after=len(self.roots))
             records = with_record(self.records, name, len(fragment))
+            # Until this one assignment the collection is unchanged, wherever Ctrl-C stops us.
             self._version = _Version(self.pool.roots, records)
 
     def write(self, stream: BinaryIO, threads: int = 1) -> None:

@@ -5,7 +5,6 @@ one builder would have made. A worker is emptied whenever it grows large, which 
 twice. The caller's thread stays free to read, to report progress and to handle Ctrl-C.
 """
 
-import threading
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
@@ -16,6 +15,7 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._contents import Letters
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
+from pmwed_slp._threads import new_lock
 
 MOST_WORKERS = 8  # about as many as one reader can supply
 _WAITING_PER_WORKER = 4
@@ -39,7 +39,7 @@ class ParallelBuilder:
         self._workers = [_Worker() for _ in range(min(threads, MOST_WORKERS))]
         self._worker = self._workers[0]
         self._common: Arena | None = None
-        self._common_lock = threading.Lock()
+        self._common_lock = new_lock()
         self._records = self._letters = self._turn_began = 0
 
     def __enter__(self) -> Self:

@@ -1,8 +1,6 @@
 """Writing INDEX.prepared, and proving that one holds what its index gives."""
 
-import contextlib
 import os
-import stat
 from collections.abc import Callable
 from typing import Any
 
@@ -33,8 +31,8 @@ def prepare(path: str, notify: Callable[[str], None]) -> str:
     if stated_checksum(path) != checksum:
         raise FileError(f"{path} was replaced while it was read. Prepare it again")
     waiting = f"waiting for another command that is writing {output}"
-    with replacing(output, True, lambda: notify(waiting)) as stream:
-        _share_as(os.stat(path), stream.fileno())
+    # The file holds the letters, so it gets the same read permissions as the index.
+    with replacing(output, True, lambda: notify(waiting), readable_as=path) as stream:
         prepared.write(stream, checksum, code_digest(), trees)
     del trees
     prepared.wait_a_tick(output)
@@ -62,15 +60,3 @@ def _trees(index: Collection) -> dict[str, Any]:
     index.check_parse()  # here, since a process that maps the file skips the check
     parts = index.corpus().lasting_parts()
     return trees_of(index.alphabet, index.arena, index.roots, index.records, parts)
-
-
-def _share_as(index: os.stat_result, descriptor: int) -> None:
-    """The file holds the letters, so it gets the same read permissions as the index."""
-    mode = index.st_mode & (stat.S_IRGRP | stat.S_IROTH) | stat.S_IRUSR | stat.S_IWUSR
-    for owner, group in ((-1, index.st_gid), (index.st_uid, -1)):
-        with contextlib.suppress(OSError):  # only root may give a file away
-            os.fchown(descriptor, owner, group)
-    if os.fstat(descriptor).st_gid != index.st_gid and not mode & stat.S_IROTH:
-        mode &= ~stat.S_IRGRP
-    with contextlib.suppress(PermissionError):  # FAT has no modes
-        os.fchmod(descriptor, mode)

@@ -1,4 +1,7 @@
-"""The owner of a growing grammar. It is not thread-safe, but a `grammar` taken from it is."""
+"""The owner of a growing grammar. It is not thread-safe, but a `grammar` taken from it is.
+
+It is sound between any two steps, so an interruption leaves at worst some unused symbols.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,12 +1,13 @@
-"""An index's strings: its records, which stay, and the strings made since, which are dropped
-once nothing refers to them.
+"""An index's strings: its records, which stay, and scratch strings, which are dropped once unused.
 
-Symbols up to the last record's never move. Later ones are scratch. Once there are many, those that
-a live `Handle` reaches are copied to a new arena, and the handles are renumbered. A `Text` keeps
-the arrays that it was taken from, so running kernels are not disturbed.
+Symbols up to the last record's keep their numbers. Once there are many later ones, the pool is
+compacted: those that a live `Handle` reaches are copied to a new arena, under new numbers. A `Text`
+keeps the arrays that it was taken from, so running kernels are not disturbed.
+
+Ctrl-C can stop Python between any two steps. So all that depends on the numbers lies in one
+`_Numbering`, which compaction builds on the side and then publishes in a single assignment.
 """
 
-import threading
 import weakref
 from collections.abc import Callable
 from typing import Any
@@ -20,17 +21,45 @@ from pmwed_slp._grammar.arena import Arena, empty_grammar
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
 from pmwed_slp._grammar.rules import import_rules
+from pmwed_slp._grammar.symbols import symbol_limit
 from pmwed_slp._grammar.text import Text
+from pmwed_slp._threads import new_lock
 
-_LEAST_SCRATCH = 1 << 22  # bytes
 _BYTES_EACH = np.array([32, 4, 1])  # of symbols, children and letters
 
 
 class Handle:
-    __slots__ = ("__weakref__", "root")
+    """A record's string, whose root never changes."""
 
     def __init__(self, root: int) -> None:
-        self.root = root
+        self._root = root
+
+    @property
+    def root(self) -> int:
+        return self._root
+
+
+class _ScratchHandle(Handle):
+    """Its root is looked up in the pool's present numbering, so read it under the pool's lock."""
+
+    def __init__(self, pool: "Pool") -> None:
+        self._pool = pool
+
+    @property
+    def root(self) -> int:
+        return self._pool._numbering.scratch_roots[self]
+
+
+class _Numbering:
+    """An arena, with everything that refers to its symbols by number."""
+
+    def __init__(self, arena: Arena, scratch_roots: dict[Handle, int]) -> None:
+        self.arena = arena
+        self.scratch_roots = weakref.WeakKeyDictionary(scratch_roots)
+        self.adopted: weakref.WeakKeyDictionary[Arena, Ints] = weakref.WeakKeyDictionary()
+        self.derived: dict[Any, Any] = {}
+        # Room for a whole copy of an index as large as this one, which comparing may adopt.
+        self.compact_at = 2 * int(arena.used @ _BYTES_EACH)
 
 
 class Frozen:
@@ -52,16 +81,27 @@ def _thawed(parts: list[Any]) -> Arena:
 
 
 class Pool:
-    def __init__(self, arena: Arena, roots: Ints, unchecked: str | None) -> None:
-        """`unchecked` names the file that the grammar came from, if its parse is yet unproven."""
-        self.arena, self.roots, self.unchecked = arena, roots, unchecked
-        self._root_room = roots  # `roots` is its beginning
-        self.lock = threading.RLock()
-        self.derived: dict[Any, Any] = {}  # whatever depends on the symbols' numbers
-        self._handles: weakref.WeakSet[Handle] = weakref.WeakSet()
-        self._adopted: weakref.WeakKeyDictionary[Arena, Ints] = weakref.WeakKeyDictionary()
-        self._kept = arena.used.copy()
-        self._plan_compaction()
+    def __init__(
+        self, arena: Arena, roots: Ints, unchecked: str | None, least_scratch: int = 1 << 22
+    ) -> None:
+        """`unchecked` names the file that the grammar came from, if its parse is yet unproven.
+
+        Scratch strings of fewer bytes than `least_scratch` are not worth a compaction.
+        """
+        self.roots, self.unchecked, self._least_scratch = roots, unchecked, least_scratch
+        self.lock = new_lock()
+        self._root_buffer = roots  # `roots` is its beginning
+        self._numbering = _Numbering(arena, {})
+        self._kept = arena.used.copy()  # the arena's sizes after the last record
+
+    @property
+    def arena(self) -> Arena:
+        return self._numbering.arena
+
+    @property
+    def derived(self) -> dict[Any, Any]:
+        """A cache for whatever depends on the symbols' numbers. Compaction empties it."""
+        return self._numbering.derived
 
     def check_parse(self) -> None:
         """Raise DataError unless the grammar has the parse that PILLAR operations rely on."""
@@ -106,52 +146,49 @@ class Pool:
             source, text = other.arena, other.text(handle)
         with self.lock:
             self.check_parse()
-            known = self._adopted.get(source)
-            if known is None or len(known) < len(text.grammar.symbols):
-                known = self._adopted[source] = np.zeros(len(text.grammar.symbols), np.int32)
-            return self._hold(
-                self.arena.adopt(text.grammar, np.array([text.root]), known).tolist()
-            )[0]
+            adopted, size = self._numbering.adopted, symbol_limit(text.grammar)
+            known = adopted.get(source)
+            if known is None or len(known) < size:
+                known = adopted[source] = np.zeros(size, np.int32)
+            roots = self.arena.adopt(text.grammar, np.array([text.root]), known)
+            return self._hold(roots.tolist())[0]
 
-    def add_record(self, handle: Handle) -> None:
-        with self.lock:
-            count = len(self.roots)
-            if count == len(self._root_room):
-                self._root_room = np.append(self.roots, np.zeros(count + 1, np.int64))
-            self._root_room[count] = handle.root
-            self.roots, self._kept = self._root_room[: count + 1], self.arena.used.copy()
+    def add_record(self, handle: Handle, after: int | None = None) -> None:
+        """Keep a string for good, as the last of `roots`.
 
-    def frozen_records(self) -> tuple[Frozen, Ints]:
-        """Return the records' grammar and roots, to be pickled."""
+        A caller that counts the records itself gives its count as `after`. Any root that an
+        interrupted call has left beyond those is then replaced.
+        """
         with self.lock:
-            return Frozen(self.arena, self._kept), self.roots
+            count = len(self.roots) if after is None else after
+            if count == len(self._root_buffer):
+                self._root_buffer = np.append(self.roots, np.zeros(count + 1, np.int64))
+            self._kept = self.arena.used.copy()  # first, so that no root is ever compacted away
+            self._root_buffer[count] = handle.root
+            self.roots = self._root_buffer[: count + 1]
+
+    def frozen_records(self) -> Frozen:
+        """Return the records' grammar, to be pickled."""
+        with self.lock:
+            return Frozen(self.arena, self._kept)
 
     def frozen_string(self, handle: Handle) -> tuple[Frozen, Ints]:
-        """Return the same for one string, with only the symbols that it reaches."""
+        """Return only the symbols that one string reaches, to be pickled, and its root there."""
         text, arena = self.text(handle), Arena()
         roots = arena.adopt(text.grammar, np.array([text.root]))
         return Frozen(arena, arena.used), roots
 
     def _hold(self, roots: list[int]) -> list[Handle]:
-        handles = [Handle(root) for root in roots]
-        self._handles.update(handles)
-        if self.arena.used @ _BYTES_EACH > self._compact_at:
+        handles: list[Handle] = [_ScratchHandle(self) for _ in roots]
+        self._numbering.scratch_roots.update(zip(handles, roots, strict=True))
+        if self.arena.used @ _BYTES_EACH > self._numbering.compact_at + self._least_scratch:
             self._compact()
         return handles
 
     def _compact(self) -> None:
-        live, compacted = list(self._handles), self.arena.first_symbols(self._kept)
+        live = dict(self._numbering.scratch_roots.items())
+        compacted = self.arena.first_symbols(self._kept)
         known = np.zeros(len(self.arena), np.int32)
         known[: len(compacted)] = np.arange(1, len(compacted) + 1)
-        roots = np.array([handle.root for handle in live], np.int64)
-        for handle, root in zip(
-            live, compacted.adopt(self.arena.grammar, roots, known), strict=True
-        ):
-            handle.root = int(root)
-        self.arena, self.derived = compacted, {}
-        self._adopted.clear()
-        self._plan_compaction()
-
-    def _plan_compaction(self) -> None:
-        # Room for a whole copy of an index as large as this one, which comparing may adopt.
-        self._compact_at = 2 * int(self.arena.used @ _BYTES_EACH) + _LEAST_SCRATCH
+        roots = compacted.adopt(self.arena.grammar, np.array([*live.values()], np.int64), known)
+        self._numbering = _Numbering(compacted, dict(zip(live, roots.tolist(), strict=True)))

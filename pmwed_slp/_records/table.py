@@ -1,7 +1,6 @@
 """The immutable table of records. It holds a few arrays; names become objects only on request."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from pmwed_slp._errors import UnknownRecordError
 from pmwed_slp._records.columns import Columns, decode, encode
 from pmwed_slp._records.layout import LOWER_CASE, MADE, URACIL, Layout
 from pmwed_slp._records.naming import header_of, names_of, unique_ids
+from pmwed_slp._threads import cached_property
 
 _MOST_SCANS = 32  # of the table of ids; a dictionary of them takes about as long to make
 

@@ -11,7 +11,6 @@ import errno
 import hashlib
 import io
 import os
-import stat
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -19,7 +18,9 @@ from typing import Any, BinaryIO
 
 from pmwed_slp._errors import FileError
 from pmwed_slp._store.descriptors import check_writable, is_written_directly, open_directly
-from pmwed_slp._store.locks import NoLock, acquire, share
+from pmwed_slp._store.locks import NoLock, acquire, release, share
+from pmwed_slp._store.permissions import copy_permissions
+from pmwed_slp._threads import new_lock
 
 _LONGEST_NAME = 200  # bytes; leaves room for the suffixes on common file systems
 _REMEDIES = {
@@ -33,7 +34,8 @@ _REMEDIES = {
 }
 
 _holders: dict[Path, int] = {}  # for each target that this process has locked, the thread
-_holders_guard = threading.RLock()
+_holders_guard = new_lock()
+os.register_at_fork(after_in_child=_holders.clear)  # the files are the parent's to finish or remove
 
 
 @contextlib.contextmanager
@@ -41,11 +43,13 @@ def replacing(
     path: str | os.PathLike[str],
     overwrite: bool,
     on_wait: Callable[[], None] | None = lambda: None,
+    readable_as: str | None = None,
 ) -> Iterator[BinaryIO]:
     """Yield a stream whose content takes the place of `path` if the block ends without error.
 
     A link stays a link, and a replaced file keeps its permissions. Open streams, pipes and devices
-    are written directly. With None for `on_wait`, no lock delays or fails the write.
+    are written directly. With None for `on_wait`, no lock delays or fails the write. With
+    `readable_as`, the file gets the read permissions of that one instead.
     """
     if is_written_directly(path):
         with _reporting(path):
@@ -59,10 +63,13 @@ def replacing(
         with _while_held(claim, path):
             # A leftover may be a second name of the target, so it must not be truncated.
             _remove(partial)
-            raw = _Output(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666), path)
+            model = readable_as or (target if target.exists() else None)
+            mode = 0o600 if model else 0o666  # whoever opened it now could read it later
+            raw = _Output(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), path)
         try:
-            with _reporting(path):
-                _copy_permissions(target, raw.fileno())
+            if model:
+                with _reporting(path):
+                    copy_permissions(model, raw.fileno(), read_only=bool(readable_as))
             stream = io.BufferedWriter(raw)
             yield stream
             with _reporting(path):
@@ -91,6 +98,9 @@ def filling(path: str | os.PathLike[str]) -> Iterator[Path]:
                 raise FileError(f"{path} is not empty. Choose a new folder")
             _remove(partial)
             partial.mkdir()
+            if target.exists():
+                with _opened_folder(partial) as descriptor:
+                    copy_permissions(target, descriptor, read_only=False)
         yield partial
         with _while_held(claim, path):
             os.replace(partial, target)
@@ -145,7 +155,7 @@ def _claimed(
                 raise _os_error(errno.EISDIR)
             try:
                 descriptor = acquire(_beside(target, "lock"), on_wait)
-                stack.callback(os.close, descriptor)
+                stack.callback(release, descriptor, os.getpid())
             except OSError as error:
                 if needs_lock or not (on_wait is None or isinstance(error, NoLock)):
                     raise
@@ -201,17 +211,6 @@ def _beside(target: Path, kind: str) -> Path:
     return target.with_name(f".{stem}.{kind}")
 
 
-def _copy_permissions(target: Path, descriptor: int) -> None:
-    if not target.exists():
-        return
-    old = target.stat()
-    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
-        with contextlib.suppress(OSError):  # only root may give a file away
-            os.fchown(descriptor, owner, group)
-    with contextlib.suppress(PermissionError):  # FAT has no modes
-        os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
-
-
 def _rename(partial: Path, target: Path, overwrite: bool) -> None:
     if not overwrite:
         try:
@@ -225,12 +224,18 @@ def _rename(partial: Path, target: Path, overwrite: bool) -> None:
 
 
 def _sync_folder(folder: Path) -> None:
-    with contextlib.suppress(OSError):  # some file systems cannot, and the file is in place
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    # Some file systems cannot, and the file is in place.
+    with contextlib.suppress(OSError), _opened_folder(folder) as descriptor:
+        os.fsync(descriptor)
+
+
+@contextlib.contextmanager
+def _opened_folder(folder: Path) -> Iterator[int]:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        yield descriptor
+    finally:
+        os.close(descriptor)
 
 
 class _Output(io.FileIO):

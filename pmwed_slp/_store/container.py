@@ -98,6 +98,8 @@ def _compressed(columns: Mapping[str, bytes], threads: int) -> list[list[Frame]]
     def frames_of(column: bytes) -> list[Frame]:
         return [compress(column[at : at + FRAME_SIZE]) for at in range(0, len(column), FRAME_SIZE)]
 
+    if threads == 1:
+        return list(map(frames_of, columns.values()))
     with ThreadPoolExecutor(threads, "pmwed-slp-store") as pool:
         return list(pool.map(frames_of, columns.values()))
 

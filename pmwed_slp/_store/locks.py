@@ -27,7 +27,15 @@ def acquire(lock: Path, on_wait: Callable[[], None] | None) -> int:
         except BaseException:
             os.close(descriptor)
             raise
-        os.close(descriptor)
+        release(descriptor, os.getpid())
+
+
+def release(descriptor: int, holder: int) -> None:
+    """Unlock, in the process `holder`. Closing is not enough once a forked child has a copy."""
+    if os.getpid() == holder:
+        with contextlib.suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_UN)
+    os.close(descriptor)
 
 
 def share(descriptor: int) -> None:

@@ -17,6 +17,7 @@ import marshal
 import mmap
 import os
 import stat
+import sys
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, BinaryIO
@@ -55,7 +56,7 @@ class Prepared:
     """Arrays are mapped copy-on-write, since read-only ones would compile every kernel again."""
 
     def __init__(self, descriptor: int) -> None:
-        self._memory = mmap.mmap(descriptor, 0, access=mmap.ACCESS_COPY)
+        self._memory = mmap.mmap(descriptor, 0, mmap.MAP_PRIVATE | _no_reserve())
         end = len(self._memory) - DIGEST_SIZE - _NUMBER_SIZE
         size = int.from_bytes(self._memory[end : end + _NUMBER_SIZE], "little")
         self._trees = marshal.loads(self._memory[end - size : end])
@@ -80,6 +81,18 @@ class Prepared:
             case dict():
                 return {key: self._value(member) for key, member in tree.items()}
         return tree
+
+
+def _no_reserve() -> int:
+    """Return MAP_NORESERVE, which Python's mmap has only from 3.13 on.
+
+    Without it Linux refuses a copy-on-write mapping larger than memory, though we write no page.
+    """
+    if sys.platform != "linux":
+        return 0
+    unusual = {"ppc": 0x40, "sparc": 0x40, "mips": 0x400, "alpha": 0x10000}
+    values = (value for name, value in unusual.items() if os.uname().machine.startswith(name))
+    return getattr(mmap, "MAP_NORESERVE", next(values, 0x4000))
 
 
 def can_have_one(index: str) -> bool:

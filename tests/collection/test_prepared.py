@@ -173,6 +173,21 @@ def test_the_file_holds_nothing_by_chance(monkeypatch):
     assert PREPARED.read_bytes() == content
 
 
+def test_a_file_larger_than_memory_is_mapped():
+    policy = Path("/proc/sys/vm/overcommit_memory")
+    if not policy.exists() or policy.read_text().strip() == "2":
+        pytest.skip("this system has no mappings without reserved memory")
+    content = PREPARED.read_bytes()
+    with open(PREPARED, "r+b") as file:  # a hole of 1 TiB, between the arrays and the contents
+        file.seek(1 << 40)
+        file.write(content)
+        file.flush()
+        try:
+            assert prepared.Prepared(file.fileno())["index"].alphabet == "dna"
+        finally:
+            PREPARED.unlink()
+
+
 def test_damage_anywhere_is_seen(answer):
     size = PREPARED.stat().st_size
     for at in (0, 30, 60, *random.Random(1).sample(range(size), 12), -100, -35, -1):
