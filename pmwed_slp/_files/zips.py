@@ -6,6 +6,7 @@ The directory is therefore checked against the end record and the members' offse
 
 import copy
 import io
+import re
 import stat
 import zipfile
 import zlib
@@ -43,20 +44,20 @@ def zip_entries(name: str, chunks: Chunks, path: str | None, size: int) -> Itera
 def _stated_count(file: IO[bytes], name: str) -> int:
     """Return the number of members by the end record. A part of a split archive is refused."""
     file.seek(0)
-    opens_split = file.read(4) == _SPLIT
+    is_part = file.read(4) == _SPLIT or re.search(r"\.z\d\d$", name, re.IGNORECASE)
     file.seek(max(0, file.seek(0, io.SEEK_END) - _TAIL_SIZE))
     tail = file.read()
     end = tail.rfind(_END, 0, len(tail) - 18)
-    if end < 0 and not opens_split:
-        raise zipfile.BadZipFile("it has no directory")
+    if end < 0 and not is_part:
+        raise zipfile.BadZipFile("no list of members is found")
     if end >= 76 and tail.startswith(_ZIP64_END, end - 76):
         part, count = tail[end - 60 : end - 56], tail[end - 44 : end - 36]
     else:
         part, count = tail[end + 4 : end + 6], tail[end + 10 : end + 12]
     if end < 0 or any(part):
         raise DataError(
-            f"{name} is cut off, or one part of a split zip archive; join the parts with "
-            "`zip -s 0 NAME.zip --out WHOLE.zip`"
+            f"{name} is cut off, or one part of a split zip archive; fetch it again, or "
+            "unpack the parts, as 7-Zip can, and give the folder"
         )
     return int.from_bytes(count, "little")
 

@@ -163,7 +163,7 @@ class Survey:
 
     def _in_folder(self, paths: list[str]) -> Iterator[Candidate]:
         for path in paths:
-            if not os.path.exists(path) and self._takes_all:
+            if self._takes_all and not os.path.exists(path):
                 yield Candidate(Input(path, "raw", 0, lambda: iter(())), Kind.BROKEN_LINK)
             elif self._is_pair_in_folder(path):
                 yield from (Candidate(item, Kind.UNSURE) for item in self._pair(path))

@@ -223,7 +223,12 @@ def test_no_wrong_byte_in_a_zip_directory_loses_a_member(tmp_path):
 def test_parts_and_joined_zips_are_refused(tmp_path):
     data = zip_after(b"PK\7\x08", {"a.fa": fasta({"a": A}), "b.fa": fasta({"b": B})})
     last = bytes(range(200)) + data[data.index(b"PK\1\2") : -18] + b"\1" + data[-17:]
-    for name, part in {"x.z01": data[:300], "x.zip": last, "x": last}.items():
+    for name, part in {
+        "x.z01": data[:300],
+        "x.z02": data[99:300],
+        "x.zip": last,
+        "x": last,
+    }.items():
         with pytest.raises(DataError, match="one part of a split zip"):
             read(written(tmp_path, part, name))
     with pytest.raises(DataError, match="joined archives"):
