@@ -4,9 +4,11 @@ If a record spans several sections, the hits at its first starts depend on its l
 head is kept until those have come, and then becomes a *late* excerpt.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from pmwed_slp._arrays import Bytes
+from pmwed_slp._arrays import Bytes, Ints, Rows, runs_within
 from pmwed_slp._grammar.circles import copy_around
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.planning.for_sieve import Reach
@@ -14,14 +16,20 @@ from pmwed_slp._streaming.excerpts import Excerpts
 
 
 class Unroller:
-    def __init__(self) -> None:
+    def __init__(self, most_letters: int) -> None:
+        self._most_letters = most_letters
         self._head = np.empty(0, np.uint8)
         self._head_starts = range(0)
 
-    def unrolled(self, section: Excerpts, reach: Reach) -> Excerpts:
+    def unrolled(self, section: Excerpts, reach: Reach, shortest: int) -> Iterator[Excerpts]:
+        """Drop the records under `shortest` letters, and yield the others in one or more sections.
+
+        Each record grows by the pattern's length, so a section of short ones may become many.
+        """
         table, letters = section
         if not len(table):
-            return section
+            yield section
+            return
         first, last = table[0], table[-1]
         before, after = [], []
         if first["low"] and first["high"] == first["end"]:
@@ -38,21 +46,30 @@ class Unroller:
                 low = reach.span
                 self._head, self._head_starts = own[: low + reach.after].copy(), range(low)
             after.append(Excerpts.one(record, start, range(low, high), own, late=False))
-        return Excerpts.joined([*before, _wrapped(Excerpts(table, letters), reach), *after])
+        is_kept = table["end"] >= shortest
+        table, offsets = table[is_kept], (table["end"].cumsum() - table["end"])[is_kept]
+        for some in runs_within(table["end"] + reach.span, self._most_letters):
+            part = slice(some.start, some.stop)
+            before.append(_wrapped(table[part].copy(), letters, offsets[part], reach))
+            if some.stop < len(table):
+                yield Excerpts.joined(before)
+                before = []
+        yield Excerpts.joined([Excerpts(table[:0], letters[:0]), *before, *after])
 
 
-def _wrapped(whole: Excerpts, reach: Reach) -> Excerpts:
-    table = whole.table[whole.table["end"] > 0]
+def _wrapped(table: Rows, letters: Bytes, offsets: Ints, reach: Reach) -> Excerpts:
+    """Extend whole records, which lie at these offsets, by the reach on both sides."""
     table["start"] -= reach.before
     table["end"] += reach.after
-    letters = np.empty(len(whole.letters) + len(table) * reach.span, np.uint8)
-    _wrap(whole.letters, wrapped := Excerpts(table, letters))
+    wrapped = Excerpts(table, np.empty((table["end"] - table["start"]).sum(), np.uint8))
+    _wrap(letters, offsets, wrapped)
     return wrapped
 
 
 @kernel
-def _wrap(records: Bytes, out: Excerpts) -> None:
-    at = filled = 0
-    for each in out.table:
-        copy_around(records[at : at + each.high], each.start, each.end, out.letters, filled)
-        at, filled = at + each.high, filled + each.end - each.start
+def _wrap(letters: Bytes, offsets: Ints, out: Excerpts) -> None:
+    filled = 0
+    for number, each in enumerate(out.table):
+        record = letters[offsets[number] : offsets[number] + each.high]
+        copy_around(record, each.start, each.end, out.letters, filled)
+        filled += each.end - each.start

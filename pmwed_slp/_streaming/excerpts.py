@@ -39,15 +39,15 @@ class Excerpts(NamedTuple):
     def ends(self) -> Ints:
         return np.cumsum(self.table["end"] - self.table["start"])
 
-    def narrowed(self, cells: Ints, reach: Reach, keeps_ends: bool) -> "Excerpts":
+    def narrowed(self, cells: Ints, reach: Reach, ends: Bytes | None) -> "Excerpts":
         """Give up the starts outside these cells of `letters`.
 
-        With `keeps_ends`, those stay whose hits may touch an end of their record.
+        `ends` marks, by head or tail and by excerpt, where those near the end stay all the same.
         """
-        if keeps_ends:
+        if ends is not None and ends.any():
             wanted = np.zeros(len(self.letters) // CELL + 1, np.uint8)
             wanted[cells] = 1
-            _want_ends(self.table, reach.after, wanted)
+            _want_ends(self.table, reach.after, ends, wanted)
             cells = np.flatnonzero(wanted).astype(np.int32)
         if not len(cells):
             return _NONE
@@ -61,13 +61,13 @@ _NONE = Excerpts(np.empty(0, EXCERPT), np.empty(0, np.uint8))
 
 
 @kernel
-def _want_ends(table: Rows, after: int, wanted: Bytes) -> None:
+def _want_ends(table: Rows, after: int, ends: Bytes, wanted: Bytes) -> None:
     at = 0
-    for each in table:
+    for number, each in enumerate(table):
         size = each.end - each.start
-        if size and each.low == each.start:
+        if size and ends[0, number] and each.low == each.start:
             wanted[at // CELL] = 1
-        if size and each.high > each.end - after:
+        if size and ends[1, number] and each.high > each.end - after:
             wanted[(at + max(size - after, 0)) // CELL : (at + size - 1) // CELL + 1] = 1
         at += size
 

@@ -9,6 +9,7 @@ from pmwed_slp._jit.vectors import lanes_equal, load, minimum, splat, store, sub
 from pmwed_slp._search.corpus.transposing import LANES, Translation, translated
 from pmwed_slp._search.query import MOST_GAPS
 
+_SAMPLED = 1 << 12
 _ONES = np.ones(256, np.uint8)
 
 
@@ -38,7 +39,8 @@ class SeenLetters:
         _fold(letters, self._drops, self._folded)
         if _are_known(letters, self._known):
             return False
-        self._counts += np.bincount(letters, minlength=256)
+        _note_kinds(letters, self._counts)
+        self._counts += np.bincount(letters[:: len(letters) // _SAMPLED + 1], minlength=256)
         self.present = bytes(np.flatnonzero(self._counts).tolist())
         self.letters = self.alphabet.on_either_strand(self.present)
         self._known = Translation.of(_ONES, self.present)
@@ -65,3 +67,10 @@ def _fold(letters: Bytes, drops: Translation, folded: Bytes) -> None:
         store(letters, at, subtract(vector, translated(drops, vector)))
     for at in range(whole, len(letters)):
         letters[at] = folded[letters[at]]
+
+
+@kernel
+def _note_kinds(letters: Bytes, counts: Ints) -> None:
+    for letter in letters:
+        if not counts[letter]:
+            counts[letter] = 1

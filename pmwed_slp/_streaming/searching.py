@@ -5,12 +5,13 @@ indexes. Others sift. Memory holds a few sections and one such index, however lo
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._alphabets import Alphabet
+from pmwed_slp._arrays import Bytes
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._errors import DataError, Error, FileError
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
@@ -99,9 +100,17 @@ def _not_again(intake: Intake, stream: Stream, guess: Alphabet) -> DataError:
     )
 
 
+class _Plan(NamedTuple):
+    """How to treat the text, for as long as no new kind of letter turns up."""
+
+    sifting: Sifting
+    shortest_circle: int = 1
+    hanging_ends: Callable[[Excerpts], Bytes | None] = lambda excerpts: None
+
+
 class _Section(NamedTuple):
     excerpts: Excerpts
-    reach: Reach
+    plan: _Plan
     sieves: Sieves
 
 
@@ -111,6 +120,7 @@ class _Search:
         self._seen = SeenLetters(results.alphabet)
         self._strategy = Strategy(len(results.patterns), results.options.engine, settings)
         self._cutter = SectionCutter(settings)
+        self._unroller = Unroller(4 * settings.section_letters)
         self._builder: IndexBuilder | None = None
 
     def run(self, stream: Stream) -> Strategy:
@@ -120,49 +130,65 @@ class _Search:
         sifters = Workers(min(self._threads, _MOST_SIFTERS))
         try:
             for section, excerpts in sifters.map(self._sifted, self._sections(stream)):
-                table, is_whole = section.excerpts.table, not section.sieves
-                starts = int((table["high"] - table["low"]).sum())
-                self._strategy.note_section(starts, None if is_whole else len(excerpts.letters))
-                if self._builder and self._builder.weight > self._strategy.most_weight:
-                    self._search_index(self._builder, section.reach)
-                self._builder = self._builder or IndexBuilder(self._threads if is_whole else 1)
-                self._builder.add(excerpts)
+                self._add(section, excerpts)
             assert self._builder  # there is always a last section
-            self._search_index(self._builder, section.reach)
+            self._search_index(self._builder, section.plan.sifting.reach)
         finally:
             if self._builder:
                 self._builder.abandon()
         return self._strategy
 
     def _sections(self, stream: Stream) -> Iterator[_Section]:
-        cutter, unroller = self._cutter, Unroller() if self._options.circular else None
-        plan: Sifting | None = None
-
-        def section(plan: Sifting) -> _Section:
-            excerpts = cutter.cut(plan.reach)
-            excerpts = unroller.unrolled(excerpts, plan.reach) if unroller else excerpts
-            return _Section(excerpts, plan.reach, self._strategy.sieves(plan))
-
+        plan: _Plan | None = None
         for more in stream:
             if self._seen.fold(more.letters):
                 plan = None
-            cutter.add(more)
-            if cutter.is_full(Reach(0, 0)):
+            self._cutter.add(more)
+            if self._cutter.is_full(Reach(0, 0)):
                 plan = plan or self._plan()
-                if cutter.is_full(plan.reach):
-                    yield section(plan)
-        yield section(plan or self._plan())
+                if self._cutter.is_full(plan.sifting.reach):
+                    yield from self._cut(plan)
+        yield from self._cut(plan or self._plan())
 
-    def _plan(self) -> Sifting:
-        return sifting(self._seen, self._seen.shares(), self._results.patterns, self._options)
+    def _plan(self) -> _Plan:
+        asked = self._results.patterns, self._options
+        plan = _Plan(sifting(self._seen, self._seen.shares(), *asked))
+        if not self._options.alters_ends or not self._seen.letters:
+            return plan
+        from pmwed_slp._streaming.record_ends import HangingEnds, shortest_circle
+
+        if self._options.circular:
+            return plan._replace(shortest_circle=shortest_circle(self._seen, *asked))
+        if plan.sifting.sieves:
+            return plan._replace(hanging_ends=HangingEnds(self._seen, *asked).of)
+        return plan
+
+    def _cut(self, plan: _Plan) -> Iterator[_Section]:
+        reach = plan.sifting.reach
+        parts: Iterable[Excerpts] = [whole := self._cutter.cut(reach)]
+        if self._options.circular:
+            parts = self._unroller.unrolled(whole, reach, plan.shortest_circle)
+        return (_Section(part, plan, self._strategy.sieves(plan.sifting)) for part in parts)
 
     def _sifted(self, section: _Section) -> tuple[_Section, Excerpts]:
-        excerpts, keeps_ends = section.excerpts, self._options.overhang is not None
+        excerpts, plan = section.excerpts, section.plan
         for sieve in section.sieves:
             if len(excerpts.letters):
-                cells = sieve.wanted(excerpts.letters)
-                excerpts = excerpts.narrowed(cells, section.reach, keeps_ends)
+                cells, ends = sieve.wanted(excerpts.letters), plan.hanging_ends(excerpts)
+                excerpts = excerpts.narrowed(cells, plan.sifting.reach, ends)
         return section, excerpts
+
+    def _add(self, section: _Section, kept: Excerpts) -> None:
+        """Add what the sieves kept to the temporary index. Search that first if it is full."""
+        (table, letters), is_whole = section.excerpts, not section.sieves
+        starts = int((table["high"] - table["low"]).sum())
+        self._strategy.note_section(starts, len(letters), None if is_whole else len(kept.letters))
+        # Short circles that were unrolled must not fill more memory than the records alone would.
+        most_weight = self._strategy.most_weight // (8 if len(letters) > 2 * starts else 1)
+        if self._builder and self._builder.weight > most_weight:
+            self._search_index(self._builder, section.plan.sifting.reach)
+        self._builder = self._builder or IndexBuilder(self._threads if is_whole else 1)
+        self._builder.add(kept)
 
     def _search_index(self, builder: IndexBuilder, reach: Reach) -> None:
         self._builder = None

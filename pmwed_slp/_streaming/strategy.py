@@ -40,14 +40,14 @@ class Strategy:
             return ()
         return sifting.sieves if sifting.nanoseconds <= self._compressing_time() else ()
 
-    def note_section(self, starts: int, kept: int | None) -> None:
-        """`kept` counts the letters that the sieves left, and is None if none ran."""
+    def note_section(self, starts: int, letters: int, kept: int | None) -> None:
+        """`kept` counts those of its letters that the sieves left, and is None if none ran."""
         if kept is None:
             self._compressed += starts
             self._in_index += starts
         else:
             self._sifted, self._kept = self._sifted + starts, self._kept + kept
-            self._paused = _PAUSE if 2 * kept > starts else self._paused
+            self._paused = _PAUSE if 2 * kept > letters else self._paused
 
     def note_index(self, distinct_letters: int) -> None:
         if self._in_index:

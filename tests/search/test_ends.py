@@ -8,8 +8,6 @@ from cases import REPORTS, assert_like_oracle, random_case, random_profile, rows
 from strings import random_text, tandem
 
 import pmwed_slp as pw
-from pmwed_slp._search.ends import seams, searching
-from pmwed_slp._search.listing import panel_hits, pattern_hits
 
 ENGINES = ("scan", "seeds", "pillar", "sweep")
 
@@ -31,9 +29,7 @@ def case_at_ends(seed, lengths):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_circular(seed, monkeypatch):
-    if seed % 2:
-        monkeypatch.setattr(seams, "LONGEST_SPELLED", 0)
+def test_circular(seed):
     _, case = case_at_ends(seed, (1, 20) if seed < 12 else (48, 60))
     assert_like_oracle(*case, ENGINES, circular=True)
 
@@ -89,9 +85,7 @@ def test_patterns_of_a_trillion_letters():
 
 @pytest.mark.parametrize("ends", [{"circular": True}, {"overhang": 0.5}])
 @pytest.mark.parametrize("report", REPORTS)
-def test_many_patterns_in_small_batches(ends, report, monkeypatch):
-    for module in (panel_hits, pattern_hits):
-        monkeypatch.setattr(module, "ROWS_PER_BATCH", 9)
+def test_many_patterns(ends, report):
     rng = random.Random(5)
     records = {"a": tandem("AT", 41), "b": random_text(rng, 60), "c": tandem("AT", 30) + "G"}
     ring = records["b"] * 2
@@ -122,9 +116,7 @@ def test_refusals(options, message):
         pw.Index.from_sequences({"a": "ACGTACGTAC"}).search("ACGTACGT", **options)
 
 
-def test_too_many_rows_at_the_ends_can_still_be_counted(monkeypatch):
-    monkeypatch.setattr(searching, "MOST_END_ROWS", 3)
-    index = pw.Index.from_sequences({"a": "A" * 30})
-    assert index.count("A" * 8, circular=True) == 30
-    with pytest.raises(pw.Error, match="7 hits at the ends"):
-        index.search("A" * 8, circular=True)
+def test_rows_at_the_origin_are_merged_into_many_batches():
+    index = pw.Index.from_sequences({"a": "A" * 150_000, "b": "A" * 5, "c": "A" * 150_000})
+    hits = index.search("A" * 8, circular=True)
+    assert hits.starts.tolist() == [*range(150_000), *range(5), *range(150_000)]

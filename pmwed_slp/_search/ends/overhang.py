@@ -1,19 +1,28 @@
 """Overhang: the few starts from which a hit can reach an end of its record.
 
-They are verified with prices in which both ends of a window's letters count as a record's. Windows
-have a margin of one letter, so no hit reaches an end that is not real.
+`end_filter` rules out most ends. The others are verified with prices in which both ends of a
+window's letters count as a record's. Windows have a margin of one letter, so no hit reaches an end
+that is not real.
 """
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Strings, runs_within
+from pmwed_slp._arrays import Bytes, Ints, Strings, runs_within
+from pmwed_slp._grammar.cursor import extract
+from pmwed_slp._grammar.symbols import SLACK, Grammar, length_of
 from pmwed_slp._grammar.text import Text
+from pmwed_slp._jit.decorators import kernel
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.ends.end_filter import EndFilter, Ends, note_end
 from pmwed_slp._search.engines.filters import Turn
 from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.node_hits import NO_HITS
 from pmwed_slp._search.listing.panel_hits import Listing
+from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.planning.pillar_engine import obstacle
 from pmwed_slp._search.stages import Search
 from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob
@@ -23,13 +32,18 @@ from pmwed_slp._search.window import JOB
 _LEADING, _TRAILING = re.compile(rb"^(\d+)I"), re.compile(rb"(\d+)I$")
 
 
-def overhanging_listings(search: Search, before: int) -> Iterator[Listing]:
-    """Answer for the starts whose ordinary windows, with this `before`, are cut."""
+def overhanging_listings(search: Search, ordinary: Panel) -> Iterator[Listing]:
+    """Answer for the starts whose windows in the `ordinary` panel are cut by an end."""
+    # Such a hit hangs over, or else lies within the gaps that k allows of the end.
+    inset = ordinary.prices.insertions + ordinary.prices.deletions
+    near_ends = partial(
+        _near_ends, search, EndFilter(ordinary, search.panel, inset), ordinary.windows[0].before
+    )
     query = search.panel.query(0)
     if isinstance(query.pattern, Text) and not obstacle(query):
-        return iter([_unexpanded(search, _near_ends(search, range(1), before))])
+        return iter([_unexpanded(search, near_ends(range(1)))])
     ranges = np.full(len(search.panel), 4 * len(search.corpus.lengths))
-    turns = (_near_ends(search, some, before) for some in runs_within(ranges, ENOUGH))
+    turns = map(near_ends, runs_within(ranges, ENOUGH))
     return search.from_candidates(search.panel.strands(), turns)
 
 
@@ -41,27 +55,50 @@ def _unexpanded(search: Search, turn: Turn) -> Listing:
         pillar = Pillar(corpus, query, window)
         narrow = np.array([window._replace(most_starts=pillar.most_starts)], JOB)
         sites = sites_of(corpus, narrow, turn.candidates, turn.spans[job : job + 1], 1, False)
-        found.append(pillar.verify(sites.ranges, search.workers))
+        found.append(pillar.verify(sites.ranges, search.workers) if len(sites.ranges) else NO_HITS)
     return search.pattern_hits(0, found)
 
 
-def _near_ends(search: Search, patterns: range, before: int) -> Turn:
+def _near_ends(search: Search, end_filter: EndFilter, before: int, patterns: range) -> Turn:
     corpus, panel, prices = search.corpus, search.panel, search.panel.prices
-    # By pattern, strand, record and end. Starts count in the pattern's direction at first.
-    ranges = np.empty((len(patterns), len(panel.windows), len(corpus.lengths), 2), RANGE)
-    ranges["of"] = corpus.parents.first_record + np.arange(len(corpus.lengths))[:, None]
-    rows = panel.lengths[patterns.start : patterns.stop, None, None]
-    low, high = np.zeros_like(ranges["low"][:, 0]), np.full_like(ranges["low"][:, 0], before)
-    low[..., 1] = corpus.lengths - rows[..., 0] - prices.insertions
-    high[..., 1] = low[..., 1] + prices.insertions + prices.deletions + 1
-    for strand, window in enumerate(panel.windows):
-        own = ranges[:, strand]
-        own["low"], own["high"] = low - window.before, high - window.before
+    depth, jobs, parts = end_filter.depth, [], [np.empty(0, RANGE)]
+    ends = corpus.remembered(("record ends", depth), partial(ends_of, corpus, depth))
+    for strand, end, numbers, records in end_filter.survivors(ends, patterns):
+        if not len(records):
+            continue
+        # These starts count in the pattern's direction. From `last`, a hit can just reach the end.
+        last = corpus.lengths[records] - panel.lengths[patterns.start + numbers] - prices.insertions
+        low, high = (last, last + prices.insertions + prices.deletions + 1) if end else (0, before)
+        window, ranges = panel.windows[strand], np.empty(len(records), RANGE)
+        ranges["of"] = corpus.parents.first_record + records
         if window.minus:
-            mirror = corpus.lengths[:, None] - rows - prices.insertions
-            own["low"], own["high"] = mirror - high, mirror - low
-    jobs = len(patterns) * len(panel.windows)
-    return Turn.of(ByJob(ranges.ravel(), np.arange(jobs + 1) * 2 * len(corpus.lengths)))
+            ranges["low"], ranges["high"] = last - high, last - low
+        else:
+            ranges["low"], ranges["high"] = low - window.before, high - window.before
+        parts.append(ranges)
+        jobs.append(numbers * len(panel.windows) + strand)
+    job = np.concatenate([np.empty(0, np.int64), *jobs])
+    order = job.argsort(kind="stable")
+    firsts = job[order].searchsorted(np.arange(len(patterns) * len(panel.windows) + 1))
+    return Turn.of(ByJob(np.concatenate(parts).take(order), firsts))
+
+
+def ends_of(corpus: Corpus, depth: int) -> list[Ends]:
+    """Return the records' heads, and their tails."""
+    classes = np.zeros((2, len(corpus.lengths), depth), np.uint8)
+    _note_ends(corpus.grammar, corpus.parents.roots, np.empty(depth + SLACK, np.uint8), classes)
+    return [Ends.of(side) for side in classes]
+
+
+@kernel
+def _note_ends(grammar: Grammar, roots: Ints, letters: Bytes, classes: Bytes) -> None:
+    for record, root in enumerate(roots):
+        length = length_of(grammar, root)
+        size = min(length, classes.shape[2])
+        extract(grammar, root, 0, size, letters, 0)
+        note_end(letters, 0, 1, size, classes[0, record])
+        extract(grammar, root, length - size, length, letters, 0)
+        note_end(letters, size - 1, -1, size, classes[1, record])
 
 
 def with_soft_clips(lengths: Ints, rows: Batch) -> Batch:

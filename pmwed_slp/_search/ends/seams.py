@@ -1,9 +1,13 @@
 """A circular record's *seam*: the letters of all its windows that cross the origin.
 
-The seams form a corpus of their own, which every engine searches as it does any other.
+    record   ABCDEFGH      with windows of 4 letters, the seam is   FGH|ABC
+
+Seams form a corpus of their own, which every engine searches as it does any other. Its memory is
+bounded. Short windows share one that is kept with the index, if it is small beside that. Otherwise
+the records are filtered for the patterns at hand, and their seams are made a group at a time.
 """
 
-from functools import partial
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,33 +21,25 @@ from pmwed_slp._grammar.circles import extract_around
 from pmwed_slp._grammar.pool import Handle, Pool
 from pmwed_slp._grammar.rules import export_rules
 from pmwed_slp._grammar.strings import cut_out, repeat
-from pmwed_slp._grammar.symbols import EMPTY, SLACK, Grammar
+from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.listing.batch import Batch
+from pmwed_slp._search.listing.batch import Batch, with_used_variants
+from pmwed_slp._search.listing.matches import matches_of
+from pmwed_slp._search.listing.node_hits import VARIANT
+from pmwed_slp._search.panel import LONGEST_IN_COMPANY
+from pmwed_slp._threads import new_lock
 
-LONGEST_SPELLED = 1 << 16  # the seams of a longer window are cut from the grammar
-_LETTERS_AT_ONCE = 1 << 22
+GROUP_SYMBOLS = 1 << 15  # with their tables, 10 to 20 MB
+_LONGEST_SPELLED = 1 << 16  # the seams of a longer window are cut from the grammar
+_LETTERS_AT_ONCE = 1 << 16
 
 
 class Seams(NamedTuple):
     corpus: Corpus
-    lengths: Ints  # of the records
-    starts: Ints  # where in its record each seam begins
-
-    @classmethod
-    def of(cls, corpus: Corpus, window: int) -> "Seams":
-        return corpus.remembered(("seams", window), partial(cls._made, corpus, window))
-
-    @classmethod
-    def _made(cls, corpus: Corpus, window: int) -> "Seams":
-        crossing = np.minimum(corpus.lengths, window - 1)
-        starts, sizes = corpus.lengths - crossing, (crossing + window - 1) * (crossing > 0)
-        if sizes.max(initial=0) > MAX_LENGTH:
-            raise LimitError("a circular search for so long a pattern needs over 10^18 letters")
-        pool = (_spelled if window <= LONGEST_SPELLED else _cut)(corpus, starts, sizes)
-        return cls(Corpus(corpus.alphabet, pool, sizes), corpus.lengths, starts)
+    window: int
+    records: Ints  # whose seams these are
 
     def adopted(self, pattern: bytes | Text) -> bytes | Text:
         if not isinstance(pattern, Text):
@@ -51,23 +47,74 @@ class Seams(NamedTuple):
         pool = self.corpus.pool
         return pool.text(pool.of_rules(export_rules(pattern.grammar, np.array([pattern.root])))[0])
 
-    def in_records(self, rows: Batch) -> Batch:
-        """The rows may then be out of order."""
-        start = (rows.start + self.starts[rows.record]) % self.lengths[rows.record]
-        return rows._replace(start=start, end=start + rows.end - rows.start)
+    def in_records(self, source: Corpus, rows: Batch) -> Batch:
+        """Return rows of the records, which may be out of order. They keep no seam in memory."""
+        record, sizes = self.records[rows.record], rows.end - rows.start
+        lengths = source.lengths[record]
+        start = (rows.start - np.minimum(lengths, self.window - 1)) % lengths
+        examples = np.unique(rows.variant, return_index=True)[1]
+        variants = np.zeros(len(examples), VARIANT)
+        variants["root"] = source.parents.roots[record[examples]]
+        variants["start"], variants["length"] = start[examples], sizes[examples]
+        matches = matches_of(source.grammar, variants, rows.minus[examples])
+        rows = with_used_variants(rows)
+        return rows._replace(record=record, start=start, end=start + sizes, matches=matches)
 
 
-def _spelled(corpus: Corpus, starts: Ints, sizes: Ints) -> Pool:
+class _Kept:
+    def __init__(self) -> None:
+        self.lock, self.window = new_lock(), 0
+        self.seams: Seams | None = None  # None if those of `window` are too large
+
+
+def shared_seams(corpus: Corpus, window: int) -> Seams | None:
+    """Return the seams of all records, for this or a wider window, if they are small enough."""
+    if window > LONGEST_IN_COMPANY:  # the prices allow no wider windows for a short pattern
+        return None
+    kept = corpus.remembered("seams", _Kept)
+    with kept.lock:
+        if not window <= kept.window <= window + max(window, 64):
+            kept.window, kept.seams = 0, None  # free the old ones first
+            window, records = -(-window // 8) * 8, np.flatnonzero(corpus.lengths)
+            # An index whose records are shorter than the window is never searched, and stays small.
+            nodes = corpus.parents.first_record + len(records) if corpus.longest > window else 0
+            seams = _first_group(corpus, records, window, max(nodes // 3, GROUP_SYMBOLS))
+            kept.window, kept.seams = window, seams if len(seams.records) == len(records) else None
+        return kept.seams
+
+
+def seams_in_groups(corpus: Corpus, records: Ints, window: int, symbols: int) -> Iterator[Seams]:
+    """Yield the seams of these records, which are not empty, in groups of about so many symbols."""
+    while len(records):
+        seams = [_first_group(corpus, records, window, symbols)]
+        records = records[len(seams[0].records) :]
+        yield seams.pop()  # hold none while the next is made
+
+
+def _first_group(corpus: Corpus, records: Ints, window: int, symbols: int) -> Seams:
+    records = records[: 4 * symbols]  # equal seams take no symbols, but some memory
+    crossing, roots = np.minimum(corpus.lengths[records], window - 1), corpus.parents.roots[records]
+    sizes = crossing + window - 1
+    if sizes.max(initial=0) > MAX_LENGTH:
+        raise LimitError("a circular search for so long a pattern needs over 10^18 letters")
+    make = _spelled if window <= _LONGEST_SPELLED else _cut
+    pool = make(corpus, roots, -crossing, sizes, symbols)
+    count = len(pool.roots)
+    return Seams(Corpus(corpus.alphabet, pool, sizes[:count]), window, records[:count])
+
+
+def _spelled(corpus: Corpus, roots: Ints, starts: Ints, sizes: Ints, symbols: int) -> Pool:
     builder = StreamBuilder(arena := Arena())
     for some in runs_within(sizes, _LETTERS_AT_ONCE):
         own = slice(some.start, some.stop)
         ends = sizes[own].cumsum()
         letters = np.empty(ends[-1] + SLACK, np.uint8)
-        _spell(corpus.grammar, corpus.parents.roots[own], starts[own], ends, letters)
+        _spell(corpus.grammar, roots[own], starts[own], ends, letters)
         builder.feed(Letters(letters[: ends[-1]], ends))
-    roots = builder.finish()
+        if len(arena) >= symbols:
+            break
     arena.rest()
-    return Pool(arena, roots, None)
+    return Pool(arena, builder.finish(), None)
 
 
 @kernel
@@ -78,14 +125,14 @@ def _spell(grammar: Grammar, roots: Ints, starts: Ints, ends: Ints, letters: Byt
         at = ends[record]
 
 
-def _cut(corpus: Corpus, starts: Ints, sizes: Ints) -> Pool:
+def _cut(corpus: Corpus, roots: Ints, starts: Ints, sizes: Ints, symbols: int) -> Pool:
     """Cut each seam from enough copies of its record, without spelling it."""
     source, seams = corpus.pool, Pool(Arena(), np.empty(0, np.int64), None)
-    columns = corpus.parents.roots, corpus.lengths, starts, sizes
-    for root, length, start, size in zip(*(each.tolist() for each in columns), strict=True):
-        seam = Handle(EMPTY)
-        if size:
-            copies = source.make(repeat, Handle(root), -(-(start + size) // length))
-            seam = seams.adopt(source, source.make(cut_out, copies, start, start + size))
-        seams.add_record(seam)
+    for root, start, size in zip(map(int, roots), map(int, starts), map(int, sizes), strict=True):
+        length = len(Text(corpus.grammar, root))
+        start += length
+        copies = source.make(repeat, Handle(root), -(-(start + size) // length))
+        seams.add_record(seams.adopt(source, source.make(cut_out, copies, start, start + size)))
+        if len(seams.arena) >= symbols:
+            break
     return seams

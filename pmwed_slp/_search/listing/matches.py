@@ -7,7 +7,7 @@ import numpy as np
 
 from pmwed_slp._align.workspace import COMPLEMENTS
 from pmwed_slp._arrays import Bytes, Ints, Rows, Strings
-from pmwed_slp._grammar.cursor import extract
+from pmwed_slp._grammar.circles import extract_around
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._grammar.text import check_expandable
 from pmwed_slp._jit.decorators import kernel
@@ -33,7 +33,8 @@ def _extracted(grammar: Grammar, variants: Rows, minus: Ints) -> Strings:
 def _extract_all(grammar: Grammar, variants: Rows, minus: Ints, offsets: Ints, out: Bytes) -> None:
     for number in range(len(variants)):
         variant, low, high = variants[number], offsets[number], offsets[number + 1] - 1
-        extract(grammar, variant.root, variant.start, variant.start + variant.length, out, low)
+        end = variant.start + variant.length  # past the root's end if the hit crosses an origin
+        extract_around(grammar, variant.root, variant.start, end, out, low)
         while minus[number] and low <= high:
             out[low], out[high] = COMPLEMENTS[out[high]], COMPLEMENTS[out[low]]
             low, high = low + 1, high - 1

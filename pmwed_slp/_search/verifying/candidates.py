@@ -21,6 +21,7 @@ ENOUGH = 1 << 17  # ranges; a stage that has made so many leaves its other jobs 
 _CLOSE = 16
 _FEW = 1 << 10  # ranges that stay apart, since joining distant ones covers every start between
 _COUNT, _LAST_CONTEXT, _JOBS = range(3)
+_spare_buffers: list[Rows] = []  # for all corpora, since a circular search uses several
 
 
 class ByJob(NamedTuple):
@@ -63,23 +64,28 @@ def gathered(
             note(Candidates(buffers[1], latest, state, placed))
         return placed.part(0, state[_JOBS])
 
-    return with_buffers(corpus, attempt)
+    return with_buffers(attempt)
 
 
-def with_buffers(corpus: Corpus, attempt: Callable[[Rows], ByJob], least: int = 0) -> ByJob:
+def with_buffers(attempt: Callable[[Rows], ByJob], least: int = 0) -> ByJob:
     """Call `attempt` with three buffers of RANGE, until they are large enough.
 
     Those of the usual size are kept, since fresh ones would take a quarter of a quick search.
     """
-    with corpus.borrowed("ranges", lambda: np.empty((3, 2 * ENOUGH), RANGE)) as usual:
 
-        def with_size(capacity: int) -> ByJob:
-            if capacity > 2 * ENOUGH:
-                return attempt(np.empty((3, capacity), RANGE))
-            ranges, firsts = attempt(usual)
-            return ByJob(ranges.view(np.int64).copy().view(RANGE), firsts)
+    def with_size(capacity: int) -> ByJob:
+        if capacity > 2 * ENOUGH:
+            return attempt(np.empty((3, capacity), RANGE))
+        try:
+            usual = _spare_buffers.pop()
+        except IndexError:
+            usual = np.empty((3, 2 * ENOUGH), RANGE)
+        ranges, firsts = attempt(usual)
+        found = ByJob(ranges.view(np.int64).copy().view(RANGE), firsts)
+        _spare_buffers.append(usual)
+        return found
 
-        return with_growing_buffers(with_size, 2 * max(ENOUGH, least))
+    return with_growing_buffers(with_size, 2 * max(ENOUGH, least))
 
 
 @step

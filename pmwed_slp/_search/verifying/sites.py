@@ -59,7 +59,7 @@ def sites_of(
             done = _find_sites(*rules, windows, candidates, spans, (strands, whole), queues, sites)
         return sites.part(0, done)
 
-    return with_buffers(corpus, attempt, len(candidates))
+    return with_buffers(attempt, len(candidates))
 
 
 def _node_queues(nodes: int) -> tuple[NodeQueue, NodeQueue]:
