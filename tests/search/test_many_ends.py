@@ -76,6 +76,23 @@ def test_few_ends_are_verified(shared, length, k):
     assert 0 in records and len(records) < 10
 
 
+@pytest.mark.parametrize("copies", [0, 12, 400])
+def test_long_patterns_are_found_by_their_middles(copies):
+    """Among so many records, overhang begins with a search for the middle. Alone, it does not."""
+    rng, texts = random.Random(copies), []
+    patterns = [random_text(rng, 90), random_text(rng, 70)]
+    for _ in range(copies):
+        copy, cut = edited(rng, rng.choice(patterns), rng.randrange(3)), rng.randrange(1, 10)
+        text = rng.choice([copy[cut:] + "TGCA" * 9, "TGCA" * 9 + copy[:-cut], copy[2:-cut]])
+        texts.append(on_any_strand(rng, text))
+    others = [random_text(rng, 60) for _ in range(1100)]
+    among, alone = (
+        list(pw.Index.from_sequences(named(own)).search_many(patterns, k=4, overhang=0.5))
+        for own in (texts + others, [*texts, "A"])
+    )
+    assert among == alone and len(alone) >= copies // 3
+
+
 def test_a_file_keeps_few_ends(tmp_path):
     rng = random.Random(2)
     path = write_records(tmp_path / "a.fa", named(random_text(rng, 200) for _ in range(2000)))

@@ -113,7 +113,8 @@ class EndFilter:
 
     def _outer_rows(self, number: int, end: int) -> Ints:
         """Return the rows of costs of the pattern's letters, from one end inwards."""
-        rows = self._panel.rows_of(number)
+        panel = self._panel
+        rows = panel.rows_of(number) if len(panel.rows) else panel.patterns[number]
         size = min(len(rows), self._most_rows)
         first = (len(rows) - size) * end
         if isinstance(rows, Text):

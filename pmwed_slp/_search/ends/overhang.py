@@ -5,6 +5,7 @@ window's letters count as a record's. Windows have a margin of one letter, so no
 that is not real.
 """
 
+import dataclasses
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -23,12 +24,16 @@ from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.node_hits import NO_HITS
 from pmwed_slp._search.listing.panel_hits import Listing
 from pmwed_slp._search.panel import Panel
+from pmwed_slp._search.pattern import Pattern
+from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.planning.pillar_engine import obstacle
 from pmwed_slp._search.stages import Search
 from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob
 from pmwed_slp._search.verifying.sites import sites_of
 from pmwed_slp._search.window import JOB
 
+_LETTERS_PER_EDIT = 7  # in a middle that is rare by chance
+_WORTH_A_SEARCH = 1 << 12  # edits times records
 _LEADING, _TRAILING = re.compile(rb"^(\d+)I"), re.compile(rb"(\d+)I$")
 
 
@@ -36,9 +41,9 @@ def overhanging_listings(search: Search, ordinary: Panel) -> Iterator[Listing]:
     """Answer for the starts whose windows in the `ordinary` panel are cut by an end."""
     # Such a hit hangs over, or else lies within the gaps that k allows of the end.
     inset = ordinary.prices.insertions + ordinary.prices.deletions
-    near_ends = partial(
-        _near_ends, search, EndFilter(ordinary, search.panel, inset), ordinary.windows[0].before
-    )
+    end_filter = EndFilter(ordinary, search.panel, inset)
+    ends = _ends_to_filter(search, ordinary, end_filter.depth)
+    near_ends = partial(_near_ends, search, end_filter, ends, ordinary.windows[0].before)
     query = search.panel.query(0)
     if isinstance(query.pattern, Text) and not obstacle(query):
         return iter([_unexpanded(search, near_ends(range(1)))])
@@ -59,10 +64,41 @@ def _unexpanded(search: Search, turn: Turn) -> Listing:
     return search.pattern_hits(0, found)
 
 
-def _near_ends(search: Search, end_filter: EndFilter, before: int, patterns: range) -> Turn:
+def _ends_to_filter(search: Search, ordinary: Panel, depth: int) -> list[Ends]:
+    corpus, records = search.corpus, _records_with_a_middle(search, ordinary)
+    if records is None:
+        return corpus.remembered(("record ends", depth), partial(ends_of, corpus, depth))
+    return ends_of(corpus, depth, records)
+
+
+def _records_with_a_middle(search: Search, ordinary: Panel) -> Ints | None:
+    """Return the records with a hit of a pattern's middle, which never hangs over, if they are few.
+
+    With many edits the end filter is slow, while a long middle is as quick to find as the pattern.
+    """
+    corpus, panel, edits = search.corpus, search.panel, ordinary.budget.edits
+    margin, most = panel.prices.deletions, len(corpus.lengths) // 8
+    is_plain = not len(panel.rows) and all(isinstance(each, bytes) for each in panel.patterns)
+    is_long = panel.shortest - 2 * margin >= _LETTERS_PER_EDIT * (edits + 1)
+    if not (is_plain and is_long and edits * len(corpus.lengths) >= _WORTH_A_SEARCH):
+        return None
+    k = panel.budget.k * panel.budget.unit
+    middles = [Pattern("", bytes(it)[margin : len(it) - margin], None, k) for it in panel.patterns]
+    options = dataclasses.replace(panel.options, overhang=None, best=True, engine="auto")
+    has_middle = np.zeros(len(corpus.lengths), np.bool_)
+    for listing in search._replace(panel=Panel(corpus, 0, middles, options, Wanted.ROWS)).listings():
+        for batch in listing.batches():
+            has_middle[batch.record] = True
+        if np.count_nonzero(has_middle) > most:
+            return None
+    return np.flatnonzero(has_middle)
+
+
+def _near_ends(
+    search: Search, end_filter: EndFilter, ends: list[Ends], before: int, patterns: range
+) -> Turn:
     corpus, panel, prices = search.corpus, search.panel, search.panel.prices
-    depth, jobs, parts = end_filter.depth, [], [np.empty(0, RANGE)]
-    ends = corpus.remembered(("record ends", depth), partial(ends_of, corpus, depth))
+    jobs, parts = [], [np.empty(0, RANGE)]
     for strand, end, numbers, records in end_filter.survivors(ends, patterns):
         if not len(records):
             continue
@@ -83,11 +119,12 @@ def _near_ends(search: Search, end_filter: EndFilter, before: int, patterns: ran
     return Turn.of(ByJob(np.concatenate(parts).take(order), firsts))
 
 
-def ends_of(corpus: Corpus, depth: int) -> list[Ends]:
-    """Return the records' heads, and their tails."""
-    classes = np.zeros((2, len(corpus.lengths), depth), np.uint8)
-    _note_ends(corpus.grammar, corpus.parents.roots, np.empty(depth + SLACK, np.uint8), classes)
-    return [Ends.of(side) for side in classes]
+def ends_of(corpus: Corpus, depth: int, records: Ints | None = None) -> list[Ends]:
+    """Return the heads, and the tails, of these records or of all."""
+    records = np.arange(len(corpus.lengths)) if records is None else records
+    classes, roots = np.zeros((2, len(records), depth), np.uint8), corpus.parents.roots[records]
+    _note_ends(corpus.grammar, roots, np.empty(depth + SLACK, np.uint8), classes)
+    return [ends._replace(records=records[ends.records]) for ends in map(Ends.of, classes)]
 
 
 @kernel
