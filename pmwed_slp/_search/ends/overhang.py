@@ -25,8 +25,8 @@ from pmwed_slp._search.listing.node_hits import NO_HITS
 from pmwed_slp._search.listing.panel_hits import Listing
 from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.pattern import Pattern
-from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.planning.pillar_engine import obstacle
+from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.stages import Search
 from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob
 from pmwed_slp._search.verifying.sites import sites_of
@@ -86,7 +86,8 @@ def _records_with_a_middle(search: Search, ordinary: Panel) -> Ints | None:
     middles = [Pattern("", bytes(it)[margin : len(it) - margin], None, k) for it in panel.patterns]
     options = dataclasses.replace(panel.options, overhang=None, best=True, engine="auto")
     has_middle = np.zeros(len(corpus.lengths), np.bool_)
-    for listing in search._replace(panel=Panel(corpus, 0, middles, options, Wanted.ROWS)).listings():
+    search = search._replace(panel=Panel(corpus, 0, middles, options, Wanted.ROWS))
+    for listing in search.listings():
         for batch in listing.batches():
             has_middle[batch.record] = True
         if np.count_nonzero(has_middle) > most:
