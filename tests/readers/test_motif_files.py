@@ -89,6 +89,7 @@ def test_probabilities_in_place_of_counts_get_a_remark(read):
         (">a\n1 2\n3 4\n5 6\n>b\n" + ROWS, "line 1: the motif 'a' has 3 rows"),
         (f">a\n{SHARES}1 0 0\n1 0 0 0", "line 5: the motif 'a' is ragged"),
         (f">a\n{ROWS}>b\n{SHARES}", "the motif 'b' has 3 rows"),
+        (f">a\n{SHARES}#N/A 0 0 1\n{SHARES}", "line 5: .* no count"),
         (">a\nA 1\nA 1\nG 1\nT 1", "rows for A, A, G, T"),
         (">a\nA [1 2\n3]\nC 1\nG 1\nT 1", "line 2: .* one bracket"),
         (">a\n" + ROWS.replace("19", "-1.5"), "line 2: .* negative"),

@@ -16,6 +16,7 @@ from pmwed_slp._readers.motifs.transfac import is_transfac, transfac_matrices
 from pmwed_slp._readers.patterns.reading import Notify, Reading, listed, numbered
 
 _ZIP = b"PK\x03\x04"
+_COMMENT = re.compile(r"#(?!N/A\s|[A-Z/0]+[!?]\s)")  # a spreadsheet's #N/A or #REF! spoils a row
 _SUFFIXES = re.compile(r"(?i)(\.[a-z]+)?(\.(b?gz|bz2|xz|zst))?$")
 
 
@@ -63,7 +64,7 @@ def _matrices(file: str, data: bytes, unnamed: str | None, notify: Notify) -> It
             "the meme.txt that lies beside meme.html and meme.xml"
         )
     trimmed = enumerate(map(str.strip, lines_of(visible(decoded(data)))), 1)
-    lines = [(number, text) for number, text in trimmed if text and not text.startswith("#")]
+    lines = [(number, text) for number, text in trimmed if text and not _COMMENT.match(text)]
     reading = Reading(DNA, file)
     unnamed = unnamed or _SUFFIXES.sub("", os.path.basename(file), count=1) or "motif"
     if is_meme(lines):

@@ -35,6 +35,7 @@ _NO_PRIMER = (
     "(?i)barcode|index|^i[57]$|adapter|amplicon|product|template|target|[FB]IP|loop|allele"
     "|guide|spacer|rna(?![a-z])"
 )
+_NO_ASSAY = r"(?i)(barcode|linker|adapter)s?"  # as the name of a row
 _REMEDY = (
     'head the columns "forward", "reverse" and "probe", or let the names of an assay\'s oligos '
     "differ only in -F, -R and -P, or choose the columns in that order with --column"
@@ -188,6 +189,8 @@ def _in_usual_order(members: list[Member]) -> list[Member] | None:
     if any(member.role in (FORWARD, REVERSE) for member in members):
         return None
     if any(re.search(_NO_PRIMER, member.entry.hint) for member in members):
+        return None
+    if re.fullmatch(_NO_ASSAY, members[0].entry.row or ""):
         return None
     probes = [member for member in members if member.role == PROBE]
     if not probes and len(members) == 3:

@@ -10,7 +10,7 @@ from pmwed_slp._readers.patterns.reading import Entry, Reading
 from pmwed_slp._readers.patterns.refusals import check_comment, several_oligos_error
 from pmwed_slp._readers.patterns.titles import REVERSE, is_role, named_role
 
-_POSITION = re.compile(r"\d[\d,.' \xa0\u202f]*")
+_POSITION = re.compile(r"\d[\d,.' \xa0\u202f]*|\d(\.\d+)?[eE]\+?\d\d?")
 _NAME, _STRAND = 3, 5
 _STRANDS = ("+", "-", ".")
 
@@ -86,7 +86,9 @@ def _from_reference(reading: Reading, rows: list[tuple[str, Row]], are_all: bool
 
 
 def _position(reading: Reading, line: int, cell: str) -> int:
-    """A spreadsheet may have written 1200 as 1,200 or 1200.0."""
+    """A spreadsheet may have written 1200 as 1,200 or 1200.0, and R writes 100000 as 1e+05."""
+    if "e" in cell.lower() and float(cell).is_integer():
+        return int(float(cell))
     whole = re.fullmatch(r"(\d+|\d{1,3}(?:\D\d{3})+)(?:[.,]00?)?", cell)
     if whole is None:
         raise reading.error(line, f"{cell!r} is no position; give a whole number")

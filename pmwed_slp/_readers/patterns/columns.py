@@ -172,7 +172,7 @@ def _is_derived(
 ) -> bool:
     """Tell whether a column is another one reversed, complemented or flanked, and is headed so."""
     title = header.cell(at)
-    is_context = titles.is_context_title(title)
+    is_context = titles.is_context_title(title, [header.cell(it) for it in oligos if it != at])
     is_backwards = titles.direction_in(title) == "3"
     if not alphabet.is_nucleic or not (
         is_context or is_backwards or "compl" in title.lower() or title.upper() == "RC"

@@ -29,7 +29,11 @@ __all__ = ["clean_pattern", "read_patterns"]
 _HEADER = rb"(?:\A|[\r\n])[ \t]*(>(?!>>)|@(?!param\b))"  # not Primer3's >>>> or OBITools' @param
 _TABLE_NAME = r"(?i)\.(csv|tsv|tab|bed)(\.\w+)?$"
 _OTHER_FILES = [
-    (rb"MEME version|>.*\s+A\s*\[\s*\d", "a file of motifs", "give it with --motifs"),
+    (
+        rb"MEME version|>.*\s+A\s*\[\s*\d|>.*\n([\d.]+\s+){4}",
+        "a file of motifs",
+        "give it with --motifs",
+    ),
     (rb'(\[\s*)?\{\s*"', "JSON, which is not read", "save the oligos as CSV or FASTA"),
 ]
 

@@ -35,6 +35,7 @@ _NAMES = [  # the first that fits a header wins
 ]
 _PAM = re.compile(r"pam( ?seq(uence)?)?")
 _CONTEXT = re.compile(r"(?i)context|flank|extended|surround|\d\d ?-?mer|pam")
+_GUIDE = re.compile(r"(?i)guide|spacer|(g|cr)rna")
 _GENE_ID = re.compile(r".*\b(gene|transcript|entrez|ensembl|refseq|taxon)( \w+)? id")
 _ASSAY = re.compile(r"(assay|amplicon|(primer |assay )?(set|pair))( name| id)?")
 _TARGET = re.compile(
@@ -93,9 +94,10 @@ def is_gene_id(cell: str) -> bool:
     return bool(_GENE_ID.fullmatch(title_of(cell)))
 
 
-def is_context_title(cell: str) -> bool:
-    """Tell whether a header may stand above guides with their PAM or their flanks."""
-    return bool(_CONTEXT.search(cell))
+def is_context_title(cell: str, others: list[str]) -> bool:
+    """Tell whether a header, beside the others, may stand above guides with their PAM or flanks."""
+    is_target = re.search("(?i)target|site|genomic", cell) and any(map(_GUIDE.search, others))
+    return bool(is_target or _CONTEXT.search(cell))
 
 
 def is_assay_title(cell: str) -> bool:

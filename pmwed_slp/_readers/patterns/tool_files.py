@@ -1,13 +1,19 @@
 """Input files of Cas-OFFinder, mothur and OBITools, in which a word's place gives its meaning.
 
-A file is in one of these formats only if every line fits it.
+A file is in one of these formats only if every line with an oligo fits it.
 """
 
 import re
 
 from pmwed_slp._alphabets import DNA
 from pmwed_slp._files.cells import SPACES, Row, rows_of
-from pmwed_slp._readers.patterns.classifying import TAG_PAIR, holds_oligo, is_oligo, letters_in
+from pmwed_slp._readers.patterns.classifying import (
+    TAG_PAIR,
+    holds_oligo,
+    is_oligo,
+    is_surely_pattern,
+    letters_in,
+)
 from pmwed_slp._readers.patterns.reading import Entry, Reading
 from pmwed_slp._readers.patterns.refusals import check_comment
 from pmwed_slp._readers.patterns.titles import FORWARD, REVERSE
@@ -76,12 +82,18 @@ def _cas_offinder(reading: Reading, rows: list[Row]) -> list[Entry]:
 
 def _is_mothur(rows: list[Row]) -> bool:
     """Rows of `kind oligo [oligo] [name]`. Those of only forward and reverse are a plain list."""
+    rows = [row for row in rows if not _is_title(row)]
     for row in rows:
         if row.cells[0].lower() not in _MOTHUR_KINDS or not _is_oligo_or_none(row.cell(1)):
             return False
         if any(holds_oligo(word, DNA) for word in row.cells[1 + len(_mothur_oligos(row)) :]):
             return False
     return any(row.cells[0].lower() == "barcode" or len(_mothur_oligos(row)) > 1 for row in rows)
+
+
+def _is_title(row: Row) -> bool:
+    is_kind = row.cells[0].lower() in _MOTHUR_KINDS and _is_oligo_or_none(row.cell(1))
+    return not is_kind and not any(is_surely_pattern(word, DNA) for word in row.cells)
 
 
 def _is_oligo_or_none(word: str) -> bool:
@@ -100,6 +112,10 @@ def _mothur_oligos(row: Row) -> list[str]:
 def _mothur(reading: Reading, rows: list[Row]) -> list[Entry]:
     entries = []
     for row in rows:
+        if _is_title(row):
+            check_comment(reading, row.line, " ".join(row.cells))
+            reading.passed_over(row.line, " ".join(row.cells))
+            continue
         kind, oligos = row.cells[0].lower(), _mothur_oligos(row)
         name = " ".join(row.cells[1 + len(oligos) :]) or row.cells[0]
         for place, text in enumerate(oligos):

@@ -144,6 +144,7 @@ def test_an_index_or_a_flat_file_serves_as_the_reference(tmp_path, reference):
     [
         ("d 2 22 a 1 +", "line 1: 'a' lies on 'd', but .* has only 'other', 'c'"),
         ("c 2 22 a 1 +\nc 30 1,045 b 1 -", "line 2: 'b' ends at 1,045, but .* has 44 letters"),
+        ("c 2 1e+05 a 1 +", "ends at 100,000"),
         ("c 22 2 a 1 -", "lower position first"),
     ],
 )

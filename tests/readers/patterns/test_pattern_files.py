@@ -119,6 +119,7 @@ def test_in_bytes_a_line_is_meant_as_it_stands(tmp_path):
         ("GATA,ACGTAC,GGTTAA\n", "cannot tell which column"),
         ("ACGTAC,GGTTAA\nACGTAA\nACGTAT\n", "line 1: the pattern 'ACGTAC,GGTTAA' has ','"),
         ("c\t0\t8\tN1\t1\t+\n", "BED file without sequences"),
+        (">a\n1\t97\t1\t1\n", "give it with --motifs"),
         ("PK\x03\x04", "save it as CSV"),
         ("LOCUS       X  4 bp\n", "is a GenBank file"),
         ('P = "ACGT"^3\n>p P\n', "end its name in .slp"),

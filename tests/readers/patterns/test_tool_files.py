@@ -35,6 +35,8 @@ NS = "N" * 20
         ),
         ("id,sgRNA,30mer\na,{F},ACGT{F}TGGACA\ncontrol,{R},", "FR", "a|control"),
         ("id,guide,guide + PAM\na,{F},{F}TGG", "F", "a"),
+        ("id,Protospacer,Target site\na,{F},{F}TGG", "F", "a"),
+        ("id,guide,Target site\na,{F},{R}", "FR", "a_guide|a_Target site"),
         ("gene_id,UID,seq\nAB1,L_1,{F}\nAB1,L_2,{R}", "FR", "L_1|L_2"),
         (
             "forward {F}\nreverse {R}\nbarcode {G} ash\nBARCODE NONE {H} s2",
@@ -78,6 +80,8 @@ def test_the_settings_of_cas_offinder_are_given_as_options(tmp_path, text, optio
         ),
         ("x,aattaac:gaagtag,{F},{R}", "x: F/R/"),
         ("primer {F} {R} V4\nbarcode ccaac ggttg soil_R\nlinker tcag", "V4: F/R/"),
+        ("Our oligos\nprimer {F} {R} V4\nbarcode {G} {H} soil", "V4: F/R/"),
+        ("V4,{F},{R}\nbarcode,{G},{H}", "V4: F/R/"),
         ("forward {F} V4\nreverse {R}\nbarcode {G} F003", "assay: F/R/"),
         ("name,seq\ncox|R2d,{R}\ncox|F1p,{F}", "cox: F/R/"),
         ("name,seq\n27_Fmod,{F}\n27_Rmod,{R}", "27: F/R/"),
