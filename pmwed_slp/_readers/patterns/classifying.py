@@ -95,6 +95,8 @@ def holds_oligo(text: str, alphabet: Alphabet) -> bool:
         return False
     if alphabet is PROTEIN:
         return bool(re.search("[A-Z]{12}", text)) or is_oligo(text, alphabet)
+    if len(text) < _SHORTEST_OLIGO and text.isascii() and "(" not in text:  # (CA)8 is longer
+        return False
     if PLAIN_OLIGO.search(text):
         return True
     if any(is_oligo(part, alphabet) for part in [text, *_long_words(text)]):

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pmwed_slp._alphabets import IUPAC, PROTEIN, Alphabet, as_bytes
 from pmwed_slp._errors import DataError, Error, UsageError
-from pmwed_slp._files.streams import Pathlike
+
+if TYPE_CHECKING:  # typed patterns need no module for files
+    from pmwed_slp._files.streams import Pathlike
 
 Notify = Callable[[str], None]
 
@@ -23,7 +25,7 @@ class SheetOptions(NamedTuple):
 
     columns: tuple[str | int, ...] = ()  # those that hold the patterns
     name_column: str | int | None = None
-    reference: Pathlike | None = None  # has the letters of a BED file without sequences
+    reference: "Pathlike | None" = None  # has the letters of a BED file without sequences
 
     @property
     def has_choice(self) -> bool:
