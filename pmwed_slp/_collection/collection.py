@@ -90,7 +90,7 @@ class Collection:
 
     def __reduce__(self) -> tuple[type[Collection], tuple[object, ...]]:
         with self.pool.lock:
-            grammar = self.pool.frozen_records(), self.roots
+            grammar = self.pool.records_alone(), self.roots
             return Collection, (self.alphabet, *grammar, self.records, self.pool.unchecked)
 
     @classmethod

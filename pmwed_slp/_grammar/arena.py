@@ -75,11 +75,18 @@ class Arena:
         return ours
 
     def first_symbols(self, used: Ints) -> "Arena":
-        """Return a copy of this arena as it was when it had these sizes."""
-        copy = Arena(empty_grammar(*(used + _FIRST_ROOM)), used.copy())
-        for theirs, ours, count in zip(copy.grammar, self.grammar, used, strict=True):
-            theirs[:count] = ours[:count]
-        return copy
+        """Return this arena as it was when it had these sizes: a view, only to copy or pickle."""
+        return Arena(self.grammar, used.copy())
+
+    def copy(self) -> "Arena":
+        return _arena_of(self.used_parts())
+
+    def __reduce__(self) -> tuple[Callable[..., "Arena"], tuple[list[Any]]]:
+        return _arena_of, (self.used_parts(),)
+
+    def used_parts(self) -> list[Any]:
+        """Return the symbols, children and letters, without their spare room."""
+        return [array[:count] for array, count in zip(self.grammar, self.used, strict=True)]
 
     def _interner(self) -> Interner:
         if self._slots is None:
@@ -102,3 +109,11 @@ class Arena:
             new = np.empty(size if part else min(size, MAX_SYMBOLS), old.dtype)
             new[:count] = old[:count]
             self.grammar = self.grammar._replace(**{Grammar._fields[part]: new})
+
+
+def _arena_of(parts: list[Any]) -> Arena:
+    used = np.array([len(part) for part in parts], np.int64)
+    arena = Arena(empty_grammar(*(used + _FIRST_ROOM)), used)
+    for array, part in zip(arena.grammar, parts, strict=True):
+        array[: len(part)] = part
+    return arena

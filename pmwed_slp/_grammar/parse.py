@@ -52,8 +52,7 @@ class ParseScratch(NamedTuple):
     symbols: Ints
     copies: Ints
     # int32 pairs, by a symbol's low bits: the leaf that last followed it, and the block that last
-    # began with it. In repetitive text these guesses are mostly right, which saves
-    # hashing.
+    # began with it. In repetitive text these are mostly right, which saves hashing.
     guesses: Ints
 
     @classmethod
@@ -143,11 +142,10 @@ def _make_leaves(interner: Interner, scratch: ParseScratch, start: int, end: int
 
 @step
 def _make_runs(interner: Interner, scratch: ParseScratch, count: int) -> None:
+    items, copies = scratch.symbols, scratch.copies
     for at in range(count):
-        if scratch.copies[at] > 1:
-            scratch.symbols[at] = intern_rule(
-                interner, scratch.symbols, at, at + 1, scratch.copies[at]
-            )
+        if copies[at] > 1:
+            items[at] = intern_rule(interner, items, at, at + 1, copies[at])
 
 
 @step
@@ -200,20 +198,17 @@ def splice(
     before, after = local_array(CURSOR_SIZE, np.int64), local_array(CURSOR_SIZE, np.int64)
     seek(grammar, before, left_root, length_of(grammar, left_root) - left_cut, BACKWARD)
     seek(grammar, after, right_root, right_cut, FORWARD)
-    level = 0
+    level, items, copies = 0, scratch.symbols, scratch.copies
     while True:
         count = _peel(grammar, scratch, 0, before, BACKWARD, level)
         for low in range(count // 2):
             high = count - 1 - low
-            scratch.symbols[low], scratch.symbols[high] = (
-                scratch.symbols[high],
-                scratch.symbols[low],
-            )
-            scratch.copies[low], scratch.copies[high] = scratch.copies[high], scratch.copies[low]
+            items[low], items[high] = items[high], items[low]
+            copies[low], copies[high] = copies[high], copies[low]
         for at in range(made):
             count = _push(scratch, count, scratch.made[at], 1)
         count = _peel(grammar, scratch, count, after, FORWARD, level)
         _make_runs(interner, scratch, count)
         if count <= 1:
-            return scratch.symbols[0] if count else EMPTY
+            return items[0] if count else EMPTY
         made, level = _make_blocks(interner, scratch, count), level + 1

@@ -5,7 +5,7 @@ compacted: those that a live `Handle` reaches are copied to a new arena, under n
 keeps the arrays that it was taken from, so running kernels are not disturbed.
 
 Ctrl-C can stop Python between any two steps. So all that depends on the numbers lies in one
-`_Numbering`, which compaction builds on the side and then publishes in a single assignment.
+`Numbering`, which compaction builds on the side and then publishes in a single assignment.
 """
 
 import weakref
@@ -17,7 +17,7 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._contents import Letters, Rules
 from pmwed_slp._errors import DataError
-from pmwed_slp._grammar.arena import Arena, empty_grammar
+from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
 from pmwed_slp._grammar.rules import import_rules
@@ -29,55 +29,30 @@ _BYTES_EACH = np.array([32, 4, 1])  # of symbols, children and letters
 
 
 class Handle:
-    """A record's string, whose root never changes."""
+    """A string in a pool. A record's root never changes, so its handle needs no `pool`.
 
-    def __init__(self, root: int) -> None:
-        self._root = root
+    Of the two `roots`, the pool's numbering says which is valid. Compaction fills in the other.
+    """
 
-    @property
-    def root(self) -> int:
-        return self._root
+    __slots__ = ("__weakref__", "_pool", "roots")
 
-
-class _ScratchHandle(Handle):
-    """Its root is looked up in the pool's present numbering, so read it under the pool's lock."""
-
-    def __init__(self, pool: "Pool") -> None:
-        self._pool = pool
+    def __init__(self, root: int, pool: "Pool | None" = None) -> None:
+        self.roots, self._pool = [root, root], pool
 
     @property
     def root(self) -> int:
-        return self._pool._numbering.scratch_roots[self]
+        return self.roots[self._pool.numbering.side if self._pool else 0]
 
 
-class _Numbering:
+class Numbering:
     """An arena, with everything that refers to its symbols by number."""
 
-    def __init__(self, arena: Arena, scratch_roots: dict[Handle, int]) -> None:
-        self.arena = arena
-        self.scratch_roots = weakref.WeakKeyDictionary(scratch_roots)
+    def __init__(self, arena: Arena, side: int) -> None:
+        self.arena, self.side = arena, side  # the side of each handle's `roots` that is valid
         self.adopted: weakref.WeakKeyDictionary[Arena, Ints] = weakref.WeakKeyDictionary()
-        self.derived: dict[Any, Any] = {}
+        self.derived: dict[Any, Any] = {}  # a cache for other packages
         # Room for a whole copy of an index as large as this one, which comparing may adopt.
         self.compact_at = 2 * int(arena.used @ _BYTES_EACH)
-
-
-class Frozen:
-    """The first symbols of an arena, which pickle without its spare room, as an Arena again."""
-
-    def __init__(self, arena: Arena, used: Ints) -> None:
-        self._parts = [array[:count] for array, count in zip(arena.grammar, used, strict=True)]
-
-    def __reduce__(self) -> tuple[Callable[..., Arena], tuple[list[Any]]]:
-        return _thawed, (self._parts,)
-
-
-def _thawed(parts: list[Any]) -> Arena:
-    used = np.array([len(part) for part in parts], np.int64)
-    arena = Arena(empty_grammar(*(used + 1)), used)
-    for array, part in zip(arena.grammar, parts, strict=True):
-        array[: len(part)] = part
-    return arena
 
 
 class Pool:
@@ -91,17 +66,13 @@ class Pool:
         self.roots, self.unchecked, self._least_scratch = roots, unchecked, least_scratch
         self.lock = new_lock()
         self._root_buffer = roots  # `roots` is its beginning
-        self._numbering = _Numbering(arena, {})
+        self.numbering = Numbering(arena, side=0)
+        self._handles: weakref.WeakSet[Handle] = weakref.WeakSet()
         self._kept = arena.used.copy()  # the arena's sizes after the last record
 
     @property
     def arena(self) -> Arena:
-        return self._numbering.arena
-
-    @property
-    def derived(self) -> dict[Any, Any]:
-        """A cache for whatever depends on the symbols' numbers. Compaction empties it."""
-        return self._numbering.derived
+        return self.numbering.arena
 
     def check_parse(self) -> None:
         """Raise DataError unless the grammar has the parse that PILLAR operations rely on."""
@@ -146,7 +117,7 @@ class Pool:
             source, text = other.arena, other.text(handle)
         with self.lock:
             self.check_parse()
-            adopted, size = self._numbering.adopted, symbol_limit(text.grammar)
+            adopted, size = self.numbering.adopted, symbol_limit(text.grammar)
             known = adopted.get(source)
             if known is None or len(known) < size:
                 known = adopted[source] = np.zeros(size, np.int32)
@@ -167,28 +138,30 @@ class Pool:
             self._root_buffer[count] = handle.root
             self.roots = self._root_buffer[: count + 1]
 
-    def frozen_records(self) -> Frozen:
-        """Return the records' grammar, to be pickled."""
+    def records_alone(self) -> Arena:
+        """Return the records' symbols without the scratch ones, to be pickled."""
         with self.lock:
-            return Frozen(self.arena, self._kept)
+            return self.arena.first_symbols(self._kept)
 
-    def frozen_string(self, handle: Handle) -> tuple[Frozen, Ints]:
+    def string_alone(self, handle: Handle) -> tuple[Arena, Ints]:
         """Return only the symbols that one string reaches, to be pickled, and its root there."""
         text, arena = self.text(handle), Arena()
-        roots = arena.adopt(text.grammar, np.array([text.root]))
-        return Frozen(arena, arena.used), roots
+        return arena, arena.adopt(text.grammar, np.array([text.root]))
 
     def _hold(self, roots: list[int]) -> list[Handle]:
-        handles: list[Handle] = [_ScratchHandle(self) for _ in roots]
-        self._numbering.scratch_roots.update(zip(handles, roots, strict=True))
-        if self.arena.used @ _BYTES_EACH > self._numbering.compact_at + self._least_scratch:
+        handles = [Handle(root, self) for root in roots]
+        self._handles.update(handles)
+        if self.arena.used @ _BYTES_EACH > self.numbering.compact_at + self._least_scratch:
             self._compact()
         return handles
 
     def _compact(self) -> None:
-        live = dict(self._numbering.scratch_roots.items())
-        compacted = self.arena.first_symbols(self._kept)
+        live, compacted = list(self._handles), self.arena.first_symbols(self._kept).copy()
         known = np.zeros(len(self.arena), np.int32)
         known[: len(compacted)] = np.arange(1, len(compacted) + 1)
-        roots = compacted.adopt(self.arena.grammar, np.array([*live.values()], np.int64), known)
-        self._numbering = _Numbering(compacted, dict(zip(live, roots.tolist(), strict=True)))
+        old_roots = np.array([handle.root for handle in live], np.int64)
+        new_roots = compacted.adopt(self.arena.grammar, old_roots, known).tolist()
+        numbering = Numbering(compacted, side=1 - self.numbering.side)
+        for handle, root in zip(live, new_roots, strict=True):
+            handle.roots[numbering.side] = root
+        self.numbering = numbering

@@ -71,9 +71,7 @@ def export_rules(grammar: Grammar, roots: Ints) -> Rules:
     """Return one rule per symbol that the roots reach, and a last one for the empty string."""
     arena = Arena()
     roots = arena.adopt(grammar, roots)
-    symbols, children, letters = (
-        array[:count] for array, count in zip(arena.grammar, arena.used, strict=True)
-    )
+    symbols, children, letters = arena.used_parts()
     is_leaf = symbols["kind"] == LEAF
     first_item = np.concatenate([[0], np.cumsum(np.append(np.maximum(symbols["arity"], 1), 1))])
     names_literal = np.zeros(first_item[-1], bool)

@@ -70,8 +70,8 @@ class Fragment:
 
     def __reduce__(self) -> tuple[Callable[..., "Fragment"], tuple[Any, ...]]:
         """Pickle the symbols that spell this string, and not its whole index."""
-        frozen = self._pool.frozen_string(handle_of(self))
-        return _unpickled, (self._alphabet, *frozen, self._pool.unchecked)
+        alone = self._pool.string_alone(handle_of(self))
+        return _unpickled, (self._alphabet, *alone, self._pool.unchecked)
 
     def __copy__(self) -> "Fragment":
         return self
@@ -165,7 +165,7 @@ class Fragment:
         own base, so do not store fingerprints or compare them between processes.
         """
         with self._pool.lock:
-            known = self._pool.derived.setdefault(Fingerprints, Fingerprints())
+            known = self._pool.numbering.derived.setdefault(Fingerprints, Fingerprints())
             return known.of(self._pool.arena.grammar, self._handle.root, self._start, self._end)
 
     def lcp(self, other: "Fragment | str | bytes") -> int:
