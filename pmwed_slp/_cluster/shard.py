@@ -6,7 +6,6 @@ if its worker dies. It pickles as its path: moving or spilling one means loading
 
 import copy
 import dataclasses
-import threading
 from collections.abc import Callable, Sequence
 
 from pmwed_slp._alphabets import Alphabet
@@ -18,6 +17,7 @@ from pmwed_slp._errors import FileError
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import stated_checksum
+from pmwed_slp._threads import new_lock
 
 _MOST_PAGERS = 16  # per shard; a search that was abandoned leaves its pager behind
 
@@ -41,7 +41,7 @@ class Shard:
         self._index: Collection | None = None
         self._remarks: list[str] = []
         self._pagers: dict[str, Pager] = {}
-        self._lock = threading.Lock()
+        self._lock = new_lock()
 
     def __reduce__(self) -> tuple[type, tuple[str, str, int]]:
         return Shard, (self._path, self._checksum, self._size)

@@ -1,7 +1,6 @@
 """A fixed set of records, with what searches derive from it. Each part is made on first use."""
 
 import contextlib
-import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,6 +17,7 @@ from pmwed_slp._search.corpus.grams import GRAM_SIZES, Grams, shortest_seed
 from pmwed_slp._search.corpus.lanes import Lanes, classes_of
 from pmwed_slp._search.corpus.parents import Parents, occurrences, with_short_cuts
 from pmwed_slp._search.corpus.sorted_grams import MOST_SORTED, SortedGrams
+from pmwed_slp._threads import new_lock
 
 _Part = TypeVar("_Part")
 _SAMPLED_LETTERS = 1 << 16
@@ -54,7 +54,7 @@ class Corpus:
         self.lasting_seconds = 0.0  # spent on the parts that `lasting_parts` has
         self._recent: dict[Hashable, Any] = {}
         self._spare: dict[Hashable, list[Any]] = {}
-        self._lock = threading.RLock()
+        self._lock = new_lock()
         self.seconds_planned = 0.0  # for all searches so far
         roots = pool.roots[: len(lengths)]  # the pool may have gained records since
         self._outline = self.part("outline", lambda: Outline.of(self.grammar, roots))
