@@ -63,8 +63,8 @@ class Seams(NamedTuple):
 
 class _Kept:
     def __init__(self) -> None:
-        self.lock, self.window = new_lock(), 0
-        self.seams: Seams | None = None  # None if those of `window` are too large
+        self.lock, self.window, self.symbols = new_lock(), 0, 0
+        self.seams: Seams | None = None  # None if those of `window` need more than `symbols`
 
 
 def shared_seams(corpus: Corpus, window: int) -> Seams | None:
@@ -73,12 +73,16 @@ def shared_seams(corpus: Corpus, window: int) -> Seams | None:
         return None
     kept = corpus.remembered("seams", _Kept)
     with kept.lock:
-        if not window <= kept.window <= window + max(window, 64):
-            kept.window, kept.seams = 0, None  # free the old ones first
+        # An index whose records are shorter than the window is never searched, and stays small.
+        nodes = corpus.parents.first_record + len(corpus.lengths) if corpus.longest > window else 0
+        symbols = max(nodes // 3, GROUP_SYMBOLS)
+        if not kept.symbols:  # a lone search of a prepared index reads little of it into memory
+            symbols = min(symbols, 3 * GROUP_SYMBOLS)
+        is_suitable = window <= kept.window <= window + max(window, 64)
+        if not is_suitable or (kept.seams is None and kept.symbols < symbols):
+            kept.window, kept.symbols, kept.seams = 0, symbols, None  # free the old ones first
             window, records = -(-window // 8) * 8, np.flatnonzero(corpus.lengths)
-            # An index whose records are shorter than the window is never searched, and stays small.
-            nodes = corpus.parents.first_record + len(records) if corpus.longest > window else 0
-            seams = _first_group(corpus, records, window, max(nodes // 3, GROUP_SYMBOLS))
+            seams = _first_group(corpus, records, window, symbols)
             kept.window, kept.seams = window, seams if len(seams.records) == len(records) else None
         return kept.seams
 
