@@ -50,5 +50,9 @@ class Options:
         return FORBIDDEN if self.overhang is None else millionths(self.overhang, "the overhang")
 
     @property
+    def may_filter(self) -> bool:
+        return self.engine in FILTERS
+
+    @property
     def alters_ends(self) -> bool:
         return self.circular or self.overhang is not None

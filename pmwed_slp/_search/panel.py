@@ -17,7 +17,7 @@ from pmwed_slp._costs.by_position import kinds_of
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._primitives.fragment import text_of
-from pmwed_slp._search.options import FILTERS, Options
+from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.query import (
     Query,
@@ -30,7 +30,7 @@ from pmwed_slp._search.query import (
 )
 from pmwed_slp._search.window import JOB, Window
 
-LONGEST_IN_COMPANY = 512
+LONGEST_SHARING = 512  # a longer pattern has a panel to itself
 SLACK = 8  # bytes that may be read after a pattern
 _NO_ROWS = np.empty(0, np.int32)
 # Where the pattern begins in `letters`, as it is and as it reads in the forward text.
@@ -83,7 +83,7 @@ class Panel:
         overhanging: bool = False,
     ) -> None:
         """`first` is the number of the first pattern. Either all or none are profiles."""
-        self.first, self.given, self.options = first, patterns, options
+        self.first, self.originals, self.options = first, patterns, options
         self.patterns: list[bytes | Text] = [
             each.letters if isinstance(each.letters, bytes) else text_of(each.letters)
             for each in patterns
@@ -93,11 +93,10 @@ class Panel:
         shortest, longest = lengths.index(self.shortest), lengths.index(self.longest)
         checked_length(patterns[shortest].name, self.patterns[shortest])
         terms, self.rows = self._terms(overhanging)
-        self._longest = Query.of(
-            corpus, patterns[longest].name, self.patterns[longest], options, wanted, terms
-        )
-        self.patterns[longest] = self._longest.pattern
-        self.budget, self.prices, self.report, self.wanted, self.windows = self._longest[3:]
+        name = patterns[longest].name
+        query = Query.of(corpus, name, self.patterns[longest], options, wanted, terms)
+        self.patterns[longest] = query.pattern
+        self.budget, self.prices, self.report, self.wanted, self.windows = query[3:]
         if self.shortest <= self.prices.deletions:
             k = millionths(options.k, "k") if terms.k is None else terms.k
             for number in np.flatnonzero(self.lengths <= self.prices.deletions).tolist():
@@ -119,20 +118,24 @@ class Panel:
 
     def overhanging(self, corpus: Searched) -> "Panel":
         """Return the same patterns, priced for windows at the ends of records."""
-        return Panel(corpus, self.first, self.given, self.options, self.wanted, True)
+        return Panel(corpus, self.first, self.originals, self.options, self.wanted, True)
 
     def query(self, number: int) -> Query:
         """Return one pattern, priced as the panel is."""
         pattern, windows = self.patterns[number], self.windows
-        size = max(windows[0].size - self.longest + len(pattern), self.least_window)
-        if size != windows[0].size:
+        if (size := self.window_size(len(pattern))) != windows[0].size:
             windows = tuple(window._replace(size=size) for window in windows)
         terms = self.budget, self.prices, self.report, self.wanted
-        return Query(self.given[number].name, pattern, len(pattern), *terms, windows)
+        return Query(self.originals[number].name, pattern, len(pattern), *terms, windows)
 
-    def rows_of(self, number: int) -> bytes | Text | Ints:
+    def window_size(self, length: int) -> int:
+        return max(self.windows[0].size - self.longest + length, self.least_window)
+
+    def rows_of(self, number: int) -> Ints:
         """Return the row of costs of each letter of a pattern."""
-        return self.rows_with_gaps(number)[1:-1:2] if len(self.rows) else self.patterns[number]
+        if len(self.rows):
+            return self.rows_with_gaps(number)[1:-1:2]
+        return letters_of(bytes(self.patterns[number]))
 
     def rows_with_gaps(self, number: int) -> Ints:
         """Return one pattern's part of `rows`, which is empty unless it is a profile."""
@@ -154,29 +157,30 @@ class Panel:
         return spare.join([*map(bytes, self.patterns), b""])
 
     def _terms(self, overhanging: bool) -> tuple[Terms, Ints]:
-        model = self.given[0]
+        model = self.originals[0]
         letters = distinct_letters(self._joined() if len(self) > 1 else self.patterns[0])
         if model.positions is None:
             return Terms(letters, (), model.k, overhanging), _NO_ROWS
-        positions = [each.positions for each in self.given if each.positions]
+        positions = [each.positions for each in self.originals if each.positions]
         kinds, rows = kinds_of(letters_of(self._joined()), positions)
         return Terms(letters, kinds, model.k, overhanging), rows
 
 
-def is_hopeless(pattern: Pattern) -> bool:
+def cannot_match(pattern: Pattern) -> bool:
+    """So it is with a motif whose best word is more likely than the p-value allows."""
     return pattern.k == NO_K
 
 
 def grouped(patterns: Sequence[Pattern], options: Options, most: int) -> Iterator[range]:
     """Yield the runs of patterns that can share a panel."""
-    first, company = 0, None
+    first, previous = 0, None
     for number, pattern in enumerate(patterns):
         own: object = pattern.k, pattern.positions is None
-        if type(pattern.letters) is not bytes or len(pattern.letters) > LONGEST_IN_COMPANY:
+        if type(pattern.letters) is not bytes or len(pattern.letters) > LONGEST_SHARING:
             own = object()
-        if number and (own != company or number - first == most or options.engine not in FILTERS):
+        if number and (own != previous or number - first == most or not options.may_filter):
             yield range(first, number)
             first = number
-        company = own
+        previous = own
     if patterns:
         yield range(first, len(patterns))

@@ -16,7 +16,7 @@ from pmwed_slp._costs.by_position import Kind, rows_of
 from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.text import MOST_EXPANDED, Text
-from pmwed_slp._search.options import FILTERS, REPORTS, UNIT_COSTS, Options
+from pmwed_slp._search.options import REPORTS, UNIT_COSTS, Options
 from pmwed_slp._search.window import Window
 
 MOST_GAPS = 100_000
@@ -70,7 +70,7 @@ class Query(NamedTuple):
         length = checked_length(name, pattern)
         if options.strand not in ("both", *corpus.alphabet.strands):
             raise UsageError(f"{corpus.alphabet} has no minus strand; leave the strand out")
-        if length <= LONGEST_EXPANDED and options.engine in FILTERS:
+        if length <= LONGEST_EXPANDED and options.may_filter:
             pattern = bytes(pattern)
         terms = terms or Terms(distinct_letters(pattern))
         k = millionths(options.k, "k") if terms.k is None else terms.k
@@ -88,8 +88,8 @@ class Query(NamedTuple):
         most_starts = max(_LEAST_STARTS_IN_SITE, 2 * gaps + 2 * margin)
         strands = corpus.alphabet.strands if options.strand == "both" else options.strand
         windows = tuple(Window(before, size, strand == "-", most_starts) for strand in strands)
-        if not terms.kinds and deletions == length:
-            check_deleting(name, budget, pattern, k)
+        if not terms.kinds and deletions == length <= MOST_EXPANDED:
+            check_deleting(name, budget, letters_of(bytes(pattern)), k)
         if max(insertions, deletions) > MOST_GAPS:
             raise LimitError(
                 f"k = {shown(k)} allows {max(insertions, deletions):,} gaps of one kind, and the "
@@ -107,9 +107,8 @@ class Query(NamedTuple):
         return _shown(self.name)
 
     @property
-    def free_letters(self) -> bytes:
-        """The pattern's letters that face another letter of the text at no cost."""
-        return self.budget.free_letters
+    def gaps(self) -> int:
+        return self.prices.insertions + self.prices.deletions
 
 
 def _shown(name: str) -> str:
@@ -128,11 +127,9 @@ def checked_length(name: str, pattern: bytes | Text) -> int:
     return length
 
 
-def check_deleting(name: str, budget: Budget, rows: bytes | Text | Ints, k: int) -> None:
+def check_deleting(name: str, budget: Budget, rows: Ints, k: int) -> None:
     """Refuse a k that pays for losing the whole pattern, which is given by its rows of costs."""
-    if len(rows) > MOST_EXPANDED:
-        return  # the limit on gaps refuses it
-    counts = np.bincount(rows if isinstance(rows, np.ndarray) else letters_of(bytes(rows)))
+    counts = np.bincount(rows)
     used = np.flatnonzero(counts)
     costs = np.minimum(budget.units[used, NO_LETTER], budget.overhang).tolist()
     if sum(map(int.__mul__, counts[used].tolist(), costs)) <= budget.k:

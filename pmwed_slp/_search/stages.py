@@ -6,27 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Rows, runs_within, steps
+from pmwed_slp._arrays import Ints, Rows, runs_within, steps
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.engines.filters import Turn, turns
-from pmwed_slp._search.engines.plan import NO_SEARCH
+from pmwed_slp._search.engines.filtering import Filtered, Jobs
+from pmwed_slp._search.engines.filters import Turn, filter_jobs
+from pmwed_slp._search.engines.plan import EveryWindow, NoSearch
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.merging import best_of
 from pmwed_slp._search.listing.node_hits import NO_HITS, JobHits, NodeHits, count_hits
 from pmwed_slp._search.listing.panel_hits import FewHits, Listing, listings
 from pmwed_slp._search.listing.pattern_hits import PatternHits
-from pmwed_slp._search.options import FILTERS
 from pmwed_slp._search.panel import Panel, Strands
-from pmwed_slp._search.planning.choice import Choices
-from pmwed_slp._search.query import Query, Wanted
-from pmwed_slp._search.solving import Solving, solves, takeover
+from pmwed_slp._search.planning import planner
+from pmwed_slp._search.planning.engine import PaperPlan, Task
+from pmwed_slp._search.query import Wanted
 from pmwed_slp._search.verifying.candidates import ByJob
 from pmwed_slp._search.verifying.sites import sites_of
 from pmwed_slp._search.verifying.verifier import verify_sites
+from pmwed_slp._search.window import Window
 from pmwed_slp._search.workers import ALONE, Workers
 
-_CELLS_IN_COMPANY = 1 << 22  # starts times letters; a pattern with more is verified alone
-_STARTS_HELD = 1 << 20
 _CELLS_WORTH_THREADS = 1 << 21
 
 
@@ -39,19 +38,27 @@ class Search(NamedTuple):
 
     def listings(self) -> Iterator[Listing]:
         """Answer for all the panel's patterns, in order."""
-        corpus, panel = self.corpus, self.panel
-        choices = Choices.of(corpus, panel, self.demand)
-        corpus.seconds_planned += choices.seconds() * len(panel.windows)
-        plan = choices.plans[0]
-        if choices.plans == [NO_SEARCH]:
+        choice = planner.choose(self.corpus, self.panel, self.demand)
+        if isinstance(choice, planner.Filters):
+            self.corpus.seconds_planned += choice.seconds() * len(self.panel.windows)
+            return self.by_filters(choice)
+        task = Task(self.corpus, self.panel, 0)
+        if not choice.engine.has_work(task.query):
+            return self.by_filters(planner.Filters([EveryWindow(0)], np.zeros(1, np.int64)))
+        found = [self._solve(task, choice, window) for window in task.query.windows]
+        return iter([self.pattern_hits(0, found)])
+
+    def by_filters(self, filters: planner.Filters) -> Iterator[Listing]:
+        (plans, by_pattern), panel = filters, self.panel
+        if isinstance(plans[0], NoSearch):  # not even for the shortest pattern
             return iter([FewHits([0] * len(panel), [])])
-        if plan.engine not in FILTERS and len(panel) == 1 and solves(plan.engine, panel.query(0)):
-            query, is_auto = panel.query(0), panel.options.engine == "auto"
-            solving = Solving(plan.engine, corpus, query, self.workers, panel.rows, is_auto)
-            found = [solving.everywhere(window, self.whole) for window in solving.query.windows]
-            return iter([self.pattern_hits(0, found)])
         strands = panel.strands()
-        return self.from_candidates(strands, turns(corpus, panel, strands, *choices, self.workers))
+
+        def run_plan(number: int, numbers: Ints) -> Filtered:
+            jobs = Jobs(self.corpus, panel, strands, numbers, self.workers)
+            return planner.FILTER_ENGINES[plans[number].engine].run(jobs, plans[number])
+
+        return self.from_candidates(strands, filter_jobs(run_plan, by_pattern, len(panel.windows)))
 
     def from_candidates(self, strands: Strands, turns: Iterable[Turn]) -> Iterator[Listing]:
         per_pattern, job = len(self.panel.windows), 0
@@ -77,7 +84,7 @@ class Search(NamedTuple):
         so_far = np.append(0, (sites.ranges["high"] - sites.ranges["low"]).cumsum())
         starts = steps(so_far[sites.firsts[::per_pattern]])
         cells = starts * self.panel.lengths[first : first + len(starts)]
-        for some in runs_within(cells, _CELLS_IN_COMPANY):
+        for some in runs_within(cells, self.corpus.settings.cells_together):
             own = sites.part(some.start * per_pattern, some.stop * per_pattern)
             answer = self._alone if len(some) == 1 else self._together
             yield from answer(strands, first + some.start, own)
@@ -87,40 +94,33 @@ class Search(NamedTuple):
         return listings(self.corpus, self.panel, first, found)
 
     def _alone(self, strands: Strands, number: int, sites: ByJob) -> Iterator[Listing]:
-        """A pattern may have so many starts that another engine, or smaller helpings, are due."""
-        panel, query = self.panel, self.panel.query(number)
+        """Switch engine, or verify in chunks, when a pattern has many candidates."""
+        panel, task = self.panel, Task(self.corpus, self.panel, number)
         by_job = [sites.part(job, job + 1).ranges for job in range(sites.jobs)]
-        jobs = range(number * sites.jobs, (number + 1) * sites.jobs)
-        timed, rows = self._replace(workers=ALONE)._verify_job, panel.rows_with_gaps(number)
-        takeovers = [
-            panel.options.engine == "auto"
-            and takeover(self.corpus, query, rows, own, partial(timed, strands, job))
-            for job, own in zip(jobs, by_job, strict=True)
+        jobs = list(enumerate(by_job, number * sites.jobs))
+        verify = self._replace(workers=ALONE)._verify_job
+        plans = [
+            planner.after_filter(task, own, partial(verify, strands, job)) for job, own in jobs
         ]
-        if any(takeovers):
+        if any(plans):
             found = [
-                Solving(taken[0], self.corpus, query, self.workers, rows, True).at(window, taken[1])
-                if taken
-                else self._verify_job(strands, job, own)
-                for job, window, own, taken in zip(
-                    jobs, query.windows, by_job, takeovers, strict=True
-                )
+                self._solve(task, plan, window) if plan else self._verify_job(strands, *job)
+                for job, window, plan in zip(jobs, task.query.windows, plans, strict=True)
             ]
             return iter([self.pattern_hits(number, found)])
-        is_small = len(sites.ranges) * query.windows[0].most_starts <= _STARTS_HELD
-        if is_small or not (panel.options.best or panel.wanted is Wanted.COUNT):
+        starts = len(sites.ranges) * panel.windows[0].most_starts
+        needs_all = not panel.options.best and panel.wanted is not Wanted.COUNT
+        if needs_all or starts <= self.corpus.settings.starts_held:
             return self._together(strands, number, sites)
-        return iter([self._in_helpings(strands, number, query, by_job)])
+        return iter([self._in_chunks(strands, number, by_job)])
 
-    def _in_helpings(
-        self, strands: Strands, number: int, query: Query, by_job: list[Rows]
-    ) -> FewHits:
+    def _in_chunks(self, strands: Strands, number: int, by_job: list[Rows]) -> FewHits:
         """A count, or the best rows, need no more than some of the hits at a time."""
         is_best = self.panel.options.best
         search = self._replace(panel=self.panel.varied(wanted=Wanted.ROWS)) if is_best else self
         count, best = 0, list[Batch]()
         for strand, sites in enumerate(by_job):
-            for some in runs_within(sites["high"] - sites["low"], _STARTS_HELD):
+            for some in runs_within(sites["high"] - sites["low"], self.corpus.settings.starts_held):
                 job, own = number * len(by_job) + strand, sites[some.start : some.stop]
                 found = search._verify_job(strands, job, own)
                 if not is_best:
@@ -130,6 +130,11 @@ class Search(NamedTuple):
                     best = [best_of([*best, *search.pattern_hits(number, on_strands).batches()])]
                     count = len(best[0].record)
         return FewHits([count], best)
+
+    def _solve(self, task: Task, plan: PaperPlan, window: Window) -> NodeHits:
+        if not len(sites := plan.engine.sites(task, window, plan.sites, self.whole)):
+            return NO_HITS
+        return planner.final_engine(task, plan, window).run(task, window, sites, self.workers)
 
     def _verify_job(self, strands: Strands, job: int, sites: Rows) -> NodeHits:
         return self._verify(strands, job, ByJob.of_one(sites)).hits

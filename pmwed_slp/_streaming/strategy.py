@@ -6,14 +6,9 @@ to compress, and turns to the sieve after a temporary index with too few repeats
 assume random text, so a sieve that keeps most of a section is paused for a while.
 """
 
+from pmwed_slp._search.measured import MEASURED
 from pmwed_slp._search.options import FILTERS
-from pmwed_slp._search.planning.for_sieve import (
-    DISTINCT_LETTER,
-    REPEATED_LETTER,
-    SORTED_LETTER,
-    Sieves,
-    Sifting,
-)
+from pmwed_slp._search.planning.for_sieve import Sieves, Sifting
 from pmwed_slp._streaming import Settings
 
 _MOST_INDEX_SYMBOLS = 1 << 22
@@ -74,5 +69,5 @@ class Strategy:
         return "\n  ".join([f"the text of {name}", *lines])
 
     def _compressing_time(self) -> float:
-        per_distinct = DISTINCT_LETTER + min(self._sifting_time, SORTED_LETTER)
-        return REPEATED_LETTER + (self._distinct_share or 0) * per_distinct
+        per_distinct = MEASURED.distinct_letter + min(self._sifting_time, MEASURED.searched_letter)
+        return MEASURED.repeated_letter + (self._distinct_share or 0) * per_distinct

@@ -143,7 +143,7 @@ def test_mapped_tables_are_not_made_again_and_need_no_kernels_of_their_own():
     made, mapped = (collections.load(INDEX, use_prepared=flag) for flag in (False, True))
     parts = made.corpus().lasting_parts(), mapped.corpus().lasting_parts()
     assert made.corpus().lasting_seconds > 0 == mapped.corpus().lasting_seconds
-    assert parts[0].keys() == parts[1].keys() >= {"sorted grams", "lanes 32", "grams 8"}
+    assert parts[0].keys() == parts[1].keys() >= {"full grams", "lanes 32", "landmarks"}
     for key in parts[0]:
         assert signature_of(parts[0][key]) == signature_of(parts[1][key])
     assert signature_of(made.arena.grammar) == signature_of(mapped.arena.grammar)

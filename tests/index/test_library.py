@@ -14,8 +14,8 @@ from oracle import reverse_complement
 from strings import collection, fibonacci, random_text
 
 import pmwed_slp as pw
-from pmwed_slp._search import stages
 from pmwed_slp._search.options import Options
+from pmwed_slp._search.settings import Settings
 from pmwed_slp._search.verifying import verifier
 
 PUBLIC = {
@@ -137,7 +137,7 @@ def test_too_many_distinct_hits_are_refused_but_counted(monkeypatch):
     index = pw.Index.from_sequences({"a": random_text(random.Random(5), 20_000)})
     count = len(index.search("ACGTAC", k=3, report="starts"))
     monkeypatch.setattr(verifier, "MOST_DISTINCT_HITS", 5000)
-    monkeypatch.setattr(stages, "_STARTS_HELD", 2000)
+    index._collection.corpus().settings = Settings(starts_held=2000)
     assert index.count("ACGTAC", k=3, report="starts") == count
     with pytest.raises(pw.Error, match="more than 5,000 distinct hits"):
         index.search("ACGTAC", k=3, report="starts")

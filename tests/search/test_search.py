@@ -5,32 +5,45 @@ import math
 import random
 
 import edlib
+import numpy as np
 import oracle
 import pytest
 from cases import REPORTS, WEIGHTS, assert_like_oracle, random_case, rows_of
 from long_cases import table
 from shared_data import shared
 from strings import collection, edited, random_text, tandem
+from tuning import all_tuned, index_of, tuned
 
 import pmwed_slp as pw
-from pmwed_slp._search.corpus import corpus, grams
+from pmwed_slp._search.engines.plan import EveryWindow, ExactSeeds, NearSeeds, Scan
 from pmwed_slp._search.listing import panel_hits, pattern_hits
+from pmwed_slp._search.measured import Measured
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.pattern import Pattern
-from pmwed_slp._search.planning import estimates
-from pmwed_slp._search.planning.choice import Choices
+from pmwed_slp._search.planning.engine import Task
+from pmwed_slp._search.planning.planner import FILTER_ENGINES, SEEDS, Filters
 from pmwed_slp._search.query import Wanted
+from pmwed_slp._search.stages import Search
+from pmwed_slp._search.workers import ALONE
 
 FILTERS = ("scan", "seeds")
 
 
-def plan_of(index, pattern, k, engine):
-    searched = index._collection.corpus()
-    panel = Panel(
-        searched, 0, [Pattern("", pattern.encode())], Options(k, engine=engine), Wanted.COUNT
-    )
-    return Choices.of(searched, panel, 1).plans[0]
+def places_by_each_plan(index, pattern, k):
+    """Yield every plan that a filter engine offers, and the hits if it is the only plan."""
+    corpus = index._collection.corpus()
+    panel = Panel(corpus, 0, [Pattern("", pattern.encode())], Options(k), Wanted.ROWS)
+    task = Task(corpus, panel, 0)
+    plans = [plan for engine in FILTER_ENGINES.values() for plan in engine.estimate(task)]
+    if corpus.may_have_full_grams() and (near := SEEDS.estimate_neighbours(task)):
+        plans += [near, *(plan for plan in plans if isinstance(plan, ExactSeeds))]  # either table
+    for plan in plans:
+        plan = plan._replace(most_listed=10**7) if hasattr(plan, "most_listed") else plan
+        listings = Search(corpus, panel, ALONE, 1).by_filters(Filters([plan], np.zeros(1, int)))
+        batches = [batch for listing in listings for batch in listing.batches()]
+        columns = ((b.record.tolist(), b.start.tolist(), b.end.tolist()) for b in batches)
+        yield plan, [place for each in columns for place in zip(*each, strict=True)]
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -50,56 +63,63 @@ def test_pillar(seed):
     assert_like_oracle(*case, "dna", ["pillar"])
 
 
+@pytest.mark.parametrize("densest", [0, 10**6])
 @pytest.mark.parametrize(
-    ("length", "k", "changes", "engine", "expected"),
-    [
-        (20, 2, "", "scan", {"pieces": 1, "width": 32}),
-        (6, 3, "", "scan", {"pieces": 0}),
-        (300, 40, "", "scan", {"pieces": range(2, 41), "gram": 0}),
-        (70, 18, "", "scan", {"width": (64, 128)}),
-        (60, 3, "", "seeds", {"pieces": 4, "gram": 8}),
-        (27, 3, "", "seeds", {"pieces": 2, "gram": 0}),
-        (14, 1, "", "seeds", {"pieces": 2, "gram": 4}),
-        (120, 2, "NRY", "seeds", {"pieces": 3, "gram": 8}),
-    ],
+    ("alphabet", "letters"),
+    [("dna", "ACGT"), ("protein", "ACDEFGHIKLMNPQRSTVWY"), ("bytes", "ab \0")],
 )
-def test_each_kind_of_plan(length, k, changes, engine, expected):
-    rng = random.Random(length)
-    text = random_text(rng, length + 40)
-    records = {f"r{edits}": edited(rng, text, edits) for edits in (0, k // 2, k)}
-    pattern = text[20:-20]
-    pattern = "".join(
-        rng.choice(changes) if changes and rng.random() < 0.05 else p for p in pattern
-    )
-    # Padding makes filters pay. The oracle is spared it, as it cannot match.
-    padding = {"padding": random_text(rng, 300_000, "ACGT" if length > 6 else "E")}
-    index = pw.Index.from_sequences(records | (padding if length > 6 else {}), "dna")
-    plan = plan_of(index, pattern, k, engine)._asdict()
-    for name, wanted in expected.items():
-        assert plan[name] in ([wanted] if isinstance(wanted, int) else wanted), plan
-    for report, rows in oracle.search_all_reports(records, pattern, k).items():
-        hits = (
-            hit
-            for hit in index.search(pattern, k, report=report, engine=engine)
-            if hit.record in records
-        )
-        assert rows and rows_of(hits, records, pattern, "dna", {}) == rows
+def test_every_plan_on_offer_finds_what_the_oracle_does(alphabet, letters, densest):
+    kinds, widths = set(), set()
+    for length, k in [(6, 2), (14, 1), (20, 2), (27, 3), (60, 3), (70, 18), (120, 2)]:
+        rng = random.Random(length)
+        text = random_text(rng, length + 40, letters)
+        records = {f"r{edits}": edited(rng, text, edits, letters) for edits in (0, k // 2, k)}
+        pattern = text[20:-20] if length < 100 else text[20:60] + "N" + text[61:-20]
+        index = tuned(pw.Index.from_sequences(records, alphabet), densest_grams=densest)
+        rows = oracle.search_all_reports(records, pattern, k, alphabet)["loci"]
+        expected = [(list(records).index(row.record), row.start, row.end) for row in rows]
+        for plan, places in places_by_each_plan(index, pattern, k):
+            assert places == expected != [], plan
+            kinds.add(type(plan))
+            widths.add(getattr(plan, "width", None))
+    assert kinds == {EveryWindow, Scan, ExactSeeds, *[NearSeeds] * (alphabet == "dna")}
+    assert widths >= {32, 64, 128}
 
 
-def test_a_sparse_table_of_grams_loses_nothing(monkeypatch):
-    monkeypatch.setattr(grams, "_DENSE_UP_TO", 0)
-    monkeypatch.setattr(estimates, "MOST_SORTED", 0)
+@pytest.mark.parametrize(
+    ("measured", "way"),
+    [({"seed": 1e9, "full_table": 1e12}, "scan for"), ({"scan_piece": 1e9}, "exact piece")],
+)
+def test_the_planner_avoids_what_is_slow(measured, way):
+    text = random_text(random.Random(1), 100_000)
+    index = index_of({"a": text}, measured=Measured(**measured))
+    (reason,) = index._collection.explain([Pattern("", text[500:560].encode())], Options(2))
+    assert way in reason.splitlines()[1]
+
+
+@pytest.mark.parametrize("densest", [0, 10**6])
+@pytest.mark.parametrize("full", [False, True])
+def test_each_table_of_grams_loses_nothing(densest, full):
+    """Letters other than ACGT match only themselves here, and the tables file them at random."""
     rng = random.Random(1)
-    text = random_text(rng, 100_000)
-    index = pw.Index.from_sequences({"a": text})
-    for start in range(5000, 5040):
+    text = edited(rng, random_text(rng, 100_000), 4000, "-X")
+    index = index_of(
+        {"a": text}, densest_grams=densest, measured=Measured(full_table=1e12, part=1e9)
+    )
+    corpus = index._collection.corpus()
+    if full:
+        corpus.full_grams()
+    for start in (0, *range(5000, 5040), len(text) - 60):
         pattern = edited(rng, text[start : start + 60], 3)
-        assert (
-            plan_of(index, pattern, 3, "seeds").gram
-            and index._collection.corpus().grams(8).stride == 4
-        )
+        pattern = oracle.reverse_complement(pattern) if start % 2 else pattern
         found = [table(index.search(pattern, 3, engine=engine)) for engine in FILTERS]
         assert found[0] == found[1] != []
+    assert corpus.has_grams(8) and corpus.grams(8).stride == (1 if full or densest else 4)
+
+
+def test_dna_keeps_one_table_of_grams():
+    corpus = index_of({"a": random_text(random.Random(1), 5000)})._collection.corpus()
+    assert [name for name in corpus.lasting_parts() if "grams" in name] == ["full grams"]
 
 
 def test_hits_at_every_place_in_lanes_and_blocks():
@@ -129,10 +149,10 @@ def test_small_batches_merge_both_strands_in_order(report, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_listing_in_an_index_too_large_for_short_cuts(seed, monkeypatch):
-    monkeypatch.setattr(corpus, "_MOST_SHORT_CUTS", 0)
+def test_listing_in_an_index_too_large_for_short_cuts(seed):
     records = collection(random.Random(seed), 600, 4)
-    assert assert_like_oracle(records, records["r0"][200:220], 2, WEIGHTS)
+    with all_tuned(most_short_cuts=0):
+        assert assert_like_oracle(records, records["r0"][200:220], 2, WEIGHTS)
 
 
 @pytest.mark.parametrize("power", [9, *range(15, 19)])

@@ -12,8 +12,8 @@ def test_each_lane_holds_its_stretch_backwards(letters, size, width):
     text = rng.choice(np.frombuffer(letters, np.uint8), size)
     classes = rng.integers(16, size=256, dtype=np.uint8)
     lanes = Lanes.of(Contexts(text, size, width, None, None), classes, letters)
-    codes = lanes.codes.reshape(lanes.blocks, -1, LANES)[:, ::-1].transpose(0, 2, 1)
-    for lane, own in enumerate(codes.reshape(lanes.blocks * LANES, -1)):
+    codes = lanes.codes.reshape(lanes.sections, -1, LANES)[:, ::-1].transpose(0, 2, 1)
+    for lane, own in enumerate(codes.reshape(lanes.sections * LANES, -1)):
         expected = classes[text[lane * STRETCH * width :][: len(own)]]
         assert (own[: len(expected)] == expected).all()
     assert lanes.codes.max() < 16

@@ -80,7 +80,7 @@ def _high_error_rates(bench):
         for name in _TARGETS:
             corpus = bench.corpus(name)
             index, patterns = corpus.load(), _patterns(corpus, 20, 5 if bench.quick else 50)
-            index._collection.corpus().sorted_grams()
+            index._collection.corpus().full_grams()
             for k in (4, 5):
                 hits = len(index.search_many(patterns, k, threads=1)) / len(patterns)
                 ours = timed(index.search_many, patterns, k, threads=1)[0] / len(patterns)

@@ -37,7 +37,7 @@ def _against_plain(bench):
     with table("A strict 3' end, and circles", *columns, note=note) as row:
         for name in (SARS2, MPOX, AUREUS):
             index, seconds = bench.corpus(name).load(), []
-            index._collection.corpus().sorted_grams()  # or it would come midway
+            index._collection.corpus().full_grams()  # or it would come midway
             for letters in bench.corpus(name).patterns(22, 1 if bench.quick else 10):
                 strict = pw.Profile(letters, [1] * 17 + [3] * 5)
                 ways = ((letters, False), (strict, False), (letters, True))

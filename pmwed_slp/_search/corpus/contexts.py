@@ -28,7 +28,18 @@ from pmwed_slp._grammar.cursor import (
     extract,
     seek,
 )
-from pmwed_slp._grammar.symbols import EMPTY, LEAF, PATH_SIZE, RUN, SLACK, Grammar
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    PATH_SIZE,
+    SLACK,
+    Grammar,
+    child_count,
+    child_of,
+    copy_leaf,
+    is_leaf,
+    is_run,
+    symbol_length,
+)
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import common_prefix, copy, hash_letters, local_array, mix, prefetch
@@ -75,8 +86,8 @@ def lay_out(grammar: Grammar, parents: Parents, width: int) -> Contexts:
         ends["met"] = EMPTY
         draft = _Draft(contexts, np.zeros(3, np.int64), slots, around, ends)
         _walk(grammar, parents, draft, np.zeros(parents.first_record, np.uint8))
-        size, distinct, places = draft.used.tolist()
-        distinct, places = contexts.distinct[:distinct], contexts.places[:places]
+        size, context_count, place_count = draft.used.tolist()
+        distinct, places = contexts.distinct[:context_count], contexts.places[:place_count]
         return Contexts(text[: size + SLACK], size, width, distinct, places)
 
     return with_growing_buffers(attempt, reached * width // WIDTHS[0] + 16)
@@ -87,17 +98,18 @@ def _find_ends(grammar: Grammar, parents: Parents, margin: int, ends: Rows) -> t
     """Return the number of symbols in the records, the letters of their leaves, and the most."""
     reached, letters, longest = 0, 0, 0
     for symbol in range(len(ends)):
-        node, own = grammar.symbols[symbol], ends[symbol]
+        length, own = symbol_length(grammar, symbol), ends[symbol]
         own.head, own.tail = symbol, symbol
         if parents.first[symbol] == parents.first[symbol + 1]:
             continue
         reached += 1
-        if node.kind == LEAF:
-            letters, longest = letters + node.length, max(longest, node.length)
+        if is_leaf(grammar, symbol):
+            letters, longest = letters + length, max(longest, length)
             continue
-        first, last = grammar.children[node.first], grammar.children[node.first + node.arity - 1]
-        own.head = ends[first].head if grammar.symbols[first].length >= margin else symbol
-        own.tail = ends[last].tail if grammar.symbols[last].length >= margin else symbol
+        first = child_of(grammar, symbol, 0)
+        last = child_of(grammar, symbol, child_count(grammar, symbol) - 1)
+        own.head = ends[first].head if symbol_length(grammar, first) >= margin else symbol
+        own.tail = ends[last].tail if symbol_length(grammar, last) >= margin else symbol
     return reached, letters, longest
 
 
@@ -112,25 +124,24 @@ def _walk(grammar: Grammar, parents: Parents, draft: _Draft, seen: Bytes) -> Non
         path[0], visited[0], passed[0], depth = root, 0, 0, -widened(seen[root])
         while depth >= 0:
             symbol = path[depth]
-            node = grammar.symbols[symbol]
-            if visited[depth] == node.arity:
+            if visited[depth] == child_count(grammar, symbol):
                 seen[symbol], depth = 1, depth - 1
                 continue
-            child = widened(grammar.children[node.first + visited[depth]])
-            if not seen[child] and grammar.symbols[child].kind != LEAF:
+            child = child_of(grammar, symbol, visited[depth])
+            if not seen[child] and not is_leaf(grammar, child):
                 depth += 1
                 path[depth], visited[depth], passed[depth] = child, 0, 0
                 continue
             visited[depth] += 1
-            passed[depth] += grammar.symbols[child].length
-            if passed[depth] < node.length:
-                after = grammar.children[node.first + visited[depth] * (node.kind != RUN)]
-                is_long = grammar.symbols[after].length >= draft.contexts.width - 1
+            passed[depth] += symbol_length(grammar, child)
+            if passed[depth] < symbol_length(grammar, symbol):
+                after = child_of(grammar, symbol, 0 if is_run(grammar, symbol) else visited[depth])
+                is_long = symbol_length(grammar, after) >= draft.contexts.width - 1
                 head = widened(draft.ends[after].head) if is_long else EMPTY
                 tail = widened(draft.ends[child].tail)
                 if not _repeat_boundary(draft, symbol, tail, head, passed[depth]):
                     _add_boundary(grammar, draft, symbol, symbol, tail, head, passed[depth])
-        tail, length = widened(draft.ends[root].tail), grammar.symbols[root].length
+        tail, length = widened(draft.ends[root].tail), symbol_length(grammar, root)
         _add_boundary(grammar, draft, parents.first_record + record, root, tail, EMPTY, length)
 
 
@@ -156,27 +167,26 @@ def _add_boundary(
     Unless `head` is EMPTY, it holds all the letters that follow their bodies.
     """
     letters, margin = draft.letters, draft.contexts.width - 1
-    length = grammar.symbols[root].length
+    length = symbol_length(grammar, root)
     last_end = boundary if node != root else min(boundary, length - margin)
     zero = len(letters) - margin - SLACK - boundary  # letters[zero + i] is the node's letter i
     source, start = (root, boundary) if head == EMPTY else (head, 0)
-    extract(
-        grammar, source, start, start + min(length - boundary, margin), letters, zero + boundary
-    )
+    stop = start + min(length - boundary, margin)
+    extract(grammar, source, start, stop, letters, zero + boundary)
 
     cursor, count, end = local_array(CURSOR_SIZE, np.int64), 0, boundary
     bounds = local_array(_MOST_AT_A_BOUNDARY, np.int64)
     seek(grammar, cursor, tail, 0, BACKWARD)
     while end > boundary - margin and cursor[CURRENT] != EMPTY:
-        leaf = grammar.symbols[cursor[CURRENT]]
-        if leaf.kind != LEAF:
+        leaf = cursor[CURRENT]
+        if not is_leaf(grammar, leaf):
             descend(grammar, cursor, BACKWARD)
             continue
-        available, copies, body_end = copies_ahead(cursor), 0, 0
+        available, size, copies, body_end = copies_ahead(cursor), symbol_length(grammar, leaf), 0, 0
         while copies < available and end > boundary - margin:
             body_end = end if end <= last_end and not body_end else body_end
-            end, copies = end - leaf.length, copies + 1
-            copy(letters, zero + end, grammar.letters, leaf.first, leaf.length)
+            end, copies = end - size, copies + 1
+            copy_leaf(grammar, leaf, 0, size, letters, zero + end)
         if body_end:
             bounds[count], count = body_end, count + 1
         advance(grammar, cursor, copies)
@@ -200,12 +210,8 @@ def _add_boundary(
 
 @inline_step
 def _intern(draft: _Draft, slot: int, start: int, body: int, size: int) -> int:
-    text, distinct, used, slots = (
-        draft.contexts.text,
-        draft.contexts.distinct,
-        draft.used,
-        draft.slots,
-    )
+    text, distinct = draft.contexts.text, draft.contexts.distinct
+    used, slots = draft.used, draft.slots
     while slots[slot]:
         context = distinct[slots[slot] - 1]
         if context.body == body and context.start + size <= used[_LETTERS]:
@@ -222,11 +228,8 @@ def _intern(draft: _Draft, slot: int, start: int, body: int, size: int) -> int:
             at = after_last
     copy(text, at, draft.letters, start, size)
     distinct[count].start, distinct[count].body, distinct[count].place = at, body, NO_PLACE
-    used[_LETTERS], used[_CONTEXTS], slots[slot] = (
-        max(used[_LETTERS], at + size),
-        count + 1,
-        count + 1,
-    )
+    used[_LETTERS] = max(used[_LETTERS], at + size)
+    used[_CONTEXTS] = slots[slot] = count + 1
     return count
 
 
@@ -234,9 +237,6 @@ def _intern(draft: _Draft, slot: int, start: int, body: int, size: int) -> int:
 def _add_place(draft: _Draft, context: int, node: int, offset: int) -> None:
     distinct, places, count = draft.contexts.distinct, draft.contexts.places, draft.used[_PLACES]
     need_capacity(count + 1, len(places))
-    places[count].offset, places[count].node, places[count].next = (
-        offset,
-        node,
-        distinct[context].place,
-    )
+    place = places[count]
+    place.offset, place.node, place.next = offset, node, distinct[context].place
     distinct[context].place, draft.used[_PLACES] = count, count + 1

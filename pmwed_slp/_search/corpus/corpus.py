@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -10,19 +11,20 @@ from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints, letters_of
 from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.reach import reach
-from pmwed_slp._grammar.symbols import Grammar
+from pmwed_slp._grammar.symbols import Grammar, child_counts, lengths_of
 from pmwed_slp._jit.notice import working_time
 from pmwed_slp._search.corpus.contexts import WIDTHS, Contexts, lay_out
-from pmwed_slp._search.corpus.grams import GRAM_SIZES, Grams, shortest_seed
+from pmwed_slp._search.corpus.grams import GRAM_SIZES, MOST_POSITIONS, Grams
 from pmwed_slp._search.corpus.lanes import Lanes, classes_of
 from pmwed_slp._search.corpus.parents import Parents, occurrences, with_short_cuts
-from pmwed_slp._search.corpus.sorted_grams import MOST_SORTED, SortedGrams
+from pmwed_slp._search.settings import Settings
 from pmwed_slp._threads import new_lock
 
 _Part = TypeVar("_Part")
+LANDMARK = 64
+_FULL_GRAMS = "full grams"
 _SAMPLED_LETTERS = 1 << 16
 _SAMPLED_SYMBOLS = 1 << 12
-_MOST_SHORT_CUTS = 1 << 22
 _MOST_REMEMBERED = 512
 _MOST_IN_A_COUNT = 1 << 62
 
@@ -33,15 +35,16 @@ class Outline(NamedTuple):
     parents: Parents
     letters: Bytes  # the distinct ones
     lengths: Ints  # float64; of a sample of the symbols
-    seams: Ints  # float64; how many each of those stands for
+    boundaries: Ints  # float64; how many each of those stands for
 
     @classmethod
     def of(cls, grammar: Grammar, roots: Ints) -> "Outline":
         reached, letters = reach(grammar, roots)  # too large to keep, and quick to find again
-        sample = grammar.symbols[reached[:: len(reached) // _SAMPLED_SYMBOLS + 1]]
-        seams = np.maximum(sample["arity"] - 1, 1) * (len(reached) / max(len(sample), 1))
+        sample = reached[:: len(reached) // _SAMPLED_SYMBOLS + 1]
+        weight = len(reached) / max(len(sample), 1)
+        boundaries = np.maximum(child_counts(grammar, sample) - 1, 1) * weight
         parents = Parents.of(grammar, reached, roots)
-        return cls(parents, letters_of(letters), sample["length"].astype(float), seams)
+        return cls(parents, letters_of(letters), lengths_of(grammar, sample) * 1.0, boundaries)
 
 
 class Corpus:
@@ -50,7 +53,7 @@ class Corpus:
     ) -> None:
         """`parts` are those that have been made before."""
         self.alphabet, self.pool, self.grammar = alphabet, pool, pool.arena.grammar
-        self._parts = dict(parts or {})
+        self._parts, self.settings = dict(parts or {}), Settings()
         self.lasting_seconds = 0.0  # spent on the parts that `lasting_parts` has
         self._recent: dict[Hashable, Any] = {}
         self._spare: dict[Hashable, list[Any]] = {}
@@ -80,18 +83,12 @@ class Corpus:
         self.lanes(contexts.width)
         self.short_cuts()
         next(self.occurrences())
-        for size in self._lasting_grams():
-            if shortest_seed(contexts, size) < np.inf:
-                self.grams(size)
-        if self.alphabet.is_nucleic and contexts.size <= MOST_SORTED:
-            self.sorted_grams()
+        if self.may_have_full_grams():
+            self.full_grams()
+            self.landmarks()
+        for size in GRAM_SIZES if self.gram_stride() else ():
+            self.grams(size)
         return dict(self._parts)
-
-    def _lasting_grams(self) -> tuple[int, ...]:
-        return GRAM_SIZES[:1] if self.alphabet.is_nucleic else GRAM_SIZES
-
-    def has(self, key: str) -> bool:
-        return key in self._parts
 
     @contextlib.contextmanager
     def borrowed(self, key: Hashable, make: Callable[[], _Part]) -> Iterator[_Part]:
@@ -113,33 +110,65 @@ class Corpus:
         return made
 
     def contexts(self, width: int = WIDTHS[0]) -> Contexts:
-        return self.part(
-            f"contexts {width}",
-            lambda: lay_out(self.grammar, self.parents, width),
-            width == WIDTHS[0],
-        )
+        make = partial(lay_out, self.grammar, self.parents, width)
+        return self.part(f"contexts {width}", make, width == WIDTHS[0])
 
     def lanes(self, width: int) -> Lanes:
-        return self.part(
-            f"lanes {width}",
-            lambda: Lanes.of(self.contexts(width), self.classes(), self._present),
-            width == WIDTHS[0],
-        )
+        def make() -> Lanes:
+            return Lanes.of(self.contexts(width), self.classes(), self._present)
+
+        return self.part(f"lanes {width}", make, width == WIDTHS[0])
 
     def grams(self, size: int) -> Grams:
+        """Return a table for exact seeds of this size: the full one, or one quicker to make."""
+        if self.has_full_grams():
+            return self.full_grams()
+        size, is_sorted = self._gram_size(size), self.alphabet.is_nucleic
         return self.part(
-            f"grams {size}", lambda: Grams.of(self.contexts(), size), size in self._lasting_grams()
+            f"grams {size}", lambda: Grams.of(self.contexts(), size, self.gram_stride(), is_sorted)
         )
 
-    def sorted_grams(self) -> SortedGrams:
-        return self.part("sorted grams", lambda: SortedGrams.of(self.contexts()))
+    def has_grams(self, size: int) -> bool:
+        return self.has_full_grams() or f"grams {self._gram_size(size)}" in self._parts
+
+    def _gram_size(self, wanted: int) -> int:
+        return max(GRAM_SIZES) if self.alphabet.is_nucleic else wanted
+
+    def gram_stride(self) -> int:
+        """Return the stride of the tables for exact seeds, or 0 if the contexts are too long."""
+        size = self.contexts().size
+        return 1 if size <= self.settings.densest_grams else 4 if size < 4 * MOST_POSITIONS else 0
+
+    def full_grams(self) -> Grams:
+        """Return every position of DNA, sorted deeply enough to look up neighbours."""
+        return self.part(_FULL_GRAMS, lambda: Grams.of(self.contexts(), self.gram_depth(), 1, True))
+
+    def has_full_grams(self) -> bool:
+        return _FULL_GRAMS in self._parts
+
+    def may_have_full_grams(self) -> bool:
+        return self.alphabet.is_nucleic and self.contexts().size <= MOST_POSITIONS
+
+    def gram_depth(self) -> int:
+        """Return the size of the full table's grams, such that each has about one position."""
+        least, most = self.settings.gram_depths
+        return min(max(self.contexts().size.bit_length() // 2, least), most)
+
+    def landmarks(self) -> Ints:
+        """Return, as int32, the last context that starts by each multiple of LANDMARK."""
+
+        def make() -> Ints:
+            starts, size = self.contexts().distinct["start"], self.contexts().size
+            return starts.searchsorted(np.arange(0, size, LANDMARK), "right").astype(np.int32) - 1
+
+        return self.part("landmarks", make)
 
     def classes(self) -> Bytes:
         return self.part("classes", lambda: classes_of(self.shares()))
 
     def short_cuts(self) -> Parents:
         """Return the quickest links to the records that are worth their memory."""
-        if len(self.parents.nodes) > _MOST_SHORT_CUTS:
+        if len(self.parents.nodes) > self.settings.most_short_cuts:
             return self.parents
         return self.part("short cuts", lambda: with_short_cuts(self.parents))
 

@@ -1,58 +1,96 @@
-"""A hash table of the q-grams of the contexts, in which exact seeds are looked up."""
+"""The positions of the contexts, filed by the *gram*: the few letters that begin at each.
+
+Grams of DNA are sorted by their bases, so the positions of any shorter word are one stretch of the
+table too, and the same table serves exact seeds and the neighbours of inexact ones. A letter other
+than ACGT is filed as one of the bases that it stands for, drawn by its position, so that runs of N
+crowd no word. Other alphabets have too many grams to give each a bucket, so theirs are hashed.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import IUPAC
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._jit.words import load_word, mix
+from pmwed_slp._jit.words import load_word, local_array, mix, prefetch
 from pmwed_slp._search.corpus.contexts import Contexts
 
-GRAM_SIZES = (8, 4)
-_DENSE_UP_TO = 1 << 25  # letters; a longer text lists every fourth position, to save memory
-_MOST_LETTERS = 1 << 33
+BASES = 4
+GRAM_SIZES = (8, 4)  # for exact seeds
+MOST_POSITIONS = (1 << 31) - 1
+_MOST_HASH_BITS = 18
+_AT_ONCE = 512  # positions whose cache misses overlap
+
+
+def _filing() -> Bytes:
+    filed = np.tile(np.arange(BASES, dtype=np.uint8), (256, 1))
+    for code, bases in IUPAC.items():
+        filed[ord(code)] = ["ACGT".index(base) for base in (bases * BASES)[:BASES]]
+    return filed
+
+
+FILED_AS = _filing()  # by letter and draw
 
 
 class Grams(NamedTuple):
     """Bucket b lists positions[first[b] : first[b + 1]], each divided by the stride."""
 
     size: int
-    stride: int
+    stride: int  # only its multiples are listed
+    is_sorted: bool  # if so, a bucket's number spells its bases, the first in the highest bits
+    filed_as: Bytes
     first: Ints  # int32
     positions: Ints  # int32
 
     @classmethod
-    def of(cls, contexts: Contexts, size: int) -> "Grams":
-        stride = stride_for(contexts)
+    def of(cls, contexts: Contexts, size: int, stride: int, is_sorted: bool) -> "Grams":
         count = -(-contexts.size // stride)
-        first = np.zeros((1 << min(count.bit_length(), 18)) + 2, np.int32)
-        grams = cls(size, stride, first, np.empty(count, np.int32))
-        _fill(contexts.text, grams)
+        bits = 2 * size if is_sorted else min(count.bit_length(), _MOST_HASH_BITS)
+        first, positions = np.zeros((1 << bits) + 2, np.int32), np.empty(count, np.int32)
+        grams = cls(size, stride, is_sorted, FILED_AS, first, positions)
+        _file(contexts.text, grams, False)
+        np.cumsum(first, out=first)
+        _file(contexts.text, grams, True)
         return grams
 
 
-def stride_for(contexts: Contexts) -> int:
-    return 1 if contexts.size <= _DENSE_UP_TO else 4
-
-
-def shortest_seed(contexts: Contexts, gram_size: int) -> float:
-    return gram_size + stride_for(contexts) - 1 if contexts.size < _MOST_LETTERS - 4 else np.inf
+@inline_step
+def stretch_of(grams: Grams, letters: Bytes, at: int, size: int) -> tuple[int, int]:
+    """Where a word's positions are listed. If sorted, it is of ACGT; if hashed, a whole gram."""
+    if not grams.is_sorted:
+        bucket = _hashed(grams, letters, at)
+        return grams.first[bucket], grams.first[bucket + 1]
+    word, open_bits = 0, 2 * (grams.size - size)
+    for letter in letters[at : at + size]:
+        word = word << 2 | grams.filed_as[letter, 0]
+    return grams.first[word << open_bits], grams.first[word + 1 << open_bits]
 
 
 @inline_step
-def bucket_of(grams: Grams, letters: Bytes, at: int) -> int:
+def _hashed(grams: Grams, letters: Bytes, at: int) -> int:
     return mix(0, load_word(letters, at) << 8 * (8 - grams.size)) & (len(grams.first) - 3)
 
 
 @kernel
-def _fill(text: Bytes, grams: Grams) -> None:
-    first = grams.first
-    for number in range(len(grams.positions)):
-        first[bucket_of(grams, text, number * grams.stride) + 2] += 1
-    for bucket in range(2, len(first)):
-        first[bucket] += first[bucket - 1]
-    for number in range(len(grams.positions)):
-        bucket = bucket_of(grams, text, number * grams.stride) + 1
-        grams.positions[first[bucket]] = number
-        first[bucket] += 1
+def _file(text: Bytes, grams: Grams, counted: bool) -> None:
+    """Count each bucket two entries on. Once those are summed, file the positions."""
+    first, positions, some = grams.first, grams.positions, local_array(_AT_ONCE, np.uint64)
+    bucket = read = 0
+    for start in range(0, len(positions), _AT_ONCE):
+        count = min(_AT_ONCE, len(positions) - start)
+        for number in range(count):
+            at = (start + number) * grams.stride
+            if not grams.is_sorted:
+                bucket, read = _hashed(grams, text, at), at + grams.size
+            while read < at + grams.size:
+                base = grams.filed_as[text[np.uint64(read)], np.uint64(mix(0, read) >> 32 & 3)]
+                bucket, read = (bucket << 2 | base) & (len(first) - 3), read + 1
+            some[number] = bucket + 2 - counted
+            prefetch(first, bucket)
+        for number in range(count):
+            slot = first[some[number]]
+            first[some[number]], some[number] = slot + 1, slot
+            prefetch(positions, slot * counted)
+        for number in range(count * counted):
+            positions[some[number]] = start + number

@@ -10,20 +10,20 @@ from pmwed_slp._search.corpus.contexts import Contexts
 from pmwed_slp._search.corpus.transposing import LANES, Translation, transpose
 
 CLASSES = 16
-STRETCH = 32  # widths per lane and block; one more is read first, to settle the lane
+STRETCH = 32  # widths per lane and section; one more is read first, to settle the lane
 
 
 class Lanes(NamedTuple):
-    codes: Bytes  # [block, column, lane]
-    blocks: int
+    codes: Bytes  # [section, column, lane]
+    sections: int
     width: int
     classes: Bytes  # by letter
 
     @classmethod
     def of(cls, contexts: Contexts, classes: Bytes, letters: bytes) -> "Lanes":
-        blocks = -(-contexts.size // (LANES * STRETCH * contexts.width))
-        codes = aligned(blocks * LANES * (STRETCH + 1) * contexts.width)
-        lanes = cls(codes, blocks, contexts.width, classes)
+        sections = -(-contexts.size // (LANES * STRETCH * contexts.width))
+        codes = aligned(sections * LANES * (STRETCH + 1) * contexts.width)
+        lanes = cls(codes, sections, contexts.width, classes)
         _transpose(contexts.text[: contexts.size], Translation.of(classes, letters), lanes)
         return lanes
 
@@ -46,6 +46,6 @@ def aligned(size: int) -> Bytes:
 @kernel
 def _transpose(text: Bytes, classes: Translation, lanes: Lanes) -> None:
     stretch, size = STRETCH * lanes.width, (STRETCH + 1) * lanes.width * LANES
-    for block in range(lanes.blocks):
-        codes = lanes.codes[block * size : (block + 1) * size]
-        transpose(text, classes, block * LANES * stretch, stretch, codes)
+    for section in range(lanes.sections):
+        codes = lanes.codes[section * size : (section + 1) * size]
+        transpose(text, classes, section * LANES * stretch, stretch, codes)

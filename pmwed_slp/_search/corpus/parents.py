@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import Ints, widened
-from pmwed_slp._grammar.symbols import EMPTY, RUN, Grammar, copies_in_run
+from pmwed_slp._grammar.symbols import (
+    EMPTY,
+    Grammar,
+    child_count,
+    child_counts,
+    child_of,
+    copies_in_run,
+    is_run,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import inline_step, kernel
 
 
@@ -21,7 +30,7 @@ class Parents(NamedTuple):
     @classmethod
     def of(cls, grammar: Grammar, reached: Ints, roots: Ints) -> "Parents":
         count = int(roots.max(initial=EMPTY)) + 1
-        links = int(grammar.symbols["arity"][reached].sum()) + len(roots)
+        links = int(child_counts(grammar, reached).sum()) + len(roots)
         nodes, offsets = np.zeros(links, np.int32), np.zeros(links, np.int64)
         parents = cls(roots, count, np.zeros(count + 2, np.int64), nodes, offsets)
         _link(grammar, reached, parents)
@@ -43,31 +52,29 @@ def place_in_parent(parents: Parents, link: int) -> tuple[int, int]:
 @inline_step
 def period_of(grammar: Grammar, parents: Parents, node: int) -> int:
     """The length of a run's child, and 0 for other nodes."""
-    if node >= parents.first_record or grammar.symbols[node].kind != RUN:
+    if node >= parents.first_record or not is_run(grammar, node):
         return 0
-    return grammar.symbols[grammar.children[grammar.symbols[node].first]].length
+    return symbol_length(grammar, child_of(grammar, node, 0))
 
 
 @kernel
 def _link(grammar: Grammar, reached: Ints, parents: Parents) -> None:
     first = parents.first
-    for symbol in reached:
-        node = grammar.symbols[symbol]
-        for at in range(node.first, node.first + node.arity):
-            first[grammar.children[at] + 2] += 1
+    for narrow in reached:
+        for number in range(child_count(grammar, widened(narrow))):
+            first[child_of(grammar, widened(narrow), number) + 2] += 1
     for root in parents.roots:
         first[root + 2] += root != EMPTY
     for symbol in range(2, len(first)):
         first[symbol] += first[symbol - 1]
     for narrow in reached:  # first[s + 1] runs from the start of s's links to their end
         symbol = widened(narrow)
-        node = grammar.symbols[symbol]
-        offset = -copies_in_run(grammar, symbol) if node.kind == RUN else 0
-        for at in range(node.first, node.first + node.arity):
-            child = grammar.children[at]
+        offset = -copies_in_run(grammar, symbol) if is_run(grammar, symbol) else 0
+        for number in range(child_count(grammar, symbol)):
+            child = child_of(grammar, symbol, number)
             link = first[child + 1]
             parents.nodes[link], parents.offsets[link], first[child + 1] = symbol, offset, link + 1
-            offset += grammar.symbols[child].length
+            offset += symbol_length(grammar, child)
     for record in range(len(parents.roots)):
         if parents.roots[record] != EMPTY:
             link = first[parents.roots[record] + 1]

@@ -28,7 +28,7 @@ from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch, with_used_variants
 from pmwed_slp._search.listing.matches import matches_of
 from pmwed_slp._search.listing.node_hits import VARIANT
-from pmwed_slp._search.panel import LONGEST_IN_COMPANY
+from pmwed_slp._search.panel import LONGEST_SHARING
 from pmwed_slp._threads import new_lock
 
 GROUP_SYMBOLS = 1 << 15  # with their tables, 10 to 20 MB
@@ -69,7 +69,7 @@ class _Kept:
 
 def shared_seams(corpus: Corpus, window: int) -> Seams | None:
     """Return the seams of all records, for this or a wider window, if they are small enough."""
-    if window > LONGEST_IN_COMPANY:  # the prices allow no wider windows for a short pattern
+    if window > LONGEST_SHARING:  # the prices allow no wider windows for a short pattern
         return None
     kept = corpus.remembered("seams", _Kept)
     with kept.lock:

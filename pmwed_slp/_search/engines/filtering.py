@@ -11,16 +11,29 @@ import numpy as np
 
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._alphabets import COMPLEMENT
-from pmwed_slp._arrays import Bytes, Rows, letters_of
+from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import copy
+from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.lanes import CLASSES, LANES
+from pmwed_slp._search.engines.plan import Pieces
 from pmwed_slp._search.engines.sellers import ROW_BYTES, SATURATED
 from pmwed_slp._search.panel import Panel, Strands, row_forwards
 from pmwed_slp._search.verifying.candidates import ByJob
+from pmwed_slp._search.workers import Workers
 
 AS_COMPLEMENTS = np.append(letters_of(COMPLEMENT), NO_LETTER)
+
+
+class Jobs(NamedTuple):
+    """Some jobs of a panel that share a plan."""
+
+    corpus: Corpus
+    panel: Panel
+    strands: Strands
+    numbers: Ints
+    workers: Workers
 
 
 class Filtered(NamedTuple):
@@ -33,7 +46,7 @@ class ByteCosts(NamedTuple):
 
     by_class: Bytes  # [strand, row, ROW_BYTES]
     allowed: int  # what a piece may cost
-    gaps_alike: bool
+    gaps_equal: bool
 
 
 def gaps_allowed(panel: Panel) -> tuple[int, int]:
@@ -91,7 +104,7 @@ def set_up_piece(
     """Fill in a PIECE and its table, for this start and size in the job's forward pattern."""
     (start, size), piece, window = span, pieces[number], strands.windows[job]
     piece.first, piece.rows = number * (size + 1), size
-    piece.budget, piece.gaps_alike = costs.allowed, costs.gaps_alike
+    piece.budget, piece.gaps_equal = costs.allowed, costs.gaps_equal
     low, high = reach_of(strands, job, gaps)
     piece.low, piece.high = low - start, high - start
     if not start and not window.minus:  # the piece starts where the hit does
@@ -104,9 +117,9 @@ def set_up_piece(
 
 
 @step
-def piece_start(strands: Strands, free: Bytes, job: int, slot: int, shape: tuple[int, int]) -> int:
-    """Where in this one of so many slots the piece of this size has the fewest free letters."""
-    (slots, size), place = shape, strands.places[job]
+def piece_start(strands: Strands, free: Bytes, job: int, slot: int, pieces: Pieces) -> int:
+    """The pattern has a slot for each piece. Find where in it the piece has fewest free letters."""
+    slots, size, place = pieces.number, pieces.size, strands.places[job]
     first, stop = slot * place.length // slots, (slot + 1) * place.length // slots
     best, fewest, within = first, size + 1, 0
     way = -1 if strands.windows[job].minus else 1

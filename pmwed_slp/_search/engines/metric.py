@@ -25,8 +25,8 @@ class MetricSolver(Solver):
     _match_periodic = staticmethod(match_periodic)
 
 
-class MetricEngine(Pillar):
-    _solver_type, _list_hits = MetricSolver, staticmethod(list_hits)
+class MetricPillar(Pillar):
+    solver_type, list_hits = MetricSolver, staticmethod(list_hits)
 
     def __init__(self, corpus: Corpus, query: Query, window: Window) -> None:
         super().__init__(corpus, query, window)

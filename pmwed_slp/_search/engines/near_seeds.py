@@ -1,7 +1,7 @@
 """The engine seeds with errors: it finds what the scan would, but reads only where that can be.
 
 A piece is cut into parts whose allowed costs, each plus one, sum to more than the piece's. So some
-part is within its own. The sorted grams tell where that part's neighbours lie, and the scan's
+part is within its own. The table of grams tells where that part's neighbours lie, and the scan's
 dynamic program reads the letters around those positions, one position per lane.
 """
 
@@ -14,13 +14,14 @@ from pmwed_slp._arrays import Bytes, Ints, Rows, widened
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import local_array, prefetch, trailing_zeros
 from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.corpus.corpus import LANDMARK
+from pmwed_slp._search.corpus.grams import Grams
 from pmwed_slp._search.corpus.lanes import LANES, aligned
-from pmwed_slp._search.corpus.sorted_grams import LANDMARK, SortedGrams
 from pmwed_slp._search.engines.anchors import anchor_forwards, keep_anchored, mark_letters
 from pmwed_slp._search.engines.filtering import (
     ByteCosts,
     Filtered,
+    Jobs,
     byte_costs,
     gaps_allowed,
     piece_start,
@@ -35,9 +36,9 @@ from pmwed_slp._search.engines.neighbours import (
     base_costs,
     find_neighbours,
 )
-from pmwed_slp._search.engines.plan import Parts, Plan
-from pmwed_slp._search.engines.sellers import COLUMNS, MARK, PIECE, ROW_BYTES, Block, scan_block
-from pmwed_slp._search.panel import Panel, Strands
+from pmwed_slp._search.engines.plan import NearSeeds, Parts, Pieces
+from pmwed_slp._search.engines.sellers import COLUMNS, MARK, PIECE, ROW_BYTES, Section, scan_section
+from pmwed_slp._search.panel import Strands
 from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_in_context
 
 MOST_LISTED = 1 << 22  # positions per piece
@@ -47,7 +48,7 @@ _MOST_CODES = _MOST_COLUMNS * LANES
 
 class _Task(NamedTuple):
     jobs: Ints
-    shape: tuple[int, int]  # the pieces, and their size
+    pieces: Pieces
     parts: Rows  # PART, by strand and number; those of no size are none
     anchor: tuple[int, int]
     free: Bytes
@@ -56,6 +57,7 @@ class _Task(NamedTuple):
     by_base: Bytes
     by_class: ByteCosts
     classes: Bytes
+    landmarks: Ints
 
 
 class _Scratch(NamedTuple):
@@ -73,29 +75,29 @@ class _Scratch(NamedTuple):
         return cls(Trie.empty(), *found, table, np.empty(1, PIECE), marks)
 
 
-def look_up_neighbours(
-    corpus: Corpus, panel: Panel, strands: Strands, jobs: Ints, plan: Plan
-) -> Filtered:
+def look_up_neighbours(given: Jobs, plan: NearSeeds) -> Filtered:
     """A job is declined if a piece's neighbours are too many, or lie at too many positions."""
-    contexts, grams, classes = corpus.contexts(), corpus.sorted_grams(), corpus.classes()
+    corpus, panel, strands, jobs, _ = given
+    contexts, grams, classes = corpus.contexts(), corpus.full_grams(), corpus.classes()
     task = _Task(
         jobs,
-        (plan.pieces, plan.size),
+        plan.pieces,
         _as_rows(plan.parts),
         plan.anchor,
         panel.budget.free,
         gaps_allowed(panel),
-        plan.allowed // panel.budget.cheapest_insertion,
-        base_costs(panel.budget, plan.allowed)[0],
-        byte_costs(panel.budget, plan.allowed, classes.tobytes()),
+        plan.pieces.allowed // panel.budget.cheapest_insertion,
+        base_costs(panel.budget, plan.pieces.allowed)[0],
+        byte_costs(panel.budget, plan.pieces.allowed, classes.tobytes()),
         classes,
+        corpus.landmarks(),
     )
     declined = np.zeros(len(jobs), np.uint8)
 
     def note(candidates: Candidates) -> None:
         with corpus.borrowed("neighbours", _Scratch.empty) as scratch:
-            scratch = scratch._replace(starts=scratch.starts[: plan.most_listed // plan.pieces])
-            _look_up(candidates, contexts, grams, strands, task, scratch, declined)
+            own = scratch._replace(starts=scratch.starts[: plan.most_listed // plan.pieces.number])
+            _look_up(candidates, contexts, grams, strands, task, own, declined)
 
     return Filtered(gathered(corpus, contexts, len(jobs), note), declined)
 
@@ -112,16 +114,16 @@ def _as_rows(by_strand: tuple[Parts, ...]) -> Rows:
 def _look_up(
     candidates: Candidates,
     contexts: Contexts,
-    grams: SortedGrams,
+    grams: Grams,
     strands: Strands,
     task: _Task,
     scratch: _Scratch,
     declined: Bytes,
 ) -> None:
-    slots, size = task.shape
+    slots, size, _ = task.pieces
     for number, job in enumerate(task.jobs):
         for slot in range(slots):
-            start = piece_start(strands, task.free, job, slot, task.shape)
+            start = piece_start(strands, task.free, job, slot, task.pieces)
             count = _list_starts(grams, strands, task, job, start, scratch)
             if count == TOO_MANY:
                 declined[number] = True
@@ -133,14 +135,14 @@ def _look_up(
                 strands, task.by_class, task.gaps, job, span, scratch.table, scratch.piece, 0
             )
             for first in range(0, count, LANES):
-                _read_around(candidates, contexts, grams, task, scratch, first, count)
+                _read_around(candidates, contexts, task, scratch, scratch.starts[first:count])
         if not end_job(candidates, contexts):
             return
 
 
 @inline_step
 def _list_starts(
-    grams: SortedGrams, strands: Strands, task: _Task, job: int, start: int, scratch: _Scratch
+    grams: Grams, strands: Strands, task: _Task, job: int, start: int, scratch: _Scratch
 ) -> int:
     """List where to read for the piece that begins at `start`. Return how many, or TOO_MANY."""
     count, stretches = 0, scratch.stretches
@@ -175,34 +177,28 @@ def _anchored(contexts: Contexts, strands: Strands, task: _Task, job: int, start
     faced = local_array(256, np.uint8)
     mark_letters(strands, task.by_class, task.classes, job, task.anchor, faced)
     unshifted = task.insertions + anchor_forwards(strands, job, task.anchor)
-    shift, size, read = max(task.gaps), task.anchor[1], task.shape[1] + 2 * task.insertions
+    shift, size, read = max(task.gaps), task.anchor[1], task.pieces.size + 2 * task.insertions
     span = max(unshifted - shift, 0), min(unshifted + size + shift, read)
     return keep_anchored(contexts.text, faced, size, span, starts)
 
 
 @inline_step
 def _read_around(
-    candidates: Candidates,
-    contexts: Contexts,
-    grams: SortedGrams,
-    task: _Task,
-    scratch: _Scratch,
-    first: int,
-    stop: int,
+    candidates: Candidates, contexts: Contexts, task: _Task, scratch: _Scratch, starts: Ints
 ) -> None:
-    """Scan for the piece from the next LANES starts on."""
-    text, starts, lanes = contexts.text, scratch.starts, min(LANES, stop - first)
-    columns = -(-(task.shape[1] + 2 * task.insertions) // COLUMNS) * COLUMNS
+    """Scan for the piece from the first LANES of the starts on."""
+    text, lanes = contexts.text, min(LANES, len(starts))
+    columns = -(-(task.pieces.size + 2 * task.insertions) // COLUMNS) * COLUMNS
     codes, marked = local_array(_MOST_CODES, np.uint8), local_array(LANES, np.int64)
     for lane in range(LANES):
-        start, marked[lane] = starts[first + min(lane, lanes - 1)], 0
-        prefetch(text, starts[min(first + LANES + lane, stop - 1)] + columns // 2)
+        start, marked[lane] = starts[min(lane, lanes - 1)], 0
+        prefetch(text, starts[min(LANES + lane, len(starts) - 1)] + columns // 2)
         at = np.uint64((columns - 1) * LANES + lane)
         for column in range(columns):
             codes[at] = task.classes[text[np.uint64(start + column)]]
             at -= np.uint64(LANES)
-    block, piece, units = Block(0, columns, 0, 0), scratch.piece[0], contexts.distinct
-    marks = scan_block(codes, block, scratch.table, scratch.piece, 0, scratch.marks, 0)
+    section, piece, distinct = Section(0, columns, 0, 0), scratch.piece[0], contexts.distinct
+    marks = scan_section(codes, section, scratch.table, scratch.piece, 0, scratch.marks, 0)
     for number in range(marks):
         mark = scratch.marks[number]
         while mark.lanes:
@@ -210,10 +206,10 @@ def _read_around(
             mark.lanes &= mark.lanes - 1
     for lane in range(lanes):
         while marked[lane]:
-            position = starts[first + lane] + trailing_zeros(marked[lane])
+            position = starts[lane] + trailing_zeros(marked[lane])
             if position < contexts.size:
-                unit = widened(grams.units[position // LANDMARK])
-                while unit + 1 < len(units) and units[unit + 1].start <= position:
-                    unit += 1
-                note_in_context(candidates, units, unit, position, piece.low, piece.high)
+                context = widened(task.landmarks[position // LANDMARK])
+                while context + 1 < len(distinct) and distinct[context + 1].start <= position:
+                    context += 1
+                note_in_context(candidates, distinct, context, position, piece.low, piece.high)
             marked[lane] &= marked[lane] - 1

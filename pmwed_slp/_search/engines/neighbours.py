@@ -3,6 +3,15 @@
 They are found by a walk over the trie of all words, level by level, with one column of the dynamic
 program per word. A vector holds the columns of a word's four children, 16 rows each. So the walk
 serves any costs by position and letter. Insertions between two parts count to the earlier one.
+
+For the part AC at unit costs, allowed 1, a column has the costs of turning "", A and AC into the
+word. The walk leaves a word once its last entry is allowed (a neighbour), or none is (dead):
+
+    word    ""     A      C      G      GA     GC     GG     GAC    GAG
+    ""      0      1      1      1      2      2      2      3      3
+    A       1      0      1      1      1      2      2      2      2
+    AC      2      1      1      2      2      1      2      1      2
+            on     found  found  on     on     found  dead   found  dead
 """
 
 import functools
@@ -25,8 +34,8 @@ from pmwed_slp._jit.vectors import (
     store,
 )
 from pmwed_slp._jit.words import local_array
+from pmwed_slp._search.corpus.grams import BASES, FILED_AS
 from pmwed_slp._search.corpus.lanes import LANES, aligned
-from pmwed_slp._search.corpus.sorted_grams import BASES, FILED_AS
 from pmwed_slp._search.engines.filtering import least_costs
 from pmwed_slp._search.engines.sellers import SATURATED
 from pmwed_slp._search.panel import Strands, row_forwards

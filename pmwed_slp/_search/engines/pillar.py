@@ -9,22 +9,19 @@ import numpy as np
 from pmwed_slp._align.traceback import spell
 from pmwed_slp._align.verify import BEST, FRAGMENTS, LOCI, STARTS, WHOLE
 from pmwed_slp._align.workspace import ALIGNMENT, Alignments, Workspace
-from pmwed_slp._alphabets import COMPLEMENT, reverse_complement
-from pmwed_slp._arrays import Ints, Rows, Strings, letters_of, nth_copies
+from pmwed_slp._arrays import Ints, Rows, Strings, nth_copies
 from pmwed_slp._errors import LimitError
-from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
-from pmwed_slp._grammar.rules import export_rules, mirrored, translated
-from pmwed_slp._grammar.symbols import RUN
-from pmwed_slp._grammar.text import Text
+from pmwed_slp._grammar.symbols import lengths_of, run_periods
 from pmwed_slp._paper.ferns.listing import list_hits
 from pmwed_slp._paper.ferns.outline import SEGMENT, most_segments
 from pmwed_slp._paper.ferns.weights import Allowance
 from pmwed_slp._paper.solvers import Solver
 from pmwed_slp._paper.start_ranges import MOVING, START_RANGE, SURE, WINDOW
 from pmwed_slp._paper.verify import Verification, verify_windows
-from pmwed_slp._paper.views import Reader, View
+from pmwed_slp._paper.views import Reader
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.unit_edits import unit_edits
+from pmwed_slp._search.engines.views import pattern_view, site_roots, site_views
 from pmwed_slp._search.listing.node_hits import ENTRY, NO_HITS, NodeHits, first_group
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.verifying.candidates import RANGE
@@ -36,20 +33,16 @@ _LEAST_STARTS = 32  # per Verify
 _STARTS_PER_CALL = 1 << 20  # of short patterns; for long ones, a few sites
 _WINDOWS_PER_CALL = 1 << 10
 _MOST_WINDOWS = 1 << 25
-_LEAST_CELLS_FOR_FERNS = 1 << 22
-_BLOCKS_PER_EDIT = 8  # a fern takes about as long as the band does for so many
 
 
 class Pillar:
     """The engine, set up for one pattern and strand."""
 
-    _solver_type, _list_hits = Solver, staticmethod(list_hits)
+    solver_type, list_hits = Solver, staticmethod(list_hits)
 
     def __init__(self, corpus: Corpus, query: Query, window: Window) -> None:
         self._corpus, self._query, self._window = corpus, query, window
-        text = _in_corpus(corpus, query.pattern, window.minus)
-        self._grammar, self._direction = text.grammar, BACKWARD if window.minus else FORWARD
-        self._pattern = View(text.root, query.length * window.minus, self._direction, query.length)
+        self._grammar, self._pattern = pattern_view(corpus, query.pattern, window.minus)
         budget, gaps = query.budget, (query.prices.insertions, query.prices.deletions)
         self._allowance = Allowance(budget.units.ravel(), budget.k, unit_edits(query), *gaps)
         self.most_starts = max(_LEAST_STARTS, sum(gaps) + 1)
@@ -58,7 +51,7 @@ class Pillar:
         report = LOCI if self._query.report == BEST else self._query.report
         if report == FRAGMENTS and self._query.traced:
             report = STARTS  # Verify will list them anyway
-        return self._solver_type(Reader.of(self._grammar), self._pattern, self._allowance, report)
+        return self.solver_type(Reader.of(self._grammar), self._pattern, self._allowance, report)
 
     def periodicity(self) -> tuple[int, int]:
         return self.solver().periodicity(Reader.of(self._grammar))
@@ -82,7 +75,7 @@ class Pillar:
         start_ranges = self._in_verifiable_parts(_hulls(start_ranges) if traced else start_ranges)
         narrow = self._as_sites(start_ranges, sites, windows)
         # On the minus strand, the longest of the hits that have one start comes first.
-        ties = np.arange(len(narrow)) * self._direction
+        ties = np.arange(len(narrow)) * self._pattern.direction
         order = np.lexsort((ties, narrow["low"], start_ranges["window"]))
         start_ranges, narrow = start_ranges[order], narrow[order]
 
@@ -110,7 +103,7 @@ class Pillar:
         windows = np.ones(len(variants), WINDOW)
         windows["root"], windows["size"], windows["first"] = variants["root"], variants["length"], 0
         windows["origin"] = variants["start"] + variants["length"] * self._window.minus
-        windows["direction"] = self._direction
+        windows["direction"] = self._pattern.direction
         hits, runs = self._verify(windows, WHOLE, True, ALONE)
         return spell(runs, hits["runs_end"].copy())
 
@@ -125,8 +118,9 @@ class Pillar:
             return np.empty(0, ALIGNMENT), NO_HITS.runs
         prices, allowance, pattern = self._query.prices, self._allowance, self._pattern
         gaps, extra = prices.insertions + prices.deletions, self._window.size - pattern.size
-        edits, width = allowance.edits, self._verified_width()
-        most_cells = max(_LEAST_CELLS_FOR_FERNS, _BLOCKS_PER_EDIT * (edits + 1) * width**2)
+        edits, settings = allowance.edits, self._corpus.settings
+        cells = settings.submatrices_for_ferns * (edits + 1) * self._verified_width() ** 2
+        most_cells = max(settings.cells_for_ferns, cells)
         for_ferns = np.zeros(len(windows), np.uint8)
 
         def attempt(some: range, room: int, out: Alignments) -> None:
@@ -149,7 +143,7 @@ class Pillar:
 
         def listed(some: range) -> Rows:
             own, reader = numbers[some.start : some.stop], Reader.of(self._grammar)
-            found = self._list_hits(reader, self._allowance, self._pattern, windows[own], report)
+            found = self.list_hits(reader, self._allowance, self._pattern, windows[own], report)
             found["window"] = own[found["window"]]
             return found
 
@@ -163,31 +157,16 @@ class Pillar:
         extra = self._window.size - self._pattern.size
         return self.most_starts + extra + 2 * self._query.prices.deletions
 
-    def _roots(self, sites: Rows) -> Ints:
-        parents, roots = self._corpus.parents, sites["of"].copy()
-        in_record = roots >= parents.first_record
-        roots[in_record] = parents.roots[roots[in_record] - parents.first_record]
-        return roots
-
     def _windows(self, sites: Rows) -> Rows:
-        window, windows = self._window, np.empty(len(sites), WINDOW)
-        windows["root"], windows["direction"] = self._roots(sites), self._direction
-        end = sites["high"] - 1 + window.size
-        start = np.maximum(sites["low"], 0)
-        stop = np.minimum(end, self._grammar.symbols["length"][windows["root"]])
-        windows["origin"], windows["size"] = stop if window.minus else start, stop - start
-        windows["first"] = window.before - (end - stop if window.minus else start - sites["low"])
-        windows["stop"] = windows["first"] + sites["high"] - sites["low"]
-        return windows
+        return site_views(self._corpus, self._window, sites)
 
     def _split_in_runs(self, sites: Rows) -> Rows:
         """Split a run's site where its windows begin to fit in one copy fewer."""
-        symbols = self._grammar.symbols
-        rules = symbols[self._roots(sites)]
-        in_run = (sites["of"] < self._corpus.parents.first_record) & (rules["kind"] == RUN)
-        periods = symbols["length"][self._grammar.children[rules["first"][in_run]]]
-        middles = sites["high"].copy()
-        middles[in_run] = (rules["length"][in_run] - self._window.size) % periods + 1
+        roots, middles = site_roots(self._corpus, sites), sites["high"].copy()
+        periods = run_periods(self._grammar, roots)
+        in_run = (sites["of"] < self._corpus.parents.first_record) & (periods > 0)
+        lengths = lengths_of(self._grammar, roots[in_run])
+        middles[in_run] = (lengths - self._window.size) % periods[in_run] + 1
         halves = np.repeat(sites, 2)
         halves["high"][::2] = halves["low"][1::2] = np.clip(middles, sites["low"], sites["high"])
         return halves[halves["low"] < halves["high"]]
@@ -268,16 +247,3 @@ def _hulls(start_ranges: Rows) -> Rows:
     hulls = start_ranges[opens]
     hulls["high"] = start_ranges["high"][np.roll(opens, -1)]
     return hulls
-
-
-def _in_corpus(corpus: Corpus, pattern: bytes | Text, minus: bool) -> Text:
-    """Return the pattern, or its reverse complement, in a grammar that holds the records too."""
-    pool = corpus.pool
-    pool.check_parse()
-    if isinstance(pattern, bytes):
-        letters = reverse_complement(pattern) if minus else pattern
-        return pool.text(pool.of_letters(letters_of(letters)))
-    if not minus:
-        return pattern
-    rules = export_rules(pattern.grammar, np.array([pattern.root]))
-    return pool.text(pool.of_rules(mirrored(translated(rules, COMPLEMENT)))[0])

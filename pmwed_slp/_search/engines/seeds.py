@@ -11,49 +11,57 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._align.prices import Budget
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import common_prefix
 from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.corpus.grams import Grams, bucket_of
+from pmwed_slp._search.corpus.grams import Grams, stretch_of
 from pmwed_slp._search.engines.filtering import (
     AS_COMPLEMENTS,
     Filtered,
+    Jobs,
     gaps_allowed,
     reach_of,
 )
-from pmwed_slp._search.engines.plan import Plan
-from pmwed_slp._search.panel import Panel, Strands
+from pmwed_slp._search.engines.plan import ExactSeeds, Pieces
+from pmwed_slp._search.panel import Strands
 from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_candidate
 
 _SHORT_SLOT, _LAST_SLOT_BONUS = 14, 3  # no slots follow the last, so a short one needs more letters
-_GRAMS_TRIED = 64  # per slot
+_GRAMS_TRIED = 64  # per slot, at most
+_POSITIONS_PER_TRY = 2  # checking so many takes as long as trying another gram
 _SLOTS_AHEAD = 3
 
-SEED = row_type("start size gram")  # places in the pattern
+SEED = row_type("start size gram gram_size")  # `start` and `gram` are places in the pattern
 
 
 class _Task(NamedTuple):
     jobs: Ints
     slots: Ints  # their bounds in the pattern
     are_whole: bool
-    free: Bytes  # by strand and letter
+    free: Bytes  # by strand and letter: whether no seed may hold it
     gaps: tuple[int, int]
+    shortest: int  # seed
     most_listed: int
 
 
-def look_up_seeds(
-    corpus: Corpus, panel: Panel, strands: Strands, jobs: Ints, plan: Plan
-) -> Filtered:
+def look_up_seeds(given: Jobs, plan: ExactSeeds) -> Filtered:
     """The jobs' patterns are of one length. One is declined if its seeds are none or not rare."""
+    corpus, panel, strands, jobs, _ = given
     contexts, grams = corpus.contexts(), corpus.grams(plan.gram)
-    slots = _slots(plan, int(panel.lengths[jobs[0] // len(panel.windows)]), grams.stride)
+    shortest = plan.gram + grams.stride - 1
+    slots = _slots(plan.pieces, int(panel.lengths[jobs[0] // len(panel.windows)]), shortest)
     # Only seeds that are their whole slots can be followed into the next.
-    are_whole = not plan.free_letters and plan.size + _LAST_SLOT_BONUS + 1 <= contexts.width
-    free, slots = _free_by_strand(panel.budget), slots if are_whole else slots.copy()
-    task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), plan.most_listed)
-    seeds, declined = np.empty(plan.pieces, SEED), np.zeros(len(jobs), np.uint8)
+    are_whole = (
+        not plan.has_free_letters and plan.pieces.size + _LAST_SLOT_BONUS + 1 <= contexts.width
+    )
+    free, slots = (
+        _unfit_letters(panel.budget, grams.is_sorted),
+        slots if are_whole else slots.copy(),
+    )
+    task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), shortest, plan.most_listed)
+    seeds, declined = np.empty(plan.pieces.number, SEED), np.zeros(len(jobs), np.uint8)
 
     def note(candidates: Candidates) -> None:
         _look_up(candidates, contexts, grams, strands, task, seeds, declined)
@@ -62,15 +70,19 @@ def look_up_seeds(
 
 
 @functools.lru_cache(maxsize=64)
-def _slots(plan: Plan, length: int, stride: int) -> Ints:
-    spare = length - plan.pieces * (plan.gram + stride - 1)
-    bonus = min(_LAST_SLOT_BONUS, spare) if plan.size < _SHORT_SLOT else 0
-    return np.append(np.arange(plan.pieces) * (length - bonus) // plan.pieces, length)
+def _slots(pieces: Pieces, length: int, shortest_seed: int) -> Ints:
+    spare = length - pieces.number * shortest_seed
+    bonus = min(_LAST_SLOT_BONUS, spare) if pieces.size < _SHORT_SLOT else 0
+    return np.append(np.arange(pieces.number) * (length - bonus) // pieces.number, length)
 
 
 @functools.lru_cache(maxsize=64)
-def _free_by_strand(budget: Budget) -> Bytes:
-    return np.array([budget.free, budget.free[AS_COMPLEMENTS[:-1]]])
+def _unfit_letters(budget: Budget, is_sorted: bool) -> Bytes:
+    """Those that face another letter at no cost, and those that sorted grams file at random."""
+    unfit = np.array([budget.free, budget.free[AS_COMPLEMENTS[:-1]]])
+    if is_sorted:
+        unfit[:, [letter not in DNA.bases for letter in range(256)]] = True
+    return unfit
 
 
 @kernel
@@ -89,7 +101,7 @@ def _look_up(
         free = task.free[strands.windows[job].minus]
         if not task.are_whole:
             _fit_slots(pattern, free, task.slots)
-        listed = _choose_seeds(grams, contexts.width, pattern, free, task.slots, seeds)
+        listed = _choose_seeds(grams, contexts.width, pattern, free, task, seeds)
         declined[number] = not 0 <= listed <= task.most_listed
         if not declined[number]:
             reach = reach_of(strands, job, task.gaps)
@@ -127,13 +139,13 @@ def _cut(pattern: Bytes, free: Bytes, size: int, slots: Ints) -> bool:
 
 @inline_step
 def _choose_seeds(
-    grams: Grams, width: int, pattern: Bytes, free: Bytes, slots: Ints, seeds: Rows
+    grams: Grams, width: int, pattern: Bytes, free: Bytes, task: _Task, seeds: Rows
 ) -> int:
     """In each slot, seed with a rare gram of the longest stretch without free substitutions.
 
     Return the number of positions to check, or -1 if a slot has no stretch that is long enough.
     """
-    total, span = 0, grams.size + grams.stride - 1
+    total, slots = 0, task.slots
     for slot in range(len(seeds)):
         start, end, clean_from = 0, 0, slots[slot]
         for at in range(slots[slot], slots[slot + 1]):
@@ -141,16 +153,20 @@ def _choose_seeds(
                 clean_from = at + 1
             elif at + 1 - clean_from > end - start:
                 start, end = clean_from, at + 1
-        if end - start < span:
+        if end - start < task.shortest:
             return -1
-        seed, fewest = seeds[slot], -1
-        for gram in range(start, end - span + 1, (end - start) // _GRAMS_TRIED + 1):
-            listed = 0
+        seed, fewest, tried = seeds[slot], -1, 0
+        seed.gram_size = min(grams.size, end - start - grams.stride + 1)
+        last = end - seed.gram_size - grams.stride + 1
+        for gram in range(start, last + 1, (end - start) // _GRAMS_TRIED + 1):
+            listed, tried = 0, tried + 1
             for at in range(gram, gram + grams.stride):
-                bucket = bucket_of(grams, pattern, at)
-                listed += grams.first[bucket + 1] - grams.first[bucket]
+                low, high = stretch_of(grams, pattern, at, seed.gram_size)
+                listed += high - low
             if fewest < 0 or listed < fewest:
                 seed.gram, fewest = gram, listed
+            if fewest <= _POSITIONS_PER_TRY * tried:
+                break
         seed.size, total = min(end - start, width), total + fewest
         seed.start = min(seed.gram, end - seed.size)
     return total
@@ -173,20 +189,22 @@ def _note_seeds(
     text = contexts.text
     for slot in range(len(seeds)):
         seed = seeds[slot]
+        earliest, latest = reach[0] - seed.start, reach[1] - seed.start
         for gram in range(seed.gram, seed.gram + grams.stride):
-            bucket = bucket_of(grams, pattern, gram)
-            for number in grams.positions[grams.first[bucket] : grams.first[bucket + 1]]:
+            low, high = stretch_of(grams, pattern, gram, seed.gram_size)
+            for number in grams.positions[low:high]:
                 at = number * grams.stride - (gram - seed.start)
                 if at < 0 or common_prefix(pattern, seed.start, text, at, seed.size) < seed.size:
                     continue
-                if not len(slots) or _goes_on(contexts, at - seed.start, pattern, slots, slot):
-                    note_candidate(
-                        candidates, contexts, at, reach[0] - seed.start, reach[1] - seed.start
-                    )
+                diagonal = at - seed.start
+                if not len(slots) or _passes_next_slots(contexts, diagonal, pattern, slots, slot):
+                    note_candidate(candidates, contexts, at, earliest, latest)
 
 
 @inline_step
-def _goes_on(contexts: Contexts, diagonal: int, pattern: Bytes, slots: Ints, slot: int) -> bool:
+def _passes_next_slots(
+    contexts: Contexts, diagonal: int, pattern: Bytes, slots: Ints, slot: int
+) -> bool:
     """Whether t edits may get through the next t slots, as far as the context shows."""
     horizon, row = slots[slot] + contexts.width - _SLOTS_AHEAD, slots[slot + 1] - 1
     for edits in range(min(_SLOTS_AHEAD + 1, len(slots) - 1 - slot)):

@@ -3,7 +3,7 @@
 Letters fall into 16 classes, so that a byte shuffle looks up their costs. A class costs the least
 of its letters and costs are rounded down, so the scan misses nothing. Each lane reads its own
 stretch from right to left, and so finds where matches start. Rows that no lane can afford are left
-out (Ukkonen's cut-off). Many pieces share each block of text while it is in the cache.
+out (Ukkonen's cut-off). Many pieces share each section of text while it is in the cache.
 """
 
 from typing import Any, NamedTuple
@@ -35,11 +35,11 @@ _STATE_BYTES = LANES * 257
 
 # A piece's table begins at its `first` row with the insertions, and its letters follow, last first.
 # A match at x makes candidates of the windows from x + low up to x + high.
-PIECE = row_type("first rows budget gaps_alike low high")
+PIECE = row_type("first rows budget gaps_equal low high")
 MARK = row_type("piece position lanes")
 
 
-class Block(NamedTuple):
+class Section(NamedTuple):
     """Some columns of codes, the last letters first."""
 
     at: int  # where they begin
@@ -48,14 +48,14 @@ class Block(NamedTuple):
     origin: int  # the position that the last column is marked with
 
 
-def scan(lanes: Lanes, tables: Bytes, pieces: Rows, blocks: range) -> Rows:
+def scan(lanes: Lanes, tables: Bytes, pieces: Rows, sections: range) -> Rows:
     """Return a MARK for each column where a piece may start in some lanes."""
 
     def attempt(room: int) -> Rows:
         marks = np.empty(room, MARK)
-        return marks[: _scan(lanes, tables, pieces, blocks.start, blocks.stop, marks)]
+        return marks[: _scan(lanes, tables, pieces, sections.start, sections.stop, marks)]
 
-    return with_growing_buffers(attempt, 4096 + 64 * len(blocks) * len(pieces))
+    return with_growing_buffers(attempt, 4096 + 64 * len(sections) * len(pieces))
 
 
 @kernel
@@ -63,9 +63,9 @@ def _scan(lanes: Lanes, tables: Bytes, pieces: Rows, first: int, stop: int, mark
     count, stretch = 0, STRETCH * lanes.width
     columns = stretch + lanes.width
     for number in range(first, stop):
-        block = Block(number * columns * LANES, columns, lanes.width, number * LANES * stretch)
+        section = Section(number * columns * LANES, columns, lanes.width, number * LANES * stretch)
         for piece in range(len(pieces)):
-            count = scan_block(lanes.codes, block, tables, pieces, piece, marks, count)
+            count = scan_section(lanes.codes, section, tables, pieces, piece, marks, count)
     return count
 
 
@@ -75,20 +75,20 @@ def _least(facing: Any, up: Any, deletion: Any, left: Any, insertion: Any) -> An
 
 
 @step
-def scan_block(
-    codes: Bytes, block: Block, tables: Bytes, pieces: Rows, piece: int, marks: Rows, count: int
+def scan_section(
+    codes: Bytes, section: Section, tables: Bytes, pieces: Rows, piece: int, marks: Rows, count: int
 ) -> int:
     state, ends = local_array(_STATE_BYTES, np.uint8), local_array(COLUMNS, np.int64)
-    columns, table, rows = block.columns, pieces[piece].first * ROW_BYTES, pieces[piece].rows
+    columns, table, rows = section.columns, pieces[piece].first * ROW_BYTES, pieces[piece].rows
     budget, zero = splat(np.uint8(pieces[piece].budget)), splat(np.uint8(0))
     insertions, deleted, active = load(tables, table), zero, rows
-    gaps_alike = pieces[piece].gaps_alike
+    gaps_equal = pieces[piece].gaps_equal
     for row in range(1, rows + 1):
         deleted = add_saturating(deleted, load(tables, table + row * ROW_BYTES + LANES))
         store(state, row * LANES, deleted)
 
     for column in range(0, columns, COLUMNS):
-        at = block.at + column * LANES
+        at = section.at + column * LANES
         code_0, code_1 = load(codes, at), load(codes, at + LANES)
         code_2, code_3 = load(codes, at + 2 * LANES), load(codes, at + 3 * LANES)
         extra_0, extra_1 = look_up(insertions, code_0), look_up(insertions, code_1)
@@ -106,7 +106,7 @@ def scan_block(
                 new_1 = add_saturating(up_0, look_up(facing, code_1))
                 new_2 = add_saturating(up_1, look_up(facing, code_2))
                 new_3 = add_saturating(up_2, look_up(facing, code_3))
-                if gaps_alike:  # as they usually are, which saves an addition
+                if gaps_equal:  # as they usually are, which saves an addition
                     up_0 = minimum(new_0, add_saturating(minimum(up_0, left), deletion))
                     up_1 = minimum(new_1, add_saturating(minimum(up_1, up_0), deletion))
                     up_2 = minimum(new_2, add_saturating(minimum(up_2, up_1), deletion))
@@ -120,14 +120,14 @@ def scan_block(
                 corner = left
             least = minimum(minimum(up_0, up_1), minimum(up_2, up_3))
             alive = lanes_at_most(minimum(least, corner), budget)
-        if alive and column >= block.settling:
+        if alive and column >= section.settling:
             ends[0], ends[1] = lanes_at_most(up_0, budget), lanes_at_most(up_1, budget)
             ends[2], ends[3] = lanes_at_most(up_2, budget), lanes_at_most(up_3, budget)
             need_capacity(count + COLUMNS, len(marks))
             for later in range(COLUMNS):
                 mark = marks[count]
                 mark.piece, mark.lanes = piece, ends[later]
-                mark.position = block.origin + columns - 1 - column - later
+                mark.position = section.origin + columns - 1 - column - later
                 count += ends[later] != 0
         if not column % _SHRINK_EVERY:
             while active > 1 and not lanes_at_most(load(state, active * LANES), budget):

@@ -13,7 +13,7 @@ from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import trailing_zeros
 from pmwed_slp._search.corpus.lanes import LANES, STRETCH, aligned
 from pmwed_slp._search.corpus.transposing import TILE, Translation, transpose
-from pmwed_slp._search.engines.sellers import COLUMNS, MARK, Block, scan_block
+from pmwed_slp._search.engines.sellers import COLUMNS, MARK, Section, scan_section
 
 CELL = 32
 
@@ -37,10 +37,10 @@ def _sift(sieve: Sieve, text: Bytes, codes: Bytes, marks: Rows, stops: Ints) -> 
     start, any_marks = 0, False
     while start < len(text):
         stretch = min(STRETCH * sieve.width, ((len(text) - start) // (LANES * TILE) + 1) * TILE)
-        block = Block(0, stretch + sieve.width, sieve.width, start)
-        transpose(text, sieve.classes, start, stretch, codes[: block.columns * LANES])
+        section = Section(0, stretch + sieve.width, sieve.width, start)
+        transpose(text, sieve.classes, start, stretch, codes[: section.columns * LANES])
         for number, piece in enumerate(sieve.pieces):
-            count = scan_block(codes, block, sieve.tables, sieve.pieces, number, marks, 0)
+            count = scan_section(codes, section, sieve.tables, sieve.pieces, number, marks, 0)
             for mark in marks[:count]:
                 lanes, any_marks = mark.lanes, True
                 while lanes:

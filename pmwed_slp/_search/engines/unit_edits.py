@@ -6,9 +6,17 @@ letter for free, as an IUPAC code does, is one more edit that any hit may have.
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._grammar.reach import reach
-from pmwed_slp._grammar.symbols import LEAF, RUN, Grammar, copies_in_run
+from pmwed_slp._grammar.symbols import (
+    Grammar,
+    child_count,
+    child_of,
+    copies_of,
+    is_leaf,
+    leaf_letter,
+    symbol_length,
+)
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.query import Query
 
@@ -19,7 +27,7 @@ def unit_edits(query: Query) -> int:
 
 def free_positions(query: Query) -> int:
     pattern = query.pattern
-    if not (free := query.free_letters):
+    if not (free := query.budget.free_letters):
         return 0
     if isinstance(pattern, bytes):
         return len(pattern) - len(pattern.translate(None, free))
@@ -31,12 +39,9 @@ def free_positions(query: Query) -> int:
 
 @kernel
 def _count_letters(grammar: Grammar, symbols: Ints, counted: Bytes, counts: Ints) -> None:
-    for symbol in symbols:
-        node = grammar.symbols[symbol]
-        if node.kind == LEAF:
-            for at in range(node.first, node.first + node.length):
-                counts[symbol] += counted[grammar.letters[at]]
-        else:
-            copies = copies_in_run(grammar, symbol) if node.kind == RUN else 1
-            for at in range(node.first, node.first + node.arity):
-                counts[symbol] += copies * counts[grammar.children[at]]
+    for narrow in symbols:
+        symbol = widened(narrow)
+        for at in range(symbol_length(grammar, symbol) if is_leaf(grammar, symbol) else 0):
+            counts[symbol] += counted[leaf_letter(grammar, symbol, at)]
+        for at in range(child_count(grammar, symbol)):
+            counts[symbol] += copies_of(grammar, symbol) * counts[child_of(grammar, symbol, at)]

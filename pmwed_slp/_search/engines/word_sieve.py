@@ -14,7 +14,7 @@ from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.vectors import store
 from pmwed_slp._jit.words import load_word, local_array, trailing_zeros
-from pmwed_slp._search.corpus.sorted_grams import BASES, FILED_AS
+from pmwed_slp._search.corpus.grams import BASES, FILED_AS
 from pmwed_slp._search.corpus.transposing import LANES, Translation, padded, translated
 from pmwed_slp._search.engines.filtering import gaps_allowed, piece_start, reach_of
 from pmwed_slp._search.engines.neighbours import (
@@ -26,7 +26,7 @@ from pmwed_slp._search.engines.neighbours import (
     base_costs,
     find_neighbours,
 )
-from pmwed_slp._search.engines.plan import Plan
+from pmwed_slp._search.engines.plan import Pieces
 from pmwed_slp._search.engines.sieve import CELL, list_cells, want
 from pmwed_slp._search.panel import Panel, Strands
 
@@ -64,12 +64,10 @@ class WordSieve(NamedTuple):
         entries["next"][_COUNT] = 0
         return cls(bases, *tables, entries, of_bases / of_bases.sum(), np.zeros(2))
 
-    def add(self, panel: Panel, strands: Strands, jobs: Ints, plan: Plan, trie: Trie) -> None:
+    def add(self, panel: Panel, strands: Strands, jobs: Ints, pieces: Pieces, trie: Trie) -> None:
         """Raise BufferFull if the words are too many."""
-        costs, allowed = base_costs(panel.budget, plan.allowed)
-        task = _Task(
-            jobs, (plan.pieces, plan.size), allowed, panel.budget.free, gaps_allowed(panel)
-        )
+        costs, allowed = base_costs(panel.budget, pieces.allowed)
+        task = _Task(jobs, pieces._replace(allowed=allowed), panel.budget.free, gaps_allowed(panel))
         _add(self, strands, costs, task, trie, np.empty(MOST_WORDS, STRETCH))
 
     def wanted(self, text: Bytes) -> Ints:
@@ -80,8 +78,7 @@ class WordSieve(NamedTuple):
 
 class _Task(NamedTuple):
     jobs: Ints
-    shape: tuple[int, int]  # the pieces, and their size
-    allowed: int
+    pieces: Pieces  # what they may cost is in the units of `base_costs`
     free: Bytes
     gaps: tuple[int, int]
 
@@ -90,13 +87,13 @@ class _Task(NamedTuple):
 def _add(
     sieve: WordSieve, strands: Strands, costs: Bytes, task: _Task, trie: Trie, found: Rows
 ) -> None:
-    slots, size = task.shape
+    slots, size, allowed = task.pieces
     for job in task.jobs:
         low, high = reach_of(strands, job, task.gaps)
         high += task.gaps[0] + task.gaps[1] + 1  # from windows to the starts in them
         for slot in range(slots):
-            start = piece_start(strands, task.free, job, slot, task.shape)
-            part = start, size, task.allowed
+            start = piece_start(strands, task.free, job, slot, task.pieces)
+            part = start, size, allowed
             count = find_neighbours(strands, costs, job, part, LONGEST_WORD, trie, found)
             need_capacity(count == TOO_MANY, 0)
             for stretch in found[:count]:

@@ -13,12 +13,17 @@ from pmwed_slp._arrays import Ints
 
 _RATES = 8 * 0.8 ** np.arange(200)  # per cheapest cost
 _LEAST_RATE = 0.012  # per dearest cost, as a motif's cheapest may be next to nothing
-_OVERESTIMATE = 8  # of the bound, for a stretch with edits, as measured on DNA
 
 
 class Chance:
-    def __init__(self, budget: Budget, shares: Ints, rows: Ints, weights: Ints) -> None:
-        """`shares` are those of the text's letters, and `weights` those of the pattern's `rows`."""
+    def __init__(
+        self, budget: Budget, shares: Ints, rows: Ints, weights: Ints, excess: float
+    ) -> None:
+        """`shares` are those of the text's letters, and `weights` those of the pattern's `rows`.
+
+        For a stretch with edits, the bound is `excess` times the true chance.
+        """
+        self._excess = excess
         units = np.vstack([budget.units[rows], budget.insertions])
         costs = units[:, budget.columns].astype(float)
         dearest = costs.max(initial=budget.cheapest, where=costs <= budget.k)
@@ -32,6 +37,5 @@ class Chance:
     def of(self, length: Ints | int, allowed: int) -> Any:
         """The chance at one position, for stretches of these lengths."""
         logs = self._rates * allowed + np.multiply.outer(length, self._log_per_letter)
-        return np.minimum(
-            np.exp(np.minimum(logs.min(axis=-1), 9)) / (_OVERESTIMATE if allowed else 1), 1
-        )
+        bound = np.exp(np.minimum(logs.min(axis=-1), 9))
+        return np.minimum(bound / (self._excess if allowed else 1), 1)

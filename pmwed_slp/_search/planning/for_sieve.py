@@ -13,25 +13,18 @@ from pmwed_slp._jit.buffers import BufferFull
 from pmwed_slp._search.corpus.lanes import aligned, classes_of
 from pmwed_slp._search.corpus.transposing import Translation
 from pmwed_slp._search.engines.neighbours import Trie
-from pmwed_slp._search.engines.plan import Plan
+from pmwed_slp._search.engines.plan import NearSeeds, Scan
 from pmwed_slp._search.engines.scan import pieces_of
 from pmwed_slp._search.engines.sellers import ROW_BYTES
 from pmwed_slp._search.engines.sieve import CELL, Sieve
 from pmwed_slp._search.engines.word_sieve import LONGEST_WORD, STRIDE, WordSieve
-from pmwed_slp._search.options import FILTERS, Options
-from pmwed_slp._search.panel import Panel, Strands, grouped, is_hopeless
+from pmwed_slp._search.measured import MEASURED
+from pmwed_slp._search.options import Options
+from pmwed_slp._search.panel import Panel, Strands, cannot_match, grouped
 from pmwed_slp._search.pattern import Pattern
-from pmwed_slp._search.planning.estimates import sieve_plans
+from pmwed_slp._search.planning.estimates import Estimator, Shape
+from pmwed_slp._search.planning.planner import SCAN, SEEDS, asked_for
 from pmwed_slp._search.query import LONGEST_EXPANDED, Searched, Wanted
-
-# Measured times, in nanoseconds.
-REPEATED_LETTER = 2.0  # to compress it
-DISTINCT_LETTER = 40.0  # what it takes beyond that to be compressed and laid out
-SORTED_LETTER = 15.0  # about the most that it then takes to be searched
-_EXCERPT = 3_000
-_TRANSPOSING, _LOOKING, _KEEPING = 0.12, 0.2, 0.5  # per letter
-_SECOND_SIEVE = 0.05  # per letter of the block, however few it reads
-_ENTRY = 15  # to check one that is listed for a gram
 
 _PANEL_SIZE = 1024
 _MOST_PATTERNS, _MOST_PANELS = 1 << 14, 256
@@ -49,7 +42,15 @@ class Reach(NamedTuple):
 
 
 Sieves = tuple[WordSieve | Sieve, ...]  # each takes what the one before it has kept
-_Planned = list[tuple[Panel, Sequence[Plan]]]
+
+
+class _Group(NamedTuple):
+    """The jobs of one shape in a panel, which share their plans."""
+
+    panel: Panel
+    strands: Strands
+    jobs: Ints
+    model: Estimator
 
 
 class Sifting(NamedTuple):
@@ -62,9 +63,9 @@ def sifting(text: Searched, shares: Ints, patterns: Sequence[Pattern], options: 
     """`shares` are those of the text's letters, and 0 for all others."""
     before = after = 1
     panels: list[Panel] = []
-    may_sift = options.engine in FILTERS and text.letters and len(patterns) <= _MOST_PATTERNS
+    may_sift = options.may_filter and text.letters and len(patterns) <= _MOST_PATTERNS
     for group in grouped(patterns, options, _PANEL_SIZE):
-        if is_hopeless(patterns[group.start]):
+        if cannot_match(patterns[group.start]):
             continue
         own = slice(group.start, group.stop)
         panel = Panel(text, group.start, patterns[own], options, Wanted.COUNT)
@@ -82,65 +83,49 @@ def sifting(text: Searched, shares: Ints, patterns: Sequence[Pattern], options: 
 def _ways(
     alphabet: Alphabet, shares: Ints, panels: list[Panel], reach: Reach
 ) -> Iterator[tuple[float, Sieves]]:
-    kept = reach.span + 2 * CELL  # letters, for each match
-    per_match, engine = _EXCERPT + DISTINCT_LETTER * kept, panels[0].options.engine
-    scans: _Planned = []
-    words: _Planned = []
-    for panel in panels:
-        by_scan, by_words = zip(*sieve_plans(shares, panel, per_match, LONGEST_WORD), strict=True)
-        scans.append((panel, by_scan))
-        words.append((panel, by_words))
-    scanning = _TRANSPOSING + _nanoseconds(scans)
-    scan = _sieve(scans, shares) if engine != "seeds" and scanning < _most_time() else None
+    kept, asked = reach.span + 2 * CELL, asked_for(panels[0].options)  # letters, for each match
+    per_match = MEASURED.excerpt + MEASURED.distinct_letter * kept
+    groups = [group for panel in panels for group in _group_by_shape(panel, shares)]
+    scans = [SCAN.estimate_sieve(group.model, per_match) for group in groups]
+    scanning = MEASURED.transposed_letter + _nanoseconds(groups, scans)
+    compressing = MEASURED.repeated_letter + MEASURED.distinct_letter + MEASURED.searched_letter
+    scan = _sieve(groups, scans, shares) if asked is not SEEDS and scanning < compressing else None
     if scan:
         yield scanning, (scan,)
-    if engine == "scan" or not alphabet.is_nucleic or _nanoseconds(words) == math.inf:
+    words = [SEEDS.estimate_words(group.model, per_match, LONGEST_WORD) for group in groups]
+    if asked is SCAN or not alphabet.is_nucleic or _nanoseconds(groups, words) == math.inf:
         return
+    table, trie = WordSieve.empty(shares), Trie.empty()
     try:
-        table = _word_sieve(words, shares)
+        for group, plan in zip(groups, words, strict=True):
+            table.add(group.panel, group.strands, group.jobs, plan.pieces, trie)
     except BufferFull:
         return
     listed, matched = table.chances.tolist()
-    looking = _LOOKING + listed / STRIDE * _ENTRY
+    looking = MEASURED.word_letter + listed / STRIDE * MEASURED.word_entry
     yield looking + matched * per_match, (table,)
     if scan:
-        second = _SECOND_SIEVE + min(matched * kept, 1) * (scanning + _KEEPING)
-        yield looking + second, (table, scan)
+        rescanning = min(matched * kept, 1) * (scanning + MEASURED.kept_letter)
+        yield looking + MEASURED.second_sieve + rescanning, (table, scan)
 
 
-def _most_time() -> float:
-    return REPEATED_LETTER + DISTINCT_LETTER + SORTED_LETTER
+def _group_by_shape(panel: Panel, shares: Ints) -> Iterator[_Group]:
+    strands, jobs = panel.strands(), defaultdict(list)
+    for job in range(len(strands.windows)):
+        jobs[Shape.of(panel, job // len(panel.windows))].append(job)
+    for own in jobs.values():
+        model = Estimator(panel, own[0] // len(panel.windows), shares, MEASURED)
+        yield _Group(panel, strands, np.array(own), model)
 
 
-def _nanoseconds(planned: _Planned) -> float:
-    return 1e9 * sum(len(panel.windows) * plan.seconds for panel, own in planned for plan in own)
+def _nanoseconds(groups: list[_Group], plans: Sequence[Scan | NearSeeds]) -> float:
+    return 1e9 * sum(len(own.jobs) * plan.seconds for own, plan in zip(groups, plans, strict=True))
 
 
-def _jobs(panel: Panel, numbers: Sequence[int]) -> Ints:
-    strands = len(panel.windows)
-    return np.add.outer(np.array(numbers) * strands, np.arange(strands)).ravel()
-
-
-def _alike(planned: _Planned) -> Iterator[tuple[Panel, Strands, Ints, Plan]]:
-    """Yield the jobs that share a plan."""
-    for panel, plans in planned:
-        strands, numbers = panel.strands(), defaultdict(list)
-        for number, plan in enumerate(plans):
-            numbers[plan].append(number)
-        yield from ((panel, strands, _jobs(panel, own), plan) for plan, own in numbers.items())
-
-
-def _word_sieve(planned: _Planned, shares: Ints) -> WordSieve:
-    table, trie = WordSieve.empty(shares), Trie.empty()
-    for alike in _alike(planned):
-        table.add(*alike, trie)
-    return table
-
-
-def _sieve(planned: _Planned, shares: Ints) -> Sieve:
+def _sieve(groups: list[_Group], plans: list[Scan], shares: Ints) -> Sieve:
     classes, all_tables, all_pieces, rows = classes_of(shares), [], [], 0
-    for panel, strands, jobs, plan in _alike(planned):
-        tables, pieces = pieces_of(panel, strands, jobs, plan, classes)
+    for (panel, strands, jobs, _), plan in zip(groups, plans, strict=True):
+        tables, pieces = pieces_of(panel, strands, jobs, plan.pieces, classes)
         pieces["first"] += rows
         # On either strand, a hit starts within so many letters of its window's start.
         pieces["high"] += panel.prices.insertions + panel.prices.deletions + 1
@@ -149,7 +134,7 @@ def _sieve(planned: _Planned, shares: Ints) -> Sieve:
         all_pieces.append(pieces)
     return Sieve(
         Translation.of(classes, bytes(np.flatnonzero(shares).tolist())),
-        max(plan.width for _, plans in planned for plan in plans),
+        max(plan.width for plan in plans),
         np.concatenate(all_tables, out=aligned(rows * ROW_BYTES)),
         np.concatenate(all_pieces),
     )

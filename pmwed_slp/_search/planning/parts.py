@@ -10,22 +10,16 @@ from pmwed_slp._align.prices import Budget
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.sorted_grams import BASES, gram_size
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.corpus.grams import BASES
 from pmwed_slp._search.engines.neighbours import DELETION, MOST_WORDS, ROWS, base_costs
 from pmwed_slp._search.engines.plan import Parts
 
-# Measured times, in nanoseconds.
-_PART = 300
-_WORD = 9  # in the trie
-_STRETCH = 15
-_POSITION = 55
 _MOST_LEVELS = 16
-_COUNTED_TWICE = 0.6  # the share of alignments with gaps that give a word of their own
 
 
 def cut_into_parts(
-    contexts: Contexts, budget: Budget, rows: Ints, allowed: int, minus: bool
+    corpus: Corpus, budget: Budget, rows: Ints, allowed: int, minus: bool = False
 ) -> tuple[float, Parts]:
     """Return the nanoseconds and the parts, for a piece with these rows of costs, forwards."""
     costs, allowed = base_costs(budget, allowed)
@@ -34,8 +28,10 @@ def cut_into_parts(
     in_levels = (costs[int(minus), [*rows, NO_LETTER]].astype(np.int64) + step // 2) // step
     times = np.full((len(rows) + 1, levels + 1), np.inf)
     choices = np.zeros((len(rows) + 1, levels + 1, 2), np.int64)
-    chances = np.empty((3, levels))
-    _choose(in_levels, contexts.size, gram_size(contexts), chances, times, choices)
+    chances, own = np.empty((3, levels)), corpus.settings.measured
+    everywhere = corpus.contexts().size * own.neighbour_position
+    rates = np.array([own.part, own.trie_word, own.neighbour, everywhere, own.distinct_alignments])
+    _choose(in_levels, rates, corpus.gram_depth(), chances, times, choices)
     parts, start, left = [], 0, levels
     while left and times[0, levels] < np.inf:
         size, taken = choices[start, left].tolist()
@@ -47,11 +43,12 @@ def cut_into_parts(
 
 @kernel
 def _choose(
-    costs: Ints, letters: int, depth: int, chances: Ints, times: Ints, choices: Ints
+    costs: Ints, rates: Ints, depth: int, chances: Ints, times: Ints, choices: Ints
 ) -> None:
     """times[i, n] is for parts from letter i on that take n levels; choices has the first's."""
     length, levels = len(costs) - 1, chances.shape[1]
     by_cost, words = chances[0], chances[2]
+    per_part, per_word, per_neighbour, everywhere, distinct = rates
     for start in range(length, -1, -1):
         times[start, 0] = 0
         if start == length:
@@ -60,20 +57,18 @@ def _choose(
             times[start, left], choices[start, left, 0] = times[start + 1, left], 1
             by_cost[left - 1], words[left - 1] = left == 1, 0
         for size in range(1, min(length - start, depth + 1, ROWS - 1) + 1):
-            _extend(costs, start + size - 1, size > 1, chances)
+            _extend(costs, start + size - 1, size > 1, distinct, chances)
             chance = 0.0
             for taken in range(1, levels + 1):
                 chance += by_cost[taken - 1]
                 # Bases beyond the gram's are not looked at.
                 listed = min(chance, 1.0) * (1 << 2 * size)
                 words[taken - 1] += listed * (size < depth)
-                matching = min(
-                    listed / (1 << 2 * min(size, depth)) * (0.5 if size > depth else 1), 1.0
-                )
+                matching = min(chance, 1.0) * (2 if size > depth else 1)
                 if matching > 0.25 or words[taken - 1] + listed > MOST_WORDS // 2:
                     continue
-                time = _PART + words[taken - 1] * _WORD + listed * _STRETCH
-                time += letters * matching * _POSITION
+                time = per_part + words[taken - 1] * per_word + listed * per_neighbour
+                time += matching * everywhere
                 for left in range(taken, levels + 1):
                     total = time + times[start + size, left - taken]
                     if total < times[start, left]:
@@ -82,7 +77,7 @@ def _choose(
 
 
 @inline_step
-def _extend(costs: Bytes, row: int, may_insert: bool, chances: Ints) -> None:
+def _extend(costs: Bytes, row: int, may_insert: bool, distinct: float, chances: Ints) -> None:
     """Take the chances by cost, in the first row of `chances`, past one more letter."""
     before, after, levels = chances[0], chances[1], chances.shape[1]
     for level in range(levels):
@@ -91,10 +86,10 @@ def _extend(costs: Bytes, row: int, may_insert: bool, chances: Ints) -> None:
         for base in range(BASES):
             inserted = level + max(costs[-1, base], 1)
             if may_insert and inserted < levels:
-                before[inserted] += before[level] / BASES * _COUNTED_TWICE
+                before[inserted] += before[level] / BASES * distinct
             if level + costs[row, base] < levels:
                 after[level + costs[row, base]] += before[level] / BASES
         if level + costs[row, DELETION] < levels:
-            after[level + costs[row, DELETION]] += before[level] * _COUNTED_TWICE
+            after[level + costs[row, DELETION]] += before[level] * distinct
     for level in range(levels):
         before[level] = after[level]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pmwed_slp._alphabets import reverse_complement
+from pmwed_slp._arrays import Rows
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.query import Query
@@ -20,6 +21,16 @@ def repeated_word(query: Query, longest: int) -> bytes:
         near = pattern[at:end] if isinstance(pattern, bytes) else pattern.letters(at, end).tobytes()
         words.append(near[: max(near.find(near[:_PROBE], 1), 0)])
     return sorted(words, key=lambda word: len(word) or query.length)[_PROBES // 2]
+
+
+def spacing_of_repeats(query: Query) -> int:
+    """How soon a stretch of the pattern usually recurs in it. Its matches lie as close."""
+    return len(repeated_word(query, query.length)) or query.length
+
+
+def are_wide(query: Query, sites: Rows) -> bool:
+    """Whether the sites are wider than what a filter leaves of one match."""
+    return bool((sites["high"] - sites["low"]).mean() > 4 * query.gaps + 32)
 
 
 def periodic_share(corpus: Corpus, word: bytes) -> float:

@@ -98,10 +98,8 @@ def note_candidate(
         context, span = 0, len(distinct)
         while span > 1:
             half = span >> 1
-            context, span = (
-                context + half * (distinct[context + half].start <= position),
-                span - half,
-            )
+            context += half * (distinct[context + half].start <= position)
+            span -= half
         candidates.state[_LAST_CONTEXT] = context
     note_in_context(candidates, distinct, context, position, low, high)
 
@@ -134,9 +132,8 @@ def end_job(candidates: Candidates, contexts: Contexts) -> bool:
     (ranges, firsts), jobs = candidates.placed, candidates.state[_JOBS] + 1
     count = firsts[jobs - 1]
     for number in range(candidates.state[_COUNT]):
-        prefetch(
-            contexts.places, widened(contexts.distinct[candidates.in_contexts[number].of].place)
-        )
+        context = contexts.distinct[candidates.in_contexts[number].of]
+        prefetch(contexts.places, widened(context.place))
     for number in range(candidates.state[_COUNT]):
         found = candidates.in_contexts[number]
         at, candidates.latest[found.of] = contexts.distinct[found.of].place, 0

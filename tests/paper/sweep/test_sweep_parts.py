@@ -21,7 +21,7 @@ from pmwed_slp._paper.waves import MATCH
 from pmwed_slp._primitives.fragment import handle_of
 from pmwed_slp._search.engines.sweep import Sweep
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.planning.for_sweep import sweep_sizes
+from pmwed_slp._search.planning.sweep_engine import sweep_sizes
 from pmwed_slp._search.query import Query, Wanted
 from pmwed_slp._search.workers import ALONE
 from tests.paper.sweep.plain_sweep import self_distances, times_vector, unit_edits

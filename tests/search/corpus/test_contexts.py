@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._grammar.symbols import RUN
+from pmwed_slp._grammar.symbols import run_periods
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._search.corpus.contexts import NO_PLACE
 from pmwed_slp._search.corpus.parents import occurrences
@@ -19,7 +20,7 @@ def test_places_spell_their_contexts_and_cover_the_records(width, has_runs):
     if has_runs:
         for word in (b"N", b"TTAGGG", first[:40], first[:300]):
             records[f"run {len(word)}"] = first[:700] + word * 90 + first[700:]
-    collection = Collection.from_sequences(records, "dna")
+    collection = Collection.from_sequences(records, DNA)
     corpus = collection.corpus()
     contexts, parents = corpus.contexts(width), corpus.parents
     roots = np.append(np.arange(parents.first_record), parents.roots)
@@ -31,9 +32,8 @@ def test_places_spell_their_contexts_and_cover_the_records(width, has_runs):
             letters = text.letters(offset, min(offset + body + width - 1, len(text)))
             assert node >= parents.first_record or len(letters) == body + width - 1
             assert np.array_equal(letters, contexts.text[start : start + len(letters)])
-            copies, symbol = 1, corpus.grammar.symbols[roots[node]]
-            if node < parents.first_record and symbol["kind"] == RUN:
-                child = Text(corpus.grammar, int(corpus.grammar.children[symbol["first"]]))
-                copies += (len(text) - offset - len(letters)) // len(child)
+            copies, period = 1, int(run_periods(corpus.grammar, roots[[node]])[0])
+            if node < parents.first_record and period:
+                copies += (len(text) - offset - len(letters)) // period
             covered += body * copies * int(counts[node])
     assert covered == corpus.size

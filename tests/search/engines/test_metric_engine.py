@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+import tuning
 from cases import REPORTS, WEIGHTS, assert_like_oracle, random_profile
 from long_cases import SHAPES, assert_engines_agree, disturbed, long_case, starts_of
 from oracle import reverse_complement
@@ -18,7 +19,6 @@ from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._paper import solvers
 from pmwed_slp._paper.metric import allowance, entries
 from pmwed_slp._paper.metric.allowance import HEAVY, LIGHT, STORED
-from pmwed_slp._search import solving
 from tools.benchmark.families import FAMILIES, long_period, short_period
 
 
@@ -169,18 +169,22 @@ def test_patterns_that_are_grammars(family):
         (long_period, {}, False),
     ],
 )
-def test_auto_takes_it_for_many_edits_in_a_short_period(
-    make, options, is_taken, monkeypatch, tuned
-):
-    monkeypatch.setattr(solving, "_EDITS_WORTH_METRIC", 12)
+def test_auto_takes_it_for_many_edits_in_a_short_period(make, options, is_taken, tuned):
     index, pattern = make(12, 10**11)
+    tuning.tuned(index, edits_for_metric=12)
     count = index.count(pattern, **{"k": 12} | options)
     assert bool(np.any(tuned())) == is_taken
     assert count == index.count(pattern, **{"k": 12} | options | {"engine": "pillar"})
 
 
 def test_cores_that_outgrow_their_room_get_more(monkeypatch, tuned):
-    monkeypatch.setattr(allowance, "_POINTS_PER_ROW", 1)
+    make = entries.with_metric
+
+    def with_little_room(given, room):
+        made = make(given, room)
+        return made._replace(metric=made.metric._replace(points_per_row=room))
+
+    monkeypatch.setattr(entries, "with_metric", with_little_room)
     records, pattern, *_ = long_case(random.Random(3), "periodic")
     index = pw.Index.from_sequences(records, "dna")
     assert assert_engines_agree(index, pattern, 9, WEIGHTS, ["loci"], "metric")

@@ -10,6 +10,7 @@ from long_cases import SHAPES, assert_engines_agree, crowded_case, edit_places, 
 from plain_bands import views_of
 from shared_data import shared
 from strings import edited, hard_text, random_text, satellite, tandem
+from tuning import all_tuned
 
 import pmwed_slp as pw
 from pmwed_slp._errors import LimitError
@@ -45,8 +46,8 @@ def always_matrices(monkeypatch):
     """Take the puzzle and the ferns even where the plain band is quicker."""
     monkeypatch.setattr(solvers, "_FEW_ANSWERS", -1)
     monkeypatch.setattr(solvers, "_SHIFTS_PER_EDIT", -1)
-    monkeypatch.setattr(pillar, "_LEAST_CELLS_FOR_FERNS", 0)
-    monkeypatch.setattr(pillar, "_BLOCKS_PER_EDIT", 0)
+    with all_tuned(cells_for_ferns=0, submatrices_for_ferns=0):
+        yield
 
 
 def edits_to_period(text, word):
@@ -124,9 +125,9 @@ def test_puzzles_agree_with_the_band(periods, edits, report, reached, always_mat
 @pytest.mark.parametrize("report", REPORTS)
 @pytest.mark.parametrize("strand", "+-")
 def test_hits_are_read_from_ferns(report, strand, always_matrices, monkeypatch):
-    read, list_hits = [], pillar.Pillar._list_hits
+    read, list_hits = [], pillar.Pillar.list_hits
     watched = staticmethod(lambda *a: read.append(list_hits(*a)) or read[-1].copy())
-    monkeypatch.setattr(pillar.Pillar, "_list_hits", watched)
+    monkeypatch.setattr(pillar.Pillar, "list_hits", watched)
     for seed in range(8):
         rng, costs = random.Random(seed), [{}, WEIGHTS][seed % 2]
         text = rng.choice([satellite(rng, 260, 3, 9), hard_text(rng, 260)])

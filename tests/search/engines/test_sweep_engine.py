@@ -3,50 +3,52 @@
 import collections
 import math
 import random
-import types
 
 import pytest
 from cases import REPORTS, WEIGHTS, assert_like_oracle, random_case, random_profile, rows_of
 from command import write_records
 from long_cases import SHAPES, long_case, table
 from strings import edited, random_text, tandem
+from tuning import all_tuned, index_of, watch_engines
 
 import pmwed_slp as pw
 from pmwed_slp._paper.sweep import sizes
 from pmwed_slp._paper.sweep.tally import TALLY
-from pmwed_slp._search import solving, stages
-from pmwed_slp._search.engines import sweep as engine
-from pmwed_slp._search.engines.plan import Plan
 from pmwed_slp._search.engines.sweep import Sweep
-from pmwed_slp._search.planning import choice, for_sweep
+from pmwed_slp._search.measured import Measured
 
 
 @pytest.fixture
 def reached(monkeypatch):
     """Add up the tallies of all sweeps, and count the ways in which they filled matrices."""
-    counts, find, preprocess = collections.Counter(), Sweep.find, Sweep._preprocess
+    counts, find = collections.Counter(), Sweep.find
 
-    def watched_find(sweep, *arguments):
+    def watched(sweep, *arguments):
         found = find(sweep, *arguments)
         counts.update(dict(zip(TALLY.names, sweep.on_text[0].tolist(), strict=True)))
+        ladder = {sweep.sizes.full_radius: "full", sweep.sizes.narrow_radius: "narrow", -1: "none"}
+        counts[ladder.get(sweep.matrices.radius, "widened")] += 1
+        counts["longer leaves"] += sweep.matrices.leaf > sweep.sizes.leaf
         return found
 
-    def watched_preprocess(sweep, radius, workers):
-        preprocess(sweep, radius, workers)
-        ladder = {sweep._sizes.full_radius: "full", sweep._sizes.narrow_radius: "narrow"}
-        counts[ladder.get(radius, "widened")] += 1
-        counts["longer leaves"] += sweep._matrices.leaf > sweep._sizes.leaf
-
-    monkeypatch.setattr(Sweep, "find", watched_find)
-    monkeypatch.setattr(Sweep, "_preprocess", watched_preprocess)
+    monkeypatch.setattr(Sweep, "find", watched)
     return counts
 
 
-def shrink(monkeypatch, rng):
+@pytest.fixture
+def resized(monkeypatch):
+    """The fields of this dictionary replace those of the sizes that each sweep is given."""
+    changes, start = {}, Sweep.__init__
+    monkeypatch.setattr(
+        Sweep, "__init__", lambda *given: start(*given[:-1], given[-1]._replace(**changes))
+    )
+    return changes
+
+
+def shrink(resized, rng):
     """Make the parts so small that a case for the oracle has all of them."""
-    monkeypatch.setattr(sizes, "LEAF", rng.choice([1, 2, 4, 8]))
-    monkeypatch.setattr(sizes, "RIM_PER_EDIT", rng.choice([0, 1, 8]))
-    monkeypatch.setattr(sizes, "LEAST_STARTS", rng.choice([1, 3, 16]))
+    resized.update(leaf=rng.choice([1, 2, 4, 8]), rim=rng.choice([0, 2, 16]))
+    resized.update(starts=rng.choice([1, 3, 16]))
 
 
 def assert_like_seeds(records, pattern, k, costs, reports=REPORTS):
@@ -71,20 +73,20 @@ def satellite(rng, copies, edits, monomer=171):
 
 
 @pytest.mark.parametrize("alphabet", ["dna", "protein", "bytes"])
-def test_any_costs_agree_with_the_oracle(alphabet, reached, monkeypatch):
+def test_any_costs_agree_with_the_oracle(alphabet, reached, resized):
     for seed in range(30 if alphabet == "dna" else 10):
         rng = random.Random(f"{alphabet} {seed}")
-        shrink(monkeypatch, rng)
+        shrink(resized, rng)
         assert_like_oracle(*random_case(rng, 150, (1, 80), 4, alphabet), alphabet, ["sweep"])
     branches = ("whole_products", "tile_products", "halved_legs", "narrow", "widened")
     assert all(reached[branch] for branch in branches), reached
     assert reached["fragments"] > reached["guided"] > 0
 
 
-def test_profiles_agree_with_the_oracle(reached, monkeypatch):
+def test_profiles_agree_with_the_oracle(reached, resized):
     for seed in range(12):
         rng = random.Random(seed)
-        shrink(monkeypatch, rng)
+        shrink(resized, rng)
         records, pattern, k, _ = random_case(rng, 120, (30, 60), 2)
         costs = WEIGHTS if seed % 2 else {}
         assert_like_oracle(
@@ -117,8 +119,8 @@ def test_a_satellite_is_crossed_mostly_by_matrices(reached):
     assert 10 * reached["cells"] < reached["guided"] * len(pattern) * 8
 
 
-def test_a_rival_far_from_the_guide_needs_the_full_radius(reached, monkeypatch):
-    monkeypatch.setattr(sizes, "LEAF", 16)
+def test_a_rival_far_from_the_guide_needs_the_full_radius(reached, resized):
+    resized["leaf"] = 16
     records = {"a": "CG" * 20 + "C" + "CG" * 70}
     assert assert_like_seeds(records, "GC" * 65 + "CGCG", 6, WEIGHTS, ["loci"])
     assert reached["full"]
@@ -133,10 +135,10 @@ def test_a_file_is_swept_in_place(reached, tmp_path):
     assert len(expected) > 100 and reached["whole_products"]
 
 
-def test_a_count_goes_in_helpings(reached, monkeypatch):
-    monkeypatch.setattr(engine, "_STARTS_HELD", 600)
+def test_a_count_goes_in_chunks():
     text = satellite(random.Random(7), 30, 3)
-    assert assert_like_seeds({"a": text}, text[200:1_200], 4, {}, ["starts"]) > 50
+    with all_tuned(starts_held=150):
+        assert assert_like_seeds({"a": text}, text[200:1_200], 4, {}, ["starts"]) > 50
 
 
 def test_a_short_period_widens_the_matrices(reached):
@@ -145,8 +147,8 @@ def test_a_short_period_widens_the_matrices(reached):
     assert reached["widened"]
 
 
-def test_a_band_wider_than_the_leaves_has_tiles(reached, monkeypatch):
-    monkeypatch.setattr(sizes, "LEAF", 16)
+def test_a_band_wider_than_the_leaves_has_tiles(reached, resized):
+    resized["leaf"] = 16
     rng = random.Random(3)
     text = random_text(rng, 3_000)
     assert assert_like_seeds({"a": text}, edited(rng, text[50:-50], 5), 40, {}, ["loci"]) == 1
@@ -200,57 +202,42 @@ def test_without_gaps_and_beyond_the_records(reached):
     assert not assert_like_oracle(records, "A" * 50, 2, {}, engines=["sweep"])
 
 
+# A trial of Verify is reckoned without the time of a call, so these decide what it shows.
+SLOW, QUICK = Measured(verify_call=-1e12), Measured(verify_call=1e12)
+
+
 @pytest.fixture
 def taken(monkeypatch):
-    """List the engines that take over. By the clock, Verify takes `seconds` for each site."""
-
-    class Taken(list):
-        seconds = now = 0.0
-
-    engines, solve, takeover = Taken(), solving.Solving._solve, stages.takeover
-
-    def with_clock(corpus, query, rows, sites, verify):
-        def timed(some):
-            engines.now += engines.seconds * len(some)
-            return verify(some)
-
-        return takeover(corpus, query, rows, sites, timed)
-
-    def watched(self, *arguments):
-        engines.append(self.engine)
-        return solve(self, *arguments)
-
-    monkeypatch.setattr(stages, "takeover", with_clock)
-    monkeypatch.setattr(solving.Solving, "_solve", watched)
-    monkeypatch.setattr(for_sweep, "time", types.SimpleNamespace(thread_time=lambda: engines.now))
-    return engines
+    """A function that lists the engines that have taken over from a filter."""
+    names = watch_engines(monkeypatch)
+    return lambda: [name for name in names if name not in ("scan", "seeds")]
 
 
 @pytest.mark.parametrize(
-    ("monomer", "length", "k", "report", "seconds", "expected"),
+    ("monomer", "length", "k", "report", "verify", "expected"),
     [
-        (171, 4_000, 4, "loci", 1, ["sweep"]),
-        (171, 4_000, 4, "loci", 1e-5, []),
-        (171, 200, 4, "loci", 1, []),
-        (10, 2_000, 4, "loci", 1, ["sweep"]),
-        (10, 2_000, 4, "loci", 1e-5, ["pillar"]),
-        (3, 2_000, 4, "loci", 1, ["pillar"]),
-        (10, 2_000, 2, "fragments", 1e-5, []),
+        (171, 4_000, 4, "loci", SLOW, ["sweep"]),
+        (171, 4_000, 4, "loci", QUICK, []),
+        (171, 200, 4, "loci", SLOW, []),
+        (10, 2_000, 4, "loci", SLOW, ["sweep"]),
+        (10, 2_000, 4, "loci", QUICK, ["pillar"]),
+        (3, 2_000, 4, "loci", SLOW, ["pillar"]),
+        (10, 2_000, 2, "fragments", QUICK, []),
     ],
 )
-def test_auto_takes_the_quickest(monomer, length, k, report, seconds, expected, taken):
+def test_auto_takes_the_quickest(monomer, length, k, report, verify, expected, taken):
     text = satellite(random.Random(8), 9_000 // monomer, 3, monomer)
-    index, pattern, taken.seconds = pw.Index.from_sequences({"a": text}), text[:length], seconds
+    index, pattern = index_of({"a": text}, measured=verify), text[:length]
     ours, theirs = (
         table(index.search(pattern, k, strand="+", report=report, engine=engine))
         for engine in ("auto", "seeds")
     )
-    assert ours == theirs != [] and taken == expected
+    assert ours == theirs != [] and taken() == expected
 
 
 def test_auto_sweeps_the_profiles_of_a_panel(taken):
     text = satellite(random.Random(9), 1_500, 30, 10)
-    index, taken.seconds = pw.Index.from_sequences({"a": text}), 1
+    index = index_of({"a": text}, measured=SLOW)
     profiles = {
         "short": pw.Profile(text[:300], [1, 2, 1.5] * 100),
         "long": pw.Profile(text[2_000:2_500], [3, 1] * 250),
@@ -259,27 +246,24 @@ def test_auto_sweeps_the_profiles_of_a_panel(taken):
         table(index.search_many(profiles, 4, strand="+", engine=each, threads=1))
         for each in ("auto", "seeds")
     )
-    assert ours == theirs != [] and taken == ["sweep", "sweep"]
+    assert ours == theirs != [] and taken() == ["sweep", "sweep"]
 
 
 @pytest.mark.parametrize(("costs", "expected"), [({}, []), ({("A", ""): 1.5}, ["sweep"])])
 def test_auto_leaves_lone_hits_to_verify_where_it_skips_rows(costs, expected, taken):
     rng = random.Random(11)
     gene = random_text(rng, 9_000)
-    index = pw.Index.from_sequences({f"r{at}": edited(rng, gene, 2) for at in range(30)})
-    taken.seconds = 1
+    index = index_of({f"r{at}": edited(rng, gene, 2) for at in range(30)}, measured=SLOW)
     assert index.count(gene[20:-20], 4, pw.Costs(table=costs), strand="+") == 30
-    assert taken == expected
+    assert taken() == expected
 
 
 @pytest.mark.parametrize(("length", "expected"), [(500, "sweep"), (1_000, "pillar")])
-def test_auto_where_the_filter_rules_out_nothing(length, expected, taken, monkeypatch):
-    monkeypatch.setattr(choice, "filter_plans", lambda *_: [Plan(1, "scan")])
-    monkeypatch.setattr(choice, "neighbours_plan", lambda *_: None)
+def test_auto_where_the_filter_rules_out_nothing(length, expected, taken):
     text = satellite(random.Random(12), 60, 20)
-    index, taken.seconds = pw.Index.from_sequences({"a": text}), 1
+    index = index_of({"a": text}, measured=SLOW._replace(scan_piece=1e12, seed=1e12, part=1e12))
     ours, theirs = (
         table(index.search(text[:length], 16, strand="+", engine=engine))
         for engine in ("auto", "scan")
     )
-    assert ours == theirs != [] and taken == [expected]
+    assert ours == theirs != [] and taken() == [expected]

@@ -1,0 +1,142 @@
+"""The engine seeds: it looks pieces up in a table of grams, exactly or by their neighbours.
+
+Where no table helps, it scans for several pieces, or verifies everything, as scan would.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pmwed_slp._align.prices import Budget
+from pmwed_slp._alphabets import DNA
+from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._costs.profile import INFINITE, Positions, Pricing
+from pmwed_slp._search.corpus.contexts import WIDTHS
+from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.corpus.grams import GRAM_SIZES
+from pmwed_slp._search.engines.filtering import Filtered, Jobs
+from pmwed_slp._search.engines.plan import (
+    LONGEST_ANCHOR,
+    ExactSeeds,
+    FilterPlan,
+    NearSeeds,
+    Pieces,
+    Scan,
+)
+from pmwed_slp._search.planning.engine import Task
+from pmwed_slp._search.planning.estimates import Estimator
+from pmwed_slp._search.planning.scan_engine import ScanEngine
+
+_SECOND_CHOICE = 1.01  # where both engines would do the same, auto names scan
+_TABLE_WORTH_IT = 0.2  # seconds; a table that is quicker to make will pay off in later searches
+_LEAST_RULED_OUT = 0.3  # the share of positions at which an anchor pays
+
+
+class SeedsEngine(ScanEngine):
+    name = "seeds"
+
+    def estimate(self, task: Task) -> list[FilterPlan]:
+        scans = [
+            plan._replace(seconds=plan.seconds * _SECOND_CHOICE, engine=self.name)
+            for plan in super().estimate(task)
+            if not isinstance(plan, Scan) or plan.pieces.number > 1
+        ]
+        return [*scans, *_exact_seeds(task, Estimator.of(task))]
+
+    def estimate_neighbours(self, task: Task) -> NearSeeds | None:
+        """Return the quickest plan if the full table of grams were at hand."""
+        model = Estimator.of(task)
+        plans = task.corpus.remembered((model, NearSeeds), lambda: _near_seeds(task, model))
+        return min(plans, default=None)
+
+    def estimate_words(self, model: Estimator, per_match: float, longest: int) -> NearSeeds:
+        """As `estimate_sieve`, for a table of the pieces' neighbours of up to `longest` bases."""
+        plans = [NearSeeds(math.inf, Pieces(0, 0, 0))]
+        for number, size, allowed in model.pieces(WIDTHS[0]):
+            size = min(size, longest)
+            time = model.chance(size, allowed) * per_match + model.chance(size // 2, allowed)
+            plans.append(NearSeeds(number * time / 1e9, Pieces(number, size, allowed)))
+        return min(plans)
+
+    def run(self, jobs: Jobs, plan: FilterPlan) -> Filtered:
+        if isinstance(plan, NearSeeds):
+            from pmwed_slp._search.engines.near_seeds import look_up_neighbours
+
+            return look_up_neighbours(jobs, plan)
+        if isinstance(plan, ExactSeeds):
+            from pmwed_slp._search.engines.seeds import look_up_seeds
+
+            return look_up_seeds(jobs, plan)
+        return super().run(jobs, plan)
+
+
+def full_table_seconds(corpus: Corpus) -> float:
+    """Return what it would still take to have the full table of grams."""
+    if corpus.has_full_grams():
+        return 0
+    measured = corpus.settings.measured
+    time = measured.full_table + corpus.contexts().size * measured.full_table_position
+    return time / 1e9 if corpus.may_have_full_grams() else math.inf
+
+
+def table_seconds(corpus: Corpus, gram: int) -> float:
+    """The same for any table in which exact seeds can be looked up."""
+    listed = 0 if corpus.has_grams(gram) else corpus.contexts().size / corpus.gram_stride()
+    return listed * corpus.settings.measured.table_position / 1e9
+
+
+def _exact_seeds(task: Task, model: Estimator) -> Iterator[ExactSeeds]:
+    corpus, shape, measured = task.corpus, model.shape, task.measured
+    number, stride = model.budget.edits + 1, corpus.gram_stride()
+    size = min((shape.length - shape.free_letters) // number, WIDTHS[0])
+    if shape.free_letters:  # a seed lies between them
+        is_free = model.budget.free[letters_of(bytes(task.query.pattern))]
+        stretches = np.diff(np.flatnonzero(is_free), prepend=-1, append=shape.length) - 1
+        while size and (stretches // size).sum() < number:
+            size -= 1
+    passing = number * (1 - measured.stopped_by_next_slots) + (number if shape.free_letters else 1)
+    for gram in (gram for gram in GRAM_SIZES if stride and size >= gram + stride - 1):
+        listed = corpus.contexts().size * (model.chance(gram, 0) + 2**-18)
+        time = number * (measured.seed + listed * measured.seed_position)
+        time += passing * model.chance(size, 0) * model.verifying(corpus)
+        table = table_seconds(corpus, gram)
+        seconds = time / 1e9 + (table / 10 if table > _TABLE_WORTH_IT else 0)
+        yield ExactSeeds(seconds, Pieces(number, size, 0), gram, shape.free_letters > 0)
+
+
+def _near_seeds(task: Task, model: Estimator) -> list[NearSeeds]:
+    from pmwed_slp._search.planning.parts import cut_into_parts  # few searches need its kernel
+
+    corpus, budget, rows = task.corpus, model.budget, task.panel.rows_of(task.number)
+    plans: list[NearSeeds] = []
+    for pieces in model.pieces(WIDTHS[0]):
+        number, size, allowed = pieces
+        verifying = model.chance(size, allowed) * model.verifying(corpus)
+        if plans and number * verifying > 1e9 * min(plans).seconds:
+            break  # shorter pieces match by chance more often still
+        plus, forwards = minus, backwards = cut_into_parts(corpus, budget, rows[:size], allowed)
+        if budget.is_by_position:  # a plain pattern only stands for others of its length
+            minus, backwards = cut_into_parts(corpus, budget, rows[::-1][:size], allowed, True)
+        if forwards and backwards:
+            seconds = number * ((plus + minus) / 2 + verifying) / 1e9
+            positions = model.shape.positions if size == len(rows) else None
+            anchor = _anchor(positions, budget, rows) if positions else (0, 0)
+            plans.append(NearSeeds(seconds, pieces, (forwards, backwards), anchor))
+    return plans
+
+
+def _anchor(positions: Positions, budget: Budget, rows: Ints) -> tuple[int, int]:
+    """Return the start and size of the most telling anchor, or zeros if none is worth its time."""
+    letters = (positions.pricings[number] for number in positions.numbers[1::2])
+    is_fixed = [pricing == Pricing(INFINITE) for pricing in letters]
+    chances = (budget.units[rows][:, list(DNA.bases)] <= budget.k).mean(axis=1).tolist()
+    places = 1 + 2 * (budget.k // min(budget.cheapest_insertion, budget.cheapest_deletion))
+    by_chance = [
+        (math.prod(chances[start : start + size]), size, start)
+        for size in range(1, LONGEST_ANCHOR + 1)
+        for start in range(len(rows) - size + 1)
+        if all(is_fixed[start : start + size])
+    ]
+    chance, size, start = min(by_chance, default=(1, 0, 0))
+    return (start, size) if (1 - chance) ** places > _LEAST_RULED_OUT else (0, 0)

@@ -1,0 +1,19 @@
+"""The sizes at which a search changes its method. They affect time and memory, never the hits."""
+
+from typing import NamedTuple
+
+from pmwed_slp._search.measured import MEASURED, Measured
+
+
+class Settings(NamedTuple):
+    measured: Measured = MEASURED
+    panels_kept: int = 256  # between checking the patterns and searching for them
+    rows_ahead: int = 1 << 20  # that a thread lists before the reader has come to its panel
+    cells_together: int = 1 << 22  # starts times letters, of the patterns verified in one call
+    starts_held: int = 1 << 20  # at a time, where only a count or the best rows are wanted
+    most_short_cuts: int = 1 << 22  # parent links; more are not worth a second copy
+    densest_grams: int = 1 << 25  # letters; for exact seeds in more, every fourth position will do
+    gram_depths: tuple[int, int] = (4, 12)  # the fewest and most bases that the full table sorts by
+    edits_for_metric: int = 48  # with fewer, auto never prefers it to pillar
+    cells_for_ferns: int = 1 << 22  # pillar's Verify keeps to the band up to so many cells,
+    submatrices_for_ferns: int = 8  # or up to so many squares of the band's width per edit
