@@ -80,7 +80,9 @@ def corpus_of(*texts):
 
 def task_of(corpus, patterns, k, **options):
     patterns = [Pattern.of("", pattern, DNA) for pattern in patterns]
-    return Task(corpus, Panel(corpus, 0, patterns, Options(k, strand="+", **options), Wanted.COUNT), 0)
+    return Task(
+        corpus, Panel(corpus, 0, patterns, Options(k, strand="+", **options), Wanted.COUNT), 0
+    )
 
 
 def filtered(task, plan):
@@ -92,7 +94,9 @@ def filtered(task, plan):
 
 def verified(task, sites):
     strands = task.panel.strands()
-    return nanoseconds(verify_sites, task.corpus, task.panel, strands, 0, ByJob.of_one(sites), ALONE)
+    return nanoseconds(
+        verify_sites, task.corpus, task.panel, strands, 0, ByJob.of_one(sites), ALONE
+    )
 
 
 def counting(corpus, pattern, k, engine):
@@ -116,7 +120,9 @@ def trie_walk(part, allowed):
         for base in b"ACGT":
             column = [above[0] + 1]
             for row, letter in enumerate(part):
-                column.append(min(above[row] + (letter != base), above[row + 1] + 1, column[-1] + 1))
+                column.append(
+                    min(above[row] + (letter != base), above[row + 1] + 1, column[-1] + 1)
+                )
             if column[-1] <= allowed:
                 found += 1
             elif min(column) <= allowed:
@@ -134,7 +140,10 @@ def filters(text):
     yield "seed", (per_seed := filtered(task_of(tiny, primers, 1), exact(2, 11))[0] / 2)
     yield "second_filter", filtered(task_of(tiny, primers[:1], 1), exact(2, 11))[0]
     listed = size / 4**8
-    yield "seed_position", (filtered(task_of(large, primers, 0), exact(1, 22))[0] - per_seed) / listed
+    yield (
+        "seed_position",
+        (filtered(task_of(large, primers, 0), exact(1, 22))[0] - per_seed) / listed,
+    )
     words = task_of(large, [primer[:8] for primer in primers], 0)
     per_pattern, found = filtered(words, exact(1, 8))
     matches = max(len(found.ranges), 1)
@@ -148,7 +157,10 @@ def filters(text):
 
     yield "table_position", nanoseconds(Grams.of, large.contexts(), 8, 1, True) / size
     yield "full_table", nanoseconds(Grams.of, tiny.contexts(), 4, 1, True)
-    yield "full_table_position", nanoseconds(Grams.of, large.contexts(), large.gram_depth(), 1, True) / size
+    yield (
+        "full_table_position",
+        nanoseconds(Grams.of, large.contexts(), large.gram_depth(), 1, True) / size,
+    )
     tiny.settings = Settings(gram_depths=(12, 12))
     parts = [(size, allowed) for size in (6, 8, 10) for allowed in (0, 1, 2)]
     amounts = [(1, *trie_walk(primers[0][:size], allowed)) for size, allowed in parts]
@@ -161,7 +173,10 @@ def filters(text):
 
 def verify(text):
     unrelated = corpus_of(text[:200_000])
-    for name, length, k, per_start in ("rejected_cell", 30, 3, 15), ("hurdle_vector", 500, 9, 10 / 64):
+    for name, length, k, per_start in (
+        ("rejected_cell", 30, 3, 15),
+        ("hurdle_vector", 500, 9, 10 / 64),
+    ):
         task = task_of(unrelated, [dna(length)], k)
         sites = all_sites(unrelated, task.query.windows[0])
         yield name, verified(task, sites) / ((sites["high"] - sites["low"]).sum() * per_start)
@@ -184,16 +199,23 @@ def verify(text):
 
 def pillar(text):
     corpus, gene = corpus_of(text[:500_000]), text[:2000]
-    yield "parsed_letter", nanoseconds(lambda: pattern_view(corpus, dna(len(text)), False)) / len(text)
+    yield (
+        "parsed_letter",
+        nanoseconds(lambda: pattern_view(corpus, dna(len(text)), False)) / len(text),
+    )
     yield "pillar_set_up", (set_up := counting(corpus_of(gene), gene, 1, "pillar"))
     copies, per_site = corpus_of(*(mutated(gene, 1) for _ in range(60))), []
     for searched, k in (corpus, 0), (copies, 2), (copies, 8):
         task = task_of(searched, [gene[100:-100]], k)
         window = task.query.windows[0]
         sites = PILLAR.sites(task, window, None, False)
-        per_site.append((nanoseconds(PILLAR.run, task, window, sites, ALONE) - set_up * (k > 0)) / len(sites))
+        per_site.append(
+            (nanoseconds(PILLAR.run, task, window, sites, ALONE) - set_up * (k > 0)) / len(sites)
+        )
     yield "ipm", per_site[0] / 2
-    yield from zip(("pillar_range", "pillar_range_edits"), fit([(1, 4), (1, 64)], per_site[1:]), strict=True)
+    yield from zip(
+        ("pillar_range", "pillar_range_edits"), fit([(1, 4), (1, 64)], per_site[1:]), strict=True
+    )
 
 
 def sweep(text):
@@ -201,10 +223,15 @@ def sweep(text):
         query, rows = task_of(corpus, [pattern], k).query, np.empty(0, np.int32)
         given = corpus, query, rows, query.windows[0], sweep_sizes(query, rows)
         sites, engine = all_sites(corpus, query.windows[0]), Sweep(*given)
-        setting_up, first = nanoseconds(Sweep, *given), nanoseconds(lambda: Sweep(*given).find(sites, ALONE))
+        setting_up, first = (
+            nanoseconds(Sweep, *given),
+            nanoseconds(lambda: Sweep(*given).find(sites, ALONE)),
+        )
         engine.find(sites, ALONE)
         tally, again = engine.on_text[0].copy(), nanoseconds(engine.find, sites, ALONE)
-        return SimpleNamespace(set_up=setting_up, first=first, again=again, tally=tally, engine=engine)
+        return SimpleNamespace(
+            set_up=setting_up, first=first, again=again, tally=tally, engine=engine
+        )
 
     gene = text[:20_000]
     yield "sweep_set_up", swept(corpus_of(gene[:300]), gene[:300], 1).first
@@ -217,7 +244,9 @@ def sweep(text):
     copies = corpus_of(*(dna(40) + gene[:120] + dna(40) for _ in range(200)))
     short = [swept(copies, gene[:120], k) for k in (1, 3, 6, 12)]  # too short for a matrix
     amounts = [(120 * it.tally["guided"], it.tally["cells"]) for it in short]
-    times = [it.again - rejected.again * it.tally["queries"] / rejected.tally["queries"] for it in short]
+    times = [
+        it.again - rejected.again * it.tally["queries"] / rejected.tally["queries"] for it in short
+    ]
     yield from zip(("sweep_column", "sweep_cell"), fit(amounts, times), strict=True)
 
 
@@ -225,21 +254,32 @@ def files(text):
     corpus, letters, size = corpus_of(text), letters_of(text), len(text)
     yield "repeated_letter", (repeated := nanoseconds(corpus_of, text[: size // 64] * 64) / size)
     yield "distinct_letter", nanoseconds(lambda: corpus_of(text).contexts()) / size - repeated
-    yield "searched_letter", nanoseconds(Grams.of, corpus.contexts(), corpus.gram_depth(), 1, True) / size
+    yield (
+        "searched_letter",
+        nanoseconds(Grams.of, corpus.contexts(), corpus.gram_depth(), 1, True) / size,
+    )
     transposing = nanoseconds(Lanes.of, corpus.contexts(), corpus.classes(), DNA.bases)
     yield "transposed_letter", transposing / size
-    yield "kept_letter", nanoseconds(lambda: np.concatenate(np.array_split(letters, size // 4096 + 1))) / size
+    yield (
+        "kept_letter",
+        nanoseconds(lambda: np.concatenate(np.array_split(letters, size // 4096 + 1))) / size,
+    )
 
     def sieve(count, k, engine):
         patterns = [Pattern("", dna(22)) for _ in range(count)]
-        return sifting(corpus, corpus.shares(), patterns, Options(k, strand="+", engine=engine)).sieves[0]
+        return sifting(
+            corpus, corpus.shares(), patterns, Options(k, strand="+", engine=engine)
+        ).sieves[0]
 
     scan, few, many = sieve(8, 3, "scan"), sieve(1, 1, "seeds"), sieve(100, 1, "seeds")
     rows = Estimator.of(task_of(corpus, [dna(22)], 3)).live_rows(Pieces(1, 22, 3))
     yield "sieve_cell", nanoseconds(scan.wanted, letters) / (size * len(scan.pieces) * rows)
     yield "second_sieve", nanoseconds(scan.wanted, letters[:1000]) / SECTION
     yield "word_letter", (reading := nanoseconds(few.wanted, letters) / size)
-    yield "word_entry", (nanoseconds(many.wanted, letters) / size - reading) * STRIDE / many.chances[0]
+    yield (
+        "word_entry",
+        (nanoseconds(many.wanted, letters) / size - reading) * STRIDE / many.chances[0],
+    )
     primer, times, starts = dna(22), [], range(0, size, 4000)
     with tempfile.TemporaryDirectory() as folder:
         for planted in b"", primer:
@@ -273,7 +313,9 @@ def main(arguments=None):
     if (letters := parser.parse_args(arguments).letters) < 10_000:
         parser.error("--letters must be at least 10000")
     text = dna(letters)
-    found = dict(pair for probe in (filters, verify, pillar, sweep, files, ratios) for pair in probe(text))
+    found = dict(
+        pair for probe in (filters, verify, pillar, sweep, files, ratios) for pair in probe(text)
+    )
     print(f"{'constant':24}{'in use':>12}{'measured':>12}")
     for name, value in MEASURED._asdict().items():
         print(f"{name:24}{value:12.3g}{found[name]:12.3g}")

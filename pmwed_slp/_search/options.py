@@ -21,10 +21,10 @@ UNIT_COSTS = Costs()
 class Options:
     k: Amount = 0
     costs: Costs | None = None
-    strand: str = "both"
-    report: str = "loci"
+    strand: Strand = "both"
+    report: Report = "loci"
     best: bool = False
-    engine: str = "auto"
+    engine: EngineName = "auto"
     threads: int | None = None
     circular: bool = False
     overhang: Amount | None = None

@@ -9,7 +9,7 @@ from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.ends.end_filter import EndFilter, Ends, note_end
 from pmwed_slp._search.ends.origin_filter import PatternGrams
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.panel import Panel, grouped, is_hopeless
+from pmwed_slp._search.panel import Panel, cannot_match, grouped
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.query import Searched, Wanted
 from pmwed_slp._streaming.excerpts import Excerpts
@@ -50,7 +50,7 @@ class HangingEnds:
 
 def _panels(text: Searched, patterns: Sequence[Pattern], options: Options) -> Iterator[Panel]:
     for group in grouped(patterns, options, _PANEL_SIZE):
-        if not is_hopeless(patterns[group.start]):
+        if not cannot_match(patterns[group.start]):
             own = patterns[group.start : group.stop]
             yield Panel(text, group.start, own, options, Wanted.COUNT)
 

@@ -20,6 +20,8 @@ BASES = 4
 GRAM_SIZES = (8, 4)  # for exact seeds
 MOST_POSITIONS = (1 << 31) - 1
 _MOST_HASH_BITS = 18
+_EACH_BYTE = 0x0101010101010101
+_GATHER = 0x40100401  # a product with it has the low two bits of four bytes in its fourth byte
 _AT_ONCE = 512  # positions whose cache misses overlap
 
 
@@ -61,10 +63,20 @@ def stretch_of(grams: Grams, letters: Bytes, at: int, size: int) -> tuple[int, i
     if not grams.is_sorted:
         bucket = _hashed(grams, letters, at)
         return grams.first[bucket], grams.first[bucket + 1]
-    word, open_bits = 0, 2 * (grams.size - size)
-    for letter in letters[at : at + size]:
-        word = word << 2 | grams.filed_as[letter, 0]
+    word = _packed(load_word(letters, at))[0] << 16
+    word |= _packed(load_word(letters, at + 8))[0] if size > 8 else 0
+    word, open_bits = word >> 2 * (16 - size), 2 * (grams.size - size)
     return grams.first[word << open_bits], grams.first[word + 1 << open_bits]
+
+
+@inline_step
+def _packed(letters: int) -> tuple[int, bool]:
+    """Pack eight letters as bases, the first highest. Tell whether all of them are ACGT."""
+    bases = (letters >> 1 ^ letters >> 2) & 3 * _EACH_BYTE  # A, C, G and T become 0 to 3
+    low, high = bases & _EACH_BYTE, bases >> 1 & _EACH_BYTE
+    are_bases = letters == 65 * _EACH_BYTE + 2 * low + 6 * high + 11 * (low & high)  # their codes
+    front, back = (bases & 0xFFFFFFFF) * _GATHER, (bases >> 32) * _GATHER
+    return front >> 16 & 0xFF00 | back >> 24 & 0xFF, are_bases
 
 
 @inline_step
@@ -83,6 +95,10 @@ def _file(text: Bytes, grams: Grams, counted: bool) -> None:
             at = (start + number) * grams.stride
             if not grams.is_sorted:
                 bucket, read = _hashed(grams, text, at), at + grams.size
+            elif grams.size == 8:  # usually without a look at each letter
+                packed, are_bases = _packed(load_word(text, at))
+                if are_bases:
+                    bucket, read = packed, at + 8
             while read < at + grams.size:
                 base = grams.filed_as[text[np.uint64(read)], np.uint64(mix(0, read) >> 32 & 3)]
                 bucket, read = (bucket << 2 | base) & (len(first) - 3), read + 1
