@@ -100,7 +100,7 @@ class Panel:
         if self.shortest <= self.prices.deletions:
             k = millionths(options.k, "k") if terms.k is None else terms.k
             for number in np.flatnonzero(self.lengths <= self.prices.deletions).tolist():
-                check_deleting(patterns[number].name, self.budget, self.rows_of(number), k)
+                check_deleting(patterns[number].name, self.budget, self.expanded_rows(number), k)
         self.least_window = 0
 
     def __len__(self) -> int:
@@ -131,11 +131,13 @@ class Panel:
     def window_size(self, length: int) -> int:
         return max(self.windows[0].size - self.longest + length, self.least_window)
 
-    def rows_of(self, number: int) -> Ints:
+    def rows_of(self, number: int) -> bytes | Text | Ints:
         """Return the row of costs of each letter of a pattern."""
-        if len(self.rows):
-            return self.rows_with_gaps(number)[1:-1:2]
-        return letters_of(bytes(self.patterns[number]))
+        return self.rows_with_gaps(number)[1:-1:2] if len(self.rows) else self.patterns[number]
+
+    def expanded_rows(self, number: int) -> Ints:
+        rows = self.rows_of(number)
+        return rows if isinstance(rows, np.ndarray) else letters_of(bytes(rows))
 
     def rows_with_gaps(self, number: int) -> Ints:
         """Return one pattern's part of `rows`, which is empty unless it is a profile."""

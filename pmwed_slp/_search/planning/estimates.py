@@ -43,7 +43,7 @@ class Estimator:
         budget, shape = panel.budget, Shape.of(panel, number)
         self.budget, self.shape, self.measured = budget, shape, measured
         if budget.is_by_position:
-            rows, counts = np.unique(panel.rows_of(number), return_counts=True)
+            rows, counts = np.unique(panel.expanded_rows(number), return_counts=True)
             weights = counts / shape.length
         else:  # a plain pattern is taken to be spelt as the text is, but for its free letters
             rows, free_share = budget.letter_rows, shape.free_letters / shape.length

@@ -108,7 +108,7 @@ def _exact_seeds(task: Task, model: Estimator) -> Iterator[ExactSeeds]:
 def _near_seeds(task: Task, model: Estimator) -> list[NearSeeds]:
     from pmwed_slp._search.planning.parts import cut_into_parts  # few searches need its kernel
 
-    corpus, budget, rows = task.corpus, model.budget, task.panel.rows_of(task.number)
+    corpus, budget, rows = task.corpus, model.budget, task.panel.expanded_rows(task.number)
     plans: list[NearSeeds] = []
     for pieces in model.pieces(WIDTHS[0]):
         number, size, allowed = pieces

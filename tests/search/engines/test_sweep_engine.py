@@ -168,7 +168,7 @@ def test_longer_leaves_make_the_matrices_fit(reached, monkeypatch):
     monkeypatch.setattr(sizes, "MOST_ENTRIES", 4_000)
     assert assert_like_seeds({"a": text}, text[300:5_000], 3, {})
     assert reached["longer leaves"]
-    monkeypatch.setattr(sizes, "MOST_ENTRIES", 100)
+    monkeypatch.setattr(sizes, "MOST_ENTRIES", 130)
     with pytest.raises(pw.Error, match=r"sweep would need more than .* use a lower k"):
         pw.Index.from_sequences({"a": text}).count(text[300:5_000], k=3, engine="sweep")
 
