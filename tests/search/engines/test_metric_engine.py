@@ -237,6 +237,6 @@ def test_other_engines_import_none_of_it():
     program = (
         "import sys, pmwed_slp as pw\n"
         "pw.Index.from_sequences({'a': 'ACGT' * 9}).count('ACGT' * 4, engine='pillar')\n"
-        "sys.exit(any('metric' in name for name in sys.modules if name.startswith('pmwed')))"
+        "sys.exit(any('metric' in name.split('.') for name in sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
