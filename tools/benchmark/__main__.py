@@ -1,6 +1,10 @@
-"""`python -m tools.benchmark [SUITE...] --data FOLDER` prints Markdown tables."""
+"""`python -m tools.benchmark [SUITE...] --data FOLDER` prints Markdown tables.
+
+By default they are those of docs/benchmarks.md, and `--write docs/benchmarks.md` puts them there.
+"""
 
 import argparse
+import contextlib
 import importlib
 import importlib.metadata
 import os
@@ -10,18 +14,28 @@ import tempfile
 import time
 from pathlib import Path
 
+from tools.benchmark import pages
 from tools.benchmark.corpora import Bench, UnavailableError
 
-SUITES = (
-    *("search", "engines", "batch", "many", "growth", "sizes", "build", "start", "first_run"),
-    *("files", "positions", "assays", "grammars", "scale", "long_records"),
-    *("pillar", "bounds", "periods", "sweep", "metric"),
-)
+GROUPS = {
+    "page": ("sizes", "start", "search", "many", "options", "panels", "assays", "files"),
+    "large": ("scale", "long_records"),
+    "paper": ("grammars", "pillar", "bounds", "sweep", "metric", "engines", "periods"),
+}
+SUITES = (*GROUPS["page"], *GROUPS["large"], "growth", *GROUPS["paper"])
 _QUICK_FRACTION = 2e-4
 
 
 def main(arguments=None):
     options = _parse(arguments)
+    page = contextlib.nullcontext()
+    if options.write:
+        page = pages.writing(options.write, " ".join(options.suites))
+    with page:
+        _run(options)
+
+
+def _run(options):
     print(_machine() + "\n")
     if options.quick:
         print("A quick run on tiny simulated stand-ins. Its figures mean nothing.\n")
@@ -29,11 +43,13 @@ def main(arguments=None):
         fraction = _QUICK_FRACTION if options.quick else options.fraction
         plot = options.plot or Path(folder if options.quick else "docs", "scaling.png")
         bench = Bench(options.data, Path(folder), options.full, options.quick, fraction, plot)
-        for suite in options.suites or SUITES:
+        for suite in (suite for name in options.suites for suite in GROUPS.get(name, [name])):
             started = time.perf_counter()
             try:
                 importlib.import_module(f"tools.benchmark.{suite}").run(bench)
             except UnavailableError as error:
+                if options.write:
+                    raise SystemExit(f"{options.write} is unchanged: {error}") from None
                 print(f"The rest of the suite `{suite}` was left out: {error}.\n")
             print(f"{suite} took {time.perf_counter() - started:.0f} s", file=sys.stderr)
 
@@ -41,7 +57,10 @@ def main(arguments=None):
 def _parse(arguments):
     parser = argparse.ArgumentParser("python -m tools.benchmark", description=__doc__)
     add = parser.add_argument
-    add("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; default: all")
+    names = (*GROUPS, *SUITES)
+    listed = ", ".join(names)
+    add("suites", nargs="*", default=["page"], metavar="SUITE", help=f"{listed}; default: page")
+    add("--write", type=Path, metavar="PAGE", help="put the tables between this page's markers")
     add(
         "--data",
         type=Path,
@@ -58,8 +77,8 @@ def _parse(arguments):
     )
     add("--plot", type=Path, help="where `growth` draws; default: docs/scaling.png")
     options = parser.parse_args(arguments)
-    if unknown := set(options.suites) - set(SUITES):
-        parser.error(f"no suite is called {min(unknown)}; choose from {', '.join(SUITES)}")
+    if unknown := set(options.suites) - set(names):
+        parser.error(f"no suite is called {min(unknown)}; choose from {listed}")
     return options
 
 

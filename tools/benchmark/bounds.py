@@ -51,7 +51,7 @@ def _families(bench):
     for make in FAMILIES.values():  # loads the kernels
         _measured(*make(edits[0], _LENGTH), k=edits[0])
     _measured(*satellites(2 * edits[0], _LENGTH), k=2 * edits[0], costs=UNEVEN_GAPS)
-    columns = (*(f"e={e}" for e in edits), "Slope of operations", "Target", "Of time", "Target")
+    columns = (*(f"e={e}" for e in edits), "Slope of operations", "Of time")
     with table("pillar against e", "Family", "Report", *columns, note=note) as row:
         for name, make in FAMILIES.items():
             own = edits[:3] if make is satellites and not bench.full else edits
@@ -67,7 +67,7 @@ def _families(bench):
                 ]
                 cells += [""] * (len(edits) - len(own))
                 for values in (operations, seconds):
-                    cells += at_most(slope(own, values), 4.3, rounded)
+                    cells.append(at_most(slope(own, values), 4.3, rounded))
                 row(name, report, *cells)
 
 
@@ -84,15 +84,16 @@ def _block(method, width):
 
 
 def _blocks(widths):
-    columns = ("Method", *(f"w={width}" for width in widths), "Slope of operations", "Target")
+    columns = ("Method", *(f"w={width}" for width in widths), "Slope of operations")
     with table("The matrix of a block of w rows and w diagonals", *columns) as row:
         found = []
         for name, method in (("contraction", contracted_distances), ("plain", plain_distances)):
             runs = (_block(method, width) for width in widths)
             operations, seconds, matrices = zip(*runs, strict=True)
             found.append(np.concatenate(matrices))
-            fitted, target = at_most(slope(widths, operations), 2.3, rounded)
-            row(name, *map(duration, seconds), fitted, target if name == "contraction" else "")
+            target = 2.3 if name == "contraction" else None
+            fitted = at_most(slope(widths, operations), target, rounded)
+            row(name, *map(duration, seconds), fitted)
         require(np.array_equal(*found), "contraction gives the plain program's matrix")
 
 

@@ -13,7 +13,7 @@ import pmwed_slp as pw
 from tools.benchmark.peers import read_fasta
 from tools.simulate import Model, genomes, write_fasta
 
-SARS2, MPOX, RSV = "sars2_open_2500", "mpox_1989", "rsv_a_1999"
+SARS2, MPOX = "sars2_open_2500", "mpox_1989"
 AUREUS, COLI = "S. aureus", "MG1655"
 UNREPEATED = "100 Mbp without repeats"
 SPIKE, COMMONMARK = "sars2_spike", "commonmark_spec_versions"
@@ -23,7 +23,7 @@ _RAGOUT = Path("/usr/share/doc/ragout/examples")
 _SIBELIA = Path("/usr/share/doc/sibelia/examples")
 _STRAINS = ("COL", "JKD6008", "N315", "RF122", "USA300_FPR3757")
 _FILES = {  # relative ones lie in the data folder
-    **{name: [f"genomes/{name}.fa.xz"] for name in (SARS2, MPOX, RSV)},
+    **{name: [f"genomes/{name}.fa.xz"] for name in (SARS2, MPOX)},
     SPIKE: [f"other/{SPIKE}.faa.xz"],
     COMMONMARK: [f"other/{COMMONMARK}.txt.xz"],
     COLI: [_RAGOUT / "E.Coli/references/MG1655-K12.fasta.gz"],
@@ -55,6 +55,13 @@ class Corpus:
     def index_path(self):
         path = self.plain.with_suffix(".pmw")
         pw.build(self.plain, alphabet=_ALPHABETS.get(self.name, "dna")).save(path)
+        return path
+
+    @functools.cached_property
+    def prepared_path(self):
+        """A second copy of the index, so that the first stays unprepared."""
+        path = shutil.copy(self.index_path, self.plain.with_suffix(".ready.pmw"))
+        pw.prepare(path)
         return path
 
     def load(self):
@@ -96,6 +103,19 @@ class Bench:
             self._corpora[name] = Corpus(name, plain)
         return self._corpora[name]
 
+    def primers(self, name):
+        """Return the ARTIC primers for SARS-CoV-2, and as many 22-mers of any other collection."""
+        if name == SARS2 and not self.quick:
+            return dict(read_fasta(self.file("patterns/artic_v5.3.2.fa")))
+        cuts = self.corpus(name).patterns(22, 4 if self.quick else 192)
+        return {f"primer_{number}": cut for number, cut in enumerate(cuts)}
+
+    def saved(self, name, records):
+        """Write {name: letters} as a FASTA file in the scratch folder, and return its path."""
+        with open(self.scratch / name, "wb") as stream:
+            write_fasta(stream, records.items())
+        return self.scratch / name
+
     def file(self, relative):
         path = self.data / relative
         if not path.exists():
@@ -123,7 +143,3 @@ class Bench:
 
     def _simulate(self, name, stream):
         write_fasta(stream, genomes(4, Model(length=21_000, n_runs=0.3)))
-
-
-def sample_label(step):
-    return "all" if step == 1 else f"1 in {step}"

@@ -20,7 +20,7 @@ def run(bench):
         "longer than `auto` did over the same queries. All that finished gave the same hits. "
         "The proteins use BLOSUM62, gap 4."
     )
-    columns = ("Collection", "Letters", "k", "auto", *ENGINES, "auto / best", "Target")
+    columns = ("Collection", "Letters", "k", "auto", *ENGINES, "auto / best")
     with table("Engines", *columns, note=note) as row:
         for name, length, options in _cases(bench):
             corpus = bench.corpus(name)
@@ -40,7 +40,7 @@ def run(bench):
                 duration(seconds[e]) if e in seconds else results[e] for e in ("auto", *ENGINES)
             ]
             ratio = seconds["auto"] / min(seconds[engine] for engine in finished)
-            row(name, f"{length:,}", options["k"], *cells, *at_most(ratio, 1.5))
+            row(name, f"{length:,}", options["k"], *cells, at_most(ratio, 1.5))
 
 
 def _in_turns(index, patterns, options, engines):

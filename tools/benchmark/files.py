@@ -5,7 +5,6 @@ As a program, it writes one record of so many random bases: `python -m tools.ben
 
 import itertools
 import shutil
-import struct
 import subprocess
 import sys
 
@@ -13,85 +12,71 @@ import numpy as np
 from xopen import xopen
 
 from tools.benchmark.corpora import AUREUS, MPOX
-from tools.benchmark.measure import pmwed_slp, process, python, require
-from tools.benchmark.tables import at_least, at_most, duration, size, table, times
+from tools.benchmark.file_peers import SASSY_MODES
+from tools.benchmark.measure import in_turns, pmwed_slp, process, python, require
+from tools.benchmark.tables import at_least, at_most, duration, size, table
 
 _FOUR_BASES = np.frombuffer(bytes(itertools.chain(*itertools.product(b"TCAG", repeat=4))), "u4")
 _LINE, _LINES_AT_ONCE = 80, 10_000
 _RANDOM_RECORDS = 20
+_NOTE = (
+    "Whole commands in turns, for a 22-mer at k=3. sassy gets the records from a Python script, "
+    "and two threads in the modes that take them. The last ratios are our time to that of unpacking "
+    "alone, and our memory to that for a hundredth of the letters."
+)
 
 
 def run(bench):
-    runs = 1 if bench.quick else 5
     mpox, aureus = bench.corpus(MPOX), bench.corpus(AUREUS)
-    primer, gene = (mpox.patterns(length, 1)[0].decode() for length in (22, 1200))
-    with table(
-        "Searching a file in place",
-        *("File", "Pattern", "Ours", "Beside", "Its time", "Ratio", "Target"),
-        note=f"Whole processes in turns, the median of {runs}. sassy reads the file with dnaio.",
-    ) as row:
-
-        def beside_sassy(label, path, pattern, k, target=None, runs=runs):
-            peer = python("-m", "tools.benchmark.file_peers", "sassy", path, pattern, k)
-            ours, theirs = _in_turns(runs, _search(path, pattern, k), peer)
-            _check_against_sassy(ours.output, theirs.output)
-            ratio = theirs.seconds / ours.seconds
-            verdict = at_least(ratio, target) if target else (times(ratio), "")
-            asked = f"{len(pattern):,} letters, k={k}"
-            row(label, asked, duration(ours.seconds), "sassy", duration(theirs.seconds), *verdict)
-
-        def beside(label, path, pattern, other, command, target=None):
-            ours, theirs = _in_turns(min(runs, 3), _search(path, pattern, 3), command)
-            ratio = ours.seconds / theirs.seconds
-            verdict = at_most(ratio, target) if target else (times(ratio), "")
-            times_taken = duration(ours.seconds), other, duration(theirs.seconds)
-            row(label, "22 letters, k=3", *times_taken, f"{verdict[0]} its time", verdict[1])
-            return ours.output, theirs.output
-
-        beside_sassy(MPOX, mpox.plain, primer, 3, 2)
-        beside_sassy(MPOX, mpox.plain, gene, 24, runs=min(runs, 3))
-        beside_sassy(AUREUS, aureus.plain, aureus.patterns(22, 1)[0].decode(), 3, 0.5)
-
+    primer = mpox.patterns(22, 1)[0].decode()
+    columns = "File", "Time", "Memory", "Beside", "Its time", "Ratio"
+    with table("Files without an index", *columns, note=_NOTE) as row:
+        row(MPOX, *_beside_sassy(bench, mpox.plain, primer, 2))
+        row(AUREUS, *_beside_sassy(bench, aureus.plain, aureus.patterns(22, 1)[0].decode(), 0.5))
         length = _whole_lines(bench.fraction * 1e9 / _RANDOM_RECORDS)
-        fasta, twobit, start = _random_files(bench.scratch, length)
+        fasta, start = _random_file(bench.scratch, length)
         label = f"{size(length * _RANDOM_RECORDS, 'bp')} without repeats"
-        beside_sassy(label, fasta, start, 3, 2, min(runs, 3))
-        packed, plain = beside("the same as 2bit", twobit, start, "FASTA", _search(fasta, start, 3))
-        require(packed == plain, "a 2bit file has the hits of its FASTA")
+        row(label, *_beside_sassy(bench, fasta, start, 2))
         fasta.unlink()
-
-        with open(mpox.plain, "rb") as source:
-            with xopen(gz := bench.scratch / "mpox.fa.gz", "wb", 4, threads=0) as target:
-                shutil.copyfileobj(source, target)
-        for library, other in (("gzip", "unpacking by `gzip`"), ("xopen", "unpacking by ISA-L")):
-            unpacking = python("-m", "tools.benchmark.file_peers", library, gz)
-            beside(f"{MPOX} as .gz", gz, primer, other, unpacking, 1.3)
-    _memory_table(bench, start)
+        row(f"{MPOX} as .gz", *_beside_unpacking(bench, mpox.plain, primer))
+        short, long = (_whole_lines(bench.fraction * letters) for letters in (30e6, 3e9))
+        least, usage = _from_pipe(short, start), _from_pipe(long, start)
+        label = f"one record of {size(long, 'bp')}, piped"
+        ratio = at_most(usage.peak / least.peak, 1.25)
+        row(label, duration(usage.seconds), size(usage.peak), "", "", ratio)
 
 
-def _memory_table(bench, pattern):
-    with table(
-        "One record from a pipe", "Letters", "Time", "Peak memory", "Ratio", "Target"
-    ) as row:
-        least = None
-        for length in (_whole_lines(bench.fraction * letters) for letters in (30e6, 3e9)):
-            writer = python("-m", "tools.benchmark.files", str(length))
-            with subprocess.Popen(writer, stdout=subprocess.PIPE) as source:
-                usage = process(_search("-", pattern, 3), stdin=source.stdout)
-            require(b"\t+\t0\t22\t0\t" in usage.output, "the record's first letters are found")
-            verdict = at_most(usage.peak / least, 1.25) if least else ("", "")
-            row(size(length, "bp"), duration(usage.seconds), size(usage.peak), *verdict)
-            least = usage.peak
+def _beside_sassy(bench, path, pattern, target):
+    peer = python("-m", "tools.benchmark.file_peers", "sassy", path, pattern, 3)
+    mode = min(SASSY_MODES, key=lambda mode: process([*peer, *mode]).seconds)
+    ours, theirs = in_turns(1 if bench.quick else 3, _search(path, pattern), [*peer, *mode])
+    _check_against_sassy(ours.output, theirs.output)
+    beside = f"sassy {' '.join(mode)}", duration(theirs.seconds)
+    ratio = at_least(theirs.seconds / ours.seconds, target)
+    return duration(ours.seconds), size(ours.peak), *beside, ratio
 
 
-def _search(path, pattern, k):
-    return pmwed_slp("search", path, "-p", pattern, "-k", k)
+def _beside_unpacking(bench, plain, pattern):
+    packed = bench.scratch / "packed.fa.gz"
+    with open(plain, "rb") as source, xopen(packed, "wb", 4, threads=0) as target:
+        shutil.copyfileobj(source, target)
+    unpacking = python("-m", "tools.benchmark.file_peers", "unpack", packed)
+    ours, theirs = in_turns(1 if bench.quick else 3, _search(packed, pattern), unpacking)
+    beside = "unpacking by ISA-L", duration(theirs.seconds)
+    ratio = at_most(ours.seconds / theirs.seconds, 1.3)
+    return duration(ours.seconds), size(ours.peak), *beside, ratio
 
 
-def _in_turns(runs, *commands):
-    """Return each command's run of median time."""
-    rounds = [[process(command) for command in commands] for _ in range(runs)]
-    return [sorted(own)[runs // 2] for own in zip(*rounds, strict=True)]
+def _from_pipe(length, pattern):
+    writer = python("-m", "tools.benchmark.files", str(length))
+    with subprocess.Popen(writer, stdout=subprocess.PIPE) as source:
+        usage = process(_search("-", pattern), stdin=source.stdout)
+    require(b"\t+\t0\t22\t0\t" in usage.output, "the record's first letters are found")
+    return usage
+
+
+def _search(path, pattern):
+    return pmwed_slp("search", path, "-p", pattern, "-k", 3, "-t", 2)
 
 
 def _check_against_sassy(ours, theirs):
@@ -111,35 +96,26 @@ def _whole_lines(letters):
 
 
 def _random_bases(seed, length):
-    """Yield stretches of them, as 2bit packs them and as lines of FASTA."""
+    """Yield stretches of them as lines of FASTA."""
     rng = np.random.default_rng(seed)
     for done in range(0, length // _LINE, _LINES_AT_ONCE):
         lines = np.full((min(_LINES_AT_ONCE, length // _LINE - done), _LINE + 1), ord("\n"), "u1")
         packed = rng.bytes(len(lines) * _LINE // 4)
         letters = _FOUR_BASES.take(np.frombuffer(packed, "u1")).view("u1")
         lines[:, :-1] = letters.reshape(-1, _LINE)
-        yield packed, lines.data
+        yield lines.data
 
 
-def _random_files(folder, length):
-    """Return the same records as FASTA and as 2bit, and their first 22 letters."""
-    paths = folder / "random.fa", folder / "random.2bit"
-    names = [b"r%02d" % number for number in range(_RANDOM_RECORDS)]
-    with open(paths[0], "wb") as fasta, open(paths[1], "wb") as twobit:
-        twobit.write(struct.pack("<4I", 0x1A412743, 0, len(names), 0))
-        for number, name in enumerate(names):
-            offset = 16 + 8 * len(names) + number * (16 + length // 4)
-            twobit.write(struct.pack("<B3sI", len(name), name, offset))
-        for number, name in enumerate(names):
-            fasta.write(b">%s\n" % name)
-            twobit.write(struct.pack("<4I", length, 0, 0, 0))
-            for packed, lines in _random_bases(number, length):
-                fasta.write(lines)
-                twobit.write(packed)
-    return *paths, next(_random_bases(0, _LINE))[1].tobytes()[:22].decode()
+def _random_file(folder, length):
+    """Return a FASTA file of random records, and its first 22 letters."""
+    with open(folder / "random.fa", "wb") as fasta:
+        for number in range(_RANDOM_RECORDS):
+            fasta.write(b">r%02d\n" % number)
+            fasta.writelines(_random_bases(number, length))
+    return folder / "random.fa", next(_random_bases(0, _LINE)).tobytes()[:22].decode()
 
 
 if __name__ == "__main__":
     sys.stdout.buffer.write(b">one\n")
-    for _, lines in _random_bases(0, int(sys.argv[1])):
+    for lines in _random_bases(0, int(sys.argv[1])):
         sys.stdout.buffer.write(lines)

@@ -66,12 +66,12 @@ def _against_length(bench):
         "The `pillar` engine counts `starts` on both strands with transition 1, transversion 2, "
         "indel 3 and k=4. The pattern is a grammar, half as long as the text."
     )
-    columns = ("Text", "10^6 letters", "Starts", "10^12 letters", "Starts", "Ratio", "Target")
+    columns = ("Text", "10^6 letters", "Starts", "10^12 letters", "Starts", "Ratio")
     with table("Time against length", *columns, note=note) as row:
         for name, (make, target) in _FAMILIES.items():
             (short, few), (long, many) = (_count(*make(n), k=4) for n in (_SHORT, _LONG))
             cells = (duration(short), f"{few:,}", duration(long), f"{many:,}")
-            row(name, *cells, *at_most(long / short, target))
+            row(name, *cells, at_most(long / short, target))
 
     length = 20_000 if bench.quick else _SHORT
     index, pattern = _tandem(length)
@@ -81,9 +81,9 @@ def _against_length(bench):
     counts = [index.count(pattern, k=k, report="starts", strand="+") for k in (least - 1, least)]
     require(counts[0] == 0 < counts[1], "the least unit cost in the repeat equals edlib's")
     note = "edlib has unit costs, searches one strand and gives only the best end positions."
-    columns = ("Letters", "pmwed-slp", "edlib", "Speed-up", "Target")
+    columns = ("Letters", "pmwed-slp", "edlib", "Speed-up")
     with table("The tandem repeat against edlib", *columns, note=note) as row:
-        row(f"{length:,}", duration(ours), duration(theirs), *at_least(theirs / ours, 100))
+        row(f"{length:,}", duration(ours), duration(theirs), at_least(theirs / ours, 100))
 
 
 def _imported(bench, lines):
@@ -112,8 +112,8 @@ def _importing(bench):
     ours = warm_time(fibonacci.count, pattern, k=4, costs=costs, threads=1)
     mpox = bench.corpus(MPOX)
     primer = search_time(mpox.load(), mpox.patterns(22, 5), k=4, costs=costs)
-    columns = ("Letters", "Loci", "Counting them", "A primer search of mpox", "Ratio", "Target")
+    columns = ("Letters", "Loci", "Counting them", "A primer search of mpox", "Ratio")
     note = "A pattern of 30 letters, with the weighted costs and k=4."
     with table("The 80th Fibonacci word", *columns, note=note) as row:
         cells = (f"{len(fibonacci['text']):,}", f"{count:,}", duration(ours), duration(primer))
-        row(*cells, *at_most(ours / primer, 1))
+        row(*cells, at_most(ours / primer, 1))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import pmwed_slp as pw
 from tools.benchmark.corpora import MPOX, SARS2
 from tools.benchmark.measure import require, warm_time
-from tools.benchmark.peers import only_acgt, run_sassy
+from tools.benchmark.quickest import quickest
 from tools.benchmark.search import search_time
 from tools.benchmark.tables import duration, size, table
 
@@ -27,7 +27,7 @@ def run(bench):
             patterns = corpus.patterns(22, 3)
             for step in (2, 1) if bench.quick else (256, 64, 16, 4, 1):
                 sequences = corpus.sequences[::step]
-                letters, seconds = sum(map(len, sequences)), _times(sequences, patterns)
+                letters, seconds = sum(map(len, sequences)), _times(bench, sequences, patterns)
                 row(name, f"{len(sequences):,}", size(letters, "bp"), *map(duration, seconds))
                 points.append((letters, *seconds))
             _draw(panel, name, points)
@@ -35,15 +35,14 @@ def run(bench):
     figure.savefig(bench.plot, dpi=110)
 
 
-def _times(sequences, patterns):
+def _times(bench, sequences, patterns):
     named = {str(number): letters for number, letters in enumerate(sequences)}
     index = pw.Index.from_sequences(named, alphabet="dna")
-    texts = dict(enumerate(map(only_acgt, sequences)))
     for pattern in patterns:
         listed = len(index.search(pattern, k=3))
         require(index.count(pattern, k=3) == listed, "counting agrees with listing")
     return (
-        median(run_sassy(pattern, texts, 3)[0] for pattern in patterns),
+        quickest(bench, sequences, patterns, 3, singly=True).seconds / len(patterns),
         search_time(index, patterns, k=3),
         median(warm_time(index.count, pattern, k=3, threads=1) for pattern in patterns),
     )

@@ -29,10 +29,10 @@ def _random_rows(bench, row, length):
     require(f"\t{length - 22}\t{length}\t0\t".encode() in search.output, "the last 22-mer is found")
     for work, usage in (("`build`", built.usage), ("`search`", search)):
         verdict = at_most(usage.peak / length, 8, lambda value: f"{rounded(value)} B per base")
-        row(f"{work}, {built.label} without repeats", described(usage), *verdict)
+        row(f"{work}, {built.label} without repeats", described(usage), verdict)
     stored = built.path.stat().st_size
     verdict = at_most(8 * stored / length, 2.6, lambda value: f"{rounded(value)} bits per base")
-    row("its index", size(stored), *verdict)
+    row("its index", size(stored), verdict)
 
 
 def _haplotype_rows(bench, row, length):
@@ -43,8 +43,8 @@ def _haplotype_rows(bench, row, length):
     require(search.output.count(b"\n") > 100, "the primer is found in each haplotype")
     work = f"100 haplotypes of {size(length, 'bp')}"
     stored = f"{size(built.path.stat().st_size)} on disk"
-    row(f"`build`, {work}", described(built.usage), stored, "")
-    row(f"`search`, {work}", described(search), "", "")
+    row(f"`build`, {work}", described(built.usage), stored)
+    row(f"`search`, {work}", described(search), "")
 
 
 def _long_record_row(bench, row, beyond):
@@ -64,5 +64,6 @@ def _long_record_row(bench, row, beyond):
     starts = pw.load(built.path).search(pattern, strand="+").starts
     require(starts[starts >= offset].tolist() == expected, f"positions beyond {beyond:,} are right")
     result = f"right positions up to {expected[-1]:,}"
-    verdict = "beyond 2^32: " + ("met" if expected[0] > 2**32 else "not reached at this size")
-    row(f"`build`, one record of {built.label}", described(built.usage), result, verdict)
+    if expected[0] <= 2**32:
+        result += ", short of 2^32 at this size"
+    row(f"`build`, one record of {built.label}", described(built.usage), result)

@@ -77,3 +77,10 @@ def median_process(command, runs=3, **options):
     """Return the run of median time, which leaves out one that had to compile."""
     usages = [process(command, **options) for _ in range(runs)]
     return sorted(usages, key=lambda usage: usage.seconds)[(runs - 1) // 2]
+
+
+def in_turns(runs, *commands):
+    """Return each command's run of median time. Taking turns evens out a shared machine's drift."""
+    rounds = [[process(command) for command in commands] for _ in range(runs)]
+    by_command = zip(*rounds, strict=True)
+    return [sorted(own, key=lambda usage: usage.seconds)[runs // 2] for own in by_command]

@@ -65,8 +65,8 @@ def _series(measure, edits, is_whole):
 def _cells(runs, edits, target=None):
     cells = [f"{size(count, '').strip()}, {duration(seconds)}" for seconds, (count, _) in runs]
     fitted = slope(edits[: len(runs)], [count for _, (count, _) in runs])
-    verdict = at_most(fitted, target, rounded) if target else (rounded(fitted), "")
-    return *cells, *[""] * (len(edits) - len(runs)), *verdict
+    verdict = at_most(fitted, target, rounded)
+    return *cells, *[""] * (len(edits) - len(runs)), verdict
 
 
 def _require_equal(ours, theirs, claim):
@@ -81,7 +81,7 @@ def _strands(rng, width, dearest):
 
 def _products(widths):
     note = "Each line of a factor carries 2W strands that are shuffled, so its core is the largest."
-    columns = ("Matrices", *(f"w={width}" for width in widths), "Slope of operations", "Target")
+    columns = ("Matrices", *(f"w={width}" for width in widths), "Slope of operations")
     with table("The product of two matrices of width w", *columns, note=note) as row:
         rng = np.random.default_rng(0)
         for dearest in (1, 3):
@@ -101,8 +101,8 @@ def _products(widths):
                 require(np.array_equal(left[core], out[core]), "both products have one core")
             for name, runs, target in (("core-sparse", sparse, 1.2), ("dense", dense, None)):
                 fitted = slope(widths, [count for _, count in runs])
-                verdict = at_most(fitted, target, rounded) if target else (rounded(fitted), "")
-                row(f"{name}, W={dearest}", *(duration(seconds) for seconds, _ in runs), *verdict)
+                verdict = at_most(fitted, target, rounded)
+                row(f"{name}, W={dearest}", *(duration(seconds) for seconds, _ in runs), verdict)
 
 
 def _one_verify(list_hits, make, edits):
@@ -123,7 +123,7 @@ def _one_verify(list_hits, make, edits):
 
 def _verify(edits):
     note = "One Verify by ferns, of e starts at which the pattern has about e edits."
-    columns = ("Family", "Engine", *(f"e={e}" for e in edits), "Slope of operations", "Target")
+    columns = ("Family", "Engine", *(f"e={e}" for e in edits), "Slope of operations")
     with table("Verify against e", *columns, note=note) as row:
         for name, make in FAMILIES.items():
             if make in (short_period, breaks, satellites):
@@ -152,7 +152,7 @@ def _families(edits, is_whole):
         "Counts, with unit costs and a pattern of 10^12 letters. Each cell has the operations and "
         "the processor time."
     )
-    columns = (*(f"e={e}" for e in edits), "Slope of operations", "Target")
+    columns = (*(f"e={e}" for e in edits), "Slope of operations")
     cases = [(name, make, "starts") for name, make in FAMILIES.items()]
     cases += [("slow period", slow_period, "starts"), ("short period", short_period, "loci")]
     with table("metric against e", "Family", "Report", "Engine", *columns, note=note) as row:

@@ -1,18 +1,16 @@
-"""The peers, each giving the least unit cost per (record number, strand).
+"""The peers sassy and edlib, each giving the least unit cost per record and strand."""
 
-As a program, it is sassy's side of a whole-process comparison:
-`python -m tools.benchmark.peers PATTERNS.fa TEXTS.fa K THREADS OUT.tsv`.
-"""
-
-import sys
+import itertools
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import edlib
 import sassy
 
 _TO_ACGT = bytes(letter if letter in b"ACGT" else ord("A") for letter in range(256))
 _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+_LONGEST_IN_A_LANE = 64  # letters of a pattern, in sassy's batch_patterns
 
 
 def read_fasta(path):
@@ -22,7 +20,7 @@ def read_fasta(path):
 
 
 def only_acgt(letters):
-    """Replace other letters by A, as sassy's fastest setting requires."""
+    """Replace other letters by A, as sassy's alphabet `dna` requires."""
     return letters.translate(_TO_ACGT)
 
 
@@ -35,48 +33,70 @@ def least_costs(rows):
     return least
 
 
-def run_sassy(pattern, texts, k):
-    """Return the seconds taken, and the least costs. `texts` maps record numbers to letters."""
-    searcher = sassy.Searcher("dna", rc=True)
-    started = time.perf_counter()
-    found = [searcher.search(pattern, text, k) for text in texts.values()]
-    seconds = time.perf_counter() - started
-    by_record = zip(texts, found, strict=True)
-    return seconds, least_costs(
-        (number, match.strand, match.cost) for number, matches in by_record for match in matches
-    )
+class Sassy(NamedTuple):
+    """One way to call sassy. The mode is `search`, or one of those of `search_many`."""
 
+    alphabet: str
+    mode: str
 
-def run_edlib(pattern, texts, k):
-    strands = {"+": pattern, "-": pattern.translate(_COMPLEMENT)[::-1]}
-    started = time.perf_counter()
-    found = {
-        (number, strand): edlib.align(query, text, "HW", "path", k)["editDistance"]
-        for number, text in texts.items()
-        for strand, query in strands.items()
-    }
-    return time.perf_counter() - started, {key: cost for key, cost in found.items() if cost >= 0}
+    def __str__(self):
+        return f"sassy {self.alphabet} {self.mode}"
 
-
-PEERS = {"sassy": run_sassy, "edlib": run_edlib}
-
-
-def _sassy_to_tsv(patterns_path, texts_path, k, threads, output):
-    """Print the seconds spent on the part of the work that grows with the patterns."""
-    names, patterns = zip(*read_fasta(patterns_path), strict=True)
-    ids, texts = zip(*((id, only_acgt(text)) for id, text in read_fasta(texts_path)), strict=True)
-    started = time.perf_counter()
-    searcher = sassy.Searcher("dna", rc=True)
-    matches = searcher.search_many(list(patterns), list(texts), int(k), int(threads), "batch_texts")
-    with open(output, "w") as stream:
-        stream.write("pattern\trecord\tstrand\tstart\tend\tcost\tcigar\n")
-        stream.writelines(
-            f"{names[match.pattern_idx]}\t{ids[match.text_idx]}\t{match.strand}\t"
-            f"{match.text_start}\t{match.text_end}\t{match.cost}\t{match.cigar}\n"
+    def run(self, patterns, texts, k, threads):
+        """Return the seconds taken, and {(pattern, text's number, strand): least cost}."""
+        searcher = sassy.Searcher(self.alphabet, rc=True)
+        if self.mode == "search":
+            return self._pair_by_pair(searcher, patterns, texts, k)
+        groups = [patterns]
+        if self.mode == "batch_patterns":  # it takes patterns of one length at a time
+            groups = [list(it) for _, it in itertools.groupby(sorted(patterns, key=len), len)]
+        started = time.perf_counter()
+        found = [searcher.search_many(group, texts, k, threads, self.mode) for group in groups]
+        seconds = time.perf_counter() - started
+        return seconds, least_costs(
+            (group[match.pattern_idx], match.text_idx, match.strand, match.cost)
+            for group, matches in zip(groups, found, strict=True)
             for match in matches
         )
-    print(time.perf_counter() - started)
+
+    @staticmethod
+    def _pair_by_pair(searcher, patterns, texts, k):
+        started = time.perf_counter()
+        found = {
+            (pattern, number): searcher.search(pattern, text, k)
+            for number, text in enumerate(texts)
+            for pattern in patterns
+        }
+        seconds = time.perf_counter() - started
+        return seconds, least_costs(
+            (*pair, match.strand, match.cost)
+            for pair, matches in found.items()
+            for match in matches
+        )
 
 
-if __name__ == "__main__":
-    _sassy_to_tsv(*sys.argv[1:])
+def sassy_modes(patterns):
+    """Return every way in which sassy's Python binding can search for these patterns."""
+    has_codes = any(only_acgt(pattern) != pattern for pattern in patterns)
+    alphabets = ("iupac",) if has_codes else ("dna", "iupac")
+    modes = [Sassy(*it) for it in itertools.product(alphabets, ("search", "single", "batch_texts"))]
+    if max(map(len, patterns)) <= _LONGEST_IN_A_LANE:
+        modes.append(Sassy("iupac", "batch_patterns"))  # it is not implemented for dna
+    return modes
+
+
+class Edlib:
+    """It has the interface of `Sassy`, but only one thread."""
+
+    def __str__(self):
+        return "edlib"
+
+    def run(self, patterns, texts, k, threads):
+        started, found = time.perf_counter(), {}
+        for pattern in patterns:
+            strands = {"+": pattern, "-": pattern.translate(_COMPLEMENT)[::-1]}
+            for (number, text), strand in itertools.product(enumerate(texts), strands):
+                cost = edlib.align(strands[strand], text, "HW", "path", k)["editDistance"]
+                if cost >= 0:
+                    found[pattern, number, strand] = cost
+        return time.perf_counter() - started, found

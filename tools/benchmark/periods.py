@@ -24,11 +24,11 @@ def run(bench):
         "case in which `auto` is furthest behind, after a millisecond's grace. Processor time."
     )
     periods, lengths = ((6,), _LENGTHS[:3]) if bench.quick else (_PERIODS, _LENGTHS)
-    columns = ("Period", "k", "Letters", "Text", "auto", "Best engine", "Ratio", "Target")
+    columns = ("Period", "k", "Letters", "Text", "auto", "Best engine", "Ratio")
     with table("auto in repeats", *columns, note=note) as row:
         for period, k in itertools.product(periods, _KS):
             ratio, *cells = max(_cases(period, k, lengths))
-            row(period, k, *cells, *at_most(max(ratio, 0), 2))
+            row(period, k, *cells, at_most(max(ratio, 0), 2))
 
 
 def _cases(period, k, lengths):

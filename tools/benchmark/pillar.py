@@ -91,13 +91,13 @@ def _operation_times(length):
 
 def _operations():
     by_power = [_operation_times(10**power) for power in _POWERS]
-    columns = ("Operation", *(f"10^{power}" for power in _POWERS), "10^15 to 10^6", "Target")
+    columns = ("Operation", *(f"10^{power}" for power in _POWERS), "10^15 to 10^6")
     note = "Mean time per call, on stretches of a Fibonacci word that match in full."
     with table("PILLAR operations against length", *columns, note=note) as row:
         for name, seconds in zip(
             ("LCP", "IPM", "concatenation"), zip(*by_power, strict=True), strict=True
         ):
-            row(name, *map(duration, seconds), *at_most(seconds[-1] / seconds[1], 10))
+            row(name, *map(duration, seconds), at_most(seconds[-1] / seconds[1], 10))
 
 
 def _long_match(bench):
@@ -119,10 +119,10 @@ def _long_match(bench):
     left, right = (letters_of(bytes(genome[start : start + size])) for _ in range(2))
     ours = warm_time(_lcp, grammar, queries) / _QUERIES
     theirs = min(warm_time(_compare, left, right), warm_time(bytes(left).__eq__, bytes(right)))
-    columns = ("Letters", "LCP", "Comparing bytes", "Speed-up", "Target")
+    columns = ("Letters", "LCP", "Comparing bytes", "Speed-up")
     note = "The plain bytes are in the cache, and compared by the quicker of memcmp and our loop."
     with table("A long match between two mpox genomes", *columns, note=note) as row:
-        row(f"{size:,}", duration(ours), duration(theirs), *at_least(theirs / ours, 1))
+        row(f"{size:,}", duration(ours), duration(theirs), at_least(theirs / ours, 1))
 
 
 @kernel
@@ -170,10 +170,9 @@ def _verify(bench):
         "Verify",
         "Banded DP",
         "Speed-up",
-        "Target",
         "With short cuts",
         "Speed-up",
     )
     with table("Verify of a bacterial stretch with 20 edits", *columns, note=note) as row:
-        cells = (f"{len(pattern):,}", duration(ours), duration(plain), *at_least(plain / ours, 10))
+        cells = (f"{len(pattern):,}", duration(ours), duration(plain), at_least(plain / ours, 10))
         row(*cells, duration(tuned), times(tuned / ours))

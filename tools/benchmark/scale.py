@@ -15,7 +15,7 @@ from tools.benchmark.measure import (
     timed,
     warm_time,
 )
-from tools.benchmark.peers import only_acgt, run_sassy
+from tools.benchmark.peers import only_acgt, sassy_modes
 from tools.benchmark.tables import at_least, at_most, duration, size, table
 from tools.simulate import Model, ancestor, genomes
 
@@ -46,7 +46,7 @@ def scale_table(bench, title):
     )
     if bench.fraction != 1:
         note += f" Sizes are {bench.fraction:g} of those that the targets are set for."
-    return table(title, "Work", "Measured", "Result", "Target", note=note)
+    return table(title, "Work", "Measured", "Result", note=note)
 
 
 def run(bench):
@@ -76,9 +76,9 @@ def described(usage):
 def _virus_rows(row, small, large):
     for built in (small, large):
         measured = f"{described(built.usage)}; {size(built.path.stat().st_size)} on disk"
-        row(f"`build`, {built.label} of viruses", measured, *at_most(built.usage.peak, 2e9, size))
-    row("ten times the input: time", "", *at_most(large.usage.seconds / small.usage.seconds, 12))
-    row("ten times the input: memory", "", *at_most(large.usage.peak / small.usage.peak, 12))
+        row(f"`build`, {built.label} of viruses", measured, at_most(built.usage.peak, 2e9, size))
+    row("ten times the input: time", "", at_most(large.usage.seconds / small.usage.seconds, 12))
+    row("ten times the input: memory", "", at_most(large.usage.peak / small.usage.peak, 12))
 
 
 def _count_rows(row, tenth, large):
@@ -91,26 +91,27 @@ def _count_rows(row, tenth, large):
     theirs, records = 0, genomes(tenth)
     while piece := dict(itertools.islice(records, 1000)):
         texts = {name: only_acgt(letters) for name, letters in piece.items()}
-        seconds, costs = run_sassy(_PRIMER, texts, 3)
+        runs = [it.run([_PRIMER], list(texts.values()), 3, 1) for it in sassy_modes([_PRIMER])]
+        seconds, costs = min(runs, key=lambda run: run[0])
         theirs += 10 * seconds
-        clean = (name for name in piece if texts[name] == piece[name])
-        agree = all(our_costs.get(name) == costs.get((name, "+")) for name in clean)
+        clean = ((at, name) for at, name in enumerate(piece) if texts[name] == piece[name])
+        agree = all(our_costs.get(name) == costs.get((_PRIMER, at, "+")) for at, name in clean)
         require(agree, "least costs in the simulated genomes equal sassy's")
     measured = (
         f"{count:,} hits in {duration(ours)}, after {duration(loading)} to load and "
         f"{duration(first)} for the first query; sassy {duration(theirs)} (timed on a tenth)"
     )
-    row(f"counting a primer in {large.label}, k=3", measured, *at_least(theirs / ours, 300))
+    row(f"counting a primer in {large.label}, k=3", measured, at_least(theirs / ours, 300))
     del index, hits
     counting = pmwed_slp("search", large.path, "-p", _PRIMER.decode(), "-k", 3, "--count")
     plain, preparing = process(counting), process(pmwed_slp("prepare", large.path))
-    row("the same as a whole process", described(plain), "", "")
+    row("the same as a whole process", described(plain), "")
     prepared = large.path.with_name(f"{large.path.name}.prepared")
-    row("`prepare`", f"{described(preparing)}; {size(prepared.stat().st_size)} on disk", "", "")
+    row("`prepare`", f"{described(preparing)}; {size(prepared.stat().st_size)} on disk", "")
     ready = median_process(counting)
     counts = {int(usage.output.split()[-1]) for usage in (plain, ready)}
     require(counts == {count}, "the command counts as the library does")
-    row("the whole process, prepared", described(ready), *at_least(theirs / ready.seconds, 20))
+    row("the whole process, prepared", described(ready), at_least(theirs / ready.seconds, 20))
     prepared.unlink()
 
 
@@ -132,7 +133,7 @@ def _streaming_row(row, work, command, wanted, measure):
     tenth, whole = (process(command, _read_until(n, measure)) for n in (wanted / 10, wanted))
     require(whole.output >= wanted, f"the output is long enough: {work}")
     measured = f"{described(whole)}; {size(tenth.peak)} after a tenth"
-    row(work, measured, *at_most(whole.peak / tenth.peak, _FLAT))
+    row(work, measured, at_most(whole.peak / tenth.peak, _FLAT))
 
 
 def _output_rows(row, built, hits):

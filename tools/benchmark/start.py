@@ -1,85 +1,69 @@
-"""Whole processes against Python's import of NumPy: how soon a command answers."""
+"""Whole commands: building and preparing an index, and how soon a search answers."""
 
-import os
-import statistics
+import shutil
 from pathlib import Path
 
 from tools.benchmark.corpora import MPOX, SARS2, UNREPEATED
-from tools.benchmark.measure import pmwed_slp, process, python, require
-from tools.benchmark.tables import at_most, duration, size, table, times
-from tools.simulate import write_fasta
+from tools.benchmark.measure import in_turns, pmwed_slp, process, python, require
+from tools.benchmark.tables import at_most, duration, size, table
+from tools.simulate import Model, ancestor, genomes
 
-_YARDSTICK = python("-c", "import numpy")
+_NUMPY = python("-c", "import numpy")
+_ZSTD_OPTIONS = "-15", "--long=27", "-T2"
 _NOTE = (
-    "Kernels cached, files in the page cache, k=3. Each command takes turns with "
-    '`python -c "import numpy"`, and the ratio is that of their medians. Memory is the peak '
-    "resident size. It counts the mapped pages of a prepared file, which processes share."
+    "Whole commands on two threads, k=3. The ratio is to `zstd -15 --long=27 -T2` for `build`, and "
+    'else to `python -c "import numpy"`, run in turns. Memory is the peak resident size, with the '
+    "mapped pages of a prepared file, which processes share."
 )
 
 
 def run(bench):
-    corpora = {name: bench.corpus(name) for name in (SARS2, MPOX, UNREPEATED)}
-    ready, runs = {}, 1 if bench.quick else 7
-    with table("Prepared files", "Collection", "Index", "Prepared", "`prepare`", "Memory") as row:
-        process(pmwed_slp("prepare", _second_name(corpora[SARS2])))  # it may have to compile
-        for name, corpus in corpora.items():
-            ready[name] = _second_name(corpus)
-            usage = process(pmwed_slp("prepare", ready[name]))
-            sizes = (Path(f"{ready[name]}{suffix}").stat().st_size for suffix in ("", ".prepared"))
-            row(name, *map(size, sizes), duration(usage.seconds), size(usage.peak))
-
-    columns = "Work", "Collection", "Prepared", "Time", "Memory", "Against NumPy's import", "Target"
-    with table("Starting at once", *columns, note=_NOTE) as row:
-
-        def measured(work, name, is_prepared, target, command, *rest, runs=runs):
-            index = ready[name] if is_prepared else corpora[name].index_path
-            usage, ratio = _in_turns(pmwed_slp(command, index, *rest), runs)
-            require("ignored" not in usage.messages, "the prepared file is used")
-            verdict = at_most(ratio, target) if target else (times(ratio), "")
-            cells = "yes" if is_prepared else "no", duration(usage.seconds), size(usage.peak)
-            row(work, name, *cells, *verdict)
-            return usage.output
-
-        for name, *targets in ((SARS2, 3, None), (MPOX, 4.5, 2.5), (UNREPEATED, None, 4)):
-            search = "search", "-p", corpora[name].patterns(22, 1)[0].decode(), "-k", 3
-            plain = measured(
-                "a 22-mer", name, False, targets[0], *search, runs=runs if targets[0] else 1
-            )
-            mapped = measured("a 22-mer", name, True, targets[1], *search)
-            require(plain == mapped and b"22=" in plain, "preparing changes no answer")
-
-        region = f"{next(iter(corpora[MPOX].load()))}:10001-11000"
-        letters = measured("extract 1 kb", MPOX, True, 2.5, "extract", region).split(b"\n")[1:]
-        require(b"".join(letters).upper() == corpora[MPOX].sequences[0][10_000:11_000], "extract")
-
-        search = "search", "-f", _primers(bench, corpora[SARS2]), "-k", 3
-        counts = measured("192 primers, counted", SARS2, True, 3, *search, "--count")
-        rows = measured("192 primers, as TSV", SARS2, True, 5, *search)
-        total = sum(int(line.split()[-1]) for line in counts.splitlines()[1:])
-        require(total == rows.count(b"\n") - 1, "the command lists what it counts")
-    for path in ready.values():
-        os.remove(f"{path}.prepared")
+    columns = "Work", "Collection", "Time", "Memory", "Ratio"
+    with table("Building and starting", *columns, note=_NOTE) as row:
+        _build(bench, row)
+        for name, plain, prepared in ((SARS2, 3, None), (MPOX, 4.5, 2.5), (UNREPEATED, None, 4)):
+            _search(bench, row, bench.corpus(name), plain, prepared)
+        _first_run(bench, row)
 
 
-def _in_turns(command, runs):
-    process(command)  # it may have to compile
-    turns = [(process(_YARDSTICK).seconds, process(command)) for _ in range(runs)]
-    usage = sorted((ours for _, ours in turns), key=lambda ours: ours.seconds)[runs // 2]
-    return usage, usage.seconds / statistics.median(seconds for seconds, _ in turns)
+def _build(bench, row):
+    fasta, output = bench.corpus(MPOX).plain, bench.scratch / "built.pmw"
+    zstd = [bench.program("zstd"), *_ZSTD_OPTIONS, "-f", fasta, "-o", f"{output}.zst"]
+    build = pmwed_slp("build", fasta, "-o", output, "--force", "-t", 2)
+    ours, theirs = in_turns(1 if bench.quick else 5, build, zstd)
+    ratio = at_most(ours.seconds / theirs.seconds, 1)
+    row("`build`", MPOX, duration(ours.seconds), at_most(ours.peak, 600e6, size), ratio)
 
 
-def _second_name(corpus):
-    """Other suites must find the index unprepared."""
-    if not (path := corpus.index_path.with_suffix(".ready.pmw")).exists():
-        path.write_bytes(corpus.index_path.read_bytes())
-    return path
+def _search(bench, row, corpus, plain_target, prepared_target):
+    pattern, outputs = corpus.patterns(22, 1)[0].decode(), []
+    copy = shutil.copy(corpus.index_path, bench.scratch / "start.pmw")
+
+    def search(work, target, runs):
+        command = pmwed_slp("search", copy, "-p", pattern, "-k", 3, "-t", 2)
+        ours, numpy = in_turns(1 if bench.quick else runs, command, _NUMPY)
+        require("ignored" not in ours.messages, "a prepared file is used")
+        outputs.append(ours.output)
+        ratio = at_most(ours.seconds / numpy.seconds, target)
+        row(work, corpus.name, duration(ours.seconds), size(ours.peak), ratio)
+
+    search("a primer", plain_target, 7 if plain_target else 1)
+    usage, prepared = process(pmwed_slp("prepare", copy)), Path(f"{copy}.prepared")
+    if corpus.name != SARS2:  # which comes first, and so may have to compile
+        work = f"`prepare`, to {size(prepared.stat().st_size)}"
+        row(work, corpus.name, duration(usage.seconds), size(usage.peak), "")
+    search("a primer, prepared", prepared_target, 7)
+    require(outputs[0] == outputs[1] and b"22=" in outputs[0], "preparing changes no answer")
+    prepared.unlink()
 
 
-def _primers(bench, corpus):
-    if not bench.quick:
-        return bench.file("patterns/artic_v5.3.2.fa")
-    with open(path := bench.scratch / "start_primers.fa", "wb") as stream:
-        write_fasta(
-            stream, ((f"primer_{n}", each) for n, each in enumerate(corpus.patterns(24, 4)))
-        )
-    return path
+def _first_run(bench, row):
+    texts, index = bench.saved("first.fa", dict(genomes(20))), bench.scratch / "first.pmw"
+    primer = ancestor(Model())[1000:1022].decode()
+    # A quick run keeps the usual cache.
+    empty = {} if bench.quick else {"PMWED_SLP_CACHE": str(bench.scratch / "cache")}
+    build = process(pmwed_slp("build", texts, "-o", index, "--force", "-t", 2), variables=empty)
+    search = process(pmwed_slp("search", index, "-p", primer, "-k", 3, "-t", 2), variables=empty)
+    require(b"22=" in search.output, "the first search finds its primer")
+    seconds = at_most(build.seconds + search.seconds, 20, duration)
+    row("`build` and `search`, nothing compiled", "20 simulated viruses", seconds, "", "")

@@ -78,7 +78,6 @@ def _operations(bench):
             "Count",
             *(f"{name}={value:,}" for value in values),
             "Slope",
-            "Target",
         )
         with table(f"Operations of `sweep` against {name}, at {fixed}", *columns, note=note) as row:
             for monomer in (ALPHA,) if name == "m" else (ALPHA, SHORT):
@@ -86,10 +85,10 @@ def _operations(bench):
                 counts = [_counted(monomer, starts, *size) for size in sizes]
                 on_text, on_pattern, guided = zip(*counts, strict=True)
                 verdict = at_most(slope(values, on_text), target, rounded)
-                row(monomer, "per text letter", *map(rounded, on_text), *verdict)
+                row(monomer, "per text letter", *map(rounded, on_text), verdict)
                 filling = rounded(slope(values, on_pattern))
-                row(monomer, "per pattern letter", *map(rounded, on_pattern), filling, "")
-                row(monomer, "fragments guided", *(f"{share:.0%}" for share in guided), "", "")
+                row(monomer, "per pattern letter", *map(rounded, on_pattern), filling)
+                row(monomer, "fragments guided", *(f"{share:.0%}" for share in guided), "")
         note = ""
 
 

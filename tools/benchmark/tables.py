@@ -1,24 +1,33 @@
 """Markdown tables, printed row by row so that an interrupted run keeps what it measured.
 
-with table("Title", "Work", "Time", "Ratio", "Target", note="How it was timed.") as row:
-    row("22 letters", duration(ours), *at_least(theirs / ours, 50))
+with table("Title", "Work", "Time", "Ratio", note="How it was timed.") as row:
+    row("22 letters", duration(ours), at_least(theirs / ours, 50))
 """
 
 import contextlib
+import textwrap
 
 
 @contextlib.contextmanager
 def table(title, *columns, note=""):
-    print(f"### {title}\n" + (f"\n{note}\n" if note else ""))
-    _row(*columns)
+    print(f"## {title}\n")
+    if note:
+        print(textwrap.fill(note, 100, break_long_words=False, break_on_hyphens=False) + "\n")
+
+    def row(*cells):
+        if len(cells) != len(columns):
+            raise ValueError(f"a row of {title} has {len(cells)} cells for {len(columns)} columns")
+        _print_row(cells)
+
+    _print_row(columns)
     print("|---" * len(columns) + "|")
     try:
-        yield _row
+        yield row
     finally:
         print()
 
 
-def _row(*cells):
+def _print_row(cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
@@ -44,13 +53,13 @@ def size(count, unit="B"):
 
 
 def at_least(value, target, show=times):
-    """Return two cells: the value, and its target with the verdict."""
-    return show(value), _verdict(f"≥ {show(target)}", value >= target)
+    """Return the value as a cell, which names the target if there is one and it is missed."""
+    return _missed(value, "≥", target, show) if target and value < target else show(value)
 
 
 def at_most(value, target, show=times):
-    return show(value), _verdict(f"≤ {show(target)}", value <= target)
+    return _missed(value, "≤", target, show) if target and value > target else show(value)
 
 
-def _verdict(target, met):
-    return f"{target}: {'met' if met else '**missed**'}"
+def _missed(value, sign, target, show):
+    return f"{show(value)}, **misses {sign} {show(target)}**"
