@@ -21,8 +21,8 @@ _LINE, _LINES_AT_ONCE = 80, 10_000
 _RANDOM_RECORDS = 20
 _NOTE = (
     "Whole commands in turns, for a 22-mer at k=3. sassy gets the records from a Python script, "
-    "and two threads in the modes that take them. The last ratios are our time to that of unpacking "
-    "alone, and our memory to that for a hundredth of the letters."
+    "and two threads in the modes that take them. The last ratios are our time to that of "
+    "unpacking alone, and our memory to that for a hundredth of the letters."
 )
 
 
