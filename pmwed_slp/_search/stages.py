@@ -9,7 +9,7 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Rows, runs_within, steps
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.filtering import Filtered, Jobs
-from pmwed_slp._search.engines.filters import Turn, filter_jobs
+from pmwed_slp._search.engines.filters import CandidateSpans, filter_jobs
 from pmwed_slp._search.engines.plan import EveryWindow, NoSearch
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.merging import best_of
@@ -60,9 +60,11 @@ class Search(NamedTuple):
 
         return self.from_candidates(strands, filter_jobs(run_plan, by_pattern, len(panel.windows)))
 
-    def from_candidates(self, strands: Strands, turns: Iterable[Turn]) -> Iterator[Listing]:
+    def from_candidates(
+        self, strands: Strands, chunks: Iterable[CandidateSpans]
+    ) -> Iterator[Listing]:
         per_pattern, job = len(self.panel.windows), 0
-        for candidates, spans in turns:
+        for candidates, spans in chunks:
             if not len(candidates):  # as in most seams
                 yield FewHits([0] * (len(spans) // per_pattern), [])
                 job += len(spans)

@@ -79,10 +79,12 @@ def lay_out(grammar: Grammar, parents: Parents, width: int) -> Contexts:
     around = np.empty(longest + 2 * width + SLACK, np.uint8)
     letters = leaf_letters + width * len(parents.roots)
 
-    def attempt(room: int) -> Contexts:
-        text = np.zeros(letters + 2 * width * room + SLACK, np.uint8)
-        contexts = Contexts(text, 0, width, np.empty(room, CONTEXT), np.empty(3 * room, PLACE))
-        slots = np.zeros(1 << (room + room // 4).bit_length(), np.int32)
+    def attempt(capacity: int) -> Contexts:
+        text = np.zeros(letters + 2 * width * capacity + SLACK, np.uint8)
+        contexts = Contexts(
+            text, 0, width, np.empty(capacity, CONTEXT), np.empty(3 * capacity, PLACE)
+        )
+        slots = np.zeros(1 << (capacity + capacity // 4).bit_length(), np.int32)
         ends["met"] = EMPTY
         draft = _Draft(contexts, np.zeros(3, np.int64), slots, around, ends)
         _walk(grammar, parents, draft, np.zeros(parents.first_record, np.uint8))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import IUPAC
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, widened
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import load_word, local_array, mix, prefetch
 from pmwed_slp._search.corpus.contexts import Contexts
@@ -22,7 +22,9 @@ MOST_POSITIONS = (1 << 31) - 1
 _MOST_HASH_BITS = 18
 _EACH_BYTE = 0x0101010101010101
 _GATHER = 0x40100401  # a product with it has the low two bits of four bytes in its fourth byte
-_AT_ONCE = 512  # positions whose cache misses overlap
+_AT_ONCE, _AHEAD = 512, 32  # positions whose cache misses overlap
+_CACHED_BUCKETS = 1 << 19
+_UNKNOWN = 1 << 32  # as a bucket
 
 
 def _filing() -> Bytes:
@@ -84,29 +86,49 @@ def _hashed(grams: Grams, letters: Bytes, at: int) -> int:
     return mix(0, load_word(letters, at) << 8 * (8 - grams.size)) & (len(grams.first) - 3)
 
 
+@inline_step
+def _base_at(grams: Grams, text: Bytes, at: int) -> int:
+    return grams.filed_as[text[np.uint64(at)], np.uint64(mix(0, at) >> 32 & 3)] + 0
+
+
+@inline_step
+def _find_buckets(grams: Grams, text: Bytes, start: int, count: int, buckets: Ints) -> None:
+    """Find those of the listed positions from number `start` on. Each case has its own loop."""
+    size, stride, bucket = grams.size, grams.stride, 0
+    if not grams.is_sorted:
+        for number in range(count):
+            buckets[number] = _hashed(grams, text, (start + number) * stride)
+    elif stride == 1:  # each gram is the one before it, moved on by a base
+        for at in range(start, start + size - 1):
+            bucket = bucket << 2 | _base_at(grams, text, at)
+        for number in range(count):
+            bucket = bucket << 2 | _base_at(grams, text, start + number + size - 1)
+            buckets[number] = bucket & (1 << 2 * size) - 1
+    else:
+        for number in range(count):
+            packed, are_bases = _packed(load_word(text, (start + number) * stride))
+            buckets[number] = packed if are_bases and size == 8 else _UNKNOWN
+        for number in range(count):
+            if buckets[number] == _UNKNOWN:
+                first, bucket = (start + number) * stride, 0
+                for at in range(first, first + size):
+                    bucket = bucket << 2 | _base_at(grams, text, at)
+                buckets[number] = bucket
+
+
 @kernel
 def _file(text: Bytes, grams: Grams, counted: bool) -> None:
     """Count each bucket two entries on. Once those are summed, file the positions."""
-    first, positions, some = grams.first, grams.positions, local_array(_AT_ONCE, np.uint64)
-    bucket = read = 0
+    first, positions = grams.first[2 - counted :], grams.positions
+    some = local_array(_AT_ONCE, np.uint64)
     for start in range(0, len(positions), _AT_ONCE):
         count = min(_AT_ONCE, len(positions) - start)
-        for number in range(count):
-            at = (start + number) * grams.stride
-            if not grams.is_sorted:
-                bucket, read = _hashed(grams, text, at), at + grams.size
-            elif grams.size == 8:  # usually without a look at each letter
-                packed, are_bases = _packed(load_word(text, at))
-                if are_bases:
-                    bucket, read = packed, at + 8
-            while read < at + grams.size:
-                base = grams.filed_as[text[np.uint64(read)], np.uint64(mix(0, read) >> 32 & 3)]
-                bucket, read = (bucket << 2 | base) & (len(first) - 3), read + 1
-            some[number] = bucket + 2 - counted
-            prefetch(first, bucket)
+        _find_buckets(grams, text, start, count, some)
+        for number in range(count * (len(first) > _CACHED_BUCKETS)):
+            prefetch(first, widened(some[number]))
         for number in range(count):
             slot = first[some[number]]
             first[some[number]], some[number] = slot + 1, slot
-            prefetch(positions, slot * counted)
         for number in range(count * counted):
+            prefetch(positions, widened(some[min(number + _AHEAD, count - 1)]))
             positions[some[number]] = start + number

@@ -38,9 +38,9 @@ def classes_of(frequencies: Ints) -> Bytes:
 
 
 def aligned(size: int) -> Bytes:
-    room = np.zeros(size + LANES, np.uint8)
-    start = -room.__array_interface__["data"][0] % LANES
-    return room[start : start + size]
+    padded = np.zeros(size + LANES, np.uint8)
+    start = -padded.__array_interface__["data"][0] % LANES
+    return padded[start : start + size]
 
 
 @kernel

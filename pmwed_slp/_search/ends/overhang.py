@@ -19,7 +19,7 @@ from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.ends.end_filter import EndFilter, Ends, note_end
-from pmwed_slp._search.engines.filters import Turn
+from pmwed_slp._search.engines.filters import CandidateSpans
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.node_hits import NO_HITS
 from pmwed_slp._search.listing.panel_hits import Listing
@@ -48,18 +48,18 @@ def overhanging_listings(search: Search, ordinary: Panel) -> Iterator[Listing]:
     if isinstance(query.pattern, Text) and not obstacle(query):
         return iter([_unexpanded(search, near_ends(range(1)))])
     ranges = np.full(len(search.panel), 4 * len(search.corpus.lengths))
-    turns = map(near_ends, runs_within(ranges, ENOUGH))
-    return search.from_candidates(search.panel.strands(), turns)
+    chunks = map(near_ends, runs_within(ranges, ENOUGH))
+    return search.from_candidates(search.panel.strands(), chunks)
 
 
-def _unexpanded(search: Search, turn: Turn) -> Listing:
+def _unexpanded(search: Search, near: CandidateSpans) -> Listing:
     from pmwed_slp._search.engines.pillar import Pillar
 
     corpus, query, found = search.corpus, search.panel.query(0), []
     for job, window in enumerate(query.windows):
         pillar = Pillar(corpus, query, window)
         narrow = np.array([window._replace(most_starts=pillar.most_starts)], JOB)
-        sites = sites_of(corpus, narrow, turn.candidates, turn.spans[job : job + 1], 1, False)
+        sites = sites_of(corpus, narrow, near.candidates, near.spans[job : job + 1], 1, False)
         found.append(pillar.verify(sites.ranges, search.workers) if len(sites.ranges) else NO_HITS)
     return search.pattern_hits(0, found)
 
@@ -97,7 +97,7 @@ def _records_with_a_middle(search: Search, ordinary: Panel) -> Ints | None:
 
 def _near_ends(
     search: Search, end_filter: EndFilter, ends: list[Ends], before: int, patterns: range
-) -> Turn:
+) -> CandidateSpans:
     corpus, panel, prices = search.corpus, search.panel, search.panel.prices
     jobs, parts = [], [np.empty(0, RANGE)]
     for strand, end, numbers, records in end_filter.survivors(ends, patterns):
@@ -117,7 +117,7 @@ def _near_ends(
     job = np.concatenate([np.empty(0, np.int64), *jobs])
     order = job.argsort(kind="stable")
     firsts = job[order].searchsorted(np.arange(len(patterns) * len(panel.windows) + 1))
-    return Turn.of(ByJob(np.concatenate(parts).take(order), firsts))
+    return CandidateSpans.of(ByJob(np.concatenate(parts).take(order), firsts))
 
 
 def ends_of(corpus: Corpus, depth: int, records: Ints | None = None) -> list[Ends]:

@@ -123,9 +123,11 @@ class Pillar:
         most_cells = max(settings.cells_for_ferns, cells)
         for_ferns = np.zeros(len(windows), np.uint8)
 
-        def attempt(some: range, room: int, out: Alignments) -> None:
-            rows, reader = min(pattern.size, room), Reader.of(self._grammar)
-            workspace = Workspace.of_size(rows, rows + extra + self.most_starts, gaps, edits, room)
+        def attempt(some: range, capacity: int, out: Alignments) -> None:
+            rows, reader = min(pattern.size, capacity), Reader.of(self._grammar)
+            workspace = Workspace.of_size(
+                rows, rows + extra + self.most_starts, gaps, edits, capacity
+            )
             job = Verification(some.start, some.stop, report, traced, most_cells, for_ferns)
             segments = np.empty(most_segments(pattern.size, edits), SEGMENT)
             verify_windows(

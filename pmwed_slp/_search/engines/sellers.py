@@ -51,8 +51,8 @@ class Section(NamedTuple):
 def scan(lanes: Lanes, tables: Bytes, pieces: Rows, sections: range) -> Rows:
     """Return a MARK for each column where a piece may start in some lanes."""
 
-    def attempt(room: int) -> Rows:
-        marks = np.empty(room, MARK)
+    def attempt(capacity: int) -> Rows:
+        marks = np.empty(capacity, MARK)
         return marks[: _scan(lanes, tables, pieces, sections.start, sections.stop, marks)]
 
     return with_growing_buffers(attempt, 4096 + 64 * len(sections) * len(pieces))

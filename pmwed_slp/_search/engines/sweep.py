@@ -109,7 +109,7 @@ class Sweep:
             self._grammar, self._pattern, sizes, query.prices, self._graph, self.matrices
         )
 
-        def attempt(some: range, room: int, out: Alignments) -> None:
+        def attempt(some: range, capacity: int, out: Alignments) -> None:
             part = guides._replace(fragments=guides.fragments[some.start : some.stop])
             tallies.append(reporter.report(windows, part, query.report, query.traced, out))
 

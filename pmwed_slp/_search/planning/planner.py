@@ -29,6 +29,7 @@ from pmwed_slp._search.window import Window
 
 ENGINES = ScanEngine(), SeedsEngine(), PillarEngine(), SweepEngine(), MetricEngine()
 SCAN, SEEDS, PILLAR, SWEEP, METRIC = ENGINES
+_BY_NAME = {engine.name: engine for engine in ENGINES}
 FILTER_ENGINES = {engine.name: engine for engine in ENGINES if isinstance(engine, ScanEngine)}
 
 _SHORTEST_FOR_SWEEP = 256  # letters of a pattern, for it to take over from Verify
@@ -48,7 +49,7 @@ class Filters(NamedTuple):
 
 def asked_for(options: Options) -> Engine | None:
     """Return None for auto."""
-    return next((engine for engine in ENGINES if engine.name == options.engine), None)
+    return _BY_NAME.get(options.engine)
 
 
 def check_engine(task: Task) -> None:
