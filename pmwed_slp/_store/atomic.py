@@ -154,8 +154,8 @@ def _claimed(
             if not target.name:
                 raise _os_error(errno.EISDIR)
             try:
-                descriptor = acquire(_beside(target, "lock"), on_wait)
-                stack.callback(release, descriptor, os.getpid())
+                lock = acquire(_beside(target, "lock"), on_wait)
+                stack.callback(release, lock, os.getpid())
             except OSError as error:
                 if needs_lock or not (on_wait is None or isinstance(error, NoLock)):
                     raise
@@ -163,7 +163,7 @@ def _claimed(
         stack.callback(_release, claim)
         _holders[claim] = threading.get_ident()
         if claim == target:
-            share(descriptor)
+            share(lock.fileno())
         yield target, claim
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import fcntl
+import io
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -14,28 +15,30 @@ class NoLock(OSError):
     """This file system has no locks."""
 
 
-def acquire(lock: Path, on_wait: Callable[[], None] | None) -> int:
-    """Return the descriptor that holds the lock. Without `on_wait`, do not wait for it."""
+def acquire(lock: Path, on_wait: Callable[[], None] | None) -> io.FileIO:
+    """Return the open file that holds the lock. Without `on_wait`, do not wait for it.
+
+    Unlike a bare descriptor, a file object that Ctrl-C keeps from `release` still gets closed.
+    """
     while True:
-        descriptor = _open(lock)
+        file = io.FileIO(_open(lock))
         try:
-            _lock(descriptor, lock, on_wait)
+            _lock(file.fileno(), lock, on_wait)
             # A holder removes the file before it lets go, and a lock on a removed file is void.
             with contextlib.suppress(FileNotFoundError):
-                if os.path.samestat(os.fstat(descriptor), lock.stat()):
-                    return descriptor
+                if os.path.samestat(os.fstat(file.fileno()), lock.stat()):
+                    return file
         except BaseException:
-            os.close(descriptor)
+            file.close()
             raise
-        release(descriptor, os.getpid())
+        release(file, os.getpid())
 
 
-def release(descriptor: int, holder: int) -> None:
+def release(file: io.FileIO, holder: int) -> None:
     """Unlock, in the process `holder`. Closing is not enough once a forked child has a copy."""
-    if os.getpid() == holder:
-        with contextlib.suppress(OSError):
-            fcntl.flock(descriptor, fcntl.LOCK_UN)
-    os.close(descriptor)
+    with file, contextlib.suppress(OSError):
+        if os.getpid() == holder:
+            fcntl.flock(file, fcntl.LOCK_UN)
 
 
 def share(descriptor: int) -> None:

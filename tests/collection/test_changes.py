@@ -1,6 +1,8 @@
 """A collection while it changes: snapshots, interruptions and forks."""
 
+import gc
 import itertools
+import linecache
 import os
 import pickle
 import random
@@ -56,7 +58,9 @@ def interruptions(make, change):
         subject, lines = make(), itertools.count()
 
         def trace(frame, event, _, lines=lines, stop=stop):
-            if event == "line" and next(lines) == stop:
+            # A trace, unlike a signal, can strike between a `with` body and the lock's release.
+            source = linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0).lstrip()
+            if event == "line" and not source.startswith("with ") and next(lines) == stop:
                 raise KeyboardInterrupt
             return trace if frame.f_code.co_filename.startswith(PACKAGE) else None
 
@@ -130,6 +134,28 @@ def test_an_interrupted_compaction_changes_no_string():
             assert str(held_by(DNA, pool, long)) == long
         assert pool.arena is not arena
     assert compacted == {False, True}
+
+
+@pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
+def test_an_interrupted_write_leaves_a_whole_file_and_no_lock(tmp_path):
+    numbers = itertools.count()
+
+    def make():
+        (path := tmp_path / str(next(numbers))).write_bytes(b"old")
+        return path
+
+    def write(path, on_wait=lambda: pytest.fail("the lock is still held")):
+        with replacing(path, True, on_wait) as stream:
+            stream.write(b"new")
+
+    for path in interruptions(make, write):
+        gc.collect(1)
+        assert path.read_bytes() in (b"old", b"new")
+        write(path)
+        assert path.read_bytes() == b"new"
+    discard_unfinished()
 
 
 def test_what_would_not_load_is_not_written(tmp_path):

@@ -60,7 +60,7 @@ def test_results_wait_for_no_lock(tmp_path):
     held = acquire(tmp_path / ".hits.lock", None)
     with opened(str(tmp_path / "hits")) as stream:
         stream.write(b"rows")
-    os.close(held)
+    held.close()
     assert sorted(os.listdir(tmp_path)) == [".hits.lock", "hits"]
 
 
