@@ -160,7 +160,7 @@ request = together(
         "--motifs",
         type=PATH,
         metavar="FILE",
-        help="Patterns from JASPAR or MEME matrices. A letter costs the bits that it loses.",
+        help="Patterns from matrices such as JASPAR's. A letter costs the bits that it loses.",
     ),
     click.option("--p-value", metavar="P", help="With --motifs: set each motif's K by chance."),
     prices,

@@ -50,8 +50,8 @@ def build(
     """Compress files into an index. Remarks on them go to the logger "pmwed_slp".
 
     paths
-        One path or a list. Each is FASTA, FASTQ, GenBank, EMBL, 2bit, GFA, a grammar or any other
-        file, plain or compressed; a folder, an archive or a list of such files; or "-" for
+        One path or a list. Each is FASTA, FASTQ, GenBank, EMBL, GFF3, 2bit, GFA, a grammar or any
+        other file, plain or compressed; a folder, an archive or a list of such files; or "-" for
         standard input.
     format
         The files' format. It is detected unless given.
