@@ -31,8 +31,9 @@ class Member(NamedTuple):
     name: str  # as if the archive were a folder
     size: int
     head: bytes
-    chunks: Chunks | None  # valid until the next member is asked for; None for a link
+    chunks: Chunks | None  # valid until the next member is asked for; None for a link, or if hidden
     is_damaged: bool = False  # it does not unpack, so these are its bytes as stored
+    is_hidden: bool = False  # then `name` ends at the first hidden folder, if it lies in one
 
 
 class Unpacker:
@@ -71,7 +72,10 @@ class Unpacker:
         else:
             entries = zip_entries(archive.name, archive.chunks, path, self._chunk_size)
         for parts, size, stored in _checked(entries, archive.name):
-            if any(part.startswith(".") or part == "__MACOSX" for part in parts):
+            if hidden := [at for at, part in enumerate(parts, 1) if _is_hidden(part)]:
+                yield Member(
+                    "/".join([archive.name, *parts[: hidden[0]]]), 0, b"", None, is_hidden=True
+                )
                 continue
             name = "/".join([archive.name, *parts])
             if stored is None:
@@ -113,6 +117,10 @@ class Unpacker:
                     "archive; if you trust the archive, unpack it and give the folder"
                 )
             yield chunk
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith(".") or name == "__MACOSX"
 
 
 def _checked(items: Iterator[Any], name: str) -> Iterator[Any]:

@@ -27,6 +27,8 @@ class Kind(enum.Enum):
     COPY = enum.auto()
     LINK = enum.auto()  # within an archive
     BROKEN_LINK = enum.auto()
+    HIDDEN = enum.auto()  # a file, or a whole folder
+    PIPE = enum.auto()  # or a device; reading it might never end
 
 
 class Candidate(NamedTuple):

@@ -4,6 +4,7 @@ Reading prose as FASTA would lose text, and reading FASTA as raw bytes would los
 alone decides nothing: the lines under it must look like sequence.
 """
 
+import functools
 import os
 import re
 from typing import NamedTuple
@@ -178,6 +179,7 @@ def find_opening(head: bytes, name: str, format: str) -> Opening:
     return Opening(header.start(), len(above) + 1, titles)
 
 
+@functools.lru_cache(1)  # it is asked several times about each file
 def suffix_of(path: str) -> str:
     return os.path.splitext(_without_compression(os.path.basename(path)))[1].lower()
 

@@ -1,7 +1,7 @@
 """Which files of a folder or an archive are read. The others are named in a remark.
 
 Sequence files go before raw ones, and genomes before proteins, with which they cannot share an
-alphabet. The alphabet bytes takes every file.
+alphabet. The alphabet bytes takes every file that is not hidden.
 """
 
 import itertools
@@ -15,6 +15,7 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._files.spool import Spool
 from pmwed_slp._readers.candidates import Candidate, Kind
 from pmwed_slp._readers.copies import with_annotations_last, with_copies_marked
+from pmwed_slp._readers.formats import is_named_sequence
 from pmwed_slp._readers.inputs import Input, some_of
 
 _WHY_NOT = {
@@ -24,6 +25,8 @@ _WHY_NOT = {
     Kind.COPY: "as seeming copies of another file, by name and first record; give them apart",
     Kind.LINK: "as links within an archive; to follow them, unpack it",
     Kind.BROKEN_LINK: "as links that lead to no file",
+    Kind.HIDDEN: "as hidden; to take one, name it as an input, after unpacking any archive",
+    Kind.PIPE: "as pipes or devices; to take one, name it as an input",
 }
 _OF_A_DOWNLOAD = re.compile(
     r"dataset_catalog\.json|.*(data|sequence)_report\.jsonl|data_summary\.tsv|fetch\.txt"
@@ -45,6 +48,8 @@ class Selection:
 
     def among(self, found: Iterator[Candidate], where: str, once: bool = False) -> Iterator[Input]:
         """Files that can be read only `once` are copied, until the first wanted one decides."""
+        passed, taken = defaultdict[Kind, list[str]](list), []
+        found = _without_hidden_and_pipes(found, passed)
         if self._takes_any:
             rest = found
         else:
@@ -57,16 +62,23 @@ class Selection:
             if once and candidate.kind not in (Kind.OTHER, Kind.LINK):
                 candidate = candidate._replace(item=spooled(candidate.item, spool))
             opening.append(candidate)
+        if not opening and (hidden := passed.get(Kind.HIDDEN)):
+            raise DataError(
+                f"{where} has only hidden files: {some_of(sorted(set(hidden)))}; name them as "
+                "inputs, after unpacking any archive"
+            )
         unwanted = self._unwanted_kinds(opening, where)
-        passed, taken = defaultdict(list), []
         for item, kind, *_ in itertools.chain(opening, rest):
             if kind in unwanted:
                 passed[kind if kind in _WHY_NOT else Kind.RAW].append(item.name)
             else:
                 taken.append(item._replace(chunks=lambda: iter(())))  # to free a pipe's buffers
                 yield item
+        if Kind.RAW in unwanted:  # beside genomes, the likes of .DS_Store are not worth a remark
+            passed[Kind.HIDDEN] = list(filter(_may_be_genome, passed[Kind.HIDDEN]))
         for kind, names in passed.items():
-            self._notify(f"passed over {some_of(sorted(names))}, {_WHY_NOT[kind]}")
+            if names:
+                self._notify(f"passed over {some_of(sorted(set(names)))}, {_WHY_NOT[kind]}")
         if shared := _shared_samples(taken):
             self._notify(
                 f"in {where}, files in different folders have one name, and so count as one "
@@ -95,6 +107,22 @@ class Selection:
         if kinds <= unwanted:
             raise DataError(f"{where} has no file that can be read; check the name")
         return unwanted
+
+
+def _without_hidden_and_pipes(
+    found: Iterator[Candidate], passed: defaultdict[Kind, list[str]]
+) -> Iterator[Candidate]:
+    """They have no say in the choice among the other files. Their names go into `passed`."""
+    for candidate in found:
+        if candidate.kind in (Kind.HIDDEN, Kind.PIPE):
+            passed[candidate.kind].append(candidate.item.name)
+        else:
+            yield candidate
+
+
+def _may_be_genome(path: str) -> bool:
+    """macOS keeps the attributes of a.fa in ._a.fa."""
+    return is_named_sequence(path) and not os.path.basename(path).startswith("._")
 
 
 def _shared_samples(items: list[Input]) -> list[str]:

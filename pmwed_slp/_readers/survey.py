@@ -82,7 +82,7 @@ class Survey:
             if member is not None:
                 item = self._members.at(MemberPlace(path, *member))
             elif format in repair.FORMATS:
-                item = _pair_input(path, format)
+                item = _unread(path, format)
             else:
                 item = self._as_stored(path) if is_damaged else self._on_disk(path)[0]
             yield item._replace(format=format)
@@ -127,7 +127,7 @@ class Survey:
             self._pairs.add(identity)
             for half in repair.halves(path):
                 self._guard(half)
-            yield _pair_input(path, self._format or repair.detect(path))
+            yield _unread(path, self._format or repair.detect(path))
 
     def _on_pipe(self, path: str) -> tuple[Input, bytes]:
         """Return a file whose format is yet to be judged, and its head."""
@@ -152,9 +152,10 @@ class Survey:
         return Input(path, "raw", os.path.getsize(path), chunks, is_damaged=True)
 
     def _chosen_in(self, folder: str) -> list[Input]:
-        paths = list(_files_under(folder))
+        paths, left_out = _files_under(folder)
+        found = itertools.chain(left_out, self._in_folder(paths))
         try:
-            return list(self._selection.among(self._in_folder(paths), f"the folder {folder}"))
+            return list(self._selection.among(found, f"the folder {folder}"))
         except (DataError, FileError, LimitError):
             if not (self._is_guessing and is_source_tree(paths)):
                 raise
@@ -164,7 +165,7 @@ class Survey:
     def _in_folder(self, paths: list[str]) -> Iterator[Candidate]:
         for path in paths:
             if self._takes_all and not os.path.exists(path):
-                yield Candidate(Input(path, "raw", 0, lambda: iter(())), Kind.BROKEN_LINK)
+                yield Candidate(_unread(path), Kind.BROKEN_LINK)
             elif self._is_pair_in_folder(path):
                 yield from (Candidate(item, Kind.UNSURE) for item in self._pair(path))
             elif self._format not in repair.FORMATS:
@@ -176,7 +177,7 @@ class Survey:
         if not self._takes_all:
             return True
         is_whole = all(map(os.path.isfile, repair.halves(path)))
-        return is_whole and reads_cleanly(_pair_input(path, repair.detect(path)))
+        return is_whole and reads_cleanly(_unread(path, repair.detect(path)))
 
     def _in_file(self, path: str) -> list[Candidate]:
         """Return a file of a folder, or its members. Source trees hold damaged files as tests."""
@@ -208,7 +209,9 @@ class Survey:
             members = self._members.on_pipe(archive, lambda: self._piped)
         spool = Spool() if is_piped else None
         for item, member in members:
-            if member.chunks is None:
+            if member.is_hidden:
+                yield Candidate(item, Kind.HIDDEN)
+            elif member.chunks is None:
                 yield Candidate(item, Kind.LINK)
             elif item.is_damaged or (self._takes_all and not item.size):
                 yield Candidate(item, Kind.RAW)
@@ -244,7 +247,8 @@ class Survey:
         yield from items
 
 
-def _pair_input(path: str, format: str) -> Input:
+def _unread(path: str, format: str = "raw") -> Input:
+    """Return an input without chunks: one that is left out, or a RePair pair, read by its path."""
     return Input(path, format, 0, lambda: iter(()))
 
 
@@ -255,19 +259,26 @@ def _is_pipe(path: str) -> bool:
         return False
 
 
-def _files_under(folder: str) -> Iterator[str]:
-    """Yield the files in the order of their names, but for hidden ones. Links are followed."""
+def _files_under(folder: str) -> tuple[list[str], list[Candidate]]:
+    """Return the files in the order of their names, and what is left out. Links are followed."""
 
     def refuse(error: OSError) -> None:
         raise unreadable(error.filename, error)
 
-    visited = set()
+    visited, paths, left_out = set(), [], []
     for parent, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
         visited.add(os.path.realpath(parent))
+        for name in folders + files:
+            if name[0] == ".":
+                left_out.append(Candidate(_unread(os.path.join(parent, name)), Kind.HIDDEN))
         folders[:] = [
             name
             for name in sorted(folders)
             if name[0] != "." and os.path.realpath(os.path.join(parent, name)) not in visited
         ]
-        paths = (os.path.join(parent, name) for name in sorted(files) if name[0] != ".")
-        yield from (path for path in paths if not _is_pipe(path))
+        for path in (os.path.join(parent, name) for name in sorted(files) if name[0] != "."):
+            if _is_pipe(path):
+                left_out.append(Candidate(_unread(path), Kind.PIPE))
+            else:
+                paths.append(path)
+    return paths, left_out

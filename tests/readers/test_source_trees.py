@@ -1,6 +1,7 @@
 """Folders and archives of source code, whose files look like many things."""
 
 import gzip
+import os
 from pathlib import Path
 
 import pytest
@@ -120,3 +121,36 @@ def test_grammars_are_taken_by_their_suffix(tmp_path):
     assert contents(pw.build(folder)) == [b"ACGT", b"GATTACA"]
     assert contents(pw.build(folder, "bytes")) == [b"ACGT", b"GATTACA", files["h"]]
     assert contents(pw.build(folder / "h")) == [b"ACAC"]
+
+
+@pytest.mark.parametrize("how", ["folder", "zip", "tar"])
+@pytest.mark.parametrize("alphabet", [None, BYTES])
+def test_hidden_files_of_a_source_tree_are_named(tmp_path, how, alphabet):
+    files = {".git/HEAD": b"x", ".git/refs/a": b"x", "a.py": b"pass", "b/.env": b"x"}
+    path, said = packed(tmp_path, files, how), []
+    inputs = Intake.of(path, alphabet, notify=said.append).inputs
+    assert [b"".join(item.chunks()) for item in inputs] == [b"pass"]
+    assert [line.split(";")[0] for line in said] == [
+        f"passed over {path}/.git, {path}/b/.env, as hidden"
+    ]
+
+
+@pytest.mark.parametrize("how", ["folder", "zip"])
+def test_beside_genomes_only_hidden_sequence_files_are_named(tmp_path, how):
+    files = {".DS_Store": b"x", "._a.fa": b"x", ".b.fa": b">b\nGT\n", "a.fa": b">a\nAC\n"}
+    path, said = packed(tmp_path, files, how), []
+    Intake.of(path, notify=said.append)
+    assert [line.split(";")[0] for line in said] == [f"passed over {path}/.b.fa, as hidden"]
+
+
+def test_a_folder_of_only_hidden_files_is_refused_by_that_name(tmp_path):
+    with pytest.raises(DataError, match=r"only hidden files: .*\.env"):
+        Intake.of(packed(tmp_path, {".env": b"x"}, "folder"), BYTES)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_in_a_folder_is_named(tmp_path):
+    path, said = packed(tmp_path, {"a.py": b"pass"}, "folder"), []
+    os.mkfifo(path / "pipe")
+    assert len(Intake.of(path, BYTES, notify=said.append).inputs) == 1
+    assert said[0].startswith(f"passed over {path}/pipe, as pipes")

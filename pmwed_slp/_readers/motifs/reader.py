@@ -52,6 +52,8 @@ def _files(file: str, data: bytes) -> Iterator[tuple[str, bytes]]:
 
     unpacker = Unpacker(kind_of, lambda: len(data), len(_ZIP), CHUNK_SIZE)
     for member in unpacker.members(file, iter([data]), None):
+        if member.is_hidden:
+            continue
         if member.chunks is None:
             raise DataError(f"{member.name} is a link; put the file itself into the archive")
         yield member.name, b"".join(narrowed(member.chunks, member.name))

@@ -28,7 +28,14 @@ from pmwed_slp._readers.patterns.reading import (
     listed,
     numbered,
 )
-from pmwed_slp._readers.patterns.titles import FORWARD, PROBE, REVERSE, qualifier_of, role_in
+from pmwed_slp._readers.patterns.titles import (
+    FORWARD,
+    PROBE,
+    REVERSE,
+    qualifier_of,
+    role_in,
+    title_of,
+)
 
 _UNNAMED = "assay"
 _NO_PRIMER = (
@@ -52,7 +59,7 @@ def read_assays(
 ) -> list[Assay]:
     """Return the assays in the order of the file. A name that is used again gets #2, #3."""
     reading = Reading(alphabet, shown_name(path), sheet)
-    entries = list(entries_of(reading, path))
+    entries = _with_tags_marked(list(entries_of(reading, path)))
     if barcodes := [repr(entry.name) for entry in entries if entry.is_barcode]:
         reading.remark("in no assay, as it is a barcode or a linker", None, listed(barcodes))
         entries = [entry for entry in entries if not entry.is_barcode]
@@ -80,6 +87,20 @@ def read_assays(
         reading.remark("in no assay, as nothing tells its role", entry.line, repr(entry.name))
     reading.say(notify, len(entries), inform)
     return assays
+
+
+def _with_tags_marked(entries: list[Entry]) -> list[Entry]:
+    """Beside columns of primers, those headed like "forward tag" are no second pair of primers."""
+    headers = {entry.hint for entry in entries if entry.row is not None}
+    tags = {header for header in headers if role_in(header) and _is_tag_title(header)}
+    if not tags or not {FORWARD, REVERSE} <= set(map(role_in, headers - tags)):
+        return entries
+    return [entry._replace(is_barcode=True) if entry.hint in tags else entry for entry in entries]
+
+
+def _is_tag_title(header: str) -> bool:
+    words = set(title_of(header).split())
+    return bool(words & {"tag", "barcode", "index"}) and not words & {"primer", "oligo", "with"}
 
 
 def _assay(reading: Reading, name: str, members: list[Member], unused: str) -> Assay:

@@ -99,7 +99,7 @@ def _scanned(reading: Reading, data: bytes, mark: bytes, first_line: int) -> Ite
 
     is_bytes = reading.alphabet.is_text
     format, dialect = "fasta" if mark == b">" else "fastq", "verbatim" if is_bytes else "patterns"
-    (chunk,) = FastxReader(reading.file or "", format, dialect, first_line).pieces(iter([data]))
+    (chunk,) = FastxReader(reading.file or "", format, dialect, first_line).read(iter([data]))
     letters, start = chunk.letters.tobytes(), 0
     for header, end in zip(chunk.headers.split(b"\n"), chunk.ends.tolist(), strict=False):
         text = (as_text if is_bytes else decoded)(letters[start:end])

@@ -121,10 +121,13 @@ def _is_plain_list(data: bytes, alphabet: Alphabet) -> bool:
 
 def _plain_lines(reading: Reading, data: bytes) -> Iterator[Entry]:
     table = reading.alphabet.folding
+    has_only_bases = not data.translate(None, b"ACGTNacgtn\r\n")  # spares a test of each line
     for number, line in enumerate(io.BytesIO(data), 1):
-        if is_plain(line := line.strip(), reading.alphabet):
+        if not (line := line.strip()):
+            continue
+        if has_only_bases or is_plain(line, reading.alphabet):
             yield Entry(number, line.decode(), line.translate(table), False)
-        elif line:
+        else:
             yield reading.entry(number, "", line.decode())
 
 

@@ -1,11 +1,12 @@
 """The letters at the places that a BED file gives, from a sequence file or an index."""
 
+import functools
 import os
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from pmwed_slp._alphabets import as_text, reverse_complement
-from pmwed_slp._errors import DataError
+from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
@@ -78,7 +79,16 @@ def _from_sequences(
 
 
 def _records(reading: Reading, path: Pathlike) -> Iterator[tuple[str, bytes]]:
-    intake, remarks = Intake.of(path, reading.alphabet), Remarks()
+    def refuse_other_files(found: str) -> None:
+        """Only the file that was named is known to differ from the outputs."""
+        if found != os.fsdecode(path):
+            raise UsageError(
+                f"{shown_name(path)} is a folder or a list of files; give --reference one "
+                "sequence file or an index"
+            )
+
+    notify, remarks = functools.partial(reading.remark, "in the reference", None), Remarks()
+    intake = Intake.of(path, reading.alphabet, notify=notify, guard=refuse_other_files)
     reader = ChunkReader(reading.alphabet, drop_gaps=True, remarks=remarks)
     headers, letters, count = bytearray(), bytearray(), 0
     for item in intake.filled(remarks):

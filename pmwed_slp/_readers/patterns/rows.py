@@ -27,7 +27,8 @@ _BETWEEN_OLIGOS = (
     "|(?<=[A-Za-z]{12})/(?=[A-Za-z]{12})"
 )
 _DUAL_INDEX = re.compile("[ACGTN]{6,}[-+][ACGTN]{6,}")
-_REST_OF_OLIGO = re.compile("[ACGT]{5,}")  # which a stray delimiter may have cut off
+_BARE_BASES = re.compile("[ACGT]{5,}")
+_SHORTEST_INDEX = 6
 
 
 def row_entries(
@@ -79,8 +80,10 @@ def _searched(reading: Reading, columns: Columns, row: Row) -> Iterator[int]:
                 yield at
             else:
                 reading.not_searched(row.line, cell)
-        elif at - 1 in columns.long and at != columns.name and _REST_OF_OLIGO.fullmatch(cell):
-            reading.not_searched(row.line, cell)
+        elif at != columns.name and _BARE_BASES.fullmatch(cell):
+            is_cut_off = at - 1 in columns.long  # from an oligo, by a stray delimiter
+            if is_cut_off or (alphabet.is_nucleic and len(cell) >= _SHORTEST_INDEX):
+                reading.not_searched(row.line, cell)
 
 
 def _is_note(cell: str, alphabet: Alphabet, among_oligos: bool) -> bool:

@@ -1,4 +1,4 @@
-"""Illumina's sample sheets, of version 1 and 2: their adapters, and the samples' indexes.
+"""Illumina's sample sheets, of version 1 and 2, and Element's run manifests: adapters and indexes.
 
 [Settings]                        [BCLConvert_Settings]
 Adapter,CTGTCTCTTATACACATCT       AdapterRead1,CTGTCTCTTATACACATCT+AGATGTGTATAAGAGACAG
@@ -19,6 +19,7 @@ from pmwed_slp._readers.patterns.refusals import check_comment
 from pmwed_slp._readers.patterns.sheets import table_entries
 
 _SECTION = re.compile(r"\[[\w ]+\]")
+_SAMPLES_SECTION = re.compile(r"(?i)\[([\w ]*data|samples)\]")
 _INDEX = re.compile(r"(?i)index[ _]?\d?([ _]?sequence)?")
 
 
@@ -42,8 +43,7 @@ def run_sheet_entries(reading: Reading, rows: list[Row]) -> Iterator[Entry]:
 
 
 def _opens_samples(row: Row, below: Row) -> bool:
-    is_data = row.cells[0].lower().endswith("data]") and _SECTION.fullmatch(row.cells[0])
-    return bool(is_data and _name_column(below))
+    return bool(_SAMPLES_SECTION.fullmatch(row.cells[0]) and _name_column(below))
 
 
 def _name_column(header: Row) -> int | None:

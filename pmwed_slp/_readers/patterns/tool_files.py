@@ -142,7 +142,8 @@ def _is_ngsfilter(rows: list[Row]) -> bool:
 
 def _is_ngsfilter_row(row: Row) -> bool:
     tags, notes = row.cell(2), row.cells[5:]
-    is_marked = len(tags) < 12 or "@" in notes or row.cell(5) in ("F", "T")
+    follows_tag = re.fullmatch("(?i)[ACGT]{6,}", row.cell(1))  # a table with a column for each tag
+    is_marked = (len(tags) < 12 and not follows_tag) or "@" in notes or row.cell(5) in ("F", "T")
     return (
         bool(TAG_PAIR.fullmatch(tags) or (is_marked and re.fullmatch("(?i)[ACGT]{4,}", tags)))
         and all(holds_oligo(row.cell(at), DNA) for at in (3, 4))

@@ -67,8 +67,6 @@ class FastxReader:
                 "record's qualities do, so it is cut off; fetch or copy it again"
             )
 
-    pieces = read  # as the reader of pattern files calls it
-
     def _parse(self, rest: bytes, chunk: bytes, ending: bytes) -> tuple[ParsedChunk, bytes]:
         """Return what is read, and the bytes that are left. Only the chunk's edges are copied."""
         state, size = self._state, len(rest) + len(chunk) + len(ending) + SLACK

@@ -151,3 +151,11 @@ def test_an_index_or_a_flat_file_serves_as_the_reference(tmp_path, reference):
 def test_a_place_that_the_reference_lacks(tmp_path, reference, text, complaint):
     with pytest.raises(DataError, match=complaint):
         read_patterns(sheet(tmp_path, text), DNA, sheet=SheetOptions(reference=reference))
+
+
+@pytest.mark.parametrize("is_list", [True, False])
+def test_a_reference_leads_to_no_other_file(tmp_path, reference, is_list):
+    (listing := tmp_path / "genomes.list").write_text(f"{reference}\n")
+    options = SheetOptions(reference=listing if is_list else tmp_path)
+    with pytest.raises(UsageError, match="give --reference one sequence file"):
+        read_patterns(sheet(tmp_path, "c\t2\t22"), DNA, sheet=options)

@@ -25,6 +25,12 @@ NS = "N" * 20
             "F",
             "s",
         ),
+        (
+            "[SETTINGS]\nSettingName,Value\nR1Adapter,{F}\n"
+            "[SAMPLES]\nSampleName,Index1,Index2,Lane\nash,{G},{H},1+2",
+            "FGH",
+            "R1Adapter|ash_Index1|ash_Index2",
+        ),
         ("FCID,Lane,SampleID,Index\nX1,1,s,{F}-{R}", "FR", "s_1|s_2"),
         ("/genomes/hg38\n" + NS + "NGG 1 1\n{F}NNN 3 one\n{R}NNN 2 two", "FR", "one|two"),
         ("hg38.2bit\nTTTV" + NS + "\nNNNN{F}\t3\tone", "F", "one"),
@@ -92,3 +98,25 @@ def test_the_settings_of_cas_offinder_are_given_as_options(tmp_path, text, optio
 def test_only_the_primers_make_assays(tmp_path, text, expected):
     assays = read_assays(sheet(tmp_path, text), DNA)
     assert "; ".join(f"{it.name}: {'/'.join(map(keys, it[1:]))}" for it in assays) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sample,fwd_tag,rev_tag,fwd_primer,rev_primer\na,AACCAACC,TTGGTTGA,{F},{R}",
+        "key,value\nadapter,{F}\nrun,7,x\nkit,3,y\nash,TTGGTTGA,AACCAACC",
+    ],
+)
+def test_a_tag_is_searched_or_named(tmp_path, text):
+    said = []
+    patterns = read_patterns(sheet(tmp_path, text), DNA, said.append)
+    for tag in ("AACCAACC", "TTGGTTGA"):
+        assert tag.encode() in patterns.values() or tag in " ".join(said)
+
+
+def test_columns_of_tags_beside_the_primers_are_no_assay(tmp_path):
+    text = "sample,fwd_tag,rev_tag,fwd_primer,rev_primer\na,AACCAACC,TTGGTTGA,{F},{R}"
+    said = []
+    (assay,) = read_assays(sheet(tmp_path, text), DNA, said.append)
+    assert (assay.name, keys(assay.forward), keys(assay.reverse)) == ("a", "F", "R")
+    assert "'a_fwd_tag', 'a_rev_tag'" in " ".join(said)
