@@ -27,3 +27,8 @@ def pytest_sessionfinish(session):
         if unknown := sorted(set(manifest.logged(log)) - set(manifest.all_calls())):
             session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
             print("\nFAILED: run `make kernels`, since the manifest lacks", *unknown, sep="\n  ")
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold the time, and xdist's workers must agree on every test's name."""
+    return argname if isinstance(val, bytes) and not val.isascii() else None
