@@ -16,6 +16,7 @@ from pmwed_slp._search.settings import Settings
 FOR_NEIGHBOURS = Measured(
     full_table=0, full_table_position=0, scan_piece=1e9, seed=1e9, second_filter=1e8
 )
+ALWAYS_PUZZLES = {"answers_for_puzzle": -1, "unverified_shifts": -1}
 
 
 def tuned(index, **settings):
@@ -32,8 +33,12 @@ def index_of(records, **settings):
 def all_tuned(**settings):
     """Give these settings to the indexes that other helpers make."""
     make = pw.Index.from_sequences
+
+    def make_tuned(*given, **named):
+        return tuned(make(*given, **named), **settings)
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pw.Index, "from_sequences", lambda *given: tuned(make(*given), **settings))
+        patch.setattr(pw.Index, "from_sequences", make_tuned)
         yield
 
 

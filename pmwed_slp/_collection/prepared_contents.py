@@ -36,8 +36,7 @@ def trees_of(
     alphabet: Alphabet, arena: Arena, roots: Ints, records: Records, parts: dict[str, Any]
 ) -> dict[str, Any]:
     """The arena must be newly decoded, so that it has spare room only after its letters."""
-    grammar = arena.padded_with_zeros()
-    stored = Stored(alphabet.name, grammar, arena.used, roots, records.columns, records.id_table)
+    stored = Stored(alphabet.name, *arena.to_store(), roots, records.columns, records.id_table)
     return {"index": stored, "parts": parts}
 
 

@@ -44,10 +44,10 @@ class Arena:
         """Return the letters of all distinct leaves, end to end."""
         return self.grammar.letters[: self.letter_count]
 
-    def padded_with_zeros(self) -> Grammar:
-        """Return the grammar with its spare letters cleared, so that a file gets no stray bytes."""
+    def to_store(self) -> tuple[Grammar, Ints]:
+        """Return its arguments. Spare letters are cleared, so that a file gets no stray bytes."""
         self.grammar.letters[self.letter_count :] = 0
-        return self.grammar
+        return self.grammar, self.used
 
     def rest(self) -> None:
         """Free the hash table and the scratch space, which only making strings needs."""

@@ -22,20 +22,29 @@ from pmwed_slp._paper.votes import elected, votes_of
 
 EXACT = -1  # no edit is allowed, so IPM is all it takes
 _WHOLE_WEIGHT = 1 << 20  # of the pattern; lengths themselves could overflow when votes add up
-_SHIFTS_PER_EDIT = (
-    16  # this many shifts per edit vote unverified, which keeps the candidates at O(k)
-)
-_FEW_ANSWERS = 4  # setting up a puzzle takes about as long as this many calls of Verify
 _MOST_ENTRIES = 1 << 27  # in a puzzle's matrices
 
 
 class Solver:
-    """`report` is STARTS, LOCI or FRAGMENTS."""
+    """`report` is STARTS, LOCI or FRAGMENTS.
+
+    Up to `few_answers` are left to Verify, in place of a puzzle. In a repetitive region, up to
+    `shifts_per_edit` shifts for each of its edits vote without being verified.
+    """
 
     _match_periodic = staticmethod(match_periodic)
 
-    def __init__(self, reader: Reader, pattern: View, allowance: Allowance, report: int) -> None:
+    def __init__(
+        self,
+        reader: Reader,
+        pattern: View,
+        allowance: Allowance,
+        report: int,
+        few_answers: int,
+        shifts_per_edit: int,
+    ) -> None:
         self._pattern, self._allowance, self._report = pattern, allowance, report
+        self._few_answers, self._shifts_per_edit = few_answers, shifts_per_edit
         self.outcome, self.pieces = EXACT, np.empty(0, PIECE)
         if allowance.edits:
             self.outcome, self.pieces = analyze(reader, pattern, allowance.edits)
@@ -82,12 +91,12 @@ class Solver:
         plain = _part(self._pattern, phase_zero, phase_zero + PLAIN_PERIODS * period)
         square = _part(plain, 0, 2 * period)
         phases = phases_from(reader, view, phase_zero - start, square, 8 * edits + 1)
-        few_answers = _FEW_ANSWERS + edits // 32
+        few_answers = self._few_answers + edits // 32
         return Periodic(view, plain, phases, self._report, 0, few_answers, _MOST_ENTRIES)
 
     def _region(self, reader: Reader, number: int) -> Periodic:
         region = self._periodic(reader, number)
-        few_shifts = _SHIFTS_PER_EDIT * len(region.phases.starts)
+        few_shifts = self._shifts_per_edit * len(region.phases.starts)
         return region._replace(report=STARTS, few_shifts=few_shifts, few_answers=0)
 
 

@@ -1,4 +1,4 @@
-"""The sizes at which a search changes its method. They affect time and memory, never the hits."""
+"""The sizes at which a search changes its method, or is refused. No hit depends on them."""
 
 from typing import NamedTuple
 
@@ -11,9 +11,15 @@ class Settings(NamedTuple):
     rows_ahead: int = 1 << 20  # that a thread lists before the reader has come to its panel
     cells_together: int = 1 << 22  # starts times letters, of the patterns verified in one call
     starts_held: int = 1 << 20  # at a time, where only a count or the best rows are wanted
+    most_distinct_hits: int = 50_000_000  # of a pattern; those in one rule count once
+    rows_per_batch: int = 1 << 17
+    letters_per_batch: int = 1 << 26  # that its rows match
     most_short_cuts: int = 1 << 22  # parent links; more are not worth a second copy
     densest_grams: int = 1 << 25  # letters; for exact seeds in more, every fourth position will do
     gram_depths: tuple[int, int] = (4, 12)  # the fewest and most bases that the full table sorts by
     edits_for_metric: int = 48  # with fewer, auto never prefers it to pillar
     cells_for_ferns: int = 1 << 22  # pillar's Verify keeps to the band up to so many cells,
     submatrices_for_ferns: int = 8  # or up to so many squares of the band's width per edit
+    answers_for_puzzle: int = 4  # setting one up takes about as long as so many calls of Verify
+    unverified_shifts: int = 16  # per edit, that may vote in pillar; candidates then stay at O(k)
+    most_sweep_entries: int = 1 << 27  # of all its matrices, or of its waves

@@ -45,7 +45,7 @@ def replacing(
     on_wait: Callable[[], None] | None = lambda: None,
     readable_as: str | None = None,
 ) -> Iterator[BinaryIO]:
-    """Yield a stream whose content takes the place of `path` if the block ends without error.
+    """Yield a stream whose content takes the place of `path` unless an error is raised.
 
     A link stays a link, and a replaced file keeps its permissions. Open streams, pipes and devices
     are written directly. With None for `on_wait`, no lock delays or fails the write. With
@@ -87,7 +87,7 @@ def replacing(
 
 @contextlib.contextmanager
 def filling(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a folder that becomes `path`, with all its files at once, if the block ends well.
+    """Yield a folder that becomes `path`, with all its files at once, if no error is raised.
 
     No system call swaps two full folders everywhere, so `path` must be new or empty.
     """

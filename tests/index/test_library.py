@@ -12,11 +12,10 @@ from cases import patterns_of
 from long_cases import starts_of
 from oracle import reverse_complement
 from strings import collection, fibonacci, random_text
+from tuning import tuned
 
 import pmwed_slp as pw
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.settings import Settings
-from pmwed_slp._search.verifying import verifier
 
 PUBLIC = {
     "": "Costs Error Fragment Hit Hits Index Profile Table __version__ append build check load "
@@ -133,11 +132,10 @@ def test_a_poly_a_pattern_in_poly_a_tails():
         assert (hits.costs == 0).sum() == expected
 
 
-def test_too_many_distinct_hits_are_refused_but_counted(monkeypatch):
+def test_too_many_distinct_hits_are_refused_but_counted():
     index = pw.Index.from_sequences({"a": random_text(random.Random(5), 20_000)})
     count = len(index.search("ACGTAC", k=3, report="starts"))
-    monkeypatch.setattr(verifier, "MOST_DISTINCT_HITS", 5000)
-    index._collection.corpus().settings = Settings(starts_held=2000)
+    tuned(index, starts_held=2000, most_distinct_hits=5000)
     assert index.count("ACGTAC", k=3, report="starts") == count
     with pytest.raises(pw.Error, match="more than 5,000 distinct hits"):
         index.search("ACGTAC", k=3, report="starts")

@@ -16,7 +16,6 @@ from tuning import all_tuned, index_of, tuned
 
 import pmwed_slp as pw
 from pmwed_slp._search.engines.plan import EveryWindow, ExactSeeds, NearSeeds, Scan
-from pmwed_slp._search.listing import panel_hits, pattern_hits
 from pmwed_slp._search.measured import Measured
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.panel import Panel
@@ -122,7 +121,7 @@ def test_dna_keeps_one_table_of_grams():
     assert [name for name in corpus.lasting_parts() if "grams" in name] == ["full grams"]
 
 
-def test_hits_at_every_place_in_lanes_and_blocks():
+def test_hits_at_every_place_in_lanes_and_sections():
     """The text has no repeats, so the scan sees it as it is: 1,024 letters per lane."""
     text = random_text(random.Random(2), 140_000)
     index = pw.Index.from_sequences({"a": text})
@@ -137,13 +136,11 @@ def test_hits_at_every_place_in_lanes_and_blocks():
 
 
 @pytest.mark.parametrize("report", REPORTS)
-def test_small_batches_merge_both_strands_in_order(report, monkeypatch):
-    monkeypatch.setattr(pattern_hits, "ROWS_PER_BATCH", 7)
-    monkeypatch.setattr(panel_hits, "ROWS_PER_BATCH", 7)
-    monkeypatch.setattr(pattern_hits, "LETTERS_PER_BATCH", 100)
+def test_small_batches_merge_both_strands_in_order(report):
     rng = random.Random(3)
     records = {name: edited(rng, tandem("AT", 150), 6) for name in "abc"}
-    hits = pw.Index.from_sequences(records).search("ATATACAT", k=2, report=report)
+    index = index_of(records, rows_per_batch=7, letters_per_batch=100)
+    hits = index.search("ATATACAT", k=2, report=report)
     expected = oracle.search_all_reports(records, "ATATACAT", 2)[report]
     assert len(hits._batches) > 20 and rows_of(hits, records, "ATATACAT", "dna", {}) == expected
 

@@ -10,7 +10,6 @@ from pmwed_slp._arrays import Rows, row_type
 
 LEAF = 128  # columns; crossing them directly takes about as long as a few products
 LONGEST_LEAF = 1 << 12
-MOST_ENTRIES = 1 << 27  # of all matrices, or of the waves; longer leaves make do with fewer
 LEAST_STARTS = 16
 RIM_PER_EDIT = 8
 # No sum of two entries exceeds `dead` times this for each diagonal of the matrices: a path can
@@ -61,10 +60,10 @@ class Sizes(NamedTuple):
         """
         return min(5 * max(self.insertions, self.deletions) // 4 + 4, self.full_radius)
 
-    def leaf_within_memory(self, radius: int) -> int:
+    def leaf_within_memory(self, radius: int, most_entries: int) -> int:
         """Return the shortest leaf for which the matrices fit, or 0 if there is none."""
         leaf = self.leaf
-        while lay_out(self.length, leaf, radius)[1] > MOST_ENTRIES:
+        while lay_out(self.length, leaf, radius)[1] > most_entries:
             leaf *= 2
         return leaf if leaf == self.leaf or leaf <= min(LONGEST_LEAF, self.length) else 0
 

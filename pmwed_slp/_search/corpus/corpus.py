@@ -92,7 +92,7 @@ class Corpus:
 
     @contextlib.contextmanager
     def borrowed(self, key: Hashable, make: Callable[[], _Part]) -> Iterator[_Part]:
-        """Lend scratch memory that is slow to clear. Unless the block fails, it must be clean."""
+        """Lend scratch memory that is slow to clear. Leave it clean, unless an error is raised."""
         spare = self._spare.setdefault(key, [])
         try:
             scratch = spare.pop()

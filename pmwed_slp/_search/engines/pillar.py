@@ -51,7 +51,9 @@ class Pillar:
         report = LOCI if self._query.report == BEST else self._query.report
         if report == FRAGMENTS and self._query.traced:
             report = STARTS  # Verify will list them anyway
-        return self.solver_type(Reader.of(self._grammar), self._pattern, self._allowance, report)
+        reader, settings = Reader.of(self._grammar), self._corpus.settings
+        thresholds = settings.answers_for_puzzle, settings.unverified_shifts
+        return self.solver_type(reader, self._pattern, self._allowance, report, *thresholds)
 
     def periodicity(self) -> tuple[int, int]:
         return self.solver().periodicity(Reader.of(self._grammar))
@@ -134,7 +136,8 @@ class Pillar:
                 reader, prices, allowance, pattern, windows, job, segments, workspace, out
             )
 
-        hits, runs = align_in_parts(attempt, workers, len(windows), self._windows_per_call())
+        per_call = self._windows_per_call()
+        hits, runs = align_in_parts(self._corpus, attempt, workers, len(windows), per_call)
         if len(left := np.flatnonzero(for_ferns)):
             found = self._by_ferns(windows, left, report, workers)
             hits = with_hits(hits, found, found["window"], found["low"])

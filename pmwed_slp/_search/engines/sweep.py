@@ -17,7 +17,7 @@ from pmwed_slp._paper.sweep.guides import Guides, find_guides
 from pmwed_slp._paper.sweep.matrices import Matrices, TooNarrow
 from pmwed_slp._paper.sweep.preprocess import fill_slabs
 from pmwed_slp._paper.sweep.reports import Reporter
-from pmwed_slp._paper.sweep.sizes import MOST_ENTRIES, Sizes, lay_out
+from pmwed_slp._paper.sweep.sizes import Sizes, lay_out
 from pmwed_slp._paper.sweep.strips import LANES
 from pmwed_slp._paper.sweep.tally import add_tally, new_tally
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -91,9 +91,10 @@ class Sweep:
         return Matrices(leaf, radius, levels, np.empty(entries, np.int64))
 
     def _preprocess(self, radius: int, workers: Workers) -> None:
-        if not (leaf := self.sizes.leaf_within_memory(radius)):
+        most_entries = self._corpus.settings.most_sweep_entries
+        if not (leaf := self.sizes.leaf_within_memory(radius, most_entries)):
             raise LimitError(
-                f"the engine sweep would need more than {8 * MOST_ENTRIES >> 20:,} MiB for the "
+                f"the engine sweep would need more than {8 * most_entries >> 20:,} MiB for the "
                 f"matrices of {self._query.shown}; use a lower k, or auto"
             )
         self.matrices = matrices = self._unfilled(self._query.length, leaf, radius)
@@ -115,7 +116,8 @@ class Sweep:
 
         columns = min(query.length, 4 * self.matrices.leaf * (sizes.edits + 1))
         cells = columns * sizes.width * (sizes.width if query.report == FRAGMENTS else 1)
-        found = align_in_parts(attempt, workers, len(guides.fragments), _CELLS_PER_CALL // cells)
+        per_call = _CELLS_PER_CALL // cells
+        found = align_in_parts(self._corpus, attempt, workers, len(guides.fragments), per_call)
         for tally in tallies:
             add_tally(self.on_text, tally)
         return found

@@ -13,8 +13,6 @@ from pmwed_slp._grammar.text import check_expandable
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.listing.batch import once
 
-LETTERS_PER_BATCH = 1 << 26
-
 
 def matches_of(grammar: Grammar, variants: Rows, minus: Ints) -> Callable[[], Strings]:
     """Return a function that extracts them when they are first wanted."""

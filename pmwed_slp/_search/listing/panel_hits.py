@@ -11,9 +11,9 @@ from pmwed_slp._arrays import runs_within, steps
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.listing.climb import Shifts, climb
-from pmwed_slp._search.listing.matches import LETTERS_PER_BATCH, matches_of
+from pmwed_slp._search.listing.matches import matches_of
 from pmwed_slp._search.listing.node_hits import JobHits
-from pmwed_slp._search.listing.pattern_hits import ROWS_PER_BATCH, PatternHits
+from pmwed_slp._search.listing.pattern_hits import PatternHits
 from pmwed_slp._search.panel import Panel
 from pmwed_slp._search.query import Wanted
 
@@ -68,14 +68,15 @@ def listings(corpus: Corpus, panel: Panel, first: int, found: JobHits) -> Iterat
     if panel.wanted is Wanted.COUNT or not len(entries):
         yield FewHits(counts.tolist(), [])
         return
-    for some in runs_within(counts, ROWS_PER_BATCH):
+    settings = corpus.settings
+    for some in runs_within(counts, settings.rows_per_batch):
         own = found.part(some.start * strands, some.stop * strands)
         own_counts = counts[some.start : some.stop].tolist()
         variants = len(own.hits.variants)
         if (
-            own_counts[0] <= _BATCHES_CLIMBED * ROWS_PER_BATCH
+            own_counts[0] <= _BATCHES_CLIMBED * settings.rows_per_batch
             and Shifts.of(corpus, variants).hold(len(some))
-            and variants * panel.windows[0].size <= LETTERS_PER_BATCH
+            and variants * panel.windows[0].size <= settings.letters_per_batch
         ):
             yield _climbed(corpus, panel, first + some.start, own, own_counts)
         else:
@@ -96,9 +97,10 @@ def _climbed(
         return FewHits(counts, [])
     cigars = spell(found.hits.runs, variants["runs_end"].copy())
     matches = matches_of(corpus.grammar, variants, minus)
+    size = corpus.settings.rows_per_batch
     batches = [
-        Batch._make([number, *columns[:, at : min(at + ROWS_PER_BATCH, high)], cigars, matches])
+        Batch._make([number, *columns[:, at : min(at + size, high)], cigars, matches])
         for number, (low, high) in enumerate(pairwise(first_rows.tolist()), panel.first + first)
-        for at in range(low, high, ROWS_PER_BATCH)
+        for at in range(low, high, size)
     ]
     return FewHits(counts, batches)

@@ -11,12 +11,11 @@ from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.listing.batch import Batch, with_used_variants
 from pmwed_slp._search.listing.hit_graph import HitGraph
-from pmwed_slp._search.listing.matches import LETTERS_PER_BATCH, matches_of
+from pmwed_slp._search.listing.matches import matches_of
 from pmwed_slp._search.listing.node_hits import NodeHits, count_hits, first_group
 from pmwed_slp._search.listing.walks import all_hits, best_hits
 from pmwed_slp._search.query import Query
 
-ROWS_PER_BATCH = 1 << 17
 _REALIGNED_PER_BATCH = 1 << 10
 _RECORD, _START, _VARIANT = range(3)
 
@@ -50,10 +49,11 @@ class PatternHits:
         cigars = spell(runs, variants["runs_end"].copy())
         lengths, costs = variants["length"].copy(), variants["cost"] * self._query.budget.unit
         matches = self._matches(variants, minus)
+        settings = self._corpus.settings
         # Where all matches together are too long to hold, each batch brings only its own.
-        shared = lengths.sum(dtype=float) <= LETTERS_PER_BATCH
-        per_batch = max(1, LETTERS_PER_BATCH // self._query.length)
-        size = ROWS_PER_BATCH if shared else per_batch
+        shared = lengths.sum(dtype=float) <= settings.letters_per_batch
+        per_batch = max(1, settings.letters_per_batch // self._query.length)
+        size = settings.rows_per_batch if shared else per_batch
         realigns = any(found.realign for found, _ in self._strands)
         size = min(_REALIGNED_PER_BATCH, per_batch) if realigns else size
         for hits in self._best_rows(variants) if self._best else self._merged_walks(lengths):
@@ -112,7 +112,7 @@ class PatternHits:
     def _merged_walks(self, lengths: Ints) -> Iterator[Ints]:
         """Merge the strands' walks, each of which is sorted but for the shifts that gaps allow."""
         walks = [
-            all_hits(*pair, ROWS_PER_BATCH)
+            all_hits(*pair, self._corpus.settings.rows_per_batch)
             for pair in zip(self.graphs(), self._counts, strict=True)
         ]
         if not self._strands[-1][1]:

@@ -28,12 +28,10 @@ class SweepEngine(PaperEngine):
     summary = "the paper's Õ(nk) algorithm on every distinct window"
 
     def within_limits(self, task: Task) -> Support:
-        from pmwed_slp._paper.sweep.sizes import MOST_ENTRIES
-
         query, sizes, why = task.query, _sizes(task), ""
         if query.length > LONGEST_PATTERN:
             why = f"it has {query.length:,} letters, and the limit is {LONGEST_PATTERN:,}"
-        elif sizes.wave_entries() > MOST_ENTRIES:
+        elif sizes.wave_entries() > task.corpus.settings.most_sweep_entries:
             why = (
                 f"a hit may have {sizes.edits:,} edits, free substitutions included, and lie on "
                 f"any of {sizes.width:,} diagonals, which would not fit in memory"
@@ -55,7 +53,8 @@ class SweepEngine(PaperEngine):
         if not repeats and query.prices.insertion and query.prices.deletion:
             return None  # Verify skips the exact stretches of a lone hit
         sizes, starts = _sizes(task), sites["high"] - sites["low"]
-        if not self.supports(task) or not sizes.leaf_within_memory(sizes.full_radius):
+        most_entries = task.corpus.settings.most_sweep_entries
+        if not self.supports(task) or not sizes.leaf_within_memory(sizes.full_radius, most_entries):
             return None
         passes = 1 + query.gaps // 2 * (query.report == FRAGMENTS)
         time = _LEAD * _nanoseconds(task, sizes, starts, spacing, passes)
@@ -91,7 +90,8 @@ def _nanoseconds(task: Task, sizes: "Sizes", starts: Ints, spacing: int, passes:
     length, gaps, measured = task.query.length, task.query.gaps, task.measured
     width = min(float(starts.mean()), sizes.starts) + gaps
     radius = max(sizes.narrow_radius, int(width) - gaps // 2 if spacing < width else 0)
-    leaf, offsets = sizes.leaf_within_memory(radius), 2 * radius + 1
+    leaf = sizes.leaf_within_memory(radius, task.corpus.settings.most_sweep_entries)
+    offsets = 2 * radius + 1
     per_letter = measured.sweep_letter + offsets * min(offsets, 8 * leaf) * measured.matrix_cell
     columns = min(length, 2 * sizes.rim + leaf * (sizes.edits // 3 + 1)) + sizes.width
     crossing = passes * columns * (measured.sweep_column + width * measured.sweep_cell)

@@ -26,11 +26,12 @@ from pmwed_slp._search.verifying.sites import prefetch_rules
 from pmwed_slp._search.window import JOB, Window, letters_of_site, window_of
 from pmwed_slp._search.workers import Workers
 
-MOST_DISTINCT_HITS = 50_000_000  # those in one rule count once, however often it occurs
 _SAMPLE = 1 << 11  # windows verified first, to refuse early if there are far too many hits
 _AHEAD = 16  # sites whose cache misses overlap
 _MOST_FIRST_CAPACITY = 1 << 20
 _CELLS_PER_CALL = 1 << 28  # at worst; short calls let threads share the work, and Ctrl-C through
+
+_Attempt = Callable[[range, int, Alignments], None]
 
 
 class _Sites(NamedTuple):
@@ -63,24 +64,26 @@ def verify_sites(
 
     per_start = gaps + 1 if panel.report == FRAGMENTS else 1
     most = _CELLS_PER_CALL // (rows * (4 * gaps + 16) * per_start)
-    if count * window.most_starts * per_start > MOST_DISTINCT_HITS and len(chosen) > 4 * _SAMPLE:
+    starts = count * window.most_starts * per_start
+    if starts > corpus.settings.most_distinct_hits and len(chosen) > 4 * _SAMPLE:
         sample = chosen[:: len(chosen) // _SAMPLE].copy()
-        hits, _ = align_in_parts(partial(attempt, sample), workers, len(sample), most)
+        hits, _ = align_in_parts(corpus, partial(attempt, sample), workers, len(sample), most)
         copies = np.bincount(models)[models[sample]][hits["window"]]
-        _check_held(int(copies.sum()) * len(chosen) // len(sample) * 4 // 5, 0)
-    hits, runs = align_in_parts(partial(attempt, chosen), workers, len(chosen), most)
+        _check_held(corpus, int(copies.sum()) * len(chosen) // len(sample) * 4 // 5, 0)
+    hits, runs = align_in_parts(corpus, partial(attempt, chosen), workers, len(chosen), most)
     found, first_entries = _entered(corpus, panel.report, sites, models, hits, runs)
     first_variants = chosen[hits["window"]].searchsorted(by_job.firsts)
     return JobHits(found, first_entries[by_job.firsts], first_variants)
 
 
 def align_in_parts(
-    attempt: Callable[[range, int, Alignments], None], workers: Workers, count: int, most: int
+    corpus: Corpus, attempt: _Attempt, workers: Workers, count: int, most: int
 ) -> tuple[Rows, Ints]:
     """Call attempt(some windows, capacity, out) for all windows. Return their hits and runs."""
 
     def align(some: range, capacity: int) -> tuple[Rows, Ints]:
-        _check_held(capacity // 32, capacity // 4)  # the last attempt filled a quarter of this
+        # The last attempt filled a quarter of this capacity.
+        _check_held(corpus, capacity // 32, capacity // 4)
         attempt(some, capacity, out := Alignments.of_size(capacity))
         return out.hits[: out.used[0]], out.runs[: out.used[1]]
 
@@ -93,16 +96,18 @@ def align_in_parts(
     for hits, runs in workers.map(with_enough_capacity, parts):
         hits["runs_end"] += held[1]
         done.append((hits, runs))
-        _check_held(*(held := (held[0] + len(hits), held[1] + len(runs))))
+        held = held[0] + len(hits), held[1] + len(runs)
+        _check_held(corpus, *held)
     if len(done) == 1:
         return done[0]
     return np.concatenate([hits for hits, _ in done]), np.concatenate([runs for _, runs in done])
 
 
-def _check_held(hits: int, runs: int) -> None:
-    if hits > MOST_DISTINCT_HITS or runs > 8 * MOST_DISTINCT_HITS:
+def _check_held(corpus: Corpus, hits: int, runs: int) -> None:
+    most = corpus.settings.most_distinct_hits
+    if hits > most or runs > 8 * most:
         raise LimitError(
-            f"one pattern has more than {MOST_DISTINCT_HITS:,} distinct hits, or CIGARs as large, "
+            f"one pattern has more than {most:,} distinct hits, or CIGARs as large, "
             "which would not fit in memory; use a lower k, the report loci, or smaller indexes"
         )
 
@@ -127,7 +132,7 @@ def _entered(
     if report == FRAGMENTS:
         order = np.lexsort((hits["length"], hits["start"], hits["window"]))
     steps(firsts)[models].cumsum(out=first_entries[1:])
-    _check_held(int(first_entries[-1]), 0)
+    _check_held(corpus, int(first_entries[-1]), 0)
     entries, variants = np.empty(first_entries[-1], ENTRY), np.empty(len(hits), VARIANT)
     _enter(corpus.grammar, corpus.parents, sites, models, firsts, order, hits, entries, variants)
     return NodeHits(entries, NO_HITS.periods, variants, runs), first_entries

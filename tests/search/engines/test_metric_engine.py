@@ -16,7 +16,6 @@ from strings import edited, hard_text, random_text, tandem
 
 import pmwed_slp as pw
 from pmwed_slp._errors import LimitError, UsageError
-from pmwed_slp._paper import solvers
 from pmwed_slp._paper.metric import allowance, entries
 from pmwed_slp._paper.metric.allowance import HEAVY, LIGHT, STORED
 from tools.benchmark.families import FAMILIES, long_period, short_period
@@ -39,9 +38,8 @@ def tuned(monkeypatch):
         return sum(made)
 
     monkeypatch.setattr(entries, "with_metric", with_metric)
-    monkeypatch.setattr(solvers, "_FEW_ANSWERS", -1)
-    monkeypatch.setattr(solvers, "_SHIFTS_PER_EDIT", -1)
-    return reached
+    with tuning.all_tuned(**tuning.ALWAYS_PUZZLES):
+        yield reached
 
 
 def random_costs(rng, edits):
@@ -171,7 +169,7 @@ def test_patterns_that_are_grammars(family):
 )
 def test_auto_takes_it_for_many_edits_in_a_short_period(make, options, is_taken, tuned):
     index, pattern = make(12, 10**11)
-    tuning.tuned(index, edits_for_metric=12)
+    tuning.tuned(index, edits_for_metric=12, **tuning.ALWAYS_PUZZLES)
     count = index.count(pattern, **{"k": 12} | options)
     assert bool(np.any(tuned())) == is_taken
     assert count == index.count(pattern, **{"k": 12} | options | {"engine": "pillar"})

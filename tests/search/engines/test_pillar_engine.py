@@ -10,7 +10,7 @@ from long_cases import SHAPES, assert_engines_agree, crowded_case, edit_places, 
 from plain_bands import views_of
 from shared_data import shared
 from strings import edited, hard_text, random_text, satellite, tandem
-from tuning import all_tuned
+from tuning import ALWAYS_PUZZLES, all_tuned
 
 import pmwed_slp as pw
 from pmwed_slp._errors import LimitError
@@ -42,11 +42,9 @@ def reached(monkeypatch):
 
 
 @pytest.fixture
-def always_matrices(monkeypatch):
+def always_matrices():
     """Take the puzzle and the ferns even where the plain band is quicker."""
-    monkeypatch.setattr(solvers, "_FEW_ANSWERS", -1)
-    monkeypatch.setattr(solvers, "_SHIFTS_PER_EDIT", -1)
-    with all_tuned(cells_for_ferns=0, submatrices_for_ferns=0):
+    with all_tuned(cells_for_ferns=0, submatrices_for_ferns=0, **ALWAYS_PUZZLES):
         yield
 
 

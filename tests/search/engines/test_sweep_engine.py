@@ -12,7 +12,6 @@ from strings import edited, random_text, tandem
 from tuning import all_tuned, index_of, watch_engines
 
 import pmwed_slp as pw
-from pmwed_slp._paper.sweep import sizes
 from pmwed_slp._paper.sweep.tally import TALLY
 from pmwed_slp._search.engines.sweep import Sweep
 from pmwed_slp._search.measured import Measured
@@ -163,14 +162,13 @@ def test_free_substitutions_at_every_position(reached):
     assert reached["guided"]
 
 
-def test_longer_leaves_make_the_matrices_fit(reached, monkeypatch):
+def test_longer_leaves_make_the_matrices_fit(reached):
     text = satellite(random.Random(5), 40, 2)
-    monkeypatch.setattr(sizes, "MOST_ENTRIES", 4_000)
-    assert assert_like_seeds({"a": text}, text[300:5_000], 3, {})
+    with all_tuned(most_sweep_entries=4_000):
+        assert assert_like_seeds({"a": text}, text[300:5_000], 3, {})
     assert reached["longer leaves"]
-    monkeypatch.setattr(sizes, "MOST_ENTRIES", 130)
     with pytest.raises(pw.Error, match=r"sweep would need more than .* use a lower k"):
-        pw.Index.from_sequences({"a": text}).count(text[300:5_000], k=3, engine="sweep")
+        index_of({"a": text}, most_sweep_entries=130).count(text[300:5_000], k=3, engine="sweep")
 
 
 @pytest.mark.parametrize(
