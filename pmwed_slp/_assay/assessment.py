@@ -41,7 +41,7 @@ class Assessment(NamedTuple):
 
 def surveys(
     searched: Searchable, genomes: Genomes, patterns: Sequence[Pattern], options: Options
-) -> Iterator[tuple[str, Survey]]:
+) -> Iterator[Survey]:
     """Survey one pattern at a time, so that memory does not grow with their number."""
     texts = Texts(searched, options.circular)
     longest = max(map(len, patterns), default=1)
@@ -53,12 +53,12 @@ def surveys(
         everywhere = loci is None  # such a pattern has no one site, so take each record's best hit
         if loci is None:
             loci = Loci(searched.rows([pattern], dataclasses.replace(options, best=True)))
-        yield pattern.name, Survey(texts, genomes, pattern, options, loci, everywhere)
+        yield Survey(texts, genomes, pattern, options, loci, everywhere)
 
 
-def assessment(name: str, survey: Survey, with_edits: bool = False) -> Assessment:
+def assessment(survey: Survey, with_edits: bool = False) -> Assessment:
     """Count the genomes by variant. The Python loop runs once per distinct match."""
-    loci, has_hit = survey.loci, survey.row != NO_HIT
+    pattern, loci, has_hit = survey.pattern, survey.loci, survey.row != NO_HIT
     rows = survey.row[has_hit]
     kinds = len(SITES) * loci.variant[rows] + survey.site[has_hit]
     counts, costs = np.bincount(kinds), np.zeros(loci.variant.max(initial=0) + 1, np.int64)
@@ -80,7 +80,7 @@ def assessment(name: str, survey: Survey, with_edits: bool = False) -> Assessmen
     without = np.bincount(survey.site[~has_hit], minlength=len(SITES)).tolist()
     missing = dict(zip(SITES[MUTATED:], without[MUTATED:], strict=True))
     edits = _edits(survey, variants) if with_edits else np.zeros(0, np.int64)
-    return Assessment(name, bytes(survey.pattern), len(has_hit), variants, missing, edits)
+    return Assessment(pattern.name, bytes(pattern), len(has_hit), variants, missing, edits)
 
 
 def _edits(survey: Survey, variants: list[Variant]) -> Ints:

@@ -109,7 +109,7 @@ def summarize(
 
 
 def _oligo(role: int, survey: Survey) -> OligoSummary:
-    summed = assessment(name := survey.pattern.name, survey)
+    name, summed = survey.pattern.name, assessment(survey)
     others = np.bincount(survey.site, minlength=BEYOND + 1)
     others[BEYOND] = summed.missing[SITES[MUTATED]]
     others[MUTATED] -= others[BEYOND]

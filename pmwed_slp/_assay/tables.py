@@ -36,10 +36,10 @@ class Table(NamedTuple):
     parts: Iterable[Part]
 
 
-def variants_table(surveys: Iterable[tuple[str, Survey]]) -> Table:
+def variants_table(surveys: Iterable[Survey]) -> Table:
     def parts() -> Iterator[Part]:
-        for name, survey in surveys:
-            summed = assessment(name, survey)
+        for survey in surveys:
+            summed = assessment(survey)
             rows: list[tuple[Any, ...]] = [
                 ("yes", it.site, it.genomes, it.cost, it.cigar.decode(), as_text(it.match))
                 for it in summed.variants
@@ -47,18 +47,19 @@ def variants_table(surveys: Iterable[tuple[str, Survey]]) -> Table:
             rows += [("no", *it, None, None, None) for it in summed.missing.items() if it[1]]
             hit, site, counts, *alignment = list(zip(*rows, strict=True)) or [()] * 6
             percents = [100 * count / summed.genomes for count in counts]
-            yield [name] * len(rows), hit, site, counts, percents, *alignment
+            yield [summed.name] * len(rows), hit, site, counts, percents, *alignment
 
     shares = {"pattern": TEXT, "hit": WORD, "site": WORD, "records": COUNT, "percent": PERCENT}
     return Table(shares | {"cost": COST, "cigar": WORD, "match": TEXT}, parts())
 
 
-def missing_table(surveys: Iterable[tuple[str, Survey]]) -> Table:
+def missing_table(surveys: Iterable[Survey]) -> Table:
     """A sample's `record` is the one in which its site was placed."""
 
     def parts() -> Iterator[Part]:
-        for name, survey in surveys:
-            records, genomes = survey.texts.searched.records, survey.genomes
+        for survey in surveys:
+            name, genomes = survey.pattern.name, survey.genomes
+            records = survey.texts.searched.records
             without = np.flatnonzero(survey.row == NO_HIT).tolist()
             names = [genomes.names[genome] for genome in without]
             sites = [SITES[site] for site in survey.site[without].tolist()]

@@ -70,6 +70,8 @@ def write_rows(table: Callable[[Advance], Any], output: str, has_side_output: bo
 def _costs(settings: dict[str, Any], for_motifs: bool) -> Costs:
     prices = {name: it for name, it in picked(settings, _PRICES).items() if it is not None}
     table, scores, gap = settings["costs"], settings["scores"], settings["gap"]
+    if for_motifs and "substitution" in prices:  # a Costs cannot tell a given 1 from its default
+        raise UsageError("a motif's matrix prices its substitutions, so leave out --substitution")
     if scores is not None:
         for name in [*prices, *["costs"] * (table is not None)]:
             raise UsageError(f"--scores sets every cost, so leave out --{name}")

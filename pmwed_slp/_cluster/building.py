@@ -25,7 +25,8 @@ _LARGEST_SHARE = 4 << 30  # bytes of input, as stored, beyond which there are mo
 class Built(NamedTuple):
     alphabet: Alphabet
     content: bytes
-    remarks: list[str]
+    account: list[str]  # of what was read
+    cautions: list[str]
 
 
 def build_shards(
@@ -55,8 +56,10 @@ def build_shards(
                 f"the shard that begins with {group[0].name} looks like {built.alphabet}, and the "
                 f"ones before it like {alphabet}. Build them apart, or choose with --alphabet"
             )
-        for remark in built.remarks:
-            cluster.notify(remark)
+        for remark in built.account:
+            intake.inform(remark)
+        for remark in built.cautions:
+            intake.notify(remark)
         progress(done, len(groups))
         yield built.content
 
@@ -83,11 +86,13 @@ def shares(inputs: Sequence[Input], threads: int) -> list[list[Input]]:
 
 def _build(places: list[list[Any]], reading: dict[str, Any], version: str) -> Built:
     check_release(version)
-    remarks: list[str] = []
+    account, cautions = list[str](), list[str]()
     paths, members = zip(*places, strict=True)
-    index = build_collection(paths, notify=remarks.append, members=members, **reading)
+    index = build_collection(
+        paths, notify=cautions.append, inform=account.append, members=members, **reading
+    )
     index.write(stream := io.BytesIO())
-    return Built(index.alphabet, stream.getvalue(), remarks)
+    return Built(index.alphabet, stream.getvalue(), account, cautions)
 
 
 def save_shards(shards: Iterable[bytes], folder: str) -> int:

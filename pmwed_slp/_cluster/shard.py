@@ -14,6 +14,7 @@ from pmwed_slp._cluster.connection import check_release
 from pmwed_slp._cluster.pages import Page, Pager, Place
 from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._errors import FileError
+from pmwed_slp._grammar.symbols import bytes_held
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import stated_checksum
@@ -58,7 +59,7 @@ class Shard:
                         f"{self._path} has changed, or is another file on a worker. "
                         "Run again once every machine sees the same file"
                     )
-                self._index, self._size = index, sum(part.nbytes for part in index.arena.grammar)
+                self._index, self._size = index, bytes_held(index.arena.grammar)
             return self._index
 
     def summary(self) -> tuple[Alphabet, dict[str, bytes], list[str]]:

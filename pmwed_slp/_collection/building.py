@@ -5,7 +5,7 @@ a guess. In the rare case that it was wrong, the letters are spelled out again f
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,8 @@ from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
 from pmwed_slp._readers.grammars.programs import Program
 from pmwed_slp._readers.grammars.repair import read_repair
-from pmwed_slp._readers.inputs import Input, Judgement
-from pmwed_slp._readers.intake import Guard, Intake, Notify, Progress
+from pmwed_slp._readers.inputs import Input
+from pmwed_slp._readers.intake import Intake
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.chunks import GAPS
 from pmwed_slp._readers.sequences.folding import LetterFolder
@@ -41,20 +41,13 @@ class _Imported(NamedTuple):
 def build_collection(
     paths: Pathlike | Iterable[Pathlike],
     alphabet: Alphabet | None = None,
-    format: str | None = None,
-    drop_gaps: bool = False,
+    *,
     threads: int | None = None,
-    notify: Notify | None = None,
-    progress: Progress | None = None,
-    members: Iterable[Judgement] | None = None,
-    circular: bool = False,
-    guard: Guard | None = None,
+    **reading: Any,
 ) -> Collection:
+    """`reading` is for `Intake.of`."""
     threads = thread_count(threads)
-    intake = Intake.of(
-        paths, alphabet, format, drop_gaps, notify, progress, members, circular, guard
-    )
-    return compressed(intake, threads)
+    return compressed(Intake.of(paths, alphabet, **reading), threads)
 
 
 def compressed(intake: Intake, threads: int) -> Collection:

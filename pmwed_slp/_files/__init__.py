@@ -1,1 +1,1 @@
-"""What all users' files have in common: compression, encodings, and cells."""
+"""What all users' files have in common: paths, compression, encodings, and cells."""

@@ -161,3 +161,8 @@ def run_periods(grammar: Grammar, symbols: Ints) -> Ints:
 def symbol_limit(grammar: Grammar) -> int:
     """Return a number above every symbol's: the size of a table with an entry for each."""
     return len(grammar.symbols)
+
+
+def bytes_held(grammar: Grammar) -> int:
+    """Return the memory of the arrays, with their spare room."""
+    return sum(array.nbytes for array in grammar)

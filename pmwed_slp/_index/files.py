@@ -18,6 +18,7 @@ from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import DataError, Error
+from pmwed_slp._files.paths import as_names
 from pmwed_slp._index.arguments import Column, InputFormat, PamSide, Patterns
 from pmwed_slp._index.docstrings import with_options
 from pmwed_slp._index.exports import path_of
@@ -168,9 +169,10 @@ def append(
     """
     from pmwed_slp._collection import maintenance
 
-    names = Inputs.of(inputs, {}, LOGGER).paths
     reading = {"format": format, "drop_gaps": drop_gaps, "threads": threads}
-    maintenance.append(path_of(path, "the index"), names, LOGGER.inform, **reading)
+    maintenance.append(
+        path_of(path, "the index"), as_names(inputs), LOGGER.warn, inform=LOGGER.inform, **reading
+    )
 
 
 def prepare(path: Path) -> None:

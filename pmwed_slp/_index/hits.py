@@ -26,6 +26,7 @@ from pmwed_slp._request.answer import Answer
 from pmwed_slp._request.listener import LOGGER
 from pmwed_slp._search.listing.batch import Batch, held, side_by_side
 from pmwed_slp._search.pattern import Pattern
+from pmwed_slp._threads import cached_property
 
 MOST_HITS = 50_000_000  # in one Hits
 _ROWS_IN_A_PART = 1 << 16
@@ -115,38 +116,38 @@ class Hits:
     def _column(self, name: str) -> Ints:
         return np.concatenate([np.empty(0, np.int64), *(getattr(b, name) for b in self._batches)])
 
-    @functools.cached_property
+    @cached_property
     def patterns(self) -> NDArray[Any]:
         """Each row's pattern, by its name."""
         names = [self._searched.patterns[batch.pattern].name for batch in self._batches]
         return np.array(names, object).repeat(np.diff(self._firsts))
 
-    @functools.cached_property
+    @cached_property
     def records(self) -> NDArray[Any]:
         """Each row's record, by its id."""
         return np.array(self._searched.records.ids, object)[self._column("record")]
 
-    @functools.cached_property
+    @cached_property
     def strands(self) -> NDArray[np.str_]:
         """Each row's strand, "+" or "-"."""
         return np.array(["+", "-"])[self._column("minus")]
 
-    @functools.cached_property
+    @cached_property
     def starts(self) -> NDArray[np.int64]:
         """Where each hit begins on the forward strand, counted from 0."""
         return self._column("start")
 
-    @functools.cached_property
+    @cached_property
     def ends(self) -> NDArray[np.int64]:
         """The position after each hit's last letter on the forward strand."""
         return self._column("end")
 
-    @functools.cached_property
+    @cached_property
     def costs(self) -> NDArray[np.float64]:
         """Each hit's cost, in the units of k."""
         return self._column("cost") / MILLION
 
-    @functools.cached_property
+    @cached_property
     def _firsts(self) -> Ints:
         return np.array([0, *itertools.accumulate(len(batch.start) for batch in self._batches)])
 

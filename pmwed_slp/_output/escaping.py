@@ -4,7 +4,6 @@ A whole table of strings is escaped at once, by a look-up per byte, so the cost 
 out of the interpreter. Valid UTF-8 passes through.
 """
 
-import functools
 import re
 from collections.abc import Callable, Iterable
 
@@ -13,6 +12,7 @@ import numpy as np
 from pmwed_slp._alphabets import as_text
 from pmwed_slp._arrays import Rows, Strings, letters_of
 from pmwed_slp._output.controls import WIDE_CONTROL, as_hex
+from pmwed_slp._threads import cached_property
 
 _CONTROLS = bytes([*range(32), 127])
 _SHORT_FORMS = {ord("\t"): rb"\t", ord("\n"): rb"\n", ord("\r"): rb"\r", ord("\\"): rb"\\"}
@@ -32,7 +32,7 @@ class Dialect:
         self._not_first = np.zeros(256, np.bool_)
         self._not_first[list(not_first)] = True
 
-    @functools.cached_property
+    @cached_property
     def _spellings(self) -> Rows:
         spell, spellings = self._spell, [bytes([byte]) for byte in range(256)] * 2 + [b"\n"]
         for code in self._escaped:

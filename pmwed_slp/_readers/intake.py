@@ -1,11 +1,11 @@
 """The inputs of one build or search, with how they are to be read and where remarks go."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from pmwed_slp._alphabets import BYTES, Alphabet
-from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._errors import DataError
+from pmwed_slp._files.paths import as_names
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._readers.inputs import Input, Judgement, some_of
 from pmwed_slp._readers.remarks import Remarks
@@ -23,7 +23,8 @@ class Intake(NamedTuple):
     inputs: Iterable[Input]  # as `Survey.inputs` gives them
     alphabet: Alphabet | None  # if it was given
     drop_gaps: bool
-    notify: Notify | None
+    notify: Notify
+    inform: Notify
     circular: bool = False  # whether the records are searched as circles
 
     @classmethod
@@ -33,22 +34,24 @@ class Intake(NamedTuple):
         alphabet: Alphabet | None = None,
         format: str | None = None,
         drop_gaps: bool = False,
-        notify: Notify | None = None,
+        notify: Notify = lambda remark: None,
         progress: Progress | None = None,
         members: Iterable[Judgement] | None = None,
         circular: bool = False,
         guard: Guard | None = None,
+        inform: Notify | None = None,
     ) -> "Intake":
         """Call `notify` with each remark, and `progress` with the bytes read and their total.
 
+        With `inform`, the account of what was read goes there, and only cautions to `notify`.
         If `members` is given, it and the paths are the `place` of each input, from an earlier
         survey. `guard` is called with the path of each file that is an input, and may raise.
         """
         names, counter = as_names(paths), _ProgressCounter(progress)
-        survey = Survey(format, alphabet, notify or _logged("warning"), counter.advance, guard)
+        survey = Survey(format, alphabet, notify, counter.advance, guard)
         inputs = survey.inputs(names) if members is None else survey.at(names, members)
         counter.expect(inputs)
-        return cls(names, inputs, alphabet, drop_gaps, notify, circular)
+        return cls(names, inputs, alphabet, drop_gaps, notify, inform or notify, circular)
 
     @property
     def shown(self) -> str:
@@ -69,16 +72,10 @@ class Intake(NamedTuple):
 
     def report(self, remarks: Remarks, alphabet: Alphabet, records: Records) -> None:
         for line in remarks.account():
-            (self.notify or _logged("info"))(line)
+            self.inform(line)
         cautions = remarks.cautions(alphabet, self.alphabet is not None, self.circular)
         for line in filter(None, [*cautions, shared_id_caution(records)]):
-            (self.notify or _logged("warning"))(line)
-
-
-def _logged(level: str) -> Notify:
-    import logging  # slow to import, and the command line does not log
-
-    return getattr(logging.getLogger("pmwed_slp"), level)
+            self.notify(line)
 
 
 class _ProgressCounter:
@@ -96,14 +93,3 @@ class _ProgressCounter:
         if self._progress and self._has_begun:
             self._done += count
             self._progress(self._done, self._total)
-
-
-def as_names(paths: Pathlike | Iterable[Pathlike]) -> list[str]:
-    try:
-        several = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
-        names = [os.fsdecode(path) for path in several]
-    except TypeError:
-        raise UsageError(f"expected a path or a list of paths, not {paths!r}") from None
-    if not names or isinstance(paths, dict):
-        raise UsageError("give at least one path; for strings, use Index.from_sequences")
-    return names

@@ -38,6 +38,7 @@ from pmwed_slp._readers.judging import (
 )
 from pmwed_slp._readers.lists import listed_paths
 from pmwed_slp._readers.selection import Selection, spooled
+from pmwed_slp._threads import cached_property
 
 if TYPE_CHECKING:
     from pmwed_slp._readers.members import MemberReader
@@ -87,7 +88,7 @@ class Survey:
                 item = self._as_stored(path) if is_damaged else self._on_disk(path)[0]
             yield item._replace(format=format)
 
-    @functools.cached_property
+    @cached_property
     def _members(self) -> "MemberReader":
         from pmwed_slp._readers.members import MemberReader  # with tarfile and zipfile
 

@@ -53,7 +53,7 @@ class Variants:
         for done, survey in enumerate(surveys(self._text, self._genomes, self._patterns, options)):
             advance(done, len(self._patterns))
             if self._picture:
-                to_draw.append(assessment(*survey, with_edits=True))
+                to_draw.append(assessment(survey, with_edits=True))
             yield survey
         if self._picture:
             from pmwed_slp._output.plot import draw

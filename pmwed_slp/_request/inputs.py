@@ -1,13 +1,12 @@
 """The files that hold the text, with how they are to be read."""
 
 import contextlib
-import os
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pmwed_slp._alphabets import Alphabet, alphabet_named
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._errors import UsageError
+from pmwed_slp._files.paths import as_names
 from pmwed_slp._request.listener import LOGGER, Advance, Listener
 from pmwed_slp._request.outputs import Outputs
 from pmwed_slp._threads import thread_count
@@ -43,7 +42,7 @@ class Inputs(NamedTuple):
         if options.get("alphabet") is not None:
             options["alphabet"] = alphabet_named(options["alphabet"])
         thread_count(options.get("threads"))
-        inputs = cls(_as_names(paths), listener, outputs.guard if outputs else None, **options)
+        inputs = cls(as_names(paths), listener, outputs.guard if outputs else None, **options)
         if outputs:
             outputs.check_inputs(inputs.paths, settings)
         return inputs
@@ -51,9 +50,17 @@ class Inputs(NamedTuple):
     def intake(self, advance: Advance | None = None) -> "Intake":
         from pmwed_slp._readers.intake import Intake  # a search of an index needs no reader
 
-        notify = None if self.listener is LOGGER else self.listener.warn
-        reading = self.alphabet, self.format, self.drop_gaps, notify, advance
-        return Intake.of(self.paths, *reading, circular=self.circular, guard=self.guard)
+        return Intake.of(
+            self.paths,
+            self.alphabet,
+            self.format,
+            self.drop_gaps,
+            notify=self.listener.warn,
+            inform=self.listener.inform,
+            progress=advance,
+            circular=self.circular,
+            guard=self.guard,
+        )
 
     def cluster(self) -> "Cluster":
         from pmwed_slp._cluster.connection import Cluster
@@ -78,14 +85,3 @@ class Inputs(NamedTuple):
 
         with contextlib.closing(self.cluster()) as cluster:
             yield from build_shards(cluster, self.intake(), self.format, self.threads, advance)
-
-
-def _as_names(paths: Any) -> list[str]:
-    try:
-        several = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
-        names = [os.fsdecode(path) for path in several]
-    except TypeError:
-        raise UsageError(f"expected a path or a list of paths, not {paths!r}") from None
-    if not names or isinstance(paths, dict):
-        raise UsageError("give at least one path; for strings, use Index.from_sequences")
-    return names

@@ -22,7 +22,8 @@ _LONGEST_STREAMED = 1 << 24  # letters; a section of a file would be larger than
 _LONGEST_NAME = 10_000  # a longer Fragment is not named by its letters
 _LONGEST_PEPTIDE_LIKE_DNA = 11
 _UNNAMED_RECORD = "<unknown id>"  # Biopython's
-_SINGLE = str | bytes | bytearray | memoryview | Fragment | Profile
+_STRING = str | bytes
+_SINGLE = _STRING | bytearray | memoryview | Fragment | Profile
 
 
 class GivenPatterns(Given):
@@ -70,7 +71,7 @@ class PatternFile(GivenPatterns):
             return list(map(Pattern, names, Collection.empty(alphabet).fragments(rules)))
         from pmwed_slp._readers.patterns.reader import read_patterns
 
-        found = read_patterns(self._path, alphabet, tell.warn, sheet=self._sheet)
+        found = read_patterns(self._path, alphabet, tell.warn, tell.inform, sheet=self._sheet)
         return [Pattern(*named) for named in found.items()]
 
 
@@ -90,7 +91,8 @@ class Objects(GivenPatterns):
     """What a caller of the library gives: one pattern, several, or several by name.
 
     Notation such as spaces, `5'-` and dyes is taken off as the commands do. Where they would refuse
-    a string, a search takes it as it stands, unless it is `strict`.
+    a string, a search takes it as it stands, unless it is `strict`. If it is, a string that is
+    given twice under one name counts once.
     """
 
     def __init__(self, patterns: Any, strict: bool = False) -> None:
@@ -101,7 +103,13 @@ class Objects(GivenPatterns):
             self._named = [(str(name), plain_string(each)) for name, each in patterns.items()]
         else:
             self._named = list(map(_with_own_name, patterns))
-        objects = [each for _, each in self._named if not isinstance(each, str)]
+        objects = [each for _, each in self._named if not isinstance(each, _STRING)]
+        for name, each in self._named if objects else ():
+            if not isinstance(each, _SINGLE):
+                raise UsageError(
+                    f"the pattern {name[:40]!r} must be a str, bytes, Fragment or Profile, "
+                    f"not {type(each).__name__}"
+                )
         motifs = sum(isinstance(each, Profile) and is_motif(each) for each in objects)
         if 0 < motifs < len(self._named):
             raise UsageError(
@@ -114,18 +122,16 @@ class Objects(GivenPatterns):
 
     def read(self, alphabet: Alphabet, text: Searchable | None, tell: Listener) -> list[Pattern]:
         remarks: list[str] = []
-        patterns = []
+        patterns, seen = [], set[tuple[str, bytes]]()
         for name, given in self._named:
-            if not isinstance(given, _SINGLE):
-                raise UsageError(
-                    f"the pattern {name[:40]!r} must be a str, bytes, Fragment or Profile, "
-                    f"not {type(given).__name__}"
-                )
-            if isinstance(given, str | bytes) and self._strict:
-                given = clean_pattern(given, alphabet, name, tell.warn)
-            elif isinstance(given, str | bytes) and not alphabet.is_text:
-                given = _without_notation(name, given, alphabet, text, remarks)
-            patterns.append(Pattern.of(name, given, alphabet))
+            if not isinstance(given, _STRING):
+                patterns.append(Pattern.of(name, given, alphabet))
+            elif not self._strict:
+                letters = _without_notation(name, given, alphabet, text, remarks)
+                patterns.append(Pattern(name, letters))
+            elif (name, letters := clean_pattern(given, alphabet, name, tell.warn)) not in seen:
+                seen.add((name, letters))
+                patterns.append(Pattern(name, letters))
         for remark in remarks[:1]:
             tell.warn(remark)
         return patterns
@@ -173,6 +179,8 @@ def patterns_of(
 
 
 def _with_own_name(given: Any) -> tuple[str, Any]:
+    if type(given) is str:  # as most are, and there may be millions
+        return given, given
     pattern = plain_string(given)
     if getattr(given, "id", _UNNAMED_RECORD) != _UNNAMED_RECORD:
         return str(given.id), pattern
@@ -190,7 +198,7 @@ def _without_notation(
     remarks: list[str],
 ) -> bytes:
     """A sign is no notation if the text has it too, as an alignment has dashes."""
-    if (letters := alphabet.fold(given)).isalpha():
+    if (letters := alphabet.fold(given)).isalpha() or alphabet.is_text:
         return letters
     signs = re.sub(rb"[A-Z*]" if alphabet is PROTEIN else rb"[A-Z]", b"", letters)
     if not signs:

@@ -3,7 +3,6 @@
 None can be written earlier: rows come by pattern, and a record's id depends on later namesakes.
 """
 
-import functools
 import pickle
 from array import array
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Strings, row_type
 from pmwed_slp._files.spool import Span, Spool
 from pmwed_slp._search.listing.batch import Batch, held, with_used_variants
+from pmwed_slp._threads import cached_property
 
 _ENTRY = row_type("pattern record position start end")  # the last two are a Span
 
@@ -48,7 +48,7 @@ class SpooledRows:
             columns, cigars, matches = pickle.loads(stored)
             yield Batch._make([pattern, *columns, cigars, held(matches)])
 
-    @functools.cached_property
+    @cached_property
     def _in_order(self) -> tuple[Ints, Ints]:
         entries = np.array(self._entries, np.int64).view(_ENTRY)
         entries = entries[np.lexsort((entries["position"], entries["record"], entries["pattern"]))]

@@ -117,8 +117,8 @@ def test_x_masks_a_protein_and_nothing_masks_bytes():
 def assay_of_fates():
     collection = pw.build("fates.fa")._collection
     genomes = Genomes.of(collection.records, "record")
-    [named] = surveys(collection, genomes, patterns_of({"primer": PRIMER}), Options(k=2))
-    return assessment(*named, with_edits=True)
+    [survey] = surveys(collection, genomes, patterns_of({"primer": PRIMER}), Options(k=2))
+    return assessment(survey, with_edits=True)
 
 
 def test_edits_are_counted_where_they_fall_and_unknown_letters_are_not():

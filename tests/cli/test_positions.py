@@ -194,6 +194,7 @@ def test_a_motif_too_short_for_the_p_value_is_named_and_has_no_hits(tmp_path):
         ("--motifs m --p-value 0", "between 0 and 1"),
         ("--motifs m --p-value 1", "between 0 and 1"),
         ("--motifs m --p-value nan", "between 0 and 1"),
+        ("--motifs m --substitution 1", "leave out --substitution"),
         ("--motifs m --transition 1", "leave out --transition"),
         ("--motifs m --costs c", "only gaps"),
         ("--motifs m -o m", "input"),

@@ -28,10 +28,8 @@ from pmwed_slp._files.streams import CHUNK_SIZE
 EXAMPLES = Path(__file__).parents[2] / "grammars"
 
 
-def build_index(paths, alphabet=None, *arguments, **options):
-    return Index._of(
-        build_collection(paths, ALPHABETS.get(alphabet, alphabet), *arguments, **options)
-    )
+def build_index(paths, alphabet=None, **options):
+    return Index._of(build_collection(paths, ALPHABETS.get(alphabet, alphabet), **options))
 
 
 def text_of(index, *regions):

@@ -224,3 +224,26 @@ def test_keeping_an_index(tmp_path, monkeypatch):
     Path("a.pmw").write_bytes(Path("a.pmw").read_bytes()[:-1])
     with pytest.raises(pw.Error, match=r"a\.pmw"):
         pw.check("a.pmw")
+
+
+def test_variants_takes_a_repeated_pattern_once_as_the_command_does(index):
+    expected = run(f"variants g.pmw -p {PRIMER} -p {PRIMER} -k 2")
+    assert text_of(index.variants([PRIMER, PRIMER], k=2)) == expected
+    assert text_of(index.variants(PRIMER, k=2)) == expected
+
+
+def test_append_logs_cautions_as_warnings_and_its_account_as_info(tmp_path, caplog):
+    (tmp_path / "gaps.fa").write_text(">b\nACGT-ACGT\n")
+    pw.Index.from_sequences({"a": "ACGTACGT"}).save(tmp_path / "a.pmw")
+    with caplog.at_level("INFO", "pmwed_slp"):
+        pw.append(tmp_path / "a.pmw", tmp_path / "gaps.fa")
+    said = {record.levelname: record.getMessage() for record in caplog.records}
+    assert "as FASTA" in said["INFO"]
+    assert "alignment gaps" in said["WARNING"]
+
+
+def test_reading_an_ordinary_sheet_logs_no_warning(tmp_path, caplog):
+    (tmp_path / "p.csv").write_text(f"name,sequence\nA,{PRIMER}\n")
+    with caplog.at_level("INFO", "pmwed_slp"):
+        assert pw.read_patterns(tmp_path / "p.csv") == {"A": PRIMER}
+    assert [record.levelname for record in caplog.records] == ["INFO"]

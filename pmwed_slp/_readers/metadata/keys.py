@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from pmwed_slp._readers.metadata.dates import is_date
+from pmwed_slp._threads import cached_property
 
 _ASSEMBLY = re.compile(r"(GC[AF]_\d{9}\.\d+)_.+")  # as NCBI names its files
 _VERSIONED = re.compile(r"([A-Z]{1,6}_?[A-Z]{0,6}\d{5,})\.\d+")
@@ -22,7 +23,7 @@ class Keys:
         self.ids, self.id_set = ids, set(ids)
         self._header_of = header_of or ids.__getitem__
 
-    @functools.cached_property
+    @cached_property
     def aliases(self) -> list[list[str]]:
         """Each genome's header and its fields. A date is no alias: unrelated genomes share it."""
         aliases = []
@@ -33,7 +34,7 @@ class Keys:
             aliases.append(list(dict.fromkeys(map(_underscored, names))))
         return aliases
 
-    @functools.cached_property
+    @cached_property
     def alias_set(self) -> set[str]:
         return {name for names in self.aliases for name in names}
 
@@ -69,7 +70,7 @@ class Keys:
                 found.append((loose, "by accession only" if loose else ""))
         return found
 
-    @functools.cached_property
+    @cached_property
     def _accessions(self) -> set[str]:
         return set(map(_accession, [*self.ids, *filter(_HAS_NUMBER.search, self.alias_set)]))
 

@@ -42,6 +42,7 @@ def read_patterns(
     path: Pathlike,
     alphabet: Alphabet,
     notify: Notify | None = None,
+    inform: Notify | None = None,
     *,
     sheet: SheetOptions = NO_OPTIONS,
 ) -> dict[str, bytes]:
@@ -50,7 +51,7 @@ def read_patterns(
     patterns = _by_name(entries_of(reading, path))
     if not patterns:
         raise no_pattern(reading)
-    reading.say(notify, len(patterns))
+    reading.say(notify, len(patterns), inform)
     return patterns
 
 

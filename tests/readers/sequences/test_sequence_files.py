@@ -24,10 +24,8 @@ FASTA = ">a first\nACGTAC\nGTnnac\ngu\n>empty\n>\nTTGA\n"
 FASTQ = "@a first\nACGTAC\nGTnnac\ngu\n+\n@+IIII\n>IIIII\n#I\n@empty\n\n+\n\n@\nTTGA\n+\n@III\n"
 
 
-def build_index(paths, alphabet=None, *arguments, **options):
-    return Index._of(
-        build_collection(paths, ALPHABETS.get(alphabet, alphabet), *arguments, **options)
-    )
+def build_index(paths, alphabet=None, **options):
+    return Index._of(build_collection(paths, ALPHABETS.get(alphabet, alphabet), **options))
 
 
 def built(paths, **options):
