@@ -15,3 +15,9 @@ def as_names(paths: Any) -> list[str]:
     if not names or isinstance(paths, dict):
         raise UsageError("give at least one path; for strings, use Index.from_sequences")
     return names
+
+
+def path_of(path: Any, role: str) -> str:
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise UsageError(f"{role} must be the path of a file, not {type(path).__name__}")
+    return os.fsdecode(path)

@@ -4,13 +4,15 @@ import codecs
 import contextlib
 import importlib
 import io
+import operator
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from types import SimpleNamespace
 from typing import IO, Any
 
 from pmwed_slp._alphabets import as_bytes
-from pmwed_slp._errors import UsageError
+from pmwed_slp._errors import PositionError, UsageError
+from pmwed_slp._files.paths import path_of
 
 Destination = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -33,6 +35,13 @@ def arrow_texts(texts: Sequence[str | None]) -> Any:
         return pyarrow.array(texts, pyarrow.string())
     except UnicodeEncodeError:
         return pyarrow.array([text and as_bytes(text) for text in texts], pyarrow.binary())
+
+
+def row_number(key: Any, count: int, noun: str) -> int:
+    """A negative key counts from the end."""
+    if not -count <= (row := operator.index(key)) < count:
+        raise PositionError(f"there is no {noun} number {row:,} among {count:,}")
+    return row % count
 
 
 def html_table(columns: Iterable[str], count: int, row: Callable[[int], Iterable[Any]]) -> str:
@@ -82,9 +91,3 @@ def writing(to: Destination) -> Iterator[Any]:
         Outputs(name := path_of(to, "the output")).check_inputs([], {})
         with opened(name) as stream:
             yield stream
-
-
-def path_of(path: Any, role: str) -> str:
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise UsageError(f"{role} must be the path of a file, not {type(path).__name__}")
-    return os.fsdecode(path)

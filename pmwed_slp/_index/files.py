@@ -18,10 +18,9 @@ from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import DataError, Error
-from pmwed_slp._files.paths import as_names
+from pmwed_slp._files.paths import as_names, path_of
 from pmwed_slp._index.arguments import Column, InputFormat, PamSide, Patterns
 from pmwed_slp._index.docstrings import with_options
-from pmwed_slp._index.exports import path_of
 from pmwed_slp._index.hits import MOST_HITS, Hits, all_hits
 from pmwed_slp._index.index import Index
 from pmwed_slp._primitives.fragment import Fragment

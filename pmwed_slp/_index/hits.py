@@ -19,6 +19,7 @@ from pmwed_slp._index.exports import (
     chosen_format,
     html_table,
     optional_module,
+    row_number,
     writing,
 )
 from pmwed_slp._records import Records
@@ -179,10 +180,9 @@ class Hits:
             return [self[row] for row in range(len(self))[key]]
         if not isinstance(key, int) and np.ndim(key):
             return self._chosen(self._row_numbers(np.asarray(key)))
-        if not -len(self) <= (row := operator.index(key)) < len(self):
-            raise PositionError(f"there is no hit number {row:,} among {len(self):,}")
-        number = int(np.searchsorted(self._firsts, row % len(self), "right")) - 1
-        row = row % len(self) - self._firsts[number]
+        row = row_number(key, len(self), "hit")
+        number = int(np.searchsorted(self._firsts, row, "right")) - 1
+        row -= self._firsts[number]
         return next(self._rows(self._batches[number], slice(row, row + 1)))
 
     def _row_numbers(self, key: NDArray[Any]) -> Ints:
@@ -192,9 +192,8 @@ class Hits:
             raise PositionError(f"the mask has {len(key):,} entries for {len(self):,} hits")
         if key.dtype.kind == "b" or not key.size:
             return np.flatnonzero(key)
-        for row in (int(key.min()), int(key.max())):
-            if not -len(self) <= row < len(self):
-                raise PositionError(f"there is no hit number {row:,} among {len(self):,}")
+        for extreme in (key.min(), key.max()):
+            row_number(extreme, len(self), "hit")
         return key.astype(np.int64) % len(self)
 
     def _chosen(self, rows: Ints) -> "Hits":

@@ -8,9 +8,10 @@ from pmwed_slp._collection.collection import Collection, Path, Searchable
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
+from pmwed_slp._files.paths import path_of
 from pmwed_slp._index.arguments import Column, PamSide, Pattern, Patterns, Per, String
 from pmwed_slp._index.docstrings import with_options
-from pmwed_slp._index.exports import Destination, path_of, writing
+from pmwed_slp._index.exports import Destination, writing
 from pmwed_slp._index.hits import Hits, all_hits, hits_in_parts
 from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import Fragment

@@ -2,18 +2,18 @@
 
 import collections
 import functools
-import operator
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pmwed_slp._costs.amounts import MILLION
-from pmwed_slp._errors import LimitError, PositionError, UsageError
+from pmwed_slp._errors import LimitError, UsageError
 from pmwed_slp._index.exports import (
     Destination,
     arrow_texts,
     chosen_format,
     html_table,
     optional_module,
+    row_number,
     writing,
 )
 from pmwed_slp._request.listener import LOGGER
@@ -75,8 +75,7 @@ class Table:
     def __getitem__(self, key: int | slice) -> Any:
         if isinstance(key, slice):
             return [self[row] for row in range(len(self))[key]]
-        if not -len(self) <= (row := operator.index(key)) < len(self):
-            raise PositionError(f"there is no row number {row:,} among {len(self):,}")
+        row = row_number(key, len(self), "row")
         return _row(tuple(self._kinds), [column[row] for column in self._columns])
 
     def to_pandas(self) -> Any:

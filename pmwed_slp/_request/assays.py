@@ -14,6 +14,7 @@ from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.pcr import Pcr, check_dna, patterns_of
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._errors import Error, UsageError
+from pmwed_slp._files.paths import path_of
 from pmwed_slp._output import Write
 from pmwed_slp._request import patterns
 from pmwed_slp._request.listener import Advance, Listener, unwatched
@@ -95,8 +96,7 @@ class Verdicts:
 
         self._settings, self._k = settings, str(request.options.k)
         path, key, group, date = (settings[name] for name in ("metadata", "key", "group", "date"))
-        if not isinstance(path, str | os.PathLike | None):
-            raise UsageError(f"metadata must be the path of a file, not {type(path).__name__}")
+        path = None if path is None else path_of(path, "metadata")
         check_columns(path, key, group, date, "--")
         pcr = open_pcr(source, request, settings["max_length"], settings["html"] is not None)
         genomes = _genomes(pcr.texts.searched, settings["per"], request.listener)

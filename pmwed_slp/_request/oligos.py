@@ -1,6 +1,5 @@
 """Assays as users give them: the oligos of one, or a file of any number."""
 
-import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,6 +7,7 @@ from pmwed_slp._alphabets import DNA
 from pmwed_slp._assay.pcr import ROLES
 from pmwed_slp._costs.end_weights import EndWeights
 from pmwed_slp._errors import UsageError
+from pmwed_slp._files.paths import path_of
 from pmwed_slp._oligos import Assay
 from pmwed_slp._request.listener import Listener
 from pmwed_slp._request.patterns import Objects, is_single, sheet_options
@@ -20,9 +20,8 @@ class GivenAssays(Given):
     def __init__(self, settings: Settings) -> None:
         """Each role is set to None, one oligo, or several."""
         self._by_role = [_by_name(role, settings[role]) for role in ROLES]
-        self._file, self._sheet = settings["file"], sheet_options(settings)
-        if not isinstance(self._file, str | os.PathLike | None):
-            raise UsageError(f"file must be the path of a file, not {type(self._file).__name__}")
+        self._file = None if settings["file"] is None else path_of(settings["file"], "file")
+        self._sheet = sheet_options(settings)
         if any(self._by_role) == (self._file is not None):
             raise UsageError("give the assay either with --forward and --reverse or with -f FILE")
         for role, oligos in zip(ROLES[:2], self._by_role, strict=False):

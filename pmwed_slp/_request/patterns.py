@@ -103,21 +103,21 @@ class Objects(GivenPatterns):
             self._named = [(str(name), plain_string(each)) for name, each in patterns.items()]
         else:
             self._named = list(map(_with_own_name, patterns))
-        objects = [each for _, each in self._named if not isinstance(each, _STRING)]
-        for name, each in self._named if objects else ():
+        objects = [named for named in self._named if not isinstance(named[1], _STRING)]
+        for name, each in objects:
             if not isinstance(each, _SINGLE):
                 raise UsageError(
                     f"the pattern {name[:40]!r} must be a str, bytes, Fragment or Profile, "
                     f"not {type(each).__name__}"
                 )
-        motifs = sum(isinstance(each, Profile) and is_motif(each) for each in objects)
+        motifs = sum(isinstance(each, Profile) and is_motif(each) for _, each in objects)
         if 0 < motifs < len(self._named):
             raise UsageError(
                 "motifs have costs of their own; search them apart from other patterns"
             )
         self.are_motifs = motifs > 0
         self.are_giant = any(
-            isinstance(each, Fragment) and len(each) > _LONGEST_STREAMED for each in objects
+            isinstance(each, Fragment) and len(each) > _LONGEST_STREAMED for _, each in objects
         )
 
     def read(self, alphabet: Alphabet, text: Searchable | None, tell: Listener) -> list[Pattern]:
