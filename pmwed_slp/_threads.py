@@ -7,6 +7,7 @@ lock must therefore not wait for the caller's own code, which might fork.
 """
 
 import functools
+import importlib
 import operator
 import os
 import sys
@@ -49,8 +50,22 @@ class cached_property(functools.cached_property[_Value]):
         self.lock = new_lock()
 
 
+@functools.cache
+def import_with_fork_lock(module: str) -> None:
+    """Import a module that takes a lock of its own before a fork, as `logging` does.
+
+    A fork must take our locks first, since their holders may need that one to finish. The handler
+    that was registered last runs first, so ours is registered again.
+    """
+    importlib.import_module(module)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(before=_acquire_all)
+
+
 def _acquire_all() -> None:
     """Wait for one lock at a time while holding no other, so that their order does not matter."""
+    if getattr(_held_for_fork, "locks", None):  # see `import_with_fork_lock`
+        return
     held = _held_for_fork.locks = []
     busy: threading.RLock | None = _locks_guard
     while busy is not None:

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from pmwed_slp._background import start_thread
 from pmwed_slp._output.controls import for_terminal
 from pmwed_slp._request.listener import Advance, Listener, unwatched
 
@@ -34,15 +35,14 @@ def progress(doing: str, output: str | None = None) -> Iterator[Advance]:
     if not watched or (output == "-" and not _output_is_file()):
         yield unwatched
         return
-    bar = _Bar(doing)
-    timer = threading.Timer(_QUIET_SECONDS, bar.show)
-    timer.daemon = True
-    timer.start()
+    bar, finished = _Bar(doing), threading.Event()
+    drawing = start_thread(lambda: bar.draw_until(finished), "pmwed-slp-progress")
     try:
         yield bar.advance
     finally:
-        timer.cancel()
-        timer.join()
+        finished.set()
+        if drawing:
+            drawing.join()
         bar.hide()
 
 
@@ -78,17 +78,23 @@ class _Bar:
         self._state: dict[str, int | None] = {"completed": 0, "total": None}
         self._display: Any = None
 
-    def show(self) -> None:
+    def draw_until(self, finished: threading.Event) -> None:
+        if finished.wait(_QUIET_SECONDS):
+            return
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
         columns = self._doing, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
         console = Console(stderr=True, soft_wrap=True)
-        display: Any = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+        display: Any = Progress(
+            *columns, console=console, transient=True, redirect_stdout=False, auto_refresh=False
+        )
         display.add_task("", **self._state)
         display.start()
         console.show_cursor()  # a signal would leave it hidden
         self._display = display
+        while not finished.wait(0.1):  # rich would start another thread for this
+            display.refresh()
 
     def advance(self, done: int, total: int | None) -> None:
         self._state = {"completed": done, "total": total}

@@ -6,12 +6,15 @@ import gc
 import os
 import signal
 import sys
-import threading
 from typing import NoReturn
+
+from pmwed_slp._background import start_thread
 
 # Imports make about 100,000 objects that live for ever. Even one garbage collection would cost
 # a twentieth of a short search.
 _OBJECTS_PER_COLLECTION = 200_000
+# Each ends a process by default. Terminals, users, job schedulers and limits on time send them.
+_STOPPING = "SIGHUP SIGINT SIGQUIT SIGTERM SIGUSR1 SIGUSR2 SIGALRM SIGVTALRM SIGXCPU".split()
 
 
 def main() -> NoReturn:
@@ -32,7 +35,9 @@ def main() -> NoReturn:
 
 def _stop_on_signals() -> None:
     """Python runs a handler only once a kernel has returned, so a thread listens as well."""
-    stopping = (signal.SIGINT, signal.SIGTERM)
+    known = (getattr(signal, name) for name in _STOPPING if hasattr(signal, name))
+    # What the parent ignores stays ignored, as SIGHUP is under nohup.
+    stopping = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
     reader, writer = os.pipe()
     os.set_blocking(writer, False)
 
@@ -44,7 +49,7 @@ def _stop_on_signals() -> None:
     signal.set_wakeup_fd(writer)
     for number in stopping:
         signal.signal(number, lambda number, frame: _stop(number))
-    threading.Thread(target=listen, daemon=True).start()
+    start_thread(listen, "pmwed-slp-signals")  # without it, a signal waits for the kernel
 
 
 def _stop(signal_number: int) -> NoReturn:

@@ -140,5 +140,7 @@ def _kept_loaded(cluster: Cluster, paths: Sequence[str], shards: list[Any]) -> I
                 cluster.client.unpublish_dataset(name)
         raise
     with cluster.reporting():
-        for name, shard in named.items():  # this lets go of an older content of the same path
+        for name, shard in named.items():
+            # Release an older content of the same path. Before Dask 2026.6, `override` does not.
+            cluster.client.unpublish_dataset(name)
             cluster.client.publish_dataset(shard, name=name, override=True)

@@ -6,12 +6,13 @@ twice. The caller's thread stays free to read, to report progress and to handle 
 """
 
 from collections import deque
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from typing import Self
 
 import numpy as np
 
 from pmwed_slp._arrays import Ints
+from pmwed_slp._background import ThreadPool
 from pmwed_slp._contents import Letters
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
@@ -25,7 +26,7 @@ class _Worker:
     def __init__(self) -> None:
         self.arena = Arena()
         self.builder = StreamBuilder(self.arena)
-        self.thread = ThreadPoolExecutor(1, "pmwed-slp-build")
+        self.thread = ThreadPool(1, "pmwed-slp-build")
         self.waiting: deque[Future[None]] = deque()
         self.roots: list[Ints] = []  # in the common arena
         self.records: list[range] = []  # their numbers among all
@@ -47,7 +48,7 @@ class ParallelBuilder:
 
     def __exit__(self, *_: object) -> None:
         for worker in self._workers:
-            worker.thread.shutdown(wait=False, cancel_futures=True)
+            worker.thread.close()
 
     @property
     def symbols(self) -> int:

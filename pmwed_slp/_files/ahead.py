@@ -1,8 +1,8 @@
 """Reading and unpacking on a separate thread, a few chunks ahead of the caller."""
 
-import threading
 from queue import SimpleQueue
 
+from pmwed_slp._background import start_thread
 from pmwed_slp._files.streams import Chunks
 
 _AHEAD = 4
@@ -24,7 +24,9 @@ def ahead(chunks: Chunks) -> Chunks:
 
     for _ in range(_AHEAD):
         asked.put(True)
-    threading.Thread(target=read, name="pmwed-slp-read", daemon=True).start()
+    if not start_thread(read, "pmwed-slp-read"):
+        yield from chunks
+        return
     try:
         while (chunk := ready.get()) is not None:
             if isinstance(chunk, BaseException):

@@ -11,7 +11,6 @@ import functools
 import hashlib
 import importlib.util
 import os
-import re
 import stat
 import sys
 import time
@@ -21,13 +20,11 @@ import numpy as np
 
 from pmwed_slp._jit import llvm
 from pmwed_slp._jit.processors import Processor
+from pmwed_slp._jit.sources import file_digest, source_digest
 
 _JIT = os.path.dirname(os.path.abspath(__file__))
-_PACKAGE_PARENT = os.path.dirname(os.path.dirname(_JIT))
 _INSTALLED = os.path.join(_JIT, "__pycache__", "kernels")
-_IMPORT = re.compile(rb"\nfrom (pmwed_slp[\w.]*) import (\([^)]*|.*)")
 _DIGEST_SIZE = 32
-_STARTED = time.time_ns()
 _CLAIM_TIMEOUT = 60  # seconds; whoever has claimed an entry may have been suspended
 
 
@@ -149,36 +146,13 @@ def _toolchain_digest() -> bytes:
     numba = importlib.util.find_spec("numba")
     assert numba and numba.origin
     ours = sorted(os.path.join(_JIT, name) for name in os.listdir(_JIT) if name.endswith(".py"))
-    files = [os.path.join(os.path.dirname(numba.origin), "_version.py"), *ours]
+    version = os.path.join(os.path.dirname(numba.origin), "_version.py")
+    if not os.path.isfile(version):
+        raise llvm.Unlinkable("numba has no file _version.py")
     facts = (
         *(llvmlite.__version__, llvm.text_of("GetProcessTriple"), np.__version__),
         *(sys.implementation.cache_tag, getattr(sys, "abiflags", "")),
         os.environ.get("NUMBA_BOUNDSCHECK", ""),
     )
-    return hashlib.sha256(b"".join([repr(facts).encode(), *map(_content, files)])).digest()
-
-
-def _content(path: str) -> bytes:
-    """Return random bytes if the file has changed since this process imported our modules."""
-    with open(path, "rb", buffering=0) as file:
-        content, changed = file.read(), os.fstat(file.fileno()).st_ctime_ns
-    return os.urandom(16) if _STARTED < changed <= time.time_ns() else content
-
-
-@functools.cache
-def source_digest(module: str) -> bytes:
-    """Cover every module of ours that this one imports, since callees are compiled into it."""
-    source, imported = _content(_source_of(module) or module), []
-    for parent, names in _IMPORT.findall(source):
-        imported.append(parent := parent.decode())
-        if _source_of(parent).endswith("__init__.py"):
-            members = (f"{parent}.{name}" for name in re.findall(r"\w+", names.decode()))
-            imported += filter(_source_of, members)
-    return hashlib.sha256(b"".join([source, *map(source_digest, imported)])).digest()
-
-
-@functools.cache
-def _source_of(module: str) -> str:
-    """Return a module's file, or nothing if the name is that of something else."""
-    path = f"{_PACKAGE_PARENT}/{module.replace('.', '/')}"
-    return next(filter(os.path.isfile, (f"{path}.py", f"{path}/__init__.py")), "")
+    digests = b"".join(map(file_digest, [version, *ours]))
+    return hashlib.sha256(repr(facts).encode() + digests).digest()

@@ -7,10 +7,9 @@ stay LLVM IR, and each kernel is optimised once, as a whole, for the processor t
 import functools
 import hashlib
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-import numba
 from llvmlite import binding
 from numba import types
 from numba.core import codegen, compiler
@@ -19,11 +18,12 @@ from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
-from pmwed_slp._jit.entry_point import ENTRY_POINT, entry_module, form_of, numba_type
+from pmwed_slp._jit.entry_point import ENTRY_POINT, entry_module, form_of
 from pmwed_slp._jit.linking import ObjectCode
 from pmwed_slp._jit.llvm import Unlinkable, check_declarations
-from pmwed_slp._jit.processors import Processor, host
-from pmwed_slp._jit.signatures import Signature, TupleOf, signature_of
+from pmwed_slp._jit.numba_setup import compiling_for, numba_type, target
+from pmwed_slp._jit.processors import Processor
+from pmwed_slp._jit.signatures import Signature, TupleOf
 from pmwed_slp._jit.variants import Varying
 
 # These passes of numba serve features that no kernel uses. Skipping them saves compile time.
@@ -34,13 +34,6 @@ _UNUSED_PASSES = {
 }
 # These are defined in numba's runtime library, which is linked only into kernels that call them.
 _REFERENCE_COUNTING = {"NRT_incref", "NRT_decref"}
-
-# What is being compiled for: a processor, or None for numba's own dispatch. numba's lock guards it.
-_target: Processor | None = None
-
-
-def present_processor() -> Processor:
-    return _target or host()
 
 
 class _Library(codegen.JITCodeLibrary):
@@ -85,18 +78,17 @@ class _Dispatcher(CPUDispatcher):
 
 
 @functools.cache
-def _dispatcher(step: Any, target: Processor | None, is_entry: bool = False) -> _Dispatcher:
+def _dispatcher(step: Any, processor: Processor) -> _Dispatcher:
     options = {
         "nopython": True,
-        "nogil": is_entry,
+        "nogil": False,  # the entry point releases it
         "error_model": "numpy",
         "no_cfunc_wrapper": True,
-        "no_cpython_wrapper": not is_entry,
+        "no_cpython_wrapper": True,
         "forceinline": False,
         **step.options,
     }
-    pipeline = _Pipeline if target else compiler.Compiler
-    return _Dispatcher(step.function, locals={}, targetoptions=options, pipeline_class=pipeline)
+    return _Dispatcher(step.function, locals={}, targetoptions=options, pipeline_class=_Pipeline)
 
 
 @functools.cache  # numba's type holds only a weak reference
@@ -109,16 +101,16 @@ class _VaryingDispatcher:
         self._step = step
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        return _dispatcher(self._step.body_for(args), _target).get_call_template(args, kws)
+        return _dispatcher(self._step.body_for(args), target()).get_call_template(args, kws)
 
     def get_overload(self, args: Any) -> Any:
-        return _dispatcher(self._step.body_for(args), _target).get_overload(args)
+        return _dispatcher(self._step.body_for(args), target()).get_overload(args)
 
 
 def type_of_step(step: Any) -> Any:
     if isinstance(step, Varying):
         return types.Dispatcher(_VaryingDispatcher(step))
-    return types.Dispatcher(_dispatcher(step, _target))
+    return types.Dispatcher(_dispatcher(step, target()))
 
 
 @functools.cache
@@ -129,26 +121,12 @@ def type_of_intrinsic(declared: Any) -> Any:
     return cpu_target.typing_context.resolve_value_type(defined)
 
 
-def dispatched(kernel: Any, signature: TupleOf) -> Callable[[tuple[Any, ...]], Any]:
-    """Return the kernel as numba itself would call it."""
-    global _target
-    with global_compiler_lock:
-        _target = None
-        call = _dispatcher(kernel, None, True).compile(tuple(map(numba_type, signature.members)))
-    return lambda given: call(*given) if signature_of(given) == signature else NotImplemented
-
-
 def object_code(kernel: Any, signature: TupleOf, processor: Processor) -> ObjectCode:
-    global _target
-    with global_compiler_lock:
-        _target = processor
+    check_declarations(binding.ffi.lib)
+    with global_compiler_lock, compiling_for(processor):
         arguments = tuple(map(numba_type, signature.members))
-        try:
-            check_declarations(binding.ffi.lib)
-            (dispatcher := _dispatcher(kernel, processor)).compile(arguments)
-            return _exported(dispatcher.overloads[arguments], signature, processor)
-        except (AttributeError, TypeError) as error:  # a kernel's own faults have numba's classes
-            raise Unlinkable(f"numba {numba.__version__} differs inside: {error}") from error
+        (dispatcher := _dispatcher(kernel, processor)).compile(arguments)
+        return _exported(dispatcher.overloads[arguments], signature, processor)
 
 
 def _exported(compiled: Any, signature: Signature, processor: Processor) -> ObjectCode:
@@ -195,8 +173,8 @@ def _modules(library: Any, seen: set[Any]) -> Iterator[Any]:
 
 @functools.cache
 def _machine(processor: Processor) -> Any:
-    target = binding.Target.from_triple(binding.get_process_triple())
-    relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
-    return target.create_target_machine(
+    architecture = binding.Target.from_triple(binding.get_process_triple())
+    relocation = {"x86": "static", "ppc": "pic"}.get(architecture.name[:3], "default")
+    return architecture.create_target_machine(
         *processor, opt=3, reloc=relocation, codemodel="jitdefault", jit=True
     )

@@ -11,7 +11,6 @@ import functools
 import importlib
 import os
 import pickle
-import threading
 import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -22,10 +21,13 @@ from pmwed_slp._jit.llvm import Unlinkable
 from pmwed_slp._jit.monitoring import announce_compilation, excluded_from_working_time
 from pmwed_slp._jit.processors import Processor, host, runnable
 from pmwed_slp._jit.signatures import Signature, signature_of, spelled
+from pmwed_slp._jit.system import check_executable_memory, check_numba
+from pmwed_slp._threads import new_lock
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Entry = Callable[[tuple[Any, ...]], Any]
-_LOCK = threading.RLock()
+# All compiling and linking holds it, so a fork never inherits a locked numba or LLVM.
+_LOCK = new_lock()
 
 
 class Later:
@@ -40,7 +42,8 @@ class Later:
         return getattr(importlib.import_module(self._name), member)
 
 
-_compiler = Later("pmwed_slp._jit.compiler")
+_compiler, _fallback = Later("pmwed_slp._jit.compiler"), Later("pmwed_slp._jit.fallback")
+_numba = Later("numba")
 
 
 class Step:
@@ -51,6 +54,13 @@ class Step:
 
     def __call__(self, *arguments: Any) -> Any:
         raise TypeError(f"{self.function.__name__} is a step: only compiled code can call it")
+
+    def bodies(self) -> list["Step"]:
+        return [self]
+
+    def body_for(self, types: Any) -> "Step":
+        """Return what to compile for these argument types. Only `variants` offers a choice."""
+        return self
 
     @property
     def _numba_type_(self) -> Any:
@@ -93,7 +103,13 @@ class Kernel(Step):
         return cache.key_of(self.function.__module__, description, processor)
 
     def compiled(self, signature: Signature, processor: Processor) -> bytes:
-        return _compiler.object_code(self, signature, processor).to_bytes()
+        check_numba()
+        try:
+            return _compiler.object_code(self, signature, processor).to_bytes()
+        except (_numba.NumbaError, MemoryError, Unlinkable):  # the first is the kernel's own fault
+            raise
+        except Exception as error:  # importing or using numba's internals can fail in any way
+            raise Unlinkable(f"numba {_numba.__version__} differs inside: {error!r}") from error
 
     def cached(self, signature: Signature) -> bytes | None:
         """Return the quickest code in the cache that this processor can run."""
@@ -101,6 +117,7 @@ class Kernel(Step):
         return next(filter(None, found), None)
 
     def _entry(self, signature: Signature) -> _Entry:
+        check_executable_memory()
         if os.environ.get("PMWED_SLP_DISPATCH") != "numba":
             try:
                 return link(ObjectCode.from_bytes(self._cached_or_compiled(signature)), signature)
@@ -111,7 +128,8 @@ class Kernel(Step):
                     stacklevel=2,
                 )
         announce_compilation()
-        return _compiler.dispatched(self, signature)
+        check_numba()
+        return _fallback.compiled(self, signature)
 
     def _cached_or_compiled(self, signature: Signature) -> bytes:
         module = self.function.__module__

@@ -14,16 +14,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
+from numba import types
 from numba.core import cgutils
 from numba.np.numpy_support import as_dtype
 
 from pmwed_slp._jit.llvm import Unlinkable
+from pmwed_slp._jit.numba_setup import numba_type
 from pmwed_slp._jit.signatures import (
-    ALIGNED,
     ARRAY_FLAGS,
-    CONTIGUOUS,
-    WRITABLE,
     ArrayOf,
     Signature,
     TupleOf,
@@ -33,7 +31,6 @@ ENTRY_POINT = "entry_point"
 _RAISE, _NOT_IMPLEMENTED, _NONE, _FIRST_EXPECTED = range(4)
 _EQUAL = 2  # Py_EQ
 _INT, _LONG, _OBJECT = ir.IntType(32), ir.IntType(64), ir.IntType(8).as_pointer()
-_SCALARS = {bool: types.boolean, int: types.int64, float: types.float64}
 _UNKNOWN_FAILURE = pickle.dumps((RuntimeError, ("a kernel failed",)))
 
 
@@ -47,17 +44,6 @@ class _ArrayObject(ctypes.Structure):
         *((name, ctypes.c_void_p) for name in ("shape", "strides", "base", "dtype")),
         ("flags", ctypes.c_int),
     )
-
-
-def numba_type(signature: Signature) -> Any:
-    if isinstance(signature, ArrayOf):
-        dtype, dimensions, flags = signature
-        layout = "C" if flags & CONTIGUOUS else "A"
-        settings = {"readonly": not flags & WRITABLE, "aligned": bool(flags & ALIGNED)}
-        return types.Array(from_dtype(dtype), dimensions, layout, **settings)
-    if isinstance(signature, TupleOf):
-        return types.BaseTuple.from_types(list(map(numba_type, signature.members)), signature.kind)
-    return _SCALARS[signature]
 
 
 def form_of(kind: Any) -> Any:

@@ -85,4 +85,4 @@ def _runtime_symbols(runtime: str) -> dict[str, int]:
     assert numba and numba.origin
     folder = os.path.join(os.path.dirname(numba.origin), *runtime.split(".")[1:-1])
     spec = importlib.machinery.PathFinder.find_spec(runtime, [folder])
-    return {} if spec is None else importlib.util.module_from_spec(spec).c_helpers
+    return {} if spec is None else getattr(importlib.util.module_from_spec(spec), "c_helpers", {})

@@ -25,7 +25,7 @@ _DECLARED: dict[str, tuple[Any, ...]] = {  # the result, and then the arguments
         *(_HANDLE, _HANDLE, _TEXT, _TEXT, _TEXT, c_int),
         *(_TEXT, _TEXT, c_int, c_int, _TEXT),
     ),
-    "ContextCreate": (_HANDLE,),
+    "ContextCreate": (_HANDLE, c_bool),  # only llvmlite 0.44 reads the flag; others ignore it
     "ParseAssembly": (_HANDLE, _HANDLE, _TEXT, _OUT),
     "CreateMCJITCompiler": (_HANDLE, _HANDLE, _HANDLE, c_bool, _OUT),
     "CreateObjectFile": (_HANDLE, _TEXT, c_size_t),
@@ -59,7 +59,7 @@ def engine() -> int:
     triple = text_of("GetProcessTriple").encode()
     settings = b"", b"", 2, b"default", b"jitdefault", False, True, b""
     machine = call("CreateTargetMachine", _create("GetTargetFromTriple", triple), triple, *settings)
-    empty = _create("ParseAssembly", call("ContextCreate"), b"")
+    empty = _create("ParseAssembly", call("ContextCreate", False), b"")
     is_arm = triple.startswith((b"aarch64", b"arm64"))  # which needs llvmlite's memory manager
     return _create("CreateMCJITCompiler", empty, machine, is_arm)
 
@@ -69,6 +69,8 @@ def check_declarations(theirs: Any) -> None:
     for name, ours in _DECLARED.items():
         function = getattr(theirs, _PREFIX + name)
         stated = function.restype, *(function.argtypes or ())
+        if name == "ContextCreate" and len(stated) == 1:
+            ours = ours[:1]
         if list(map(ctypes.sizeof, stated)) != list(map(ctypes.sizeof, ours)):
             raise Unlinkable(f"llvmlite has changed its function {name}")
 

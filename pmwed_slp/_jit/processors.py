@@ -4,6 +4,7 @@ import functools
 import os
 from typing import NamedTuple
 
+from pmwed_slp._errors import Error
 from pmwed_slp._jit import llvm
 
 _V2 = "cx16 popcnt sahf sse3 sse4.1 sse4.2 ssse3"
@@ -38,14 +39,17 @@ LEVELS = {
 @functools.cache
 def host() -> Processor:
     """Return this processor, or the older one that NUMBA_CPU_NAME and NUMBA_CPU_FEATURES name."""
-    name = os.environ.get("NUMBA_CPU_NAME")
-    features = os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else None)
     try:
-        if features is None:
-            features = ",".join(sorted(llvm.text_of("GetHostCPUFeatures").split(",")))
-        return Processor(name or llvm.text_of("GetHostCPUName"), features)
+        features = sorted(llvm.text_of("GetHostCPUFeatures").split(","))
+        actual = Processor(llvm.text_of("GetHostCPUName"), ",".join(features))
     except llvm.Unlinkable:
         return LEVELS["generic"]
+    name = os.environ.get("NUMBA_CPU_NAME")
+    usual_features = "" if name == "generic" else actual.features
+    chosen = Processor(name or actual.name, os.environ.get("NUMBA_CPU_FEATURES", usual_features))
+    if actual.features and not actual.runs(chosen):
+        raise Error("NUMBA_CPU_FEATURES names a feature that this processor lacks. Unset it")
+    return chosen
 
 
 @functools.cache

@@ -19,6 +19,9 @@ class Varying(Step):
         super().__init__(usual.function, **usual.options)
         self.usual, self.variants = usual, dict[type, Step]()
 
+    def bodies(self) -> list[Step]:
+        return [self.usual, *self.variants.values()]
+
     def body_for(self, types: Any) -> Step:
         bodies = (body for kind, body in self.variants.items() if _contains(types, kind))
         return next(bodies, self.usual)

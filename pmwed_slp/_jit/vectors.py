@@ -10,7 +10,8 @@ from typing import Any
 from pmwed_slp._jit.decorators import Later, intrinsic, literal_intrinsic
 from pmwed_slp._jit.words import cgutils, element_pointer, ir, types
 
-_compiler, _vector_type = Later("pmwed_slp._jit.compiler"), Later("pmwed_slp._jit.vector_type")
+_numba_setup = Later("pmwed_slp._jit.numba_setup")
+_vector_type = Later("pmwed_slp._jit.vector_type")
 
 
 def _i32(value: int) -> Any:
@@ -191,7 +192,7 @@ def look_up(typing: Any, table: Any, codes: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         for feature, width, name in _BYTE_SHUFFLES:
-            if _compiler.present_processor().has(feature):
+            if _numba_setup.target().has(feature):
                 return _shuffle_in_parts(builder, name, width, *args)
         result = codes.llvm(None)
         for lane in map(_i32, range(64)):

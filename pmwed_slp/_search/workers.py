@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
 from typing import NamedTuple, TypeVar
 
+from pmwed_slp._background import ThreadPool
+
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
@@ -21,9 +23,9 @@ class Workers(NamedTuple):
         if self.threads == 1 or (isinstance(items, Sized) and len(items) <= 1):
             yield from map(work, items)
             return
-        from concurrent.futures import Future, ThreadPoolExecutor
+        from concurrent.futures import Future
 
-        pool = ThreadPoolExecutor(self.threads, "pmwed-slp")
+        pool = ThreadPool(self.threads, "pmwed-slp")
         pending: deque[Future[_Result]] = deque()
         try:
             for item in items:
@@ -33,7 +35,7 @@ class Workers(NamedTuple):
             while pending:
                 yield pending.popleft().result()
         finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+            pool.close()
 
 
 ALONE = Workers(1)

@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 
 import msgpack
 
+from pmwed_slp._background import ThreadPool
 from pmwed_slp._errors import DataError
 from pmwed_slp._store.frames import FRAME_SIZE, Frame, compress, decompress, is_frame
 from pmwed_slp._store.recognition import DIGEST_SIZE, MAGIC, opened, resembles_magic
@@ -93,15 +94,14 @@ def _chunks(
 
 
 def _compressed(columns: Mapping[str, bytes], threads: int) -> list[list[Frame]]:
-    from concurrent.futures import ThreadPoolExecutor  # reading should not wait for it
-
     def frames_of(column: bytes) -> list[Frame]:
         return [compress(column[at : at + FRAME_SIZE]) for at in range(0, len(column), FRAME_SIZE)]
 
     if threads == 1:
         return list(map(frames_of, columns.values()))
-    with ThreadPoolExecutor(threads, "pmwed-slp-store") as pool:
-        return list(pool.map(frames_of, columns.values()))
+    with ThreadPool(threads, "pmwed-slp-store") as pool:
+        jobs = [pool.submit(frames_of, column) for column in columns.values()]
+        return [job.result() for job in jobs]
 
 
 def read_container(path: str | os.PathLike[str]) -> Container:

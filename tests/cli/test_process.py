@@ -1,6 +1,7 @@
 """What only a whole process shows: signals, pipes and terminals."""
 
 import contextlib
+import ctypes
 import os
 import pty
 import select
@@ -12,9 +13,13 @@ from subprocess import PIPE
 import pytest
 from command import ENVIRONMENT, PROGRAM, ROOT, output_of
 
+from tools.simulate import Model, genomes, write_fasta
+
 pytestmark = pytest.mark.processes
 
 PATIENCE = 120  # seconds; it only keeps a broken test from hanging
+PR_SET_MDWE = 65
+STOPPING = [signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM, signal.SIGXCPU]
 ENDLESS_SEARCH = ["search", "repeat.pmw", "-p", "TTAGGG"]
 ENDLESS_KERNEL = """
 import sys
@@ -62,17 +67,68 @@ def finished(arguments, **settings):
     return child.returncode, output, messages
 
 
-@pytest.mark.parametrize("number, status", [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_a_signal_stops_a_kernel_and_leaves_no_file(number, status):
-    with started(["-c", ENDLESS_KERNEL], program=[sys.executable]) as child:
+@contextlib.contextmanager
+def spinning(ignored=()):
+    def set_signals():
+        for number in STOPPING:
+            signal.signal(number, signal.SIG_IGN if number in ignored else signal.SIG_DFL)
+
+    with started(["-c", ENDLESS_KERNEL], [sys.executable], preexec_fn=set_signals) as child:
         assert child.stdout.readline() == b"spinning\n"
         with pytest.raises(subprocess.TimeoutExpired):
             child.wait(0.2)
         assert len(os.listdir()) > 1
+        yield child
+
+
+@pytest.mark.parametrize("number", STOPPING)
+def test_a_signal_stops_a_kernel_and_leaves_no_file(number):
+    with spinning() as child:
         child.send_signal(number)
         assert child.communicate(timeout=PATIENCE) == (b"", b"")
-    assert child.returncode == status
+    assert child.returncode == 128 + number
     assert os.listdir() == ["repeat.pmw"]
+
+
+def test_an_ignored_signal_stays_ignored():
+    with spinning(ignored=[signal.SIGHUP, signal.SIGINT]) as child:
+        for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+            child.send_signal(number)
+        assert child.wait(PATIENCE) == 128 + signal.SIGTERM
+
+
+def test_commands_work_where_no_thread_can_start():
+    # The stack of a new thread would not fit into the address space.
+    script = "import threading as t; t.stack_size(1 << 60); from pmwed_slp._cli import main; main()"
+    with open("large.fa", "wb") as file:
+        write_fasta(file, genomes(120, Model(length=30_000)))
+    patterns = [
+        word for each in ("ACGTTGCAAC", "GGATCCATTA", "TTAGGGTTAG") for word in ("-p", each)
+    ]
+    screen, terminal = pty.openpty()
+    settings = {"program": [sys.executable, "-c", script], "env": {"TERM": "xterm"}}
+    build = ["build", "large.fa", "-o", "large.pmw", "-t", "3"]
+    assert finished(build, stderr=terminal, **settings)[0] == 0
+    os.close(screen), os.close(terminal)
+    for source in ("large.pmw", "large.fa"):
+        status, output, messages = finished(["search", source, *patterns, "-k1", "-t3"], **settings)
+        assert status == 0, messages
+        assert output.count(b"\n") > 1
+        assert output.decode() == output_of("search", "large.fa", *patterns, "-k1", "-t1")
+
+
+@pytest.mark.parametrize("arguments", [ENDLESS_SEARCH, ["compile", "-t", "1"]])
+def test_forbidden_executable_memory_is_an_error(arguments, tmp_path):
+    def forbid():
+        if ctypes.CDLL(None).prctl(PR_SET_MDWE, *map(ctypes.c_ulong, (1, 0, 0, 0))):
+            raise OSError
+
+    variables = {"PMWED_SLP_CACHE": str(tmp_path / "empty")} if "compile" in arguments else {}
+    try:
+        status, _, messages = finished(arguments, env=variables, preexec_fn=forbid)
+    except subprocess.SubprocessError:
+        pytest.skip("needs Linux 6.3")
+    assert status == 1 and b"error: this system forbids executable memory" in messages
 
 
 @pytest.mark.parametrize("arguments", [ENDLESS_SEARCH, ["extract", "repeat.pmw"]])
@@ -92,6 +148,7 @@ def test_a_full_disk_is_an_error():
     assert messages == b"pmwed-slp: error: cannot write the output: No space left on device\n"
 
 
+@pytest.mark.dependencies
 def test_a_slow_build_shows_a_bar_only_on_a_terminal():
     screen, terminal = pty.openpty()
     waiting = {"stdin": PIPE, "env": {"TERM": "xterm"}}
@@ -130,6 +187,7 @@ def test_an_index_on_standard_input():
         assert b'"letters": 60000000000,' in finished(["info", "-", "--json"], stdin=index)[1]
 
 
+@pytest.mark.dependencies
 def test_shell_completion():
     asked = {"COMP_WORDS": "pmwed-slp search x --format p", "COMP_CWORD": "4"}
     done = finished([], env={"_PMWED_SLP_COMPLETE": "bash_complete", **asked})

@@ -226,6 +226,7 @@ def test_patterns_that_are_grammars_and_counts_beyond_64_bits(dask, tmp_path):
     assert "pillar" in done.messages
 
 
+@pytest.mark.dependencies
 def test_shards_stay_loaded_until_their_file_changes(dask, shards, inputs, tmp_path):
     search = ("search", *shards, *PATTERNS, "-k", 2)
     first = output_of(*search, "--scheduler", dask.address)
@@ -238,6 +239,11 @@ def test_shards_stay_loaded_until_their_file_changes(dask, shards, inputs, tmp_p
     output_of("append", shards[0], inputs[1])
     assert first != output_of(*search, "--scheduler", dask.address) == output_of(*search)
     assert len(dask.client.list_datasets()) == 4
+    for _ in range(600):  # the scheduler learns a little later that a command has ended
+        if len(now := dask.holders()) == 4:
+            break
+        time.sleep(0.05)
+    assert len(now) == 4 and len(set(now) & set(held)) == 3
 
 
 def test_a_worker_killed_in_the_middle_of_a_search(dask, shards):

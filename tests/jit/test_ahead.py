@@ -114,6 +114,9 @@ def test_compile_says_why_it_fails(folder, listing, monkeypatch):
         patch.setattr(sys, "executable", "false")
         done = command("compile")
     assert done.status == 1 and "the compiler was stopped" in done.messages
+    with mock.patch("subprocess.Popen", side_effect=BlockingIOError(11, "Try again")):
+        done = command("compile")
+    assert done.status == 1 and "ulimit -u" in done.messages
     folder.chmod(0o777)
     done = command("compile")
     assert done.status == 1 and "Set PMWED_SLP_CACHE" in done.messages

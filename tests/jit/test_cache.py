@@ -60,6 +60,7 @@ def entries(folder):
     return sorted(path for path in folder.iterdir() if path.name != ".claims")
 
 
+@pytest.mark.dependencies
 def test_a_kernel_is_compiled_once_and_others_may_read_it(folder):
     mask = os.umask(0o077)
     try:
@@ -145,21 +146,91 @@ def test_a_processor_runs_only_the_levels_whose_features_it_has():
     assert runs == ["x86-64-v2", "generic"]
 
 
-def test_the_key_follows_imported_sources_and_distrusts_an_upgrade(tmp_path):
-    package = copy_of_package(tmp_path)
-    (package / "top.py").write_text("\nfrom pmwed_slp import (\n    middle,\n)")
-    (package / "middle.py").write_text("\nfrom pmwed_slp.low import step")
+SPELLINGS = [
+    "from pmwed_slp.here.low import step",
+    "\nfrom pmwed_slp.here.low import step\n",
+    "\nfrom pmwed_slp.here.low import *\n",
+    "\nfrom pmwed_slp.here import low as other\n",
+    "\nfrom pmwed_slp.here import (\n    middle,\n)\n",
+    "\nfrom pmwed_slp.here import (  # a comment (with brackets)\n    low,\n)\n",
+    "\nfrom pmwed_slp.here import \\\n    low\n",
+    "\r\nfrom pmwed_slp.here.low import step\r\n",
+    "\nfrom  pmwed_slp . here import(low)\n",
+    "\nfrom pmwed_slp import here\nstep = here.low.step\n",
+    "\nimport pmwed_slp.here.low\n",
+    "\nimport os, pmwed_slp.here.low as other\n",
+    "\nimport os; from pmwed_slp.here import low\n",
+    "\nfrom . import low\n",
+    "\nfrom .low import step\n",
+    "\nfrom ..here.middle import step\n",
+    "\nif True:\n    from pmwed_slp.here import low\n",
+    "\ntry: import absent\nexcept ImportError:\n\tfrom . import low\n",
+    "\nif TYPE_CHECKING:\n    pass\nelse:\n    from . import low\n",
+    "\nclass Holder:\n    from . import low\n",
+    "\ndef inner():\n    from . import low\ndef outer():\n    inner()\nVALUE = outer()\n",
+    "\ndef load():\n    global low\n    from . import low\n",
+    "\nfrom importlib import import_module\nlow = import_module('pmwed_slp.here.low')\n",
+]
+NO_DEPENDENCIES = [
+    "\ndef later():\n    from pmwed_slp.here import low\n",
+    "\nclass Holder:\n    def later(self):\n        import pmwed_slp.here.low\n",
+    "\nif TYPE_CHECKING:\n    from pmwed_slp.here import low\n",
+    "\n# from pmwed_slp.here import low\n",
+]
 
-    def digest(name, text, while_running=""):
+
+def test_the_key_follows_imports_however_they_are_spelled_and_distrusts_an_upgrade(tmp_path):
+    (package := copy_of_package(tmp_path) / "here").mkdir()
+    (package / "__init__.py").write_text("")
+    (package / "middle.py").write_text("from .low import step\nfrom . import top0")
+    for number, text in enumerate(texts := SPELLINGS + NO_DEPENDENCIES):
+        (package / f"top{number}.py").write_bytes(text.encode())
+
+    def digests(name, text, while_running=""):
         (package / name).write_text(text)
-        script = f"from pmwed_slp._jit import cache\n{while_running}\n"
-        script += "print(cache.source_digest('pmwed_slp.top'))"
-        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path)
+        script = (
+            f"from pmwed_slp._jit.cache import source_digest\n{while_running}\n"
+            f"for n in range({len(texts)}): print(source_digest(f'pmwed_slp.here.top{{n}}').hex())"
+        )
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).split()
 
-    first = digest("low.py", "a")
-    assert digest("unrelated.py", "b") == first != digest("low.py", "b")
-    upgrade = "import time; time.sleep(0.02); open('pmwed_slp/low.py', 'w').write('a')"
-    assert digest("low.py", "a") == first != digest("low.py", "a", upgrade)
+    first = digests("low.py", "a")
+
+    def changed(*edit):
+        return [
+            text for text, *two in zip(texts, first, digests(*edit), strict=True) if len({*two}) > 1
+        ]
+
+    assert changed("unrelated.py", "b") == []
+    assert changed("low.py", "b") == SPELLINGS
+    upgrade = "import time; time.sleep(0.02); open('pmwed_slp/here/low.py', 'w').write('a')"
+    assert changed("low.py", "a", upgrade) == SPELLINGS
+
+
+def test_keys_cover_every_import_that_runs_while_our_modules_load():
+    """This finds what no reading of one file can: a constant made by another module's function."""
+    script = """if True:
+        import builtins, pkgutil, sys, pmwed_slp
+        from pmwed_slp._jit.sources import covered_modules
+        original, pairs = builtins.__import__, set()
+
+        def noting(name, *rest, **keywords):
+            frame = sys._getframe(1)
+            while frame.f_code.co_name != "<module>":
+                frame = frame.f_back
+            pairs.add((frame.f_globals["__name__"], name))
+            return original(name, *rest, **keywords)
+
+        builtins.__import__ = noting
+        for module in pkgutil.walk_packages(pmwed_slp.__path__, "pmwed_slp."):
+            if not any(part in module.name for part in ("._cli", "._jit", "__")):
+                original(module.name)
+        builtins.__import__ = original
+        ours = [pair for pair in pairs if all(name.startswith("pmwed_slp") for name in pair)]
+        ours = [pair for pair in ours if pair[1] != "pmwed_slp._jit.decorators"]
+        print(len(ours) > 100, [pair for pair in ours if pair[1] not in covered_modules(pair[0])])
+    """
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT) == b"True []\n"
 
 
 def test_kernels_go_into_the_installation_if_they_can(tmp_path, monkeypatch):

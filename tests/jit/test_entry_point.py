@@ -9,9 +9,13 @@ import numpy as np
 import pytest
 from llvmlite import binding
 
+from pmwed_slp._jit import words
 from pmwed_slp._jit.buffers import BufferFull, need_capacity
 from pmwed_slp._jit.decorators import Kernel, allocating_kernel, kernel, step
+from pmwed_slp._jit.variants import variant, varying
 from pmwed_slp._jit.vectors import lanes_equal, load
+
+pytestmark = pytest.mark.dependencies
 
 ROW = np.dtype([("wide", np.int64), ("narrow", np.int16)])
 
@@ -54,6 +58,23 @@ def last(pair, flag, share):
     return pair.values[-1] * pair.factor * share + flag
 
 
+@varying
+@step
+def weight(pair, extra=1):
+    return pair.factor + extra
+
+
+@variant(weight, Other)
+@step
+def negative_weight(pair, extra=1):
+    return -pair.factor - extra
+
+
+@kernel
+def weights(pair, other):
+    return weight(pair), weight(other, extra=2), words.trailing_zeros(words.mix(0, 0) << 63)
+
+
 def twin_of(original):
     return Kernel(original.function, **original.options)
 
@@ -86,6 +107,12 @@ def test_arrays_come_back_as_in_numba(dispatched):
         ours = grown(count)
         assert repr(ours) == repr(dispatched(twin, count))
         assert ours[0].values.flags.writeable
+
+
+def test_variants_and_steps_of_other_modules_work_as_in_numba(dispatched):
+    pairs = Pair(np.arange(1), 5), Other(np.arange(1), 7)
+    assert weights(*pairs) == dispatched(twin_of(weights), *pairs)
+    assert weights(*pairs)[:2] == (6, -9)
 
 
 def test_exceptions_keep_their_class_and_arguments():

@@ -3,11 +3,10 @@
 import contextlib
 import json
 import os
-import queue
+import selectors
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
@@ -37,22 +36,31 @@ def calls_for(levels: Sequence[str]) -> list[tuple[str, str]]:
 def compile_calls(calls: list[tuple[str, str]], folder: str, cores: int) -> Iterator[str | None]:
     """Yield for each call, as it is finished, None or why it could not be compiled."""
     count, numbers = min(cores, _MOST_WORKERS, len(calls)), list(range(len(calls)))
-    answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     with contextlib.ExitStack() as stack:
         messages = stack.enter_context(tempfile.TemporaryFile())
+        answers = stack.enter_context(selectors.DefaultSelector())
         for first in (len(calls) * worker // count for worker in range(count)):
             task = Task(folder, calls, numbers[first:] + numbers[:first], False)
-            worker = _started(task, subprocess.PIPE, messages)
+            try:
+                worker = _started(task, subprocess.PIPE, messages)
+            except OSError as error:
+                if answers.get_map():  # fewer workers will do
+                    break
+                raise Error(
+                    f"cannot start a process to compile in: {error.strerror}. "
+                    "Raise the limit on processes (ulimit -u) or on memory"
+                ) from None
+            stack.callback(worker.stdout.close)
             stack.callback(worker.wait)
             stack.callback(_close_input, worker)
-            threading.Thread(target=_relay, args=(worker.stdout, answers), daemon=True).start()
+            answers.register(worker.stdout, selectors.EVENT_READ, bytearray())
         open_calls = set(numbers)
-        while open_calls and count:
-            if not (line := answers.get()):
-                count -= 1
-            elif (answer := json.loads(line))[0] in open_calls:
-                open_calls.remove(answer[0])
-                yield answer[1]
+        for number, fault in map(json.loads, _lines(answers)):
+            if number in open_calls:
+                open_calls.remove(number)
+                yield fault
+            if not open_calls:
+                break
         if open_calls:
             messages.seek(0)
             last_line = messages.read().decode(errors="replace").strip().rpartition("\n")[2]
@@ -98,8 +106,11 @@ def _close_input(worker: Any) -> None:
         worker.stdin.close()
 
 
-def _relay(lines: IO[bytes], answers: "queue.SimpleQueue[bytes]") -> None:
-    with lines:
-        for line in lines:
-            answers.put(line)
-    answers.put(b"")
+def _lines(pipes: selectors.BaseSelector) -> Iterator[bytes]:
+    """Yield whole lines as they arrive, until all pipes end. A key's data is its partial line."""
+    while pipes.get_map():
+        for key, _ in pipes.select():
+            if not (received := os.read(key.fd, 1 << 16)):
+                pipes.unregister(key.fileobj)
+            *lines, key.data[:] = (key.data + received).split(b"\n")
+            yield from lines

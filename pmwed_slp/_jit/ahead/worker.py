@@ -7,9 +7,11 @@ wrong if anything did. It ends when its input does, so it never outlives the com
 import gc
 import json
 import os
+import select
 import sys
-import threading
 
+from pmwed_slp._background import start_thread
+from pmwed_slp._errors import Error
 from pmwed_slp._jit import cache
 from pmwed_slp._jit.ahead.manifest import Manifest
 from pmwed_slp._jit.ahead.processes import Task
@@ -18,7 +20,7 @@ from pmwed_slp._jit.processors import LEVELS, host
 
 def main() -> None:
     task = Task(*json.loads(sys.stdin.readline()))
-    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    start_thread(lambda: _exit_if_input_ends(None), "pmwed-slp-watch")
     gc.set_threshold(200_000)  # most of numba's objects live for ever
     manifest, postponed = Manifest.read(), []
     for number in task.order:
@@ -29,11 +31,18 @@ def main() -> None:
     os._exit(0)
 
 
+def _exit_if_input_ends(timeout: float | None) -> None:
+    if select.select([0], [], [], timeout)[0]:
+        os._exit(0)
+
+
 def _answer(manifest: Manifest, task: Task, number: int, timeout: float) -> bool:
     """Return False if another process is compiling that call."""
+    _exit_if_input_ends(0)  # the thread that watches may not have started
     call, level = task.calls[number]
-    processor, fault = LEVELS.get(level) or host(), None
+    fault = None
     try:
+        processor = LEVELS.get(level) or host()
         kernel, signature = manifest.resolved(call)
         key = kernel.key(signature, processor)
         with cache.claimed(task.folder, key, timeout) as is_ours:
@@ -46,6 +55,8 @@ def _answer(manifest: Manifest, task: Task, number: int, timeout: float) -> bool
             if not found:
                 code = cache.read(key) or kernel.compiled(signature, processor)
                 cache.write(task.folder, key, code)
+    except Error as error:
+        sys.exit(str(error).replace("\n", " "))
     except OSError as error:
         sys.exit(f"cannot write to {task.folder}: {error.strerror}")
     except Exception as error:  # a stale call fails in any of numba's many ways
