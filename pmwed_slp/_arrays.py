@@ -6,11 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-# The element types are left open: to a type checker NumPy's scalars are not ints, while to numba
-# they are.
-Bytes = NDArray[Any]  # uint8
-Ints = NDArray[Any]  # int64, unless a comment says otherwise
-Rows = NDArray[Any]  # a structured dtype, named where the array is declared
+# A kernel is compiled once for each element type that it is given, so mypy must tell them apart.
+Bytes = NDArray[np.uint8]
+Ints = NDArray[np.int64]
+Int32s = NDArray[np.int32]
+UInt32s = NDArray[np.uint32]
+AnyInts = NDArray[np.integer[Any]]  # where the width depends on the text's size
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Rows = NDArray[np.void]  # a structured dtype, named where the array is declared
 
 
 # In a kernel, a narrow integer passed on as it is would compile its callee a second time.

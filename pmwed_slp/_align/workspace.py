@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import COMPLEMENT
-from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
+from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows, letters_of, row_type
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.vectors import load, store, turn_around
@@ -36,7 +36,7 @@ class Workspace(NamedTuple):
     tracers: Rows  # TRACER
     links: Ints  # pairs of a run and the next pair's place; the first entry counts those used
     # int32. For a profile, the rows of costs of each gap and letter in turn. Otherwise it is empty.
-    kinds: Ints
+    kinds: Int32s
 
     @classmethod
     def of_size(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._align.workspace import COMPLEMENTS, mirror
-from pmwed_slp._arrays import Bytes, Ints, Strings
+from pmwed_slp._arrays import Bools, Bytes, Ints, Strings
 from pmwed_slp._collection.collection import Collection, Searchable
 from pmwed_slp._grammar.circles import extract_around
 from pmwed_slp._grammar.symbols import SLACK, Grammar, length_of
@@ -25,7 +25,7 @@ class Places(NamedTuple):
     end: Ints
     minus: Ints
 
-    def chosen(self, rows: Ints | slice) -> "Places":
+    def chosen(self, rows: Ints | Bools | slice) -> "Places":
         return Places(*(column[rows] for column in self))
 
 
@@ -58,7 +58,7 @@ class Texts(NamedTuple):
         sides = Places(record.repeat(2), starts.ravel(), starts.ravel() + size, minus.repeat(2))
         return self.letters(sides).data.reshape(len(record), 2, size)
 
-    def overhanging(self, places: Places) -> Ints:
+    def overhanging(self, places: Places) -> Bools:
         """Mark the places that reach beyond their records."""
         beyond = (places.start < 0) | (places.end > self.searched.records.lengths[places.record])
         return beyond & (not self.circular)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._errors import UsageError
 from pmwed_slp._records import Records
 
@@ -30,13 +30,13 @@ class Genomes(NamedTuple):
         assembly = sample if _look_like_assemblies(records, sample) else None
         return cls(per, records.ids, np.arange(len(records)), assembly)
 
-    def holding(self, records: Ints) -> Ints:
+    def holding(self, records: Ints) -> Bools:
         """Mark the genomes that have any of these records."""
         marks = np.zeros(len(self.names), np.bool_)
         marks[self.of_record[records]] = True
         return marks
 
-    def with_other_contigs(self, marks: Ints) -> Ints:
+    def with_other_contigs(self, marks: Bools) -> Bools:
         """Spread the marks over each assembly. A file of mostly marked records is no assembly."""
         if self.assembly is None:
             return marks
@@ -56,7 +56,7 @@ def _look_like_assemblies(records: Records, sample: Ints) -> bool:
     return len(sizes) > 1 and len(small) > 0 and 2 * int(small.sum()) >= len(small)
 
 
-def firsts(*sorted_keys: Ints) -> Ints:
+def firsts(*sorted_keys: Ints) -> Bools:
     """Mark the first of each stretch of rows with equal keys."""
     marks = np.zeros(len(sorted_keys[0]), np.bool_)
     marks[:1] = True

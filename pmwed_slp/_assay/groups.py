@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import AnyInts, Ints
 from pmwed_slp._assay.verdicts import VERDICTS
 
 
@@ -24,7 +24,7 @@ class Groups(NamedTuple):
     def one(cls, genomes: int) -> "Groups":
         return cls(["all"], np.zeros(genomes, np.int64))
 
-    def tally(self, verdict: Ints) -> Ints:
+    def tally(self, verdict: AnyInts) -> Ints:
         """Return the genomes in [group, verdict]."""
         cells = len(self.names) * len(VERDICTS)
         counts = np.bincount(self.of_genome * len(VERDICTS) + verdict, minlength=cells)

@@ -214,7 +214,7 @@ def _extended(texts: Texts, oligo: bytes, seeds: Places) -> Ints:
 def _from_three_prime(places: Places, size: Ints | int) -> Places:
     """Give the places another length, keeping their 3' ends."""
     start = np.where(places.minus, places.start, places.end - size)
-    return Places(places.record, start, start + size, places.minus)
+    return places._replace(start=start, end=np.add(start, size))
 
 
 def _listed(noun: str, names: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from pmwed_slp._align.band import Task, run_pass
 from pmwed_slp._align.prices import Budget, Prices
 from pmwed_slp._align.workspace import Workspace
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
+from pmwed_slp._arrays import Bools, Bytes, Int32s, Ints, Strings, letters_of
 from pmwed_slp._assay.excerpts import OUTSIDE, Places, Texts
 from pmwed_slp._costs import NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._costs.by_position import FIRST_KIND, Kind, kinds_of, rows_of
@@ -27,7 +27,7 @@ from pmwed_slp._search.pattern import Pattern
 
 
 class LowerBoundCosts(NamedTuple):
-    rows: Ints  # int32: the rows of costs of each gap and letter of the pattern, in turn
+    rows: Int32s  # the rows of costs of each gap and letter of the pattern, in turn
     budget: Budget
 
     @classmethod
@@ -84,7 +84,7 @@ _prices = functools.lru_cache(maxsize=64)(Budget.prices)
 
 def could_match(
     texts: Texts, windows: Places, pattern: Pattern, costs: Costs | None, k: int
-) -> tuple[Ints, Ints]:
+) -> tuple[Bools, Ints]:
     """Mark the windows that could hold a hit, and count each window's unknown letters.
 
     Windows that are wholly known are not marked, since the search has already judged them.
@@ -109,7 +109,12 @@ def could_match(
 
 @kernel
 def _align_all(
-    prices: Prices, workspace: Workspace, windows: Strings, known: Bytes, marks: Ints, unknown: Ints
+    prices: Prices,
+    workspace: Workspace,
+    windows: Strings,
+    known: Bytes,
+    marks: Bools,
+    unknown: Ints,
 ) -> None:
     rows, begin = len(workspace.pattern), workspace.begin
     for window in range(len(marks)):

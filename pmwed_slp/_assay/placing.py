@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes, firsts
 from pmwed_slp._assay.lower_bound_costs import could_match, k_of, known_letters
@@ -52,7 +52,7 @@ class Placements(NamedTuple):
     high: Ints
     exact: Ints  # 1 where both sides give the same place
 
-    def chosen(self, rows: Ints) -> "Placements":
+    def chosen(self, rows: Ints | Bools) -> "Placements":
         return Placements(*(column[rows] for column in self))
 
     @property
@@ -60,7 +60,7 @@ class Placements(NamedTuple):
         return Places(*self[:4])
 
     @property
-    def are_remote(self) -> Ints:
+    def are_remote(self) -> Bools:
         """Mark the places that lie far from every letter that showed them."""
         return self.rank % _RANKS_PER_KIND > _CLOSE
 
@@ -83,7 +83,7 @@ class Placer:
         self._pattern, self._length, self._options = pattern, len(pattern), options
         self._lengths = texts.searched.records.lengths
 
-    def place(self, wanted: Ints) -> Placements:
+    def place(self, wanted: Bools) -> Placements:
         """Return the sites in those of the marked genomes that can be placed, by record."""
         found, unplaced, searched = [_NO_ROWS], wanted.copy(), self._texts.searched
         seen, of_record = (0, 0), self._genomes.of_record
@@ -113,7 +113,7 @@ class Placer:
         after_site = chains.start - chains.site - self._length
         return np.where(chains.after, after_site, chains.site - chains.end)
 
-    def _unique(self, chains: Chains, is_control: Ints, reach: int) -> Ints:
+    def _unique(self, chains: Chains, is_control: Bools, reach: int) -> Ints:
         gap = self._gaps(chains)
         first = gap + reach * (chains.after ^ chains.minus)  # both flanks on one line
         last = first + chains.end - chains.start

@@ -16,7 +16,7 @@ import numpy as np
 
 from pmwed_slp._align.workspace import COMPLEMENTS
 from pmwed_slp._alphabets import BYTES, DNA, PROTEIN
-from pmwed_slp._arrays import Bytes, Ints, widened
+from pmwed_slp._arrays import Bools, Bytes, Int32s, Ints, widened
 from pmwed_slp._assay.excerpts import OUTSIDE
 from pmwed_slp._collection.collection import Collection, Searchable
 from pmwed_slp._grammar.symbols import (
@@ -52,7 +52,7 @@ class Chains(NamedTuple):
     after: Ints  # 1 if the chain lies after the site, in forward coordinates
     score: Ints
 
-    def chosen(self, rows: Ints) -> "Chains":
+    def chosen(self, rows: Ints | Bools) -> "Chains":
         return Chains(*(column[rows] for column in self))
 
 
@@ -68,7 +68,7 @@ ODDS = {DNA: _Odds(12, 3.6, 5, 14), PROTEIN: _Odds(5, 12, 3, 7), BYTES: _Odds(12
 
 class _Table(NamedTuple):
     letters: Bytes
-    slots: Ints  # int32: where a gram starts; negated if one reference has it twice; 0 if free
+    slots: Int32s  # int32: where a gram starts; negated if one reference has it twice; 0 if free
     width: int  # of a row, with its zero
     gram: int
     site_length: int

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import AnyInts, Ints
 from pmwed_slp._assay.assessment import Variant, assessment, mutated_positions
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
@@ -139,7 +139,7 @@ def _beyond_k(survey: Survey) -> list[Form]:
     return [Form(count, None, None, match) for match, count in seen.most_common(MOST_VARIANTS)]
 
 
-def _by_group(groups: Groups, verdict: Ints) -> Shares:
+def _by_group(groups: Groups, verdict: AnyInts) -> Shares:
     counts = groups.tally(verdict)
     order = np.lexsort((-counts.sum(axis=1), -counts[:, MISMATCHED], -counts[:, FAILED]))
     shown, rest = order[:MOST_GROUPS], order[MOST_GROUPS:]
@@ -147,12 +147,12 @@ def _by_group(groups: Groups, verdict: Ints) -> Shares:
     return Shares(names, counts[shown], len(rest), counts[rest].sum(axis=0))
 
 
-def _dated(months: Groups, verdict: Ints) -> tuple[list[str], Ints]:
+def _dated(months: Groups, verdict: AnyInts) -> tuple[list[str], Ints]:
     names = [name for name in months.names if name is not None]
     return names, months.tally(verdict)[: len(names)]
 
 
-def _by_month(months: Groups, verdict: Ints) -> Shares | None:
+def _by_month(months: Groups, verdict: AnyInts) -> Shares | None:
     names, counts = _dated(months, verdict)
     first = max(0, len(names) - MOST_MONTHS)
     if not names:
@@ -160,7 +160,7 @@ def _by_month(months: Groups, verdict: Ints) -> Shares | None:
     return Shares([*names[first:]], counts[first:], first, counts[:first].sum(axis=0))
 
 
-def _recent(months: Groups, verdict: Ints) -> tuple[str, Ints] | None:
+def _recent(months: Groups, verdict: AnyInts) -> tuple[str, Ints] | None:
     names, counts = _dated(months, verdict)
     sums = np.cumsum(counts[::-1], axis=0)
     for back in range(RECENT_MONTHS, len(names)):

@@ -7,7 +7,7 @@ has, or other genomes have this same hit off target, beside their real site.
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, nth_copies
+from pmwed_slp._arrays import Bools, Ints, nth_copies
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes, best_of_each
 from pmwed_slp._assay.loci import Loci
@@ -59,7 +59,7 @@ class Survey:
         self.row[self._genome[rows]] = rows
         self.site[self._genome[rows]] = self.sites_of(rows)
 
-    def place(self, wanted: Ints) -> Placements:
+    def place(self, wanted: Bools) -> Placements:
         """Return the estimated sites in the marked genomes, whether they have hits or not."""
         if not self.has_references or not wanted.any():
             return NO_PLACEMENTS
@@ -102,10 +102,10 @@ class Survey:
         site[inexact[tried[fits & self.texts.overhanging(places)]]] = TRUNCATED
         return site
 
-    def _have_site(self) -> Ints:
+    def _have_site(self) -> Bools:
         return self.genomes.holding(self.loci.record[self.is_site])
 
-    def _assembly_has_site(self) -> Ints:
+    def _assembly_has_site(self) -> Bools:
         return self.genomes.with_other_contigs(self._have_site())
 
     def _undecided_rows(self) -> Ints:

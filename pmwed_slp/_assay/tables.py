@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import as_text
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import AnyInts, Ints
 from pmwed_slp._assay.assessment import assessment
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
@@ -124,7 +124,7 @@ def genomes_table(outcomes: Iterable[Outcome], genomes: Genomes, groups: Groups)
     return Table(columns | {"length": COUNT}, parts())
 
 
-def _looked_up(names: Sequence[str | None], numbers: Ints) -> list[str | None]:
+def _looked_up(names: Sequence[str | None], numbers: AnyInts) -> list[str | None]:
     return np.array([*names], object)[numbers].tolist()
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pmwed_slp._alphabets import DNA
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import AnyInts, Bools, Ints
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.hit_tree import COST, END, MINUS, RECORD, START
@@ -59,7 +59,7 @@ def _look_alikes(texts: Texts, letters: bytes, options: Options) -> Loci:
     return loci or Loci([])
 
 
-def might_amplify(pcr: Pcr, surveys: Surveys, wanted: Ints, usual_length: int) -> Ints:
+def might_amplify(pcr: Pcr, surveys: Surveys, wanted: Bools, usual_length: int) -> Bools:
     """Mark the wanted genomes that might have a product if all their letters were known."""
     genomes = surveys[FORWARD][0].genomes
     sites = [_sites(role, [it.placements for it in role], wanted) for role in surveys]
@@ -87,7 +87,7 @@ def might_amplify(pcr: Pcr, surveys: Surveys, wanted: Ints, usual_length: int) -
     return found | _are_blank(pcr.texts, genomes, wanted & unseen & ~possible & ~found)
 
 
-def _by_role(surveys: Surveys, marks: Callable[[Survey], Ints]) -> Ints:
+def _by_role(surveys: Surveys, marks: Callable[[Survey], Bools]) -> Bools:
     """Mark [role, genome] if any of the role's oligos does, or if the assay has none."""
     found = np.ones((len(surveys), len(surveys[FORWARD][0].site)), np.bool_)
     for number, role in enumerate(surveys):
@@ -96,11 +96,11 @@ def _by_role(surveys: Surveys, marks: Callable[[Survey], Ints]) -> Ints:
     return found
 
 
-def _is_unreadable(site: Ints) -> Ints:
+def _is_unreadable(site: AnyInts) -> Bools:
     return (site == MASKED) | (site == TRUNCATED)
 
 
-def _sites(role: Sequence[Survey], placements: Sequence[Placements], wanted: Ints) -> Ints:
+def _sites(role: Sequence[Survey], placements: Sequence[Placements], wanted: Bools) -> Ints:
     """Return a role's hits and its unreadable sites in the wanted genomes."""
     parts = [hits_of([survey.loci for survey in role])]
     for placed in placements:
@@ -137,7 +137,7 @@ def _possible_sites(survey: Survey, windows: Places) -> Ints:
     return _as_hits(windows)
 
 
-def _have_product(pcr: Pcr, genomes: Genomes, sites: list[Ints], needs_no_probe: Ints) -> Ints:
+def _have_product(pcr: Pcr, genomes: Genomes, sites: list[Ints], needs_no_probe: Bools) -> Bools:
     """Mark the genomes in which a real primer site has a product if unreadable sites count."""
     # Let an unreadable primer site cost 1 and all else 0, so that only two of those add up to 2.
     forward, reverse, probes = (np.vstack([it[:COST], it[COST] >= _UNREADABLE]) for it in sites)
@@ -149,7 +149,7 @@ def _have_product(pcr: Pcr, genomes: Genomes, sites: list[Ints], needs_no_probe:
     return genomes.holding(record[least < 2])
 
 
-def _are_split(texts: Texts, genomes: Genomes, sites: list[Ints], usual_length: int) -> Ints:
+def _are_split(texts: Texts, genomes: Genomes, sites: list[Ints], usual_length: int) -> Bools:
     """Mark the genomes whose primers each run off another record, within a product's length."""
     least, most = np.full((2, 2, len(genomes.names)), [[[len(genomes.of_record)]], [[-1]]])
     for role in (FORWARD, REVERSE):
@@ -162,7 +162,7 @@ def _are_split(texts: Texts, genomes: Genomes, sites: list[Ints], usual_length: 
     return (most.min(axis=0) >= 0) & (least.min(axis=0) < most.max(axis=0))
 
 
-def _are_blank(texts: Texts, genomes: Genomes, wanted: Ints) -> Ints:
+def _are_blank(texts: Texts, genomes: Genomes, wanted: Bools) -> Bools:
     """Mark those of the wanted genomes that have next to no known letters, judged by a sample."""
     blank = np.flatnonzero(wanted[genomes.of_record])
     for samples in (_MOST_KNOWN + 1, _SAMPLES):  # the first, small sample rules out nearly all

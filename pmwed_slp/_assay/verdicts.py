@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import AnyInts, Ints
 from pmwed_slp._assay.genomes import Genomes, best_of_each, firsts
 from pmwed_slp._assay.hit_tree import COST, RECORD, START
 from pmwed_slp._assay.loci import hits_of
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
     assay: Assay
     surveys: Surveys
-    verdict: Ints
+    verdict: AnyInts
     length: Ints  # or NO_VALUE
     site: Ints  # [role, genome]; NO_VALUE if the assay has no probe
     cost: Ints  # [role, genome]; NO_VALUE without a hit

@@ -76,7 +76,7 @@ class Shards:
             first_record += len(records)
         return heapq.merge(*streams, key=attrgetter("pattern"))
 
-    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
+    def gather(self, task: Callable[[Collection, Ints], Any], columns: Ints) -> Any:
         """Each stretch of columns from one shard is one task, so give them by record."""
         if not columns.size:
             return self._cluster.result(

@@ -7,6 +7,7 @@ if its worker dies. It pickles as its path: moving or spilling one means loading
 import copy
 import dataclasses
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
@@ -74,7 +75,7 @@ class Shard:
     def reasons(self, query: Order) -> list[str]:
         return self.index().explain(*query.arguments())
 
-    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
+    def gather(self, task: Callable[[Collection, Ints], Any], columns: Ints) -> Any:
         # Arrays that have travelled may be read-only, and kernels take writable ones.
         return self.index().gather(copy.deepcopy(task), columns.copy())
 

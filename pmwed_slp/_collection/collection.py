@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, BinaryIO, Protocol
+from typing import TYPE_CHECKING, Any, BinaryIO, Protocol
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class Answering(Protocol):
 class Searchable(Answering, Protocol):
     """A text that is at hand for any question."""
 
-    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
+    def gather(self, task: Callable[[Collection, Ints], Any], columns: Ints) -> Any:
         """Run a task where the records of `columns[0]` lie, and join its results in their order."""
 
 
@@ -249,7 +249,7 @@ class Collection:
         corpus = self.corpus()
         return list(reasons(corpus, self._adopted(patterns), options))
 
-    def gather(self, task: Callable[[Collection, Ints], Ints], columns: Ints) -> Ints:
+    def gather(self, task: Callable[[Collection, Ints], Any], columns: Ints) -> Any:
         return task(self, np.ascontiguousarray(columns))
 
     def _adopted(self, patterns: Sequence[Pattern]) -> list[Pattern]:

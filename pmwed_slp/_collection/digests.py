@@ -7,7 +7,7 @@ the highest of the 32 bits is the constant term.
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Ints, UInt32s
 from pmwed_slp._grammar.symbols import (
     EMPTY,
     Grammar,
@@ -28,7 +28,7 @@ _ALL_TERMS = 0xFFFFFFFF
 _Term = tuple[int, int]  # a remainder and a shift
 
 
-def digests_of(grammar: Grammar, roots: Ints) -> Ints:
+def digests_of(grammar: Grammar, roots: Ints) -> UInt32s:
     """Return what zlib.crc32 gives for the letters of each root."""
     terms = np.empty((roots.max(initial=EMPTY) + 1, 2), np.int64)
     digests = np.zeros(len(roots), np.uint32)
@@ -38,7 +38,7 @@ def digests_of(grammar: Grammar, roots: Ints) -> Ints:
 
 @kernel
 def _fill_digests(
-    grammar: Grammar, roots: Ints, byte_table: Ints, terms: Ints, digests: Ints
+    grammar: Grammar, roots: Ints, byte_table: Ints, terms: Ints, digests: UInt32s
 ) -> None:
     for byte in range(256):
         byte_table[byte] = _product(byte, _ONE >> 8)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import IUPAC, Alphabet, as_text
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Int32s, Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, multiplied
 from pmwed_slp._costs.profile import ONE, Positions, Pricing
 from pmwed_slp._costs.table import NO_LETTER, CostTable
@@ -27,7 +27,7 @@ class Kind(NamedTuple):
     pricing: Pricing
 
 
-def kinds_of(letters: Bytes, positions: Sequence[Positions]) -> tuple[tuple[Kind, ...], Ints]:
+def kinds_of(letters: Bytes, positions: Sequence[Positions]) -> tuple[tuple[Kind, ...], Int32s]:
     """Return the distinct kinds, and the rows (int32) of the gap before each letter and of itself.
 
     `letters` holds the patterns, each followed by one spare letter.
@@ -46,14 +46,14 @@ def kinds_of(letters: Bytes, positions: Sequence[Positions]) -> tuple[tuple[Kind
     codes = numbers * FIRST_KIND + NO_LETTER
     codes[1::2] += letters.astype(np.int64) - NO_LETTER
     codes[numbers < 0] = codes[0]
-    distinct, rows = np.unique(codes, return_inverse=True)
+    distinct, inverse = np.unique(codes, return_inverse=True)
     by_number = list(pricings)
     found = (Kind(code % FIRST_KIND, by_number[code // FIRST_KIND]) for code in distinct.tolist())
-    return tuple(found), (rows + FIRST_KIND).astype(np.int32)
+    return tuple(found), (inverse + FIRST_KIND).astype(np.int32)
 
 
 @functools.lru_cache(maxsize=64)
-def _every_kind(positions: Positions, letters: bytes) -> tuple[tuple[Kind, ...], Ints, Ints]:
+def _every_kind(positions: Positions, letters: bytes) -> tuple[tuple[Kind, ...], Int32s, Int32s]:
     """Pair each factor with each letter, so that all such patterns share their prices and plans.
 
     A letter's row is the base of its position plus its rank.

@@ -12,11 +12,11 @@ import bisect
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Floats, Ints
 from pmwed_slp._costs.amounts import FORBIDDEN, NO_K, shown
 from pmwed_slp._errors import LimitError
 
@@ -81,7 +81,7 @@ def _on_grid(costs: Ints, p_value: float, low: int, high: int, cells: int) -> tu
     return max(low, too_likely - 1), min(high, too_likely + int(remainders.max(axis=1).sum()) - 1)
 
 
-def _add_position(chances: Ints, shifts: list[int]) -> None:
+def _add_position(chances: Floats, shifts: list[int]) -> None:
     """In place and from the top, so that only one long array is needed."""
     for end in range(len(chances), 0, -_CELLS_AT_ONCE):
         start = max(end - _CELLS_AT_ONCE, 0)
@@ -114,7 +114,7 @@ class _Parts(NamedTuple):
     def exact_k(self, most_words: int, low: int, high: int) -> int:
         fewer = np.sort(self.fewer)[::-1]
         if self.rest:
-            within = np.bincount(self.more, np.ones(len(self.more)), high + 1)
+            within: Any = np.bincount(self.more, np.ones(len(self.more)), high + 1)  # of floats
             for row in self.rest:
                 _add_position(within, row)
             np.cumsum(within, out=within)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Int32s, Ints
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.interning import GrammarFull, Interner, fill_slots
 from pmwed_slp._grammar.parse import ParseScratch
@@ -51,7 +51,7 @@ class Arena:
 
     def rest(self) -> None:
         """Free the hash table and the scratch space, which only making strings needs."""
-        self._slots: Ints | None = None
+        self._slots: Int32s | None = None
         self._scratch = ParseScratch.of_size(_FIRST_ROOM)
 
     def make(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
@@ -64,7 +64,7 @@ class Arena:
             except GrammarFull:
                 self._grow(len(self._scratch.letters))
 
-    def adopt(self, source: Grammar, roots: Ints, known: Ints | None = None) -> Ints:
+    def adopt(self, source: Grammar, roots: Ints, known: Int32s | None = None) -> Ints:
         """Copy strings from another grammar, and return their roots here."""
         if known is None:
             known = np.zeros(len(source.symbols), np.int32)
@@ -86,7 +86,8 @@ class Arena:
 
     def used_parts(self) -> list[Any]:
         """Return the symbols, children and letters, without their spare room."""
-        return [array[:count] for array, count in zip(self.grammar, self.used, strict=True)]
+        arrays: list[Any] = list(self.grammar)
+        return [array[:count] for array, count in zip(arrays, self.used, strict=True)]
 
     def _interner(self) -> Interner:
         if self._slots is None:
@@ -108,12 +109,13 @@ class Arena:
             size = max(2 * len(old), _FIRST_ROOM)
             new = np.empty(size if part else min(size, MAX_SYMBOLS), old.dtype)
             new[:count] = old[:count]
-            self.grammar = self.grammar._replace(**{Grammar._fields[part]: new})
+            self.grammar = Grammar._make([*self.grammar[:part], new, *self.grammar[part + 1 :]])
 
 
 def _arena_of(parts: list[Any]) -> Arena:
     used = np.array([len(part) for part in parts], np.int64)
     arena = Arena(empty_grammar(*(used + _FIRST_ROOM)), used)
-    for array, part in zip(arena.grammar, parts, strict=True):
+    arrays: list[Any] = list(arena.grammar)
+    for array, part in zip(arrays, parts, strict=True):
         array[: len(part)] = part
     return arena

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows
 from pmwed_slp._grammar.symbols import BLOCK, LEAF, RUN, SLACK, Grammar, copies_in_run
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.vectors import lanes_equal, load
@@ -16,7 +16,7 @@ class Interner(NamedTuple):
 
     grammar: Grammar
     used: Ints  # entries taken in symbols, children and letters
-    slots: Ints  # int32; open addressing, at most half full; holds symbol + 1
+    slots: Int32s  # open addressing, at most half full; holds symbol + 1
 
 
 class GrammarFull(Exception):
@@ -143,7 +143,7 @@ def intern_rule(interner: Interner, children: Ints, start: int, end: int, copies
 
 
 @kernel
-def fill_slots(symbols: Rows, count: int, slots: Ints) -> None:
+def fill_slots(symbols: Rows, count: int, slots: Int32s) -> None:
     for symbol in range(count):
         slot = symbols[symbol].hash & (len(slots) - 1)
         while slots[slot]:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, widened
+from pmwed_slp._arrays import Bytes, Int32s, Ints, widened
 from pmwed_slp._grammar.cursor import (
     BACKWARD,
     CURRENT,
@@ -53,7 +53,7 @@ class ParseScratch(NamedTuple):
     copies: Ints
     # int32 pairs, by a symbol's low bits: the leaf that last followed it, and the block that last
     # began with it. In repetitive text these are mostly right, which saves hashing.
-    guesses: Ints
+    guesses: Int32s
 
     @classmethod
     def of_size(cls, size: int) -> "ParseScratch":

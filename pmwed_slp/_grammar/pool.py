@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Int32s, Ints
 from pmwed_slp._contents import Letters, Rules
 from pmwed_slp._errors import DataError
 from pmwed_slp._grammar.arena import Arena
@@ -49,7 +49,7 @@ class Numbering:
 
     def __init__(self, arena: Arena, side: int) -> None:
         self.arena, self.side = arena, side  # the side of each handle's `roots` that is valid
-        self.adopted: weakref.WeakKeyDictionary[Arena, Ints] = weakref.WeakKeyDictionary()
+        self.adopted: weakref.WeakKeyDictionary[Arena, Int32s] = weakref.WeakKeyDictionary()
         self.derived: dict[Any, Any] = {}  # a cache for other packages
         # Room for a whole copy of an index as large as this one, which comparing may adopt.
         self.compact_at = 2 * int(arena.used @ _BYTES_EACH)

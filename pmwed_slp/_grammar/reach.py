@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Int32s, Ints
 from pmwed_slp._grammar.symbols import EMPTY, LEAF, Grammar
 from pmwed_slp._jit.decorators import kernel
 
 
-def reach(grammar: Grammar, roots: Ints) -> tuple[Ints, bytes]:
+def reach(grammar: Grammar, roots: Ints) -> tuple[Int32s, bytes]:
     """Return the symbols in rising order, and the distinct letters."""
     reached, seen = np.zeros(roots.max(initial=EMPTY) + 1, np.uint8), np.zeros(256, np.uint8)
     reached[roots[roots != EMPTY]] = 1

@@ -5,7 +5,7 @@ Each result has exactly the parse that its letters would get, so equal strings h
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, widened
+from pmwed_slp._arrays import Bytes, Int32s, Ints, widened
 from pmwed_slp._grammar.interning import Interner, intern_leaf, intern_rule
 from pmwed_slp._grammar.parse import ParseScratch, splice
 from pmwed_slp._grammar.symbols import (
@@ -54,7 +54,7 @@ def repeat(interner: Interner, scratch: ParseScratch, root: int, copies: int) ->
 
 @kernel
 def adopt(
-    interner: Interner, scratch: ParseScratch, source: Grammar, roots: Ints, known: Ints
+    interner: Interner, scratch: ParseScratch, source: Grammar, roots: Ints, known: Int32s
 ) -> None:
     """Intern what the roots reach in `source`. known[s] is 0, or 1 + our number for its s."""
     path, visited = local_array(PATH_SIZE, np.int64), local_array(PATH_SIZE, np.int64)

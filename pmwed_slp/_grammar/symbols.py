@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._arrays import AnyInts, Bytes, Int32s, Ints, Rows, widened
 from pmwed_slp._jit.decorators import inline_step
 from pmwed_slp._jit.words import common_prefix, common_suffix, copy, hash_letters, prefetch
 
@@ -36,7 +36,7 @@ SYMBOL = np.dtype(
 
 class Grammar(NamedTuple):
     symbols: Rows  # SYMBOL
-    children: Ints  # int32
+    children: Int32s
     letters: Bytes
 
 
@@ -138,14 +138,14 @@ def prefetch_children(grammar: Grammar, symbol: int) -> None:
     prefetch(grammar.children, grammar.symbols[symbol].first)
 
 
-def lengths_of(grammar: Grammar, roots: Ints) -> Ints:
+def lengths_of(grammar: Grammar, roots: AnyInts) -> Ints:
     """Return the length of each root, which may be EMPTY."""
     lengths, present = np.zeros(len(roots), np.int64), roots != EMPTY
     lengths[present] = grammar.symbols["length"][roots[present]]
     return lengths
 
 
-def child_counts(grammar: Grammar, symbols: Ints) -> Ints:
+def child_counts(grammar: Grammar, symbols: AnyInts) -> Ints:
     """Return `child_count` of each symbol, as int32."""
     return grammar.symbols["arity"][symbols]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import reverse_complement
-from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type
+from pmwed_slp._arrays import AnyInts, Bytes, Int32s, Ints, Rows, letters_of, row_type
 from pmwed_slp._costs import millionths
 from pmwed_slp._costs.amounts import NO_K
 from pmwed_slp._costs.by_position import kinds_of
@@ -43,7 +43,7 @@ class Strands(NamedTuple):
     windows: Rows  # JOB, by job
     places: Rows  # _PLACE, by job
     letters: Bytes
-    rows: Ints  # int32; of the costs, as `kinds_of` gives them; empty for plain patterns
+    rows: Int32s  # of the costs, as `kinds_of` gives them; empty for plain patterns
 
 
 @inline_step
@@ -131,15 +131,15 @@ class Panel:
     def window_size(self, length: int) -> int:
         return max(self.windows[0].size - self.longest + length, self.least_window)
 
-    def rows_of(self, number: int) -> bytes | Text | Ints:
+    def rows_of(self, number: int) -> bytes | Text | Int32s:
         """Return the row of costs of each letter of a pattern."""
         return self.rows_with_gaps(number)[1:-1:2] if len(self.rows) else self.patterns[number]
 
-    def expanded_rows(self, number: int) -> Ints:
+    def expanded_rows(self, number: int) -> AnyInts:
         rows = self.rows_of(number)
         return rows if isinstance(rows, np.ndarray) else letters_of(bytes(rows))
 
-    def rows_with_gaps(self, number: int) -> Ints:
+    def rows_with_gaps(self, number: int) -> Int32s:
         """Return one pattern's part of `rows`, which is empty unless it is a profile."""
         start = 2 * (int(self.lengths[:number].sum()) + number) if len(self.rows) else 0
         return self.rows[start : start + 2 * (self.lengths[number] + 1)]
@@ -158,7 +158,7 @@ class Panel:
         spare = bytes(self.patterns[0])[:1] if len(self) > 1 else b"\0"
         return spare.join([*map(bytes, self.patterns), b""])
 
-    def _terms(self, overhanging: bool) -> tuple[Terms, Ints]:
+    def _terms(self, overhanging: bool) -> tuple[Terms, Int32s]:
         model = self.originals[0]
         letters = distinct_letters(self._joined() if len(self) > 1 else self.patterns[0])
         if model.positions is None:

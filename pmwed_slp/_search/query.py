@@ -9,7 +9,7 @@ import numpy as np
 from pmwed_slp._align.prices import Budget, Prices
 from pmwed_slp._align.verify import BEST, LOCI
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._arrays import AnyInts, letters_of
 from pmwed_slp._costs import FORBIDDEN, NO_LETTER, Costs, cost_table, millionths
 from pmwed_slp._costs.amounts import shown
 from pmwed_slp._costs.by_position import Kind, rows_of
@@ -127,7 +127,7 @@ def checked_length(name: str, pattern: bytes | Text) -> int:
     return length
 
 
-def check_deleting(name: str, budget: Budget, rows: Ints, k: int) -> None:
+def check_deleting(name: str, budget: Budget, rows: AnyInts, k: int) -> None:
     """Refuse a k that pays for losing the whole pattern, which is given by its rows of costs."""
     counts = np.bincount(rows)
     used = np.flatnonzero(counts)

@@ -5,7 +5,7 @@ Only what the roots reach is stored, and no symbol's number, so equal collection
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Int32s, Ints
 from pmwed_slp._grammar.symbols import (
     EMPTY,
     PATH_SIZE,
@@ -64,7 +64,7 @@ _A, _C, _G, _T = b"ACGT"
 _LETTERS_PER_CHANGE = 6  # with more changes than this allows, packing is smaller
 
 
-def encode(grammar: Grammar, reached: Ints, roots: Ints) -> tuple[list[int], dict[str, bytes]]:
+def encode(grammar: Grammar, reached: Int32s, roots: Ints) -> tuple[list[int], dict[str, bytes]]:
     """Return the numbers of symbols, children and letters, and the columns."""
     arities, count = child_counts(grammar, reached), len(reached)
     children = int(arities.sum())
@@ -83,7 +83,7 @@ def encode(grammar: Grammar, reached: Ints, roots: Ints) -> tuple[list[int], dic
 
 @kernel
 def _encode(
-    grammar: Grammar, roots: Ints, predictor: Predictor, streams: Streams, ordinals: Ints
+    grammar: Grammar, roots: Ints, predictor: Predictor, streams: Streams, ordinals: Int32s
 ) -> None:
     path, visited = local_array(PATH_SIZE, np.int64), local_array(PATH_SIZE, np.int64)
     slots = local_array(PATH_SIZE, np.int64)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._arrays import Bytes, Int32s, Rows, UInt32s, widened
 from pmwed_slp._grammar.symbols import (
     Grammar,
     child_of,
@@ -38,11 +38,11 @@ _LONGEST_LIST = 2 * RANKS - 1
 
 class Predictor(NamedTuple):
     places: Rows  # _PLACE, after each symbol; its leaf is NO_SYMBOL if it only moves the place on
-    heads: Ints  # uint32, by slot: half of where its list begins
-    successors: Ints  # int32, by slot: 1 + the first leaf after that tail, or 0
+    heads: UInt32s  # by slot: half of where its list begins
+    successors: Int32s  # by slot: 1 + the first leaf after that tail, or 0
     # int32. A list is its length and then its symbols, the front one last, and has room up to a
     # power of two. The first is the empty list, and the entry after it is half the room taken.
-    lists: Ints
+    lists: Int32s
 
     @classmethod
     def of_size(cls, numbers: int, symbols: int, tokens: int) -> "Predictor":

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
+from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.words import copy
 from pmwed_slp._search.engines.sieve import CELL
@@ -39,7 +39,7 @@ class Excerpts(NamedTuple):
     def ends(self) -> Ints:
         return np.cumsum(self.table["end"] - self.table["start"])
 
-    def narrowed(self, cells: Ints, reach: Reach, ends: Bytes | None) -> "Excerpts":
+    def narrowed(self, cells: Int32s, reach: Reach, ends: Bytes | None) -> "Excerpts":
         """Give up the starts outside these cells of `letters`.
 
         `ends` marks, by head or tail and by excerpt, where those near the end stay all the same.
@@ -73,7 +73,7 @@ def _want_ends(table: Rows, after: int, ends: Bytes, wanted: Bytes) -> None:
 
 
 @kernel
-def _narrow(wide: Excerpts, cells: Ints, reach: Reach, out: Excerpts) -> tuple[int, int]:
+def _narrow(wide: Excerpts, cells: Int32s, reach: Reach, out: Excerpts) -> tuple[int, int]:
     count = filled = at = first_cell = 0
     for each in wide.table:
         shift, first = each.start - at, count

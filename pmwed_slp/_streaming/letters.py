@@ -3,7 +3,7 @@
 import numpy as np
 
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._arrays import Bytes, Ints, letters_of
+from pmwed_slp._arrays import Bytes, Floats, Ints, letters_of
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.vectors import lanes_equal, load, minimum, splat, store, subtract
 from pmwed_slp._search.corpus.transposing import LANES, Translation, translated
@@ -26,7 +26,7 @@ class SeenLetters:
         self._drops = Translation.of(drops, bytes(np.flatnonzero(drops).tolist()))
         self._known = Translation.of(_ONES, b"")
 
-    def shares(self) -> Ints:
+    def shares(self) -> Floats:
         """As `Corpus.shares`. Runs of N and the like often come first, so counts are capped."""
         counts = np.minimum(self._counts, self._counts.sum() // 3 + 1)
         counts[list(self.alphabet.bases)] += counts.sum() // 16

@@ -8,7 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
+from pmwed_slp._arrays import (
+    Bytes,
+    Ints,
+    Strings,
+    letters_of,
+    steps,
+)
 from pmwed_slp._files.spool import Span, Spool
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.words import hash_letters
@@ -91,7 +97,7 @@ class SpooledHeaders:
             offsets = np.append(0, np.flatnonzero(letters == _LF) + 1)
             stop, rest = first + len(offsets) - 1, letters[offsets[-1] :].tobytes()
             bounds = b"".join(self._ends.chunks(Span(8 * first, 8 * stop + 8)))
-            lengths = np.diff(np.frombuffer(bounds, np.int64))
+            lengths = steps(np.frombuffer(bounds, np.int64))
             yield first, Strings(letters[: offsets[-1]], offsets), lengths
             first = stop
 

@@ -1,9 +1,16 @@
 """Rules of the code that neither ruff nor the import layers can state."""
 
 import ast
+import contextlib
+import inspect
 import re
+from typing import get_args, get_origin, get_type_hints
 
+import numpy as np
 from command import ROOT
+
+from pmwed_slp._jit.ahead.manifest import Manifest, Stale
+from pmwed_slp._jit.signatures import ArrayOf, TupleOf
 
 PACKAGE = ROOT / "pmwed_slp"
 MODULES = {path: ast.parse(path.read_text()) for path in sorted(PACKAGE.rglob("*.py"))}
@@ -64,3 +71,27 @@ def test_no_test_patches_a_private_name_or_a_constant():
         if re.fullmatch("_[a-zA-Z].*|[A-Z_]+", name)
     ]
     assert found == []
+
+
+def annotated_arrays(owner, signature):
+    """Yield the annotation and the recorded element type of each array, also within tuples."""
+    names = getattr(owner, "_fields", None) or list(inspect.signature(owner).parameters)
+    for name, member in zip(names, signature.members, strict=True):
+        if isinstance(member, ArrayOf):
+            yield f"{owner.__qualname__}: {name}", get_type_hints(owner)[name], member.dtype
+        elif isinstance(member, TupleOf) and member.kind is not tuple:
+            yield from annotated_arrays(member.kind, member)
+
+
+def test_kernels_get_the_element_types_that_they_name():
+    manifest, wrong, checked = Manifest.read(), set(), 0
+    for call in manifest.all_calls():
+        with contextlib.suppress(Stale):  # the run of all tests says so
+            kernel, signature = manifest.resolved(call)
+            for place, annotation, dtype in annotated_arrays(kernel.function, signature):
+                [element] = get_args(annotation)[-1:]
+                element = get_args(element)[0] if get_origin(element) is np.dtype else element
+                checked += 1
+                if not np.issubdtype(dtype, get_origin(element) or element):
+                    wrong.add(f"{place} is {dtype}")
+    assert wrong == set() and checked > 500

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._align.prices import STRIDE, Prices
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import AnyInts, Bytes, Int32s, Ints
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step
 
@@ -20,7 +20,7 @@ FACING, INSERTION, DELETION = range(3)  # the edges that leave a vertex
 
 
 class Graph(NamedTuple):
-    kinds: Ints  # int32, at margin + row: where the row's edges lie among those of a text letter
+    kinds: Int32s  # at margin + row: where the row's edges lie among those of a text letter
     margin: int
     letters: Bytes  # the pattern
     edges: Ints  # values, at stride * text letter + kind + edge; NO_LETTER lies beyond the text
@@ -31,7 +31,7 @@ class Graph(NamedTuple):
 
     @classmethod
     def of(
-        cls, letters: Bytes, rows: Ints, prices: Prices, cheapest_gap: int, margin: int
+        cls, letters: Bytes, rows: Int32s, prices: Prices, cheapest_gap: int, margin: int
     ) -> "Graph":
         """`rows` are a profile's rows of costs. The graph has `margin` rows on each side."""
         facing, gaps, inside = _kinds_of_profile(rows) if len(rows) else _kinds_of_letters(letters)
@@ -50,7 +50,7 @@ class Graph(NamedTuple):
         )  # fmt: skip
 
 
-def _kinds_of_letters(letters: Bytes) -> tuple[Ints, Ints, Ints]:
+def _kinds_of_letters(letters: Bytes) -> tuple[AnyInts, AnyInts, AnyInts]:
     """Return each kind's row of costs, that of its gap and then the last gap's, and each kind."""
     distinct = np.flatnonzero(np.bincount(letters))
     by_letter = np.zeros(NO_LETTER, np.int32)
@@ -58,7 +58,7 @@ def _kinds_of_letters(letters: Bytes) -> tuple[Ints, Ints, Ints]:
     return distinct, np.full(len(distinct) + 1, NO_LETTER), by_letter[letters]
 
 
-def _kinds_of_profile(rows: Ints) -> tuple[Ints, Ints, Ints]:
+def _kinds_of_profile(rows: Int32s) -> tuple[AnyInts, AnyInts, AnyInts]:
     pairs, kinds = np.unique(rows[:-2].view(np.int64), return_inverse=True)
     gaps, facing = pairs.view(np.int32).reshape(-1, 2).T
     return facing, np.append(gaps, rows[-2]), kinds

@@ -18,7 +18,7 @@ from typing import Literal, NamedTuple, NoReturn
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Ints, UInt32s
 from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import CHUNK_SIZE, ForwardFile
 from pmwed_slp._jit.decorators import kernel
@@ -144,7 +144,7 @@ class _Reader:
 
 
 @kernel
-def _unpack(packed: Bytes, four_bases: Ints, fours: Ints) -> None:
+def _unpack(packed: Bytes, four_bases: UInt32s, fours: UInt32s) -> None:
     for at, byte in enumerate(packed):
         fours[at] = four_bases[byte]
 

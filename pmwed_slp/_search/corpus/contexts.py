@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows, widened
 from pmwed_slp._grammar.cursor import (
     BACKWARD,
     CURRENT,
@@ -68,7 +68,7 @@ class Contexts(NamedTuple):
 class _Draft(NamedTuple):
     contexts: Contexts
     used: Ints
-    slots: Ints  # int32; open addressing; holds context + 1
+    slots: Int32s  # open addressing; holds context + 1
     letters: Bytes  # those around one boundary
     ends: Rows  # _ENDS, by symbol
 

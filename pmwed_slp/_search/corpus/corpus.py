@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._arrays import Bytes, Ints, letters_of
+from pmwed_slp._arrays import AnyInts, Bytes, Floats, Int32s, Ints, letters_of
 from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.symbols import Grammar, child_counts, lengths_of
@@ -34,8 +34,8 @@ class Outline(NamedTuple):
 
     parents: Parents
     letters: Bytes  # the distinct ones
-    lengths: Ints  # float64; of a sample of the symbols
-    boundaries: Ints  # float64; how many each of those stands for
+    lengths: Floats  # of a sample of the symbols
+    boundaries: Floats  # how many each of those stands for
 
     @classmethod
     def of(cls, grammar: Grammar, roots: Ints) -> "Outline":
@@ -44,7 +44,9 @@ class Outline(NamedTuple):
         weight = len(reached) / max(len(sample), 1)
         boundaries = np.maximum(child_counts(grammar, sample) - 1, 1) * weight
         parents = Parents.of(grammar, reached, roots)
-        return cls(parents, letters_of(letters), lengths_of(grammar, sample) * 1.0, boundaries)
+        return cls(
+            parents, letters_of(letters), lengths_of(grammar, sample).astype(np.float64), boundaries
+        )
 
 
 class Corpus:
@@ -154,10 +156,10 @@ class Corpus:
         least, most = self.settings.gram_depths
         return min(max(self.contexts().size.bit_length() // 2, least), most)
 
-    def landmarks(self) -> Ints:
+    def landmarks(self) -> Int32s:
         """Return, as int32, the last context that starts by each multiple of LANDMARK."""
 
-        def make() -> Ints:
+        def make() -> Int32s:
             starts, size = self.contexts().distinct["start"], self.contexts().size
             return starts.searchsorted(np.arange(0, size, LANDMARK), "right").astype(np.int32) - 1
 
@@ -172,10 +174,10 @@ class Corpus:
             return self.parents
         return self.part("short cuts", lambda: with_short_cuts(self.parents))
 
-    def shares(self) -> Ints:
+    def shares(self) -> Floats:
         """Return about what share of the contexts each letter makes up; not 0 if it occurs."""
 
-        def sample() -> Ints:
+        def sample() -> Floats:
             text, size = self.contexts()[:2]
             counts = np.bincount(text[: size : size // _SAMPLED_LETTERS + 1], minlength=256)
             counts[list(self._present)] += 1
@@ -189,7 +191,7 @@ class Corpus:
         inner = float(weights @ np.clip(lengths - size + 1, 0, size))
         return min(self.size, inner + min(size, self.longest) * len(self.lengths))
 
-    def occurrences(self) -> Iterator[Ints]:
+    def occurrences(self) -> Iterator[AnyInts]:
         """Yield tables that sum to how often each node occurs. One suffices below 2^62 letters."""
         if self.size <= _MOST_IN_A_COUNT:
             records = range(len(self.lengths))

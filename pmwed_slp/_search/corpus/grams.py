@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import IUPAC
-from pmwed_slp._arrays import Bytes, Ints, widened
+from pmwed_slp._arrays import Bytes, Int32s, Ints, widened
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import load_word, local_array, mix, prefetch
 from pmwed_slp._search.corpus.contexts import Contexts
@@ -44,8 +44,8 @@ class Grams(NamedTuple):
     stride: int  # only its multiples are listed
     is_sorted: bool  # if so, a bucket's number spells its bases, the first in the highest bits
     filed_as: Bytes
-    first: Ints  # int32
-    positions: Ints  # int32
+    first: Int32s
+    positions: Int32s
 
     @classmethod
     def of(cls, contexts: Contexts, size: int, stride: int, is_sorted: bool) -> "Grams":

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Floats
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.corpus.contexts import Contexts
 from pmwed_slp._search.corpus.transposing import LANES, Translation, transpose
@@ -28,7 +28,7 @@ class Lanes(NamedTuple):
         return lanes
 
 
-def classes_of(frequencies: Ints) -> Bytes:
+def classes_of(frequencies: Floats) -> Bytes:
     """Deal the letters to classes, so that the frequent ones have their own."""
     classes, loads = np.zeros(256, np.uint8), [0.0] * CLASSES
     for letter in np.argsort(-frequencies, kind="stable").tolist():

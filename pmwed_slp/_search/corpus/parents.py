@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, widened
+from pmwed_slp._arrays import AnyInts, Int32s, Ints, widened
 from pmwed_slp._grammar.symbols import (
     EMPTY,
     Grammar,
@@ -24,11 +24,11 @@ class Parents(NamedTuple):
     roots: Ints
     first_record: int  # the node of the first record
     first: Ints
-    nodes: Ints  # int32
+    nodes: Int32s
     offsets: Ints  # in a run, minus its copies
 
     @classmethod
-    def of(cls, grammar: Grammar, reached: Ints, roots: Ints) -> "Parents":
+    def of(cls, grammar: Grammar, reached: Int32s, roots: Ints) -> "Parents":
         count = int(roots.max(initial=EMPTY)) + 1
         links = int(child_counts(grammar, reached).sum()) + len(roots)
         nodes, offsets = np.zeros(links, np.int32), np.zeros(links, np.int64)
@@ -58,7 +58,7 @@ def period_of(grammar: Grammar, parents: Parents, node: int) -> int:
 
 
 @kernel
-def _link(grammar: Grammar, reached: Ints, parents: Parents) -> None:
+def _link(grammar: Grammar, reached: Int32s, parents: Parents) -> None:
     first = parents.first
     for narrow in reached:
         for number in range(child_count(grammar, widened(narrow))):
@@ -82,17 +82,17 @@ def _link(grammar: Grammar, reached: Ints, parents: Parents) -> None:
             first[parents.roots[record] + 1] = link + 1
 
 
-def occurrences(parents: Parents, records: range, letters: int) -> Ints:
+def occurrences(parents: Parents, records: range, letters: int) -> AnyInts:
     """Return how often each node occurs in these records. They hold that many letters, < 2^63."""
     dtype = np.int32 if letters < 1 << 31 else np.int64
-    counts = np.zeros(parents.first_record + len(parents.roots), dtype)
+    counts: AnyInts = np.zeros(parents.first_record + len(parents.roots), dtype)
     counts[parents.first_record :][records.start : records.stop] = 1
     _count(parents, counts)
     return counts
 
 
 @kernel
-def _count(parents: Parents, counts: Ints) -> None:
+def _count(parents: Parents, counts: AnyInts) -> None:
     for symbol in range(parents.first_record - 1, -1, -1):
         for link in range(parents.first[symbol], parents.first[symbol + 1]):
             counts[symbol] += place_in_parent(parents, link)[1] * counts[parents.nodes[link]]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import COMPLEMENT
-from pmwed_slp._arrays import Bytes, Ints, letters_of, nth_copies, widened
+from pmwed_slp._arrays import AnyInts, Bytes, Ints, letters_of, nth_copies, widened
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import inline_step, kernel, step
@@ -111,12 +111,13 @@ class EndFilter:
                 _filter(ends.lanes, rows, bounds, self._costs[strand], column, passed)
                 yield strand, end, *_records_of(passed, ends)
 
-    def _outer_rows(self, number: int, end: int) -> Ints:
+    def _outer_rows(self, number: int, end: int) -> AnyInts:
         """Return the rows of costs of the pattern's letters, from one end inwards."""
         panel = self._panel
         rows = panel.rows_of(number) if len(panel.rows) else panel.patterns[number]
         size = min(len(rows), self._most_rows)
         first = (len(rows) - size) * end
+        outer: AnyInts
         if isinstance(rows, Text):
             outer = rows.letters(first, first + size)
         else:

@@ -6,7 +6,7 @@ listed position is far cheaper than the dynamic program, and rules most position
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import Bytes, Int32s
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.engines.filtering import ByteCosts
@@ -42,7 +42,9 @@ def mark_letters(
 
 
 @step
-def keep_anchored(text: Bytes, faced: Bytes, size: int, span: tuple[int, int], starts: Ints) -> int:
+def keep_anchored(
+    text: Bytes, faced: Bytes, size: int, span: tuple[int, int], starts: Int32s
+) -> int:
     """Move those starts to the front that have the anchor within this span after them."""
     (first, stop), kept = span, 0
     for number in range(len(starts)):

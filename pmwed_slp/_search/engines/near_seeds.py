@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows, widened
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import local_array, prefetch, trailing_zeros
 from pmwed_slp._search.corpus.contexts import Contexts
@@ -57,13 +57,13 @@ class _Task(NamedTuple):
     by_base: Bytes
     by_class: ByteCosts
     classes: Bytes
-    landmarks: Ints
+    landmarks: Int32s
 
 
 class _Scratch(NamedTuple):
     trie: Trie
     stretches: Rows  # STRETCH
-    starts: Ints  # int32; of the letters to read
+    starts: Int32s  # of the letters to read
     table: Bytes
     piece: Rows  # PIECE
     marks: Rows  # MARK
@@ -172,7 +172,7 @@ def _list_starts(
 
 
 @inline_step
-def _anchored(contexts: Contexts, strands: Strands, task: _Task, job: int, starts: Ints) -> int:
+def _anchored(contexts: Contexts, strands: Strands, task: _Task, job: int, starts: Int32s) -> int:
     """Gaps between a part and the anchor shift it either way, but never out of what is read."""
     faced = local_array(256, np.uint8)
     mark_letters(strands, task.by_class, task.classes, job, task.anchor, faced)
@@ -184,7 +184,7 @@ def _anchored(contexts: Contexts, strands: Strands, task: _Task, job: int, start
 
 @inline_step
 def _read_around(
-    candidates: Candidates, contexts: Contexts, task: _Task, scratch: _Scratch, starts: Ints
+    candidates: Candidates, contexts: Contexts, task: _Task, scratch: _Scratch, starts: Int32s
 ) -> None:
     """Scan for the piece from the first LANES of the starts on."""
     text, lanes = contexts.text, min(LANES, len(starts))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows
+from pmwed_slp._arrays import Bytes, Int32s, Rows
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import trailing_zeros
 from pmwed_slp._search.corpus.lanes import LANES, STRETCH, aligned
@@ -24,7 +24,7 @@ class Sieve(NamedTuple):
     tables: Bytes
     pieces: Rows  # PIECE, but `low` and `high` bound the starts of hits
 
-    def wanted(self, text: Bytes) -> Ints:
+    def wanted(self, text: Bytes) -> Int32s:
         """Return the cells, as ascending int32, in which a hit that lies in the text may start."""
         columns = (STRETCH + 1) * self.width
         codes, marks = aligned(columns * LANES), np.empty(columns + COLUMNS, MARK)
@@ -33,7 +33,7 @@ class Sieve(NamedTuple):
 
 
 @kernel
-def _sift(sieve: Sieve, text: Bytes, codes: Bytes, marks: Rows, stops: Ints) -> int:
+def _sift(sieve: Sieve, text: Bytes, codes: Bytes, marks: Rows, stops: Int32s) -> int:
     start, any_marks = 0, False
     while start < len(text):
         stretch = min(STRETCH * sieve.width, ((len(text) - start) // (LANES * TILE) + 1) * TILE)
@@ -53,14 +53,14 @@ def _sift(sieve: Sieve, text: Bytes, codes: Bytes, marks: Rows, stops: Ints) -> 
 
 
 @inline_step
-def want(stops: Ints, position: int, low: int, high: int) -> None:
+def want(stops: Int32s, position: int, low: int, high: int) -> None:
     """Note the starts from position + low up to position + high: cells from c up to stops[c]."""
     cell = min(max(position + low, 0) // CELL, len(stops) - 1)
     stops[cell] = max(stops[cell], min((position + high - 1) // CELL + 1, len(stops)))
 
 
 @inline_step
-def list_cells(stops: Ints) -> int:
+def list_cells(stops: Int32s) -> int:
     """Replace the stops by the cells that they cover, and count those."""
     stop = count = 0
     for cell in range(len(stops)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from pmwed_slp._align.verify import BEST, FRAGMENTS
 from pmwed_slp._align.workspace import Alignments
-from pmwed_slp._arrays import Ints, Rows, letters_of, runs_within
+from pmwed_slp._arrays import Int32s, Ints, Rows, letters_of, runs_within
 from pmwed_slp._errors import LimitError
 from pmwed_slp._paper.sweep.graph import Graph
 from pmwed_slp._paper.sweep.guides import Guides, find_guides
@@ -37,7 +37,7 @@ class Sweep:
     """The engine, set up for one pattern and strand. It counts its work in two tallies."""
 
     def __init__(
-        self, corpus: Corpus, query: Query, rows: Ints, window: Window, sizes: Sizes
+        self, corpus: Corpus, query: Query, rows: Int32s, window: Window, sizes: Sizes
     ) -> None:
         """`rows` are those of the costs, if the pattern is a profile."""
         self._corpus, self._query, self._window, self.sizes = corpus, query, window, sizes

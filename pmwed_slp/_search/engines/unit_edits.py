@@ -6,7 +6,7 @@ letter for free, as an IUPAC code does, is one more edit that any hit may have.
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, widened
+from pmwed_slp._arrays import Bytes, Int32s, Ints, widened
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.symbols import (
     Grammar,
@@ -38,7 +38,7 @@ def free_positions(query: Query) -> int:
 
 
 @kernel
-def _count_letters(grammar: Grammar, symbols: Ints, counted: Bytes, counts: Ints) -> None:
+def _count_letters(grammar: Grammar, symbols: Int32s, counted: Bytes, counts: Ints) -> None:
     for narrow in symbols:
         symbol = widened(narrow)
         for at in range(symbol_length(grammar, symbol) if is_leaf(grammar, symbol) else 0):

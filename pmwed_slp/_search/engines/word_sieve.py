@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, widened
+from pmwed_slp._arrays import Bytes, Floats, Int32s, Ints, Rows, widened
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.vectors import store
@@ -49,13 +49,13 @@ _LISTED, _MATCHED = range(2)
 class WordSieve(NamedTuple):
     bases: Translation
     is_listed: Bytes  # by gram; as `first`, but it stays in the cache
-    first: Ints  # int32; by gram
+    first: Int32s  # by gram
     entries: Rows  # ENTRY; the `next` of entry 0 counts the others
-    shares: Ints  # float64; of the bases
-    chances: Ints  # float64; how many entries are listed for a gram, and words match at a letter
+    shares: Floats  # of the bases
+    chances: Floats  # how many entries are listed for a gram, and words match at a letter
 
     @classmethod
-    def empty(cls, shares: Ints) -> "WordSieve":
+    def empty(cls, shares: Floats) -> "WordSieve":
         """`shares` are those of the text's letters, and 0 for all others."""
         bases = Translation.of(AS_BASE, bytes(np.flatnonzero(shares * AS_BASE).tolist()))
         tables = np.zeros(_GRAMS, np.uint8), np.zeros(_GRAMS, np.int32)
@@ -70,7 +70,7 @@ class WordSieve(NamedTuple):
         task = _Task(jobs, pieces._replace(allowed=allowed), panel.budget.free, gaps_allowed(panel))
         _add(self, strands, costs, task, trie, np.empty(MOST_WORDS, STRETCH))
 
-    def wanted(self, text: Bytes) -> Ints:
+    def wanted(self, text: Bytes) -> Int32s:
         """As that of `Sieve`."""
         cells = np.zeros(len(text) // CELL + 1, np.int32)
         return cells[: _sift(self, text, cells)]
@@ -122,7 +122,7 @@ def _add_word(sieve: WordSieve, first: int, stop: int, reach: tuple[int, int]) -
 
 
 @inline_step
-def _chance(shares: Ints, bases: int, length: int) -> float:
+def _chance(shares: Floats, bases: int, length: int) -> float:
     chance = 1.0
     for at in range(length):
         chance *= shares[bases >> 2 * at & 3]
@@ -130,7 +130,7 @@ def _chance(shares: Ints, bases: int, length: int) -> float:
 
 
 @kernel
-def _sift(sieve: WordSieve, text: Bytes, stops: Ints) -> int:
+def _sift(sieve: WordSieve, text: Bytes, stops: Int32s) -> int:
     """A gram begins at each byte of the packed letters. The byte `before` them is put first."""
     packed, before, matches = local_array(_PACKED_ROOM, np.uint8), 0, 0
     for start in range(0, len(text) + STRIDE, _AT_ONCE):
@@ -148,7 +148,7 @@ def _sift(sieve: WordSieve, text: Bytes, stops: Ints) -> int:
 
 
 @inline_step
-def _check(sieve: WordSieve, around: int, position: int, stops: Ints) -> int:
+def _check(sieve: WordSieve, around: int, position: int, stops: Int32s) -> int:
     """The gram at this position begins in the second byte of `around`. Count its matches."""
     number, matches = sieve.first[around >> 8 & _GRAMS - 1], 0
     while number:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Strings
+from pmwed_slp._arrays import Bools, Ints, Strings
 from pmwed_slp._errors import LimitError
 
 _ENOUGH_ROWS = 1 << 11  # to repay the interpreter's work for a batch
@@ -33,7 +33,7 @@ class Batch(NamedTuple):
     cigars: Strings
     matches: Callable[[], Strings]  # extracts them; raises LimitError if they cannot be held
 
-    def chosen(self, rows: Ints | slice) -> "Batch":
+    def chosen(self, rows: Ints | Bools | slice) -> "Batch":
         record, start, end, minus, cost, variant = (column[rows] for column in self[1:7])
         return Batch(self.pattern, record, start, end, minus, cost, variant, *self[7:])
 

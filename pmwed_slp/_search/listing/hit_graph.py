@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, row_type, widened
+from pmwed_slp._arrays import Int32s, Ints, Rows, row_type, widened
 from pmwed_slp._grammar.symbols import Grammar, symbol_length
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel
@@ -47,7 +47,7 @@ class HitGraph(NamedTuple):
 
 
 @inline_step
-def _vertex(node: int, vertex_of: Ints, vertices: Rows, count: int) -> tuple[int, int]:
+def _vertex(node: int, vertex_of: Int32s, vertices: Rows, count: int) -> tuple[int, int]:
     """Return the node's vertex, and the number of vertices."""
     if vertex_of[node]:
         return vertex_of[node] - 1, count
@@ -75,7 +75,7 @@ def _connect(
     parents: Parents,
     entries: Rows,
     periods: Ints,
-    vertex_of: Ints,
+    vertex_of: Int32s,
     vertices: Rows,
     edges: Rows,
 ) -> int:

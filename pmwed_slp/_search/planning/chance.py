@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pmwed_slp._align.prices import Budget
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import AnyInts, Floats, Ints
 
 _RATES = 8 * 0.8 ** np.arange(200)  # per cheapest cost
 _LEAST_RATE = 0.012  # per dearest cost, as a motif's cheapest may be next to nothing
@@ -17,7 +17,7 @@ _LEAST_RATE = 0.012  # per dearest cost, as a motif's cheapest may be next to no
 
 class Chance:
     def __init__(
-        self, budget: Budget, shares: Ints, rows: Ints, weights: Ints, excess: float
+        self, budget: Budget, shares: Floats, rows: AnyInts, weights: Floats, excess: float
     ) -> None:
         """`shares` are those of the text's letters, and `weights` those of the pattern's `rows`.
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._align.verify import LONG_PATTERN
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Floats
 from pmwed_slp._costs.profile import Positions
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.plan import Pieces
@@ -39,7 +39,7 @@ class Shape(NamedTuple):
 class Estimator:
     """It serves all patterns of one shape. Times are in nanoseconds."""
 
-    def __init__(self, panel: Panel, number: int, shares: Ints, measured: Measured) -> None:
+    def __init__(self, panel: Panel, number: int, shares: Floats, measured: Measured) -> None:
         budget, shape = panel.budget, Shape.of(panel, number)
         self.budget, self.shape, self.measured = budget, shape, measured
         if budget.is_by_position:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Floats, Ints
 from pmwed_slp._jit.buffers import BufferFull
 from pmwed_slp._search.corpus.lanes import aligned, classes_of
 from pmwed_slp._search.corpus.transposing import Translation
@@ -59,7 +59,9 @@ class Sifting(NamedTuple):
     nanoseconds: float  # per letter, with the search of what they keep
 
 
-def sifting(text: Searched, shares: Ints, patterns: Sequence[Pattern], options: Options) -> Sifting:
+def sifting(
+    text: Searched, shares: Floats, patterns: Sequence[Pattern], options: Options
+) -> Sifting:
     """`shares` are those of the text's letters, and 0 for all others."""
     before = after = 1
     panels: list[Panel] = []
@@ -81,7 +83,7 @@ def sifting(text: Searched, shares: Ints, patterns: Sequence[Pattern], options: 
 
 
 def _ways(
-    alphabet: Alphabet, shares: Ints, panels: list[Panel], reach: Reach
+    alphabet: Alphabet, shares: Floats, panels: list[Panel], reach: Reach
 ) -> Iterator[tuple[float, Sieves]]:
     kept, asked = reach.span + 2 * CELL, asked_for(panels[0].options)  # letters, for each match
     per_match = MEASURED.excerpt + MEASURED.distinct_letter * kept
@@ -109,7 +111,7 @@ def _ways(
         yield looking + MEASURED.second_sieve + rescanning, (table, scan)
 
 
-def _group_by_shape(panel: Panel, shares: Ints) -> Iterator[_Group]:
+def _group_by_shape(panel: Panel, shares: Floats) -> Iterator[_Group]:
     strands, jobs = panel.strands(), defaultdict(list)
     for job in range(len(strands.windows)):
         jobs[Shape.of(panel, job // len(panel.windows))].append(job)
@@ -122,7 +124,7 @@ def _nanoseconds(groups: list[_Group], plans: Sequence[Scan | NearSeeds]) -> flo
     return 1e9 * sum(len(own.jobs) * plan.seconds for own, plan in zip(groups, plans, strict=True))
 
 
-def _sieve(groups: list[_Group], plans: list[Scan], shares: Ints) -> Sieve:
+def _sieve(groups: list[_Group], plans: list[Scan], shares: Floats) -> Sieve:
     classes, all_tables, all_pieces, rows = classes_of(shares), [], [], 0
     for (panel, strands, jobs, _), plan in zip(groups, plans, strict=True):
         tables, pieces = pieces_of(panel, strands, jobs, plan.pieces, classes)

@@ -7,7 +7,7 @@ few levels. A second dynamic program then picks the disjoint parts of the least 
 import numpy as np
 
 from pmwed_slp._align.prices import Budget
-from pmwed_slp._arrays import Bytes, Ints
+from pmwed_slp._arrays import AnyInts, Floats, Ints
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -19,7 +19,7 @@ _MOST_LEVELS = 16
 
 
 def cut_into_parts(
-    corpus: Corpus, budget: Budget, rows: Ints, allowed: int, minus: bool = False
+    corpus: Corpus, budget: Budget, rows: AnyInts, allowed: int, minus: bool = False
 ) -> tuple[float, Parts]:
     """Return the nanoseconds and the parts, for a piece with these rows of costs, forwards."""
     costs, allowed = base_costs(budget, allowed)
@@ -43,7 +43,7 @@ def cut_into_parts(
 
 @kernel
 def _choose(
-    costs: Ints, rates: Ints, depth: int, chances: Ints, times: Ints, choices: Ints
+    costs: Ints, rates: Floats, depth: int, chances: Floats, times: Floats, choices: Ints
 ) -> None:
     """times[i, n] is for parts from letter i on that take n levels; choices has the first's."""
     length, levels = len(costs) - 1, chances.shape[1]
@@ -77,7 +77,7 @@ def _choose(
 
 
 @inline_step
-def _extend(costs: Bytes, row: int, may_insert: bool, distinct: float, chances: Ints) -> None:
+def _extend(costs: Ints, row: int, may_insert: bool, distinct: float, chances: Floats) -> None:
     """Take the chances by cost, in the first row of `chances`, past one more letter."""
     before, after, levels = chances[0], chances[1], chances.shape[1]
     for level in range(levels):

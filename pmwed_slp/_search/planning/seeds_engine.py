@@ -10,7 +10,7 @@ import numpy as np
 
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._alphabets import DNA
-from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._arrays import AnyInts, letters_of
 from pmwed_slp._costs.profile import INFINITE, Positions, Pricing
 from pmwed_slp._search.corpus.contexts import WIDTHS
 from pmwed_slp._search.corpus.corpus import Corpus
@@ -126,7 +126,7 @@ def _near_seeds(task: Task, model: Estimator) -> list[NearSeeds]:
     return plans
 
 
-def _anchor(positions: Positions, budget: Budget, rows: Ints) -> tuple[int, int]:
+def _anchor(positions: Positions, budget: Budget, rows: AnyInts) -> tuple[int, int]:
     """Return the start and size of the most telling anchor, or zeros if none is worth its time."""
     letters = (positions.pricings[number] for number in positions.numbers[1::2])
     is_fixed = [pricing == Pricing(INFINITE) for pricing in letters]

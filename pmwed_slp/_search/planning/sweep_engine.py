@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pmwed_slp._align.verify import FRAGMENTS
-from pmwed_slp._arrays import Ints, Rows, letters_of
+from pmwed_slp._arrays import Int32s, Ints, Rows, letters_of
 from pmwed_slp._errors import LimitError
 from pmwed_slp._search.engines.unit_edits import free_positions
 from pmwed_slp._search.listing.node_hits import NodeHits
@@ -73,7 +73,7 @@ def _sizes(task: Task) -> "Sizes":
     return sweep_sizes(task.query, task.panel.rows_with_gaps(task.number))
 
 
-def sweep_sizes(query: Query, rows: Ints) -> "Sizes":
+def sweep_sizes(query: Query, rows: Int32s) -> "Sizes":
     """`rows` are a profile's, as its panel has them, and are empty for a plain pattern."""
     from pmwed_slp._paper.sweep.sizes import Sizes
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, row_type, widened
+from pmwed_slp._arrays import Int32s, Ints, Rows, row_type, widened
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import prefetch
@@ -47,7 +47,7 @@ class ByJob(NamedTuple):
 
 class Candidates(NamedTuple):
     in_contexts: Rows  # RANGE; of the present job
-    latest: Ints  # int32, by context: 1 + its latest range, or 0
+    latest: Int32s  # by context: 1 + its latest range, or 0
     state: Ints
     placed: ByJob
 

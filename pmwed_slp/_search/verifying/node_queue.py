@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, widened
+from pmwed_slp._arrays import Int32s, Ints, Rows, widened
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import trailing_zeros
@@ -17,7 +17,7 @@ NO_NODE = -1
 
 
 class NodeQueue(NamedTuple):
-    latest: Ints  # int32, by node: its latest range, or 0
+    latest: Int32s  # by node: its latest range, or 0
     nodes: Ints  # a bit per node
     words: Ints  # a bit per word of `nodes`
 
