@@ -53,7 +53,7 @@ def test_a_fragment_is_guided_just_if_it_has_a_unit_cost_alignment(seed):
     pattern, k = edited(rng, text[30:90], rng.randrange(3)), rng.randint(2, 5)
     sweep, root = sweep_of(text, pattern, k, {}, starts=5, leaf=2, rim=0)
     windows = np.array([(root, 0, 1, len(text), 0, 55)], WINDOW)
-    guides, tally = find_guides(sweep._grammar, sweep._pattern, windows, range(1), sweep._sizes)
+    guides, tally = find_guides(sweep._grammar, sweep._pattern, windows, range(1), sweep.sizes)
     expected = [
         (first, first + 5)
         for first in range(0, 55, 5)
@@ -71,7 +71,7 @@ def test_products_with_each_slab_are_those_of_its_plain_distances(seed):
     pattern, radius = hard_text(rng, rng.randint(17, 36)), (2, 5, 7, 9)[seed % 4]
     sweep, _ = sweep_of("ACGT" * 20, pattern, 4, random_costs(rng), leaf=rng.choice([1, 2, 4]))
     sweep._preprocess(radius, ALONE)
-    graph, matrices, edits = sweep._graph, sweep._matrices, sweep._query.prices.edits
+    graph, matrices, edits = sweep._graph, sweep.matrices, sweep._query.prices.edits
     width, tally = 2 * radius + 1, new_tally()
     work = np.empty(WORK_PER_PLACE * width, np.int64)
 
