@@ -82,6 +82,10 @@ class Budget:
         """The most paid edits in a hit: the paper's k."""
         return self.k // self.cheapest
 
+    def count_free(self, pattern: bytes) -> int:
+        """Return how many of its letters face another letter at no cost."""
+        return len(pattern) - len(pattern.translate(None, self.free_letters))
+
     def prices(self, insertions: int, deletions: int, origins: int) -> Prices:
         """Pack for paths with at most so many gaps, which begin at up to `origins` places."""
         gaps_shift = origins.bit_length()

@@ -9,7 +9,7 @@ import click
 
 from pmwed_slp._cli.messages import say
 from pmwed_slp._errors import Error, UsageError
-from pmwed_slp._jit.notice import before_first_compilation
+from pmwed_slp._jit.monitoring import before_first_compilation
 from pmwed_slp._version import __version__
 
 # Each is a function of that name in a module of that name.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pmwed_slp._alphabets import COMPLEMENT
 from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._contents import Rules
 from pmwed_slp._grammar.arena import Arena
@@ -9,6 +10,7 @@ from pmwed_slp._grammar.interning import Interner
 from pmwed_slp._grammar.parse import ParseScratch, splice
 from pmwed_slp._grammar.strings import NOTHING, concatenate, repeat
 from pmwed_slp._grammar.symbols import EMPTY, LEAF, RUN, Grammar, length_of
+from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.decorators import kernel
 
 
@@ -88,17 +90,21 @@ def export_rules(grammar: Grammar, roots: Ints) -> Rules:
     return Rules(first_item, items, counts, Strings(letters, offsets), records)
 
 
+def rules_of(text: Text) -> Rules:
+    return export_rules(text.grammar, np.array([text.root]))
+
+
 def translated(rules: Rules, table: bytes) -> Rules:
     """Return rules for the same strings with each letter replaced, as by bytes.translate."""
     data, offsets = rules.literals
     return rules._replace(literals=Strings(np.frombuffer(table, np.uint8)[data], offsets))
 
 
-def mirrored(rules: Rules) -> Rules:
-    """Return rules for the same strings read backwards."""
+def reverse_complemented(rules: Rules) -> Rules:
+    """Return rules for the other strands of the same strings."""
     owners = np.repeat(np.arange(len(rules.first_item) - 1), np.diff(rules.first_item))
     order = rules.first_item[owners] + rules.first_item[owners + 1] - 1 - np.arange(len(owners))
-    data, offsets = rules.literals
+    data, offsets = translated(rules, COMPLEMENT).literals
     items = rules.items[order]
     items = np.where(items < 0, ~(len(offsets) - 2 - ~items), items)
     literals = Strings(data[::-1].copy(), len(data) - offsets[::-1])

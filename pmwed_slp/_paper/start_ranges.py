@@ -7,13 +7,14 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Rows, row_type
 from pmwed_slp._errors import LimitError
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
+from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.views import View
 
 # A view of the text, in which hits are wanted that start from `first` up to `stop`.
 WINDOW = row_type("root origin direction size first stop")
 
 # The starts from `low` up to `high`, and as many again each `step` further on, `count` times in
-# all. Those repeats have equal hits. StartRanges with one `group` repeat together.
+# all. Those repeats have equal hits. Ranges with one `group` repeat together.
 START_RANGE = row_type("window low high step count kind group length cost gaps")
 ONCE = (1, 1)  # a step and a count
 POSSIBLE, SURE = 0, 1  # a SURE range is one verified hit, with its length, cost and gaps
@@ -44,8 +45,7 @@ def with_capacity_for(out: StartRanges, more: int) -> StartRanges:
     if used > _MOST_ROWS:
         raise LimitError(_TOO_MANY)
     rows = np.empty(2 * used + more, START_RANGE)
-    for at in range(used):
-        rows[at] = out.rows[at]
+    copy(rows, 0, out.rows, 0, used)
     return StartRanges(rows, out.state)
 
 

@@ -11,11 +11,7 @@ import numpy as np
 from pmwed_slp._align.workspace import COMPLEMENTS, mirror
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._grammar.cursor import FORWARD, extract
-from pmwed_slp._grammar.symbols import (
-    SLACK,
-    Grammar,
-    symbol_length,
-)
+from pmwed_slp._grammar.symbols import SLACK, Grammar, symbol_length
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import common_prefix, common_suffix
 from pmwed_slp._primitives.extension import extension

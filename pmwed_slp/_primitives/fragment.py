@@ -4,16 +4,14 @@ import operator
 from collections.abc import Callable, Iterator
 from typing import Any, overload
 
-import numpy as np
-
-from pmwed_slp._alphabets import COMPLEMENT, Alphabet, as_text, plain_string
+from pmwed_slp._alphabets import Alphabet, as_text, plain_string
 from pmwed_slp._arrays import Ints, letters_of
-from pmwed_slp._contents import MAX_LENGTH, Rules
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import LimitError, PositionError, UsageError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
 from pmwed_slp._grammar.pool import Handle, Pool
-from pmwed_slp._grammar.rules import export_rules, mirrored, translated
+from pmwed_slp._grammar.rules import reverse_complemented, rules_of, translated
 from pmwed_slp._grammar.strings import concatenate, cut_out, repeat
 from pmwed_slp._grammar.symbols import Grammar
 from pmwed_slp._grammar.text import Text
@@ -138,9 +136,8 @@ class Fragment:
     def __mul__(self, copies: int) -> "Fragment":
         copies = max(operator.index(copies), 0) * bool(self)
         _check_length(len(self) * copies)
-        return fragment_at(
-            self._alphabet, self._pool, self._pool.make(repeat, handle_of(self), copies)
-        )
+        repeated = self._pool.make(repeat, handle_of(self), copies)
+        return fragment_at(self._alphabet, self._pool, repeated)
 
     __rmul__ = __mul__
 
@@ -155,7 +152,7 @@ class Fragment:
                 f"only DNA has a reverse complement, and this Fragment is {self._alphabet}; "
                 "if it is DNA, make its index with alphabet='dna'"
             )
-        [other_strand] = self._pool.of_rules(mirrored(translated(_rules_of(self), COMPLEMENT)))
+        [other_strand] = self._pool.of_rules(reverse_complemented(rules_of(text_of(self))))
         return fragment_at(self._alphabet, self._pool, other_strand)
 
     def fingerprint(self) -> int:
@@ -224,7 +221,7 @@ def held_by(alphabet: Alphabet, pool: Pool | None, text: Fragment | str | bytes)
     pool = pool or text._pool
     if text._alphabet.folding.translate(alphabet.folding) == text._alphabet.folding:
         return text._moved(alphabet, pool)
-    [refolded] = pool.of_rules(translated(_rules_of(text), alphabet.folding))
+    [refolded] = pool.of_rules(translated(rules_of(text_of(text)), alphabet.folding))
     return fragment_at(alphabet, pool, refolded)
 
 
@@ -237,11 +234,6 @@ def handle_of(fragment: Fragment) -> Handle:
 
 def text_of(fragment: Fragment) -> Text:
     return fragment._pool.text(handle_of(fragment))
-
-
-def _rules_of(fragment: Fragment) -> Rules:
-    whole = text_of(fragment)
-    return export_rules(whole.grammar, np.array([whole.root]))
 
 
 def _unpickled(alphabet: Alphabet, arena: Arena, roots: Ints, unchecked: str | None) -> Fragment:

@@ -169,7 +169,7 @@ class Panel:
 
 
 def cannot_match(pattern: Pattern) -> bool:
-    """So it is with a motif whose best word is more likely than the p-value allows."""
+    """Whether it is a motif whose best word is more likely than the p-value allows."""
     return pattern.k == NO_K
 
 

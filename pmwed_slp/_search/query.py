@@ -31,11 +31,11 @@ class Wanted(enum.Enum):
 
 
 class Searched(Protocol):
-    """What the prices depend on: that of a corpus, or of a file as far as it has been read."""
+    """What prices depend on in the text: a corpus, or a file as far as it has been read."""
 
     alphabet: Alphabet
     letters: bytes  # those that a pattern can face, on either strand
-    longest: int  # record
+    longest: int  # the length of the longest record
 
 
 class Terms(NamedTuple):

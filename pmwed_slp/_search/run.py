@@ -21,7 +21,7 @@ _ROWS_PER_PANEL = 1 << 18  # if each pattern lies once in each record
 def run(
     corpus: Corpus, patterns: Sequence[Pattern], options: Options, wanted: Wanted
 ) -> Iterator[Listing]:
-    """Answer for the patterns in order. A pattern that is refused is so before any is searched."""
+    """Answer for the patterns in order. All are checked before the first is searched."""
     workers = Workers(thread_count(options.threads))
     within, across = (ALONE, workers) if len(patterns) >= 2 * workers.threads else (workers, ALONE)
     most = _PANEL_SIZES[1]

@@ -65,7 +65,7 @@ class Search(NamedTuple):
     ) -> Iterator[Listing]:
         per_pattern, job = len(self.panel.windows), 0
         for candidates, spans in chunks:
-            if not len(candidates):  # as in most seams
+            if not len(candidates):  # the usual case in the seams of circular records
                 yield FewHits([0] * (len(spans) // per_pattern), [])
                 job += len(spans)
                 continue

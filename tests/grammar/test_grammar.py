@@ -9,14 +9,14 @@ from plain_parse import content, hash_of, parse
 from strings import collection, hard_text, random_text
 
 import pmwed_slp as pw
-from pmwed_slp._alphabets import DNA
+from pmwed_slp._alphabets import COMPLEMENT, DNA
 from pmwed_slp._arrays import Strings, letters_of
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._contents import Letters, Rules
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
-from pmwed_slp._grammar.rules import export_rules, import_rules, mirrored
+from pmwed_slp._grammar.rules import export_rules, import_rules, reverse_complemented
 from pmwed_slp._grammar.symbols import SYMBOL, Grammar
 from pmwed_slp._grammar.text import Text
 
@@ -56,15 +56,15 @@ def random_rules(rng, count):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_rules_import_export_and_mirror(seed):
+def test_rules_import_export_and_change_strand(seed):
     rules, texts = random_rules(random.Random(seed), 80)
     roots = import_rules(arena := Arena(), rules, items_per_call=16, least_garbage=50)
     assert [content(arena.grammar, root) for root in roots] == list(map(parse, texts))
     exported = export_rules(arena.grammar, roots)
     assert import_rules(arena, exported).tolist() == roots.tolist()
-    backwards = import_rules(arena, mirrored(exported)).tolist()
+    backwards = import_rules(arena, reverse_complemented(exported)).tolist()
     assert [bytes(Text(arena.grammar, root)) for root in backwards] == [
-        text[::-1] for text in texts
+        text.translate(COMPLEMENT)[::-1] for text in texts
     ]
 
 

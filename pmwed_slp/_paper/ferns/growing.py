@@ -9,6 +9,7 @@ import numpy as np
 
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, step
+from pmwed_slp._jit.variants import varying
 from pmwed_slp._paper.ferns.outline import FORCED, SEGMENT, most_segments, outline
 from pmwed_slp._paper.ferns.strips import (
     Strip,
@@ -20,7 +21,6 @@ from pmwed_slp._paper.ferns.strips import (
 from pmwed_slp._paper.ferns.tightening import tighten
 from pmwed_slp._paper.ferns.weights import fill, least, lower
 from pmwed_slp._paper.monge import multiply_by_power
-from pmwed_slp._paper.variants import varying
 
 _SEGMENTS_PER_EDIT = 8  # with no more than this, the segments are not tightened
 

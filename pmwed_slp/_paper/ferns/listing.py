@@ -9,6 +9,7 @@ import numpy as np
 from pmwed_slp._align.verify import FRAGMENTS, STARTS
 from pmwed_slp._arrays import Rows
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step
+from pmwed_slp._jit.variants import varying
 from pmwed_slp._paper.ferns.growing import factor_fern, grow_fern
 from pmwed_slp._paper.ferns.reading import Frame, note_best, note_row, set_tie_breaks
 from pmwed_slp._paper.ferns.strips import Strip, cross_segments
@@ -21,7 +22,6 @@ from pmwed_slp._paper.start_ranges import (
     view_of,
     with_capacity_for,
 )
-from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View
 
 

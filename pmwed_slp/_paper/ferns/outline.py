@@ -123,12 +123,8 @@ def _parse(
         rows = (length - 2 * reach) // period * period  # in which the whole band has the period
         if rows >= max(2 * period, reach):
             long, count = found[count], count + 1
-            long.start, long.end, long.kind, long.period = (
-                at + reach,
-                at + reach + rows,
-                PERIODIC,
-                period,
-            )
+            long.start, long.end = at + reach, at + reach + rows
+            long.kind, long.period = PERIODIC, period
         at += length + 1
     return at + reach, count
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import allocating_kernel, inline_step, kernel, step
+from pmwed_slp._jit.variants import varying
 from pmwed_slp._jit.vectors import add, load, minimum, splat, store
 from pmwed_slp._paper.ferns.weights import Weights, deleting, facing, inserting
-from pmwed_slp._paper.variants import varying
 
 LANES = 8
 _FAR = 1 << 62

@@ -12,6 +12,7 @@ from pmwed_slp._align.workspace import mirror
 from pmwed_slp._arrays import Bytes, Ints, Rows
 from pmwed_slp._grammar.symbols import SLACK
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, step
+from pmwed_slp._jit.variants import varying
 from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.ferns.contraction import contracted_distances
 from pmwed_slp._paper.ferns.outline import FORCED
@@ -25,7 +26,6 @@ from pmwed_slp._paper.ferns.weights import (
     join,
     lower,
 )
-from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View, part, spell_out
 
 WIDE = 1024  # about here, contraction catches up with the plain program
@@ -158,10 +158,8 @@ def cross_segments(strip: Strip, segments: Rows, upwards: bool, vector: Ints) ->
             fill(vector, dead)
             vector[segment.diagonal - strip.low], alive = value, value < dead
         else:
-            end, copies = (
-                segment.start + segment.period,
-                copies_needed(segments, at, strip.weights.edits),
-            )
+            end = segment.start + segment.period
+            copies = copies_needed(segments, at, strip.weights.edits)
             alive = cross_rows(strip, segment.start, end, copies, upwards, vector)
         if not alive:
             return False

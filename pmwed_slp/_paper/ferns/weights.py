@@ -11,9 +11,9 @@ from pmwed_slp._align.prices import INSERTIONS, STRIDE
 from pmwed_slp._arrays import Ints
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import allocating_kernel, inline_step, kernel, step
+from pmwed_slp._jit.variants import varying
 from pmwed_slp._jit.words import highest_bit
 from pmwed_slp._paper.monge import WORK_PER_ROW, multiply, smawk
-from pmwed_slp._paper.variants import varying
 
 WORK_PER_COLUMN = WORK_PER_ROW + 1  # entries that `work` needs
 _SPARE_BITS = 7  # an entry is at most a few dozen times the width times `dead`

@@ -194,10 +194,8 @@ def cross_boxes(weights: Weights, ours: Bytes, theirs: Bytes, frontier: Ints) ->
         box = boxes[top]
         rows, columns = nodes.rows[box.ours].length, nodes.rows[box.theirs].length
         first = len(ours) - box.row - rows + box.column
-        part, band = (
-            frontier[first:][: rows + columns + 1],
-            (len(ours) - first, len(theirs) - first),
-        )
+        part = frontier[first:][: rows + columns + 1]
+        band = (len(ours) - first, len(theirs) - first)
         if _lives(weights, part, band):
             node = nodes.rows[_node_of_box(nodes, boxes, top)]
             node.visits += 1

@@ -13,6 +13,7 @@ import numpy as np
 from pmwed_slp._align.verify import FRAGMENTS, STARTS
 from pmwed_slp._arrays import Ints, Rows, row_type
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
+from pmwed_slp._jit.variants import variant
 from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.ferns import growing, listing
 from pmwed_slp._paper.ferns.outline import EDITED, PERIODIC, SEGMENT
@@ -36,7 +37,6 @@ from pmwed_slp._paper.metric.matrices import (
     read_row,
 )
 from pmwed_slp._paper.start_ranges import StartRanges
-from pmwed_slp._paper.variants import variant
 from pmwed_slp._paper.views import Reader, View, lcp, part, period, turned
 from pmwed_slp._paper.waves import MATCH, Waves, align, spread, table_size
 

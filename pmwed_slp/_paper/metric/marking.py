@@ -17,6 +17,7 @@ import numpy as np
 from pmwed_slp._align.verify import FRAGMENTS
 from pmwed_slp._arrays import Ints, Rows, row_type
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, inline_step, step
+from pmwed_slp._jit.variants import variant
 from pmwed_slp._paper.metric.allowance import HEAVY, LIGHT, Metric
 from pmwed_slp._paper.periodic import passes
 from pmwed_slp._paper.periodic.board import new_board
@@ -25,7 +26,6 @@ from pmwed_slp._paper.periodic.passes import Setup
 from pmwed_slp._paper.periodic.phases import Phases
 from pmwed_slp._paper.periodic.shifts import ShiftSearch
 from pmwed_slp._paper.periodic.tiles import Tiling
-from pmwed_slp._paper.variants import variant
 
 _FRAGMENT = row_type("low high cost budget")  # its phases, and the periods that it has yet to grow
 _ENDLESS = 1 << 40
@@ -67,14 +67,10 @@ def lock(phases: Phases, period: int, cost: int, outer: int) -> Rows:
                 continue
             else:
                 break
-            fragment.low, fragment.high = (
-                min(fragment.low, other.low),
-                max(fragment.high, other.high),
-            )
-            fragment.cost, fragment.budget = (
-                fragment.cost + other.cost,
-                fragment.budget + other.budget,
-            )
+            fragment.low = min(fragment.low, other.low)
+            fragment.high = max(fragment.high, other.high)
+            fragment.cost = fragment.cost + other.cost
+            fragment.budget = fragment.budget + other.budget
         locked[done], done = fragment, done + 1
     if outer:
         locked[0].low, locked[done - 1].high = phases.starts[0], phases.end

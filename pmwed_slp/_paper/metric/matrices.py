@@ -9,6 +9,7 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
+from pmwed_slp._jit.variants import usual, variant
 from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.ferns import slices, strips
 from pmwed_slp._paper.ferns import weights as dense
@@ -26,7 +27,6 @@ from pmwed_slp._paper.metric.cores import (
     times_vector,
 )
 from pmwed_slp._paper.metric.products import multiply
-from pmwed_slp._paper.variants import usual, variant
 
 _CROSSINGS_PER_PRODUCT = 48
 _NARROW_LEAVES = 2  # in a band of at most this many leaves' width, boxes save nothing

@@ -54,10 +54,8 @@ def joint_core(
     beyond, size = max(matrix_width(left), matrix_width(right)), core_size(left) + core_size(right)
     bundles, lists = np.zeros(1, _BUNDLE), np.empty(0, np.int64)
     latest, starts = np.zeros(beyond + 2, np.int64), local_array(66, np.int64)
-    ours, theirs = (
-        _end_of(left, COLUMNS, first_column - 1, 0),
-        _end_of(right, ROWS, first_row - 1, 0),
-    )
+    ours = _end_of(left, COLUMNS, first_column - 1, 0)
+    theirs = _end_of(right, ROWS, first_row - 1, 0)
     runs, used, operations = 0, 1, size
     for line in range(lines):
         column, row = first_column + line, first_row + line

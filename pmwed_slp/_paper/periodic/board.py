@@ -91,10 +91,8 @@ def _name_segments(tiling: Tiling, cap: int, shift: int, segments: Rows) -> int:
     for number in range(len(ours)):
         slots, index = number * (2 * len(theirs) + 2), ours[number]
         both = at < len(theirs) and theirs[at] - shift == index
-        count, at = (
-            _add(segments, count, slots, NAMELESS if both else cap + number, index),
-            at + both,
-        )
+        count = _add(segments, count, slots, NAMELESS if both else cap + number, index)
+        at = at + both
         while number + 1 < len(ours):
             before_ours = at == len(theirs) or theirs[at] - shift >= ours[number + 1]
             following = ours[number + 1] if before_ours else theirs[at] - shift

@@ -87,10 +87,8 @@ def grow_cells(
 ) -> Cells:
     """`views` are the pattern, the text, and PLAIN_PERIODS exact periods from phase 0 on."""
     (pattern, text, plain), count, width = views, len(cuts) - 1, width_of(tiling)
-    tree, work = (
-        np.empty((2 * count, matrix_room(weights, width)), np.int64),
-        np.empty(WORK_PER_COLUMN * width, np.int64),
-    )
+    tree = np.empty((2 * count, matrix_room(weights, width)), np.int64)
+    work = np.empty(WORK_PER_COLUMN * width, np.int64)
     origin = tiling.pattern.starts[0] % tiling.period + tiling.period
     if count == 1:
         _grow_short_tile(reader, weights, plain, tiling, tree[1])

@@ -29,10 +29,8 @@ class Marks(NamedTuple):
 @allocating_step
 def mark(tiling: Tiling) -> Marks:
     periods = (tiling.size // tiling.period + 1) // 2
-    ours, theirs = (
-        _clusters(tiling.pattern, tiling.period, periods),
-        _clusters(tiling.text, tiling.period, periods)[1:-1],
-    )
+    ours = _clusters(tiling.pattern, tiling.period, periods)
+    theirs = _clusters(tiling.text, tiling.period, periods)[1:-1]
     return Marks(ours, theirs, tiling.size, max(tiling.owned, tiling.slack) + 2 * tiling.slack)
 
 
@@ -61,7 +59,6 @@ def hopeless_shifts(marks: Marks, shift: int, edits: int) -> int:
     """Return a number of shifts, from this one on, that have no hit within the edits.
 
     It is 0 only if the bound allows a hit under this shift.
-
     """
     ours, at, proven, met, room = marks.ours, 0, 0, 0, _ENDLESS
     for cluster in ours:

@@ -11,6 +11,7 @@ import numpy as np
 from pmwed_slp._align.verify import FRAGMENTS, LOCI
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._jit.decorators import allocating_kernel, allocating_step, step
+from pmwed_slp._jit.variants import varying
 from pmwed_slp._paper.ferns.reading import Frame, note_best, note_row, set_tie_breaks
 from pmwed_slp._paper.ferns.weights import (
     Allowance,
@@ -43,7 +44,6 @@ from pmwed_slp._paper.start_ranges import (
     view_of,
     with_capacity_for,
 )
-from pmwed_slp._paper.variants import varying
 from pmwed_slp._paper.views import Reader, View, part
 
 
@@ -69,10 +69,8 @@ class Setup(NamedTuple):
 @allocating_kernel
 def match_periodic(reader: Reader, allowance: Allowance, pattern: Periodic, windows: Rows) -> Rows:
     out, size, period = no_ranges(), pattern.string.size, pattern.plain.size // PLAIN_PERIODS
-    edits, square = (
-        len(pattern.phases.starts) - 1 + allowance.edits,
-        part(pattern.plain, 0, 2 * period),
-    )
+    edits = len(pattern.phases.starts) - 1 + allowance.edits
+    square = part(pattern.plain, 0, 2 * period)
     before = (allowance.insertions + allowance.deletions) * (pattern.report == LOCI)
     # All hits of one pass, rivals too, must share the periods in which phase 0 is sought.
     per_pass = size - allowance.deletions - periods_needed(edits) * period - 2 * before
@@ -110,10 +108,8 @@ def _pass(
     starts: tuple[int, int],
     out: StartRanges,
 ) -> StartRanges:
-    period, gaps = (
-        pattern.plain.size // PLAIN_PERIODS,
-        max(allowance.insertions, allowance.deletions),
-    )
+    period = pattern.plain.size // PLAIN_PERIODS
+    gaps = max(allowance.insertions, allowance.deletions)
     tiling = tile(pattern.phases, trimmed, period, gaps, pattern.report == LOCI)
     search = ShiftSearch(
         tiling, mark(tiling), allowance.edits, starts[0], starts[1], reader.operations

@@ -37,10 +37,8 @@ def phases_from(reader: Reader, string: View, phase_zero: int, square: View, edi
         starts[at], drifts[at] = -match.end - match.diagonal, phase_zero + match.diagonal
     for at in range(1, after + 1):
         match = ahead[at]
-        starts[before + at], drifts[before + at] = (
-            match.start + match.diagonal,
-            phase_zero - match.diagonal,
-        )
+        starts[before + at] = match.start + match.diagonal
+        drifts[before + at] = phase_zero - match.diagonal
     return Phases(starts, drifts, ahead[after].end + ahead[after].diagonal)
 
 

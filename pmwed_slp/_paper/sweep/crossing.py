@@ -10,9 +10,9 @@ from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, step
 from pmwed_slp._jit.words import copy, highest_bit, trailing_zeros
+from pmwed_slp._paper.sweep.columns import Scratch, cross_columns
 from pmwed_slp._paper.sweep.graph import Graph, live_part
 from pmwed_slp._paper.sweep.matrices import Matrices, through_slab
-from pmwed_slp._paper.sweep.strips import Strip, cross_columns
 from pmwed_slp._paper.views import Reader, View, part, spell_out
 
 PLAIN = -1
@@ -37,7 +37,7 @@ class Crossing(NamedTuple):
     trail: Ints  # for each leg, the vector on its right
     spelled: Bytes  # the text of a plain leg
     letters: Ints  # the same, with NO_LETTER beyond the text's end
-    strip: Strip
+    scratch: Scratch
     work: Ints
     tally: Rows
 
@@ -107,7 +107,7 @@ def cross_plain(
     for at in range(size):
         letters[at] = crossing.spelled[at] if first + at < end else NO_LETTER
     top = first - band.highest
-    cells = cross_columns(graph, crossing.strip, letters, top, vector, forward, kept)
+    cells = cross_columns(graph, crossing.scratch, letters, top, vector, forward, kept)
     crossing.tally[0].cells += cells
     low, high = live_part(graph, vector, 0, band.width)
     return low < high

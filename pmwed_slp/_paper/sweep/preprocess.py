@@ -11,9 +11,9 @@ from pmwed_slp._arrays import Ints, Rows, widened
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.vectors import add, load, minimum, splat, store
 from pmwed_slp._paper.monge import multiply
+from pmwed_slp._paper.sweep.columns import LANES
 from pmwed_slp._paper.sweep.graph import Graph, edges_at
 from pmwed_slp._paper.sweep.matrices import WORK_PER_PLACE, Matrices, through_tile, tile_at
-from pmwed_slp._paper.sweep.strips import LANES
 from pmwed_slp._paper.sweep.tally import new_tally
 
 

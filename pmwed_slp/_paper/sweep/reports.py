@@ -18,18 +18,20 @@ from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import copy
 from pmwed_slp._paper.start_ranges import view_of
+from pmwed_slp._paper.sweep.columns import Scratch
 from pmwed_slp._paper.sweep.crossing import LEG, Band, Crossing, cross, plan_legs
 from pmwed_slp._paper.sweep.graph import Graph
 from pmwed_slp._paper.sweep.guides import Guides
 from pmwed_slp._paper.sweep.matrices import WORK_PER_PLACE, Matrices
 from pmwed_slp._paper.sweep.sizes import Sizes
-from pmwed_slp._paper.sweep.strips import Strip
 from pmwed_slp._paper.sweep.tally import new_tally
 from pmwed_slp._paper.sweep.tracing import TRACER, Tracing, trace
 from pmwed_slp._paper.views import Reader, View
 
 
-class Request(NamedTuple):
+class Asked(NamedTuple):
+    """What to report, and the two vectors in which to work it out."""
+
     prices: Prices
     report: int  # as Verify knows it; BEST gets all loci
     traced: bool
@@ -59,14 +61,14 @@ class Reporter(NamedTuple):
         crossing = Crossing(
             Reader.of(self.grammar), self.graph, self.matrices, np.empty(legs, LEG), vectors(legs),
             np.empty(leaf + SLACK, np.uint8), np.empty(leaf, np.int64),
-            Strip.of_size(leaf, sizes.width), vectors(WORK_PER_PLACE), tally,
+            Scratch.of_size(leaf, sizes.width), vectors(WORK_PER_PLACE), tally,
         )  # fmt: skip
         tracing = Tracing(
             self.pattern, self.prices.same, np.empty(sizes.starts, TRACER),
             np.empty(sizes.starts * most_runs, np.int64), most_runs, vectors(leaf + 1),
         )  # fmt: skip
-        request = Request(self.prices, report, traced, sizes, vectors(1), vectors(1))
-        _report(crossing, tracing, request, windows, guides, out)
+        asked = Asked(self.prices, report, traced, sizes, vectors(1), vectors(1))
+        _report(crossing, tracing, asked, windows, guides, out)
         tally["queries"] = crossing.reader.operations
         return tally
 
@@ -75,12 +77,12 @@ class Reporter(NamedTuple):
 def _report(
     crossing: Crossing,
     tracing: Tracing,
-    request: Request,
+    asked: Asked,
     windows: Rows,
     guides: Guides,
     out: Alignments,
 ) -> None:
-    length, sizes = tracing.pattern.size, request.sizes
+    length, sizes = tracing.pattern.size, asked.sizes
     for fragment in guides.fragments:
         text, highest = view_of(windows, fragment.window), fragment.stop - 1 + sizes.insertions
         band = Band(text, highest, highest - fragment.first + sizes.deletions + 1)
@@ -92,19 +94,19 @@ def _report(
         starts = sizes.insertions, highest - fragment.first + 1
         ends = max(highest + length - text.size, 0), band.width
         earlier, legs = out.used[0], plan_legs(crossing.legs, stretches, leaf, left, right)
-        if request.report != FRAGMENTS:
-            count = _best_by_start(crossing, tracing, request, band, legs, starts, ends)
-            if count and request.report != STARTS:
-                count = _keep_best_for_each_end(tracing, request, band, count)
-                count = count and _keep_loci(crossing, tracing, request, band, legs, count)
-            _emit(crossing, tracing, request, band, legs, count, out)
-        elif _best_by_end(crossing, request, band, legs, starts, 0):
+        if asked.report != FRAGMENTS:
+            count = _best_by_start(crossing, tracing, asked, band, legs, starts, ends)
+            if count and asked.report != STARTS:
+                count = _keep_best_for_each_end(tracing, asked, band, count)
+                count = count and _keep_loci(crossing, tracing, asked, band, legs, count)
+            _emit(crossing, tracing, asked, band, legs, count, out)
+        elif _best_by_end(crossing, asked, band, legs, starts, 0):
             for end in range(ends[0], ends[1]):
-                if request.by_end[end] < request.prices.dead:
+                if asked.by_end[end] < asked.prices.dead:
                     plan_legs(crossing.legs, stretches, leaf, left, right)  # a trace uses them up
                     alone = end, end + 1
-                    count = _best_by_start(crossing, tracing, request, band, legs, starts, alone)
-                    _emit(crossing, tracing, request, band, legs, count, out)
+                    count = _best_by_start(crossing, tracing, asked, band, legs, starts, alone)
+                    _emit(crossing, tracing, asked, band, legs, count, out)
         for hit in out.hits[earlier : out.used[0]]:
             hit.window = fragment.window
 
@@ -113,19 +115,19 @@ def _report(
 def _best_by_start(
     crossing: Crossing,
     tracing: Tracing,
-    request: Request,
+    asked: Asked,
     band: Band,
     legs: int,
     starts: tuple[int, int],
     ends: tuple[int, int],
 ) -> int:
     """Put a tracer on each of these starts that is within k of those ends. Return their number."""
-    vector, count = request.by_start[: band.width], 0
+    vector, count = asked.by_start[: band.width], 0
     for place in range(band.width):
-        vector[place] = place if ends[0] <= place < ends[1] else request.prices.dead
+        vector[place] = place if ends[0] <= place < ends[1] else asked.prices.dead
     if cross(crossing, band, legs, vector, False):
         for place in range(starts[1] - 1, starts[0] - 1, -1):
-            if vector[place] < request.prices.dead:
+            if vector[place] < asked.prices.dead:
                 tracer, count = tracing.tracers[count], count + 1
                 tracer.place, tracer.value = place, vector[place]
     return count
@@ -133,13 +135,13 @@ def _best_by_start(
 
 @inline_step
 def _best_by_end(
-    crossing: Crossing, request: Request, band: Band, legs: int, starts: tuple[int, int], spent: int
+    crossing: Crossing, asked: Asked, band: Band, legs: int, starts: tuple[int, int], spent: int
 ) -> bool:
     """Each path begins with `spent` units of k used up.
 
     Origins count from the vector's last place here, so that the earliest start wins a tie.
     """
-    vector, prices = request.by_end[: band.width], request.prices
+    vector, prices = asked.by_end[: band.width], asked.prices
     for place in range(band.width):
         value = (spent << prices.cost_shift) + band.width - 1 - place
         vector[place] = value if starts[0] <= place < starts[1] else prices.dead
@@ -147,27 +149,27 @@ def _best_by_end(
 
 
 @inline_step
-def _keep_best_for_each_end(tracing: Tracing, request: Request, band: Band, count: int) -> int:
+def _keep_best_for_each_end(tracing: Tracing, asked: Asked, band: Band, count: int) -> int:
     """Drop the tracers that the backward crossing has shown to have a better rival."""
-    values, best, kept = request.by_start, request.by_end, 0
+    values, best, kept = asked.by_start, asked.by_end, 0
     best[: band.width] = -1
     for place in range(min(band.width, band.highest + 1)):
-        if values[place] < request.prices.dead:
-            end = origin_of(request.prices, values[place])
+        if values[place] < asked.prices.dead:
+            end = origin_of(asked.prices, values[place])
             if best[end] < 0 or values[place] <= values[best[end]]:
                 best[end] = place
     for tracer in tracing.tracers[:count]:
-        if best[origin_of(request.prices, tracer.value)] == tracer.place:
+        if best[origin_of(asked.prices, tracer.value)] == tracer.place:
             tracing.tracers[kept], kept = tracer, kept + 1
     return kept
 
 
 @inline_step
 def _keep_loci(
-    crossing: Crossing, tracing: Tracing, request: Request, band: Band, legs: int, count: int
+    crossing: Crossing, tracing: Tracing, asked: Asked, band: Band, legs: int, count: int
 ) -> int:
     """A rival costs no more than the dearest tracer, which bounds its distance from their ends."""
-    prices, tracers, sizes = request.prices, tracing.tracers, request.sizes
+    prices, tracers, sizes = asked.prices, tracing.tracers, asked.sizes
     low, high, bound, kept = band.width, 0, 0, 0
     for tracer in tracers[:count]:
         end = origin_of(prices, tracer.value)
@@ -176,9 +178,9 @@ def _keep_loci(
     gaps = bound // crossing.graph.cheapest_gap
     low, high = low - min(gaps, sizes.deletions), high + min(gaps, sizes.insertions)
     rivals = Band(band.text, band.highest - low, high - low)
-    _best_by_end(crossing, request, rivals, legs, (0, rivals.highest + 1), prices.k - bound)
+    _best_by_end(crossing, asked, rivals, legs, (0, rivals.highest + 1), prices.k - bound)
     for tracer in tracers[:count]:
-        rival = origin_of(prices, request.by_end[origin_of(prices, tracer.value) - low])
+        rival = origin_of(prices, asked.by_end[origin_of(prices, tracer.value) - low])
         if rival == high - 1 - tracer.place:
             tracers[kept], kept = tracer, kept + 1
     return kept
@@ -188,20 +190,20 @@ def _keep_loci(
 def _emit(
     crossing: Crossing,
     tracing: Tracing,
-    request: Request,
+    asked: Asked,
     band: Band,
     legs: int,
     count: int,
     out: Alignments,
 ) -> None:
-    prices, first = request.prices, out.used[0]
+    prices, first = asked.prices, out.used[0]
     need_capacity(first + count, len(out.hits))
     for number in range(count):
         hit, tracer = out.hits[first + number], tracing.tracers[number]
         hit.start, hit.cost = band.highest - tracer.place, tracer.value >> prices.cost_shift
         hit.length = tracing.pattern.size + tracer.place - origin_of(prices, tracer.value)
         hit.gaps, tracer.runs = gaps_of(prices, tracer.value), 0
-    if count and request.traced:
+    if count and asked.traced:
         trace(crossing, tracing, band, legs, count)
     for number in range(count):
         runs = tracing.tracers[number].runs

@@ -68,7 +68,7 @@ class Sizes(NamedTuple):
         return leaf if leaf == self.leaf or leaf <= min(LONGEST_LEAF, self.length) else 0
 
     def growth(self) -> int:
-        """No sum exceeds `dead` times this: in a product, or as the depth of a strip's last row."""
+        """No sum exceeds `dead` times this: in a product, or as a row's depth in columns.py."""
         deepest = min(max(self.length, self.leaf), LONGEST_LEAF) + self.width + 16
         return max(_GROWTH_PER_DIAGONAL * (2 * self.full_radius + 1), deepest)
 

@@ -12,7 +12,7 @@ from pmwed_slp._arrays import AnyInts, Bytes, Floats, Int32s, Ints, letters_of
 from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.symbols import Grammar, child_counts, lengths_of
-from pmwed_slp._jit.notice import working_time
+from pmwed_slp._jit.monitoring import working_time
 from pmwed_slp._search.corpus.contexts import WIDTHS, Contexts, lay_out
 from pmwed_slp._search.corpus.grams import GRAM_SIZES, MOST_POSITIONS, Grams
 from pmwed_slp._search.corpus.lanes import Lanes, classes_of

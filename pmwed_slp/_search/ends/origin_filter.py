@@ -35,7 +35,7 @@ class PatternGrams(NamedTuple):
         if length > _LONGEST_HASHED:
             return cls(np.ones(1, np.uint8), 1, length, 1)
         pattern = bytes(panel.patterns[number])
-        free = length - len(pattern.translate(None, panel.budget.free_letters))
+        free = panel.budget.count_free(pattern)
         table = np.zeros(8 << length.bit_length(), np.uint8)
         size, edits = length.bit_length() // 2 + 3, panel.budget.edits + free
         distinct = _mark_grams(letters_of(pattern), size, table)

@@ -19,7 +19,7 @@ from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.circles import extract_around
 from pmwed_slp._grammar.pool import Handle, Pool
-from pmwed_slp._grammar.rules import export_rules
+from pmwed_slp._grammar.rules import rules_of
 from pmwed_slp._grammar.strings import cut_out, repeat
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._grammar.text import Text
@@ -45,7 +45,7 @@ class Seams(NamedTuple):
         if not isinstance(pattern, Text):
             return pattern
         pool = self.corpus.pool
-        return pool.text(pool.of_rules(export_rules(pattern.grammar, np.array([pattern.root])))[0])
+        return pool.text(pool.of_rules(rules_of(pattern))[0])
 
     def in_records(self, source: Corpus, rows: Batch) -> Batch:
         """Return rows of the records, which may be out of order. They keep no seam in memory."""
@@ -92,7 +92,7 @@ def seams_in_groups(corpus: Corpus, records: Ints, window: int, symbols: int) ->
     while len(records):
         seams = [_first_group(corpus, records, window, symbols)]
         records = records[len(seams[0].records) :]
-        yield seams.pop()  # hold none while the next is made
+        yield seams.pop()  # so that this frame keeps no group alive while it makes the next
 
 
 def _first_group(corpus: Corpus, records: Ints, window: int, symbols: int) -> Seams:

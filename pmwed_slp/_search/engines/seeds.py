@@ -42,7 +42,7 @@ class _Task(NamedTuple):
     are_whole: bool
     free: Bytes  # by strand and letter: whether no seed may hold it
     gaps: tuple[int, int]
-    shortest: int  # seed
+    shortest: int  # the fewest letters in a seed
     most_listed: int
 
 
@@ -56,10 +56,8 @@ def look_up_seeds(given: Jobs, plan: ExactSeeds) -> Filtered:
     are_whole = (
         not plan.has_free_letters and plan.pieces.size + _LAST_SLOT_BONUS + 1 <= contexts.width
     )
-    free, slots = (
-        _unfit_letters(panel.budget, grams.is_sorted),
-        slots if are_whole else slots.copy(),
-    )
+    free = _unfit_letters(panel.budget, grams.is_sorted)
+    slots = slots if are_whole else slots.copy()  # the kernel then moves their bounds
     task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), shortest, plan.most_listed)
     seeds, declined = np.empty(plan.pieces.number, SEED), np.zeros(len(jobs), np.uint8)
 

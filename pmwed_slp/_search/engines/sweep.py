@@ -12,13 +12,13 @@ from pmwed_slp._align.verify import BEST, FRAGMENTS
 from pmwed_slp._align.workspace import Alignments
 from pmwed_slp._arrays import Int32s, Ints, Rows, letters_of, runs_within
 from pmwed_slp._errors import LimitError
+from pmwed_slp._paper.sweep.columns import LANES
 from pmwed_slp._paper.sweep.graph import Graph
 from pmwed_slp._paper.sweep.guides import Guides, find_guides
 from pmwed_slp._paper.sweep.matrices import Matrices, TooNarrow
 from pmwed_slp._paper.sweep.preprocess import fill_slabs
 from pmwed_slp._paper.sweep.reports import Reporter
 from pmwed_slp._paper.sweep.sizes import Sizes, lay_out
-from pmwed_slp._paper.sweep.strips import LANES
 from pmwed_slp._paper.sweep.tally import add_tally, new_tally
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.views import pattern_view, site_views

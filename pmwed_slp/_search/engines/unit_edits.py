@@ -27,10 +27,10 @@ def unit_edits(query: Query) -> int:
 
 def free_positions(query: Query) -> int:
     pattern = query.pattern
-    if not (free := query.budget.free_letters):
+    if not query.budget.free_letters:
         return 0
     if isinstance(pattern, bytes):
-        return len(pattern) - len(pattern.translate(None, free))
+        return query.budget.count_free(pattern)
     symbols = reach(pattern.grammar, np.array([pattern.root]))[0]
     counts = np.zeros(pattern.root + 1, np.int64)
     _count_letters(pattern.grammar, symbols, query.budget.free, counts)

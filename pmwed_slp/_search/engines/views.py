@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pmwed_slp._alphabets import COMPLEMENT, reverse_complement
+from pmwed_slp._alphabets import reverse_complement
 from pmwed_slp._arrays import Ints, Rows, letters_of
 from pmwed_slp._grammar.cursor import BACKWARD, FORWARD
-from pmwed_slp._grammar.rules import export_rules, mirrored, translated
+from pmwed_slp._grammar.rules import reverse_complemented, rules_of
 from pmwed_slp._grammar.symbols import Grammar, lengths_of
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._paper.start_ranges import WINDOW
@@ -22,8 +22,7 @@ def pattern_view(corpus: Corpus, pattern: bytes | Text, minus: bool) -> tuple[Gr
         letters = reverse_complement(pattern) if minus else pattern
         pattern = pool.text(pool.of_letters(letters_of(letters)))
     elif minus:
-        rules = export_rules(pattern.grammar, np.array([pattern.root]))
-        pattern = pool.text(pool.of_rules(mirrored(translated(rules, COMPLEMENT)))[0])
+        pattern = pool.text(pool.of_rules(reverse_complemented(rules_of(pattern)))[0])
     size = len(pattern)
     return pattern.grammar, View(pattern.root, size * minus, BACKWARD if minus else FORWARD, size)
 

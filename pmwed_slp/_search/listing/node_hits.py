@@ -71,10 +71,8 @@ def count_hits(corpus: Corpus, found: NodeHits) -> int:
         np.add.at(sizes, nodes[in_group] - groups, counts[in_group].astype(object))
         sizes[-1] = 1
         targets = entries["target"][~in_group]
-        nodes, counts = (
-            nodes[~in_group],
-            counts[~in_group] * sizes[np.maximum(targets - groups, -1)],
-        )
+        nodes = nodes[~in_group]
+        counts = counts[~in_group] * sizes[np.maximum(targets - groups, -1)]
     total = 0
     for table in corpus.occurrences():
         times = table[nodes]

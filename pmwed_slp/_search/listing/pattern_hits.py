@@ -135,10 +135,8 @@ class PatternHits:
             if record < 0:
                 continue
             held = _sorted(held, lengths)
-            low, high = (
-                np.searchsorted(held[_RECORD], record),
-                np.searchsorted(held[_RECORD], record, "right"),
-            )
+            low = np.searchsorted(held[_RECORD], record)
+            high = np.searchsorted(held[_RECORD], record, "right")
             ready = low + np.searchsorted(held[_START, low:high], start)
             yield held[:, :ready]
             held = held[:, ready:]

@@ -70,7 +70,7 @@ class PaperEngine(Engine):
     summary: str
 
     def has_work(self, query: Query) -> bool:
-        """If not, its algorithm comes down to Verify on every window."""
+        """Whether its algorithm does more for this query than Verify on every window."""
         return True
 
     def sites(self, task: Task, window: Window, left: Rows | None, whole: bool) -> Rows:
@@ -84,5 +84,5 @@ class PaperEngine(Engine):
 class PaperPlan(NamedTuple):
     seconds: float
     engine: PaperEngine
-    why: str = ""  # the planner prefers it to any filter
+    why: str = ""  # the reason to prefer it to any filter
     sites: Rows | None = None  # where it takes over from a filter

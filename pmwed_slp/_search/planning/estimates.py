@@ -28,12 +28,11 @@ class Shape(NamedTuple):
 
     @classmethod
     def of(cls, panel: Panel, number: int) -> "Shape":
-        length, free = len(panel.patterns[number]), panel.budget.free_letters
-        count = length - len(bytes(panel.patterns[number]).translate(None, free)) if free else 0
+        pattern, budget = panel.patterns[number], panel.budget
+        free = budget.count_free(bytes(pattern)) if budget.free_letters else 0
         gaps = panel.prices.insertions + panel.prices.deletions
-        return cls(
-            length, count, gaps, panel.window_size(length), panel.originals[number].positions
-        )
+        window, positions = panel.window_size(len(pattern)), panel.originals[number].positions
+        return cls(len(pattern), free, gaps, window, positions)
 
 
 class Estimator:

@@ -13,7 +13,7 @@ from pmwed_slp._search.window import Window
 if TYPE_CHECKING:
     from pmwed_slp._search.engines.pillar import Pillar
 
-_DEAREST = 3  # units
+_DEAREST = 3  # in units: the most that an edit may cost for auto to choose this engine
 _EDITS_PER_DEFECT = 4
 
 

@@ -148,8 +148,8 @@ def after_filter(task: Task, sites: Rows, verify: Callable[[Rows], object]) -> P
 def _slows_pillar(task: Task) -> bool:
     """Whether pillar would do little better than Verify, or worse.
 
-    So it is with a pattern that is not periodic enough for puzzles, if it repeats within a band so
-    that no outline cuts it short, or if all fragments are wanted.
+    That happens if the pattern is not periodic enough for puzzles, and either all fragments are
+    wanted, or it repeats within a band, so that no outline cuts it short.
     """
     query, spacing = task.query, spacing_of_repeats(task.query)
     if spacing <= query.length // (PERIODS_PER_EDIT * max(unit_edits(query), 1)):

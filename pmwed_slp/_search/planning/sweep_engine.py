@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from pmwed_slp._paper.sweep.sizes import Sizes
 
 LONGEST_PATTERN = 1 << 26
-_LEAD = 1.25  # that a sweep must have, as Verify takes equal windows only once
+_LEAD = 1.25  # a sweep must be this much quicker, as Verify takes equal windows only once
 _LEAST_SITES = 6
 
 
