@@ -140,7 +140,10 @@ def _kept_loaded(cluster: Cluster, paths: Sequence[str], shards: list[Any]) -> I
                 cluster.client.unpublish_dataset(name)
         raise
     with cluster.reporting():
+        published = set(cluster.client.list_datasets())
         for name, shard in named.items():
             # Release an older content of the same path. Before Dask 2026.6, `override` does not.
-            cluster.client.unpublish_dataset(name)
+            if name in published:
+                with contextlib.suppress(KeyError):  # another command has just done so
+                    cluster.client.unpublish_dataset(name)
             cluster.client.publish_dataset(shard, name=name, override=True)
