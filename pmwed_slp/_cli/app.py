@@ -40,7 +40,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         if ctx.obj is _OWN_PROCESS:
-            before_first_compilation(lambda: _start_helpers(ctx))
+            before_first_compilation(lambda: _compile_in_background(ctx))
         try:
             return super().invoke(ctx)
         except BrokenPipeError:  # the reader has all it wants; click would call that a failure
@@ -97,11 +97,13 @@ def run(arguments: Sequence[str], own_process: bool = False) -> int:
         return _fail(f"{place}{error.strerror or error}", _BAD_DATA)
 
 
-def _start_helpers(context: click.Context) -> None:
-    from pmwed_slp._jit.ahead.processes import start_helpers
+def _compile_in_background(context: click.Context) -> None:
+    from pmwed_slp._jit.ahead.processes import compile_in_background
     from pmwed_slp._threads import thread_count
 
-    start_helpers(context.invoked_subcommand or "", thread_count(context.meta.get("threads")))
+    compile_in_background(
+        context.invoked_subcommand or "", thread_count(context.meta.get("threads"))
+    )
 
 
 def _fail(message: str, status: int) -> int:

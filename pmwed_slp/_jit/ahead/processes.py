@@ -84,9 +84,6 @@ def compile_in_background(command: str, cores: int) -> list[Any]:
     return workers
 
 
-start_helpers = compile_in_background
-
-
 def _started(task: Task, answers: int, messages: int | IO[bytes]) -> Any:
     worker: Any = subprocess.Popen(
         [sys.executable, "-P", "-m", "pmwed_slp._jit.ahead.worker"],
