@@ -81,10 +81,8 @@ def _letters(records: "Records") -> int:
 
 
 def _facts(summary: "Summary") -> dict[str, Any]:
-    from pmwed_slp._store.container import FORMAT_VERSION
-
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": summary.version,
         "alphabet": summary.alphabet.name,
         "samples": len(set(summary.records.samples)),
         "records": len(summary.records),

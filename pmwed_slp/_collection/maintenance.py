@@ -21,8 +21,8 @@ from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.inputs import some_of
 from pmwed_slp._records.layout import MADE
 from pmwed_slp._store.atomic import check_destination, locked, replacing
-from pmwed_slp._store.container import damaged
-from pmwed_slp._store.recognition import stated_checksum
+from pmwed_slp._store.container import FORMAT_VERSION, damaged
+from pmwed_slp._store.recognition import stated_checksum, stated_version
 
 _Path = str | os.PathLike[str]
 _Notify = Callable[[str], None]
@@ -49,7 +49,10 @@ def append(path: _Path, inputs: Sequence[_Path], notify: _Notify = _quiet, **rea
         joined = Collection.merged([old, new])
         _warn_if_renamed(old, joined, notify)
         del old, new
+        remarks = _remarks_on_formats([path], path)
         joined.save(path)
+    for remark in remarks:
+        notify(remark)
 
 
 def merge(paths: Sequence[_Path], output: _Path, force: bool, notify: _Notify = _quiet) -> None:
@@ -59,6 +62,9 @@ def merge(paths: Sequence[_Path], output: _Path, force: bool, notify: _Notify = 
     lock = locked(output, waiting) if is_input else contextlib.nullcontext()
     with lock, replacing(output, force, waiting) as stream:
         load(list(paths), use_prepared=False).write(stream)
+        remarks = _remarks_on_formats(paths, output)
+    for remark in remarks:
+        notify(remark)
 
 
 def check(path: _Path, notify: _Notify = _quiet) -> None:
@@ -72,6 +78,17 @@ def check(path: _Path, notify: _Notify = _quiet) -> None:
         ids = some_of([repr(index.records.ids[number]) for number in wrong])
         raise damaged(path, f"the letters of {ids} are not those that were read")
     check_prepared(os.fspath(path), index, notify)
+
+
+def _remarks_on_formats(paths: Sequence[_Path], output: _Path) -> list[str]:
+    """Say so if any of the indexes has an older format than their output."""
+    for path in filter(os.path.isfile, paths):
+        if (version := stated_version(os.fspath(path))) < FORMAT_VERSION:
+            return [
+                f"{path} was read in format {version}, and {output} is written in format "
+                f"{FORMAT_VERSION}, which older releases cannot open"
+            ]
+    return []
 
 
 def _waiting(path: _Path, notify: _Notify) -> Callable[[], None]:

@@ -55,8 +55,9 @@ def contents_of(
 
 def read_index(path: str | os.PathLike[str]) -> tuple[Alphabet, Arena, Ints, Records]:
     container = read_container(path)
-    alphabet, records, symbols, *_ = summary_of(container)
-    if symbols > MAX_SYMBOLS:
+    summary = summary_of(container)
+    alphabet, records = summary.alphabet, summary.records
+    if summary.symbols > MAX_SYMBOLS:
         raise damaged(path, f"it claims more than {MAX_SYMBOLS:,} symbols")
     try:
         sizes = [container.facts[name] for name in GRAMMAR_SIZES]

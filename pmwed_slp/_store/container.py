@@ -18,7 +18,7 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._store.frames import FRAME_SIZE, Frame, compress, decompress, is_frame
 from pmwed_slp._store.recognition import DIGEST_SIZE, MAGIC, opened, resembles_magic
 
-FORMAT_VERSION = 1
+OLDEST_VERSION, FORMAT_VERSION = 1, 2  # all are read, and the last is written
 
 # The columns of a file may hold this many bytes, plus this many per byte of the file.
 FREE_EXPANSION = 16 << 20
@@ -38,9 +38,15 @@ class Container:
     """A file whose checksum and envelope are right. Columns are decompressed on request."""
 
     def __init__(
-        self, path: str, file_size: int, facts: dict[str, Any], frames: dict[str, list[Frame]]
+        self,
+        path: str,
+        version: int,
+        file_size: int,
+        facts: dict[str, Any],
+        frames: dict[str, list[Frame]],
     ) -> None:
         self.path = path
+        self.version = version
         self.file_size = file_size
         self.facts = facts
         self._frames = frames
@@ -108,7 +114,7 @@ def read_container(path: str | os.PathLike[str]) -> Container:
     name = os.fspath(path)
     data = _read(name)
     intact = hashlib.sha256(memoryview(data)[:-DIGEST_SIZE]).digest() == data[-DIGEST_SIZE:]
-    _check_version(name, data, intact)
+    version = _checked_version(name, data, intact)
     try:
         parts = msgpack.unpackb(data, **_UNPACK_LIMITS)
     except msgpack.ExtraData:
@@ -123,7 +129,7 @@ def read_container(path: str | os.PathLike[str]) -> Container:
     expanded = sum(frame.size for listed in frames.values() for frame in listed)
     if expanded > FREE_EXPANSION + MAX_EXPANSION * len(data):
         raise damaged(name, f"its {len(data):,} bytes claim to expand to {expanded:,}")
-    return Container(name, len(data), parts[2], frames)
+    return Container(name, version, len(data), parts[2], frames)
 
 
 def _read(path: str) -> bytes:
@@ -135,17 +141,18 @@ def _read(path: str) -> bytes:
     raise DataError(f"{path} {what}. Make one with `pmwed-slp build`")
 
 
-def _check_version(path: str, data: bytes, intact: bool) -> None:
+def _checked_version(path: str, data: bytes, intact: bool) -> int:
     # Up to 127, a number is its own msgpack encoding.
     version = data[len(MAGIC)] if len(data) > len(MAGIC) else FORMAT_VERSION
-    if version < FORMAT_VERSION:
+    if version < OLDEST_VERSION:
         raise damaged(path, f"there is no format version {version}")
     if version > FORMAT_VERSION:
         doubt = "" if intact else ", or else damaged"
         raise DataError(
-            f"{path} is from a newer release{doubt}: it has format version {version}, and this "
-            f"release reads version {FORMAT_VERSION}. Upgrade pmwed-slp"
+            f"{path} is too new{doubt}: it has format version {version}, from a newer release, "
+            f"and this one reads up to version {FORMAT_VERSION}. Upgrade pmwed-slp"
         )
+    return version
 
 
 def _is_envelope(facts: object, columns: object, padding: object, digest: object) -> bool:

@@ -13,6 +13,7 @@ GRAMMAR_SIZES = ("symbols", "children", "leaf_letters")
 
 
 class Summary(NamedTuple):
+    version: int  # of the format
     alphabet: Alphabet
     records: Records
     symbols: int
@@ -37,4 +38,5 @@ def summary_of(container: Container) -> Summary:
     except DataError as error:
         raise damaged(container.path, str(error)) from None
     alphabet = ALPHABETS[facts["alphabet"]]
-    return Summary(alphabet, records, facts["symbols"], container.file_size, container.sizes())
+    symbols, file_size = facts["symbols"], container.file_size
+    return Summary(container.version, alphabet, records, symbols, file_size, container.sizes())

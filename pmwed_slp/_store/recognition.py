@@ -42,6 +42,12 @@ def stated_checksum(path: str) -> str:
         return stream.read().hex()
 
 
+def stated_version(path: str) -> int:
+    """Return the format version of an index that is known to be sound."""
+    with opened(path) as stream:
+        return stream.read(len(MAGIC) + 1)[-1]
+
+
 @contextlib.contextmanager
 def opened(path: str) -> Iterator[BinaryIO]:
     try:

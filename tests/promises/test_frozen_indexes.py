@@ -2,11 +2,13 @@
 
 import gzip
 import random
+import shutil
 from pathlib import Path
 
 import oracle
 import pytest
 from cases import WEIGHTS, rows_of
+from command import command, output_of
 from strings import collection
 
 import pmwed_slp as pw
@@ -40,6 +42,18 @@ def test_format_1_has_its_hits():
     hits = index.search(pattern, k=3, costs=pw.Costs(**WEIGHTS))
     assert rows_of(hits, RECORDS, pattern, "dna", WEIGHTS) == expected and len(expected) == 10
     assert index.occurrences("TTAGGG" * 100)["huge"] == [range(0, 6 * 10**11 - 599, 6)]
+
+
+@pytest.mark.parametrize("line", ["append {} {source}", "merge {} -o {} --force"])
+def test_format_1_is_rewritten_with_a_remark(line, tmp_path):
+    path = shutil.copyfile(FROZEN, tmp_path / "old.pmw")
+    arguments = [word.format(path, source=SOURCE) for word in line.split()]
+    assert "format version   1" in output_of("info", path)
+    assert "old.pmw is written in format 2" in command(*arguments)[2]
+    assert "format version   2" in output_of("info", path)
+    assert "format 2" not in command(*arguments)[2]
+    old, new = pw.load(FROZEN), pw.load(path)
+    assert all(old[before] == new[after] for before, after in zip(old, new, strict=False))
 
 
 def test_the_same_records_are_stored_as_they_were(tmp_path):

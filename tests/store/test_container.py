@@ -104,9 +104,9 @@ def test_unreadable_paths(tmp_path):
 
 
 def test_a_newer_format_says_so(read):
-    assert read(sealed(version=1)).facts == FACTS
-    with pytest.raises(DataError, match="from a newer release: it has format version 2"):
-        read(sealed(version=2))
+    assert [read(sealed(version=version)).version for version in (1, 2)] == [1, 2]
+    with pytest.raises(DataError, match="too new: it has format version 3"):
+        read(sealed(version=3))
 
 
 @pytest.mark.parametrize(

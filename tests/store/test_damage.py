@@ -173,9 +173,9 @@ def test_a_bomb_is_refused_before_it_is_unpacked(file, sound, column):
 
 
 def test_a_newer_release_is_named(file, sound):
-    path = file(with_field(Parts.read(sound[0]).sealed(), 1, 2))
+    path = file(with_field(Parts.read(sound[0]).sealed(), 1, 3))
     for read in (pw.load, read_summary, maintenance.check):
-        with pytest.raises(DataError, match="from a newer release: it has format version 2"):
+        with pytest.raises(DataError, match="too new: it has format version 3"):
             read(path)
 
 
