@@ -33,9 +33,13 @@ class _Worker:
 
 
 class ParallelBuilder:
-    def __init__(self, threads: int, turn: int = 1 << 20, worker_symbols: int = 1 << 20) -> None:
-        """A worker gets at least `turn` letters in a row, and is emptied above `worker_symbols`."""
-        self._turn, self._worker_symbols = turn, worker_symbols
+    def __init__(self, threads: int, turn: int = 1 << 20, shared_symbols: int = 1 << 23) -> None:
+        """A worker gets at least `turn` letters in a row.
+
+        It is emptied above its part of `shared_symbols`. That should be rare, since it must then
+        learn again all that the records have in common.
+        """
+        self._turn, self._worker_symbols = turn, shared_symbols // min(threads, MOST_WORKERS)
         self._is_threaded = threads > 1
         self._workers = [_Worker() for _ in range(min(threads, MOST_WORKERS))]
         self._worker = self._workers[0]

@@ -20,12 +20,12 @@ CHUNK_SIZE = 1 << 20  # a chunk passes through several kernels while it is in th
 Chunks = Iterator[bytes]
 Pathlike = str | os.PathLike[str]
 
-_MAGIC = {  # a file that ends within its magic number is a cut-off archive too
-    "gz": re.compile(rb"\x1f\x8b(\x08|\Z)"),
-    "bz2": re.compile(rb"BZh([1-9](1AY&SY|\x17rE8P\x90)|[1-9]?1?A?Y?&?S?\Z)"),
-    "xz": re.compile(rb"\xfd7(zXZ\0|z?X?Z?\Z)"),
-    "zst": re.compile(rb"\x28\xb5(\x2f\xfd|\x2f?\Z)|[\x50-\x5f]\x2a\x4d\x18"),
-}
+_MAGIC = re.compile(  # a file that ends within its magic number is a cut-off archive too
+    rb"(?P<gz>\x1f\x8b(\x08|\Z))"
+    rb"|(?P<bz2>BZh([1-9](1AY&SY|\x17rE8P\x90)|[1-9]?1?A?Y?&?S?\Z))"
+    rb"|(?P<xz>\xfd7(zXZ\0|z?X?Z?\Z))"
+    rb"|(?P<zst>\x28\xb5(\x2f\xfd|\x2f?\Z)|[\x50-\x5f]\x2a\x4d\x18)"
+)
 _BGZF_START = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\0BC\x02\0", re.DOTALL)
 _BGZF_END = b"BC\x02\0\x1b\0\x03" + bytes(9)  # the tail of the empty frame that ends the file
 _MOST_LAYERS = 3
@@ -55,7 +55,7 @@ def read_chunks(
 
 
 def codec_of(head: bytes) -> str | None:
-    return next((codec for codec, magic in _MAGIC.items() if magic.match(head)), None)
+    return magic.lastgroup if (magic := _MAGIC.match(head)) else None
 
 
 def decompressed(chunks: Chunks, name: str, size: int = CHUNK_SIZE) -> Chunks:
@@ -77,7 +77,10 @@ def is_uncompressed(path: str, head: bytes) -> bool:
 
 def peek(chunks: Chunks, size: int) -> tuple[bytes, Chunks]:
     """Return the first `size` bytes, or all there are, and the chunks from the start again."""
-    taken, count = [], 0
+    first = next(chunks, b"")
+    if len(first) >= size or not first:
+        return first[:size], itertools.chain([first] if first else [], chunks)
+    taken, count = [first], len(first)
     while count < size and (chunk := next(chunks, b"")):
         taken.append(chunk)
         count += len(chunk)

@@ -21,6 +21,8 @@ _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
 
 def wide_encoding(head: bytes) -> str | None:
+    if b"\0" not in head[:4] and not head.startswith((b"\xff", b"\xfe")):  # as in most files
+        return None
     return next((encoding for encoding, start in _WIDE.items() if start.match(head)), None)
 
 

@@ -1,14 +1,16 @@
 """Adding symbols to a grammar. Interning gives equal content one symbol, through a hash table."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows
 from pmwed_slp._grammar.symbols import BLOCK, LEAF, RUN, SLACK, Grammar, copies_in_run
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.vectors import lanes_equal, load
-from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix, trailing_zeros
+from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix, prefetch, trailing_zeros
 
 _BASES = int.from_bytes(b"ACTG", "little")  # by the second and third bits of each letter
+_STAGE = 8  # lookups between two stages of prefetching
+LOOKUPS_AHEAD = 3 * _STAGE
 
 
 class Interner(NamedTuple):
@@ -112,9 +114,34 @@ def is_block_of(grammar: Grammar, symbol: int, children: Ints, start: int, end: 
 
 
 @inline_step
+def prefetch_lookups(interner: Interner, hashes: Ints, at: int, content: Any) -> None:
+    """Prefetch for the lookups that follow that of hashes[at]. Begin at -LOOKUPS_AHEAD.
+
+    A lookup reads a slot, then a symbol, then the symbol's part of `content`. Each is asked for
+    once the one before it has arrived, so that the cache misses of many lookups overlap.
+    """
+    symbols, slots, mask = interner.grammar.symbols, interner.slots, len(interner.slots) - 1
+    if at + 3 * _STAGE < len(hashes):
+        prefetch(slots, hashes[at + 3 * _STAGE] & mask)
+    if 0 <= at + 2 * _STAGE < len(hashes):
+        slot = hashes[at + 2 * _STAGE]
+        prefetch(symbols, slots[slot & mask] - 1)
+        prefetch(symbols, slots[(slot + 1) & mask] - 1)  # in case of a collision
+    if 0 <= at + _STAGE < len(hashes):
+        symbol = slots[hashes[at + _STAGE] & mask] - 1
+        prefetch(content, symbols[max(symbol, 0)].first)
+
+
+@inline_step
 def intern_leaf(interner: Interner, letters: Bytes, start: int, end: int) -> int:
+    return intern_hashed_leaf(interner, letters, start, end, hash_letters(letters, start, end))
+
+
+@inline_step
+def intern_hashed_leaf(
+    interner: Interner, letters: Bytes, start: int, end: int, content: int
+) -> int:
     grammar, slots, size = interner.grammar, interner.slots, end - start
-    content = hash_letters(letters, start, end)
     slot = content & (len(slots) - 1)
     while slots[slot]:
         node = grammar.symbols[slots[slot] - 1]
@@ -128,8 +155,15 @@ def intern_leaf(interner: Interner, letters: Bytes, start: int, end: int) -> int
 
 @inline_step
 def intern_rule(interner: Interner, children: Ints, start: int, end: int, copies: int) -> int:
+    content = hash_rule(interner.grammar, children, start, end, copies)
+    return intern_hashed_rule(interner, children, start, end, copies, content)
+
+
+@inline_step
+def intern_hashed_rule(
+    interner: Interner, children: Ints, start: int, end: int, copies: int, content: int
+) -> int:
     grammar, slots = interner.grammar, interner.slots
-    content = hash_rule(grammar, children, start, end, copies)
     slot = content & (len(slots) - 1)
     while slots[slot]:
         symbol = slots[slot] - 1

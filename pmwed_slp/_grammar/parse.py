@@ -34,11 +34,22 @@ from pmwed_slp._grammar.cursor import (
     seek,
 )
 from pmwed_slp._grammar.cuts import CONTEXT_AFTER, CONTEXT_BEFORE, CUT_SLACK, find_cuts
-from pmwed_slp._grammar.interning import Interner, intern_leaf, intern_rule, is_block_of, is_leaf_of
+from pmwed_slp._grammar.interning import (
+    LOOKUPS_AHEAD,
+    Interner,
+    hash_rule,
+    intern_hashed_leaf,
+    intern_hashed_rule,
+    intern_leaf,
+    intern_rule,
+    is_block_of,
+    is_leaf_of,
+    prefetch_lookups,
+)
 from pmwed_slp._grammar.symbols import EMPTY, RUN, Grammar, length_of
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.words import copy, local_array
+from pmwed_slp._jit.words import copy, hash_letters, local_array
 
 _GUESSES = 1 << 17  # a power of two, as the size of a ParseScratch is
 _UNSURE_ITEMS = 3  # the item at the boundary may grow, and a cut looks one item each way
@@ -121,23 +132,52 @@ def _peel(
         count, peeled = _push(scratch, count, symbol, copies), peeled + 1
 
 
+@inline_step
+def _guessing_fails(misses: int, tried: int) -> bool:
+    """A wrong guess waits for memory, so diverse text is quicker to look up with prefetching."""
+    return misses > 6 + tried // 8
+
+
 @step
 def _make_leaves(interner: Interner, scratch: ParseScratch, start: int, end: int, size: int) -> int:
     """Turn letters[start:end], with their context in letters[:size], into leaves in `made`."""
     letters, made = scratch.letters, scratch.made
     cuts = find_cuts(letters, size, made)
     made[cuts] = end
-    grammar, count, leaf = interner.grammar, 0, 0
+    count, reached = 0, start
     for number in range(cuts + 1):
         cut = min(made[number], end)
-        if cut <= start:
-            continue
-        slot = 2 * leaf & (len(scratch.guesses) - 1)
+        if cut > reached:
+            made[count], count, reached = cut, count + 1, cut
+    grammar, leaf, misses = interner.grammar, 0, 0
+    for number in range(count):
+        if _guessing_fails(misses, number):
+            _look_up_leaves(interner, scratch, number, count, start)
+            break
+        cut, slot = made[number], 2 * leaf & (len(scratch.guesses) - 1)
         leaf = widened(scratch.guesses[slot])
         if not (leaf < interner.used[0] and is_leaf_of(grammar, leaf, letters, start, cut)):
             leaf = scratch.guesses[slot] = intern_leaf(interner, letters, start, cut)
-        made[count], count, start = leaf, count + 1, cut
+            misses += 1
+        made[number], start = leaf, cut
     return count
+
+
+@step
+def _look_up_leaves(
+    interner: Interner, scratch: ParseScratch, first: int, count: int, start: int
+) -> None:
+    """Turn the cuts in made[first:count] into leaves. The first of them begins at `start`."""
+    letters, made, hashes = scratch.letters, scratch.made, scratch.copies
+    for at in range(first, count):
+        hashes[at] = hash_letters(letters, made[at - 1] if at > first else start, made[at])
+    for at in range(first - LOOKUPS_AHEAD, count):
+        prefetch_lookups(interner, hashes[first:count], at - first, interner.grammar.letters)
+        if at < first:
+            continue
+        cut = made[at]
+        made[at], start = intern_hashed_leaf(interner, letters, start, cut, hashes[at]), cut
+        scratch.guesses[2 * made[at - 1] & (len(scratch.guesses) - 1)] = made[at]
 
 
 @step
@@ -158,15 +198,37 @@ def _make_blocks(interner: Interner, scratch: ParseScratch, count: int) -> int:
             symbols[items[at - 1]].hash, symbols[items[at]].hash, symbols[items[at + 1]].hash
         )
     made[blocks] = count
-    start = 0
+    start = misses = 0
     for block in range(blocks + 1):
+        if _guessing_fails(misses, block):
+            _look_up_blocks(interner, scratch, block, blocks + 1, start)
+            break
         end = made[block]
         slot = (2 * items[start] + 1) & (len(scratch.guesses) - 1)
         guess = widened(scratch.guesses[slot])
         if not is_block_of(interner.grammar, guess, items, start, end):
             guess = scratch.guesses[slot] = intern_rule(interner, items, start, end, 1)
+            misses += 1
         made[block], start = guess, end
     return blocks + 1
+
+
+@step
+def _look_up_blocks(
+    interner: Interner, scratch: ParseScratch, first: int, count: int, start: int
+) -> None:
+    """Turn the ends in made[first:count] into blocks. The first of them begins at `start`."""
+    grammar, items, made, hashes = interner.grammar, scratch.symbols, scratch.made, scratch.copies
+    for at in range(first, count):
+        hashes[at] = hash_rule(grammar, items, made[at - 1] if at > first else start, made[at], 1)
+    for at in range(first - LOOKUPS_AHEAD, count):
+        prefetch_lookups(interner, hashes[first:count], at - first, grammar.children)
+        if at < first:
+            continue
+        end = made[at]
+        made[at] = intern_hashed_rule(interner, items, start, end, 1, hashes[at])
+        scratch.guesses[(2 * items[start] + 1) & (len(scratch.guesses) - 1)] = made[at]
+        start = end
 
 
 @kernel

@@ -12,6 +12,7 @@ from pmwed_slp._readers.inputs import Input
 _SAMPLE_SIZE = 1 << 12  # bytes
 _HEADER = re.compile(rb">[ \t]*(\S*)[^\r\n]*")
 _NO_LETTERS = bytes(byte for byte in range(256) if not bytes([byte]).isalpha())
+_SPACES = b" \t\n\r\v\f"
 _ONLY_IN_PROTEINS = b"EFILPQ"  # a third of a protein's letters, and no code of bases
 _PROTEIN_NAME = re.compile(r"\.(faa|pep|aa|prot?)(\.\w+)?$", re.IGNORECASE)
 
@@ -62,7 +63,7 @@ class Candidate(NamedTuple):
             from pmwed_slp._readers.sequences.twobit import first_name
 
             first_id = first_name(head)
-        is_bare_dna = kind is Kind.RAW and formats.is_nucleotides(b"".join(text.split()))
+        is_bare_dna = kind is Kind.RAW and formats.is_nucleotides(text.translate(None, _SPACES))
         return cls(item, kind, first_id, hash(text), is_bare_dna)
 
 

@@ -1,5 +1,6 @@
 """How often each letter occurs, and the alphabet that follows from it."""
 
+import functools
 import string
 
 import numpy as np
@@ -12,6 +13,7 @@ from pmwed_slp._jit.vectors import lanes_equal, load, minimum, splat, subtract
 BASES = b"ACGTUNacgtun"
 UNCOUNTED = b"-.\r\n"  # gaps, and a raw file's line breaks
 
+_COUNTED = bytes(range(256)).translate(None, UNCOUNTED)
 _EXPECTED = (string.ascii_letters + "*").encode() + UNCOUNTED
 _A, _C, _G, _T, _N = b"ACGTN"
 _LOWER = 32
@@ -33,7 +35,7 @@ class Census:
         self._counts += other._counts
 
     def of(self, letters: bytes) -> int:
-        return int(self._counts[list(letters)].sum())
+        return int(self._counts.dot(_members(letters)))
 
     def signs(self) -> bytes:
         """Return the bytes seen that are neither letters of some alphabet, nor gaps."""
@@ -47,11 +49,17 @@ class Census:
 
     @property
     def letters(self) -> int:
-        return self._letters + int(self._counts.sum()) - self.of(UNCOUNTED)
+        return self._letters + self.of(_COUNTED)
 
     @property
     def is_dna(self) -> bool:
         return 10 * (self._bases + self.of(BASES)) >= 9 * self.letters
+
+
+@functools.lru_cache(16)
+def _members(letters: bytes) -> Ints:
+    """Return 1 for each of these bytes, and 0 for the others."""
+    return np.bincount(list(letters), minlength=256).astype(np.int64)
 
 
 @kernel

@@ -38,6 +38,7 @@ _OTHER_SUFFIXES = ".txt .text .raw .seq .dna .rna .nt .nu .nuc .aa .pep .pro .pr
 _KNOWN_SUFFIXES = {*_FORMAT_OF_SUFFIX, *_OTHER_SUFFIXES}
 
 _HEADER = re.compile(rb"(?:\A|(?<=[\r\n]))[ \t]*([>@])")
+_LATER_HEADER = re.compile(rb"[\r\n][ \t]*[>@]")
 _COMMENTS = (b"#", b";", b"!")
 _LAYOUT = b" \t0123456789-.*\xc2\xa0"
 _MOST_TITLES = 30  # lines above the first header
@@ -70,9 +71,12 @@ class Opening(NamedTuple):
 
 def sample_of(path: str) -> str:
     """Return a file's name without folder, format and compression suffixes."""
-    if path == "-":
-        return "stdin"
-    name = _without_compression(os.path.basename(path))
+    return "stdin" if path == "-" else _without_suffixes(os.path.basename(path))
+
+
+@functools.lru_cache(1 << 12)  # it is asked several times about each file, and names recur
+def _without_suffixes(name: str) -> str:
+    name = _without_compression(name)
     while (parts := os.path.splitext(name))[1].lower() in _KNOWN_SUFFIXES:
         name = parts[0]
     return name
@@ -129,7 +133,7 @@ def detect(head: bytes, named: str | None, strictly: bool = False) -> str:
         return named
     if not text.strip() and len(head) < HEAD_SIZE:
         return "blank"
-    header = _HEADER.search(text)
+    header = _first_header(text)
     if named in ("fasta", "fastq"):
         return named if header is None else "fasta" if header[1] == b">" else "fastq"
     if not strictly and _is_grammar(_content_lines(text, whole=len(head) < HEAD_SIZE)):
@@ -156,7 +160,7 @@ def detect(head: bytes, named: str | None, strictly: bool = False) -> str:
 def find_opening(head: bytes, name: str, format: str) -> Opening:
     """Skip the titles above the first record. A sequence among them is an error."""
     text = narrowed_head(head)
-    header = _HEADER.search(text)
+    header = _first_header(text)
     if header is None:
         lines = _content_lines(text)
         if lines and (format == "fastq" or not _are_sequence(lines, strictly=True)):
@@ -179,9 +183,21 @@ def find_opening(head: bytes, name: str, format: str) -> Opening:
     return Opening(header.start(), len(above) + 1, titles)
 
 
-@functools.lru_cache(1)  # it is asked several times about each file
+def _first_header(text: bytes) -> re.Match[bytes] | None:
+    """As `_HEADER.search`, which is slow because it tries every byte."""
+    if header := _HEADER.match(text):
+        return header
+    later = _LATER_HEADER.search(text)
+    return later and _HEADER.match(text, later.start() + 1)
+
+
 def suffix_of(path: str) -> str:
-    return os.path.splitext(_without_compression(os.path.basename(path)))[1].lower()
+    return _suffix_of_name(os.path.basename(path))
+
+
+@functools.lru_cache(1 << 12)
+def _suffix_of_name(name: str) -> str:
+    return os.path.splitext(_without_compression(name))[1].lower()
 
 
 def _without_compression(name: str) -> str:

@@ -76,12 +76,13 @@ class Remarks:
             self._counts[topic] += count
 
     def of_letters(self, item: Input, census: Census) -> None:
+        is_dna = census.is_dna
         if census.letters >= _FEWEST_LETTERS:
-            self.add("dna" if census.is_dna else "not dna", item)
+            self.add("dna" if is_dna else "not dna", item)
         if item.format != "raw":
             self._signs.update(signs := census.signs())
             self.add("signs", item, census.of(signs))
-        elif census.is_dna and census.of(b"\n") > 1:
+        elif is_dna and census.of(b"\n") > 1:
             self.add("lines", item, census.of(b"\n"))
 
     def why_nothing(self) -> str:

@@ -1,5 +1,6 @@
 """Formats that can be told by how they open: those that are read, and those refused by name."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -111,7 +112,8 @@ _SIGNATURES = [
     Signature(rb"(?i)\s*#NEXUS", "a NEXUS file"),
     Signature(rb"(?i)\s*#MEGA\s+!?(title|format)", "a MEGA alignment"),
     Signature(rb"##maf\s", "a MAF alignment"),
-    Signature(rb"!![NA]A_|%b[^\r\n]*MSF: +\d+ +Type: [NP]" % _TITLES, "a GCG or MSF file"),
+    Signature(rb"!![NA]A_", "a GCG or MSF file"),
+    Signature(_TITLES + rb"[^\r\n]*MSF: +\d+ +Type: [NP]", "a GCG or MSF file", needs=b"MSF: "),
     Signature(  # the numbers of sequences and of sites, and then a name and its letters
         rb"\s*\d+[ \t]+\d+[ \tA-Za-z]*[\r\n]\s*(\S+\s+|[^\r\n]{10}[ \t]*)"
         rb"([A-Z?*.-]{2,}+[ \t]*|[acgtun?.-]{2,}+[ \t]*|[a-z?*.-]{10,}+[ \t]*)++([\r\n]|\Z)",
@@ -161,6 +163,10 @@ def signature_of(head: bytes) -> Signature | None:
         return None  # FASTA, as most files are
     heads = [head] if text == head else [head, text]
     for signature in _SIGNATURES:
-        if signature.needs in text and any(re.match(signature.start, each) for each in heads):
-            return signature
+        for each in heads:
+            if signature.needs in text and _compiled(signature.start).match(each):
+                return signature
     return None
+
+
+_compiled = functools.cache(re.compile)  # several times as quick as re's own cache

@@ -173,6 +173,8 @@ class Survey:
                 yield from self._in_file(path)
 
     def _is_pair_in_folder(self, path: str) -> bool:
+        if not path.endswith((".R", ".C")):  # a file that was found is no mere stem
+            return False
         if not (self._is_repair(path) and repair.is_pair(path, strictly=True)):
             return False
         if not self._takes_all:
@@ -262,24 +264,32 @@ def _is_pipe(path: str) -> bool:
 
 def _files_under(folder: str) -> tuple[list[str], list[Candidate]]:
     """Return the files in the order of their names, and what is left out. Links are followed."""
-
-    def refuse(error: OSError) -> None:
-        raise unreadable(error.filename, error)
-
     visited, paths, left_out = set(), [], []
-    for parent, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
-        visited.add(os.path.realpath(parent))
-        for name in folders + files:
-            if name[0] == ".":
-                left_out.append(Candidate(_unread(os.path.join(parent, name)), Kind.HIDDEN))
-        folders[:] = [
-            name
-            for name in sorted(folders)
-            if name[0] != "." and os.path.realpath(os.path.join(parent, name)) not in visited
-        ]
-        for path in (os.path.join(parent, name) for name in sorted(files) if name[0] != "."):
-            if _is_pipe(path):
-                left_out.append(Candidate(_unread(path), Kind.PIPE))
+    waiting = [(folder, os.path.realpath(folder))]
+    while waiting:
+        parent, real_parent = waiting.pop()
+        visited.add(real_parent)
+        folders = []
+        for entry in _entries_of(parent):
+            if entry.name[0] == ".":
+                left_out.append(Candidate(_unread(entry.path), Kind.HIDDEN))
+            elif entry.is_file(follow_symlinks=False):  # known without a system call
+                paths.append(entry.path)
+            elif entry.is_dir(follow_symlinks=False):
+                folders.append((entry.path, os.path.join(real_parent, entry.name)))
+            elif os.path.isdir(entry.path):
+                folders.append((entry.path, os.path.realpath(entry.path)))
+            elif _is_pipe(entry.path):
+                left_out.append(Candidate(_unread(entry.path), Kind.PIPE))
             else:
-                paths.append(path)
+                paths.append(entry.path)
+        waiting += [(path, real) for path, real in reversed(folders) if real not in visited]
     return paths, left_out
+
+
+def _entries_of(folder: str) -> list[os.DirEntry[str]]:
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(entries, key=lambda entry: entry.name)
+    except OSError as error:
+        raise unreadable(folder, error) from None

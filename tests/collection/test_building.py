@@ -56,7 +56,7 @@ def test_threads_and_chunks_change_nothing(tmp_path, threads):
     fasta = plain_reader.as_fasta(random_records(random.Random(threads), 60))
     built = build_collection(written(tmp_path, fasta), threads=1)
     letters, offsets = Strings.of([bytes(built.record(at)) for at in range(60)])
-    with ParallelBuilder(threads, turn=1000, worker_symbols=150) as builder:
+    with ParallelBuilder(threads, turn=1000, shared_symbols=150 * threads) as builder:
         for start in range(0, len(letters), 701):
             ends = offsets[1:][(offsets[1:] > (start or -1)) & (offsets[1:] <= start + 701)]
             builder.feed(Letters(letters[start : start + 701], ends - start))

@@ -24,6 +24,7 @@ from pmwed_slp._records.layout import FASTA, MEMORY, RAW
 from pmwed_slp._records.table import stored_sample
 
 _GUESS_FROM = 1 << 20  # letters
+_JOINED_UP_TO = 1 << 18  # letters; each call to fold and feed costs as much as thousands of them
 _EXPECTED = 'sequences must map names to strings, like {"a": "ACGT"}'
 
 
@@ -114,17 +115,26 @@ class SequenceReader:
     def _add(self, parsed: ParsedChunk) -> None:
         self._headers += parsed.headers
         self._widths.frombytes(parsed.widths.tobytes())
-        if self._folder:
-            self._feed(self._folder.fold(parsed.letters, parsed.ends))
-            return
+        if self._folder and len(parsed.letters) >= _JOINED_UP_TO:
+            self._release(self._folder.alphabet)  # so that a large chunk is not copied
         self._held.append(parsed)
         self._held_letters += len(parsed.letters)
-        if self._held_letters >= _GUESS_FROM:
+        if self._folder and self._held_letters >= _JOINED_UP_TO:
+            self._release(self._folder.alphabet)
+        elif self._held_letters >= _GUESS_FROM:
             self._release(self.source.alphabet_so_far())
 
     def _release(self, alphabet: Alphabet) -> LetterFolder:
         self._folder = self._folder or LetterFolder(alphabet)
-        for parsed in self._held:
-            self._feed(self._folder.fold(parsed.letters, parsed.ends))
-        self._held.clear()
+        if self._held:
+            self._feed(self._folder.fold(*_joined(self._held)))
+        self._held, self._held_letters = [], 0
         return self._folder
+
+
+def _joined(chunks: list[ParsedChunk]) -> Letters:
+    if len(chunks) == 1:
+        return Letters(chunks[0].letters, chunks[0].ends)
+    letters, ends = [chunk.letters for chunk in chunks], [chunk.ends for chunk in chunks]
+    starts = np.cumsum([0, *map(len, letters[:-1])]).repeat(list(map(len, ends)))
+    return Letters(np.concatenate(letters), np.concatenate(ends) + starts)
