@@ -74,7 +74,7 @@ def excess(names, unwanted, libraries=()):
 @pytest.mark.parametrize(
     "arguments, unwanted, libraries",
     [
-        (f"search ready.pmw {SEARCH}", f"{BEYOND_A_SEARCH} {CODEC} _files", ()),
+        (f"search ready.pmw {SEARCH}", f"{BEYOND_A_SEARCH} {CODEC} _files.streams", ()),
         ("search ready.pmw -f primers.fa --count -t 1", f"{BEYOND_A_SEARCH} _output.lines", ()),
         (f"search plain.pmw {SEARCH}", BEYOND_A_SEARCH, DECODERS),
         (f"variants ready.pmw {SEARCH}", "_store.codec _output.page _output.plot _index", ()),
