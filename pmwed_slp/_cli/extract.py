@@ -37,6 +37,6 @@ def extract(index: str, regions: Sequence[str], region_file: str | None, output:
     Outputs(output).check_inputs([index], {"region_file": region_file})
     from pmwed_slp._collection import extracting
 
-    pieces = extracting.extract(loaded(index), list(regions), region_file)
+    chunks = extracting.extract(loaded(index), list(regions), region_file)
     with progress("extracting", output), text_output(output) as stream:
-        stream.writelines(pieces)
+        stream.writelines(chunks)

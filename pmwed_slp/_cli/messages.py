@@ -30,7 +30,7 @@ def counted(number: int, noun: str) -> str:
 
 @contextlib.contextmanager
 def progress(doing: str, output: str | None = None) -> Iterator[Advance]:
-    """Show a bar while the block runs, unless its `output` is filling the same screen."""
+    """Show a bar during the work, unless its `output` is filling the same screen."""
     watched = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
     if not watched or (output == "-" and not _output_is_file()):
         yield unwatched

@@ -127,7 +127,7 @@ def _opened(cluster: Cluster, paths: Sequence[str]) -> list[Any]:
 
 @contextlib.contextmanager
 def _kept_loaded(cluster: Cluster, paths: Sequence[str], shards: list[Any]) -> Iterator[None]:
-    """Have the scheduler keep the shards for later commands, unless the block fails."""
+    """Have the scheduler keep the shards for later commands, unless an error is raised."""
     named = {
         f"pmwed-slp {Path(path).absolute()!a}": shard
         for path, shard in zip(paths, shards, strict=True)

@@ -145,7 +145,7 @@ class Hits:
 
     @cached_property
     def costs(self) -> NDArray[np.float64]:
-        """Each hit's cost, in the units of k."""
+        """Each hit's cost, on the same scale as k."""
         return self._column("cost") / MILLION
 
     @cached_property

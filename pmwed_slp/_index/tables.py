@@ -47,14 +47,14 @@ class Table:
         new = cls.__new__(cls)
         new._kinds, new._columns = table.columns, [[] for _ in table.columns]
         new._pcr = pcr
-        in_units = functools.cache(lambda cost: None if cost is None else cost / MILLION)
+        as_decimal = functools.cache(lambda cost: None if cost is None else cost / MILLION)
         for part in table.parts:
             if len(new) + len(part[0]) > MOST_ROWS:
                 raise LimitError(
                     f"a Table holds at most {MOST_ROWS:,} rows; stream more from the command line"
                 )
             for column, kind, cells in zip(new._columns, new._kinds.values(), part, strict=True):
-                column.extend(map(in_units, cells) if kind == COST else cells)
+                column.extend(map(as_decimal, cells) if kind == COST else cells)
         return new
 
     def __getstate__(self) -> dict[str, Any]:

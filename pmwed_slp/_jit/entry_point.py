@@ -20,12 +20,7 @@ from numba.np.numpy_support import as_dtype
 
 from pmwed_slp._jit.llvm import Unlinkable
 from pmwed_slp._jit.numba_setup import numba_type
-from pmwed_slp._jit.signatures import (
-    ARRAY_FLAGS,
-    ArrayOf,
-    Signature,
-    TupleOf,
-)
+from pmwed_slp._jit.signatures import ARRAY_FLAGS, ArrayOf, Signature, TupleOf
 
 ENTRY_POINT = "entry_point"
 _RAISE, _NOT_IMPLEMENTED, _NONE, _FIRST_EXPECTED = range(4)

@@ -27,7 +27,7 @@ def target() -> Processor:
 
 @contextlib.contextmanager
 def compiling_for(processor: Processor) -> Iterator[None]:
-    """Set the target, and turn numba's debugging off within the block. The caller holds a lock."""
+    """Set the target, and turn numba's debugging off meanwhile. The caller holds a lock."""
     global _target
     _target = processor
     config.reload_config()  # otherwise numba may do so later, and undo what follows

@@ -31,9 +31,8 @@ def smawk(matrix: Ints, strides: tuple[int, int], vector: Ints, out: Ints, work:
         for column in columns[ends[levels] : base]:
             while kept:
                 row, rival, reads = kept * spacing - 1, columns[base + kept - 1], reads + 2
-                if _entry(matrix, strides, vector, row, rival) <= _entry(
-                    matrix, strides, vector, row, column
-                ):
+                rivals_value = _entry(matrix, strides, vector, row, rival)
+                if rivals_value <= _entry(matrix, strides, vector, row, column):
                     break
                 kept -= 1
             if kept < width >> levels:

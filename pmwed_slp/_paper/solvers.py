@@ -61,14 +61,11 @@ class Solver:
             around = windows.copy()
             around["first"] = np.maximum(windows["first"] + start - allowance.deletions, 0)
             around["stop"] += start + allowance.insertions
-            edits = (
-                0 if self.outcome == BREAKS else 4 * allowance.edits * (end - start) // pattern.size
-            )
-            if edits:
+            edits = 4 * allowance.edits * (end - start) // pattern.size
+            if edits and self.outcome != BREAKS:
                 unit_allowance = Allowance(_unit_costs(), edits, edits, edits, edits, ranked=False)
-                found = self._match_periodic(
-                    reader, unit_allowance, self._region(reader, number), around
-                )
+                region = self._region(reader, number)
+                found = self._match_periodic(reader, unit_allowance, region, around)
             else:
                 found = match_exactly(reader, _part(pattern, start, end), around)
             low, high = -start - allowance.insertions, allowance.deletions - start

@@ -22,4 +22,4 @@ class Settings(NamedTuple):
     symbols_per_pattern: int = 1 << 13  # more, since each index plans every pattern anew
     sift: bool | None = None  # whenever there is a sieve, never, or by the estimated times
     replay_bytes: int = 1 << 28  # of a pipe, kept in case the search must start again
-    few_records: int = 1 << 14  # so many are all loaded, with or without hits
+    few_records: int = 1 << 14  # up to so many, all headers are loaded, not only those with hits

@@ -42,7 +42,7 @@ class Excerpts(NamedTuple):
     def narrowed(self, cells: Int32s, reach: Reach, ends: Bytes | None) -> "Excerpts":
         """Give up the starts outside these cells of `letters`.
 
-        `ends` marks, by head or tail and by excerpt, where those near the end stay all the same.
+        `ends` marks, by head or tail and by excerpt, the ends whose nearby starts are kept anyway.
         """
         if ends is not None and ends.any():
             wanted = np.zeros(len(self.letters) // CELL + 1, np.uint8)

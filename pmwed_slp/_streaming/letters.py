@@ -14,7 +14,7 @@ _ONES = np.ones(256, np.uint8)
 
 
 class SeenLetters:
-    """It stands in for a corpus when patterns are priced."""
+    """The kinds of letters read so far. It stands in for a corpus when patterns are priced."""
 
     longest = MOST_GAPS  # the longest record is unknown, so it must not limit the gaps
 

@@ -1,6 +1,6 @@
-"""Which records and ends a search of files may drop unseen, with circles or overhang."""
+"""What a search of files can skip: circles too short for a hit, and ends with no overhang."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,21 +9,20 @@ from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._search.ends.end_filter import EndFilter, Ends, note_end
 from pmwed_slp._search.ends.origin_filter import PatternGrams
 from pmwed_slp._search.options import Options
-from pmwed_slp._search.panel import Panel, cannot_match, grouped
 from pmwed_slp._search.pattern import Pattern
-from pmwed_slp._search.query import Searched, Wanted
+from pmwed_slp._search.planning.for_sieve import panels_of
+from pmwed_slp._search.query import Searched
 from pmwed_slp._streaming.excerpts import Excerpts
 
-_PANEL_SIZE = 1024
 _PAIRS_AT_ONCE = 1 << 18  # of a pattern and a record
-_SHORTEST_WORTH_A_BOUND = 128  # pattern letters
+_SHORTEST_WORTH_A_BOUND = 128  # letters; a shorter pattern rules out too few circles
 
 
 def shortest_circle(text: Searched, patterns: Sequence[Pattern], options: Options) -> int:
     """Return a length below which no circular record has a hit."""
     if min(map(len, patterns), default=0) < _SHORTEST_WORTH_A_BOUND:
         return 1
-    panels = _panels(text, patterns, options)
+    panels = panels_of(text, patterns, options)
     grams = (PatternGrams.of(panel, number) for panel in panels for number in range(len(panel)))
     return min((each.shortest_circle for each in grams), default=1)
 
@@ -32,11 +31,11 @@ class HangingEnds:
     """Finds the ends over which a pattern may hang. Sieves find only the hits that lie within."""
 
     def __init__(self, text: Searched, patterns: Sequence[Pattern], options: Options) -> None:
-        panels = _panels(text, patterns, options)
+        panels = panels_of(text, patterns, options)
         self._filters = [(it, EndFilter(it, it.overhanging(text), 0)) for it in panels]
 
     def of(self, excerpts: Excerpts) -> Bytes:
-        """Return [head or tail, excerpt]: 1 where a pattern may."""
+        """Return [head or tail, excerpt]: 1 where a pattern may hang over."""
         count = len(excerpts.table)
         classes = np.zeros((2, count, max(it.depth for _, it in self._filters)), np.uint8)
         _note_ends(excerpts.letters, excerpts.ends, classes)
@@ -46,13 +45,6 @@ class HangingEnds:
                 for strand, end, _, records in end_filter.survivors(ends, some):
                     wanted[end ^ panel.windows[strand].minus, records] = 1
         return wanted
-
-
-def _panels(text: Searched, patterns: Sequence[Pattern], options: Options) -> Iterator[Panel]:
-    for group in grouped(patterns, options, _PANEL_SIZE):
-        if not cannot_match(patterns[group.start]):
-            own = patterns[group.start : group.stop]
-            yield Panel(text, group.start, own, options, Wanted.COUNT)
 
 
 @kernel

@@ -49,10 +49,10 @@ class FileResults:
 
     def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
         for number, pattern in enumerate(patterns):
-            for batch in self.rows_of(self._places[pattern], options.best):
+            for batch in self._rows_of(self._places[pattern], options.best):
                 yield batch._replace(pattern=number)
 
-    def rows_of(self, pattern: int, best: bool) -> Iterator[Batch]:
+    def _rows_of(self, pattern: int, best: bool) -> Iterator[Batch]:
         batches = self._rows.batches(pattern)
         for batch in best_per_record(batches) if best else batches:
             yield batch._replace(record=self._numbers.searchsorted(batch.record))
@@ -61,7 +61,7 @@ class FileResults:
         numbers = [self._places[pattern] for pattern in patterns]
         if not self._needs.rows and not options.best:
             return self._counts[numbers].tolist()
-        return [sum(len(b.record) for b in self.rows_of(each, options.best)) for each in numbers]
+        return [sum(len(b.record) for b in self._rows_of(each, options.best)) for each in numbers]
 
     def explain(self, patterns: Sequence[Pattern], options: Options) -> list[str]:
         return self.reasons

@@ -24,7 +24,7 @@ class SectionCutter:
         self._letters: list[Bytes] = [np.empty(0, np.uint8)]
         self._ends: list[Ints] = [np.empty(0, np.int64)]
         self._size = self._closed = 0
-        # The held letters begin at `start` in `record`. Its starts before `low` are given out.
+        # The held letters begin at `start` in `record`. Earlier sections own its starts to `low`.
         self._record = self._start = self._low = 0
 
     def add(self, more: Letters) -> None:
@@ -38,7 +38,7 @@ class SectionCutter:
         return self._size >= enough or self._closed >= _MOST_RECORDS
 
     def cut(self, reach: Reach) -> Excerpts:
-        """Return the next section. If it ends within a record, it owns a span of that or more."""
+        """Return the next section. A record is cut only if that leaves `reach.span` starts."""
         letters = np.concatenate(self._letters)
         table = np.zeros(self._closed + 1, EXCERPT)  # the last record is unfinished
         table["record"] = self._record + np.arange(len(table))

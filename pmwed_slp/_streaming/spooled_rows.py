@@ -37,7 +37,7 @@ class SpooledRows:
         self._has_rows[batch.record] = True
 
     def records(self) -> Ints:
-        """Return those that have rows."""
+        """Return the numbers of the records that have rows."""
         return np.flatnonzero(self._has_rows)
 
     def batches(self, pattern: int) -> Iterator[Batch]:

@@ -26,7 +26,7 @@ class Strategy:
         self._indexes = self._paused = 0
 
     def sieves(self, sifting: Sifting) -> Sieves:
-        """Return those for the next section, or none if it is to be compressed whole."""
+        """Return the sieves for the next section, or none if it is to be compressed whole."""
         self._sifting_time = sifting.nanoseconds
         if self._sift is not None:
             return sifting.sieves if self._sift else ()

@@ -20,7 +20,7 @@ _WORTH_A_THREAD = 1 << 17  # bytes
 
 
 class Stream:
-    """It ends early at an input that is a grammar."""
+    """The inputs' letters, in order. It ends early at an input that is a grammar."""
 
     def __init__(self, intake: Intake, threads: int, settings: Settings) -> None:
         self.remarks, self.headers = Remarks(), SpooledHeaders(settings.few_records)

@@ -38,9 +38,8 @@ def list_hits(
             weights = weights_of(allowance, last_start + 1 - low, reader.operations)
             strip = Strip(reader, weights, pattern, text, low, last_start + 1 - low)
             frame = Frame(low, low + pattern.size, first, stop, ONCE, SURE)
-            out = with_capacity_for(
-                out, (stop - first) * (strip.width if report == FRAGMENTS else 1)
-            )
+            hits_per_start = strip.width if report == FRAGMENTS else 1
+            out = with_capacity_for(out, (stop - first) * hits_per_start)
             list_strip(strip, frame, report, out)
     return out.rows[: out.state[0]]
 

@@ -57,9 +57,8 @@ def outline(
             start, end = match.start + long.start, match.start + long.end
             count = _add_letters(segments, count, start, MATCHING, 2 * width, match.diagonal)
             count = _add(segments, count, end, long.kind, long.period, match.diagonal)
-        count = _add_letters(
-            segments, count, match.end - reach, MATCHING, 2 * width, match.diagonal
-        )
+        end = match.end - reach
+        count = _add_letters(segments, count, end, MATCHING, 2 * width, match.diagonal)
     return _add_letters(segments, count, pattern.size, EDITED, pattern.size, 0)
 
 

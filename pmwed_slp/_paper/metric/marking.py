@@ -69,8 +69,8 @@ def lock(phases: Phases, period: int, cost: int, outer: int) -> Rows:
                 break
             fragment.low = min(fragment.low, other.low)
             fragment.high = max(fragment.high, other.high)
-            fragment.cost = fragment.cost + other.cost
-            fragment.budget = fragment.budget + other.budget
+            fragment.cost += other.cost
+            fragment.budget += other.budget
         locked[done], done = fragment, done + 1
     if outer:
         locked[0].low, locked[done - 1].high = phases.starts[0], phases.end

@@ -14,8 +14,8 @@ from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import allocating_step, inline_step, step
 from pmwed_slp._jit.words import highest_bit, mix, shift_right
 
-# A symbol has its children and its length; the first are the letters. A box has ~ one symbol and
-# the other as its children, its visits, and its matrix's place in the store.
+# A node is a symbol or a box. A symbol has two children and a length; nodes 0 to 255 are letters.
+# A box of the symbols a and b has the children ~a and b, its visits, and its matrix's place.
 NODE = row_type("left right length visits matrix")
 _LETTERS = 256
 _SCALE_SHIFT = 56

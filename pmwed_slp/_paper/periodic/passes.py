@@ -111,9 +111,8 @@ def _pass(
     period = pattern.plain.size // PLAIN_PERIODS
     gaps = max(allowance.insertions, allowance.deletions)
     tiling = tile(pattern.phases, trimmed, period, gaps, pattern.report == LOCI)
-    search = ShiftSearch(
-        tiling, mark(tiling), allowance.edits, starts[0], starts[1], reader.operations
-    )
+    first, stop = starts
+    search = ShiftSearch(tiling, mark(tiling), allowance.edits, first, stop, reader.operations)
     width, cuts = width_of(tiling), cut_cells(tiling)
     weights = weights_of(allowance, width, reader.operations)
     matrices = pattern.most_entries // matrix_room(weights, width) - 2 * (len(cuts) - 1)

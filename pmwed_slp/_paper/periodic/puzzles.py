@@ -72,9 +72,8 @@ def factor_puzzle(puzzle: Puzzle, weights: Weights, count: int, crossings: int) 
     for at in range(count + 1):
         node = 1 << 62
         if 0 < at < count:
-            node = segments[at].slot & -(
-                1 << highest_bit(segments[at].slot ^ segments[at - 1].slot)
-            )
+            slot, before = segments[at].slot, segments[at - 1].slot
+            node = slot & -(1 << highest_bit(slot ^ before))  # their lowest common ancestor
         while top > 0 and nodes[top] & -nodes[top] < node & -node:
             top -= 1
             name, matrix = NAMELESS, NO_MATRIX

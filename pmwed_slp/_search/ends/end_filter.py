@@ -113,8 +113,7 @@ class EndFilter:
 
     def _outer_rows(self, number: int, end: int) -> AnyInts:
         """Return the rows of costs of the pattern's letters, from one end inwards."""
-        panel = self._panel
-        rows = panel.rows_of(number) if len(panel.rows) else panel.patterns[number]
+        rows = self._panel.rows_of(number)
         size = min(len(rows), self._most_rows)
         first = (len(rows) - size) * end
         outer: AnyInts

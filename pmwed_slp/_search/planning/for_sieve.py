@@ -59,6 +59,14 @@ class Sifting(NamedTuple):
     nanoseconds: float  # per letter, with the search of what they keep
 
 
+def panels_of(text: Searched, patterns: Sequence[Pattern], options: Options) -> Iterator[Panel]:
+    """Price the patterns for a text that is still being read."""
+    for group in grouped(patterns, options, _PANEL_SIZE):
+        if not cannot_match(patterns[group.start]):
+            own = patterns[group.start : group.stop]
+            yield Panel(text, group.start, own, options, Wanted.COUNT)
+
+
 def sifting(
     text: Searched, shares: Floats, patterns: Sequence[Pattern], options: Options
 ) -> Sifting:
@@ -66,11 +74,7 @@ def sifting(
     before = after = 1
     panels: list[Panel] = []
     may_sift = options.may_filter and text.letters and len(patterns) <= _MOST_PATTERNS
-    for group in grouped(patterns, options, _PANEL_SIZE):
-        if cannot_match(patterns[group.start]):
-            continue
-        own = slice(group.start, group.stop)
-        panel = Panel(text, group.start, patterns[own], options, Wanted.COUNT)
+    for panel in panels_of(text, patterns, options):
         length, insertions = int(panel.lengths.max()), panel.prices.insertions
         gaps = insertions + (panel.prices.deletions if options.overhang is None else length)
         before, after = max(before, gaps + 1), max(after, length + insertions + gaps + 1)
