@@ -13,9 +13,7 @@ from pmwed_slp._search.planning.sweep_engine import SweepEngine
 from pmwed_slp._search.settings import Settings
 
 # Times by which neighbours beat every other plan wherever they can serve.
-FOR_NEIGHBOURS = Measured(
-    full_table=0, full_table_position=0, scan_piece=1e9, seed=1e9, second_filter=1e8
-)
+FOR_NEIGHBOURS = Measured(table=0, table_position=0, scan_piece=1e9, seed=1e9, second_filter=1e8)
 ALWAYS_PUZZLES = {"answers_for_puzzle": -1, "unverified_shifts": -1}
 
 

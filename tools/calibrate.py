@@ -20,8 +20,9 @@ import pmwed_slp as pw
 from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._search.corpus.grams import Grams
+from pmwed_slp._search.corpus.gram_sorting import sorted_grams
 from pmwed_slp._search.corpus.lanes import Lanes
+from pmwed_slp._search.corpus.packed_text import PackedText
 from pmwed_slp._search.engines.filtering import Jobs
 from pmwed_slp._search.engines.plan import ExactSeeds, NearSeeds, Pieces, Scan
 from pmwed_slp._search.engines.sweep import Sweep
@@ -130,6 +131,11 @@ def trie_walk(part, allowed):
     return passed, found
 
 
+def sorting(corpus):
+    held = corpus.settings.grams_held
+    return nanoseconds(sorted_grams, corpus.contexts().text, corpus.gram_depth(), held)
+
+
 def filters(text):
     large, tiny, primers = corpus_of(text), corpus_of(dna(100)), [dna(22) for _ in range(200)]
     size, scan = large.contexts().size, Scan(0, Pieces(1, 22, 2), 32)
@@ -155,12 +161,8 @@ def filters(text):
     share = len(passing.ranges) / passing.jobs / max(len(every.ranges) / every.jobs, 1e-9)
     yield "stopped_by_next_slots", 1 - share
 
-    yield "table_position", nanoseconds(Grams.of, large.contexts(), 8, 1, True) / size
-    yield "full_table", nanoseconds(Grams.of, tiny.contexts(), 4, 1, True)
-    yield (
-        "full_table_position",
-        nanoseconds(Grams.of, large.contexts(), large.gram_depth(), 1, True) / size,
-    )
+    yield "table", sorting(tiny)
+    yield "table_position", sorting(large) / size
     tiny.settings = Settings(gram_depths=(12, 12))
     parts = [(size, allowed) for size in (6, 8, 10) for allowed in (0, 1, 2)]
     amounts = [(1, *trie_walk(primers[0][:size], allowed)) for size, allowed in parts]
@@ -254,11 +256,9 @@ def files(text):
     corpus, letters, size = corpus_of(text), letters_of(text), len(text)
     yield "repeated_letter", (repeated := nanoseconds(corpus_of, text[: size // 64] * 64) / size)
     yield "distinct_letter", nanoseconds(lambda: corpus_of(text).contexts()) / size - repeated
-    yield (
-        "searched_letter",
-        nanoseconds(Grams.of, corpus.contexts(), corpus.gram_depth(), 1, True) / size,
-    )
-    transposing = nanoseconds(Lanes.of, corpus.contexts(), corpus.classes(), DNA.bases)
+    yield "searched_letter", sorting(corpus) / size
+    plain = PackedText.of([letters], size, False)
+    transposing = nanoseconds(Lanes.of, plain, 32, corpus.classes(), DNA.bases, True)
     yield "transposed_letter", transposing / size
     yield (
         "kept_letter",

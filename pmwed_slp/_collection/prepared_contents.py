@@ -14,7 +14,12 @@ from pmwed_slp._records.columns import Columns
 from pmwed_slp._store import prepared
 
 # With what they import, these are all the code that makes or lays out a table.
-_SOURCES = __name__, "pmwed_slp._store.codec", "pmwed_slp._search.corpus.corpus"
+_SOURCES = (
+    __name__,
+    "pmwed_slp._store.codec",
+    "pmwed_slp._search.corpus.corpus",
+    "pmwed_slp._search.corpus.gram_sorting",
+)
 
 
 class Stored(NamedTuple):

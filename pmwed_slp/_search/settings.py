@@ -15,8 +15,9 @@ class Settings(NamedTuple):
     rows_per_batch: int = 1 << 17
     letters_per_batch: int = 1 << 26  # that its rows match
     most_short_cuts: int = 1 << 22  # parent links; more are not worth a second copy
-    densest_grams: int = 1 << 25  # letters; for exact seeds in more, every fourth position will do
-    gram_depths: tuple[int, int] = (4, 12)  # the fewest and most bases that the full table sorts by
+    most_in_lanes: int = 1 << 23  # letters of DNA; more are unpacked anew for each scan
+    grams_held: int = 1 << 20  # positions, at least, that are sorted in one pass over the text
+    gram_depths: tuple[int, int] = (4, 12)  # the fewest and most bases that grams are sorted by
     edits_for_metric: int = 48  # with fewer, auto never prefers it to pillar
     cells_for_ferns: int = 1 << 22  # pillar's Verify keeps to the band up to so many cells,
     submatrices_for_ferns: int = 8  # or up to so many squares of the band's width per edit

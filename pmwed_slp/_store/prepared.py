@@ -19,7 +19,7 @@ import os
 import stat
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -109,7 +109,11 @@ def beside(index: str) -> str | None:
 
 
 def write(stream: BinaryIO | None, checksum: str, code: bytes, trees: Mapping[str, Any]) -> bytes:
-    """Return the file's SHA-256. Without a stream, that is all."""
+    """Return the file's SHA-256. Without a stream, that is all.
+
+    An iterator of int64 arrays is written as one array, a chunk at a time. Members of a tuple are
+    written in order.
+    """
     writer = _Writer(stream)
     writer.put(PREPARED_MAGIC + bytes.fromhex(checksum) + code)
     contents = marshal.dumps(writer.tree(dict(trees)), 2)  # later versions are not repeatable
@@ -137,6 +141,11 @@ class _Writer:
                 start = self._placed(np.ascontiguousarray(value).reshape(-1).view(np.uint8))
                 self._written[id(value)] = ["array", start, element, value.shape]
             return self._written[id(value)]
+        if isinstance(value, Iterator):
+            start = self._placed(b"")
+            for chunk in value:
+                self.put(chunk.view(np.uint8))
+            return ["array", start, np.dtype(np.int64).str, ((self._size - start) // 8,)]
         if isinstance(value, bytes):
             return ["bytes", self._placed(value), len(value)]
         if isinstance(value, dict):

@@ -58,7 +58,7 @@ def large(answer, monkeypatch):
 
     Return a function that searches, and tells whether that read all of the prepared file.
     """
-    write_records(Path("x.fa"), RECORDS | {"long": random_text(random.Random(0), 200_000)})
+    write_records(Path("x.fa"), RECORDS | {"long": random_text(random.Random(0), 600_000)})
     output_of("build", "x.fa", "-o", INDEX, "--force")
     output_of("prepare", INDEX)
     monkeypatch.setattr(os, "pread", pread := mock.Mock(wraps=os.pread))
@@ -141,13 +141,15 @@ def test_one_primer_is_looked_up_in_the_prepared_grams(monkeypatch):
 
 def test_mapped_tables_are_not_made_again_and_need_no_kernels_of_their_own():
     made, mapped = (collections.load(INDEX, use_prepared=flag) for flag in (False, True))
+    made.corpus().grams()
     parts = made.corpus().lasting_parts(), mapped.corpus().lasting_parts()
     assert made.corpus().lasting_seconds > 0 == mapped.corpus().lasting_seconds
-    assert parts[0].keys() == parts[1].keys() >= {"full grams", "lanes 32", "landmarks"}
+    assert parts[0].keys() == parts[1].keys() >= {"grams", "contexts 32"}
     for key in parts[0]:
         assert signature_of(parts[0][key]) == signature_of(parts[1][key])
     assert signature_of(made.arena.grammar) == signature_of(mapped.arena.grammar)
-    assert mapped.corpus().lanes(32).codes.ctypes.data % 64 == 0
+    for ours, theirs in zip(parts[0]["grams"][1:], parts[1]["grams"][1:], strict=True):
+        assert (ours.column(0) == theirs.column(0)).all()
 
 
 def test_a_mapped_index_grows_and_pickles_and_leaves_its_file_alone():

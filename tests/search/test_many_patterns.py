@@ -104,7 +104,7 @@ def test_an_anchor_rules_out_no_hit(costs, first, runs):
 
 def test_seeds_keep_clear_of_a_pam_on_both_strands(runs):
     rng = random.Random(1)
-    index = index_of({"a": random_text(rng, 100_000)}, measured=Measured(full_table=1e15))
+    index = index_of({"a": random_text(rng, 100_000)}, measured=Measured(part=1e9))
     index.search_many([random_text(rng, 20) + "NGG" for _ in range(100)], k=1, engine="seeds")
     ranges = [len(found.candidates.ranges) for plan, found in runs if isinstance(plan, ExactSeeds)]
     assert 0 < sum(ranges) < 100  # 400 seeds of 10 letters are expected to match 38 times
@@ -158,7 +158,7 @@ def test_the_table_is_built_when_the_patterns_repay_it():
     one = {"0": patterns["0"]}
     assert "sorted grams" not in collection.explain(patterns_of(one), Options(3))[0]
     assert collection.counts(patterns_of(one), Options(3)) == [1]
-    assert not collection.corpus().has_full_grams()
+    assert not collection.corpus().has_grams()
     assert "sorted grams" in (reason := collection.explain(patterns_of(patterns), Options(3))[0])
     assert "chose seeds" in reason and "the patterns repay" in reason
     assert min(collection.counts(patterns_of(patterns), Options(3))) == 1

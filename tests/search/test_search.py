@@ -35,8 +35,7 @@ def places_by_each_plan(index, pattern, k):
     panel = Panel(corpus, 0, [Pattern("", pattern.encode())], Options(k), Wanted.ROWS)
     task = Task(corpus, panel, 0)
     plans = [plan for engine in FILTER_ENGINES.values() for plan in engine.estimate(task)]
-    if corpus.may_have_full_grams() and (near := SEEDS.estimate_neighbours(task)):
-        plans += [near, *(plan for plan in plans if isinstance(plan, ExactSeeds))]  # either table
+    plans += filter(None, [SEEDS.estimate_neighbours(task)])
     for plan in plans:
         plan = plan._replace(most_listed=10**7) if hasattr(plan, "most_listed") else plan
         listings = Search(corpus, panel, ALONE, 1).by_filters(Filters([plan], np.zeros(1, int)))
@@ -62,19 +61,19 @@ def test_pillar(seed):
     assert_like_oracle(*case, "dna", ["pillar"])
 
 
-@pytest.mark.parametrize("densest", [0, 10**6])
+@pytest.mark.parametrize("in_lanes", [0, 10**6])
 @pytest.mark.parametrize(
     ("alphabet", "letters"),
     [("dna", "ACGT"), ("protein", "ACDEFGHIKLMNPQRSTVWY"), ("bytes", "ab \0")],
 )
-def test_every_plan_on_offer_finds_what_the_oracle_does(alphabet, letters, densest):
+def test_every_plan_on_offer_finds_what_the_oracle_does(alphabet, letters, in_lanes):
     kinds, widths = set(), set()
     for length, k in [(6, 2), (14, 1), (20, 2), (27, 3), (60, 3), (70, 18), (120, 2)]:
         rng = random.Random(length)
         text = random_text(rng, length + 40, letters)
         records = {f"r{edits}": edited(rng, text, edits, letters) for edits in (0, k // 2, k)}
         pattern = text[20:-20] if length < 100 else text[20:60] + "N" + text[61:-20]
-        index = tuned(pw.Index.from_sequences(records, alphabet), densest_grams=densest)
+        index = tuned(pw.Index.from_sequences(records, alphabet), most_in_lanes=in_lanes)
         rows = oracle.search_all_reports(records, pattern, k, alphabet)["loci"]
         expected = [(list(records).index(row.record), row.start, row.end) for row in rows]
         for plan, places in places_by_each_plan(index, pattern, k):
@@ -87,7 +86,7 @@ def test_every_plan_on_offer_finds_what_the_oracle_does(alphabet, letters, dense
 
 @pytest.mark.parametrize(
     ("measured", "way"),
-    [({"seed": 1e9, "full_table": 1e12}, "scan for"), ({"scan_piece": 1e9}, "exact piece")],
+    [({"seed": 1e9, "table": 1e12}, "scan for"), ({"scan_piece": 1e9}, "exact piece")],
 )
 def test_the_planner_avoids_what_is_slow(measured, way):
     text = random_text(random.Random(1), 100_000)
@@ -96,35 +95,27 @@ def test_the_planner_avoids_what_is_slow(measured, way):
     assert way in reason.splitlines()[1]
 
 
-@pytest.mark.parametrize("densest", [0, 10**6])
-@pytest.mark.parametrize("full", [False, True])
-def test_each_table_of_grams_loses_nothing(densest, full):
-    """Letters other than ACGT match only themselves here, and the tables file them at random."""
+@pytest.mark.parametrize("depth", [4, 11])
+@pytest.mark.parametrize("alphabet", ["dna", "bytes"])
+def test_exact_seeds_lose_nothing(alphabet, depth):
+    """Letters other than ACGT match only themselves here, and DNA packs them as random bases."""
     rng = random.Random(1)
     text = edited(rng, random_text(rng, 100_000), 4000, "-X")
-    index = index_of(
-        {"a": text}, densest_grams=densest, measured=Measured(full_table=1e12, part=1e9)
-    )
-    corpus = index._collection.corpus()
-    if full:
-        corpus.full_grams()
+    settings = {"gram_depths": (depth, depth), "measured": Measured(part=1e9, scan_piece=1e7)}
+    index = tuned(pw.Index.from_sequences({"a": text}, alphabet), **settings)
     for start in (0, *range(5000, 5040), len(text) - 60):
         pattern = edited(rng, text[start : start + 60], 3)
-        pattern = oracle.reverse_complement(pattern) if start % 2 else pattern
+        pattern = oracle.reverse_complement(pattern) if start % 2 and alphabet == "dna" else pattern
         found = [table(index.search(pattern, 3, engine=engine)) for engine in FILTERS]
         assert found[0] == found[1] != []
-    assert corpus.has_grams(8) and corpus.grams(8).stride == (1 if full or densest else 4)
+    assert index._collection.corpus().has_grams()
 
 
-def test_dna_keeps_one_table_of_grams():
-    corpus = index_of({"a": random_text(random.Random(1), 5000)})._collection.corpus()
-    assert [name for name in corpus.lasting_parts() if "grams" in name] == ["full grams"]
-
-
-def test_hits_at_every_place_in_lanes_and_sections():
+@pytest.mark.parametrize("in_lanes", [0, 10**6])
+def test_hits_at_every_place_in_lanes_and_blocks(in_lanes):
     """The text has no repeats, so the scan sees it as it is: 1,024 letters per lane."""
     text = random_text(random.Random(2), 140_000)
-    index = pw.Index.from_sequences({"a": text})
+    index = index_of({"a": text}, most_in_lanes=in_lanes)
     starts = [border + step for border in (40, 1024, 65_536, 139_935) for step in range(-40, 37)]
     patterns = {
         str(start): text[start : start + 9] + text[start + 12 : start + 29] for start in starts

@@ -3,27 +3,27 @@
 import contextlib
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._arrays import AnyInts, Bytes, Floats, Int32s, Ints, letters_of
+from pmwed_slp._arrays import AnyInts, Bytes, Floats, Ints, letters_of
 from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.symbols import Grammar, child_counts, lengths_of
 from pmwed_slp._jit.monitoring import working_time
 from pmwed_slp._search.corpus.contexts import WIDTHS, Contexts, lay_out
-from pmwed_slp._search.corpus.grams import GRAM_SIZES, MOST_POSITIONS, Grams
+from pmwed_slp._search.corpus.grams import MOST_POSITIONS, Grams
 from pmwed_slp._search.corpus.lanes import Lanes, classes_of
 from pmwed_slp._search.corpus.parents import Parents, occurrences, with_short_cuts
+from pmwed_slp._search.corpus.transposing import Translation
 from pmwed_slp._search.settings import Settings
 from pmwed_slp._threads import new_lock
 
 _Part = TypeVar("_Part")
-LANDMARK = 64
-_FULL_GRAMS = "full grams"
-_SAMPLED_LETTERS = 1 << 16
+_GRAMS = "grams"
+_DENSE_DEPTH = 10
 _SAMPLED_SYMBOLS = 1 << 12
 _MOST_REMEMBERED = 512
 _MOST_IN_A_COUNT = 1 << 62
@@ -80,17 +80,22 @@ class Corpus:
         return self._parts[key]
 
     def lasting_parts(self) -> dict[str, Any]:
-        """Make the parts that are worth keeping in a file, in a corpus that has no others."""
-        contexts = self.contexts()
-        self.lanes(contexts.width)
+        """Make the parts that are worth keeping in a file, in a corpus that has no others.
+
+        The table of grams is most of that. It is made only as it is written, and never held: its
+        words are an iterator of chunks, which must be used up before the rest of it is read.
+        """
+        from pmwed_slp._search.corpus.gram_sorting import grams_in_chunks
+
+        self.translation()
         self.short_cuts()
         next(self.occurrences())
-        if self.may_have_full_grams():
-            self.full_grams()
-            self.landmarks()
-        for size in GRAM_SIZES if self.gram_stride() else ():
-            self.grams(size)
-        return dict(self._parts)
+        parts = dict(self._parts)
+        if self.may_have_grams() and not self.has_grams():
+            text, held = self.contexts().text, self.settings.grams_held
+            grams, chunks = grams_in_chunks(text, self.gram_depth(), held)
+            parts[_GRAMS] = grams._replace(cells=grams.cells._replace(words=cast(Ints, chunks)))
+        return parts
 
     @contextlib.contextmanager
     def borrowed(self, key: Hashable, make: Callable[[], _Part]) -> Iterator[_Part]:
@@ -112,58 +117,43 @@ class Corpus:
         return made
 
     def contexts(self, width: int = WIDTHS[0]) -> Contexts:
-        make = partial(lay_out, self.grammar, self.parents, width)
+        make = partial(lay_out, self.grammar, self.parents, width, self.alphabet.is_nucleic)
         return self.part(f"contexts {width}", make, width == WIDTHS[0])
 
     def lanes(self, width: int) -> Lanes:
         def make() -> Lanes:
-            return Lanes.of(self.contexts(width), self.classes(), self._present)
+            text = self.contexts(width).text
+            are_kept = text.size <= self.settings.most_in_lanes or not text.is_dna
+            return Lanes.of(text, width, self.classes(), self._present, are_kept)
 
-        return self.part(f"lanes {width}", make, width == WIDTHS[0])
+        return self.part(f"lanes {width}", make, False)
 
-    def grams(self, size: int) -> Grams:
-        """Return a table for exact seeds of this size: the full one, or one quicker to make."""
-        if self.has_full_grams():
-            return self.full_grams()
-        size, is_sorted = self._gram_size(size), self.alphabet.is_nucleic
-        return self.part(
-            f"grams {size}", lambda: Grams.of(self.contexts(), size, self.gram_stride(), is_sorted)
-        )
+    def grams(self) -> Grams:
+        def make() -> Grams:
+            from pmwed_slp._search.corpus.gram_sorting import sorted_grams
 
-    def has_grams(self, size: int) -> bool:
-        return self.has_full_grams() or f"grams {self._gram_size(size)}" in self._parts
+            return sorted_grams(self.contexts().text, self.gram_depth(), self.settings.grams_held)
 
-    def _gram_size(self, wanted: int) -> int:
-        return max(GRAM_SIZES) if self.alphabet.is_nucleic else wanted
+        return self.part(_GRAMS, make)
 
-    def gram_stride(self) -> int:
-        """Return the stride of the tables for exact seeds, or 0 if the contexts are too long."""
-        size = self.contexts().size
-        return 1 if size <= self.settings.densest_grams else 4 if size < 4 * MOST_POSITIONS else 0
+    def has_grams(self) -> bool:
+        return _GRAMS in self._parts
 
-    def full_grams(self) -> Grams:
-        """Return every position of DNA, sorted deeply enough to look up neighbours."""
-        return self.part(_FULL_GRAMS, lambda: Grams.of(self.contexts(), self.gram_depth(), 1, True))
-
-    def has_full_grams(self) -> bool:
-        return _FULL_GRAMS in self._parts
-
-    def may_have_full_grams(self) -> bool:
-        return self.alphabet.is_nucleic and self.contexts().size <= MOST_POSITIONS
+    def may_have_grams(self) -> bool:
+        return self.contexts().size <= MOST_POSITIONS
 
     def gram_depth(self) -> int:
-        """Return the size of the full table's grams, such that each has about one position."""
+        """Return the depth of the table of grams, such that a bucket has 4 to 16 positions.
+
+        A small table has as few as one, since its buckets take little room anyway.
+        """
         least, most = self.settings.gram_depths
-        return min(max(self.contexts().size.bit_length() // 2, least), most)
+        dense = (self.contexts().size.bit_length() - 1) // 2
+        return min(max(dense - 1, min(dense, _DENSE_DEPTH), least), most)
 
-    def landmarks(self) -> Int32s:
-        """Return, as int32, the last context that starts by each multiple of LANDMARK."""
-
-        def make() -> Int32s:
-            starts, size = self.contexts().distinct["start"], self.contexts().size
-            return starts.searchsorted(np.arange(0, size, LANDMARK), "right").astype(np.int32) - 1
-
-        return self.part("landmarks", make)
+    def translation(self) -> Translation:
+        """Return `classes` in the form that vectors look up."""
+        return self.part("translation", lambda: Translation.of(self.classes(), self._present))
 
     def classes(self) -> Bytes:
         return self.part("classes", lambda: classes_of(self.shares()))
@@ -178,8 +168,7 @@ class Corpus:
         """Return about what share of the contexts each letter makes up; not 0 if it occurs."""
 
         def sample() -> Floats:
-            text, size = self.contexts()[:2]
-            counts = np.bincount(text[: size : size // _SAMPLED_LETTERS + 1], minlength=256)
+            counts = np.bincount(self.contexts().text.sample(), minlength=256)
             counts[list(self._present)] += 1
             return counts / max(counts.sum(), 1)
 

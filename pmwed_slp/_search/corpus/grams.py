@@ -1,134 +1,107 @@
-"""The positions of the contexts, filed by the *gram*: the few letters that begin at each.
+"""The positions of the contexts, sorted by the *gram*: the few letters that begin at each.
 
-Grams of DNA are sorted by their bases, so the positions of any shorter word are one stretch of the
-table too, and the same table serves exact seeds and the neighbours of inexact ones. A letter other
-than ACGT is filed as one of the bases that it stands for, drawn by its position, so that runs of N
-crowd no word. Other alphabets have too many grams to give each a bucket, so theirs are hashed.
+A gram has a *key* of 32 bits. In DNA that is its 16 bases, and in other alphabets a hash of its
+first four letters followed by one of the next four. Either way a shorter word is a range of keys,
+so one table serves exact seeds of any size, and the neighbours of inexact ones.
+
+The table is sorted by the keys' high bits, the *bucket*. For each position it lists only the cell
+of the text, which saves four bits. A reader looks at the text there anyway, and one comparison of
+vectors tells which of the cell's 16 keys are in its range.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import IUPAC
-from pmwed_slp._arrays import Bytes, Int32s, Ints, widened
-from pmwed_slp._jit.decorators import inline_step, kernel
-from pmwed_slp._jit.words import load_word, local_array, mix, prefetch
-from pmwed_slp._search.corpus.contexts import Contexts
+from pmwed_slp._arrays import Bytes
+from pmwed_slp._jit.decorators import inline_step
+from pmwed_slp._jit.vectors import (
+    add,
+    lanes_at_most,
+    load,
+    multiply,
+    shift_lanes_right,
+    splat,
+    subtract,
+)
+from pmwed_slp._jit.words import load_word, local_array
+from pmwed_slp._search.corpus.bit_rows import BitRows, field_of
+from pmwed_slp._search.corpus.packed_text import CELL, CELL_BYTES, PackedText, packed_cell
 
-BASES = 4
-GRAM_SIZES = (8, 4)  # for exact seeds
-MOST_POSITIONS = (1 << 31) - 1
-_MOST_HASH_BITS = 18
-_EACH_BYTE = 0x0101010101010101
-_GATHER = 0x40100401  # a product with it has the low two bits of four bytes in its fourth byte
-_AT_ONCE, _AHEAD = 512, 32  # positions whose cache misses overlap
-_CACHED_BUCKETS = 1 << 19
-_UNKNOWN = 1 << 32  # as a bucket
+GRAM_SIZES = (8, 4)  # the fewest letters of an exact seed that are looked up
+KEY_BITS = 32
+MOST_POSITIONS = CELL << 31
+_ALL_KEYS = (1 << KEY_BITS) - 1
+_HASHED = 4  # letters in each half of a key
+_HASHES = CELL + _HASHED
+_GOLDEN = 0x61C88647  # of 31 bits, as a product that overflows is undefined
 
-
-def _filing() -> Bytes:
-    filed = np.tile(np.arange(BASES, dtype=np.uint8), (256, 1))
-    for code, bases in IUPAC.items():
-        filed[ord(code)] = ["ACGT".index(base) for base in (bases * BASES)[:BASES]]
-    return filed
-
-
-FILED_AS = _filing()  # by letter and draw
+# The key at each place of a cell is the cell's word moved up, and the next word moved down.
+_UP = (1 << 2 * np.arange(CELL)).astype(np.uint32)
+_DOWN = (KEY_BITS - 1 - 2 * np.arange(CELL)).astype(np.uint32)
 
 
 class Grams(NamedTuple):
-    """Bucket b lists positions[first[b] : first[b + 1]], each divided by the stride."""
+    """Bucket b lists the rows of `cells` from first[b] up to first[b + 1], in rising order."""
 
-    size: int
-    stride: int  # only its multiples are listed
-    is_sorted: bool  # if so, a bucket's number spells its bases, the first in the highest bits
-    filed_as: Bytes
-    first: Int32s
-    positions: Int32s
-
-    @classmethod
-    def of(cls, contexts: Contexts, size: int, stride: int, is_sorted: bool) -> "Grams":
-        count = -(-contexts.size // stride)
-        bits = 2 * size if is_sorted else min(count.bit_length(), _MOST_HASH_BITS)
-        first, positions = np.zeros((1 << bits) + 2, np.int32), np.empty(count, np.int32)
-        grams = cls(size, stride, is_sorted, FILED_AS, first, positions)
-        _file(contexts.text, grams, False)
-        np.cumsum(first, out=first)
-        _file(contexts.text, grams, True)
-        return grams
+    depth: int  # a bucket has twice as many bits, so in DNA it spells so many bases
+    cells: BitRows
+    first: BitRows
 
 
 @inline_step
-def stretch_of(grams: Grams, letters: Bytes, at: int, size: int) -> tuple[int, int]:
-    """Where a word's positions are listed. If sorted, it is of ACGT; if hashed, a whole gram."""
-    if not grams.is_sorted:
-        bucket = _hashed(grams, letters, at)
-        return grams.first[bucket], grams.first[bucket + 1]
-    word = _packed(load_word(letters, at))[0] << 16
-    word |= _packed(load_word(letters, at + 8))[0] if size > 8 else 0
-    word, open_bits = word >> 2 * (16 - size), 2 * (grams.size - size)
-    return grams.first[word << open_bits], grams.first[word + 1 << open_bits]
+def gram_size(text: PackedText, letters: int) -> int:
+    """How many of a word's letters a key can hold. Outside DNA, it has at least four."""
+    if text.is_dna:
+        return min(letters, CELL)
+    return 2 * _HASHED if letters >= 2 * _HASHED else _HASHED
 
 
 @inline_step
-def _packed(letters: int) -> tuple[int, bool]:
-    """Pack eight letters as bases, the first highest. Tell whether all of them are ACGT."""
-    bases = (letters >> 1 ^ letters >> 2) & 3 * _EACH_BYTE  # A, C, G and T become 0 to 3
-    low, high = bases & _EACH_BYTE, bases >> 1 & _EACH_BYTE
-    are_bases = letters == 65 * _EACH_BYTE + 2 * low + 6 * high + 11 * (low & high)  # their codes
-    front, back = (bases & 0xFFFFFFFF) * _GATHER, (bases >> 32) * _GATHER
-    return front >> 16 & 0xFF00 | back >> 24 & 0xFF, are_bases
-
-
-@inline_step
-def _hashed(grams: Grams, letters: Bytes, at: int) -> int:
-    return mix(0, load_word(letters, at) << 8 * (8 - grams.size)) & (len(grams.first) - 3)
-
-
-@inline_step
-def _base_at(grams: Grams, text: Bytes, at: int) -> int:
-    return grams.filed_as[text[np.uint64(at)], np.uint64(mix(0, at) >> 32 & 3)] + 0
-
-
-@inline_step
-def _find_buckets(grams: Grams, text: Bytes, start: int, count: int, buckets: Ints) -> None:
-    """Find those of the listed positions from number `start` on. Each case has its own loop."""
-    size, stride, bucket = grams.size, grams.stride, 0
-    if not grams.is_sorted:
-        for number in range(count):
-            buckets[number] = _hashed(grams, text, (start + number) * stride)
-    elif stride == 1:  # each gram is the one before it, moved on by a base
-        for at in range(start, start + size - 1):
-            bucket = bucket << 2 | _base_at(grams, text, at)
-        for number in range(count):
-            bucket = bucket << 2 | _base_at(grams, text, start + number + size - 1)
-            buckets[number] = bucket & (1 << 2 * size) - 1
+def keys_of_word(text: PackedText, letters: Bytes, at: int, size: int) -> tuple[int, int]:
+    """The range of keys that begin with a word of a `gram_size`. In DNA, it is of ACGT."""
+    if text.is_dna:
+        key, open_bits = packed_cell(letters, at)[0], 2 * (CELL - size)
     else:
-        for number in range(count):
-            packed, are_bases = _packed(load_word(text, (start + number) * stride))
-            buckets[number] = packed if are_bases and size == 8 else _UNKNOWN
-        for number in range(count):
-            if buckets[number] == _UNKNOWN:
-                first, bucket = (start + number) * stride, 0
-                for at in range(first, first + size):
-                    bucket = bucket << 2 | _base_at(grams, text, at)
-                buckets[number] = bucket
+        key = _hashed(letters, at) << KEY_BITS // 2 | _hashed(letters, at + _HASHED)
+        open_bits = 0 if size > _HASHED else KEY_BITS // 2
+    low = key >> open_bits << open_bits
+    return low, low + (1 << open_bits)
 
 
-@kernel
-def _file(text: Bytes, grams: Grams, counted: bool) -> None:
-    """Count each bucket two entries on. Once those are summed, file the positions."""
-    first, positions = grams.first[2 - counted :], grams.positions
-    some = local_array(_AT_ONCE, np.uint64)
-    for start in range(0, len(positions), _AT_ONCE):
-        count = min(_AT_ONCE, len(positions) - start)
-        _find_buckets(grams, text, start, count, some)
-        for number in range(count * (len(first) > _CACHED_BUCKETS)):
-            prefetch(first, widened(some[number]))
-        for number in range(count):
-            slot = first[some[number]]
-            first[some[number]], some[number] = slot + 1, slot
-        for number in range(count * counted):
-            prefetch(positions, widened(some[min(number + _AHEAD, count - 1)]))
-            positions[some[number]] = start + number
+@inline_step
+def buckets_of(grams: Grams, low: int, high: int) -> tuple[int, int]:
+    """The range of the buckets that hold the keys from `low` up to `high`."""
+    open_bits = KEY_BITS - 2 * grams.depth
+    return low >> open_bits, (high - 1 >> open_bits) + 1
+
+
+@inline_step
+def rows_of(grams: Grams, low: int, high: int) -> tuple[int, int]:
+    """The rows of `cells` that list those keys, and perhaps others of their buckets."""
+    first, stop = buckets_of(grams, low, high)
+    return field_of(grams.first, first, 0), field_of(grams.first, stop, 0)
+
+
+@inline_step
+def keys_of_cell(text: PackedText, cell: int) -> Any:
+    """The keys at a cell's 16 places, as a vector."""
+    if text.is_dna:
+        words = load_word(text.data, cell * CELL_BYTES)
+        own, following = splat(np.uint32(words)), splat(np.uint32(words >> 33 & _ALL_KEYS >> 1))
+        return add(multiply(own, load(_UP, 0)), shift_lanes_right(following, load(_DOWN, 0)))
+    hashes = local_array(_HASHES, np.uint32)
+    for place in range(_HASHES):
+        hashes[place] = _hashed(text.data, cell * CELL + place)
+    return add(multiply(load(hashes, 0), splat(np.uint32(1 << 16))), load(hashes, _HASHED))
+
+
+@inline_step
+def places_within(keys: Any, low: int, high: int) -> int:
+    """A bit for each of a cell's keys that is from `low` up to `high`."""
+    return lanes_at_most(subtract(keys, splat(np.uint32(low))), splat(np.uint32(high - low - 1)))
+
+
+@inline_step
+def _hashed(letters: Bytes, at: int) -> int:
+    return (load_word(letters, at) & _ALL_KEYS) * _GOLDEN >> 16 & 0xFFFF

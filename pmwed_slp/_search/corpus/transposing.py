@@ -79,11 +79,11 @@ def transpose(
             letters = padded(text, start + lane * stretch + first)
             store(square, lane * LANES, translated(translation, letters))
         for column in range(first, min(first + LANES, columns), TILE):
-            _turn_tile(square, column - first, codes, (columns - 1 - column) * LANES)
+            turn_tile(square, column - first, codes, (columns - 1 - column) * LANES)
 
 
 @inline_step
-def _turn_tile(square: Bytes, column: int, codes: Bytes, to: int) -> None:
+def turn_tile(square: Bytes, column: int, codes: Bytes, to: int) -> None:
     """Four perfect shuffles of 16 rows of 16 bytes transpose them. A vector holds four rows."""
     half = local_array(_TILE_BYTES, np.uint8)
     for row in range(4):

@@ -6,13 +6,14 @@ listed position is far cheaper than the dynamic program, and rules most position
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Int32s
+from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.words import prefetch
+from pmwed_slp._jit.words import local_array
+from pmwed_slp._search.corpus.packed_text import SPARE, PackedText, read_letters
 from pmwed_slp._search.engines.filtering import ByteCosts
 from pmwed_slp._search.panel import Strands, row_forwards
 
-_AHEAD = 24  # positions whose cache misses overlap
+_READ_BYTES = 2 * SPARE
 
 
 @inline_step
@@ -43,15 +44,15 @@ def mark_letters(
 
 @step
 def keep_anchored(
-    text: Bytes, faced: Bytes, size: int, span: tuple[int, int], starts: Int32s
+    text: PackedText, faced: Bytes, size: int, span: tuple[int, int], starts: Ints
 ) -> int:
     """Move those starts to the front that have the anchor within this span after them."""
-    (first, stop), kept = span, 0
+    (first, stop), kept, letters = span, 0, local_array(_READ_BYTES, np.uint8)
     for number in range(len(starts)):
-        prefetch(text, starts[min(number + _AHEAD, len(starts) - 1)] + first)
         start, matched, seen = starts[number], 0, 0
-        for at in range(start + first, start + stop):
-            matched = (2 * matched + 1) & faced[text[np.uint64(at)]]
+        read_letters(text, start, stop, letters, 0)
+        for at in range(first, stop):
+            matched = (2 * matched + 1) & faced[letters[np.uint64(at)]]
             seen |= matched
         # A start of 0 may stand for one before the text, from which the span would be measured.
         starts[kept], kept = start, kept + (seen >> size - 1 | (start == 0))

@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows, widened
+from pmwed_slp._arrays import Bytes, Ints, Rows
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import local_array, prefetch, trailing_zeros
+from pmwed_slp._search.corpus.bit_rows import field_of, prefetch_row
 from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.corpus import LANDMARK
-from pmwed_slp._search.corpus.grams import Grams
+from pmwed_slp._search.corpus.grams import KEY_BITS, Grams, keys_of_cell, places_within
 from pmwed_slp._search.corpus.lanes import LANES, aligned
+from pmwed_slp._search.corpus.packed_text import CELL, CELL_BYTES, SPARE, read_letters
+from pmwed_slp._search.corpus.transposing import TILE, Translation, transpose
 from pmwed_slp._search.engines.anchors import anchor_forwards, keep_anchored, mark_letters
 from pmwed_slp._search.engines.filtering import (
     ByteCosts,
@@ -39,11 +41,13 @@ from pmwed_slp._search.engines.neighbours import (
 from pmwed_slp._search.engines.plan import NearSeeds, Parts, Pieces
 from pmwed_slp._search.engines.sellers import COLUMNS, MARK, PIECE, ROW_BYTES, Section, scan_section
 from pmwed_slp._search.panel import Strands
-from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_in_context
+from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_candidate
 
-MOST_LISTED = 1 << 22  # positions per piece
+_AT_ONCE = 1024  # starts; their letters stay in the cache
+_CELLS_AT_ONCE = 256  # whose cache misses overlap
 _MOST_COLUMNS = 64
 _MOST_CODES = _MOST_COLUMNS * LANES
+_READ_BYTES = _MOST_CODES + SPARE
 
 
 class _Task(NamedTuple):
@@ -57,28 +61,31 @@ class _Task(NamedTuple):
     by_base: Bytes
     by_class: ByteCosts
     classes: Bytes
-    landmarks: Int32s
+    translation: Translation  # to those
+    most_listed: int  # positions per piece
 
 
 class _Scratch(NamedTuple):
     trie: Trie
     stretches: Rows  # STRETCH
-    starts: Int32s  # of the letters to read
+    listed: Rows  # STRETCH; for each of those, its rows in the table
+    starts: Ints  # of the letters to read
     table: Bytes
     piece: Rows  # PIECE
     marks: Rows  # MARK
 
     @classmethod
     def empty(cls) -> "_Scratch":
-        found = np.empty(MOST_WORDS, STRETCH), np.empty(MOST_LISTED, np.int32)
+        found = np.empty(MOST_WORDS, STRETCH), np.empty(MOST_WORDS, STRETCH)
+        starts = np.empty(_AT_ONCE + _CELLS_AT_ONCE * CELL, np.int64)
         table, marks = aligned(_MOST_COLUMNS * ROW_BYTES), np.empty(_MOST_COLUMNS + COLUMNS, MARK)
-        return cls(Trie.empty(), *found, table, np.empty(1, PIECE), marks)
+        return cls(Trie.empty(), *found, starts, table, np.empty(1, PIECE), marks)
 
 
 def look_up_neighbours(given: Jobs, plan: NearSeeds) -> Filtered:
     """A job is declined if a piece's neighbours are too many, or lie at too many positions."""
     corpus, panel, strands, jobs, _ = given
-    contexts, grams, classes = corpus.contexts(), corpus.full_grams(), corpus.classes()
+    contexts, grams, classes = corpus.contexts(), corpus.grams(), corpus.classes()
     task = _Task(
         jobs,
         plan.pieces,
@@ -90,14 +97,14 @@ def look_up_neighbours(given: Jobs, plan: NearSeeds) -> Filtered:
         base_costs(panel.budget, plan.pieces.allowed)[0],
         byte_costs(panel.budget, plan.pieces.allowed, classes.tobytes()),
         classes,
-        corpus.landmarks(),
+        corpus.translation(),
+        plan.most_listed // plan.pieces.number,
     )
     declined = np.zeros(len(jobs), np.uint8)
 
     def note(candidates: Candidates) -> None:
         with corpus.borrowed("neighbours", _Scratch.empty) as scratch:
-            own = scratch._replace(starts=scratch.starts[: plan.most_listed // plan.pieces.number])
-            _look_up(candidates, contexts, grams, strands, task, own, declined)
+            _look_up(candidates, contexts, grams, strands, task, scratch, declined)
 
     return Filtered(gathered(corpus, contexts, len(jobs), note), declined)
 
@@ -120,62 +127,106 @@ def _look_up(
     scratch: _Scratch,
     declined: Bytes,
 ) -> None:
-    slots, size, _ = task.pieces
     for number, job in enumerate(task.jobs):
-        for slot in range(slots):
-            start = piece_start(strands, task.free, job, slot, task.pieces)
-            count = _list_starts(grams, strands, task, job, start, scratch)
-            if count == TOO_MANY:
+        for slot in range(task.pieces.number):
+            if not _look_up_piece(candidates, contexts, grams, strands, task, scratch, job, slot):
                 declined[number] = True
                 break
-            if task.anchor[1]:
-                count = _anchored(contexts, strands, task, job, scratch.starts[:count])
-            span = start, size
-            set_up_piece(
-                strands, task.by_class, task.gaps, job, span, scratch.table, scratch.piece, 0
-            )
-            for first in range(0, count, LANES):
-                _read_around(candidates, contexts, task, scratch, scratch.starts[first:count])
         if not end_job(candidates, contexts):
             return
 
 
 @inline_step
-def _list_starts(
-    grams: Grams, strands: Strands, task: _Task, job: int, start: int, scratch: _Scratch
-) -> int:
-    """List where to read for the piece that begins at `start`. Return how many, or TOO_MANY."""
-    count, stretches = 0, scratch.stretches
-    for number in range(task.parts.shape[1]):
-        part = task.parts[strands.windows[job].minus, number]
+def _look_up_piece(
+    candidates: Candidates,
+    contexts: Contexts,
+    grams: Grams,
+    strands: Strands,
+    task: _Task,
+    scratch: _Scratch,
+    job: int,
+    slot: int,
+) -> bool:
+    """Note the piece's matches. Return False if its neighbours or their positions are too many."""
+    start = piece_start(strands, task.free, job, slot, task.pieces)
+    span, faced = (start, task.pieces.size), local_array(256, np.uint8)
+    set_up_piece(strands, task.by_class, task.gaps, job, span, scratch.table, scratch.piece, 0)
+    if task.anchor[1]:
+        mark_letters(strands, task.by_class, task.classes, job, task.anchor, faced)
+    listed = 0
+    for part in task.parts[strands.windows[job].minus]:
         if not part.size:
             break
         own = start + part.start, part.size, part.allowed
         found = find_neighbours(
-            strands, task.by_base, job, own, grams.size, scratch.trie, stretches
+            strands, task.by_base, job, own, grams.depth, scratch.trie, scratch.stretches
         )
         if found == TOO_MANY:
-            return TOO_MANY
-        total = count
-        for at in range(found):  # apart from the loop below, so that the cache misses overlap
-            stretch = stretches[at]
-            stretch.low, stretch.high = grams.first[stretch.low], grams.first[stretch.high]
-            total += stretch.high - stretch.low
-            prefetch(grams.positions, stretch.low)
-        if total > len(scratch.starts):
-            return TOO_MANY
-        for at in range(found):
-            for listed in range(stretches[at].low, stretches[at].high):
-                position = grams.positions[np.uint64(listed)] - part.start - task.insertions
-                scratch.starts[np.uint64(count)], count = max(position, 0), count + 1
-    return count
+            return False
+        listed += _find_rows(grams, scratch, found)
+        if listed > task.most_listed:
+            return False
+        done = 0
+        while done < found:
+            lead = part.start + task.insertions
+            done, count = _list_starts(contexts, grams, scratch, done, found, lead)
+            if task.anchor[1]:
+                count = _anchored(contexts, strands, task, job, faced, scratch.starts[:count])
+            for first in range(0, count, LANES):
+                _read_around(candidates, contexts, task, scratch, scratch.starts[first:count])
+    return True
 
 
 @inline_step
-def _anchored(contexts: Contexts, strands: Strands, task: _Task, job: int, starts: Int32s) -> int:
+def _find_rows(grams: Grams, scratch: _Scratch, found: int) -> int:
+    """Find where the table lists the first stretches of grams. Return the number of its rows."""
+    total = 0
+    for at in range(found):
+        stretch, rows = scratch.stretches[at], scratch.listed[at]
+        rows.low = field_of(grams.first, stretch.low, 0)
+        rows.high = field_of(grams.first, stretch.high, 0)
+        total += rows.high - rows.low
+        prefetch_row(grams.cells, rows.low)
+    return total
+
+
+@inline_step
+def _list_starts(
+    contexts: Contexts, grams: Grams, scratch: _Scratch, done: int, found: int, lead: int
+) -> tuple[int, int]:
+    """Take rows of the stretches from number `done` on, and start `lead` before their positions.
+
+    Return the number of stretches that are used up, and of starts.
+    """
+    text, open_bits, count = contexts.text, KEY_BITS - 2 * grams.depth, 0
+    cells, stretches = local_array(_CELLS_AT_ONCE, np.int64), local_array(_CELLS_AT_ONCE, np.int64)
+    while done < found and count < _AT_ONCE:
+        taken = 0
+        while done < found and taken < _CELLS_AT_ONCE:
+            rows, previous = scratch.listed[done], -1
+            stop = min(rows.high, rows.low + _CELLS_AT_ONCE - taken)
+            for row in range(rows.low, stop):
+                cell = field_of(grams.cells, row, 0)
+                prefetch(text.data, cell * CELL_BYTES)
+                cells[np.uint64(taken)], stretches[np.uint64(taken)] = cell, done
+                taken, previous = taken + (cell != previous), cell
+            rows.low, done = stop, done + (stop == rows.high)
+        for number in range(taken):
+            cell, stretch = cells[number], scratch.stretches[np.uint64(stretches[number])]
+            low, high = stretch.low << open_bits, stretch.high << open_bits
+            places = places_within(keys_of_cell(text, cell), low, high)
+            while places:
+                start = cell * CELL + trailing_zeros(places) - lead
+                scratch.starts[np.uint64(count)] = min(max(start, 0), text.size)
+                count, places = count + 1, places & places - 1
+    return done, count
+
+
+@inline_step
+def _anchored(
+    contexts: Contexts, strands: Strands, task: _Task, job: int, faced: Bytes, starts: Ints
+) -> int:
     """Gaps between a part and the anchor shift it either way, but never out of what is read."""
-    faced = local_array(256, np.uint8)
-    mark_letters(strands, task.by_class, task.classes, job, task.anchor, faced)
     unshifted = task.insertions + anchor_forwards(strands, job, task.anchor)
     shift, size, read = max(task.gaps), task.anchor[1], task.pieces.size + 2 * task.insertions
     span = max(unshifted - shift, 0), min(unshifted + size + shift, read)
@@ -184,32 +235,28 @@ def _anchored(contexts: Contexts, strands: Strands, task: _Task, job: int, start
 
 @inline_step
 def _read_around(
-    candidates: Candidates, contexts: Contexts, task: _Task, scratch: _Scratch, starts: Int32s
+    candidates: Candidates, contexts: Contexts, task: _Task, scratch: _Scratch, starts: Ints
 ) -> None:
     """Scan for the piece from the first LANES of the starts on."""
     text, lanes = contexts.text, min(LANES, len(starts))
     columns = -(-(task.pieces.size + 2 * task.insertions) // COLUMNS) * COLUMNS
-    codes, marked = local_array(_MOST_CODES, np.uint8), local_array(LANES, np.int64)
+    letters, codes = local_array(_READ_BYTES, np.uint8), local_array(_MOST_CODES, np.uint8)
+    marked = local_array(LANES, np.int64)
     for lane in range(LANES):
-        start, marked[lane] = starts[min(lane, lanes - 1)], 0
-        prefetch(text, starts[min(LANES + lane, len(starts) - 1)] + columns // 2)
-        at = np.uint64((columns - 1) * LANES + lane)
-        for column in range(columns):
-            codes[at] = task.classes[text[np.uint64(start + column)]]
-            at -= np.uint64(LANES)
-    section, piece, distinct = Section(0, columns, 0, 0), scratch.piece[0], contexts.distinct
+        read_letters(text, starts[min(lane, lanes - 1)], columns, letters, lane * _MOST_COLUMNS)
+        marked[lane] = 0
+    tiled = -(-columns // TILE) * TILE
+    transpose(letters, task.translation, 0, _MOST_COLUMNS, codes[: tiled * LANES])
+    section, piece = Section((tiled - columns) * LANES, columns, 0, 0), scratch.piece[0]
     marks = scan_section(codes, section, scratch.table, scratch.piece, 0, scratch.marks, 0)
     for number in range(marks):
         mark = scratch.marks[number]
         while mark.lanes:
             marked[trailing_zeros(mark.lanes)] |= 1 << mark.position
             mark.lanes &= mark.lanes - 1
-    for lane in range(lanes):
+    for lane in range(lanes * (marks > 0)):
         while marked[lane]:
             position = starts[lane] + trailing_zeros(marked[lane])
-            if position < contexts.size:
-                context = widened(task.landmarks[position // LANDMARK])
-                while context + 1 < len(distinct) and distinct[context + 1].start <= position:
-                    context += 1
-                note_in_context(candidates, distinct, context, position, piece.low, piece.high)
+            if position < text.size:
+                note_candidate(candidates, contexts, position, piece.low, piece.high)
             marked[lane] &= marked[lane] - 1

@@ -34,8 +34,8 @@ from pmwed_slp._jit.vectors import (
     store,
 )
 from pmwed_slp._jit.words import local_array
-from pmwed_slp._search.corpus.grams import BASES, FILED_AS
 from pmwed_slp._search.corpus.lanes import LANES, aligned
+from pmwed_slp._search.corpus.packed_text import BASES, FILED_AS
 from pmwed_slp._search.engines.filtering import least_costs
 from pmwed_slp._search.engines.sellers import SATURATED
 from pmwed_slp._search.panel import Strands, row_forwards
@@ -47,7 +47,7 @@ TOO_MANY = -1
 _PRICE_BYTES = 3 * LANES  # a vector each for facing, inserting and deleting
 
 PART = row_type("start size allowed")
-STRETCH = row_type("low high")  # of grams, and later of the sorted positions
+STRETCH = row_type("low high")  # of grams
 
 
 class Trie(NamedTuple):

@@ -14,9 +14,18 @@ from pmwed_slp._align.prices import Budget
 from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.words import common_prefix
-from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.grams import Grams, stretch_of
+from pmwed_slp._jit.words import common_prefix, local_array, prefetch, trailing_zeros
+from pmwed_slp._search.corpus.bit_rows import field_of
+from pmwed_slp._search.corpus.contexts import WIDTHS, Contexts
+from pmwed_slp._search.corpus.grams import (
+    Grams,
+    gram_size,
+    keys_of_cell,
+    keys_of_word,
+    places_within,
+    rows_of,
+)
+from pmwed_slp._search.corpus.packed_text import CELL, SPARE, PackedText, byte_at, read_letters
 from pmwed_slp._search.engines.filtering import (
     AS_COMPLEMENTS,
     Filtered,
@@ -32,8 +41,11 @@ _SHORT_SLOT, _LAST_SLOT_BONUS = 14, 3  # no slots follow the last, so a short on
 _GRAMS_TRIED = 64  # per slot, at most
 _POSITIONS_PER_TRY = 2  # checking so many takes as long as trying another gram
 _SLOTS_AHEAD = 3
+_CELLS_AHEAD = 8  # whose cache misses overlap
+_READ_BYTES = WIDTHS[0] + SPARE
 
-SEED = row_type("start size gram gram_size")  # `start` and `gram` are places in the pattern
+# `start` and `gram` are places in the pattern. The gram's keys are those from `low` up to `high`.
+SEED = row_type("start size gram low high")
 
 
 class _Task(NamedTuple):
@@ -42,23 +54,22 @@ class _Task(NamedTuple):
     are_whole: bool
     free: Bytes  # by strand and letter: whether no seed may hold it
     gaps: tuple[int, int]
-    shortest: int  # the fewest letters in a seed
+    shortest: int  # seed
     most_listed: int
 
 
 def look_up_seeds(given: Jobs, plan: ExactSeeds) -> Filtered:
     """The jobs' patterns are of one length. One is declined if its seeds are none or not rare."""
     corpus, panel, strands, jobs, _ = given
-    contexts, grams = corpus.contexts(), corpus.grams(plan.gram)
-    shortest = plan.gram + grams.stride - 1
-    slots = _slots(plan.pieces, int(panel.lengths[jobs[0] // len(panel.windows)]), shortest)
+    contexts, grams = corpus.contexts(), corpus.grams()
+    slots = _slots(plan.pieces, int(panel.lengths[jobs[0] // len(panel.windows)]), plan.gram)
     # Only seeds that are their whole slots can be followed into the next.
     are_whole = (
         not plan.has_free_letters and plan.pieces.size + _LAST_SLOT_BONUS + 1 <= contexts.width
     )
-    free = _unfit_letters(panel.budget, grams.is_sorted)
+    free = _unfit_letters(panel.budget, contexts.text.is_dna)
     slots = slots if are_whole else slots.copy()  # the kernel then moves their bounds
-    task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), shortest, plan.most_listed)
+    task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), plan.gram, plan.most_listed)
     seeds, declined = np.empty(plan.pieces.number, SEED), np.zeros(len(jobs), np.uint8)
 
     def note(candidates: Candidates) -> None:
@@ -75,10 +86,10 @@ def _slots(pieces: Pieces, length: int, shortest_seed: int) -> Ints:
 
 
 @functools.lru_cache(maxsize=64)
-def _unfit_letters(budget: Budget, is_sorted: bool) -> Bytes:
-    """Those that face another letter at no cost, and those that sorted grams file at random."""
+def _unfit_letters(budget: Budget, is_dna: bool) -> Bytes:
+    """Those that face another letter at no cost, and those that are packed as random bases."""
     unfit = np.array([budget.free, budget.free[AS_COMPLEMENTS[:-1]]])
-    if is_sorted:
+    if is_dna:
         unfit[:, [letter not in DNA.bases for letter in range(256)]] = True
     return unfit
 
@@ -99,7 +110,7 @@ def _look_up(
         free = task.free[strands.windows[job].minus]
         if not task.are_whole:
             _fit_slots(pattern, free, task.slots)
-        listed = _choose_seeds(grams, contexts.width, pattern, free, task, seeds)
+        listed = _choose_seeds(grams, contexts.text, contexts.width, pattern, free, task, seeds)
         declined[number] = not 0 <= listed <= task.most_listed
         if not declined[number]:
             reach = reach_of(strands, job, task.gaps)
@@ -137,7 +148,13 @@ def _cut(pattern: Bytes, free: Bytes, size: int, slots: Ints) -> bool:
 
 @inline_step
 def _choose_seeds(
-    grams: Grams, width: int, pattern: Bytes, free: Bytes, task: _Task, seeds: Rows
+    grams: Grams,
+    text: PackedText,
+    width: int,
+    pattern: Bytes,
+    free: Bytes,
+    task: _Task,
+    seeds: Rows,
 ) -> int:
     """In each slot, seed with a rare gram of the longest stretch without free substitutions.
 
@@ -154,15 +171,13 @@ def _choose_seeds(
         if end - start < task.shortest:
             return -1
         seed, fewest, tried = seeds[slot], -1, 0
-        seed.gram_size = min(grams.size, end - start - grams.stride + 1)
-        last = end - seed.gram_size - grams.stride + 1
-        for gram in range(start, last + 1, (end - start) // _GRAMS_TRIED + 1):
-            listed, tried = 0, tried + 1
-            for at in range(gram, gram + grams.stride):
-                low, high = stretch_of(grams, pattern, at, seed.gram_size)
-                listed += high - low
-            if fewest < 0 or listed < fewest:
-                seed.gram, fewest = gram, listed
+        size = gram_size(text, end - start)
+        for gram in range(start, end - size + 1, (end - start) // _GRAMS_TRIED + 1):
+            low, high = keys_of_word(text, pattern, gram, size)
+            first, stop = rows_of(grams, low, high)
+            tried += 1
+            if fewest < 0 or stop - first < fewest:
+                seed.gram, seed.low, seed.high, fewest = gram, low, high, stop - first
             if fewest <= _POSITIONS_PER_TRY * tried:
                 break
         seed.size, total = min(end - start, width), total + fewest
@@ -184,33 +199,42 @@ def _note_seeds(
 
     With no `slots`, the test of the next slots is left out.
     """
-    text = contexts.text
+    text, letters = contexts.text, local_array(_READ_BYTES, np.uint8)
     for slot in range(len(seeds)):
-        seed = seeds[slot]
+        seed, previous = seeds[slot], -1
         earliest, latest = reach[0] - seed.start, reach[1] - seed.start
-        for gram in range(seed.gram, seed.gram + grams.stride):
-            low, high = stretch_of(grams, pattern, gram, seed.gram_size)
-            for number in grams.positions[low:high]:
-                at = number * grams.stride - (gram - seed.start)
-                if at < 0 or common_prefix(pattern, seed.start, text, at, seed.size) < seed.size:
+        first, stop = rows_of(grams, seed.low, seed.high)
+        for row in range(first - _CELLS_AHEAD, stop):
+            if row + _CELLS_AHEAD < stop:
+                later = field_of(grams.cells, row + _CELLS_AHEAD, 0)
+                prefetch(text.data, byte_at(text, later * CELL))
+            cell = field_of(grams.cells, row, 0) if row >= first else previous
+            if cell == previous:
+                continue
+            places, previous = places_within(keys_of_cell(text, cell), seed.low, seed.high), cell
+            while places:
+                at = cell * CELL + trailing_zeros(places) - (seed.gram - seed.start)
+                places &= places - 1
+                if not 0 <= at < text.size:
                     continue
-                diagonal = at - seed.start
-                if not len(slots) or _passes_next_slots(contexts, diagonal, pattern, slots, slot):
+                read_letters(text, at, contexts.width, letters, 0)
+                if common_prefix(pattern, seed.start, letters, 0, seed.size) < seed.size:
+                    continue
+                shown = letters[: contexts.width]
+                if not len(slots) or _passes_next_slots(shown, seed.start, pattern, slots, slot):
                     note_candidate(candidates, contexts, at, earliest, latest)
 
 
 @inline_step
-def _passes_next_slots(
-    contexts: Contexts, diagonal: int, pattern: Bytes, slots: Ints, slot: int
-) -> bool:
-    """Whether t edits may get through the next t slots, as far as the context shows."""
-    horizon, row = slots[slot] + contexts.width - _SLOTS_AHEAD, slots[slot + 1] - 1
+def _passes_next_slots(letters: Bytes, start: int, pattern: Bytes, slots: Ints, slot: int) -> bool:
+    """Whether t edits may get through the next t slots, as far as the letters from a seed show."""
+    horizon, row = slots[slot] + len(letters) - _SLOTS_AHEAD, slots[slot + 1] - 1
     for edits in range(min(_SLOTS_AHEAD + 1, len(slots) - 1 - slot)):
         row, stop, matched = row + 1, min(horizon, slots[-1]), 0
         if row >= stop:
             return True
-        for column in range(row + diagonal - edits, row + diagonal + edits + 1):
-            matched = max(matched, common_prefix(pattern, row, contexts.text, column, stop - row))
+        for column in range(row - start - edits, row - start + edits + 1):
+            matched = max(matched, common_prefix(pattern, row, letters, column, stop - row))
         row += matched
         if row < min(stop, slots[slot + edits + 1]):
             return False

@@ -24,7 +24,7 @@ from pmwed_slp._jit.vectors import (
 )
 from pmwed_slp._jit.words import local_array, trailing_zeros
 from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.lanes import LANES, STRETCH, Lanes
+from pmwed_slp._search.corpus.lanes import LANES, STRETCH, Lanes, aligned, fill_section
 from pmwed_slp._search.verifying.candidates import Candidates, end_job, note_candidate
 
 SATURATED = 255
@@ -51,21 +51,30 @@ class Section(NamedTuple):
 def scan(lanes: Lanes, tables: Bytes, pieces: Rows, sections: range) -> Rows:
     """Return a MARK for each column where a piece may start in some lanes."""
 
+    codes = lanes.codes if len(lanes.codes) else aligned((STRETCH + 1) * lanes.width * LANES)
+
     def attempt(capacity: int) -> Rows:
         marks = np.empty(capacity, MARK)
-        return marks[: _scan(lanes, tables, pieces, sections.start, sections.stop, marks)]
+        return marks[: _scan(lanes, codes, tables, pieces, sections.start, sections.stop, marks)]
 
     return with_growing_buffers(attempt, 4096 + 64 * len(sections) * len(pieces))
 
 
 @kernel
-def _scan(lanes: Lanes, tables: Bytes, pieces: Rows, first: int, stop: int, marks: Rows) -> int:
+def _scan(
+    lanes: Lanes, codes: Bytes, tables: Bytes, pieces: Rows, first: int, stop: int, marks: Rows
+) -> int:
+    """`codes` are those that the lanes keep, or else room for one section's."""
     count, stretch = 0, STRETCH * lanes.width
     columns = stretch + lanes.width
     for number in range(first, stop):
-        section = Section(number * columns * LANES, columns, lanes.width, number * LANES * stretch)
+        at = number * columns * LANES
+        if not len(lanes.codes):
+            at = 0
+            fill_section(lanes, number, codes)
+        section = Section(at, columns, lanes.width, number * LANES * stretch)
         for piece in range(len(pieces)):
-            count = scan_section(lanes.codes, section, tables, pieces, piece, marks, count)
+            count = scan_section(codes, section, tables, pieces, piece, marks, count)
     return count
 
 
@@ -148,7 +157,7 @@ def note_marks(
             lanes, piece = mark.lanes, pieces[mark.piece]
             while lanes:
                 position = mark.position + trailing_zeros(lanes) * STRETCH * contexts.width
-                if position < contexts.size:
+                if position < contexts.text.size:
                     note_candidate(candidates, contexts, position, piece.low, piece.high)
                 lanes &= lanes - 1
         if not end_job(candidates, contexts):

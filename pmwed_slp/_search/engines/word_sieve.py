@@ -14,7 +14,7 @@ from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.vectors import store
 from pmwed_slp._jit.words import load_word, local_array, trailing_zeros
-from pmwed_slp._search.corpus.grams import BASES, FILED_AS
+from pmwed_slp._search.corpus.packed_text import BASES, FILED_AS
 from pmwed_slp._search.corpus.transposing import LANES, Translation, padded, translated
 from pmwed_slp._search.engines.filtering import gaps_allowed, piece_start, reach_of
 from pmwed_slp._search.engines.neighbours import (

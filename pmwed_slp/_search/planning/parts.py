@@ -11,7 +11,7 @@ from pmwed_slp._arrays import AnyInts, Floats, Ints
 from pmwed_slp._costs import NO_LETTER
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.corpus.grams import BASES
+from pmwed_slp._search.corpus.packed_text import BASES
 from pmwed_slp._search.engines.neighbours import DELETION, MOST_WORDS, ROWS, base_costs
 from pmwed_slp._search.engines.plan import Parts
 

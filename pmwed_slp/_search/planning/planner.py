@@ -23,7 +23,7 @@ from pmwed_slp._search.planning.metric_engine import MetricEngine
 from pmwed_slp._search.planning.pillar_engine import PillarEngine
 from pmwed_slp._search.planning.repeats import PERIODS_PER_EDIT, are_wide, spacing_of_repeats
 from pmwed_slp._search.planning.scan_engine import ScanEngine
-from pmwed_slp._search.planning.seeds_engine import SeedsEngine, full_table_seconds, table_seconds
+from pmwed_slp._search.planning.seeds_engine import SeedsEngine, table_seconds
 from pmwed_slp._search.planning.sweep_engine import SweepEngine
 from pmwed_slp._search.window import Window
 
@@ -32,6 +32,7 @@ SCAN, SEEDS, PILLAR, SWEEP, METRIC = ENGINES
 _BY_NAME = {engine.name: engine for engine in ENGINES}
 FILTER_ENGINES = {engine.name: engine for engine in ENGINES if isinstance(engine, ScanEngine)}
 
+_QUICK_TABLE = 0.1  # seconds; such a table is made for one exact seed, as later searches repay it
 _SHORTEST_FOR_SWEEP = 256  # letters of a pattern, for it to take over from Verify
 _LETTERS_FOR_BREAKS = 48  # per edit; breaks then have six letters
 _TRIAL_SHARE = 1 / 16  # of the sites, and of the time that a sweep would take
@@ -72,7 +73,7 @@ def choose(corpus: Corpus, panel: Panel, demand: int) -> Filters | PaperPlan:
     shapes: list[object] = panel.lengths.tolist()
     if len(panel) > 1 and (panel.budget.free_letters or panel.budget.is_by_position):
         shapes = [Shape.of(panel, number) for number in range(len(panel))]
-    # Short patterns come first: they gain most from the full table of grams, which serves all.
+    # Short patterns come first: they gain most from the table of grams, which serves all.
     for number in panel.lengths.argsort(kind="stable").tolist():
         if shapes[number] in firsts:
             continue
@@ -84,7 +85,7 @@ def choose(corpus: Corpus, panel: Panel, demand: int) -> Filters | PaperPlan:
         elif not asked and (offers := PILLAR.estimate(task)):
             return offers[0]  # so long a pattern has the panel to itself
         else:
-            has_table = any(isinstance(plan, NearSeeds) for plan in plans)
+            has_table = any(isinstance(plan, ExactSeeds | NearSeeds) for plan in plans)
             plans += _filter_plans(task, asked, demand, has_table)
     return Filters(plans, np.array([firsts[shape] for shape in shapes]))
 
@@ -94,13 +95,17 @@ def _filter_plans(
 ) -> list[FilterPlan]:
     corpus, key = task.corpus, (task.query.budget, Shape.of(task.panel, task.number), asked)
     plans = corpus.remembered(key, lambda: _quickest(task, asked))
-    rival, price = plans[0], 0 if has_table else full_table_seconds(corpus)
+    price, searches = 0 if has_table else table_seconds(corpus), demand * len(task.query.windows)
     # Earlier searches count too, as they tell that more will come.
-    stake = corpus.seconds_planned + rival.seconds * demand * len(task.query.windows)
+    stake = corpus.seconds_planned + plans[-1].seconds * searches
+    if price > _QUICK_TABLE and stake * (1 - plans[0].seconds / plans[-1].seconds) < price:
+        plans = plans[-1:]
+    rival = plans[0]
+    if isinstance(rival, ExactSeeds):  # then the table is made anyway
+        price = 0
+    stake = corpus.seconds_planned + rival.seconds * searches
     if asked is SCAN or stake < price or not (near := SEEDS.estimate_neighbours(task)):
         return plans
-    if not price and isinstance(rival, ExactSeeds):  # then the rival's table may be missing
-        price = -table_seconds(corpus, rival.gram)
     saved = stake * (1 - near.seconds / rival.seconds)
     return [_limited(task, near, plans[-1]), *plans] if saved > price else plans
 
@@ -194,7 +199,7 @@ def explain(task: Task, choice: Filters | PaperPlan) -> str:
         return f"{head}\n  chose {_described(plan)}, since {plan.why}"
     lines = [head, f"chose {_described(plan)}"]
     if isinstance(plan, NearSeeds):
-        price = full_table_seconds(task.corpus)
+        price = table_seconds(task.corpus)
         lines[1] += f"; the patterns repay {price:.2g} s of sorting" if price else "; it is at hand"
     rival = next(other for other in _offers(task, None) if other.engine != plan.engine)
     why = PILLAR.supports(task).why_not or "it takes over only if hits crowd"

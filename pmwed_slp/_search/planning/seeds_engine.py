@@ -29,7 +29,6 @@ from pmwed_slp._search.planning.estimates import Estimator
 from pmwed_slp._search.planning.scan_engine import ScanEngine
 
 _SECOND_CHOICE = 1.01  # where both engines would do the same, auto names scan
-_TABLE_WORTH_IT = 0.2  # seconds; a table that is quicker to make will pay off in later searches
 _LEAST_RULED_OUT = 0.3  # the share of positions at which an anchor pays
 
 
@@ -45,7 +44,9 @@ class SeedsEngine(ScanEngine):
         return [*scans, *_exact_seeds(task, Estimator.of(task))]
 
     def estimate_neighbours(self, task: Task) -> NearSeeds | None:
-        """Return the quickest plan if the full table of grams were at hand."""
+        """Return the quickest plan if the table of grams were at hand."""
+        if not task.corpus.alphabet.is_nucleic:
+            return None
         model = Estimator.of(task)
         plans = task.corpus.remembered((model, NearSeeds), lambda: _near_seeds(task, model))
         return min(plans, default=None)
@@ -71,24 +72,18 @@ class SeedsEngine(ScanEngine):
         return super().run(jobs, plan)
 
 
-def full_table_seconds(corpus: Corpus) -> float:
-    """Return what it would still take to have the full table of grams."""
-    if corpus.has_full_grams():
+def table_seconds(corpus: Corpus) -> float:
+    """Return what it would still take to have the table of grams."""
+    if corpus.has_grams():
         return 0
     measured = corpus.settings.measured
-    time = measured.full_table + corpus.contexts().size * measured.full_table_position
-    return time / 1e9 if corpus.may_have_full_grams() else math.inf
-
-
-def table_seconds(corpus: Corpus, gram: int) -> float:
-    """The same for any table in which exact seeds can be looked up."""
-    listed = 0 if corpus.has_grams(gram) else corpus.contexts().size / corpus.gram_stride()
-    return listed * corpus.settings.measured.table_position / 1e9
+    time = measured.table + corpus.contexts().size * measured.table_position
+    return time / 1e9 if corpus.may_have_grams() else math.inf
 
 
 def _exact_seeds(task: Task, model: Estimator) -> Iterator[ExactSeeds]:
     corpus, shape, measured = task.corpus, model.shape, task.measured
-    number, stride = model.budget.edits + 1, corpus.gram_stride()
+    number = model.budget.edits + 1
     size = min((shape.length - shape.free_letters) // number, WIDTHS[0])
     if shape.free_letters:  # a seed lies between them
         is_free = model.budget.free[letters_of(bytes(task.query.pattern))]
@@ -96,13 +91,11 @@ def _exact_seeds(task: Task, model: Estimator) -> Iterator[ExactSeeds]:
         while size and (stretches // size).sum() < number:
             size -= 1
     passing = number * (1 - measured.stopped_by_next_slots) + (number if shape.free_letters else 1)
-    for gram in (gram for gram in GRAM_SIZES if stride and size >= gram + stride - 1):
-        listed = corpus.contexts().size * (model.chance(gram, 0) + 2**-18)
+    for gram in (gram for gram in GRAM_SIZES if size >= gram and corpus.may_have_grams()):
+        listed = corpus.contexts().size * (model.chance(gram, 0) + 4.0 ** -corpus.gram_depth())
         time = number * (measured.seed + listed * measured.seed_position)
         time += passing * model.chance(size, 0) * model.verifying(corpus)
-        table = table_seconds(corpus, gram)
-        seconds = time / 1e9 + (table / 10 if table > _TABLE_WORTH_IT else 0)
-        yield ExactSeeds(seconds, Pieces(number, size, 0), gram, shape.free_letters > 0)
+        yield ExactSeeds(time / 1e9, Pieces(number, size, 0), gram, shape.free_letters > 0)
 
 
 def _near_seeds(task: Task, model: Estimator) -> list[NearSeeds]:

@@ -9,18 +9,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Int32s, Ints, Rows, row_type, widened
+from pmwed_slp._arrays import Int32s, Ints, Rows, row_type
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.words import prefetch
-from pmwed_slp._search.corpus.contexts import NO_PLACE, Contexts
+from pmwed_slp._search.corpus.bit_rows import START, field_of, prefetch_row, row_at
+from pmwed_slp._search.corpus.contexts import (
+    AFTER,
+    BODY,
+    BORROWER,
+    FIRST_LOAN,
+    FIRST_PLACE,
+    HIGH,
+    LOW,
+    Contexts,
+)
 from pmwed_slp._search.corpus.corpus import Corpus
+from pmwed_slp._search.corpus.draft import NODE, OFFSET
 
 RANGE = row_type("of low high")  # from low up to high, of a context or a node
 ENOUGH = 1 << 17  # ranges; a stage that has made so many leaves its other jobs for later
 _CLOSE = 16
 _FEW = 1 << 10  # ranges that stay apart, since joining distant ones covers every start between
-_COUNT, _LAST_CONTEXT, _JOBS = range(3)
+_COUNT, _JOBS = range(2)
 _spare_buffers: list[Rows] = []  # for all corpora, since a circular search uses several
 
 
@@ -56,10 +66,10 @@ def gathered(
     corpus: Corpus, contexts: Contexts, jobs: int, note: Callable[[Candidates], object]
 ) -> ByJob:
     """Have `note` go through the jobs, or the first few of them, and return their candidates."""
-    count = len(contexts.distinct)
+    count = contexts.distinct.size
 
     def attempt(buffers: Rows) -> ByJob:
-        placed, state = ByJob(buffers[0], np.zeros(jobs + 1, np.int64)), np.zeros(3, np.int64)
+        placed, state = ByJob(buffers[0], np.zeros(jobs + 1, np.int64)), np.zeros(2, np.int64)
         with corpus.borrowed(("latest", count), lambda: np.zeros(count, np.int32)) as latest:
             note(Candidates(buffers[1], latest, state, placed))
         return placed.part(0, state[_JOBS])
@@ -93,31 +103,32 @@ def note_candidate(
     candidates: Candidates, contexts: Contexts, position: int, low: int, high: int
 ) -> None:
     """Note the windows that start from `low` up to `high` letters after a place in the text."""
-    distinct, context = contexts.distinct, candidates.state[_LAST_CONTEXT]
-    if not 0 <= position - distinct[context].start < distinct[context].body:
-        context, span = 0, len(distinct)
-        while span > 1:
-            half = span >> 1
-            context += half * (distinct[context + half].start <= position)
-            span -= half
-        candidates.state[_LAST_CONTEXT] = context
-    note_in_context(candidates, distinct, context, position, low, high)
+    distinct, loans = contexts.distinct, contexts.loans
+    context = row_at(distinct, contexts.landmarks, position)
+    inside = position - field_of(distinct, context, START)
+    if inside >= field_of(distinct, context, BODY):
+        return  # past its body: the window that begins here is laid out elsewhere
+    _note_in_context(candidates, context, low + inside, high + inside)
+    first, stop = (
+        field_of(distinct, context, FIRST_LOAN),
+        field_of(distinct, context + 1, FIRST_LOAN),
+    )
+    for loan in range(first, stop):
+        lent = inside - field_of(loans, loan, LOW)
+        if lent >= 0 and inside < field_of(loans, loan, HIGH):
+            start = lent + field_of(loans, loan, AFTER) - contexts.width
+            _note_in_context(candidates, field_of(loans, loan, BORROWER), low + start, high + start)
 
 
 @inline_step
-def note_in_context(
-    candidates: Candidates, distinct: Rows, context: int, position: int, low: int, high: int
-) -> None:
-    """The same, given the last context that starts no later than the position."""
-    inside = position - distinct[context].start
-    if inside >= distinct[context].body:
-        return  # past its body: the context that begins here is laid out elsewhere
-    low, high, count = low + inside, high + inside, candidates.state[_COUNT]
+def _note_in_context(candidates: Candidates, context: int, low: int, high: int) -> None:
+    """The range is measured from the start of the context's body."""
+    count = candidates.state[_COUNT]
     if candidates.latest[context]:
         known = candidates.in_contexts[candidates.latest[context] - 1]
         is_close = low < known.high + _CLOSE and known.low < high + _CLOSE
         is_repeat = known.high - known.low > 2 * (high - low)  # so it takes in every start anyway
-        if is_close or (count >= len(distinct) and (is_repeat or count >= _FEW)):
+        if is_close or (count >= len(candidates.latest) and (is_repeat or count >= _FEW)):
             known.low, known.high = min(known.low, low), max(known.high, high)
             return
     need_capacity(count + 1, len(candidates.in_contexts))
@@ -130,17 +141,18 @@ def note_in_context(
 def end_job(candidates: Candidates, contexts: Contexts) -> bool:
     """Move the job's ranges to their contexts' places. Tell whether another job may follow."""
     (ranges, firsts), jobs = candidates.placed, candidates.state[_JOBS] + 1
-    count = firsts[jobs - 1]
+    count, distinct, places = firsts[jobs - 1], contexts.distinct, contexts.places
     for number in range(candidates.state[_COUNT]):
-        context = contexts.distinct[candidates.in_contexts[number].of]
-        prefetch(contexts.places, widened(context.place))
+        prefetch_row(places, field_of(distinct, candidates.in_contexts[number].of, FIRST_PLACE))
     for number in range(candidates.state[_COUNT]):
         found = candidates.in_contexts[number]
-        at, candidates.latest[found.of] = contexts.distinct[found.of].place, 0
-        while at != NO_PLACE:
-            need_capacity(count + 1, len(ranges))
-            place, new = contexts.places[at], ranges[count]
-            new.low, new.high = place.offset + found.low, place.offset + found.high
-            new.of, at, count = place.node, place.next, count + 1
+        candidates.latest[found.of] = 0
+        first = field_of(distinct, found.of, FIRST_PLACE)
+        stop = field_of(distinct, found.of + 1, FIRST_PLACE)
+        need_capacity(count + stop - first, len(ranges))
+        for place in range(first, stop):
+            new, offset = ranges[count], field_of(places, place, OFFSET)
+            new.low, new.high = offset + found.low, offset + found.high
+            new.of, count = field_of(places, place, NODE), count + 1
     firsts[jobs], candidates.state[_JOBS], candidates.state[_COUNT] = count, jobs, 0
     return count < ENOUGH or jobs < 2  # the first pattern gets both its strands

@@ -1,39 +1,101 @@
-"""The contexts against the plain letters: each position is in just one place, which spells it."""
+"""The contexts against the plain letters: each window is found at each of its places, once."""
+
+import random
 
 import numpy as np
 import pytest
+from strings import edited, random_text
 
-from pmwed_slp._alphabets import DNA
+from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._grammar.symbols import run_periods
-from pmwed_slp._grammar.text import Text
-from pmwed_slp._search.corpus.contexts import NO_PLACE
-from pmwed_slp._search.corpus.parents import occurrences
-from tools.simulate import Model, genomes
+from pmwed_slp._grammar.symbols import lengths_of, run_periods
+from pmwed_slp._search.corpus.bit_rows import START
+from pmwed_slp._search.corpus.contexts import (
+    AFTER,
+    BODY,
+    BORROWER,
+    FIRST_LOAN,
+    FIRST_PLACE,
+    HIGH,
+    LOW,
+)
+from pmwed_slp._search.corpus.draft import NODE, OFFSET
 
 
-@pytest.mark.parametrize("width", [32, 128])
-@pytest.mark.parametrize("has_runs", [False, True])
-def test_places_spell_their_contexts_and_cover_the_records(width, has_runs):
-    records = dict(genomes(60, Model(length=1500, n_runs=0))) | {"empty": b"", "short": b"ACG"}
-    first = records["simulated_1"]
-    if has_runs:
-        for word in (b"N", b"TTAGGG", first[:40], first[:300]):
-            records[f"run {len(word)}"] = first[:700] + word * 90 + first[700:]
-    collection = Collection.from_sequences(records, DNA)
-    corpus = collection.corpus()
-    contexts, parents = corpus.contexts(width), corpus.parents
-    roots = np.append(np.arange(parents.first_record), parents.roots)
-    counts, covered = occurrences(parents, range(len(records)), corpus.size), 0
-    for start, body, place in contexts.distinct.tolist():
-        while place != NO_PLACE:
-            offset, node, place = contexts.places[place].tolist()
-            text = Text(corpus.grammar, int(roots[node]))
-            letters = text.letters(offset, min(offset + body + width - 1, len(text)))
-            assert node >= parents.first_record or len(letters) == body + width - 1
-            assert np.array_equal(letters, contexts.text[start : start + len(letters)])
-            copies, period = 1, int(run_periods(corpus.grammar, roots[[node]])[0])
-            if node < parents.first_record and period:
-                copies += (len(text) - offset - len(letters)) // period
-            covered += body * copies * int(counts[node])
-    assert covered == corpus.size
+def related_records(rng, letters):
+    """Variants of one genome, with runs, other letters, cut ends and stretches of their own."""
+    genome = random_text(rng, 1200, letters)
+    records = ["", genome[:3], genome[:31], genome[:32], genome, genome]
+    records.append(genome[:100] + random_text(rng, 3500, letters) + genome[100:200])
+    for _ in range(25):
+        text = edited(rng, rng.choice(records[4:6] + records[7:]), 3, letters + "NRY-")
+        at = rng.randrange(len(text))
+        word = rng.choice(["N", "N", "A", "TTAGGG", genome[:40], genome[:150]])
+        text = text[:at] + word * rng.randrange(200 // len(word) + 4) + text[at:]
+        records.append(text[rng.choice([0, 0, at // 9]) :][: rng.choice([2000, 1100 + at // 9])])
+    return [record.encode() for record in records]
+
+
+def occurrences_of_nodes(corpus):
+    """Return the (record, offset) of every occurrence of each node."""
+    parents, first_record = corpus.parents, corpus.parents.first_record
+    lengths = lengths_of(corpus.grammar, np.arange(first_record)).tolist()
+    found = [[] for _ in range(first_record)] + [[(r, 0)] for r in range(len(parents.roots))]
+    for symbol in reversed(range(first_record)):
+        for link in range(parents.first[symbol], parents.first[symbol + 1]):
+            offset = int(parents.offsets[link])
+            shifts = [offset] if offset >= 0 else [n * lengths[symbol] for n in range(-offset)]
+            found[symbol] += [(r, at + s) for r, at in found[parents.nodes[link]] for s in shifts]
+    return found
+
+
+def windows_by_context(contexts):
+    """Return, for each context, its windows as (start in the text, start from its body's)."""
+    starts, bodies, first_loans = (
+        contexts.distinct.column(field).tolist() for field in (START, BODY, FIRST_LOAN)
+    )
+    assert all(a + body <= b for a, body, b in zip(starts, bodies, starts[1:], strict=False))
+    windows = [[(a + at, at) for at in range(body)] for a, body in zip(starts, bodies, strict=True)]
+    loans = np.array([contexts.loans.column(field) for field in (BORROWER, LOW, HIGH, AFTER)]).T
+    for lender, start in enumerate(starts[:-1]):
+        for borrower, low, high, after in loans[first_loans[lender] : first_loans[lender + 1]]:
+            assert 0 <= low < high <= bodies[lender]
+            shift = after - contexts.width - low
+            windows[borrower] += [(start + at, at + shift) for at in range(low, high)]
+    return windows[:-1]
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_each_window_is_found_at_each_of_its_places(seed):
+    alphabet, letters = [("dna", "ACGT"), ("dna", "AT"), ("bytes", "ab c")][seed % 3]
+    records, width = related_records(random.Random(seed), letters), (32, 32, 128)[seed // 3]
+    named = {str(number): record for number, record in enumerate(records)}
+    corpus = Collection.from_sequences(named, ALPHABETS[alphabet]).corpus()
+    contexts, first_record = corpus.contexts(width), corpus.parents.first_record
+    text, symbols = contexts.text.letters(0, contexts.size).tobytes(), np.arange(first_record)
+    lengths, periods = lengths_of(corpus.grammar, symbols), run_periods(corpus.grammar, symbols)
+    nodes, offsets = contexts.places.column(NODE), contexts.places.column(OFFSET)
+    first_places, occurrences = contexts.distinct.column(FIRST_PLACE), occurrences_of_nodes(corpus)
+    found = []
+    for context, windows in enumerate(windows_by_context(contexts)):
+        for place in range(first_places[context], first_places[context + 1]):
+            node = nodes[place]
+            for position, after in windows:
+                starts = [int(offsets[place] + after)]
+                if node < first_record:
+                    assert 0 <= starts[0] <= lengths[node] - width
+                    step = periods[node] or lengths[node]
+                    starts = range(starts[0], lengths[node] - width + 1, step)
+                for record, at in ((r, at + s) for r, at in occurrences[node] for s in starts):
+                    assert text.startswith(records[record][at : at + width], position)
+                    found.append((record, at))
+    assert sorted(found) == [(r, at) for r, each in enumerate(records) for at in range(len(each))]
+    assert contexts.loans.size > 0
+
+
+def test_a_variant_adds_little_more_than_its_own_windows():
+    rng = random.Random(1)
+    genome, width = random_text(rng, 20_000), 32
+    records = {str(at): genome[:at] + "N" + genome[at + 1 :] for at in range(100, 20_000, 199)}
+    corpus = Collection.from_sequences({"first": genome} | records, ALPHABETS["dna"]).corpus()
+    assert corpus.contexts().size < len(genome) + 3 * width * len(records)
