@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pmwed_slp._arrays import Strings
-from pmwed_slp._errors import LimitError
+from pmwed_slp._collection.shards import ExtractedMatches
 from pmwed_slp._search.listing.batch import Batch
 
 Place = tuple[int, int]
@@ -20,25 +20,6 @@ _ROW_COLUMNS = ("record", "start", "end", "minus", "cost", "variant")
 class Page(NamedTuple):
     batches: list[Batch]
     following: Place | None  # None on the last page
-
-
-class _Matches:
-    """What `Batch.matches` gave on the worker, in a form that can travel."""
-
-    def __init__(self, batch: Batch, wanted: bool) -> None:
-        self._outcome: Strings | Exception = AssertionError("the matches were not asked for")
-        self.size = 0
-        if wanted:
-            try:
-                self._outcome = batch.matches()
-                self.size = _size(self._outcome)
-            except LimitError as error:
-                self._outcome = error
-
-    def __call__(self) -> Strings:
-        if isinstance(self._outcome, Exception):
-            raise self._outcome
-        return self._outcome
 
 
 class Pager:
@@ -58,7 +39,7 @@ class Pager:
                 continue
             delivered = max(0, place[1] - before) if pattern == place[0] else 0
             rows = {name: getattr(batch, name)[delivered:].copy() for name in _ROW_COLUMNS}
-            matches = _Matches(batch, with_matches)
+            matches = ExtractedMatches(batch, with_matches)
             taken.append(batch._replace(pattern=pattern, matches=matches, **rows))
             size += sum(column.nbytes for column in rows.values())
             size += _size(batch.cigars) + matches.size

@@ -1,38 +1,32 @@
 """Shards on a cluster, searched as if they were one index.
 
-Rows come by pattern and then by record, so a stable merge of the shards' rows by pattern gives the
-local order. This process holds one page per shard, and the workers prepare one more.
+This process holds one page of rows per shard, and the workers prepare one more.
 """
 
 import contextlib
 import hashlib
-import heapq
 import itertools
 import os
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from operator import attrgetter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._cluster.connection import Cluster
 from pmwed_slp._cluster.pages import START, Page, Place
 from pmwed_slp._cluster.shard import Order, Shard, keep, open_shard
-from pmwed_slp._collection.collection import Collection
+from pmwed_slp._collection.shards import JoinedShards, ShardRows, Task, check_alphabet
 from pmwed_slp._errors import Error, UsageError
 from pmwed_slp._records import Records
-from pmwed_slp._search.listing.batch import Batch
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import is_index, stated_checksum
 from pmwed_slp._version import __version__
 
 
-class Shards:
+class Shards(JoinedShards):
     """A `Searchable` whose records lie on the workers."""
 
     def __init__(
@@ -51,52 +45,32 @@ class Shards:
             alphabets, columns, remarks = zip(*self._ask_all(Shard.summary), strict=True)
         for remark in itertools.chain.from_iterable(remarks):
             cluster.notify(remark)
-        self.alphabet: Alphabet = alphabet or alphabets[0]
+        alphabet = alphabet or alphabets[0]
         for path, found in zip(paths, alphabets, strict=True):
-            if found != self.alphabet:
-                raise UsageError(
-                    f"the alphabet of {path} is {found}, so it cannot be searched as "
-                    f"{self.alphabet}; search it on its own"
-                )
-        self._parts = [Records.from_columns(each) for each in columns]
-        self.records = Records.concatenate(self._parts)
+            check_alphabet(path, found, alphabet)
+        super().__init__(alphabet, [Records.from_columns(each) for each in columns])
 
-    def counts(self, patterns: Sequence[Pattern], options: Options) -> list[int]:
-        by_shard = self._ask_all(Shard.counts, self._query(patterns, options))
-        return [sum(counts) for counts in zip(*by_shard, strict=True)]
+    def _counts_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[int]]:
+        return self._ask_all(Shard.counts, self._query(patterns, options))
 
-    def explain(self, patterns: Sequence[Pattern], options: Options) -> list[str]:
-        by_shard = self._ask_all(Shard.reasons, self._query(patterns, options))
-        return ["\n".join(dict.fromkeys(reasons)) for reasons in zip(*by_shard, strict=True)]
+    def _reasons_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[str]]:
+        return self._ask_all(Shard.reasons, self._query(patterns, options))
 
-    def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
-        query, streams, first_record = self._query(patterns, options), [], 0
-        for shard, records in zip(self._shards, self._parts, strict=True):
-            streams.append(self._rows(shard, query, self._order(shard, query, START), first_record))
-            first_record += len(records)
-        return heapq.merge(*streams, key=attrgetter("pattern"))
+    def _rows_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[ShardRows]:
+        query = self._query(patterns, options)
+        return [self._rows(each, query, self._order(each, query, START)) for each in self._shards]
 
-    def gather(self, task: Callable[[Collection, Ints], Any], columns: Ints) -> Any:
-        """Each stretch of columns from one shard is one task, so give them by record."""
-        if not columns.size:
-            return self._cluster.result(
-                self._cluster.submit(Shard.gather, self._shards[0], task, columns)
-            ).copy()
-        firsts = np.cumsum([0, *map(len, self._parts)])
-        shard_of = np.searchsorted(firsts, columns[0], "right") - 1
-        cuts = np.flatnonzero(np.diff(shard_of)) + 1
-        asked = []
-        for shard, own in zip(shard_of[[0, *cuts]], np.split(columns, cuts, axis=1), strict=True):
-            local = np.vstack([own[0] - firsts[shard], own[1:]])
-            asked.append(self._cluster.submit(Shard.gather, self._shards[shard], task, local))
-        return np.concatenate([self._cluster.result(answer) for answer in asked])
+    def _gathered(self, task: Task, asked: list[tuple[int, Ints]]) -> list[Ints]:
+        submit, shards = self._cluster.submit, self._shards
+        answers = [submit(Shard.gather, shards[shard], task, columns) for shard, columns in asked]
+        return [self._cluster.result(answer) for answer in answers]
 
-    def _rows(self, shard: Any, query: Any, ordered: Any, first_record: int) -> Iterator[Batch]:
+    def _rows(self, shard: Any, query: Any, ordered: Any) -> ShardRows:
         while ordered is not None:
             page: Page = self._cluster.result(ordered)
             ordered = page.following and self._order(shard, query, page.following)
             for batch in page.batches:
-                yield batch._replace(record=batch.record + first_record)
+                yield batch.pattern, [batch]
 
     def _order(self, shard: Any, query: Any, place: Place) -> Any:
         return self._cluster.submit(

@@ -1,11 +1,15 @@
 """From patterns as users give them (typed, in a file, as objects) to a list of `Pattern`."""
 
+import functools
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from pmwed_slp._alphabets import PROTEIN, Alphabet, as_text, plain_string
+from pmwed_slp._arrays import Bytes, Ints, letters_of
 from pmwed_slp._collection.collection import Collection, Searchable
 from pmwed_slp._costs.profile import Profile, is_motif
 from pmwed_slp._errors import DataError, UsageError
@@ -123,11 +127,12 @@ class Objects(GivenPatterns):
     def read(self, alphabet: Alphabet, text: Searchable | None, tell: Listener) -> list[Pattern]:
         remarks: list[str] = []
         patterns, seen = [], set[tuple[str, bytes]]()
+        in_text = functools.cache(lambda: _letters_in(text))
         for name, given in self._named:
             if not isinstance(given, _STRING):
                 patterns.append(Pattern.of(name, given, alphabet))
             elif not self._strict:
-                letters = _without_notation(name, given, alphabet, text, remarks)
+                letters = _without_notation(name, given, alphabet, in_text, remarks)
                 patterns.append(Pattern(name, letters))
             elif (name, letters := clean_pattern(given, alphabet, name, tell.warn)) not in seen:
                 seen.add((name, letters))
@@ -194,7 +199,7 @@ def _without_notation(
     name: str,
     given: str | bytes,
     alphabet: Alphabet,
-    text: Searchable | None,
+    in_text: Callable[[], bytes],
     remarks: list[str],
 ) -> bytes:
     """A sign is no notation if the text has it too, as an alignment has dashes."""
@@ -203,7 +208,7 @@ def _without_notation(
     signs = re.sub(rb"[A-Z*]" if alphabet is PROTEIN else rb"[A-Z]", b"", letters)
     if not signs:
         return letters
-    if not isinstance(text, Collection) or signs.translate(None, text.corpus().letters):
+    if signs.translate(None, in_text()):
         try:
             return clean_pattern(given, alphabet, name, remarks.append)
         except UsageError:
@@ -231,3 +236,14 @@ def _remark_on_letters(patterns: list[Pattern], alphabet: Alphabet, listener: Li
 
 def _looks_like_dna(letters: bytes) -> bool:
     return len(letters) > _LONGEST_PEPTIDE_LIKE_DNA and not letters.strip(b"ACGT")
+
+
+def _letters_in(text: Searchable | None) -> bytes:
+    """Return the distinct letters of each of its shards."""
+    if text is None:
+        return b""
+    return text.gather(_distinct_letters, np.arange(len(text.records))[None]).tobytes()
+
+
+def _distinct_letters(collection: Collection, records: Ints) -> Bytes:
+    return letters_of(collection.corpus().letters)

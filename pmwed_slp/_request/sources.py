@@ -9,10 +9,11 @@ import itertools
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._collection.collection import Answering, Collection, Searchable, load, load_each
+from pmwed_slp._collection.collection import Answering, Collection, Searchable, load
+from pmwed_slp._collection.shards import check_alphabet
 from pmwed_slp._errors import UsageError
 from pmwed_slp._request.answer import Answer
 from pmwed_slp._request.inputs import Inputs
@@ -22,6 +23,9 @@ from pmwed_slp._request.request import Request
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._store.recognition import MAGIC, is_index
 from pmwed_slp._streaming import Needs
+
+if TYPE_CHECKING:
+    from pmwed_slp._streaming.in_turn import InTurn
 
 _SMALL_FILES = 1 << 24  # bytes
 _LENGTHS_WITH_A_TAIL = range(26, 151)
@@ -86,41 +90,60 @@ class _Indexes(Source):
 
     def __init__(self, inputs: Inputs, stored: list[str]) -> None:
         self._inputs, self._stored = inputs, stored
-        self._text: Collection | None = None
-        self._seconds_before_merging = 0.0
+        self._text: Collection | InTurn | None = None
 
-    def text(self, needs: Needs = ALL_NEEDS) -> Collection:
+    def text(self, needs: Needs = ALL_NEEDS) -> Searchable:
         if self._text is None:
-            parts = self._parts()
-            if len(parts) > 1:
-                self._seconds_before_merging = sum(part.seconds_to_save() for part in parts)
-            self._text = parts[0] if len(parts) == 1 else Collection.merged(parts)
+            is_one = len(self._inputs.paths) == 1 or not self._stored
+            self._text = self._one() if is_one else self._several(needs)
         return self._text
 
-    def seconds_to_save(self) -> float:
-        return self._seconds_before_merging + (self._text.seconds_to_save() if self._text else 0)
+    def search(self, request: Request[GivenPatterns], needs: Needs = ALL_NEEDS) -> Answer:
+        return super().search(request, needs._replace(revisits=False))
 
-    def _parts(self) -> list[Collection]:
-        inputs, files = self._inputs, [name for name in self._stored if name != "-"]
-        indexes = dict(zip(files, load_each(files, inputs.listener.warn), strict=True))
-        if "-" in self._stored:
-            indexes["-"] = _from_standard_input()
-        alphabet = inputs.alphabet
-        for name in self._stored:
-            alphabet = _check_alphabet(name, indexes[name].alphabet, alphabet)
-        if indexes.keys() == set(inputs.paths):
-            _refuse_dropping_gaps(inputs)
-        parts: list[Collection] = []
-        for is_stored, names in itertools.groupby(inputs.paths, indexes.__contains__):
+    def seconds_to_save(self) -> float:
+        return self._text.seconds_to_save() if self._text else 0
+
+    def _one(self) -> Collection:
+        if not self._stored:
+            return self._compressed(self._inputs.paths, self._inputs.alphabet)
+        [name] = self._stored
+        index = _from_standard_input() if name == "-" else load(name, self._inputs.listener.warn)
+        self._checked_alphabet({name: index.alphabet})
+        return index
+
+    def _several(self, needs: Needs) -> "InTurn":
+        from pmwed_slp._streaming.in_turn import InTurn
+        from pmwed_slp._streaming.shard_files import Member
+
+        warn = self._inputs.listener.warn
+        indexes = {
+            name: Member.held(_from_standard_input()) if name == "-" else Member.stored(name, warn)
+            for name in self._stored
+        }
+        alphabet = self._checked_alphabet({name: indexes[name].alphabet for name in indexes})
+        members: list[Member] = []
+        for is_stored, names in itertools.groupby(self._inputs.paths, indexes.__contains__):
             if is_stored:
-                parts += (indexes[name] for name in names)
-                continue
-            if inputs.explain:
-                inputs.listener.warn(
-                    "chose to compress the sequence files first, since this request needs an index"
-                )
-            parts.append(inputs._replace(paths=list(names), alphabet=alphabet).compressed())
-        return parts
+                members += (indexes[name] for name in names)
+            else:
+                members.append(Member.held(self._compressed(list(names), alphabet)))
+        return InTurn(alphabet, members, needs)
+
+    def _checked_alphabet(self, by_index: dict[str, Alphabet]) -> Alphabet:
+        wanted = self._inputs.alphabet or by_index[self._stored[0]]
+        for name, found in by_index.items():
+            check_alphabet(name, found, wanted)
+        if by_index.keys() == set(self._inputs.paths):
+            _refuse_dropping_gaps(self._inputs)
+        return wanted
+
+    def _compressed(self, names: list[str], alphabet: Alphabet | None) -> Collection:
+        if self._inputs.explain:
+            self._inputs.listener.warn(
+                "chose to compress the sequence files first, since this request needs an index"
+            )
+        return self._inputs._replace(paths=names, alphabet=alphabet).compressed()
 
 
 class _Files(_Indexes):
@@ -172,15 +195,6 @@ class _Cluster(Source):
 
     def close(self) -> None:
         self._cluster.close()
-
-
-def _check_alphabet(name: str, found: Alphabet, wanted: Alphabet | None) -> Alphabet:
-    if wanted not in (None, found):
-        raise UsageError(
-            f"the alphabet of {name} is {found}, so it cannot be searched as {wanted}; "
-            f"search it on its own, or build it again with --alphabet {wanted}"
-        )
-    return found
 
 
 def _refuse_dropping_gaps(inputs: Inputs) -> None:

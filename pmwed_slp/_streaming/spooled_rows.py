@@ -1,6 +1,6 @@
-"""Rows kept in a temporary file until the input has ended.
+"""Rows kept in a temporary file until their turn comes.
 
-None can be written earlier: rows come by pattern, and a record's id depends on later namesakes.
+Rows come by pattern, but are found by record. In a stream, an id also depends on later namesakes.
 """
 
 import pickle
@@ -18,10 +18,10 @@ _ENTRY = row_type("pattern record position start end")  # the last two are a Spa
 
 
 class SpooledRows:
-    def __init__(self, with_matches: bool) -> None:
+    def __init__(self, with_matches: bool, spool: Spool | None = None) -> None:
         self.count = 0
         self._with_matches = with_matches
-        self._spool, self._entries = Spool(), array("q")
+        self._spool, self._entries = spool or Spool(), array("q")
         self._has_rows = np.zeros(0, np.bool_)  # by record
 
     def add(self, position: int, batch: Batch) -> None:
@@ -39,6 +39,10 @@ class SpooledRows:
     def records(self) -> Ints:
         """Return the numbers of the records that have rows."""
         return np.flatnonzero(self._has_rows)
+
+    def patterns(self) -> list[int]:
+        """Return those that have rows, in order."""
+        return list(dict.fromkeys(self._in_order[1].tolist()))
 
     def batches(self, pattern: int) -> Iterator[Batch]:
         entries, patterns = self._in_order

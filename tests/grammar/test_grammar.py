@@ -37,6 +37,21 @@ def test_the_parse_is_the_plain_one_however_letters_arrive(seed):
     assert has_standard_parse(arena.grammar, len(arena), roots)
 
 
+def test_diverse_copies_share_the_symbols_of_the_plain_parse():
+    """So many guesses fail that leaves and blocks are looked up with prefetching."""
+    rng = random.Random(0)
+    texts = [bytes(rng.choices(b"ACGT", k=6000))]
+    for _ in range(3):
+        pieces = [texts[0][at : at + 300] for at in range(0, 6000, 300)]
+        texts.append(b"".join(rng.sample(pieces, len(pieces))))
+    letters, offsets = Strings.of([*texts, texts[0]])
+    builder = StreamBuilder(arena := Arena())
+    builder.feed(Letters(letters, offsets[1:]))
+    *roots, again = builder.finish()
+    assert [content(arena.grammar, root) for root in roots] == [*map(parse, texts)]
+    assert again == roots[0]
+
+
 def random_rules(rng, count):
     """Return a foreign grammar, and the letters of its last three rules."""
     literals = [hard_text(rng, length).encode() for length in (0, 1, 2, 50, 300)]
