@@ -12,6 +12,7 @@ import numpy as np
 from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._grammar.arena import empty_grammar
 from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, RUN
+from pmwed_slp._grammar.text import Text
 from pmwed_slp._records import Records
 from pmwed_slp._store.codec import contents_of
 from pmwed_slp._store.container import read_container, write_container
@@ -35,15 +36,14 @@ class Parts(NamedTuple):
         return stream.getvalue()
 
 
-def rules_of(index):
-    """Return the rules of an index, and its roots."""
-    symbols, children, letters = index._collection.arena.grammar
-    rules = []
-    for length, _, first, arity, _, kind in symbols[: len(index._collection.arena)].tolist():
-        parts = children[first : first + arity].tolist()
+def rules_of(grammar, roots):
+    """Return the rules of a grammar up to its last root, and the roots."""
+    rules, symbols = [], grammar.symbols[: roots.max(initial=EMPTY) + 1]
+    for number, (length, _, first, arity, _, kind) in enumerate(symbols.tolist()):
+        parts = grammar.children[first : first + arity].tolist()
         copies = length // int(symbols["length"][parts[0]]) if kind == RUN else 1
-        rules.append(letters[first : first + length].tobytes() if kind == LEAF else (parts, copies))
-    return rules, index._collection.roots.tolist()
+        rules.append((parts, copies) if parts else bytes(Text(grammar, number)))
+    return rules, roots.tolist()
 
 
 def measures(rules):

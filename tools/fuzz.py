@@ -19,6 +19,7 @@ from pmwed_slp._collection import maintenance
 from pmwed_slp._collection.extracting import extract
 from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import DataError, LimitError
+from pmwed_slp._grammar.symbols import EMPTY
 from pmwed_slp._search.options import ENGINES
 from pmwed_slp._store.indexfile import GRAMMAR_SIZES, read_summary
 from tools.forging import Parts, forged, measures, rules_of
@@ -82,7 +83,7 @@ def changed_facts(rng, path):
 def changed_rules(rng, path):
     """A grammar that decodes, and whose parse is mostly but not wholly the standard one."""
     index = pw.load(path)
-    rules, roots = rules_of(index)
+    rules, roots = rules_of(index._collection.arena.grammar, index._collection.roots)
     levels, number = measures(rules)[1], rng.randrange(len(rules))
     rule = rules[number]
     if rng.random() < 0.15:
@@ -158,7 +159,12 @@ def _twin(index, letters):
     if letters <= _EXPANDED_UP_TO:
         strings = [bytes(index[record]) for record in index]
     else:
-        strings = twin._collection.fragments(index._collection.rules())
+        (rules, roots), made = rules_of(*index._collection.readable()), []
+        for rule in rules:
+            parts, copies = ([], 1) if isinstance(rule, bytes) else rule
+            letters = twin.fragment(b"" if parts else rule)
+            made.append(sum((made[part] for part in parts), letters) * copies)
+        strings = [b"" if root == EMPTY else made[root] for root in roots]
     for number, string in enumerate(strings):
         twin.add(str(number), string)
     return twin

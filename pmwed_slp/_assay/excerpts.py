@@ -67,8 +67,8 @@ class Texts(NamedTuple):
 def _letters(collection: Collection, places: Ints, circular: bool) -> Bytes:
     size = int((places[2] - places[1]).sum())
     check_expandable(size)
-    letters, roots = np.empty(size + SLACK, np.uint8), collection.roots[places[0]]
-    _extract_places(collection.arena.grammar, roots, places, circular, letters)
+    letters, (grammar, roots) = np.empty(size + SLACK, np.uint8), collection.readable()
+    _extract_places(grammar, roots[places[0]], places, circular, letters)
     return letters[:size]
 
 

@@ -5,6 +5,9 @@ is looked up, and a shared gram is extended into a gapless *seed* within that le
 a seed is never opened again, so the cost is that of the distinct text, and not of the records.
 Consecutive seeds that put the site at the same place make one *chain*.
 
+The leaves are those of the parse, cut again from the pruned ones. So a record's chains do not
+depend on which others share its index.
+
 The flanks lie in rows of equal width, each behind a zero. A reference has four rows: before and
 after the site on the plus strand, and the same on the minus strand. That number is a row's *kind*.
 """
@@ -19,18 +22,18 @@ from pmwed_slp._alphabets import BYTES, DNA, PROTEIN
 from pmwed_slp._arrays import Bools, Bytes, Int32s, Ints, widened
 from pmwed_slp._assay.excerpts import OUTSIDE
 from pmwed_slp._collection.collection import Collection, Searchable
+from pmwed_slp._grammar.reparsing import cut_again
 from pmwed_slp._grammar.symbols import (
     EMPTY,
     PATH_SIZE,
     Grammar,
     child_count,
     child_of,
-    copy_leaf,
     is_leaf,
     symbol_length,
     symbol_limit,
 )
-from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
+from pmwed_slp._jit.buffers import with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import load_word, mix
 
@@ -77,7 +80,8 @@ class _Table(NamedTuple):
 class _Scratch(NamedTuple):
     noted: Bytes  # 1 + the best score of each symbol that has been seen
     path: Ints  # from the root down
-    leaf: Bytes  # the letters of the leaf at hand
+    letters: Bytes  # of the pruned leaf at hand
+    ends: Ints  # of the parse's leaves in those
 
 
 def find_chains(
@@ -101,7 +105,8 @@ def find_chains(
 
 def _chains(collection: Collection, asked: Ints, rows: Bytes, gram: int, site_length: int) -> Ints:
     """`asked` has each record's number here, its number for the caller, and the score it needs."""
-    grammar, roots = collection.arena.grammar, collection.roots[asked[0]]
+    grammar, roots = collection.readable()
+    roots = roots[asked[0]]
     slots = np.zeros(4 << int(np.count_nonzero(rows[:2])).bit_length(), np.int32)
     letters = np.append(rows, np.zeros(16, np.uint8))
     table = _Table(letters, slots, rows.shape[2], gram, site_length)
@@ -110,7 +115,8 @@ def _chains(collection: Collection, asked: Ints, rows: Bytes, gram: int, site_le
 
     def walk(longest_leaf: int) -> Ints:
         noted = np.zeros(symbol_limit(grammar), np.uint8)
-        scratch = _Scratch(noted, path, np.empty(longest_leaf, np.uint8))
+        letters, ends = np.empty(longest_leaf, np.uint8), np.empty(longest_leaf, np.int64)
+        scratch = _Scratch(noted, path, letters, ends)
         parts, done = [np.zeros((0, 6), np.int64)], 0
         while done < len(roots):
             out = np.empty((2 * _MOST_CHAINS, 6), np.int64)
@@ -118,7 +124,7 @@ def _chains(collection: Collection, asked: Ints, rows: Bytes, gram: int, site_le
             parts.append(out[:count])
         return np.concatenate(parts)
 
-    return with_growing_buffers(walk, 1 << 16)
+    return with_growing_buffers(walk, 1 << 17)
 
 
 @inline_step
@@ -177,12 +183,14 @@ def _walk(
         symbol, position, best = path[depth, _SYMBOL], path[depth, _POSITION], path[depth, _BEST]
         if is_leaf(grammar, symbol):
             size = symbol_length(grammar, symbol)
-            need_capacity(size + 8, len(work.leaf))  # grams are read a word at a time
-            copy_leaf(grammar, symbol, 0, size, work.leaf, 0)
-            best, count = _scan_leaf(work.leaf[:size], position, table, needed, out, count)
-            leaves += best >= needed
-            if count == len(out) or leaves == _MOST_SEEDS:
-                return 0
+            start, parts = cut_again(grammar, root, position, size, work.letters, work.ends)
+            for end in work.ends[:parts]:
+                leaf = work.letters[start:end]
+                score, count = _scan_leaf(leaf, position, table, needed, out, count)
+                best, leaves = max(best, score), leaves + (score >= needed)
+                if count == len(out) or leaves == _MOST_SEEDS:
+                    return 0
+                start, position = end, position + len(leaf)
         elif path[depth, _CHILDREN_DONE] < child_count(grammar, symbol):
             child = child_of(grammar, symbol, path[depth, _CHILDREN_DONE])
             path[depth, _CHILDREN_DONE] += 1

@@ -60,7 +60,7 @@ class Shard:
                         f"{self._path} has changed, or is another file on a worker. "
                         "Run again once every machine sees the same file"
                     )
-                self._index, self._size = index, bytes_held(index.arena.grammar)
+                self._index, self._size = index, bytes_held(index.readable().grammar)
             return self._index
 
     def summary(self) -> tuple[Alphabet, dict[str, bytes], list[str]]:

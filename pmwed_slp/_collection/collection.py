@@ -17,8 +17,9 @@ from pmwed_slp._contents import Rules
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
-from pmwed_slp._grammar.pool import Handle, Pool
+from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.rules import export_rules
+from pmwed_slp._grammar.symbols import Rooted
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.monitoring import working_time
 from pmwed_slp._primitives.fragment import Fragment, fragment_at, handle_of, held_by
@@ -66,7 +67,6 @@ class Searchable(Answering, Protocol):
 class _Version:
     """The records at one moment. Adding one makes another version, and leaves this as it is."""
 
-    roots: Ints
     records: Records
     prepared: prepared.Prepared | None = None  # the mapped file with the corpus's tables
     corpus: Corpus | None = None  # made on first use
@@ -84,14 +84,26 @@ class Collection:
         unchecked: str | None = None,
     ) -> None:
         arena.rest()
-        self.alphabet, self.pool = alphabet, Pool(arena, roots, unchecked)
-        self._version = _Version(roots, records)
+        self._begin(alphabet, Pool(arena, roots, unchecked), records)
+
+    def _begin(self, alphabet: Alphabet, pool: Pool, records: Records) -> None:
+        self.alphabet, self.pool, self._version = alphabet, pool, _Version(records)
         self._loading_seconds: float | None = None  # if its file could be prepared, and is not
 
-    def __reduce__(self) -> tuple[type[Collection], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[Callable[..., Collection], tuple[object, ...]]:
         with self.pool.lock:
+            if not self.pool.is_parsed:
+                stored = self.readable(), self.records, self.pool.unchecked
+                return Collection.loaded, (self.alphabet, *stored)
             grammar = self.pool.records_alone(), self.roots
             return Collection, (self.alphabet, *grammar, self.records, self.pool.unchecked)
+
+    @staticmethod
+    def loaded(alphabet: Alphabet, pruned: Rooted, records: Records, file: str) -> Collection:
+        """Return the collection of a file's pruned grammar. Its parse is derived when needed."""
+        collection = Collection.__new__(Collection)
+        collection._begin(alphabet, Pool.loaded(pruned, file), records)
+        return collection
 
     @classmethod
     def from_sequences(
@@ -119,7 +131,7 @@ class Collection:
                     "build them with the same --alphabet"
                 )
             with part.pool.lock:
-                roots.append(arena.adopt(part.arena.grammar, part.roots))
+                roots.append(part.pool.copy_records(arena)[: len(part.records)])
                 records.append(part.records)
                 unchecked += filter(None, [part.pool.unchecked])
         if not alphabets:
@@ -129,11 +141,18 @@ class Collection:
 
     @property
     def arena(self) -> Arena:
+        """The parse, which a loaded collection has to derive first. See `readable`."""
         return self.pool.arena
 
     @property
     def roots(self) -> Ints:
-        return self._version.roots
+        """The records' roots in `arena`."""
+        count = len(self.records)  # first, since the pool gains a record before the version does
+        return self.pool.roots[:count]
+
+    def readable(self) -> Rooted:
+        """Return the records in a grammar that is at hand, to read their letters."""
+        return self.pool.readable(len(self.records))
 
     @property
     def records(self) -> Records:
@@ -147,10 +166,11 @@ class Collection:
         return _Snapshot(self)
 
     def record(self, number: int) -> Fragment:
-        return fragment_at(self.alphabet, self.pool, Handle(int(self.roots[number])))
+        return fragment_at(self.alphabet, self.pool, self.pool.record(number))
 
     def letters(self, record: int, start: int, end: int) -> Bytes:
-        return Text(self.arena.grammar, int(self.roots[record])).letters(int(start), int(end))
+        grammar, roots = self.readable()
+        return Text(grammar, int(roots[record])).letters(int(start), int(end))
 
     def fragment(self, text: String) -> Fragment:
         return held_by(self.alphabet, self.pool, text)
@@ -172,10 +192,10 @@ class Collection:
         with self.pool.lock:
             if record.ids[0] in self.records:
                 raise UsageError(f"there is a record {record.ids[0]!r} already; use another name")
-            self.pool.add_record(handle_of(fragment), after=len(self.roots))
+            self.pool.add_record(handle_of(fragment), after=len(self.records))
             records = with_record(self.records, name, len(fragment))
             # Until this one assignment the collection is unchanged, wherever Ctrl-C stops us.
-            self._version = _Version(self.pool.roots, records)
+            self._version = _Version(records)
 
     def write(self, stream: BinaryIO, threads: int = 1) -> None:
         from pmwed_slp._store.codec import write_index
@@ -305,7 +325,7 @@ def _mapped_or_decoded(path: str, notify: _Notify) -> Collection:
         collection = _decoded(path)  # first, since the fault may be the index's
         notify(fault.remark(name, path))
         return collection
-    collection = Collection(*prepared_contents.index_in(file))
+    collection = Collection.loaded(*prepared_contents.index_in(file), path)
     collection._version.prepared = file
     return collection
 
@@ -313,7 +333,7 @@ def _mapped_or_decoded(path: str, notify: _Notify) -> Collection:
 def _decoded(path: str) -> Collection:
     from pmwed_slp._store.codec import read_index
 
-    return Collection(*read_index(path), unchecked=path)
+    return Collection.loaded(*read_index(path), path)
 
 
 def _log(remark: str) -> None:

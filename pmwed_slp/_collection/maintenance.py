@@ -72,7 +72,7 @@ def check(path: _Path, notify: _Notify = _quiet) -> None:
     index = load(path, use_prepared=False)
     index.check_parse()
     columns = index.records.columns
-    found = digests_of(index.arena.grammar, index.roots)
+    found = digests_of(*index.readable())
     wrong = np.flatnonzero((found != columns.digests) & (columns.forms != MADE))
     if len(wrong):
         ids = some_of([repr(index.records.ids[number]) for number in wrong])

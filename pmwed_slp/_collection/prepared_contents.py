@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from pmwed_slp._alphabets import ALPHABETS, Alphabet
 from pmwed_slp._arrays import Ints, Strings
-from pmwed_slp._grammar.arena import Arena
-from pmwed_slp._grammar.symbols import Grammar
+from pmwed_slp._grammar.symbols import Grammar, Rooted
 from pmwed_slp._jit.cache import source_digest
 from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
@@ -25,7 +24,6 @@ _SOURCES = (
 class Stored(NamedTuple):
     alphabet: str
     grammar: Grammar
-    used: Ints
     roots: Ints
     columns: Columns
     id_table: Strings
@@ -38,13 +36,12 @@ def code_digest() -> bytes:
 
 
 def trees_of(
-    alphabet: Alphabet, arena: Arena, roots: Ints, records: Records, parts: dict[str, Any]
+    alphabet: Alphabet, pruned: Rooted, records: Records, parts: dict[str, Any]
 ) -> dict[str, Any]:
-    """The arena must be newly decoded, so that it has spare room only after its letters."""
-    stored = Stored(alphabet.name, *arena.to_store(), roots, records.columns, records.id_table)
+    stored = Stored(alphabet.name, *pruned, records.columns, records.id_table)
     return {"index": stored, "parts": parts}
 
 
-def index_in(file: prepared.Prepared) -> tuple[Alphabet, Arena, Ints, Records]:
-    alphabet, grammar, used, roots, *records = file["index"]
-    return ALPHABETS[alphabet], Arena(grammar, used), roots, Records(*records)
+def index_in(file: prepared.Prepared) -> tuple[Alphabet, Rooted, Records]:
+    alphabet, grammar, roots, *records = file["index"]
+    return ALPHABETS[alphabet], Rooted(grammar, roots), Records(*records)

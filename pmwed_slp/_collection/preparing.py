@@ -57,6 +57,5 @@ def check_prepared(path: str, index: Collection, notify: Callable[[str], None]) 
 
 
 def _trees(index: Collection) -> dict[str, Any]:
-    index.check_parse()  # here, since a process that maps the file skips the check
     parts = index.corpus().lasting_parts()
-    return trees_of(index.alphabet, index.arena, index.roots, index.records, parts)
+    return trees_of(index.alphabet, index.readable(), index.records, parts)

@@ -44,11 +44,6 @@ class Arena:
         """Return the letters of all distinct leaves, end to end."""
         return self.grammar.letters[: self.letter_count]
 
-    def to_store(self) -> tuple[Grammar, Ints]:
-        """Return its arguments. Spare letters are cleared, so that a file gets no stray bytes."""
-        self.grammar.letters[self.letter_count :] = 0
-        return self.grammar, self.used
-
     def rest(self) -> None:
         """Free the hash table and the scratch space, which only making strings needs."""
         self._slots: Int32s | None = None

@@ -8,14 +8,16 @@ included), and the stride to the next: 1 or -1 in a block, and 0 in a run.
 import numpy as np
 
 from pmwed_slp._arrays import Bytes, Ints, widened
+from pmwed_slp._grammar.bases import unpack_vector
 from pmwed_slp._grammar.symbols import (
     EMPTY,
-    LEAF,
+    PACKED,
     PATH_SIZE,
     RUN,
     SLACK,
     Grammar,
     copies_in_run,
+    copy_leaf,
     length_of,
 )
 from pmwed_slp._jit.decorators import inline_step, kernel, step
@@ -77,7 +79,7 @@ def seek(grammar: Grammar, cursor: Ints, root: int, skip: int, direction: int) -
             copies = skip // node.length if copies_ahead(cursor) > 1 else 1
             skip -= copies * node.length
             advance(grammar, cursor, copies)
-        elif skip == 0 or node.kind == LEAF:
+        elif skip == 0 or not node.arity:
             return skip
         else:
             descend(grammar, cursor, direction)
@@ -118,14 +120,16 @@ def extract(grammar: Grammar, root: int, start: int, end: int, out: Bytes, at: i
     stop = at + end - start
     while at < stop:
         node = grammar.symbols[cursor[CURRENT]]
-        if node.kind != LEAF:
+        if node.arity:
             descend(grammar, cursor, FORWARD)
             continue
         size = min(node.length - skip, stop - at)
-        if size <= SLACK and at + SLACK <= len(out):
-            store(out, at, load(grammar.letters, node.first + skip))
+        if size > SLACK or at + SLACK > len(out):
+            copy_leaf(grammar, cursor[CURRENT], skip, size, out, at)
+        elif node.kind == PACKED:
+            unpack_vector(grammar.letters, node.first + skip, out, at)
         else:
-            copy(out, at, grammar.letters, node.first + skip, size)
+            store(out, at, load(grammar.letters, node.first + skip))
         copies = 1 if skip else copies_ahead(cursor)
         if copies > 1:
             whole = min(copies * node.length, stop - at)

@@ -1,5 +1,8 @@
 """An index's strings: its records, which stay, and scratch strings, which are dropped once unused.
 
+A pool that was loaded has only the pruned grammar, which is enough to read and search its records.
+It derives the parse when a string is first made or compared.
+
 Symbols up to the last record's keep their numbers. Once there are many later ones, the pool is
 compacted: those that a live `Handle` reaches are copied to a new arena, under new numbers. A `Text`
 keeps the arrays that it was taken from, so running kernels are not disturbed.
@@ -20,8 +23,10 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
+from pmwed_slp._grammar.pruning import prune
+from pmwed_slp._grammar.reparsing import NotAParse, reparse
 from pmwed_slp._grammar.rules import import_rules
-from pmwed_slp._grammar.symbols import symbol_limit
+from pmwed_slp._grammar.symbols import Rooted, symbol_limit
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._threads import new_lock
 
@@ -44,6 +49,20 @@ class Handle:
         return self.roots[self._pool.numbering.side if self._pool else 0]
 
 
+class _StoredRecord(Handle):
+    """A record of a loaded pool. Asking for its root has the parse derived."""
+
+    __slots__ = ("number",)
+    _pool: "Pool"
+
+    def __init__(self, pool: "Pool", number: int) -> None:
+        self._pool, self.number = pool, number
+
+    @property
+    def root(self) -> int:
+        return int(self._pool.roots[self.number])
+
+
 class Numbering:
     """An arena, with everything that refers to its symbols by number."""
 
@@ -63,27 +82,96 @@ class Pool:
 
         Scratch strings of fewer bytes than `least_scratch` are not worth a compaction.
         """
-        self.roots, self.unchecked, self._least_scratch = roots, unchecked, least_scratch
-        self.lock = new_lock()
-        self._root_buffer = roots  # `roots` is its beginning
-        self.numbering = Numbering(arena, side=0)
+        self.unchecked, self._least_scratch, self.lock = unchecked, least_scratch, new_lock()
+        self.stored: Rooted | None = None  # the pruned grammar that it was loaded from
         self._handles: weakref.WeakSet[Handle] = weakref.WeakSet()
+        self._numbering: Numbering | None = None  # None until the parse is derived
+        self._begin(arena, roots)
+
+    @classmethod
+    def loaded(cls, stored: Rooted, file: str) -> "Pool":
+        pool = cls(Arena(), stored.roots[:0], file)
+        pool.stored, pool._numbering = stored, None
+        return pool
+
+    def _begin(self, arena: Arena, roots: Ints) -> None:
+        self._roots = self._root_buffer = roots  # the first is the beginning of the second
         self._kept = arena.used.copy()  # the arena's sizes after the last record
+        self._numbering = Numbering(arena, side=0)
+
+    def _parsed(self) -> Numbering:
+        if self._numbering is None:
+            with self.lock:
+                if self._numbering is None:
+                    roots = self.copy_records(arena := Arena())
+                    self._begin(arena, roots)
+        assert self._numbering is not None
+        return self._numbering
+
+    @property
+    def is_parsed(self) -> bool:
+        return self._numbering is not None
+
+    @property
+    def numbering(self) -> Numbering:
+        return self._parsed()
 
     @property
     def arena(self) -> Arena:
-        return self.numbering.arena
+        return self._parsed().arena
+
+    @property
+    def roots(self) -> Ints:
+        """The records' roots in the parse."""
+        self._parsed()
+        return self._roots
+
+    def record(self, number: int) -> Handle:
+        if self.stored is not None and number < len(self.stored.roots):
+            return _StoredRecord(self, number)
+        return Handle(int(self.roots[number]))
+
+    def readable(self, count: int) -> Rooted:
+        """Return the first `count` records in whichever grammar is at hand."""
+        if self.stored is not None and count == len(self.stored.roots):
+            return self.stored
+        with self.lock:
+            return Rooted(self.arena.grammar, self.roots[:count])
+
+    def pruned(self, count: int) -> Rooted:
+        """Return the pruned grammar of the first `count` records."""
+        records = self.readable(count)
+        return records if records is self.stored else prune(*records)
+
+    def copy_records(self, arena: Arena) -> Ints:
+        """Add the parse of the records to another arena, and return their roots there."""
+        with self.lock:
+            if self.is_parsed or self.stored is None:
+                return arena.adopt(self.arena.grammar, self.roots)
+            try:
+                return reparse(arena, self.stored)
+            except NotAParse:
+                raise self._not_parsed() from None
 
     def check_parse(self) -> None:
         """Raise DataError unless the grammar has the parse that PILLAR operations rely on."""
         with self.lock:
             if self.unchecked is not None:
                 if not has_standard_parse(self.arena.grammar, len(self.arena), self.roots):
-                    raise DataError(
-                        f"{self.unchecked} is damaged: its grammar is not parsed as the format "
-                        "prescribes. Restore it from a copy, or extract it and build it again"
-                    )
+                    raise self._not_parsed()
                 self.unchecked = None
+
+    def _not_parsed(self) -> DataError:
+        return DataError(
+            f"{self.unchecked} is damaged: its grammar is not parsed as the format "
+            "prescribes. Restore it from a copy, or extract it and build it again"
+        )
+
+    def readable_text(self, handle: Handle) -> Text:
+        """As `text`, but only for reading the letters, which needs no parse."""
+        if self.stored is not None and isinstance(handle, _StoredRecord):
+            return Text(self.stored.grammar, int(self.stored.roots[handle.number]))
+        return self.text(handle)
 
     def text(self, handle: Handle) -> Text:
         with self.lock:
@@ -131,12 +219,13 @@ class Pool:
         interrupted call has left beyond those is then replaced.
         """
         with self.lock:
-            count = len(self.roots) if after is None else after
+            roots = self.roots
+            count = len(roots) if after is None else after
             if count == len(self._root_buffer):
-                self._root_buffer = np.append(self.roots, np.zeros(count + 1, np.int64))
+                self._root_buffer = np.append(roots, np.zeros(count + 1, np.int64))
             self._kept = self.arena.used.copy()  # first, so that no root is ever compacted away
             self._root_buffer[count] = handle.root
-            self.roots = self._root_buffer[: count + 1]
+            self._roots = self._root_buffer[: count + 1]
 
     def records_alone(self) -> Arena:
         """Return the records' symbols without the scratch ones, to be pickled."""
@@ -164,4 +253,4 @@ class Pool:
         numbering = Numbering(compacted, side=1 - self.numbering.side)
         for handle, root in zip(live, new_roots, strict=True):
             handle.roots[numbering.side] = root
-        self.numbering = numbering
+        self._numbering = numbering

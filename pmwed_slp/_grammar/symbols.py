@@ -1,8 +1,12 @@
 """The grammar's arrays, and the accessors through which all other packages read them.
 
-A symbol is a *leaf* (some letters), a *block* (two or more symbols of the level below), or a *run*
+A symbol is a *leaf* (some letters), a *block* (two or more symbols of lower levels), or a *run*
 (two or more copies of one leaf or block, whose level it shares). Children have lower numbers than
 their parents, and a symbol never changes, so readers need no lock.
+
+The same arrays hold two forms of a collection. In the *parse* (parse.py), which making and
+comparing strings needs, leaves are short and a block's children are one level below it. In the
+*pruned* grammar (pruning.py), which is stored and searched, leaves may be long and packed.
 
 Only `_grammar` knows the layout. The inline steps here are for kernels, and the plain functions at
 the end for Python. They take a symbol and a position within it, never an offset into an array.
@@ -13,11 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import AnyInts, Bytes, Int32s, Ints, Rows, widened
+from pmwed_slp._grammar.bases import base_at, unpack
 from pmwed_slp._jit.decorators import inline_step
 from pmwed_slp._jit.words import common_prefix, common_suffix, copy, hash_letters, prefetch
 
 EMPTY = -1  # the root of the empty string
-LEAF, BLOCK, RUN = 0, 1, 2
+LEAF, BLOCK, RUN, PACKED = range(4)  # the last is a leaf at two bits a base
 MAX_LEVEL = 62  # each level at least halves the number of symbols
 PATH_SIZE = 2 * MAX_LEVEL + 4  # symbols from a root to a leaf, and one to spare
 SLACK = 64  # spare bytes after letters, so that a whole vector can be read anywhere
@@ -26,7 +31,7 @@ SYMBOL = np.dtype(
     [
         ("length", np.int64),
         ("hash", np.int64),  # of the content, never of numbers: the parse depends on it
-        ("first", np.int64),  # where its letters or children begin
+        ("first", np.int64),  # where its letters or children begin; if PACKED, in bases
         ("arity", np.int32),  # children stored: 0 in a leaf, 1 in a run
         ("level", np.int16),
         ("kind", np.int16),
@@ -38,6 +43,13 @@ class Grammar(NamedTuple):
     symbols: Rows  # SYMBOL
     children: Int32s
     letters: Bytes
+
+
+class Rooted(NamedTuple):
+    """A grammar, and the root of each record."""
+
+    grammar: Grammar
+    roots: Ints
 
 
 @inline_step
@@ -58,7 +70,12 @@ def level_of(grammar: Grammar, symbol: int) -> int:
 
 @inline_step
 def is_leaf(grammar: Grammar, symbol: int) -> bool:
-    return grammar.symbols[symbol].kind == LEAF
+    return grammar.symbols[symbol].arity == 0
+
+
+@inline_step
+def is_packed(grammar: Grammar, symbol: int) -> bool:
+    return grammar.symbols[symbol].kind == PACKED
 
 
 @inline_step
@@ -96,25 +113,32 @@ def base_of(grammar: Grammar, symbol: int) -> int:
 
 @inline_step
 def leaf_letter(grammar: Grammar, leaf: int, position: int) -> int:
-    return widened(grammar.letters[np.uint64(grammar.symbols[leaf].first + position)])
+    node = grammar.symbols[leaf]
+    if node.kind == PACKED:
+        return base_at(grammar.letters, node.first + position)
+    return widened(grammar.letters[np.uint64(node.first + position)])
 
 
 @inline_step
 def copy_leaf(grammar: Grammar, leaf: int, start: int, size: int, out: Bytes, at: int) -> None:
     """Write `size` letters of a leaf, from `start` on, at out[at:]."""
-    copy(out, at, grammar.letters, grammar.symbols[leaf].first + start, size)
+    node = grammar.symbols[leaf]
+    if node.kind == PACKED:
+        unpack(grammar.letters, node.first + start, size, out, at)
+    else:
+        copy(out, at, grammar.letters, node.first + start, size)
 
 
 @inline_step
 def leaf_hash(grammar: Grammar, leaf: int, start: int, end: int) -> int:
-    """`hash_letters` of the leaf's letters [start, end)."""
+    """`hash_letters` of the letters [start, end) of a leaf of the parse."""
     first = grammar.symbols[leaf].first
     return hash_letters(grammar.letters, first + start, first + end)
 
 
 @inline_step
 def equal_after(grammar: Grammar, a: int, a_start: int, b: int, b_start: int, most: int) -> int:
-    """Count the equal letters after a position in each of two leaves, which have `most` there."""
+    """Count the equal letters, up to `most`, after a position in two leaves of the parse."""
     ours, theirs = grammar.symbols[a].first + a_start, grammar.symbols[b].first + b_start
     return common_prefix(grammar.letters, ours, grammar.letters, theirs, most)
 

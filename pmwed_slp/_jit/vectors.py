@@ -86,6 +86,44 @@ def load_quarters(typing: Any, letters: Any, at: Any, stride: Any) -> Any:
 
 
 @intrinsic
+def load_unpacked(typing: Any, packed: Any, at: Any, choices: Any) -> Any:
+    """Load 64 two-bit codes from the code `at` on. Each picks one of the low bytes of `choices`."""
+    vector = _vector_type.Vector(types.uint8)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word, byte = ir.IntType(64), ir.IntType(8)
+        pair = ir.VectorType(word, 2)
+
+        def words(first: Any) -> Any:
+            pointer = element_pointer(context, builder, packed, args[0], first, 16)
+            return builder.load(builder.bitcast(pointer, pair.as_pointer()), align=1)
+
+        def spread(value: Any, kind: Any) -> Any:
+            first = builder.insert_element(kind(None), value, _i32(0))
+            return _pick(builder, first, first, [0] * kind.count)
+
+        def has_bit(codes: Any, bit: int) -> Any:
+            masks = vector.llvm([bit << 2 * (lane % 4) for lane in range(64)])
+            return builder.icmp_unsigned("!=", builder.and_(codes, masks), vector.llvm(None))
+
+        first = builder.lshr(args[1], word(2))
+        shift = spread(builder.shl(builder.and_(args[1], word(3)), word(1)), pair)
+        low, high = words(first), words(builder.add(first, word(8)))
+        aligned = _call(builder, "llvm.fshr.v2i64", pair, high, low, shift)
+        aligned = builder.bitcast(aligned, ir.VectorType(byte, 16))
+        codes = _pick(builder, aligned, aligned, [lane // 4 for lane in range(64)])
+        zero, one, two, three = (
+            spread(builder.trunc(builder.lshr(args[2], word(8 * code)), byte), vector.llvm)
+            for code in range(4)
+        )
+        is_odd = has_bit(codes, 1)
+        lower, upper = builder.select(is_odd, one, zero), builder.select(is_odd, three, two)
+        return builder.select(has_bit(codes, 2), upper, lower)
+
+    return vector(packed, types.int64, types.int64), emit
+
+
+@intrinsic
 def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     assert array.dtype == vector.lane
 

@@ -78,7 +78,7 @@ class Fragment:
         return self._end - self._start
 
     def __bytes__(self) -> bytes:
-        return self._pool.text(self._handle).letters(self._start, self._end).tobytes()
+        return self._pool.readable_text(self._handle).letters(self._start, self._end).tobytes()
 
     def __str__(self) -> str:
         return as_text(bytes(self))
@@ -114,8 +114,10 @@ class Fragment:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other := plain_string(other), Fragment | str | bytes):
             return NotImplemented
-        other = other if isinstance(other, Fragment) else folded(other, self._alphabet)
-        return len(other) == len(self) == self.lcp(other)
+        if isinstance(other, Fragment):
+            return len(other) == len(self) == self.lcp(other)
+        letters = folded(other, self._alphabet)
+        return len(letters) == len(self) and letters == bytes(self)
 
     def __hash__(self) -> int:
         return self.fingerprint()
@@ -209,7 +211,7 @@ class Fragment:
 def fragment_at(alphabet: Alphabet, pool: Pool, handle: Handle) -> Fragment:
     new = Fragment.__new__(Fragment)
     new._alphabet, new._pool, new._handle = alphabet, pool, handle
-    new._start, new._end = 0, len(pool.text(handle))
+    new._start, new._end = 0, len(pool.readable_text(handle))
     return new
 
 
@@ -227,7 +229,7 @@ def held_by(alphabet: Alphabet, pool: Pool | None, text: Fragment | str | bytes)
 
 def handle_of(fragment: Fragment) -> Handle:
     """Return a root that spells just this fragment."""
-    if len(fragment) == len(fragment._pool.text(fragment._handle)):
+    if len(fragment) == len(fragment._pool.readable_text(fragment._handle)):
         return fragment._handle
     return fragment._pool.make(cut_out, fragment._handle, fragment._start, fragment._end)
 

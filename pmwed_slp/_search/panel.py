@@ -20,6 +20,7 @@ from pmwed_slp._primitives.fragment import text_of
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 from pmwed_slp._search.query import (
+    LONGEST_EXPANDED,
     Query,
     Searched,
     Terms,
@@ -84,10 +85,7 @@ class Panel:
     ) -> None:
         """`first` is the number of the first pattern. Either all or none are profiles."""
         self.first, self.originals, self.options = first, patterns, options
-        self.patterns: list[bytes | Text] = [
-            each.letters if isinstance(each.letters, bytes) else text_of(each.letters)
-            for each in patterns
-        ]
+        self.patterns = [_letters_of(each, options) for each in patterns]
         lengths = list(map(len, self.patterns))
         self.lengths, self.shortest, self.longest = np.array(lengths), min(lengths), max(lengths)
         shortest, longest = lengths.index(self.shortest), lengths.index(self.longest)
@@ -186,3 +184,11 @@ def grouped(patterns: Sequence[Pattern], options: Options, most: int) -> Iterato
         previous = own
     if patterns:
         yield range(first, len(patterns))
+
+
+def _letters_of(pattern: Pattern, options: Options) -> bytes | Text:
+    """A short Fragment is spelled out for the filters, so that they never need the parse."""
+    if isinstance(pattern.letters, bytes):
+        return pattern.letters
+    is_spelled = len(pattern) <= LONGEST_EXPANDED and options.may_filter
+    return bytes(pattern) if is_spelled else text_of(pattern.letters)

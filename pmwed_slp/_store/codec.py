@@ -8,10 +8,12 @@ import numpy as np
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._errors import DataError, LimitError
-from pmwed_slp._grammar.arena import MAX_SYMBOLS, Arena
+from pmwed_slp._grammar.arena import MAX_SYMBOLS
+from pmwed_slp._grammar.pruning import prune
 from pmwed_slp._grammar.reach import reach
 from pmwed_slp._grammar.symbols import (
     Grammar,
+    Rooted,
     lengths_of,
 )
 from pmwed_slp._records import Records
@@ -53,7 +55,7 @@ def contents_of(
     return {"alphabet": alphabet.name, **dict(zip(GRAMMAR_SIZES, sizes, strict=True))}, columns
 
 
-def read_index(path: str | os.PathLike[str]) -> tuple[Alphabet, Arena, Ints, Records]:
+def read_index(path: str | os.PathLike[str]) -> tuple[Alphabet, Rooted, Records]:
     container = read_container(path)
     summary = summary_of(container)
     alphabet, records = summary.alphabet, summary.records
@@ -63,13 +65,14 @@ def read_index(path: str | os.PathLike[str]) -> tuple[Alphabet, Arena, Ints, Rec
         sizes = [container.facts[name] for name in GRAMMAR_SIZES]
         arena, roots = decode(sizes, columns := container.columns(GRAMMAR), len(records))
         _check_agreement(alphabet, arena.grammar, roots, records, columns)
+        pruned = prune(arena.grammar, roots)
     except Malformed as error:
         raise damaged(path, str(error)) from None
     except MemoryError:
         raise LimitError(
             f"{path} does not fit in this machine's memory; search it in shards"
         ) from None
-    return alphabet, arena, roots, records
+    return alphabet, pruned, records
 
 
 def _check_agreement(

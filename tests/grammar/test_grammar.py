@@ -139,9 +139,9 @@ def test_another_parse_of_the_same_letters_is_noticed():
 
 
 def test_pillar_operations_refuse_an_unproven_parse(tmp_path):
-    grammar, root = grammar_of((1, b"ACGT", b"TTGA"))
-    records = pw.Index.from_sequences({"a": "ACGTTTGA"})._collection.records
-    arena = Arena(grammar, np.array([3, 2, 8]))
+    grammar, root = grammar_of((1, b"ACGT", b"TTGA", b"ACGT"))
+    records = pw.Index.from_sequences({"a": "ACGTTTGAACGT"})._collection.records
+    arena = Arena(grammar, np.array([3, 3, 8]))
     Collection(DNA, arena, np.array([root]), records).save(tmp_path / "odd.pmw")
     index = pw.load(tmp_path / "odd.pmw")
     assert index.count("GTTT", strand="+") == 1

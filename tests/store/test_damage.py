@@ -180,7 +180,7 @@ def test_a_newer_release_is_named(file, sound):
 
 
 @pytest.mark.parametrize(
-    "rules", [[b"ACGT" * 500], [b"A", b"C", ([0, 1], 1)], [b"AC", b"AC", ([0, 1], 1)]]
+    "rules", [[b"ACGT" * 500], [b"A", b"C", ([0, 1, 0], 1)], [b"AC", ([0, 0], 1)]]
 )
 def test_a_foreign_parse_is_scanned_rightly_and_refused_elsewhere(file, tmp_path, rules):
     path = file(forged("dna", rules, [len(rules) - 1]))

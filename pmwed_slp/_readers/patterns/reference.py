@@ -59,9 +59,9 @@ def _from_index(
     reading: Reading, path: Pathlike, wanted: set[str]
 ) -> tuple[list[str], Mapping[str, Text | bytes]]:
     """Return all the ids, and the letters of the wanted records."""
-    _, arena, roots, records = read_index(os.fspath(path))
+    _, (grammar, roots), records = read_index(os.fspath(path))
     numbers = {name: records.number(name) for name in wanted if name in records}
-    return records.ids, {name: Text(arena.grammar, int(roots[at])) for name, at in numbers.items()}
+    return records.ids, {name: Text(grammar, int(roots[at])) for name, at in numbers.items()}
 
 
 def _from_sequences(

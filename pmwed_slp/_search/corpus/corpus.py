@@ -36,6 +36,8 @@ class Outline(NamedTuple):
     letters: Bytes  # the distinct ones
     lengths: Floats  # of a sample of the symbols
     boundaries: Floats  # how many each of those stands for
+    leaf_letters: int
+    leaves: Floats  # the lengths of those that hold evenly spaced ones of these letters
 
     @classmethod
     def of(cls, grammar: Grammar, roots: Ints) -> "Outline":
@@ -44,9 +46,11 @@ class Outline(NamedTuple):
         weight = len(reached) / max(len(sample), 1)
         boundaries = np.maximum(child_counts(grammar, sample) - 1, 1) * weight
         parents = Parents.of(grammar, reached, roots)
-        return cls(
-            parents, letters_of(letters), lengths_of(grammar, sample).astype(np.float64), boundaries
-        )
+        lengths = lengths_of(grammar, sample).astype(np.float64)
+        leaves = lengths_of(grammar, reached[child_counts(grammar, reached) == 0])
+        total = int(leaves.sum())
+        held = leaves[leaves.cumsum().searchsorted(np.arange(0, total, total // 256 + 1), "right")]
+        return cls(parents, letters_of(letters), lengths, boundaries, total, held.astype(float))
 
 
 class Corpus:
@@ -54,14 +58,14 @@ class Corpus:
         self, alphabet: Alphabet, pool: Pool, lengths: Ints, parts: Mapping[str, Any] | None = None
     ) -> None:
         """`parts` are those that have been made before."""
-        self.alphabet, self.pool, self.grammar = alphabet, pool, pool.arena.grammar
+        self.alphabet, self.pool = alphabet, pool
+        self.grammar, roots = pool.pruned(len(lengths))  # the pool may have gained records since
         self._parts, self.settings = dict(parts or {}), Settings()
         self.lasting_seconds = 0.0  # spent on the parts that `lasting_parts` has
         self._recent: dict[Hashable, Any] = {}
         self._spare: dict[Hashable, list[Any]] = {}
         self._lock = new_lock()
         self.seconds_planned = 0.0  # for all searches so far
-        roots = pool.roots[: len(lengths)]  # the pool may have gained records since
         self._outline = self.part("outline", lambda: Outline.of(self.grammar, roots))
         self.parents, self._present = self._outline.parents, self._outline.letters.tobytes()
         self.lengths, self.longest = lengths, int(lengths.max(initial=0))
@@ -176,8 +180,9 @@ class Corpus:
 
     def distinct_windows(self, size: int) -> float:
         """Return about how many window starts the sites of all nodes hold."""
-        lengths, weights = self._outline[2:]
+        lengths, weights, letters, leaves = self._outline[2:]
         inner = float(weights @ np.clip(lengths - size + 1, 0, size))
+        inner += letters * float((1 - 2 * size / leaves).clip(0).sum()) / max(len(leaves), 1)
         return min(self.size, inner + min(size, self.longest) * len(self.lengths))
 
     def occurrences(self) -> Iterator[AnyInts]:

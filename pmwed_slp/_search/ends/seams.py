@@ -18,7 +18,7 @@ from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.circles import extract_around
-from pmwed_slp._grammar.pool import Handle, Pool
+from pmwed_slp._grammar.pool import Pool
 from pmwed_slp._grammar.rules import rules_of
 from pmwed_slp._grammar.strings import cut_out, repeat
 from pmwed_slp._grammar.symbols import SLACK, Grammar
@@ -97,18 +97,18 @@ def seams_in_groups(corpus: Corpus, records: Ints, window: int, symbols: int) ->
 
 def _first_group(corpus: Corpus, records: Ints, window: int, symbols: int) -> Seams:
     records = records[: 4 * symbols]  # equal seams take no symbols, but some memory
-    crossing, roots = np.minimum(corpus.lengths[records], window - 1), corpus.parents.roots[records]
+    crossing = np.minimum(corpus.lengths[records], window - 1)
     sizes = crossing + window - 1
     if sizes.max(initial=0) > MAX_LENGTH:
         raise LimitError("a circular search for so long a pattern needs over 10^18 letters")
     make = _spelled if window <= _LONGEST_SPELLED else _cut
-    pool = make(corpus, roots, -crossing, sizes, symbols)
+    pool = make(corpus, records, -crossing, sizes, symbols)
     count = len(pool.roots)
     return Seams(Corpus(corpus.alphabet, pool, sizes[:count]), window, records[:count])
 
 
-def _spelled(corpus: Corpus, roots: Ints, starts: Ints, sizes: Ints, symbols: int) -> Pool:
-    builder = StreamBuilder(arena := Arena())
+def _spelled(corpus: Corpus, records: Ints, starts: Ints, sizes: Ints, symbols: int) -> Pool:
+    builder, roots = StreamBuilder(arena := Arena()), corpus.parents.roots[records]
     for some in runs_within(sizes, _LETTERS_AT_ONCE):
         own = slice(some.start, some.stop)
         ends = sizes[own].cumsum()
@@ -129,13 +129,13 @@ def _spell(grammar: Grammar, roots: Ints, starts: Ints, ends: Ints, letters: Byt
         at = ends[record]
 
 
-def _cut(corpus: Corpus, roots: Ints, starts: Ints, sizes: Ints, symbols: int) -> Pool:
+def _cut(corpus: Corpus, records: Ints, starts: Ints, sizes: Ints, symbols: int) -> Pool:
     """Cut each seam from enough copies of its record, without spelling it."""
     source, seams = corpus.pool, Pool(Arena(), np.empty(0, np.int64), None)
-    for root, start, size in zip(map(int, roots), map(int, starts), map(int, sizes), strict=True):
-        length = len(Text(corpus.grammar, root))
+    for record, start, size in zip(records.tolist(), starts.tolist(), sizes.tolist(), strict=True):
+        length = int(corpus.lengths[record])
         start += length
-        copies = source.make(repeat, Handle(root), -(-(start + size) // length))
+        copies = source.make(repeat, source.record(record), -(-(start + size) // length))
         seams.add_record(seams.adopt(source, source.make(cut_out, copies, start, start + size)))
         if len(seams.arena) >= symbols:
             break

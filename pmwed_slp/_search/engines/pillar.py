@@ -21,7 +21,7 @@ from pmwed_slp._paper.verify import Verification, verify_windows
 from pmwed_slp._paper.views import Reader
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.unit_edits import unit_edits
-from pmwed_slp._search.engines.views import pattern_view, site_roots, site_views
+from pmwed_slp._search.engines.views import pattern_view, place_views, site_roots, site_views
 from pmwed_slp._search.listing.node_hits import ENTRY, NO_HITS, NodeHits, first_group
 from pmwed_slp._search.query import Query
 from pmwed_slp._search.verifying.candidates import RANGE
@@ -103,9 +103,8 @@ class Pillar:
     def realign(self, variants: Rows) -> Strings:
         """Return the CIGARs of these fragments, which must be hits."""
         windows = np.ones(len(variants), WINDOW)
-        windows["root"], windows["size"], windows["first"] = variants["root"], variants["length"], 0
-        windows["origin"] = variants["start"] + variants["length"] * self._window.minus
-        windows["direction"] = self._pattern.direction
+        windows["first"], stretches = 0, (variants["root"], variants["start"], variants["length"])
+        place_views(self._corpus, windows, *stretches, self._window.minus)
         hits, runs = self._verify(windows, WHOLE, True, ALONE)
         return spell(runs, hits["runs_end"].copy())
 
@@ -168,9 +167,9 @@ class Pillar:
     def _split_in_runs(self, sites: Rows) -> Rows:
         """Split a run's site where its windows begin to fit in one copy fewer."""
         roots, middles = site_roots(self._corpus, sites), sites["high"].copy()
-        periods = run_periods(self._grammar, roots)
+        periods = run_periods(self._corpus.grammar, roots)
         in_run = (sites["of"] < self._corpus.parents.first_record) & (periods > 0)
-        lengths = lengths_of(self._grammar, roots[in_run])
+        lengths = lengths_of(self._corpus.grammar, roots[in_run])
         middles[in_run] = (lengths - self._window.size) % periods[in_run] + 1
         halves = np.repeat(sites, 2)
         halves["high"][::2] = halves["low"][1::2] = np.clip(middles, sites["low"], sites["high"])
