@@ -4,6 +4,7 @@ import edlib
 import pytest
 
 from tools.simulate import Model, ancestor, genomes, main, write_fasta
+from tools.simulate_human import chromosomes
 
 
 def test_a_seed_fixes_the_genomes():
@@ -45,3 +46,15 @@ def test_the_command_writes_what_the_module_yields(capsysbinary):
     )
     main(["--genomes", "2", "--length", "50", "--join"])
     assert capsysbinary.readouterr().out == b">simulated\n%s\n%s\n" % (first, second)
+
+
+def test_a_simulated_human_has_gaps_and_masked_repeats_that_recur():
+    records = dict(chromosomes(2_000_000))
+    assert records == dict(chromosomes(2_000_000)) and len(records) == 24
+    text = bytes(b"".join(records.values()))
+    assert len(text) == pytest.approx(2_000_000, abs=24)
+    assert text.count(b"N") / len(text) == pytest.approx(0.03, abs=0.002)
+    assert sum(map(text.count, b"acgt")) / len(text) == pytest.approx(0.5, abs=0.04)
+    words = [records["chr1"][at : at + 16] for at in range(60_000, 120_000, 100)]
+    recurs = [bytes(word) for word in words if text.count(word) > 10]
+    assert len(recurs) > 10 and not any(word.isupper() for word in recurs)

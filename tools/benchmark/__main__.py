@@ -22,7 +22,7 @@ GROUPS = {
     "large": ("scale", "long_records"),
     "paper": ("grammars", "pillar", "bounds", "sweep", "metric", "engines", "periods"),
 }
-SUITES = (*GROUPS["page"], *GROUPS["large"], "growth", *GROUPS["paper"])
+SUITES = (*GROUPS["page"], *GROUPS["large"], "memory", "human", "growth", *GROUPS["paper"])
 _QUICK_FRACTION = 2e-4
 
 
@@ -42,7 +42,8 @@ def _run(options):
     with tempfile.TemporaryDirectory(prefix="pmwed-slp-benchmark-") as folder:
         fraction = _QUICK_FRACTION if options.quick else options.fraction
         plot = options.plot or Path(folder if options.quick else "docs", "scaling.png")
-        bench = Bench(options.data, Path(folder), options.full, options.quick, fraction, plot)
+        modes = options.full, options.quick, fraction
+        bench = Bench(options.data, Path(folder), *modes, plot, options.source_trees)
         for suite in (suite for name in options.suites for suite in GROUPS.get(name, [name])):
             started = time.perf_counter()
             try:
@@ -67,14 +68,19 @@ def _parse(arguments):
         default=Path(os.environ.get("PMWED_SLP_SHARED", "../shared"), "data"),
         help="the folder that holds genomes/, other/ and patterns/; default: %(default)s",
     )
-    add("--full", action="store_true", help="time the peers on all the work, not on a sample")
+    add(
+        "--full",
+        action="store_true",
+        help="time the peers on all the work, and give `human` its whole size",
+    )
     add("--quick", action="store_true", help="only try the code, on tiny simulated data")
     add(
         "--fraction",
         type=float,
         default=1.0,
-        help="shrink `scale`, `long_records` and `files` to this share",
+        help="shrink `scale`, `long_records`, `human` and `files` to this share",
     )
+    add("--source-trees", type=Path, metavar="FOLDER", help="for `memory` to build an index of")
     add("--plot", type=Path, help="where `growth` draws; default: docs/scaling.png")
     options = parser.parse_args(arguments)
     if unknown := set(options.suites) - set(names):

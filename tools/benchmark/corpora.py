@@ -10,10 +10,12 @@ import numpy as np
 from xopen import xopen
 
 import pmwed_slp as pw
+from tools.benchmark.measure import pmwed_slp, process
 from tools.benchmark.peers import read_fasta
 from tools.simulate import Model, genomes, write_fasta
 
 SARS2, MPOX = "sars2_open_2500", "mpox_1989"
+CHR20, PNEUMOCOCCI = "chr20", "s_pneumoniae_616"
 AUREUS, COLI = "S. aureus", "MG1655"
 UNREPEATED = "100 Mbp without repeats"
 SPIKE, COMMONMARK = "sars2_spike", "commonmark_spec_versions"
@@ -26,6 +28,7 @@ _FILES = {  # relative ones lie in the data folder
     **{name: [f"genomes/{name}.fa.xz"] for name in (SARS2, MPOX)},
     SPIKE: [f"other/{SPIKE}.faa.xz"],
     COMMONMARK: [f"other/{COMMONMARK}.txt.xz"],
+    CHR20: [Path("/usr/share/doc/vt/examples/ref/20.fa.gz")],
     COLI: [_RAGOUT / "E.Coli/references/MG1655-K12.fasta.gz"],
     AUREUS: [
         *(_RAGOUT / f"S.Aureus/references/{strain}.fasta.gz" for strain in _STRAINS),
@@ -92,6 +95,7 @@ class Bench:
     quick: bool
     fraction: float
     plot: Path
+    source_trees: Path | None = None
     _corpora: dict = dataclasses.field(default_factory=dict)
 
     def corpus(self, name):
@@ -137,6 +141,9 @@ class Bench:
             rng, bases = np.random.default_rng(1), np.frombuffer(b"ACGT", np.uint8)
             records = ((f"random_{n}", rng.choice(bases, 10**7).tobytes()) for n in range(10))
             return write_fasta(stream, records)
+        if name == PNEUMOCOCCI:  # it is kept as an index
+            extract = pmwed_slp("extract", self.file(f"genomes/{name}.pmw"))
+            return process(extract, lambda output: shutil.copyfileobj(output, stream))
         for relative in _FILES[name]:
             with xopen(self.file(relative), "rb") as source:
                 shutil.copyfileobj(source, stream)

@@ -15,7 +15,7 @@ started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
 peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 with open(sys.argv[1], "w") as report:
-    print(time.perf_counter() - started, peak, file=report)
+    print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak, file=report)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 # Containers often set these. The first would have every process compile numba's source again.
@@ -24,6 +24,7 @@ _DISTORTING = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
 
 class Usage(NamedTuple):
     seconds: float
+    cpu: float  # seconds, of all threads
     peak: int  # resident bytes
     output: object  # what `consume` made of standard output
     messages: str
@@ -55,6 +56,9 @@ def python(*arguments):
     return [sys.executable, *arguments]
 
 
+NUMPY = python("-c", "import numpy")
+
+
 def pmwed_slp(*arguments):
     return python("-m", "pmwed_slp", *arguments)
 
@@ -69,8 +73,8 @@ def process(command, consume=lambda stream: stream.read(), variables=None, **opt
         errors.seek(0)
         if child.returncode:
             raise SystemExit(f"{' '.join(map(str, command))} failed:\n{errors.read()}")
-        seconds, peak = report.read().split()
-        return Usage(float(seconds), int(peak), output, errors.read())
+        seconds, cpu, peak = report.read().split()
+        return Usage(float(seconds), float(cpu), int(peak), output, errors.read())
 
 
 def median_process(command, runs=3, **options):

@@ -4,11 +4,10 @@ import shutil
 from pathlib import Path
 
 from tools.benchmark.corpora import MPOX, SARS2, UNREPEATED
-from tools.benchmark.measure import in_turns, pmwed_slp, process, python, require
+from tools.benchmark.measure import NUMPY, in_turns, pmwed_slp, process, require
 from tools.benchmark.tables import at_most, duration, size, table
 from tools.simulate import Model, ancestor, genomes
 
-_NUMPY = python("-c", "import numpy")
 _ZSTD_OPTIONS = "-15", "--long=27", "-T2"
 _NOTE = (
     "Whole commands on two threads, k=3. The ratio is to `zstd -15 --long=27 -T2` for `build`, and "
@@ -41,7 +40,7 @@ def _search(bench, row, corpus, plain_target, prepared_target):
 
     def search(work, target, runs):
         command = pmwed_slp("search", copy, "-p", pattern, "-k", 3, "-t", 2)
-        ours, numpy = in_turns(1 if bench.quick else runs, command, _NUMPY)
+        ours, numpy = in_turns(1 if bench.quick else runs, command, NUMPY)
         require("ignored" not in ours.messages, "a prepared file is used")
         outputs.append(ours.output)
         ratio = at_most(ours.seconds / numpy.seconds, target)
