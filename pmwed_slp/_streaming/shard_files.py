@@ -118,7 +118,7 @@ class ShardFiles:
         self._seconds_to_save += index.seconds_to_save()
         opens_at_once = not others and (first.is_prepared or first.size is None)
         if self._revisits and not opens_at_once and shard not in self._copies:
-            self._copies[shard] = _Copy(index, self._spool)
+            self._copies[shard] = _Copy(index, self.records(shard), self._spool)
 
 
 def _grouped(
@@ -142,10 +142,12 @@ def _grouped(
 class _Copy:
     """An index in a temporary file. All share one, so as not to run out of descriptors."""
 
-    def __init__(self, index: Collection, spool: Spool) -> None:
+    def __init__(self, index: Collection, records: Records, spool: Spool) -> None:
         arrays: list[pickle.PickleBuffer] = []
-        self._pickled = pickle.dumps(index, 5, buffer_callback=arrays.append)
-        self._spool, self._spans = spool, list[Span]()
+        self._alphabet, self._name = index.alphabet, index.pool.unchecked or "an index"
+        pruned = index.pool.pruned(len(index.records))
+        self._pickled = pickle.dumps(pruned, 5, buffer_callback=arrays.append)
+        self._records, self._spool, self._spans = records, spool, list[Span]()
         for array in arrays:
             data: Any = array.raw()
             self._spans.append(spool.add(iter([data])))
@@ -155,8 +157,7 @@ class _Copy:
         """Copy on write, since read-only arrays would compile every kernel again."""
         first, end = self._spans[0].start, self._spans[-1].end
         file = self._spool.file.fileno()
-        self._spool.file.flush()
         memory = memoryview(mmap.mmap(file, end - first, access=mmap.ACCESS_COPY, offset=first))
         arrays = [memory[span.start - first : span.end - first] for span in self._spans]
-        index: Collection = pickle.loads(self._pickled, buffers=arrays)
-        return index
+        pruned = pickle.loads(self._pickled, buffers=arrays)
+        return Collection.loaded(self._alphabet, pruned, self._records, self._name)
