@@ -1,8 +1,8 @@
 """Building on several threads: records are dealt to *workers*, each with an arena of its own.
 
-The parse depends only on the letters, so adopting their strings into the common arena gives what
-one builder would have made. A worker is emptied whenever it grows large, which bounds what is held
-twice. The caller's thread stays free to read, to report progress and to handle Ctrl-C.
+The parse depends only on the letters, so adopting the others' strings into the first worker's arena
+gives what one builder would have made. Another is emptied whenever it grows large, which bounds
+what is held twice. The caller's thread stays free to read, to report progress and to handle Ctrl-C.
 """
 
 from collections import deque
@@ -20,6 +20,7 @@ from pmwed_slp._threads import new_lock
 
 MOST_WORKERS = 8  # about as many as one reader can supply
 _WAITING_PER_WORKER = 4
+_LONG_TURN = 16  # times the least turn
 
 
 class _Worker:
@@ -28,7 +29,7 @@ class _Worker:
         self.builder = StreamBuilder(self.arena)
         self.thread = ThreadPool(1, "pmwed-slp-build")
         self.waiting: deque[Future[None]] = deque()
-        self.roots: list[Ints] = []  # in the common arena
+        self.roots: list[Ints] = []  # in the first worker's arena
         self.records: list[range] = []  # their numbers among all
 
 
@@ -42,9 +43,8 @@ class ParallelBuilder:
         self._turn, self._worker_symbols = turn, shared_symbols // min(threads, MOST_WORKERS)
         self._is_threaded = threads > 1
         self._workers = [_Worker() for _ in range(min(threads, MOST_WORKERS))]
-        self._worker = self._workers[0]
-        self._common: Arena | None = None
-        self._common_lock = new_lock()
+        self._worker = self._first = self._workers[0]
+        self._first_arena_lock = new_lock()
         self._records = self._letters = self._turn_began = 0
 
     def __enter__(self) -> Self:
@@ -57,31 +57,34 @@ class ParallelBuilder:
     @property
     def symbols(self) -> int:
         """About how many it holds. The workers may be behind."""
-        return sum(len(worker.arena) for worker in self._workers) + len(self._common or ())
+        return sum(len(worker.arena) for worker in self._workers)
 
     def feed(self, batch: Letters) -> None:
         letters, ends = batch
         if len(ends) and self._letters + ends[-1] - self._turn_began >= self._turn:
             self._give(Letters(letters[: ends[-1]], ends), ends_turn=True)
-            self._turn_began = self._letters
-            self._worker = min(
-                self._workers, key=lambda worker: sum(not job.done() for job in worker.waiting)
-            )
+            self._worker, self._turn_began = self._next_worker(), self._letters
             batch = Letters(letters[ends[-1] :], ends[:0])
         self._give(batch, ends_turn=False)
 
     def finish(self) -> tuple[Arena, Ints]:
-        """Return the common arena, and the roots of all records in the order they were fed."""
+        """Return the arena, and the roots of all records in the order they were fed."""
         for worker in self._workers:
             while worker.waiting:
                 worker.waiting.popleft().result()
         roots = np.empty(self._records, np.int64)
-        for worker in sorted(self._workers, key=lambda worker: -len(worker.arena)):
+        for worker in self._workers:
             if worker.records:
-                self._empty(worker)
+                self._collect(worker)
                 numbers = [np.arange(stretch.start, stretch.stop) for stretch in worker.records]
                 roots[np.concatenate(numbers)] = np.concatenate(worker.roots)
-        return Arena() if self._common is None else self._common, roots
+        return self._first.arena, roots
+
+    def _next_worker(self) -> _Worker:
+        """Long records come one after another, so a second arena would only double the work."""
+        if self._letters - self._turn_began > _LONG_TURN * self._turn:
+            return self._first
+        return min(self._workers, key=lambda worker: sum(not job.done() for job in worker.waiting))
 
     def _give(self, batch: Letters, ends_turn: bool) -> None:
         worker = self._worker
@@ -98,18 +101,21 @@ class ParallelBuilder:
         self._letters += len(batch.letters)
 
     def _build(self, worker: _Worker, batch: Letters, ends_turn: bool) -> None:
+        if worker is self._first:
+            with self._first_arena_lock:
+                worker.builder.feed(batch)
+            return
         worker.builder.feed(batch)
-        if ends_turn and self._is_threaded and len(worker.arena) > self._worker_symbols:
-            self._empty(worker)
+        if ends_turn and len(worker.arena) > self._worker_symbols:
+            self._collect(worker)
 
-    def _empty(self, worker: _Worker) -> None:
+    def _collect(self, worker: _Worker) -> None:
+        """Note the roots of its records. Any worker but the first is emptied."""
         roots = worker.builder.finish()
-        with self._common_lock:
-            if self._common is None:
-                self._common = worker.arena
-            else:
-                worker.arena.rest()
-                roots = self._common.adopt(worker.arena.grammar, roots)
+        if worker is not self._first:
+            worker.arena.rest()
+            with self._first_arena_lock:
+                roots = self._first.arena.adopt(worker.arena.grammar, roots)
+            worker.arena = Arena()
+            worker.builder = StreamBuilder(worker.arena)
         worker.roots.append(roots)
-        worker.arena = Arena()
-        worker.builder = StreamBuilder(worker.arena)

@@ -12,6 +12,7 @@ from unittest import mock
 import numpy as np
 import plain_reader
 import pytest
+from plain_parse import content, parse
 from saved_forms import COMPRESSORS, written
 
 from pmwed_slp import Index, build, load
@@ -64,6 +65,16 @@ def test_threads_and_chunks_change_nothing(tmp_path, threads):
     built.save(tmp_path / "one.pmw"), again.save(tmp_path / "many.pmw")
     assert (tmp_path / "one.pmw").read_bytes() == (tmp_path / "many.pmw").read_bytes()
     assert b"".join(extract(again, chunk_size=97)) == fasta
+
+
+def test_long_and_short_records_may_alternate():
+    rng = random.Random(0)
+    texts = [bytes(rng.choices(b"ACGT", k=size)) for size in [200, 5000, 150, 300, 4000, 120] * 3]
+    with ParallelBuilder(3, turn=100, shared_symbols=30) as builder:
+        for text in texts:
+            builder.feed(Letters(letters_of(text), np.array([len(text)])))
+        arena, roots = builder.finish()
+    assert [content(arena.grammar, root) for root in roots] == [*map(parse, texts)]
 
 
 def test_threads_change_nothing_in_a_file_of_several_chunks(tmp_path):
