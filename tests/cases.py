@@ -63,7 +63,17 @@ def random_profile(rng, pattern, letters="ACGT"):
     }
 
 
-def rows_of(hits, records, pattern, alphabet, costs, profile=None, circular=False, overhang=None):
+def rows_of(
+    hits,
+    records,
+    pattern,
+    alphabet,
+    costs,
+    profile=None,
+    circular=False,
+    overhang=None,
+    limits=oracle.NO_LIMITS,
+):
     """Return the hits as the oracle's rows, having replayed each CIGAR."""
     weight, rows, replayed = oracle.weights(alphabet, **costs), [], {}
     weight = oracle.by_position(weight, pattern, alphabet, **profile) if profile else weight
@@ -78,30 +88,42 @@ def rows_of(hits, records, pattern, alphabet, costs, profile=None, circular=Fals
             assert all(kind in (None, "IS"[at]) for kind, at in zip(outer, at_ends, strict=True))
         if (key := (hit.cigar, hit.match)) not in replayed:
             hanging = overhang or math.inf
-            replayed[key] = oracle.replay(hit.cigar, pattern, hit.match, alphabet, weight, hanging)
+            replayed[key] = oracle.replay(
+                hit.cigar, pattern, hit.match, alphabet, weight, hanging, limits
+            )
         assert replayed[key][0] == oracle.millionths(hit.cost)
         rows.append(oracle.Row(hit.record, hit.start, hit.end, hit.strand, *replayed[key]))
     return rows
 
 
 def assert_like_oracle(
-    records, pattern, k, costs, alphabet="dna", engines=("auto",), profile=None, **ends
+    records, pattern, k, costs, alphabet="dna", engines=("auto",), profile=None, **more
 ):
-    """Compare every report, count, best and occurrences. Return the number of loci."""
+    """Compare every report, count, best and occurrences. Return the number of loci.
+
+    `more` has the options for the ends of records, and the limits.
+    """
+    ends = {name: more[name] for name in ("circular", "overhang") if name in more}
+    limits = oracle.budget(k, more.get("max_mismatches"), more.get("max_gaps"))[1]
     index = pw.Index.from_sequences(records, alphabet)
     expected = oracle.search_all_reports(
-        records, pattern, k, alphabet, costs, "both", profile, **ends
+        records, pattern, k, alphabet, costs, "both", profile, **more
     )
     terms = records, pattern, alphabet, costs, profile
     pattern = pw.Profile(pattern, **profile) if profile else pattern
     for engine in engines:
-        options = {"k": k, "costs": pw.Costs(**costs), "engine": engine, **ends}
+        options = {"k": k, "costs": pw.Costs(**costs), "engine": engine, **more}
         for report in REPORTS:
             hits = index.search(pattern, report=report, **options)
-            assert rows_of(hits, *terms, **ends) == expected[report], (engine, report)
+            assert rows_of(hits, *terms, **ends, limits=limits) == expected[report], (
+                engine,
+                report,
+            )
             assert index.count(pattern, report=report, **options) == len(expected[report])
         best = index.search(pattern, best=True, **options)
-        assert rows_of(best, *terms, **ends) == oracle.best_per_record(expected["fragments"])
+        assert rows_of(best, *terms, **ends, limits=limits) == oracle.best_per_record(
+            expected["loci" if "min_overlap" in more else "fragments"]
+        )
         assert index.count(pattern, best=True, **options) == len(best)
         if ends:
             continue

@@ -3,6 +3,9 @@
 A stretch of the pattern that matches for free on no diagonal of the band *forces an edit*: every
 alignment pays at least the cheapest edit within it. Taking the longest match again and again finds
 the most such stretches. A letter that has a free substitution is taken to match anything.
+
+With an opening cost, one deletion may reach into several stretches. So each of its two ends answers
+for half of the opening, and a stretch is made so long that deleting all of it costs as much.
 """
 
 from pmwed_slp._align.prices import Prices
@@ -17,7 +20,7 @@ _BY_CHANCE = 8  # a lone match of more letters is likely to go on
 
 
 @step
-def longest_match(
+def stretch_end(
     prices: Prices,
     workspace: Workspace,
     row: int,
@@ -25,7 +28,10 @@ def longest_match(
     diagonals: tuple[int, int],
     banned: int,
 ) -> int:
-    """The furthest row up to `stop` that a match from `row` reaches, off the banned diagonal."""
+    """Where the stretch from `row` on that forces an edit ends. If beyond `stop`, there is none.
+
+    A match on the banned diagonal does not count.
+    """
     pattern, text, furthest = workspace.pattern, workspace.text, row
     for first in range(diagonals[0], diagonals[1] + 1, _LANES):
         alive = -1 if diagonals[1] - first >= _LANES - 1 else (2 << diagonals[1] - first) - 1
@@ -42,7 +48,7 @@ def longest_match(
                 column = first + trailing_zeros(alive) + reached
                 reached += common_prefix(pattern, reached, text, column, stop - reached)
         furthest = max(furthest, reached)
-    return furthest
+    return max(furthest + 1, row + prices.shortest_stretch)
 
 
 @step
@@ -52,11 +58,11 @@ def count_forced_edits(
     """Count them until they cost more than k. The workspace gets the starts of their stretches."""
     count, workspace.stretches[0] = 0, 0
     while count * prices.cheapest <= prices.k:
-        reached = longest_match(
+        end = stretch_end(
             prices, workspace, workspace.stretches[count], rows, diagonals, NO_DIAGONAL
         )
-        if reached == rows:
+        if end > rows:
             break
         count += 1
-        workspace.stretches[count] = reached + 1
+        workspace.stretches[count] = end
     return count

@@ -4,13 +4,14 @@ The pattern and the window are stored reversed. So a pass from all columns gives
 fragment, and a pass over the strings in their own direction gives each end's.
 
 Long patterns take a short cut to their loci. The window's best alignment is found under a bound
-that grows from the cost of the forced edits, which keeps the band narrow. An alignment that touches
-the best one is no other locus, since swapping halves would improve it. One that never touches it
-costs more than k, if enough edits are forced when the best one's diagonals are banned.
+that grows from the cost of the forced edits, which keeps the band narrow. An alignment that pairs
+two letters as the best one does is no other locus, since swapping halves there would improve it,
+and splits no gap. One that never does costs more than k, if enough edits are forced when the best
+one's diagonals are banned. Under limits there is no such short cut, as the swap may break one.
 """
 
 from pmwed_slp._align.band import Task, run_pass, value_at
-from pmwed_slp._align.lower_bound import count_forced_edits, longest_match
+from pmwed_slp._align.lower_bound import count_forced_edits, stretch_end
 from pmwed_slp._align.prices import Prices, gaps_of, origin_of
 from pmwed_slp._align.traceback import trace
 from pmwed_slp._align.workspace import (
@@ -52,7 +53,9 @@ def verify(
             return
     task, columns = Task(rows, end, forced, prices.k), (end - starts[1] + 1, end - starts[0])
     if report == LOCI or report == BEST:
-        if rows >= max(LONG_PATTERN, _ROWS_PER_FORCED_EDIT * (prices.k // prices.cheapest)):
+        per_edit = max(_ROWS_PER_FORCED_EDIT, prices.shortest_stretch)
+        is_long = rows >= max(LONG_PATTERN, per_edit * (prices.k // prices.cheapest))
+        if is_long and not prices.mismatch_layers and not prices.gap_layers:
             if _add_sole_locus(prices, workspace, task, diagonals, columns, out):
                 return
         if not _find_best_starts(prices, workspace, task, last_source):
@@ -178,10 +181,10 @@ def _add_sole_locus(
         stop = row
         row -= (run >> 2) * (run & 3 != EXTRA_IN_TEXT)
         column -= (run >> 2) * (run & 3 != EXTRA_IN_PATTERN)
-        reached = row - 1 if run & 3 < EXTRA_IN_PATTERN else stop
+        reached = row if run & 3 < EXTRA_IN_PATTERN else stop
         while reached < stop and unpaid >= 0:
-            reached = longest_match(prices, workspace, reached + 1, stop, diagonals, column - row)
-            unpaid -= prices.cheapest * (reached < stop)
+            reached = stretch_end(prices, workspace, reached, stop, diagonals, column - row)
+            unpaid -= prices.cheapest * (reached <= stop)
     if unpaid >= 0 or not columns[0] <= best <= columns[1]:
         out.used[0], out.used[1] = hits, runs
     return unpaid < 0

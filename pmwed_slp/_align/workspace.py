@@ -13,12 +13,14 @@ from pmwed_slp._jit.vectors import load, store, turn_around
 
 MARGIN = 128  # bytes after a text, and at least before it, that vectors may read
 LEAST_CELLS = 1 << 20
+LANES = 8  # cells in a vector
 COMPLEMENTS = letters_of(COMPLEMENT)
 
 # A stored row holds `size` columns from `first` on, at cells[at:]. Those from low to high are live.
 # If `apex` is not 0, the row also stands for the skipped ones above it: see band.py.
 ROW = row_type("row first size at low high apex")
-TRACER = row_type("column value head tail")
+# `gap` is the operation of the gap that the tracer is in, or SAME if it is in none.
+TRACER = row_type("column value layer gap head tail")
 # A run of a CIGAR is 4 * count + operation.
 SAME, CHANGED, EXTRA_IN_PATTERN, EXTRA_IN_TEXT = range(4)
 ALIGNMENT = row_type("window start length cost gaps runs_end")
@@ -29,6 +31,7 @@ class Workspace(NamedTuple):
     text: Bytes  # begins at `begin`
     begin: int
     cells: Ints
+    plane_size: int  # see layers.py
     rows: Rows  # ROW
     saved: Ints  # a stack of checkpoints; its first entry is its height
     stretches: Ints  # the starts of those that force an edit; see lower_bound.py
@@ -40,16 +43,24 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of_size(
-        cls, pattern: int, text: int, gaps: int, edits: int, spare: int, is_profile: bool = False
+        cls,
+        pattern: int,
+        text: int,
+        gaps: int,
+        edits: int,
+        spare: int,
+        is_profile: bool = False,
+        planes: int = 1,
     ) -> "Workspace":
         """For patterns and texts up to these lengths. `spare` sizes the buffers that may fill."""
-        width, begin = min(text, max(text - pattern, 0) + 4 * gaps) + 32, gaps + MARGIN
-        cells = max(min(LEAST_CELLS, (pattern + 4) * width), 4 * width * math.isqrt(pattern))
+        width, begin = _widest_row(pattern, text, gaps), gaps + MARGIN
+        cells = plane_size(pattern, text, gaps, planes)
         return cls(
             np.empty(pattern, np.uint8),
             np.zeros(begin + max(text, pattern) + begin, np.uint8),
             begin,
-            np.empty(cells, np.int64),
+            np.empty(cells * planes, np.int64),
+            cells,
             np.empty(min(pattern, cells // 16) + 4, ROW),
             np.empty(spare, np.int64),
             np.empty(min(edits, pattern) + 3, np.int64),
@@ -58,6 +69,18 @@ class Workspace(NamedTuple):
             np.empty(spare, np.int64),
             np.empty((2 * pattern + 1) * is_profile, np.int32),
         )
+
+
+def _widest_row(pattern: int, text: int, gaps: int) -> int:
+    return min(text, max(text - pattern, 0) + 4 * gaps) + 32
+
+
+def plane_size(pattern: int, text: int, gaps: int, planes: int) -> int:
+    width = _widest_row(pattern, text, gaps)
+    rows = max(4 * math.isqrt(pattern) // min(planes, 4), 4)
+    size = max(min(LEAST_CELLS // planes, (pattern + 4) * width), rows * width)
+    # An odd number of vectors, so that the planes of a row do not compete for the same cache lines.
+    return LANES * ((size // LANES + 1) | 1)
 
 
 class Alignments(NamedTuple):

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._align.band import Task, run_pass
-from pmwed_slp._align.prices import Budget, Prices
+from pmwed_slp._align.prices import Budget, Prices, plane_count
 from pmwed_slp._align.workspace import Workspace
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bools, Bytes, Int32s, Ints, Strings, letters_of
 from pmwed_slp._assay.excerpts import OUTSIDE, Places, Texts
-from pmwed_slp._costs import NO_LETTER, Costs, cost_table, millionths
+from pmwed_slp._costs import NO_LETTER, Costs, cost_table
 from pmwed_slp._costs.by_position import FIRST_KIND, Kind, kinds_of, rows_of
+from pmwed_slp._costs.limits import NO_LIMITS, Limits
 from pmwed_slp._costs.profile import Pricing
 from pmwed_slp._jit.buffers import with_growing_buffers
 from pmwed_slp._jit.decorators import kernel
@@ -32,7 +33,13 @@ class LowerBoundCosts(NamedTuple):
 
     @classmethod
     def of(
-        cls, pattern: Pattern, costs: Costs | None, alphabet: Alphabet, text: Bytes, k: int = 0
+        cls,
+        pattern: Pattern,
+        costs: Costs | None,
+        alphabet: Alphabet,
+        text: Bytes,
+        k: int = 0,
+        limits: Limits = NO_LIMITS,
     ) -> "LowerBoundCosts":
         """Price the pattern against the letters of this text. k is in millionths."""
         letters = letters_of(bytes(pattern) + b"\0")
@@ -44,7 +51,7 @@ class LowerBoundCosts(NamedTuple):
             rows = np.full(2 * len(pattern) + 1, FIRST_KIND + len(ours), np.int32)
             rows[1::2] = FIRST_KIND + ranks
         theirs = bytes(np.flatnonzero(np.bincount(text)).tolist())
-        return cls(rows, _budget(costs or UNIT_COSTS, alphabet, kinds, theirs, k))
+        return cls(rows, _budget(costs or UNIT_COSTS, alphabet, kinds, theirs, k, limits))
 
     def differs(self, position: int, letter: int) -> bool:
         return bool(self.budget.units[self.rows[2 * position + 1], letter])
@@ -59,13 +66,13 @@ def known_letters(alphabet: Alphabet) -> Bytes:
 
 
 def k_of(pattern: Pattern, options: Options) -> int:
-    """Return k in millionths. A motif may bring its own."""
-    return millionths(options.k, "k") if pattern.k is None else pattern.k
+    """Return k in millionths. A pattern may bring its own."""
+    return options.k_for(pattern.k)
 
 
 @functools.lru_cache(maxsize=64)
 def _budget(
-    costs: Costs, alphabet: Alphabet, kinds: tuple[Kind, ...], theirs: bytes, k: int
+    costs: Costs, alphabet: Alphabet, kinds: tuple[Kind, ...], theirs: bytes, k: int, limits: Limits
 ) -> Budget:
     letters = [kind.letter for kind in kinds]
     ours = bytes(sorted(set(letters) - {NO_LETTER}))
@@ -76,14 +83,14 @@ def _budget(
     for code, meant in meanings.items():
         matrix[:, code] = matrix[:, [code, *meant]].min(axis=1)
     matrix[np.not_equal(letters, NO_LETTER), OUTSIDE] = 0
-    return Budget(table, ours, theirs, k, kinds=(letters, matrix))
+    return Budget(table, ours, theirs, k, kinds=(letters, matrix), limits=limits)
 
 
 _prices = functools.lru_cache(maxsize=64)(Budget.prices)
 
 
 def could_match(
-    texts: Texts, windows: Places, pattern: Pattern, costs: Costs | None, k: int
+    texts: Texts, windows: Places, pattern: Pattern, options: Options, k: int
 ) -> tuple[Bools, Ints]:
     """Mark the windows that could hold a hit, and count each window's unknown letters.
 
@@ -93,12 +100,14 @@ def could_match(
     marks, unknown = np.empty(len(windows.record), np.bool_), np.empty_like(windows.start)
 
     def align(part: slice, strings: Strings, spare: int) -> None:
-        rows, budget = LowerBoundCosts.of(pattern, costs, alphabet, strings.data, k)
+        limits = options.limits.for_length(size)
+        rows, budget = LowerBoundCosts.of(pattern, options.costs, alphabet, strings.data, k, limits)
         longest = int(np.diff(strings.offsets).max())
-        insertions = min(budget.k // budget.cheapest_insertion, longest)
-        deletions = min(budget.k // budget.cheapest_deletion, size)
+        insertions = min(budget.most_insertions(budget.k), longest)
+        deletions = min(budget.most_deletions(), size)
         prices = _prices(budget, insertions, deletions, (1 << longest.bit_length()) - 1)
-        workspace = Workspace.of_size(size, longest, insertions + deletions, 0, spare)
+        gaps, planes = insertions + deletions, plane_count(prices)
+        workspace = Workspace.of_size(size, longest, gaps, 0, spare, planes=planes)
         workspace = workspace._replace(pattern=letters_of(bytes(pattern)), kinds=rows)
         _align_all(prices, workspace, strings, known_letters(alphabet), marks[part], unknown[part])
 

@@ -205,7 +205,7 @@ class Placer:
         places = Places(record, start, start + length, minus)
         windows = Places(record, low - _SLACK, high + _SLACK, minus)
         k = k_of(self._pattern, self._options)
-        fits, unknown = could_match(self._texts, windows, self._pattern, self._options.costs, k)
+        fits, unknown = could_match(self._texts, windows, self._pattern, self._options, k)
         site = np.where(fits & self._texts.overhanging(windows), TRUNCATED, MUTATED)
         site[fits & (unknown > 0)] = MASKED
         site[(ours - theirs > _SLACK) & (unknown >= _SHORTEST_GAP)] = MASKED

@@ -97,7 +97,7 @@ class Survey:
         is_within = is_whole_record & (end - start < length)
         first = np.append(np.where(is_within, end - length, start), end[gapped] - length)
         places = Places(record[tried], first, np.append(start + length, end[gapped]), minus[tried])
-        fits, unknown = could_match(self.texts, places, self.pattern, self.options.costs, 0)
+        fits, unknown = could_match(self.texts, places, self.pattern, self.options, 0)
         site[inexact[tried[fits & (unknown > 0)]]] = MASKED
         site[inexact[tried[fits & self.texts.overhanging(places)]]] = TRUNCATED
         return site

@@ -54,7 +54,9 @@ def place_by_look_alikes(pcr: Pcr, surveys: Surveys) -> None:
 
 def _look_alikes(texts: Texts, letters: bytes, options: Options) -> Loci:
     k = len(letters) // _LETTERS_PER_EDIT
-    loose = dataclasses.replace(options, k=k, costs=None, engine="auto")
+    loose = dataclasses.replace(
+        options, k=k, costs=None, engine="auto", max_mismatches=None, max_gaps=None
+    )
     [loci] = loci_of_each(texts.searched, [Pattern("look-alike", letters)], loose, MOST_HITS)
     return loci or Loci([])
 
@@ -131,7 +133,7 @@ def _possible_sites(survey: Survey, windows: Places) -> Ints:
     """Return as hits the windows that could hold an oligo whose flanks are not known."""
     windows = windows.chosen(windows.end > windows.start)
     k = k_of(survey.pattern, survey.options)
-    fits, unknown = could_match(survey.texts, windows, survey.pattern, survey.options.costs, k)
+    fits, unknown = could_match(survey.texts, windows, survey.pattern, survey.options, k)
     windows, masked = windows.chosen(fits), unknown[fits] > 0
     survey.site[survey.genomes.of_record[windows.record]] = np.where(masked, MASKED, TRUNCATED)
     return _as_hits(windows)

@@ -38,6 +38,10 @@ def _cost(name: str, meaning: str) -> Decorator:
     return click.option(name, metavar="X", help=meaning)
 
 
+def _count(name: str, meaning: str) -> Decorator:
+    return click.option(name, type=click.IntRange(min=0), metavar="N", help=meaning)
+
+
 def _output_path(context: click.Context, option: click.Parameter, name: str | None) -> str | None:
     return STANDARD if name == "/dev/stdout" else name
 
@@ -85,12 +89,20 @@ per = click.option(
 )
 
 prices = together(
-    click.option("-k", metavar="K", help="The most a hit may cost.  [default: 0]"),
+    click.option(
+        "-k",
+        metavar="K",
+        help="The most a hit may cost, or a share of the pattern's length such as 5%.  "
+        "[default: 0, or unbounded with a limit]",
+    ),
+    _count("--max-mismatches", "At most N substitutions that cost something."),
+    _count("--max-gaps", "At most N letters in gaps. Without -k, a limit left out is 0."),
     _cost("--substitution", "Cost of a substitution; inf forbids an edit.  [default: 1]"),
     _cost("--transition", "Cost of A/G and C/T; --substitution then covers the rest."),
     _cost("--insertion", "Cost of an extra letter in the text.  [default: 1]"),
     _cost("--deletion", "Cost of a pattern letter that the text lacks.  [default: 1]"),
     _cost("--indel", "Cost of both an insertion and a deletion."),
+    _cost("--gap-open", "Extra cost of each run of insertions or of deletions.  [default: 0]"),
     click.option(
         "--costs",
         type=PATH,
@@ -173,6 +185,7 @@ request = together(
     click.option("--pam-side", type=click.Choice(["3", "5"]), help="The PAM's end.  [default: 3]"),
     circular,
     _cost("--overhang", "Cost of a pattern letter that lies beyond a record's end."),
+    _count("--min-overlap", "With --overhang: drop the hits of fewer than N letters."),
     click.option(
         "--strand",
         type=click.Choice(["both", "+", "-"]),

@@ -27,6 +27,7 @@ conditions = options.together(
     ),
     options.sheet,
     options.prices,
+    click.option("--probe-k", metavar="K", help="The probes' own -k."),
     options.end_weights,
     options.circular,
     click.option(

@@ -26,9 +26,8 @@ def translated(
 ) -> tuple[Source, Request[_Given]]:
     """Make the quick checks. No text is read yet."""
     inputs = Inputs.of(settings["indexes"], settings, TERMINAL, Outputs(*outputs))
-    k = 0 if settings["k"] is None else settings["k"]
     costs = _costs(settings, given.are_motifs)
-    request = request_of(given, settings | {"k": k, "costs": costs}, TERMINAL)
+    request = request_of(given, settings | {"costs": costs}, TERMINAL)
     source = open_source(inputs)
     click.get_current_context().call_on_close(source.close)
     hint_at_preparing(inputs.paths, source.seconds_to_save)
@@ -70,6 +69,7 @@ def write_rows(table: Callable[[Advance], Any], output: str, has_side_output: bo
 def _costs(settings: dict[str, Any], for_motifs: bool) -> Costs:
     prices = {name: it for name, it in picked(settings, _PRICES).items() if it is not None}
     table, scores, gap = settings["costs"], settings["scores"], settings["gap"]
+    gap_open = 0 if settings["gap_open"] is None else settings["gap_open"]
     if for_motifs and "substitution" in prices:  # a Costs cannot tell a given 1 from its default
         raise UsageError("a motif's matrix prices its substitutions, so leave out --substitution")
     if scores is not None:
@@ -77,9 +77,10 @@ def _costs(settings: dict[str, Any], for_motifs: bool) -> Costs:
             raise UsageError(f"--scores sets every cost, so leave out --{name}")
         if gap is None:
             raise UsageError("--scores needs a gap penalty, such as --gap 4 for BLOSUM62")
-        return Costs.from_scores(scores, gap)
+        return Costs.from_scores(scores, gap, gap_open=gap_open)
     if gap is not None:
         raise UsageError("--gap goes with --scores; without a score matrix, use --indel")
     if (indel := prices.pop("indel", "inf" if for_motifs else None)) is not None:
         prices = {"insertion": indel, "deletion": indel} | prices
+    prices["gap_open"] = gap_open
     return Costs(**prices) if table is None else Costs.read(table, **prices)

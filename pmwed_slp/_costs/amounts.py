@@ -9,6 +9,7 @@ from pmwed_slp._errors import UsageError
 MILLION = 10**6
 FORBIDDEN = 1 << 62
 NO_K = -1  # a budget that nothing meets
+UNBOUNDED = FORBIDDEN - 1  # one that only forbidden edits exceed
 
 Amount = int | float | Decimal | Fraction | str
 

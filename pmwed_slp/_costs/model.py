@@ -22,6 +22,7 @@ class Tariff(NamedTuple):
     function: Callable[[str, str], Amount] | None = None
     scores: Listed = ()
     gap: int = 0
+    opening: int = 0
 
 
 class Costs:
@@ -29,8 +30,9 @@ class Costs:
 
     `deletion` is for a pattern letter that the text lacks, and `insertion` for an extra letter of
     the text. `transition` is for A/G and C/T in DNA. `table` maps (pattern letter, text letter) to
-    a cost that overrides these, with "" for no letter. Costs are exact to six decimal places, and
-    `inf` forbids an edit.
+    a cost that overrides these, with "" for no letter. Each run of insertions, and each of
+    deletions, costs `gap_open` more. Costs are exact to six decimal places, and `inf` forbids an
+    edit.
     """
 
     __slots__ = ("_prices",)
@@ -43,6 +45,7 @@ class Costs:
         deletion: Amount = 1,
         transition: Amount | None = None,
         table: Mapping[tuple[str, str], Amount] | None = None,
+        gap_open: Amount = 0,
     ) -> None:
         self._prices = Tariff(
             millionths(substitution, "the substitution cost"),
@@ -50,6 +53,7 @@ class Costs:
             edit_cost(deletion, "the deletion cost", is_gap=True),
             None if transition is None else millionths(transition, "the transition cost"),
             () if table is None else _listed(table),
+            opening=_opening(gap_open),
         )
 
     @classmethod
@@ -61,30 +65,41 @@ class Costs:
         insertion: Amount = 1,
         deletion: Amount = 1,
         transition: Amount | None = None,
+        gap_open: Amount = 0,
     ) -> "Costs":
         """Read a matrix, or rows of `from to cost`. The keywords price the pairs left out."""
         from pmwed_slp._costs.files import read_costs
 
         others = cls(
-            substitution=substitution, insertion=insertion, deletion=deletion, transition=transition
+            substitution=substitution,
+            insertion=insertion,
+            deletion=deletion,
+            transition=transition,
+            gap_open=gap_open,
         )
         return cls._of(others._prices._replace(table=tuple(sorted(read_costs(path).items()))))
 
     @classmethod
-    def from_scores(cls, matrix: str | os.PathLike[str], gap: Amount | None = None) -> "Costs":
-        """Price each edit by the score that it loses, given a matrix and a linear gap penalty.
+    def from_scores(
+        cls, matrix: str | os.PathLike[str], gap: Amount | None = None, *, gap_open: Amount = 0
+    ) -> "Costs":
+        """Price each edit by the score that it loses, given a matrix and a penalty per gap letter.
 
-        `matrix` is a name such as "BLOSUM62", or a file in NCBI's format.
+        `matrix` is a name such as "BLOSUM62", or a file in NCBI's format. A gap of n letters
+        scores -(gap_open + n * gap), as in BLAST.
         """
         from pmwed_slp._costs.files import read_scores
 
         if gap is None:
             raise UsageError("a score matrix needs a gap penalty, such as 4 for BLOSUM62")
         penalty = edit_cost(gap, "the gap penalty", is_gap=True)
-        return cls._of(Tariff(scores=tuple(sorted(read_scores(matrix).items())), gap=penalty))
+        scores = tuple(sorted(read_scores(matrix).items()))
+        return cls._of(Tariff(scores=scores, gap=penalty, opening=_opening(gap_open)))
 
     @classmethod
-    def from_function(cls, function: Callable[[str, str], Amount]) -> "Costs":
+    def from_function(
+        cls, function: Callable[[str, str], Amount], *, gap_open: Amount = 0
+    ) -> "Costs":
         """Ask `function(pattern letter, text letter)`, with "" for no letter.
 
         It sees unequal, folded letters. IUPAC codes get their costs from those of their bases.
@@ -92,7 +107,7 @@ class Costs:
         """
         if not callable(function):
             raise UsageError(f"from_function needs a function of two letters, not {function!r}")
-        return cls._of(Tariff(function=function))
+        return cls._of(Tariff(function=function, opening=_opening(gap_open)))
 
     @classmethod
     def _of(cls, prices: Tariff) -> "Costs":
@@ -106,14 +121,18 @@ class Costs:
     def __hash__(self) -> int:
         # The tables are left out for speed, and the function because it may have no hash.
         prices = self._prices
-        return hash((prices[:4], prices.table[:4], prices.gap, prices.function is None))
+        return hash(
+            (prices[:4], prices.table[:4], prices.gap, prices.opening, prices.function is None)
+        )
 
     def __repr__(self) -> str:
         prices = self._prices
+        opening = f", gap_open={shown(prices.opening)}" if prices.opening else ""
         if prices.function is not None:
-            return f"Costs.from_function({prices.function!r})"
+            return f"Costs.from_function({prices.function!r}{opening})"
         if prices.scores:
-            return f"Costs.from_scores(<{len(prices.scores)} pairs>, gap={shown(prices.gap)})"
+            pairs = len(prices.scores)
+            return f"Costs.from_scores(<{pairs} pairs>, gap={shown(prices.gap)}{opening})"
         parts = [
             f"{name}={shown(cost)}"
             for name, cost in zip(Tariff._fields, prices[:4], strict=False)
@@ -121,11 +140,15 @@ class Costs:
         ]
         if prices.table:
             parts.append(f"table=<{len(prices.table)} pairs>")
-        return f"Costs({', '.join(parts)})"
+        return f"Costs({', '.join(parts)}{opening})"
 
 
 def tariff_of(costs: Costs) -> Tariff:
     return costs._prices
+
+
+def _opening(gap_open: Amount) -> int:
+    return millionths(gap_open, "the cost of opening a gap")
 
 
 def _listed(table: Mapping[tuple[str, str], Amount]) -> Listed:

@@ -30,6 +30,7 @@ class CostTable(NamedTuple):
 
     matrix: Ints  # [257, 257], in millionths
     same: NDArray[Any]  # bool[256, 256]: where a CIGAR says "="
+    opening: int  # in millionths
 
 
 @functools.lru_cache(maxsize=64)
@@ -45,7 +46,7 @@ def cost_table(
         source = _letter(row)
         matrix[row, columns] = [0 if source == to else weight(source, to) for to in targets]
     np.fill_diagonal(matrix, 0)
-    return CostTable(matrix, _same(alphabet))
+    return CostTable(matrix, _same(alphabet), costs._prices.opening)
 
 
 def _letter(number: int) -> bytes:

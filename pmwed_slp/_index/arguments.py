@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal, Protocol
 
+from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._primitives.fragment import Fragment
 
@@ -16,6 +17,7 @@ class BioSequence(Protocol):
 String = str | bytes | Fragment | BioSequence
 Pattern = String | Profile
 Patterns = Pattern | Mapping[str, Pattern] | Iterable[Pattern]
+K = Amount | Mapping[str, Amount] | None
 Column = str | int
 PamSide = Literal[3, 5, "3", "5"]
 Per = Literal["record", "sample"]

@@ -9,7 +9,17 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _MEANINGS = """
 k
-    The most that a hit may cost. It is exact to six decimal places.
+    The most that a hit may cost. It is exact to six decimal places. "5%" is that share of
+    each pattern's length, without its PAM, and a mapping gives each name its own. If it is
+    left out it is 0, but unbounded beside max_mismatches or max_gaps.
+max_mismatches
+    Count only alignments with at most so many substitutions that cost something.
+max_gaps
+    The same for inserted plus deleted letters. Without k, a limit that is left out is 0.
+min_overlap
+    With overhang: drop the hits of fewer letters.
+probe_k
+    The probes' own k.
 costs
     A Costs object. By default each edit costs 1, and a motif allows no gaps.
 strand

@@ -19,11 +19,12 @@ from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import DataError, Error
 from pmwed_slp._files.paths import as_names, path_of
-from pmwed_slp._index.arguments import Column, InputFormat, PamSide, Patterns
+from pmwed_slp._index.arguments import Column, InputFormat, K, PamSide, Patterns
 from pmwed_slp._index.docstrings import with_options
 from pmwed_slp._index.hits import MOST_HITS, Hits, all_hits
 from pmwed_slp._index.index import Index
 from pmwed_slp._primitives.fragment import Fragment
+from pmwed_slp._request.budgets import LEFT_OUT
 from pmwed_slp._request.inputs import Inputs
 from pmwed_slp._request.listener import LOGGER
 from pmwed_slp._request.patterns import Objects, PatternFile, sheet_options
@@ -75,7 +76,7 @@ def load(path: Paths, *, scheduler: str | None = None) -> Index:
 def search(
     path: Paths,
     pattern: Patterns,
-    k: Amount = 0,
+    k: K = LEFT_OUT,
     costs: Costs | None = None,
     strand: Strand = "both",
     report: Report = "loci",
@@ -94,6 +95,9 @@ def search(
     explain: bool = False,
     drop_gaps: bool = False,
     scheduler: str | None = None,
+    max_mismatches: int | None = None,
+    max_gaps: int | None = None,
+    min_overlap: int | None = None,
 ) -> Hits:
     """Return the hits in indexes or sequence files. The latter are searched as they are read.
 

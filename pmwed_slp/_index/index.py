@@ -9,13 +9,14 @@ from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
 from pmwed_slp._files.paths import path_of
-from pmwed_slp._index.arguments import Column, PamSide, Pattern, Patterns, Per, String
+from pmwed_slp._index.arguments import Column, K, PamSide, Pattern, Patterns, Per, String
 from pmwed_slp._index.docstrings import with_options
 from pmwed_slp._index.exports import Destination, writing
 from pmwed_slp._index.hits import Hits, all_hits, hits_in_parts
 from pmwed_slp._index.tables import Table
 from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._request.answer import Answer
+from pmwed_slp._request.budgets import LEFT_OUT
 from pmwed_slp._request.listener import LOGGER
 from pmwed_slp._request.outputs import Outputs
 from pmwed_slp._request.patterns import Objects, is_single
@@ -133,7 +134,7 @@ class Index:
     def search(
         self,
         pattern: Patterns,
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         strand: Strand = "both",
         report: Report = "loci",
@@ -149,6 +150,9 @@ class Index:
         pam_side: PamSide | None = None,
         p_value: Amount | None = None,
         explain: bool = False,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
+        min_overlap: int | None = None,
     ) -> Hits:
         """Return every hit that costs at most k."""
         return all_hits(self._answer(pattern, locals()))
@@ -157,7 +161,7 @@ class Index:
     def search_many(
         self,
         patterns: Mapping[str, Pattern] | Iterable[Pattern],
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         strand: Strand = "both",
         report: Report = "loci",
@@ -173,6 +177,9 @@ class Index:
         pam_side: PamSide | None = None,
         p_value: Amount | None = None,
         explain: bool = False,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
+        min_overlap: int | None = None,
     ) -> Hits:
         """Search for several patterns, given by name or named by their letters."""
         if is_single(patterns):
@@ -183,7 +190,7 @@ class Index:
     def batches(
         self,
         patterns: Patterns,
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         strand: Strand = "both",
         report: Report = "loci",
@@ -199,6 +206,9 @@ class Index:
         pam_side: PamSide | None = None,
         p_value: Amount | None = None,
         explain: bool = False,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
+        min_overlap: int | None = None,
     ) -> Iterator[Hits]:
         """Yield the rows of `search` in order, some at a time, in bounded memory."""
         return hits_in_parts(self._answer(patterns, locals()))
@@ -207,7 +217,7 @@ class Index:
     def count(
         self,
         pattern: Patterns,
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         strand: Strand = "both",
         report: Report = "loci",
@@ -223,6 +233,9 @@ class Index:
         pam_side: PamSide | None = None,
         p_value: Amount | None = None,
         explain: bool = False,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
+        min_overlap: int | None = None,
     ) -> int:
         """Return how many hits `search` would give, without listing them."""
         return sum(self._answer(pattern, locals()).counts())
@@ -231,10 +244,13 @@ class Index:
     def occurrences(
         self,
         pattern: Pattern,
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         engine: EngineName = "auto",
         threads: int | None = None,
+        *,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
     ) -> dict[str, list[range]]:
         """Return the hits' starts on the forward strand, for the records that have any."""
         if not is_single(pattern):
@@ -246,7 +262,7 @@ class Index:
     def variants(
         self,
         patterns: Patterns,
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         *,
         per: Per = "record",
@@ -263,6 +279,9 @@ class Index:
         engine: EngineName = "auto",
         explain: bool = False,
         plot: Path | None = None,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
+        min_overlap: int | None = None,
     ) -> Table:
         """Count the genomes by what is at each pattern's site."""
         settings = _settings(locals(), "plot")
@@ -277,7 +296,7 @@ class Index:
         forward: Patterns | None = None,
         reverse: Patterns | None = None,
         probe: Patterns | None = None,
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         max_length: int = 4000,
         circular: bool = False,
@@ -291,6 +310,9 @@ class Index:
         five_prime: int | str | None = None,
         engine: EngineName = "auto",
         explain: bool = False,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
+        probe_k: K = None,
     ) -> Table:
         """Return the products of these oligos, or of the assays in a file."""
         settings = _settings(locals())
@@ -308,7 +330,7 @@ class Index:
         forward: Patterns | None = None,
         reverse: Patterns | None = None,
         probe: Patterns | None = None,
-        k: Amount = 0,
+        k: K = LEFT_OUT,
         costs: Costs | None = None,
         max_length: int = 4000,
         circular: bool = False,
@@ -329,6 +351,9 @@ class Index:
         explain: bool = False,
         date: str | None = None,
         html: Path | None = None,
+        max_mismatches: int | None = None,
+        max_gaps: int | None = None,
+        probe_k: K = None,
     ) -> Table:
         """Count the genomes by group and verdict: perfect, mismatched, unknown or failed."""
         settings = _settings(locals(), "html")

@@ -20,7 +20,7 @@ from pmwed_slp._request import patterns
 from pmwed_slp._request.listener import Advance, Listener, unwatched
 from pmwed_slp._request.oligos import GivenAssays
 from pmwed_slp._request.outputs import opened
-from pmwed_slp._request.request import Request, Settings
+from pmwed_slp._request.request import Given, Request, Settings
 from pmwed_slp._request.sources import Source, explained
 from pmwed_slp._streaming import Needs
 
@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 # The settings that a report states in words, or that do not bear on its verdicts.
 _NOT_STATED = """
-indexes file k max_length threads explain engine scheduler per metadata key group date genomes html
+indexes file k probe_k max_length threads explain engine scheduler per metadata key group date
+genomes html
 """.split()
 _MOST_FILES_NAMED = 10
 
@@ -60,7 +61,7 @@ class Variants:
             from pmwed_slp._output.plot import draw
 
             p_value = self._settings["p_value"]
-            k = str(options.k) if p_value is None else f"k for p = {p_value}"
+            k = _shown_k(self._request) if p_value is None else f"k for p = {p_value}"
             with opened(self._settings["plot"]) as stream:
                 draw(stream, self._picture, to_draw, k)
 
@@ -70,7 +71,7 @@ def open_pcr(
 ) -> Pcr:
     text = source.text(Needs(matches=with_matches))
     check_dna(text.alphabet)
-    assays = request.given.read(request.ends, request.listener)
+    assays = request.given.read(request.ends, request.k, request.listener)
     explained(request, text, patterns_of(assays))
     return Pcr(text, assays, request.options, max_length, request.listener.warn)
 
@@ -94,7 +95,9 @@ class Verdicts:
     def __init__(self, source: Source, request: Request[GivenAssays], settings: Settings) -> None:
         from pmwed_slp._assay.study import Study, check_columns
 
-        self._settings, self._k = settings, str(request.options.k)
+        self._settings, self._k = settings, _shown_k(request)
+        if request.given.probe_k.is_given:
+            self._k += f" ({request.given.probe_k} for probes)"
         path, key, group, date = (settings[name] for name in ("metadata", "key", "group", "date"))
         path = None if path is None else path_of(path, "metadata")
         check_columns(path, key, group, date, "--")
@@ -115,9 +118,18 @@ class Verdicts:
         if html is not None:
             from pmwed_slp._output.page import write_page
 
-            title, stated = study.metadata and study.metadata.group, _stated(study, self._settings)
+            title, stated = (
+                study.metadata and study.metadata.group,
+                _stated(study, self._settings, self._k),
+            )
             with opened(html) as stream:
                 write_page(stream.write, summaries, self._k, title, stated)
+
+
+def _shown_k(request: Request[Given]) -> str:
+    if request.k.is_given:
+        return str(request.k)
+    return "inf" if request.options.has_limits else "0"
 
 
 def _genomes(text: Searchable, per: str | None, listener: Listener) -> Genomes:
@@ -139,7 +151,7 @@ def _picture_format(plot: str) -> str:
     return suffix[1:]
 
 
-def _stated(study: "Study", settings: Settings) -> list[tuple[str, str]]:
+def _stated(study: "Study", settings: Settings, k: str) -> list[tuple[str, str]]:
     """Return the inputs and the options that bear on the verdicts."""
     files: Sequence[str] = settings.get("indexes", ["an index in memory"])
     more = f" and {len(files) - _MOST_FILES_NAMED:,} more" * (len(files) > _MOST_FILES_NAMED)
@@ -161,7 +173,7 @@ def _stated(study: "Study", settings: Settings) -> list[tuple[str, str]]:
     ]
     return [
         *stated,
-        ("k", f"{study.pcr.options.k} for each oligo"),
+        ("k", f"{k} for each oligo"),
         ("Longest product", f"{settings['max_length']:,} bp"),
         ("Other options", " ".join(given) or "none, so each edit costs 1"),
     ]

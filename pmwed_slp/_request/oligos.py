@@ -9,6 +9,7 @@ from pmwed_slp._costs.end_weights import EndWeights
 from pmwed_slp._errors import UsageError
 from pmwed_slp._files.paths import path_of
 from pmwed_slp._oligos import Assay
+from pmwed_slp._request.budgets import GivenK
 from pmwed_slp._request.listener import Listener
 from pmwed_slp._request.patterns import Objects, is_single, sheet_options
 from pmwed_slp._request.request import Given, Settings
@@ -22,21 +23,33 @@ class GivenAssays(Given):
         self._by_role = [_by_name(role, settings[role]) for role in ROLES]
         self._file = None if settings["file"] is None else path_of(settings["file"], "file")
         self._sheet = sheet_options(settings)
+        self.probe_k = GivenK(settings.get("probe_k"), "--probe-k")
         if any(self._by_role) == (self._file is not None):
             raise UsageError("give the assay either with --forward and --reverse or with -f FILE")
         for role, oligos in zip(ROLES[:2], self._by_role, strict=False):
             if self._file is None and not oligos:
                 raise UsageError(f"the assay has no {role} primer; give one with --{role}")
 
-    def read(self, ends: EndWeights, listener: Listener) -> list[Assay[Pattern]]:
+    def read(self, ends: EndWeights, k: GivenK, listener: Listener) -> list[Assay[Pattern]]:
         """The weights of the ends apply to primers, not to probes."""
 
-        def primers(patterns: dict[str, Pattern]) -> dict[str, Pattern]:
-            return {name: weighted(it, ends) for name, it in patterns.items()} if ends else patterns
+        def primer(pattern: Pattern, assay: str) -> Pattern:
+            pattern = k.applied(pattern, assay) if k.varies else pattern
+            return weighted(pattern, ends) if ends else pattern
+
+        def probe(pattern: Pattern, assay: str) -> Pattern:
+            if self.probe_k.is_given:
+                return self.probe_k.applied(pattern, assay)
+            return k.applied(pattern, assay) if k.varies else pattern
 
         return [
-            Assay(name, primers(forward), primers(reverse), probes)
-            for name, forward, reverse, probes in self._unweighted(listener)
+            Assay(
+                assay,
+                {name: primer(it, assay) for name, it in forward.items()},
+                {name: primer(it, assay) for name, it in reverse.items()},
+                {name: probe(it, assay) for name, it in probes.items()},
+            )
+            for assay, forward, reverse, probes in self._unweighted(listener)
         ]
 
     def _unweighted(self, listener: Listener) -> list[Assay[Pattern]]:

@@ -174,6 +174,8 @@ def patterns_of(
         _remark_on_letters(patterns, alphabet, listener)
     if ends.pam:
         remark_on_second_pam(patterns, ends, listener)
+    if request.k.varies:
+        patterns = [request.k.applied(pattern) for pattern in patterns]
     if ends:
         patterns = [weighted(pattern, ends) for pattern in patterns]
     if request.p_value is not None:

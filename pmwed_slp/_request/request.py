@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from pmwed_slp._costs.end_weights import EndWeights
 from pmwed_slp._errors import UsageError
+from pmwed_slp._request.budgets import GivenK
 from pmwed_slp._request.listener import Listener
 from pmwed_slp._search.options import Options
 
@@ -31,6 +32,7 @@ _Exact = TypeVar("_Exact", bound=Given)
 class Request(NamedTuple, Generic[_Given]):
     given: _Given
     options: Options
+    k: GivenK
     ends: EndWeights
     p_value: Fraction | None
     explain: bool
@@ -42,15 +44,20 @@ def request_of(given: _Exact, settings: Settings, listener: Listener) -> Request
     options, p_value = picked(settings, _OPTIONS), settings.get("p_value")
     if p_value is not None and not given.are_motifs:
         raise UsageError("--p-value goes with --motifs; for other patterns, use -k")
-    if p_value is not None and options.get("k"):
+    k = GivenK(options.get("k"))
+    if p_value is not None and (k.varies or options.get("k")):
         raise UsageError("--p-value sets each motif's k, so leave out -k")
+    if p_value is not None or k.varies:
+        options["k"] = 0  # each pattern brings its own
+    elif not k.is_given:
+        options["k"] = None
     if given.are_motifs:
         from pmwed_slp._request.motifs import gap_costs, probability
 
         options["costs"] = gap_costs(options.get("costs"))
         p_value = None if p_value is None else probability(p_value)
     explain = bool(settings.get("explain"))
-    return Request(given, Options(**options), ends, p_value, explain, listener)
+    return Request(given, Options(**options), k, ends, p_value, explain, listener)
 
 
 def picked(settings: Settings, names: list[str]) -> dict[str, Any]:

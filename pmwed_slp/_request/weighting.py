@@ -22,7 +22,7 @@ def weighted(pattern: Pattern, ends: EndWeights) -> Pattern:
             f"serve at most {_LONGEST_WEIGHTED:,}; leave out --three-prime, --five-prime and --pam"
         )
     positions = ends.positions(length, pattern.positions)
-    return Pattern(pattern.name, ends.joined(bytes(pattern)), positions)
+    return Pattern(pattern.name, ends.joined(bytes(pattern)), positions, pattern.k)
 
 
 def remark_on_second_pam(guides: list[Pattern], ends: EndWeights, listener: Listener) -> None:

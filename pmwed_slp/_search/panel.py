@@ -11,7 +11,6 @@ import numpy as np
 
 from pmwed_slp._alphabets import reverse_complement
 from pmwed_slp._arrays import AnyInts, Bytes, Int32s, Ints, Rows, letters_of, row_type
-from pmwed_slp._costs import millionths
 from pmwed_slp._costs.amounts import NO_K
 from pmwed_slp._costs.by_position import kinds_of
 from pmwed_slp._grammar.text import Text
@@ -94,11 +93,12 @@ class Panel:
         name = patterns[longest].name
         query = Query.of(corpus, name, self.patterns[longest], options, wanted, terms)
         self.patterns[longest] = query.pattern
-        self.budget, self.prices, self.report, self.wanted, self.windows = query[3:]
+        self.exact, self.budget, self.prices, self.report, self.wanted = query[3:8]
+        self.shortest_hit, self.windows = query.shortest_hit, query.windows
         if self.shortest <= self.prices.deletions:
-            k = millionths(options.k, "k") if terms.k is None else terms.k
+            k = options.k_for(terms.k)
             for number in np.flatnonzero(self.lengths <= self.prices.deletions).tolist():
-                check_deleting(patterns[number].name, self.budget, self.expanded_rows(number), k)
+                check_deleting(patterns[number].name, self.exact, self.expanded_rows(number), k)
         self.least_window = 0
 
     def __len__(self) -> int:
@@ -123,7 +123,7 @@ class Panel:
         pattern, windows = self.patterns[number], self.windows
         if (size := self.window_size(len(pattern))) != windows[0].size:
             windows = tuple(window._replace(size=size) for window in windows)
-        terms = self.budget, self.prices, self.report, self.wanted
+        terms = self.exact, self.budget, self.prices, self.report, self.wanted, self.shortest_hit
         return Query(self.originals[number].name, pattern, len(pattern), *terms, windows)
 
     def window_size(self, length: int) -> int:

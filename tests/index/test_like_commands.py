@@ -44,8 +44,8 @@ def text_of(rows, format=None):
 
 # What the library takes in another form: as patterns, as a Costs, by `count` and by `write`.
 _OTHERWISE = """
-indexes inputs index texts motifs substitution transition insertion deletion indel scores gap
-count output force
+indexes inputs index texts motifs substitution transition insertion deletion indel gap_open
+scores gap count output force
 """.split()
 _BY_READ_PATTERNS = ["file", "column", "name_column", "reference"]
 _BY_BUILD_OR_LOAD = ["alphabet", "drop_gaps", "scheduler"]

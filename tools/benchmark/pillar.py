@@ -159,7 +159,7 @@ def _verify(bench):
 
     space = Workspace.of_size(len(pattern), len(text), 40, 60, 1 << 20)
     space.pattern[:], space.text[space.begin :][: len(text)] = pattern, letters_of(text)
-    plain = warm_time(_whole_band, prices._replace(deletion=0), space, len(pattern), len(text))
+    plain = warm_time(_whole_band, prices._replace(has_cones=False), space, len(pattern), len(text))
     note = (
         "Weighted costs, k=60, 41 starts. Verify gives the CIGAR. The banded DP is one vectorised "
         "pass without it. The last columns are for the band as `seeds` runs it: it extracts the "

@@ -45,7 +45,9 @@ def overhanging_listings(search: Search, ordinary: Panel) -> Iterator[Listing]:
     ends = _ends_to_filter(search, ordinary, end_filter.depth)
     near_ends = partial(_near_ends, search, end_filter, ends, ordinary.windows[0].before)
     query = search.panel.query(0)
-    if isinstance(query.pattern, Text) and not obstacle(query):
+    suits_pillar = not query.exact.opening and not search.panel.options.has_limits
+    suits_pillar = suits_pillar and not query.drops_short_hits
+    if isinstance(query.pattern, Text) and suits_pillar and not obstacle(query):
         return iter([_unexpanded(search, near_ends(range(1)))])
     ranges = np.full(len(search.panel), 4 * len(search.corpus.lengths))
     chunks = map(near_ends, runs_within(ranges, ENOUGH))
@@ -82,9 +84,11 @@ def _records_with_a_middle(search: Search, ordinary: Panel) -> Ints | None:
     is_long = panel.shortest - 2 * margin >= _LETTERS_PER_EDIT * (edits + 1)
     if not (is_plain and is_long and edits * len(corpus.lengths) >= _WORTH_A_SEARCH):
         return None
-    k = panel.budget.k * panel.budget.unit
+    k = panel.exact.k * panel.exact.unit
     middles = [Pattern("", bytes(it)[margin : len(it) - margin], None, k) for it in panel.patterns]
-    options = dataclasses.replace(panel.options, overhang=None, best=True, engine="auto")
+    options = dataclasses.replace(
+        panel.options, overhang=None, min_overlap=None, best=True, engine="auto"
+    )
     has_middle = np.zeros(len(corpus.lengths), np.bool_)
     search = search._replace(panel=Panel(corpus, 0, middles, options, Wanted.ROWS))
     for listing in search.listings():

@@ -19,6 +19,7 @@ from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.lanes import CLASSES, LANES
 from pmwed_slp._search.engines.plan import Pieces
 from pmwed_slp._search.engines.sellers import ROW_BYTES, SATURATED
+from pmwed_slp._search.filter_costs import piece_costs
 from pmwed_slp._search.panel import Panel, Strands, row_forwards
 from pmwed_slp._search.verifying.candidates import ByJob
 from pmwed_slp._search.workers import Workers
@@ -59,8 +60,8 @@ def least_costs(budget: Budget, allowed: int, members: Bytes) -> tuple[Bytes, in
     `members` is [group, letter]. Return [strand, row, each group and then the deletion], and what
     is `allowed` in those units.
     """
+    units, allowed = piece_costs(budget, allowed)
     scale, letters = allowed // (SATURATED - 1) + 1, budget.columns[:-1]
-    units = np.vstack([budget.units[budget.letter_rows], budget.insertions])
     costs = np.where(units > allowed, SATURATED, units // scale).astype(np.uint8)
     facing = np.array([costs[:, letters], costs[:, AS_COMPLEMENTS[letters]]])
     least = np.where(members[:, letters], facing[:, :, None], SATURATED).min(axis=3)

@@ -93,7 +93,7 @@ def look_up_neighbours(given: Jobs, plan: NearSeeds) -> Filtered:
         plan.anchor,
         panel.budget.free,
         gaps_allowed(panel),
-        plan.pieces.allowed // panel.budget.cheapest_insertion,
+        panel.budget.most_insertions(plan.pieces.allowed),
         base_costs(panel.budget, plan.pieces.allowed)[0],
         byte_costs(panel.budget, plan.pieces.allowed, classes.tobytes()),
         classes,

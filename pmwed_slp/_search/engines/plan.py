@@ -50,6 +50,7 @@ class ExactSeeds(NamedTuple):
     pieces: Pieces
     gram: int  # the fewest letters that are looked up
     has_free_letters: bool  # which face another letter at no cost
+    shortest: int = 0  # if a gap counts as one edit, the fewest letters in a seed; else 0
     most_listed: int = 0
     engine: str = "seeds"
 

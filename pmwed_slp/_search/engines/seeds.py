@@ -2,7 +2,8 @@
 
 A hit has at most e edits, so of e + 1 *slots* of the pattern one has none. More holds: from some
 slot on, every next t slots have at most t edits in all. Most chance matches of a short seed fail
-that test at once, before they climb the grammar.
+that test at once, before they climb the grammar. With an opening cost, e may count a whole gap as
+one edit or two; the test is then left out.
 """
 
 import functools
@@ -62,14 +63,17 @@ def look_up_seeds(given: Jobs, plan: ExactSeeds) -> Filtered:
     """The jobs' patterns are of one length. One is declined if its seeds are none or not rare."""
     corpus, panel, strands, jobs, _ = given
     contexts, grams = corpus.contexts(), corpus.grams()
-    slots = _slots(plan.pieces, int(panel.lengths[jobs[0] // len(panel.windows)]), plan.gram)
+    shortest = max(plan.gram, plan.shortest)
+    slots = _slots(plan.pieces, int(panel.lengths[jobs[0] // len(panel.windows)]), shortest)
     # Only seeds that are their whole slots can be followed into the next.
     are_whole = (
-        not plan.has_free_letters and plan.pieces.size + _LAST_SLOT_BONUS + 1 <= contexts.width
+        not plan.has_free_letters
+        and not plan.shortest
+        and plan.pieces.size + _LAST_SLOT_BONUS + 1 <= contexts.width
     )
     free = _unfit_letters(panel.budget, contexts.text.is_dna)
     slots = slots if are_whole else slots.copy()  # the kernel then moves their bounds
-    task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), plan.gram, plan.most_listed)
+    task = _Task(jobs, slots, are_whole, free, gaps_allowed(panel), shortest, plan.most_listed)
     seeds, declined = np.empty(plan.pieces.number, SEED), np.zeros(len(jobs), np.uint8)
 
     def note(candidates: Candidates) -> None:

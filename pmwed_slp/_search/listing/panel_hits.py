@@ -90,7 +90,7 @@ def _climbed(
     by_job = np.array([int(window.minus) for window in panel.windows] * len(counts))
     minus = by_job.repeat(steps(found.first_variants))
     columns, first_rows = climb(
-        corpus, found.hits, firsts, counts, minus, panel.budget.unit, panel.options.best
+        corpus, found.hits, firsts, counts, minus, panel.prices.unit, panel.options.best
     )
     counts = steps(first_rows).tolist() if panel.options.best else counts
     if not panel.traced:

@@ -47,7 +47,7 @@ class PatternHits:
             return
         variants, runs, minus = self._variants()
         cigars = spell(runs, variants["runs_end"].copy())
-        lengths, costs = variants["length"].copy(), variants["cost"] * self._query.budget.unit
+        lengths, costs = variants["length"].copy(), variants["cost"] * self._query.prices.unit
         matches = self._matches(variants, minus)
         settings = self._corpus.settings
         # Where all matches together are too long to hold, each batch brings only its own.

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from pmwed_slp._arrays import Rows
+from pmwed_slp._costs.limits import NO_LIMITS
 from pmwed_slp._errors import Error, UsageError
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.engines.plan import FilterPlan
@@ -25,6 +26,9 @@ BY_POSITION = "its costs depend on the position, and the paper's depend on the l
 FEATURES: dict[str, Callable[[Query], bool]] = {
     BY_POSITION: lambda query: query.budget.is_by_position,
     "it may hang over a record's end": lambda query: query.budget.overhang <= query.budget.k,
+    "its gaps have an opening cost, which the paper's lack": lambda query: query.exact.opening > 0,
+    "it has limits on mismatches or gaps": lambda query: query.exact.limits != NO_LIMITS,
+    "--min-overlap may drop some of its hits": lambda query: query.drops_short_hits,
 }
 
 

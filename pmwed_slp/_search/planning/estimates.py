@@ -67,8 +67,11 @@ class Estimator:
         fewest_by_edits = {-(-most // (edits + 1)) for edits in range(min(most, 64))}
         for number in sorted(fewest_by_edits | {1}):
             allowed = budget.k // number
-            size = min(shape.length // number, width - allowed // budget.cheapest_insertion)
-            if size >= 1 and size * budget.cheapest_deletion > allowed:  # or anything would match
+            size = min(shape.length // number, width - budget.most_insertions(allowed))
+            deletable = (
+                allowed // budget.cheapest_deletion if number > 1 else budget.most_deletions()
+            )
+            if size > deletable:  # or anything would match
                 yield Pieces(number, size, allowed)
 
     def chance(self, size: int, allowed: int) -> float:

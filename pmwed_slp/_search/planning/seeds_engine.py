@@ -83,19 +83,26 @@ def table_seconds(corpus: Corpus) -> float:
 
 def _exact_seeds(task: Task, model: Estimator) -> Iterator[ExactSeeds]:
     corpus, shape, measured = task.corpus, model.shape, task.measured
-    number = model.budget.edits + 1
+    number, shortest = model.budget.edits + 1, 0
+    least_cost, least_size = model.budget.spoiling()
+    spoiled = model.budget.k // least_cost  # a long gap has many letters, but spoils few seeds
+    if spoiled + 1 < number and (spoiled + 1) * least_size <= shape.length - shape.free_letters:
+        number, shortest = spoiled + 1, least_size
     size = min((shape.length - shape.free_letters) // number, WIDTHS[0])
     if shape.free_letters:  # a seed lies between them
         is_free = model.budget.free[letters_of(bytes(task.query.pattern))]
         stretches = np.diff(np.flatnonzero(is_free), prepend=-1, append=shape.length) - 1
         while size and (stretches // size).sum() < number:
             size -= 1
-    passing = number * (1 - measured.stopped_by_next_slots) + (number if shape.free_letters else 1)
+    passing = number * (1 - measured.stopped_by_next_slots)
+    passing += number if shape.free_letters or shortest else 1
     for gram in (gram for gram in GRAM_SIZES if size >= gram and corpus.may_have_grams()):
         listed = corpus.contexts().size * (model.chance(gram, 0) + 4.0 ** -corpus.gram_depth())
         time = number * (measured.seed + listed * measured.seed_position)
         time += passing * model.chance(size, 0) * model.verifying(corpus)
-        yield ExactSeeds(time / 1e9, Pieces(number, size, 0), gram, shape.free_letters > 0)
+        yield ExactSeeds(
+            time / 1e9, Pieces(number, size, 0), gram, shape.free_letters > 0, shortest
+        )
 
 
 def _near_seeds(task: Task, model: Estimator) -> list[NearSeeds]:
@@ -124,7 +131,7 @@ def _anchor(positions: Positions, budget: Budget, rows: AnyInts) -> tuple[int, i
     letters = (positions.pricings[number] for number in positions.numbers[1::2])
     is_fixed = [pricing == Pricing(INFINITE) for pricing in letters]
     chances = (budget.units[rows][:, list(DNA.bases)] <= budget.k).mean(axis=1).tolist()
-    places = 1 + 2 * (budget.k // min(budget.cheapest_insertion, budget.cheapest_deletion))
+    places = 1 + 2 * max(budget.most_insertions(budget.k), budget.most_deletions())
     by_chance = [
         (math.prod(chances[start : start + size]), size, start)
         for size in range(1, LONGEST_ANCHOR + 1)

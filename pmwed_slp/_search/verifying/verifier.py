@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._align.prices import Prices
+from pmwed_slp._align.prices import Prices, plane_count
 from pmwed_slp._align.verify import FRAGMENTS, verify
 from pmwed_slp._align.workspace import COMPLEMENTS, Alignments, Workspace, mirror
 from pmwed_slp._arrays import Bytes, Ints, Rows, steps
+from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.symbols import SLACK, Grammar, symbol_length
@@ -55,15 +56,16 @@ def verify_sites(
     slots = np.zeros(2 << (2 * count).bit_length(), np.int64)
     letters = np.empty(2 * (longest + SLACK), np.uint8)
     chosen = distinct[: _find_models(grammar, parents, sites, slots, letters, models, distinct)]
-    gaps, edits = prices.insertions + prices.deletions, panel.budget.edits
+    gaps, edits = prices.insertions + prices.deletions, prices.k // prices.cheapest
+    is_profile, planes = len(strands.rows) > 0, plane_count(prices)
 
     def attempt(chosen: Ints, some: range, capacity: int, out: Alignments) -> None:
-        workspace = Workspace.of_size(rows, longest, gaps, edits, capacity, len(strands.rows) > 0)
+        workspace = Workspace.of_size(rows, longest, gaps, edits, capacity, is_profile, planes)
         job = some.start, some.stop, panel.report, panel.traced
         _verify(grammar, parents, strands, sites, chosen, job, prices, workspace, out)
 
     per_start = gaps + 1 if panel.report == FRAGMENTS else 1
-    most = _CELLS_PER_CALL // (rows * (4 * gaps + 16) * per_start)
+    most = _CELLS_PER_CALL // (rows * (4 * gaps + 16) * per_start * planes)
     starts = count * window.most_starts * per_start
     if starts > corpus.settings.most_distinct_hits and len(chosen) > 4 * _SAMPLE:
         sample = chosen[:: len(chosen) // _SAMPLE].copy()
@@ -71,6 +73,8 @@ def verify_sites(
         copies = np.bincount(models)[models[sample]][hits["window"]]
         _check_held(corpus, int(copies.sum()) * len(chosen) // len(sample) * 4 // 5, 0)
     hits, runs = align_in_parts(corpus, partial(attempt, chosen), workers, len(chosen), most)
+    if panel.shortest_hit:
+        hits, runs = _long_enough(hits, runs, panel.shortest_hit)
     found, first_entries = _entered(corpus, panel.report, sites, models, hits, runs)
     first_variants = chosen[hits["window"]].searchsorted(by_job.firsts)
     return JobHits(found, first_entries[by_job.firsts], first_variants)
@@ -101,6 +105,16 @@ def align_in_parts(
     if len(done) == 1:
         return done[0]
     return np.concatenate([hits for hits, _ in done]), np.concatenate([runs for _, runs in done])
+
+
+def _long_enough(hits: Rows, runs: Ints, shortest: int) -> tuple[Rows, Ints]:
+    is_kept, sizes = (
+        hits["length"] >= min(shortest, MAX_LENGTH),
+        np.diff(hits["runs_end"], prepend=0),
+    )
+    kept = hits[is_kept]
+    kept["runs_end"] = sizes[is_kept].cumsum()
+    return kept, runs[is_kept.repeat(sizes)]
 
 
 def _check_held(corpus: Corpus, hits: int, runs: int) -> None:
