@@ -5,7 +5,7 @@ Threads only save time, so whoever is refused one does the work itself.
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sized
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from pmwed_slp._threads import import_with_fork_lock
@@ -13,6 +13,7 @@ from pmwed_slp._threads import import_with_fork_lock
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
@@ -70,3 +71,23 @@ class ThreadPool:
             future.set_exception(error)
             if not isinstance(error, Exception):  # Ctrl-C must not wait until the result is read
                 raise
+
+
+def in_order(
+    work: Callable[[_Item], _Result], items: Iterable[_Item], threads: int
+) -> Iterator[_Result]:
+    """Yield the results in order, with only a few held ahead of the reader."""
+    if threads == 1 or (isinstance(items, Sized) and len(items) <= 1):
+        yield from map(work, items)
+        return
+    pool = ThreadPool(threads, "pmwed-slp")
+    pending: deque[Future[_Result]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.close()

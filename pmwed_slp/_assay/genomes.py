@@ -1,5 +1,6 @@
 """What counts as one genome: a record, or all the records of a sample."""
 
+import itertools
 import re
 from typing import NamedTuple
 
@@ -30,7 +31,30 @@ class Genomes(NamedTuple):
         assembly = sample if _look_like_assemblies(records, sample) else None
         return cls(per, records.ids, np.arange(len(records)), assembly)
 
-    def holding(self, records: Ints) -> Bools:
+    def parted(self, is_chosen: Bools) -> tuple["Genomes", Bools]:
+        """Make a genome of what each has besides these records. Mark the genomes of the chosen."""
+        has_chosen, has_other = self.holding(is_chosen), self.holding(~is_chosen)
+        is_split = has_chosen & has_other
+        rest = len(self.names) + np.cumsum(is_split) - 1
+        is_moved = ~is_chosen & is_split[self.of_record]
+        names = self.names + list(itertools.compress(self.names, is_split))
+        of_record = np.where(is_moved, rest[self.of_record], self.of_record)
+        marks = np.append(has_chosen, np.zeros(is_split.sum(), np.bool_))
+        return self._replace(names=names, of_record=of_record), marks
+
+    def chosen(self, marks: Bools) -> "Genomes":
+        """Return the marked genomes. The records of the others then belong to genome -1."""
+        numbers = np.where(marks, np.cumsum(marks) - 1, -1)
+        names = list(itertools.compress(self.names, marks))
+        assembly = None if self.assembly is None else self.assembly[marks]
+        return Genomes(self.per, names, numbers[self.of_record], assembly)
+
+    @property
+    def records(self) -> Ints:
+        """Those that belong to a genome. Where genomes are records, they are in the same order."""
+        return np.flatnonzero(self.of_record >= 0)
+
+    def holding(self, records: Ints | Bools) -> Bools:
         """Mark the genomes that have any of these records."""
         marks = np.zeros(len(self.names), np.bool_)
         marks[self.of_record[records]] = True

@@ -1,7 +1,11 @@
 """Assays, genomes and their metadata together: what the command and the library both ask for."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
+
+from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
 from pmwed_slp._assay.pcr import Pcr
@@ -11,10 +15,13 @@ from pmwed_slp._assay.verdicts import Outcome, outcomes
 from pmwed_slp._collection.collection import Path
 from pmwed_slp._errors import UsageError
 from pmwed_slp._files.text import decoded
+from pmwed_slp._readers.metadata.conditions import NO_CONDITIONS, Conditions
 from pmwed_slp._readers.metadata.reader import Metadata, read_metadata
 
 
 class Study:
+    """All genomes are judged, since each may show another's sites. Only some may be reported."""
+
     def __init__(
         self,
         pcr: Pcr,
@@ -24,24 +31,32 @@ class Study:
         group: str | None,
         date: str | None,
         notify: Callable[[str], None],
+        is_reported: Bools | None = None,
+        conditions: Conditions = NO_CONDITIONS,
     ) -> None:
-        self.pcr, self.genomes = pcr, genomes
+        self.pcr, self._judged = pcr, genomes
+        marks = np.ones(len(genomes.names), np.bool_) if is_reported is None else is_reported.copy()
         self.metadata: Metadata | None = None
         self._groups: Groups | None = None
         self._months: Groups | None = None
         if metadata is not None:
-            header_of = self._header if genomes.per == "record" else None
-            self.metadata = read_metadata(
-                metadata, genomes.names, notify, key, group, date, header_of
+            asked = genomes.chosen(marks)
+            header_of = (
+                functools.partial(self._header, asked.records) if asked.per == "record" else None
             )
+            self.metadata = read_metadata(
+                metadata, asked.names, notify, key, group, date, header_of, conditions
+            )
+            marks[marks.copy()] = self.metadata.meets_conditions
             self._groups = None if group is None else Groups.of(self.metadata.groups)
             self._months = Groups.of(self.metadata.months)
+        self.genomes, self._is_reported = genomes.chosen(marks), marks
 
-    def _header(self, record: int) -> str:
-        return decoded(self.pcr.texts.searched.records.header(record))
+    def _header(self, records: Ints, genome: int) -> str:
+        return decoded(self.pcr.texts.searched.records.header(records[genome]))
 
     def outcomes(self) -> Iterator[Outcome]:
-        return outcomes(self.pcr, self.genomes)
+        return (it.chosen(self._is_reported) for it in outcomes(self.pcr, self._judged))
 
     def table(self, found: Iterable[Outcome], by_genome: bool) -> Table:
         groups = self._groups or Groups.one(len(self.genomes.names))

@@ -5,6 +5,8 @@ Otherwise it still is, unless the genome has the site elsewhere, or another cont
 has, or other genomes have this same hit off target, beside their real site.
 """
 
+import copy
+
 import numpy as np
 
 from pmwed_slp._arrays import Bools, Ints, nth_copies
@@ -53,6 +55,21 @@ class Survey:
         if len(loci) and not self._have_site().all():
             self._judge_inexact_hits()
         self.adopt(self._best(np.flatnonzero(self.is_site)))
+
+    def chosen(self, marks: Bools) -> "Survey":
+        """Return the finished survey of only the marked genomes."""
+        if marks.all():
+            return self
+        some = copy.copy(self)
+        some.genomes, some.site, some.row = (
+            self.genomes.chosen(marks),
+            self.site[marks],
+            self.row[marks],
+        )
+        some.placements = self.placements.chosen(
+            marks[self.genomes.of_record[self.placements.record]]
+        )
+        return some
 
     def adopt(self, rows: Ints) -> None:
         """Take these hits as their genomes' sites."""

@@ -64,7 +64,8 @@ def missing_table(surveys: Iterable[Survey]) -> Table:
             names = [genomes.names[genome] for genome in without]
             sites = [SITES[site] for site in survey.site[without].tolist()]
             if genomes.per == "record":
-                yield [name] * len(names), [records.samples[at] for at in without], names, sites
+                samples = [records.samples[at] for at in genomes.records[without].tolist()]
+                yield [name] * len(names), samples, names, sites
                 continue
             placed = survey.leading().record.tolist()
             holders = {genomes.of_record[at]: records.ids[at] for at in placed}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import AnyInts, Ints
+from pmwed_slp._arrays import AnyInts, Bools, Ints
 from pmwed_slp._assay.genomes import Genomes, best_of_each, firsts
 from pmwed_slp._assay.hit_tree import COST, RECORD, START
 from pmwed_slp._assay.loci import hits_of
@@ -30,6 +30,11 @@ class Outcome(NamedTuple):
     length: Ints  # or NO_VALUE
     site: Ints  # [role, genome]; NO_VALUE if the assay has no probe
     cost: Ints  # [role, genome]; NO_VALUE without a hit
+
+    def chosen(self, marks: Bools) -> "Outcome":
+        surveys = [[survey.chosen(marks) for survey in role] for role in self.surveys]
+        by_genome = self.verdict[marks], self.length[marks]
+        return Outcome(self.assay, surveys, *by_genome, self.site[:, marks], self.cost[:, marks])
 
 
 def outcomes(pcr: Pcr, genomes: Genomes) -> Iterator[Outcome]:

@@ -17,6 +17,12 @@ from pmwed_slp._request.outputs import STANDARD
 @options.inputs
 @options.input_format
 @options.drop_gaps
+@options.names
+@click.option(
+    "--replace",
+    type=click.Choice(["records", "samples"]),
+    help="First remove the records of the same names, whatever their version; or the same samples.",
+)
 @options.threads
 def append(index: str, inputs: Sequence[str], **reading: Any) -> None:
     """Add sequences to an index.
@@ -24,8 +30,9 @@ def append(index: str, inputs: Sequence[str], **reading: Any) -> None:
     The index is replaced in one step, so an interruption leaves the old one whole.
 
     \b
-    Example:
+    Examples:
       pmwed-slp append genomes.pmw monday.fa.gz tuesday.fa.gz
+      pmwed-slp append genomes.pmw corrected.fa --replace records
     """
     if index == STANDARD:
         raise UsageError("append changes an index in place, so INDEX must be a file")

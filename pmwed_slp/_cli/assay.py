@@ -24,6 +24,13 @@ def _column(name: str, meaning: str) -> options.Decorator:
 @_column("--key", "Its column of the genomes' ids.  [default: the one that holds most of them]")
 @_column("--group", "Its column by which to sum the verdicts.")
 @_column("--date", "Its column of dates, for the report.  [default: date or collection_date]")
+@click.option(
+    "--where",
+    metavar="COLUMN=VALUE",
+    multiple=True,
+    help="Only the genomes with this value. Repeatable: any value of a column, and every column.",
+)
+@click.option("--since", metavar="DATE", help="Only the genomes from this day, month or year on.")
 @click.option("--genomes", is_flag=True, help="List each genome's verdict instead of the sums.")
 @click.option("--html", type=options.PATH, metavar="FILE", help="Also write a report, as one page.")
 @options.output

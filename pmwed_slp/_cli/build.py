@@ -19,6 +19,7 @@ from pmwed_slp._request.outputs import Outputs, opened
 @options.alphabet
 @options.input_format
 @options.drop_gaps
+@options.names
 @options.threads
 @options.scheduler
 def build(inputs: Sequence[str], output: str, force: bool, **settings: Any) -> None:
@@ -32,6 +33,7 @@ def build(inputs: Sequence[str], output: str, force: bool, **settings: Any) -> N
     Examples:
       pmwed-slp build genomes.fa.xz -o genomes.pmw
       pmwed-slp build ncbi_dataset.zip -o assemblies.pmw
+      pmwed-slp build runs/*/contigs.fasta --names folder -o isolates.pmw
       pmwed-slp build alignment.fa --drop-gaps -o genomes.pmw --force
       cat drafts/*.md | pmwed-slp build - --alphabet bytes -o drafts.pmw
     """

@@ -23,12 +23,12 @@ def index_path(name: str) -> str:
     return "/dev/stdin" if name == STANDARD else name
 
 
-def loaded(name: str) -> "Collection":
-    from pmwed_slp._collection.collection import load
+def loaded(name: str, names: list[str] | None = None) -> "Collection":
+    from pmwed_slp._collection.collection import load, only
 
     index = load(index_path(name), say)
     hint_at_preparing([name], index.seconds_to_save)
-    return index
+    return only(index, names)
 
 
 def is_terminal(output: str) -> bool:

@@ -10,6 +10,7 @@ from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._cli import options
 from pmwed_slp._cli.files import index_path
 from pmwed_slp._cli.messages import counted, say
+from pmwed_slp._errors import UsageError
 from pmwed_slp._request.outputs import STANDARD, opened
 
 if TYPE_CHECKING:
@@ -22,28 +23,45 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--records", is_flag=True, help="List each record's id, sample and length.")
 @click.option("--headers", is_flag=True, help="List the records with their whole headers.")
+@click.option("--files", is_flag=True, help="List each file's path, sample, records and letters.")
+@options.only
 @options.one_thread
-def info(index: str, as_json: bool, records: bool, headers: bool) -> None:
-    """Describe an index, or list its records.
+def info(
+    index: str, as_json: bool, records: bool, headers: bool, files: bool, only: list[str] | None
+) -> None:
+    """Describe an index, or list its records or files.
 
     \b
     Examples:
       pmwed-slp info genomes.pmw
       pmwed-slp info genomes.pmw --records
       pmwed-slp info genomes.pmw --records --headers
+      pmwed-slp info genomes.pmw --files
     """
     import json
 
     from pmwed_slp._store.indexfile import read_summary
 
+    if files and (records or headers):
+        raise UsageError("--files and --records are two tables; ask for one at a time")
     summary = read_summary(index_path(index))
+    if only is not None:
+        from pmwed_slp._records.choosing import choice_of, with_ids_kept
+
+        whole = summary.records
+        summary = summary._replace(records=with_ids_kept(whole, choice_of(whole, only)))
     columns = _record_columns(summary.records, headers) if records or headers else {}
+    if files:
+        from pmwed_slp._records.listing import file_columns
+
+        columns = file_columns(summary.records)
     with opened(STANDARD) as stream:
         if as_json:
-            listed = {"record_list": _record_objects(columns)} if columns else {}
+            key = "file_list" if files else "record_list"
+            listed = {key: _row_objects(columns)} if columns else {}
             stream.write(json.dumps(_facts(summary) | listed, indent=2).encode() + b"\n")
         else:
-            stream.writelines(_record_rows(columns) if columns else _fact_rows(summary))
+            stream.writelines(_rows(columns) if columns else _fact_rows(summary, only is None))
 
 
 def announce(output: str, alphabet: Alphabet, records: "Records") -> None:
@@ -98,9 +116,9 @@ def _facts(summary: "Summary") -> dict[str, Any]:
     }
 
 
-def _fact_rows(summary: "Summary") -> Iterator[bytes]:
+def _fact_rows(summary: "Summary", is_whole: bool) -> Iterator[bytes]:
     facts = _facts(summary)
-    if facts["letters"]:
+    if facts["letters"] and is_whole:
         facts["bits_per_letter"] = f"{8 * summary.file_size / facts['letters']:.3g}"
     for name, value in facts.items():
         shown = f"{value:,}" if isinstance(value, int) else value
@@ -116,14 +134,16 @@ def _record_columns(records: "Records", with_headers: bool) -> dict[str, list[An
     return columns
 
 
-def _record_objects(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+def _row_objects(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _record_rows(columns: dict[str, list[Any]]) -> Iterator[bytes]:
+def _rows(columns: dict[str, list[Any]]) -> Iterator[bytes]:
     from pmwed_slp._output.escaping import TSV
 
-    cells = [TSV.table(list(map(str, column))) for column in columns.values()]
+    cells = [
+        TSV.table("." if it is None else str(it) for it in column) for column in columns.values()
+    ]
     yield "\t".join(columns).encode() + b"\n"
-    for number in range(len(columns["record"])):
+    for number in range(len(columns["sample"])):
         yield b"\t".join([column.at(number) for column in cells]) + b"\n"

@@ -76,6 +76,20 @@ drop_gaps = click.option(
     "--drop-gaps", is_flag=True, help="Remove alignment gaps from sequence files."
 )
 
+names = click.option(
+    "--names",
+    type=click.Choice(["file", "folder", "path"]),
+    default="file",
+    help="What names a sample, and a raw file's record.  [default: file]",
+)
+only = click.option(
+    "--only",
+    metavar="NAME",
+    multiple=True,
+    callback=lambda context, option, given: list(given) or None,
+    help="Only this record or sample, or those listed in @FILE. Repeatable.",
+)
+
 scheduler = click.option(
     "--scheduler",
     metavar="ADDRESS",
@@ -136,6 +150,8 @@ running = together(
     click.option("--explain", is_flag=True, help="Say which engine serves each pattern, and why."),
     alphabet,
     drop_gaps,
+    names,
+    only,
     threads,
 )
 

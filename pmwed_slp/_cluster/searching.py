@@ -8,7 +8,7 @@ import hashlib
 import itertools
 import os
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +42,9 @@ class Shards(JoinedShards):
         self._cluster, self._with_matches = cluster, with_matches
         self._shards = _opened(cluster, paths)
         with _kept_loaded(cluster, paths, self._shards):
-            alphabets, columns, remarks = zip(*self._ask_all(Shard.summary), strict=True)
+            alphabets, columns, remarks = zip(
+                *self._ask_each(Shard.summary, zip(self._shards)), strict=True
+            )
         for remark in itertools.chain.from_iterable(remarks):
             cluster.notify(remark)
         alphabet = alphabet or alphabets[0]
@@ -51,14 +53,14 @@ class Shards(JoinedShards):
         super().__init__(alphabet, [Records.from_columns(each) for each in columns])
 
     def _counts_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[int]]:
-        return self._ask_all(Shard.counts, self._query(patterns, options))
+        return self._ask_each(Shard.counts, self._queries(patterns, options))
 
     def _reasons_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[str]]:
-        return self._ask_all(Shard.reasons, self._query(patterns, options))
+        return self._ask_each(Shard.reasons, self._queries(patterns, options))
 
     def _rows_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[ShardRows]:
-        query = self._query(patterns, options)
-        return [self._rows(each, query, self._order(each, query, START)) for each in self._shards]
+        queries = self._queries(patterns, options)
+        return [self._rows(each, query, self._order(each, query, START)) for each, query in queries]
 
     def _gathered(self, task: Task, asked: list[tuple[int, Ints]]) -> list[Ints]:
         submit, shards = self._cluster.submit, self._shards
@@ -77,11 +79,20 @@ class Shards(JoinedShards):
             Shard.page, shard, query, place, self._page_bytes, self._with_matches
         )
 
-    def _query(self, patterns: Sequence[Pattern], options: Options) -> Any:
-        return self._cluster.submit(keep, Order(uuid.uuid4().hex, patterns, options))
+    def _queries(self, patterns: Sequence[Pattern], options: Options) -> list[tuple[Any, Any]]:
+        """Return the shards to be searched, each with its query."""
+        submit = self._cluster.submit
+        query = submit(keep, Order(uuid.uuid4().hex, patterns, options))
+        return [
+            (
+                self._shards[shard],
+                query if marks is None else submit(Order.limited_to, query, marks),
+            )
+            for shard, marks in self.searched_shards.items()
+        ]
 
-    def _ask_all(self, method: Any, *arguments: Any) -> list[Any]:
-        asked = [self._cluster.submit(method, shard, *arguments) for shard in self._shards]
+    def _ask_each(self, method: Any, calls: Iterable[tuple[Any, ...]]) -> list[Any]:
+        asked = [self._cluster.submit(method, *arguments) for arguments in calls]
         return [self._cluster.result(answer) for answer in asked]
 
 

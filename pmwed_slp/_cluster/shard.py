@@ -6,14 +6,16 @@ if its worker dies. It pickles as its path: moving or spilling one means loading
 
 import copy
 import dataclasses
+import hashlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._arrays import Ints
+from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._cluster.connection import check_release
 from pmwed_slp._cluster.pages import Page, Pager, Place
 from pmwed_slp._collection.collection import Collection, load
+from pmwed_slp._collection.shards import limited
 from pmwed_slp._errors import FileError
 from pmwed_slp._grammar.symbols import bytes_held
 from pmwed_slp._search.options import Options
@@ -29,6 +31,12 @@ class Order:
     identity: str
     patterns: Sequence[Pattern]
     options: Options
+    records: Bools | None = None  # marks those of the shard that count, unless all do
+
+    def limited_to(self, records: Bools) -> "Order":
+        """The same file may serve as two shards, so the order gets an identity of its own."""
+        identity = f"{self.identity} {hashlib.sha256(records.tobytes()).hexdigest()}"
+        return dataclasses.replace(self, identity=identity, records=records)
 
     def arguments(self, first_pattern: int = 0) -> tuple[Sequence[Pattern], Options]:
         from distributed import get_worker
@@ -69,8 +77,11 @@ class Shard:
         remarks, self._remarks = self._remarks, []
         return index.alphabet, index.records.to_columns(), remarks
 
+    def _searched(self, query: Order) -> Collection:
+        return limited(self.index(), query.records)
+
     def counts(self, query: Order) -> list[int]:
-        return self.index().counts(*query.arguments())
+        return self._searched(query).counts(*query.arguments())
 
     def reasons(self, query: Order) -> list[str]:
         return self.index().explain(*query.arguments())
@@ -83,7 +94,7 @@ class Shard:
         with self._lock:
             pager = self._pagers.pop(query.identity, None)
         if pager is None or pager.place > place or pager.place[0] < place[0]:
-            batches = self.index().rows(*query.arguments(place[0]))
+            batches = self._searched(query).rows(*query.arguments(place[0]))
             pager = Pager(batches, place[0])
         page = pager.page(place, page_bytes, with_matches)
         if page.following is not None:

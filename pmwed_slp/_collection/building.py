@@ -29,13 +29,14 @@ from pmwed_slp._readers.sequences.folding import LetterFolder
 from pmwed_slp._readers.sequences.reader import SequenceReader
 from pmwed_slp._records import Records
 from pmwed_slp._records.imported import imported_records
+from pmwed_slp._records.ragged import starts_of
 from pmwed_slp._threads import thread_count
 
 
 class _Imported(NamedTuple):
     program: Program
-    sample: str
-    place: int  # the number of records from sequence files before it
+    item: Input
+    place: int  # the number of other inputs before it, which are no grammars
 
 
 def build_collection(
@@ -54,12 +55,12 @@ def compressed(intake: Intake, threads: int) -> Collection:
     given, drop_gaps, remarks, imported = intake.alphabet, intake.drop_gaps, Remarks(), []
     with ParallelBuilder(threads) as builder:
         reader = SequenceReader(given, drop_gaps, builder.feed, remarks)
-        for item in intake.filled(remarks):
-            if item.format in SEQUENCE_FORMATS:
+        for item in intake.filled(remarks, with_blank=True):
+            if item.format in (*SEQUENCE_FORMATS, "blank"):
                 reader.read(item)
             else:
                 program = _read_program(item, given, drop_gaps, remarks)
-                imported.append(_Imported(program, item.sample, len(reader)))
+                imported.append(_Imported(program, item, reader.inputs_read))
         if not imported and not len(reader):
             raise intake.no_record(remarks)
         alphabet = given or _choose_alphabet(reader, [part.program for part in imported])
@@ -120,12 +121,16 @@ def _with_imports(
 ) -> tuple[Ints, Records]:
     """Put each grammar's records where its file stood among the inputs."""
     all_roots, tables, done = [], [], 0
-    for program, sample, place in imported:
-        all_roots += [roots[done:place], import_rules(arena, program.folded(alphabet))]
+    firsts = starts_of(records.columns.sample_sizes)
+    for program, item, place in imported:
+        all_roots += [
+            roots[firsts[done] : firsts[place]],
+            import_rules(arena, program.folded(alphabet)),
+        ]
         tables += [
-            records.part(done, place),
-            imported_records(program.names, program.lengths, sample),
+            records.stretches(done, place),
+            imported_records(program.names, program.lengths, item.sample, item.kept_path),
         ]
         done = place
-    tables.append(records.part(done, len(records)))
-    return np.concatenate([*all_roots, roots[done:]]), Records.concatenate(tables)
+    tables.append(records.stretches(done, len(firsts)))
+    return np.concatenate([*all_roots, roots[firsts[done] :]]), Records.concatenate(tables)

@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, BinaryIO, Protocol
+from typing import TYPE_CHECKING, Any, BinaryIO, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from pmwed_slp._grammar.text import Text
 from pmwed_slp._jit.monitoring import working_time
 from pmwed_slp._primitives.fragment import Fragment, fragment_at, handle_of, held_by
 from pmwed_slp._records import Records
+from pmwed_slp._records.table import Choice
 from pmwed_slp._store import prepared
 
 if TYPE_CHECKING:  # the search and the codec are imported on use, since many commands need just one
@@ -59,8 +60,18 @@ class Answering(Protocol):
 class Searchable(Answering, Protocol):
     """A text that is at hand for any question."""
 
+    @property
+    def part_of(self) -> tuple[Searchable, Choice] | None:
+        """The text that this was selected from, if it was, and which records of that it has."""
+
+    def select(self, choice: Choice) -> Searchable:
+        """Return some of the records, under the ids that they have here."""
+
     def gather(self, task: Callable[[Collection, Ints], Any], columns: Ints) -> Any:
         """Run a task where the records of `columns[0]` lie, and join its results in their order."""
+
+
+_Text = TypeVar("_Text", bound=Searchable)
 
 
 @dataclasses.dataclass
@@ -74,6 +85,8 @@ class _Version:
 
 class Collection:
     """Any number of threads may use it."""
+
+    part_of: tuple[Collection, Choice] | None = None
 
     def __init__(
         self,
@@ -164,6 +177,11 @@ class Collection:
         It copies nothing, and shares the corpus with this collection until that changes.
         """
         return _Snapshot(self)
+
+    def select(self, choice: Choice) -> Collection:
+        from pmwed_slp._collection.subsets import Subset
+
+        return Subset(self, choice)
 
     def record(self, number: int) -> Fragment:
         return fragment_at(self.alphabet, self.pool, self.pool.record(number))
@@ -257,7 +275,7 @@ class Collection:
         from pmwed_slp._search.run import Wanted, run
 
         with self.pool.lock:
-            corpus, ids = self.corpus(), self.records.ids
+            corpus, ids = self.corpus(), self._corpus_ids()
         [hits] = run(corpus, self._adopted([pattern]), options, Wanted.PLACES)
         graphs = hits.graphs() if isinstance(hits, PatternHits) else []
         by_record = ranges_by_record(progressions(graphs[0])) if graphs else {}
@@ -271,6 +289,9 @@ class Collection:
 
     def gather(self, task: Callable[[Collection, Ints], Any], columns: Ints) -> Any:
         return task(self, np.ascontiguousarray(columns))
+
+    def _corpus_ids(self) -> list[str]:
+        return self.records.ids
 
     def _adopted(self, patterns: Sequence[Pattern]) -> list[Pattern]:
         """The paper's engines compare strings within one grammar."""
@@ -288,6 +309,15 @@ class _Snapshot(Collection):
 
     def add(self, name: str, text: String) -> None:
         raise TypeError("a snapshot cannot change; add to the collection that it was taken from")
+
+
+def only(text: _Text, names: Any) -> _Text:
+    """Return the records that these names mean, or all for None. See `choice_of`."""
+    if names is None:
+        return text
+    from pmwed_slp._records.choosing import choice_of
+
+    return cast(_Text, text.select(choice_of(text.records, names)))
 
 
 def load(

@@ -1,4 +1,4 @@
-"""Growing and checking index files. All of it works on grammars, and expands no stored text.
+"""Growing, shrinking and checking index files. Text is expanded only for the digests of files.
 
 The parse depends only on the letters, so joined grammars are the grammar of one build. A writer
 holds the lock of its output from before it reads until the rename, so that it cannot lose records
@@ -7,19 +7,19 @@ that another adds meanwhile. These functions read the index itself, never a prep
 
 import contextlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from pmwed_slp._alphabets import DNA, PROTEIN
-from pmwed_slp._collection.collection import Collection, load
+from pmwed_slp._collection.collection import Collection, load, only
 from pmwed_slp._collection.digests import digests_of
-from pmwed_slp._collection.preparing import check_prepared
+from pmwed_slp._collection.preparing import check_prepared, without_prepared
 from pmwed_slp._errors import UsageError
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.inputs import some_of
-from pmwed_slp._records.layout import MADE
+from pmwed_slp._records.layout import MADE, MEMORY
 from pmwed_slp._store.atomic import check_destination, locked, replacing
 from pmwed_slp._store.container import FORMAT_VERSION, damaged
 from pmwed_slp._store.recognition import stated_checksum, stated_version
@@ -34,50 +34,118 @@ def _quiet(message: str) -> None:
     pass
 
 
-def append(path: _Path, inputs: Sequence[_Path], notify: _Notify = _quiet, **reading: Any) -> None:
+def append(
+    path: _Path,
+    inputs: Sequence[_Path],
+    notify: _Notify = _quiet,
+    replace: str | None = None,
+    **reading: Any,
+) -> None:
     """Add the records of sequence files, in the index's alphabet. See `build_collection`."""
+    from pmwed_slp._collection import removing
     from pmwed_slp._collection.building import build_collection  # only this needs the readers
 
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise UsageError(f"{path} is not a regular file. Give append the index that it is to grow")
-    stated_checksum(os.fspath(path))  # a missing index is a fault of reading, not of locking
-    with locked(path, _waiting(path, notify)):
-        check_destination(path, overwrite=True)
-        old = load(path, use_prepared=False)
+    removing.check_replace(replace)
+    with _changing(path, "append", notify) as old:
         new = build_collection(inputs, old.alphabet, notify=notify, **reading)
         _warn_if_other_alphabet(new, path, notify)
+        removed, before = removing.replaced(old.records, new.records, replace), old.records
+        if removes := bool(removed.records.any() or removed.stretches.any()):
+            old = removing.without(old, removed)
+        remarks = list(removing.repeats(old.records, new.records))
         joined = Collection.merged([old, new])
-        _warn_if_renamed(old, joined, notify)
         del old, new
-        remarks = _remarks_on_formats([path], path)
-        joined.save(path)
+        _save(joined, path, removes, remarks)
+    removing.report_removal(before, removed, joined.records, notify, notify)
     for remark in remarks:
         notify(remark)
 
 
-def merge(paths: Sequence[_Path], output: _Path, force: bool, notify: _Notify = _quiet) -> None:
+def remove(path: _Path, names: Sequence[str], notify: _Notify = _quiet) -> None:
+    from pmwed_slp._collection import removing
+
+    with _changing(path, "remove", notify) as old:
+        removed, remarks = removing.named(old.records, names), list[str]()
+        if removed.records.all():
+            raise UsageError(f"that would leave no record in {path}. To be rid of all, delete it")
+        _save(rest := removing.without(old, removed), path, True, remarks)
+    removing.report_removal(old.records, removed, rest.records, notify, notify)
+    for remark in remarks:
+        notify(remark)
+
+
+def _save(index: Collection, path: _Path, has_lost_records: bool, remarks: list[str]) -> None:
+    """The prepared file goes first, so that no kill leaves removed letters in it."""
+    remarks += _remarks_on_formats([path], path)
+    with (
+        without_prepared(os.fspath(path)) if has_lost_records else contextlib.nullcontext() as name
+    ):
+        index.save(path)
+    if name:
+        remarks.append(f"deleted {name}, which held the removed records. Prepare the index again")
+
+
+@contextlib.contextmanager
+def _changing(path: _Path, command: str, notify: _Notify) -> Iterator[Collection]:
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise UsageError(
+            f"{path} is not a regular file. Give {command} the index that it is to change"
+        )
+    stated_checksum(os.fspath(path))  # a missing index is a fault of reading, not of locking
+    with locked(path, _waiting(path, notify)):
+        check_destination(path, overwrite=True)
+        yield load(path, use_prepared=False)
+
+
+def merge(
+    paths: Sequence[_Path],
+    output: _Path,
+    force: bool,
+    notify: _Notify = _quiet,
+    names: Iterable[str] | None = None,
+) -> None:
     """Write the records of several indexes, in order, to one. It may be one of them."""
     waiting = _waiting(output, notify)
     is_input = os.path.realpath(output) in map(os.path.realpath, paths)
     lock = locked(output, waiting) if is_input else contextlib.nullcontext()
     with lock, replacing(output, force, waiting) as stream:
-        load(list(paths), use_prepared=False).write(stream)
+        only(load(list(paths), use_prepared=False), names).write(stream)
         remarks = _remarks_on_formats(paths, output)
     for remark in remarks:
         notify(remark)
 
 
-def check(path: _Path, notify: _Notify = _quiet) -> None:
-    """Raise DataError unless checksum, structure, parse and each record's digest are right."""
-    index = load(path, use_prepared=False)
-    index.check_parse()
+def check(
+    path: _Path,
+    notify: _Notify = _quiet,
+    names: Iterable[str] | None = None,
+    threads: int = 1,
+    inform: _Notify = _quiet,
+) -> None:
+    """Raise DataError unless checksum, structure, parse and the digests are right.
+
+    `names` limit the records and files whose digests are compared. `inform` is told which files
+    cannot come back byte for byte.
+    """
+    from pmwed_slp._collection.originals import differences, wrong_files
+
+    whole = load(path, use_prepared=False)
+    whole.check_parse()
+    index = only(whole, names)
     columns = index.records.columns
     found = digests_of(*index.readable())
     wrong = np.flatnonzero((found != columns.digests) & (columns.forms != MADE))
     if len(wrong):
         ids = some_of([repr(index.records.ids[number]) for number in wrong])
         raise damaged(path, f"the letters of {ids} are not those that were read")
-    check_prepared(os.fspath(path), index, notify)
+    if files := wrong_files(index, threads):
+        records = index.records
+        shown = some_of([repr(records.paths[at] or records.stretch_samples[at]) for at in files])
+        raise damaged(path, f"the bytes of {shown} are not those that were read")
+    if (columns.forms < MEMORY).any() or any(index.records.paths):  # some came from files
+        for remark in differences(index.records):
+            inform(remark)
+    check_prepared(os.fspath(path), whole, notify)
 
 
 def _remarks_on_formats(paths: Sequence[_Path], output: _Path) -> list[str]:
@@ -103,10 +171,3 @@ def _warn_if_other_alphabet(new: Collection, path: _Path, notify: _Notify) -> No
     if census.letters >= _LEAST_TO_JUDGE and new.alphabet == unexpected:
         looks = "look" if census.is_dna else "do not look"
         notify(f"the alphabet of {path} is {new.alphabet}, but the new letters {looks} like DNA")
-
-
-def _warn_if_renamed(old: Collection, joined: Collection, notify: _Notify) -> None:
-    for before, after in zip(old.records.ids, joined.records.ids, strict=False):
-        if before != after:
-            notify(f"new records share names with old ones, so ids change: {before} is now {after}")
-            return

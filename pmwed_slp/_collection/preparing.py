@@ -1,14 +1,15 @@
 """Writing INDEX.prepared, and proving that one holds what its index gives."""
 
+import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pmwed_slp._collection.collection import Collection, load
 from pmwed_slp._collection.prepared_contents import code_digest, trees_of
 from pmwed_slp._errors import FileError, UsageError
 from pmwed_slp._store import prepared
-from pmwed_slp._store.atomic import check_destination, replacing
+from pmwed_slp._store.atomic import check_destination, locked, replacing
 from pmwed_slp._store.recognition import is_index, stated_checksum
 
 
@@ -28,11 +29,11 @@ def prepare(path: str, notify: Callable[[str], None]) -> str:
     check_preparable(path)
     output, checksum = path + prepared.SUFFIX, stated_checksum(path)
     trees = _trees(load(path, use_prepared=False))
-    if stated_checksum(path) != checksum:
-        raise FileError(f"{path} was replaced while it was read. Prepare it again")
     waiting = f"waiting for another command that is writing {output}"
     # The file holds the letters, so it gets the same read permissions as the index.
     with replacing(output, True, lambda: notify(waiting), readable_as=path) as stream:
+        if stated_checksum(path) != checksum:  # under the lock, which `remove` takes too
+            raise FileError(f"{path} was replaced while it was read. Prepare it again")
         prepared.write(stream, checksum, code_digest(), trees)
     del trees
     prepared.wait_a_tick(output)
@@ -41,6 +42,21 @@ def prepare(path: str, notify: Callable[[str], None]) -> str:
     except prepared.Unusable as fault:
         raise FileError(f"{output} cannot be used, as it {fault}. Try another disk") from None
     return output
+
+
+@contextlib.contextmanager
+def without_prepared(path: str) -> Iterator[str | None]:
+    """Delete an index's prepared files, and let none be written meanwhile. Yield one's name."""
+    dropped = None
+    with contextlib.ExitStack() as locks:
+        for name in dict.fromkeys(it + prepared.SUFFIX for it in (path, os.path.realpath(path))):
+            target = locks.enter_context(locked(name))  # its end clears what a killed writer left
+            if os.path.isfile(name) and not is_index(name):
+                os.unlink(target)
+                dropped = name
+                if os.path.islink(name):
+                    os.unlink(name)
+        yield dropped
 
 
 def check_prepared(path: str, index: Collection, notify: Callable[[str], None]) -> None:

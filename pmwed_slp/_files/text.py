@@ -13,6 +13,7 @@ _WIDE = {  # by a byte-order mark, or by the zeros in the first ASCII characters
     "utf-16-be": re.compile(rb"\xfe\xff|(\0[\t-~]){2}"),
 }
 _LEADING_MARKS = re.compile(rb"(\xef\xbb\xbf)*")
+_MOST_MARKED = 12  # bytes
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
@@ -33,13 +34,20 @@ def narrowed_head(head: bytes) -> bytes:
     return _without_marks(head)
 
 
+def narrowed_start(head: bytes, count: int) -> bytes:
+    """Return the first `count` bytes that `narrowed` gives, after the marks that it drops."""
+    if encoding := wide_encoding(head):
+        head = head.decode(encoding, "ignore").encode()
+    return head[: _marks_size(head) + count]
+
+
 def narrowed(chunks: Chunks, name: str) -> Chunks:
     """Turn UTF-16 and UTF-32 into UTF-8, and drop the byte-order mark."""
     head, chunks = peek(chunks, 8)
     if encoding := wide_encoding(head):
         chunks = _transcoded(chunks, encoding, name)
-    head, chunks = peek(chunks, 12)
-    return without_first(chunks, len(head) - len(_without_marks(head)))
+    head, chunks = peek(chunks, _MOST_MARKED)
+    return without_first(chunks, _marks_size(head))
 
 
 def without_first(chunks: Chunks, count: int) -> Chunks:
@@ -80,6 +88,10 @@ def lines_of(text: str) -> list[str]:
 def _without_marks(head: bytes) -> bytes:
     marks = _LEADING_MARKS.match(head)
     return head[marks.end() :] if marks else head
+
+
+def _marks_size(head: bytes) -> int:
+    return len(head[:_MOST_MARKED]) - len(_without_marks(head[:_MOST_MARKED]))
 
 
 def _transcoded(chunks: Chunks, encoding: str, name: str) -> Chunks:

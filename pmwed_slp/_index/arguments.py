@@ -21,6 +21,8 @@ K = Amount | Mapping[str, Amount] | None
 Column = str | int
 PamSide = Literal[3, 5, "3", "5"]
 Per = Literal["record", "sample"]
+Names = str | Iterable[str]
+Naming = Literal["file", "folder", "path"]
 InputFormat = Literal[
     "fasta", "fastq", "genbank", "embl", "2bit", "gfa", "raw", "slp", "repair", "bigrepair"
 ]

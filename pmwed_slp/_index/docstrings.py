@@ -85,6 +85,11 @@ group
     Its column by which to sum the verdicts.
 date
     Its column of dates, for the report.
+where
+    Only the genomes with these values there: "COLUMN=VALUE", a list of such, or a
+    mapping from columns to a value or a list. Any value of a column will do.
+since
+    Only the genomes from this date on, such as "2024-03-15", "2024-03" or "2024".
 genomes
     List each genome's verdict instead of the sums.
 html
@@ -93,6 +98,11 @@ alphabet
     "dna", "protein" or "bytes". That of sequences is detected unless given.
 drop_gaps
     Remove alignment gaps from sequence files.
+names
+    What names a sample, and a raw file's record: the "file", its "folder" or its "path".
+only
+    A record's id or a sample, or a list of them, to which the work is limited. "@FILE"
+    stands for the names in that file.
 scheduler
     The address of a Dask cluster whose workers see the same files.
 """

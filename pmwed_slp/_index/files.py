@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Sequence
+from typing import Any, Literal
 
 from pmwed_slp._alphabets import (
     DNA,
@@ -19,7 +20,7 @@ from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._costs.profile import Profile
 from pmwed_slp._errors import DataError, Error
 from pmwed_slp._files.paths import as_names, path_of
-from pmwed_slp._index.arguments import Column, InputFormat, K, PamSide, Patterns
+from pmwed_slp._index.arguments import Column, InputFormat, K, Names, Naming, PamSide, Patterns
 from pmwed_slp._index.docstrings import with_options
 from pmwed_slp._index.hits import MOST_HITS, Hits, all_hits
 from pmwed_slp._index.index import Index
@@ -32,6 +33,7 @@ from pmwed_slp._request.request import request_of
 from pmwed_slp._request.sources import open_source
 from pmwed_slp._search.options import EngineName, Report, Strand
 from pmwed_slp._streaming import Needs
+from pmwed_slp._threads import thread_count
 
 Paths = Path | Iterable[Path]
 _NOT_IN_DNA = b"EFILPQ"
@@ -45,6 +47,7 @@ def build(
     *,
     format: InputFormat | None = None,
     drop_gaps: bool = False,
+    names: Naming = "file",
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> Index:
@@ -94,6 +97,8 @@ def search(
     p_value: Amount | None = None,
     explain: bool = False,
     drop_gaps: bool = False,
+    names: Naming = "file",
+    only: Names | None = None,
     scheduler: str | None = None,
     max_mismatches: int | None = None,
     max_gaps: int | None = None,
@@ -161,6 +166,8 @@ def append(
     *,
     format: InputFormat | None = None,
     drop_gaps: bool = False,
+    names: Naming = "file",
+    replace: Literal["records", "samples"] | None = None,
     threads: int | None = None,
 ) -> None:
     """Add the records of sequence files to an index file, which is replaced in one step.
@@ -169,10 +176,13 @@ def append(
         One path or a list, as for `build`.
     format
         Their format. It is detected unless given.
+    replace
+        First remove the "records" of the same names, whatever their version, or the same "samples".
     """
     from pmwed_slp._collection import maintenance
 
-    reading = {"format": format, "drop_gaps": drop_gaps, "threads": threads}
+    reading: dict[str, Any] = {"format": format, "drop_gaps": drop_gaps, "threads": threads}
+    reading |= {"names": names, "replace": replace}
     maintenance.append(
         path_of(path, "the index"), as_names(inputs), LOGGER.warn, inform=LOGGER.inform, **reading
     )
@@ -185,11 +195,14 @@ def prepare(path: Path) -> None:
     preparing.prepare(path_of(path, "the index"), LOGGER.warn)
 
 
-def check(path: Path) -> None:
-    """Raise Error unless an index file's checksums, structure and letters are right."""
+@with_options
+def check(path: Path, *, only: Names | None = None, threads: int | None = None) -> None:
+    """Raise Error unless an index file's checksums, structure, letters and files are right."""
     from pmwed_slp._collection import maintenance
 
-    maintenance.check(path_of(path, "the index"), LOGGER.warn)
+    maintenance.check(
+        path_of(path, "the index"), LOGGER.warn, only, thread_count(threads), LOGGER.inform
+    )
 
 
 def _are_proteins(patterns: dict[str, str | Fragment]) -> bool:

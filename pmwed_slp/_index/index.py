@@ -1,15 +1,17 @@
 """The public index. Each search hands its keywords on by name, as `locals()`, to a request."""
 
+import datetime
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, overload
 
 from pmwed_slp._alphabets import AlphabetName, alphabet_named, as_text, plain_string
-from pmwed_slp._collection.collection import Collection, Path, Searchable
+from pmwed_slp._collection.collection import Collection, Path, Searchable, only
 from pmwed_slp._costs import Costs
 from pmwed_slp._costs.amounts import Amount
 from pmwed_slp._errors import UsageError
 from pmwed_slp._files.paths import path_of
-from pmwed_slp._index.arguments import Column, K, PamSide, Pattern, Patterns, Per, String
+from pmwed_slp._index.arguments import Column, K, Names, PamSide, Pattern, Patterns, Per, String
 from pmwed_slp._index.docstrings import with_options
 from pmwed_slp._index.exports import Destination, writing
 from pmwed_slp._index.hits import Hits, all_hits, hits_in_parts
@@ -23,6 +25,9 @@ from pmwed_slp._request.patterns import Objects, is_single
 from pmwed_slp._request.request import request_of
 from pmwed_slp._request.sources import Preloaded
 from pmwed_slp._search.options import EngineName, Report, Strand
+from pmwed_slp._threads import new_lock, thread_count
+
+_CHANGING = new_lock()  # `remove` replaces the collection, which must not lose an added record
 
 
 class Index:
@@ -36,6 +41,7 @@ class Index:
     """
 
     _text: Searchable
+    _has_lost_records = False
 
     def __init__(self) -> None:
         raise UsageError("get an Index from build, load or Index.from_sequences")
@@ -53,7 +59,7 @@ class Index:
         return self._text
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_text": self._collection}
+        return vars(self) | {"_text": self._collection}
 
     @classmethod
     @with_options
@@ -79,6 +85,16 @@ class Index:
             by_sample.setdefault(sample, []).append(record)
         return by_sample
 
+    @property
+    def files(self) -> Table:
+        """The files that the records came from: a Table of path, sample, records and letters."""
+        from pmwed_slp._assay import tables
+        from pmwed_slp._records.listing import file_columns
+
+        columns = file_columns(self._text.records)
+        kinds = zip(columns, [tables.TEXT, tables.TEXT, tables.COUNT, tables.COUNT], strict=True)
+        return Table._of(tables.Table(dict(kinds), [list(columns.values())]))
+
     def __len__(self) -> int:
         return len(self._text.records)
 
@@ -89,7 +105,8 @@ class Index:
         return record in self._text.records
 
     def __getitem__(self, record: str) -> Fragment:
-        return self._collection.record(self._collection.records.number(record))
+        collection = self._collection  # once, since `remove` may replace it
+        return collection.record(collection.records.number(record))
 
     def __repr__(self) -> str:
         return f"<Index of {len(self):,} {self.alphabet} record(s)>"
@@ -102,25 +119,97 @@ class Index:
         """Store a string as a new last record."""
         if not isinstance(name, str):
             raise UsageError(f"a record's name must be a str, not {type(name).__name__}")
-        self._collection.add(name, plain_string(text))
+        with _CHANGING:
+            self._collection.add(name, plain_string(text))
 
-    def extract(self, region: str) -> str:
-        """Return letters as they were given, with their case and their U.
+    def select(self, names: Names) -> "Index":
+        """Return a view of some records, with the ids and the rows that they have here.
+
+        It shares this index's tables, and does not follow its later changes.
+
+        names
+            A record's id or a sample, or a list of them. "@FILE" stands for the names in that file.
+        """
+        return Index._of(only(Preloaded(self._text).text(), [names] if names is None else names))
+
+    def remove(self, names: Names) -> None:
+        """Take records or samples out, as `select` names them. Other records' ids may change."""
+        from pmwed_slp._collection import removing
+
+        names = list(names) if isinstance(names, Iterator) else names  # not under the lock
+        with _CHANGING:
+            old = self._collection
+            if old.part_of:
+                raise UsageError("a selection cannot change; select fewer records instead")
+            removed = removing.named(old.records, names)
+            rest, self._has_lost_records = removing.without(old, removed), True
+            self._text = rest
+        removing.report_removal(old.records, removed, rest.records, LOGGER.inform, LOGGER.warn)
+
+    @overload
+    def extract(self, region: str) -> str: ...
+    @overload
+    def extract(self, *, region_file: Path, stranded: bool = False) -> dict[str, str]: ...
+    @overload
+    def extract(self, *, to: Path, force: bool = False, threads: int | None = None) -> None: ...
+    @with_options
+    def extract(
+        self,
+        region: str | None = None,
+        *,
+        region_file: Path | None = None,
+        stranded: bool = False,
+        to: Path | None = None,
+        force: bool = False,
+        threads: int | None = None,
+    ) -> str | dict[str, str] | None:
+        """Return letters as they were given, with their case and their U; or write the files back.
 
         region
             A record's id, or "id:from-to", counted from 1 and inclusive, as in samtools.
+        region_file
+            In its place: a file with a region on each line, or BED. The letters come by region.
+        stranded
+            Reverse and complement that file's BED rows on the - strand.
+        to
+            In place of both: the folder to which each file is written back, under its path.
+        force
+            Replace the files that exist there.
         """
-        from pmwed_slp._collection.extracting import parse_region
+        from pmwed_slp._collection import extracting
 
+        text = self._collection.snapshot()
+        if [region, region_file, to].count(None) != 2 or (stranded and region_file is None):
+            raise UsageError("give either a region, region_file (which may be stranded), or to")
+        if to is not None:
+            from pmwed_slp._collection.restoring import restore
+
+            restore(text, path_of(to, "to"), force, LOGGER.warn, thread_count(threads))
+            return None
+        if region_file is not None:
+            found = extracting.letters_by_header(
+                text, path_of(region_file, "region_file"), stranded
+            )
+            return {header: as_text(letters) for header, letters in found.items()}
         if not isinstance(region, str):
             raise UsageError(f'a region is a str such as "a:101-120", not {type(region).__name__}')
-        record, start, end, _ = parse_region(region, self._collection.records)
-        letters = self._collection.letters(record, start, end)
-        return as_text(self._collection.records.layout(record).respell(letters, start).tobytes())
+        record, start, end, *_ = extracting.parse_region(region, text.records)
+        letters = text.letters(record, start, end)
+        return as_text(text.records.layout(record).respell(letters, start).tobytes())
 
     def save(self, path: Path) -> None:
-        """Write the index. An existing file is replaced only once the new one is whole."""
-        self._collection.save(path)
+        """Write the index. An existing file is replaced only once the new one is whole.
+
+        After `remove`, PATH.prepared is deleted, since it may hold the removed records.
+        """
+        if self._has_lost_records and os.path.isfile(path):
+            from pmwed_slp._collection.preparing import without_prepared
+            from pmwed_slp._store.atomic import locked
+
+            with locked(path), without_prepared(os.fsdecode(path)):
+                self._collection.save(path)
+        else:
+            self._collection.save(path)
 
     def export(self, path: Destination) -> None:
         """Write the grammar as .slp text, which `build` reads back."""
@@ -354,6 +443,8 @@ class Index:
         max_mismatches: int | None = None,
         max_gaps: int | None = None,
         probe_k: K = None,
+        where: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+        since: str | datetime.date | None = None,
     ) -> Table:
         """Count the genomes by group and verdict: perfect, mismatched, unknown or failed."""
         settings = _settings(locals(), "html")

@@ -76,7 +76,7 @@ def sample_of(path: str) -> str:
 
 @functools.lru_cache(1 << 12)  # it is asked several times about each file, and names recur
 def _without_suffixes(name: str) -> str:
-    name = _without_compression(name)
+    name = without_compression(name)
     while (parts := os.path.splitext(name))[1].lower() in _KNOWN_SUFFIXES:
         name = parts[0]
     return name
@@ -99,7 +99,7 @@ def is_named_sequence(path: str) -> bool:
 
 
 def is_named_compressed(path: str) -> bool:
-    return _without_compression(path) != path
+    return without_compression(path) != path
 
 
 def refuse_foreign(head: bytes, name: str, raw_serves: bool = True) -> None:
@@ -197,10 +197,10 @@ def suffix_of(path: str) -> str:
 
 @functools.lru_cache(1 << 12)
 def _suffix_of_name(name: str) -> str:
-    return os.path.splitext(_without_compression(name))[1].lower()
+    return os.path.splitext(without_compression(name))[1].lower()
 
 
-def _without_compression(name: str) -> str:
+def without_compression(name: str) -> str:
     while (parts := os.path.splitext(name))[1].lower() in _COMPRESSED:
         name = parts[0]
     return name

@@ -24,8 +24,8 @@ class MemberPlace(NamedTuple):
 
 
 # What another process needs, besides the path, to read an input as it was judged here: the rest
-# of its MemberPlace, its format, and whether it is damaged.
-Judgement = tuple[tuple[int, bool] | None, str, bool]
+# of its MemberPlace, its format, whether it is damaged, its kept path, and what names its sample.
+Judgement = tuple[tuple[int, bool] | None, str, bool, str, str]
 
 
 class Input(NamedTuple):
@@ -37,6 +37,8 @@ class Input(NamedTuple):
     on_read: Callable[[int], None] = lambda count: None  # progress, if the file is mapped instead
     is_damaged: bool = False  # it does not unpack, so `chunks` gives its bytes as stored
     chunk_size: int = CHUNK_SIZE  # the most letters that a reader should spell out at once
+    kept_path: str = ""  # as an index keeps it; a pipe has none
+    names: str = "file"  # what names its sample: the "file", its "folder" or its "path"
 
     @property
     def name(self) -> str:
@@ -51,10 +53,16 @@ class Input(NamedTuple):
         path, member = self.path, None
         if self.in_archive:
             path, member = self.in_archive.archive, self.in_archive[1:]
-        return os.path.join(os.getcwd(), path), (member, self.format, self.is_damaged)
+        judgement = member, self.format, self.is_damaged, self.kept_path, self.names
+        return os.path.join(os.getcwd(), path), judgement
 
     @property
     def sample(self) -> str:
+        if self.kept_path and self.names == "path":
+            return self.kept_path
+        if self.kept_path and self.names == "folder":
+            if folder := os.path.basename(os.path.dirname(os.path.abspath(self.path))):
+                return folder
         is_pair = self.format in repair.FORMATS
         sample = formats.sample_of(repair.stem_of(self.path) if is_pair else self.path)
         stem, suffix = os.path.splitext(sample)

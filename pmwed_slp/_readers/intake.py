@@ -40,6 +40,7 @@ class Intake(NamedTuple):
         circular: bool = False,
         guard: Guard | None = None,
         inform: Notify | None = None,
+        names: str = "file",
     ) -> "Intake":
         """Call `notify` with each remark, and `progress` with the bytes read and their total.
 
@@ -47,24 +48,24 @@ class Intake(NamedTuple):
         If `members` is given, it and the paths are the `place` of each input, from an earlier
         survey. `guard` is called with the path of each file that is an input, and may raise.
         """
-        names, counter = as_names(paths), _ProgressCounter(progress)
-        survey = Survey(format, alphabet, notify, counter.advance, guard)
-        inputs = survey.inputs(names) if members is None else survey.at(names, members)
+        given, counter = as_names(paths), _ProgressCounter(progress)
+        survey = Survey(format, alphabet, notify, counter.advance, guard, names)
+        inputs = survey.inputs(given) if members is None else survey.at(given, members)
         counter.expect(inputs)
-        return cls(names, inputs, alphabet, drop_gaps, notify, inform or notify, circular)
+        return cls(given, inputs, alphabet, drop_gaps, notify, inform or notify, circular)
 
     @property
     def shown(self) -> str:
         return some_of([shown_name(name) for name in self.names])
 
-    def filled(self, remarks: Remarks) -> Iterator[Input]:
-        """Yield the inputs that are not blank. Every input's format is noted in `remarks`."""
+    def filled(self, remarks: Remarks, with_blank: bool = False) -> Iterator[Input]:
+        """Yield the inputs, by default only those that are not blank. Note their formats."""
         for item in self.inputs:
             if item.format == "blank" and self.alphabet is BYTES:
                 item = item._replace(format="raw")
             remarks.add(item.format, item)
             remarks.add("damaged", item, item.is_damaged)
-            if item.format != "blank":
+            if with_blank or item.format != "blank":
                 yield item
 
     def no_record(self, remarks: Remarks) -> DataError:

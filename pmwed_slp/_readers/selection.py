@@ -48,7 +48,7 @@ class Selection:
 
     def among(self, found: Iterator[Candidate], where: str, once: bool = False) -> Iterator[Input]:
         """Files that can be read only `once` are copied, until the first wanted one decides."""
-        passed, taken = defaultdict[Kind, list[str]](list), []
+        passed = defaultdict[Kind, list[str]](list)
         found = _without_hidden_and_pipes(found, passed)
         if self._takes_any:
             rest = found
@@ -72,18 +72,12 @@ class Selection:
             if kind in unwanted:
                 passed[kind if kind in _WHY_NOT else Kind.RAW].append(item.name)
             else:
-                taken.append(item._replace(chunks=lambda: iter(())))  # to free a pipe's buffers
                 yield item
         if Kind.RAW in unwanted:  # beside genomes, the likes of .DS_Store are not worth a remark
             passed[Kind.HIDDEN] = list(filter(_may_be_genome, passed[Kind.HIDDEN]))
         for kind, names in passed.items():
             if names:
                 self._notify(f"passed over {some_of(sorted(set(names)))}, {_WHY_NOT[kind]}")
-        if shared := _shared_samples(taken):
-            self._notify(
-                f"in {where}, files in different folders have one name, and so count as one "
-                f"sample: {some_of(shared)}; rename them to keep them apart"
-            )
 
     def _unwanted_kinds(self, candidates: list[Candidate], where: str) -> set[Kind]:
         kinds = {candidate.kind for candidate in candidates}
@@ -123,14 +117,6 @@ def _without_hidden_and_pipes(
 def _may_be_genome(path: str) -> bool:
     """macOS keeps the attributes of a.fa in ._a.fa."""
     return is_named_sequence(path) and not os.path.basename(path).startswith("._")
-
-
-def _shared_samples(items: list[Input]) -> list[str]:
-    folders = defaultdict(set)
-    if len({os.path.dirname(item.path) for item in items}) > 1:
-        for item in items:
-            folders[item.sample].add(os.path.dirname(item.path))
-    return [repr(sample) for sample in folders if len(folders[sample]) > 1]
 
 
 def spooled(item: Input, spool: Spool) -> Input:

@@ -37,6 +37,7 @@ from pmwed_slp._readers.judging import (
     reads_cleanly,
 )
 from pmwed_slp._readers.lists import listed_paths
+from pmwed_slp._readers.naming import Namer
 from pmwed_slp._readers.selection import Selection, spooled
 from pmwed_slp._threads import cached_property
 
@@ -52,11 +53,13 @@ class Survey:
         notify: Callable[[str], None],
         on_read: Callable[[int], None],
         guard: Callable[[str], None] | None = None,
+        names: str = "file",
     ) -> None:
         if format is not None and format not in formats.FORMATS:
             raise UsageError(f"unknown format {format!r}; use {', '.join(formats.FORMATS)}")
         self._format, self._notify, self._on_read = format, notify, on_read
         self._guard = guard or (lambda path: None)
+        self._namer = Namer(names, _is_pipe)
         self._selection = Selection(BYTES if format == "raw" else alphabet, notify)
         self._takes_all = format == "raw" or (format is None and alphabet is BYTES)
         self._is_guessing = format is None and alphabet is None
@@ -74,19 +77,24 @@ class Survey:
         found = [
             self._expand(path) if _is_pipe(path) else list(self._expand(path)) for path in paths
         ]
-        inputs = itertools.chain.from_iterable(found)
+        self._namer.expect(item for items in found if isinstance(items, list) for item in items)
+        inputs = self._namer.named(itertools.chain.from_iterable(found), self._notify)
         return inputs if any(map(_is_pipe, paths)) else list(inputs)
 
     def at(self, paths: list[str], judgements: Iterable[Judgement]) -> Iterator[Input]:
         """Yield the inputs that a survey in another process has chosen."""
-        for path, (member, format, is_damaged) in zip(paths, judgements, strict=True):
+        for path, (member, format, is_damaged, kept_path, names) in zip(
+            paths, judgements, strict=True
+        ):
             if member is not None:
                 item = self._members.at(MemberPlace(path, *member))
             elif format in repair.FORMATS:
                 item = _unread(path, format)
             else:
                 item = self._as_stored(path) if is_damaged else self._on_disk(path)[0]
-            yield item._replace(format=format)
+            yield item._replace(
+                format=format, is_damaged=is_damaged, kept_path=kept_path, names=names
+            )
 
     @cached_property
     def _members(self) -> "MemberReader":
@@ -246,6 +254,7 @@ class Survey:
         self._open_lists.append(identity)
         items = [item for listed in paths for item in self._expand(listed)]
         self._open_lists.pop()
+        self._namer.expect(items)
         self._notify(f"read {name} as a list of files; to index its text, use --format raw")
         yield from items
 

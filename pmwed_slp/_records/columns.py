@@ -2,7 +2,7 @@
 
 A column of integers is one byte that gives their size, then all lowest bytes, all second bytes and
 so on: a compressor finds more in such planes than in whole numbers. Marks are stored as the
-differences within their record.
+differences within their record. A column of `Files` or `Lines` is left out if it says nothing.
 """
 
 from collections.abc import Mapping
@@ -13,7 +13,9 @@ import numpy as np
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._errors import DataError
+from pmwed_slp._records.files import ALL_FLAGS, ENCODINGS, Files
 from pmwed_slp._records.layout import MADE
+from pmwed_slp._records.lines import Lines
 
 
 class Columns(NamedTuple):
@@ -28,21 +30,30 @@ class Columns(NamedTuple):
     digests: Ints  # uint32; 0 where the form is MADE
     mark_counts: Ints
     marks: Ints  # those of all records in turn, each record's ascending
+    files: Files
+    lines: Lines
 
 
 def encode(columns: Columns) -> dict[str, bytes]:
     steps = np.diff(columns.marks, prepend=0)
     firsts = _first_marks(columns.mark_counts)
     steps[firsts] = columns.marks[firsts]
-    return {
-        name: column if isinstance(column, bytes) else _pack(column)
-        for name, column in columns._replace(marks=steps)._asdict().items()
-    }
+    flat = columns._replace(marks=steps)._asdict()
+    for name, column in (flat.pop("files")._asdict() | flat.pop("lines")._asdict()).items():
+        if not _says_nothing(name, column):
+            flat[name] = column
+    return {name: it if isinstance(it, bytes) else _pack(it) for name, it in flat.items()}
+
+
+def _says_nothing(name: str, column: bytes | Ints) -> bool:
+    if isinstance(column, bytes):
+        return not (column.strip(b"\0") if name == "paths" else column)
+    return not column.any()
 
 
 def decode(stored: Mapping[str, bytes]) -> Columns:
     """Check everything that code using the columns relies on."""
-    for name in Columns._fields:
+    for name in Columns._fields[:-2]:
         _require(isinstance(stored.get(name), bytes), name, "is missing")
     headers, samples = stored["headers"], stored["samples"]
     _require(headers[-1:] in (b"", b"\n"), "headers", "is cut off")
@@ -51,9 +62,7 @@ def decode(stored: Mapping[str, bytes]) -> Columns:
     records = headers.count(b"\n")
 
     def integers(name: str, count: int, most: int) -> Ints:
-        values = _unpack(stored[name], count, name)
-        _require(values.max(initial=0) <= most, name, "holds a value out of range")
-        return values.view(np.int64)
+        return _integers(stored, name, count, most)
 
     sample_sizes = integers("sample_sizes", samples.count(b"\0"), records)
     _require(sample_sizes.sum() == records, "sample_sizes", "does not add up to the records")
@@ -70,7 +79,43 @@ def decode(stored: Mapping[str, bytes]) -> Columns:
         integers("digests", records, 2**32 - 1).astype(np.uint32),
         mark_counts,
         _marks(steps, mark_counts, lengths),
+        _files(stored, len(sample_sizes)),
+        _lines(stored, records),
     )
+
+
+def _integers(stored: Mapping[str, bytes], name: str, count: int, most: int) -> Ints:
+    if name not in stored:
+        return np.zeros(count, np.int64)
+    values = _unpack(stored[name], count, name)
+    _require(values.max(initial=0) <= most, name, "holds a value out of range")
+    return values.view(np.int64)
+
+
+def _files(stored: Mapping[str, bytes], count: int) -> Files:
+    paths, leads = stored.get("paths", bytes(count)), stored.get("leads", b"")
+    _require(paths.count(b"\0") == count and paths[-1:] in (b"", b"\0"), "paths", "is cut off")
+    lead_sizes = _integers(stored, "lead_sizes", count, len(leads))
+    _require(lead_sizes.sum() == len(leads), "lead_sizes", "does not add up to the leads")
+    return Files(
+        paths,
+        _integers(stored, "file_flags", count, ALL_FLAGS),
+        _integers(stored, "encodings", count, len(ENCODINGS) - 1),
+        _integers(stored, "file_digests", count, 2**32),
+        lead_sizes,
+        leads,
+    )
+
+
+def _lines(stored: Mapping[str, bytes], records: int) -> Lines:
+    fillers, most_runs = stored.get("fillers", b""), len(stored.get("run_lines", b""))
+    counts = _integers(stored, "run_counts", records, most_runs)
+    runs = int(counts.sum())
+    _require(runs <= most_runs, "run_counts", "does not add up to the runs")
+    sizes = _integers(stored, "filler_sizes", runs, len(fillers))
+    _require(sizes.sum() == len(fillers), "filler_sizes", "does not add up to the fillers")
+    widths, lines = (_integers(stored, it, runs, MAX_LENGTH) for it in ("run_widths", "run_lines"))
+    return Lines(counts, widths, lines, sizes, fillers)
 
 
 def _marks(steps: Ints, counts: Ints, lengths: Ints) -> Ints:

@@ -4,6 +4,7 @@ A header's first word is its id, so an id such as `my sample#chr1` cannot be sto
 is taken apart into the sample and the shared name that made it.
 """
 
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -11,12 +12,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from pmwed_slp._arrays import Ints
+from pmwed_slp._records.files import SPLIT, Files
+from pmwed_slp._records.naming import header_of
 from pmwed_slp._records.table import Records, stored_sample
 
 _SPACE = re.compile(r"\s", re.ASCII)
 
 
-def imported_records(ids: Sequence[str], lengths: Ints, sample: str) -> Records:
+def imported_records(ids: Sequence[str], lengths: Ints, sample: str, path: str = "") -> Records:
+    columns = _with_ids(ids, lengths, sample).columns
+    count = len(columns.sample_sizes)
+    files = Files.unknown(count)._replace(paths=(os.fsencode(path) + b"\0") * count)
+    files.file_flags[:] = SPLIT if count > 1 else 0
+    return Records(columns._replace(files=files))
+
+
+def _with_ids(ids: Sequence[str], lengths: Ints, sample: str) -> Records:
     plain = Records.plain(ids, lengths, sample)
     if not any("#" in each and _SPACE.search(each) for each in ids):
         return plain
@@ -29,9 +40,9 @@ def imported_records(ids: Sequence[str], lengths: Ints, sample: str) -> Records:
         part if part and part[1] in needed else (sample, each)
         for each, part in zip(ids, parts, strict=True)
     ]
-    columns = Records.plain([name for _, name in pairs], lengths, sample).columns
+    headers = b"".join(header_of(name) + b"\n" for _, name in pairs)
     samples = b"".join(stored_sample(own) for own, _ in pairs)
-    records = Records(columns._replace(samples=samples, sample_sizes=np.ones(len(ids), np.int64)))
+    records = Records.of_headers(headers, lengths, samples, np.ones(len(ids), np.int64))
     are_kept = all(
         got in (each, old) for got, each, old in zip(records.ids, ids, plain.ids, strict=True)
     )

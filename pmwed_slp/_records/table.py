@@ -1,18 +1,32 @@
 """The immutable table of records. It holds a few arrays; names become objects only on request."""
 
+import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Strings
+from pmwed_slp._arrays import Bools, Bytes, Ints, Strings
 from pmwed_slp._errors import UnknownRecordError
 from pmwed_slp._records.columns import Columns, decode, encode
+from pmwed_slp._records.files import HEADERLESS, NO_DIGEST, Files
 from pmwed_slp._records.layout import LOWER_CASE, MADE, URACIL, Layout
+from pmwed_slp._records.lines import Lines
 from pmwed_slp._records.naming import header_of, names_of, unique_ids
+from pmwed_slp._records.ragged import chosen_ended, chosen_parts, joined, starts_of
 from pmwed_slp._threads import cached_property
 
 _MOST_SCANS = 32  # of the table of ids; a dictionary of them takes about as long to make
+
+
+class Choice(NamedTuple):
+    """Some of a table's records, as booleans."""
+
+    records: Bools
+    stretches: Bools  # it decides only for those without records
+
+    def inverted(self) -> "Choice":
+        return Choice(~self.records, ~self.stretches)
 
 
 class Records:
@@ -50,6 +64,8 @@ class Records:
                 digests=np.zeros(count, np.uint32),
                 mark_counts=np.zeros(count, np.int64),
                 marks=np.zeros(0, np.int64),
+                files=Files.unknown(len(sample_sizes)),
+                lines=Lines.regular(count),
             )
         )
 
@@ -58,11 +74,7 @@ class Records:
         """Join tables. An id changes if its name is no longer unique."""
         if not parts:
             return cls.plain([], [], "")
-        joined: list[Any] = [
-            b"".join(column) if isinstance(column[0], bytes) else np.concatenate(column)
-            for column in zip(*(part.columns for part in parts), strict=True)
-        ]
-        return cls(Columns(*joined))
+        return cls(joined([part.columns for part in parts]))
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, bytes]) -> "Records":
@@ -72,24 +84,52 @@ class Records:
     def to_columns(self) -> dict[str, bytes]:
         return encode(self.columns)
 
-    def part(self, start: int, end: int) -> "Records":
-        """Return the table of the records from `start` up to `end`."""
-        columns = self.columns
-        sizes = np.diff(np.cumsum(columns.sample_sizes).clip(start, end), prepend=start)
-        samples = columns.samples.split(b"\0")
+    def stretches(self, start: int, end: int) -> "Records":
+        """Return the table of what the inputs from `start` up to `end` gave."""
+        sizes = self.columns.sample_sizes
+        is_chosen = np.zeros(len(sizes), np.bool_)
+        is_chosen[start:end] = True
+        return self.chosen(Choice(is_chosen.repeat(sizes), is_chosen))
+
+    def chosen(self, choice: Choice) -> "Records":
+        """Return the table of some records. An id changes if its name becomes unique."""
+        columns, records, stretches = self.columns, choice.records, self._kept_stretches(choice)
+        sizes = self.counts_by_stretch(records)
+        has_first = np.append(records, True)[starts_of(columns.sample_sizes)[:-1]]
+        flags, digests = columns.files.file_flags, columns.files.file_digests
+        files = columns.files._replace(
+            file_flags=np.where(has_first, flags, flags & ~HEADERLESS),
+            file_digests=np.where(sizes == columns.sample_sizes, digests, NO_DIGEST),
+        )
         return Records(
             Columns(
-                headers=columns.headers[self._header_starts[start] : self._header_starts[end]],
-                samples=b"".join(samples[at] + b"\0" for at in np.flatnonzero(sizes)),
-                sample_sizes=sizes[sizes > 0],
-                lengths=columns.lengths[start:end],
-                forms=columns.forms[start:end],
-                widths=columns.widths[start:end],
-                digests=columns.digests[start:end],
-                mark_counts=columns.mark_counts[start:end],
-                marks=columns.marks[self._mark_starts[start] : self._mark_starts[end]],
+                headers=chosen_ended(columns.headers, b"\n", records),
+                samples=chosen_ended(columns.samples, b"\0", stretches),
+                sample_sizes=sizes[stretches],
+                lengths=columns.lengths[records],
+                forms=columns.forms[records],
+                widths=columns.widths[records],
+                digests=columns.digests[records],
+                mark_counts=columns.mark_counts[records],
+                marks=chosen_parts(columns.marks, columns.mark_counts, records),
+                files=files.chosen(stretches),
+                lines=columns.lines.chosen(records),
             )
         )
+
+    def within(self, outer: Choice, inner: Choice) -> Choice:
+        """Turn a choice among the records of `self.chosen(outer)` into one among these."""
+        records, stretches = outer.records.copy(), self._kept_stretches(outer)
+        records[outer.records], stretches[stretches.copy()] = inner
+        return Choice(records, stretches)
+
+    def counts_by_stretch(self, marks: Bools) -> Ints:
+        """Return how many of each stretch's records are marked."""
+        return np.diff(starts_of(marks)[starts_of(self.columns.sample_sizes)])
+
+    def _kept_stretches(self, choice: Choice) -> Bools:
+        has_chosen = self.counts_by_stretch(choice.records) > 0
+        return np.where(self.columns.sample_sizes > 0, has_chosen, choice.stretches)
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -108,8 +148,16 @@ class Records:
 
     @cached_property
     def samples(self) -> list[str]:
-        names = self.columns.samples.decode().split("\0")[:-1]
-        return np.repeat(np.array(names, object), self.columns.sample_sizes).tolist()
+        return np.repeat(np.array(self.stretch_samples, object), self.columns.sample_sizes).tolist()
+
+    @cached_property
+    def stretch_samples(self) -> list[str]:
+        return self.columns.samples.decode().split("\0")[:-1]
+
+    @cached_property
+    def paths(self) -> list[str]:
+        """The path of each stretch of records, or "" where there is none."""
+        return os.fsdecode(self.columns.files.paths).split("\0")[:-1]
 
     @cached_property
     def id_table(self) -> Strings:
@@ -139,7 +187,7 @@ class Records:
 
     def header(self, number: int) -> bytes:
         """Return the header line as it was given, without its '>' and its line break."""
-        start, end = self._header_starts[number : number + 2]
+        start, end = self.header_starts[number : number + 2]
         return self.columns.headers[start : end - 1]
 
     def digest(self, number: int) -> int | None:
@@ -149,7 +197,7 @@ class Records:
 
     def layout(self, number: int) -> Layout:
         columns = self.columns
-        marks = columns.marks[self._mark_starts[number] : self._mark_starts[number + 1]]
+        marks = columns.marks[self.mark_starts[number] : self.mark_starts[number + 1]]
         flips = (marks, marks)
         if len(marks):
             flips = (marks[marks & 1 == LOWER_CASE] >> 1, marks[marks & 1 == URACIL] >> 1)
@@ -170,12 +218,12 @@ class Records:
         return {record_id: number for number, record_id in enumerate(self.ids)}
 
     @cached_property
-    def _header_starts(self) -> Ints:
+    def header_starts(self) -> Ints:
         breaks = np.flatnonzero(np.frombuffer(self.columns.headers, np.uint8) == ord("\n"))
         return np.concatenate([[0], breaks + 1])
 
     @cached_property
-    def _mark_starts(self) -> Ints:
+    def mark_starts(self) -> Ints:
         return np.concatenate([[0], np.cumsum(self.columns.mark_counts)])
 
 

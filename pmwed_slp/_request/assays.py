@@ -8,6 +8,9 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from pmwed_slp._arrays import Bools
 from pmwed_slp._assay import tables
 from pmwed_slp._assay.assessment import assessment, surveys
 from pmwed_slp._assay.genomes import Genomes
@@ -33,6 +36,7 @@ indexes file k probe_k max_length threads explain engine scheduler per metadata 
 genomes html
 """.split()
 _MOST_FILES_NAMED = 10
+_MOST_LETTERS_JUDGED = 1 << 40
 
 
 class Variants:
@@ -41,10 +45,13 @@ class Variants:
     ) -> None:
         self._request, self._settings = request, settings
         self._picture = None if settings["plot"] is None else _picture_format(settings["plot"])
-        self._text = text = source.text()
+        text, is_chosen = _whole_of(source.text())
+        self._text = text
         self._patterns = patterns.patterns_of(request, text.alphabet, text, needs_k=True)
         explained(request, text, self._patterns)
-        self._genomes = _genomes(text, settings["per"], request.listener)
+        self._genomes, self._is_reported = _genomes(
+            text, is_chosen, settings["per"], request.listener
+        )
 
     def table(self, advance: Advance = unwatched) -> tables.Table:
         tabulate = tables.missing_table if self._settings["missing"] else tables.variants_table
@@ -52,7 +59,8 @@ class Variants:
 
     def _surveys(self, advance: Advance) -> Iterator[Any]:
         options, to_draw = self._request.options, []
-        for done, survey in enumerate(surveys(self._text, self._genomes, self._patterns, options)):
+        for done, whole in enumerate(surveys(self._text, self._genomes, self._patterns, options)):
+            survey = whole.chosen(self._is_reported)
             advance(done, len(self._patterns))
             if self._picture:
                 to_draw.append(assessment(survey, with_edits=True))
@@ -66,10 +74,11 @@ class Variants:
                 draw(stream, self._picture, to_draw, k)
 
 
-def open_pcr(
-    source: Source, request: Request[GivenAssays], max_length: int, with_matches: bool = False
-) -> Pcr:
-    text = source.text(Needs(matches=with_matches))
+def open_pcr(source: Source, request: Request[GivenAssays], max_length: int) -> Pcr:
+    return _pcr(source.text(Needs(matches=False)), request, max_length)
+
+
+def _pcr(text: Searchable, request: Request[GivenAssays], max_length: int) -> Pcr:
     check_dna(text.alphabet)
     assays = request.given.read(request.ends, request.k, request.listener)
     explained(request, text, patterns_of(assays))
@@ -94,6 +103,7 @@ def write_amplified(
 class Verdicts:
     def __init__(self, source: Source, request: Request[GivenAssays], settings: Settings) -> None:
         from pmwed_slp._assay.study import Study, check_columns
+        from pmwed_slp._readers.metadata.conditions import Conditions
 
         self._settings, self._k = settings, _shown_k(request)
         if request.given.probe_k.is_given:
@@ -101,9 +111,11 @@ class Verdicts:
         path, key, group, date = (settings[name] for name in ("metadata", "key", "group", "date"))
         path = None if path is None else path_of(path, "metadata")
         check_columns(path, key, group, date, "--")
-        pcr = open_pcr(source, request, settings["max_length"], settings["html"] is not None)
-        genomes = _genomes(pcr.texts.searched, settings["per"], request.listener)
-        self._study = Study(pcr, genomes, path, key, group, date, request.listener.warn)
+        conditions = Conditions.of(settings["where"], settings["since"], path is not None)
+        text, is_chosen = _whole_of(source.text(Needs(matches=settings["html"] is not None)))
+        pcr, warn = _pcr(text, request, settings["max_length"]), request.listener.warn
+        genomes, is_reported = _genomes(text, is_chosen, settings["per"], request.listener)
+        self._study = Study(pcr, genomes, path, key, group, date, warn, is_reported, conditions)
 
     def table(self, advance: Advance = unwatched) -> tables.Table:
         return self._study.table(self._outcomes(advance), self._settings["genomes"])
@@ -132,14 +144,27 @@ def _shown_k(request: Request[Given]) -> str:
     return "inf" if request.options.has_limits else "0"
 
 
-def _genomes(text: Searchable, per: str | None, listener: Listener) -> Genomes:
+def _whole_of(text: Searchable) -> tuple[Searchable, Bools]:
+    """Return the text to be judged, and mark the records that were asked for.
+
+    A site without a hit is found by the other genomes' hits. So a subset has the rows of the whole
+    index only if all of that is judged, which is done unless it is a giant grammar.
+    """
+    if text.part_of and text.part_of[0].records.lengths.sum(dtype=float) <= _MOST_LETTERS_JUDGED:
+        return text.part_of[0], text.part_of[1].records
+    return text, np.ones(len(text.records), np.bool_)
+
+
+def _genomes(
+    text: Searchable, is_chosen: Bools, per: str | None, listener: Listener
+) -> tuple[Genomes, Bools]:
     genomes = Genomes.of(text.records, "record" if per is None else per)
     if per is None and genomes.assembly is not None:
         listener.warn(
             "these look like assemblies, but each record counts as a genome; "
             "give --per sample to count each file as one"
         )
-    return genomes
+    return genomes.parted(is_chosen)
 
 
 def _picture_format(plot: str) -> str:
@@ -168,7 +193,10 @@ def _stated(study: "Study", settings: Settings, k: str) -> list[tuple[str, str]]
     given = [
         f"--{name.replace('_', '-')}{'' if value is True else f' {each}'}"
         for name, value in settings.items()
-        if name not in _NOT_STATED and value is not None and value is not False
+        if name not in _NOT_STATED
+        and value is not None
+        and value is not False
+        and (name, value) not in (("names", "file"), ("where", ()))
         for each in (value if isinstance(value, tuple | list) else [value])
     ]
     return [

@@ -29,6 +29,8 @@ class Inputs(NamedTuple):
     scheduler: str | None = None
     circular: bool = False
     explain: bool = False
+    names: str = "file"
+    only: Any = None  # the names of the records that count
 
     @classmethod
     def of(
@@ -60,6 +62,7 @@ class Inputs(NamedTuple):
             progress=advance,
             circular=self.circular,
             guard=self.guard,
+            names=self.names,
         )
 
     def cluster(self) -> "Cluster":

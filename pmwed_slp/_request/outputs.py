@@ -36,6 +36,8 @@ class Outputs:
         """Check the files that are named. Those in folders and lists come to `guard` later."""
         others = [settings.get(name) for name in _SIDE_INPUTS]
         inputs = [*paths, *(os.fspath(it) for it in others if isinstance(it, str | os.PathLike))]
+        names = settings.get("only") or ()
+        inputs += [it[1:] for it in names if isinstance(it, str) and it.startswith("@")]
         if inputs.count(STANDARD) > 1:
             raise UsageError("standard input can be read only once; give `-` for one file at most")
         for path in inputs:

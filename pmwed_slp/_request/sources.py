@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from pmwed_slp._alphabets import Alphabet
-from pmwed_slp._collection.collection import Answering, Collection, Searchable, load
+from pmwed_slp._collection.collection import Answering, Collection, Searchable, load, only
 from pmwed_slp._collection.shards import check_alphabet
 from pmwed_slp._errors import UsageError
 from pmwed_slp._request.answer import Answer
@@ -95,7 +95,8 @@ class _Indexes(Source):
     def text(self, needs: Needs = ALL_NEEDS) -> Searchable:
         if self._text is None:
             is_one = len(self._inputs.paths) == 1 or not self._stored
-            self._text = self._one() if is_one else self._several(needs)
+            whole = self._one() if is_one else self._several(needs)
+            self._text = only(whole, self._inputs.only)
         return self._text
 
     def search(self, request: Request[GivenPatterns], needs: Needs = ALL_NEEDS) -> Answer:
@@ -135,7 +136,7 @@ class _Indexes(Source):
         for name, found in by_index.items():
             check_alphabet(name, found, wanted)
         if by_index.keys() == set(self._inputs.paths):
-            _refuse_dropping_gaps(self._inputs)
+            _refuse_reading_options(self._inputs)
         return wanted
 
     def _compressed(self, names: list[str], alphabet: Alphabet | None) -> Collection:
@@ -161,6 +162,8 @@ class _Files(_Indexes):
         # An index spares a long motif its exact k, which takes longer than compressing small files.
         if request.given.are_giant or (request.p_value and _are_small(self._inputs.paths)):
             return super().search(request, needs)
+        if self._inputs.only is not None:  # an id is known only once all files have been read
+            return super().search(request, needs)
         from pmwed_slp._streaming.searching import search_files
 
         @functools.cache
@@ -181,7 +184,7 @@ class _Files(_Indexes):
 
 class _Cluster(Source):
     def __init__(self, inputs: Inputs) -> None:
-        _refuse_dropping_gaps(inputs)
+        _refuse_reading_options(inputs)
         self._inputs, self._cluster = inputs, inputs.cluster()
         self._text: Searchable | None = None
 
@@ -190,14 +193,17 @@ class _Cluster(Source):
 
         if self._text is None:
             paths, alphabet = self._inputs.paths, self._inputs.alphabet
-            self._text = Shards(self._cluster, paths, alphabet, needs.matches)
+            whole = Shards(self._cluster, paths, alphabet, needs.matches)
+            self._text = only(whole, self._inputs.only)
         return self._text
 
     def close(self) -> None:
         self._cluster.close()
 
 
-def _refuse_dropping_gaps(inputs: Inputs) -> None:
+def _refuse_reading_options(inputs: Inputs) -> None:
+    if inputs.names != "file":
+        raise UsageError("an index keeps its samples; give --names to `pmwed-slp build`")
     if inputs.drop_gaps:
         raise UsageError("an index keeps its gaps; give --drop-gaps to `pmwed-slp build`")
 

@@ -6,12 +6,13 @@ on when their turn comes. So output begins early, and a reader can stop however 
 """
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._collection.shards import ExtractedMatches, JoinedShards, ShardRows, Task
+from pmwed_slp._collection.shards import ExtractedMatches, JoinedShards, ShardRows, Task, limited
 from pmwed_slp._errors import LimitError
 from pmwed_slp._files.spool import Spool
 from pmwed_slp._search.listing.batch import Batch, too_many_hits
@@ -36,44 +37,47 @@ class InTurn(JoinedShards):
         settings: ShardSettings = _DEFAULTS,
     ) -> None:
         self._files = ShardFiles(members, needs.revisits, settings)
-        self._needs, self._shards = needs, range(len(self._files))
+        self._needs, shards = needs, range(len(self._files))
         # Rows that the caller will hold can all wait.
         self._most_waiting = needs.most_rows or settings.waiting_rows // len(self._files)
-        super().__init__(alphabet, [self._files.records(shard) for shard in self._shards])
+        super().__init__(alphabet, [self._files.records(shard) for shard in shards])
 
     def seconds_to_save(self) -> float:
         """Return how much of the time so far prepared files would have saved."""
         return self._files.seconds_to_save()
 
+    def _to_search(self, shard: int) -> Collection:
+        return limited(self._files.to_search(shard), self.searched_shards[shard])
+
     def _counts_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[int]]:
-        return [self._files.to_search(shard).counts(patterns, options) for shard in self._shards]
+        return [self._to_search(shard).counts(patterns, options) for shard in self.searched_shards]
 
     def _reasons_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[str]]:
-        return [self._files.to_search(shard).explain(patterns, options) for shard in self._shards]
+        return [self._to_search(shard).explain(patterns, options) for shard in self.searched_shards]
 
     def _gathered(self, task: Task, asked: list[tuple[int, Ints]]) -> list[Ints]:
         return [self._files.to_read(shard).gather(task, columns) for shard, columns in asked]
 
     def _rows_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[ShardRows]:
-        search = _Search(self._files, patterns, options, self._needs, self._most_waiting)
-        if len(self._shards) == 1:
-            return [search.rows_of_only_shard()]
-        return [search.rows(shard) for shard in self._shards]
+        search = _Search(self._to_search, patterns, options, self._needs, self._most_waiting)
+        if len(self.searched_shards) == 1:
+            return [search.rows_of_only_shard(*self.searched_shards)]
+        return [search.rows(shard) for shard in self.searched_shards]
 
 
 class _Search:
     def __init__(
         self,
-        files: ShardFiles,
+        to_search: Callable[[int], Collection],
         patterns: Sequence[Pattern],
         options: Options,
         needs: Needs,
         most_waiting: int,
     ) -> None:
-        self._files, self._patterns, self._options = files, patterns, options
+        self._to_search, self._patterns, self._options = to_search, patterns, options
         self._needs, self._most_waiting = needs, most_waiting
         self._spool, self._counted = Spool(_ROWS_IN_MEMORY), 0
-        self._next_unsearched = [0] * len(files)  # by shard, a pattern
+        self._next_unsearched = defaultdict[int, int](int)  # by shard, a pattern
 
     def rows(self, shard: int) -> ShardRows:
         while (first := self._next_unsearched[shard]) < len(self._patterns):
@@ -83,15 +87,15 @@ class _Search:
                 if pattern < self._next_unsearched[shard]:
                     yield pattern, waiting.batches(pattern)
 
-    def rows_of_only_shard(self) -> ShardRows:
+    def rows_of_only_shard(self, shard: int) -> ShardRows:
         """None need wait."""
-        for batches in self._counted_rows(self._files.to_search(0), self._patterns):
+        for batches in self._counted_rows(self._to_search(shard), self._patterns):
             yield from ((batch.pattern, [batch]) for batch in batches)
 
     def _visit(self, shard: int, first: int, waiting: SpooledRows) -> Iterator[Batch]:
         """Yield the rows of the pattern `first`, and leave those of later ones in `waiting`."""
         self._next_unsearched[shard] = len(self._patterns)
-        found = self._counted_rows(self._files.to_search(shard), self._patterns[first:])
+        found = self._counted_rows(self._to_search(shard), self._patterns[first:])
         for position, batch in enumerate(itertools.chain.from_iterable(found)):
             batch = batch._replace(pattern=first + batch.pattern)
             if batch.pattern == first:  # its reader must not keep the shard in memory

@@ -85,7 +85,7 @@ def excess(names, unwanted, libraries=()):
         ),
         ("export plain.pmw", "_search _assay _readers.sequences", DECODERS),
         ("info plain.pmw --records", "_grammar _search _readers _jit.llvm", DECODERS),
-        ("check plain.pmw", "_search _assay _collection.building", DECODERS),
+        ("check plain.pmw", "_search _assay _collection.building", {*DECODERS, "zlib_ng"}),
         ("merge plain.pmw plain.pmw -o y.pmw --force", "_search _collection.building", DECODERS),
         (
             "build x.fa -o y.pmw --force",

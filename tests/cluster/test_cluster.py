@@ -155,8 +155,8 @@ def test_workers_use_prepared_files_and_tell_of_stale_ones(dask, shards, tmp_pat
 def test_the_members_of_an_archive_are_shared_out(dask, inputs, tmp_path, pack):
     files = {name: (tmp_path / name).read_bytes() for name in inputs}
     (tmp_path / "all").write_bytes(pack(files | {"b.faa": b">p\nMKVLEF\n"}))
-    output_of("build", *inputs, "-o", "local.pmw")
-    output_of("build", "all", "-o", "shards/", "--scheduler", dask.address)
+    output_of("build", "all", "--names", "path", "-o", "local.pmw")
+    output_of("build", "all", "--names", "path", "-o", "shards/", "--scheduler", dask.address)
     first, second = sorted((tmp_path / "shards").iterdir())
     output_of("merge", first, second, "-o", "merged.pmw")
     assert (tmp_path / "merged.pmw").read_bytes() == (tmp_path / "local.pmw").read_bytes()
@@ -181,6 +181,8 @@ def test_the_workers_need_no_file_of_motifs(dask, shards, tmp_path, name):
         ("--best", "--format", "jsonl"),
         ("--count",),
         ("--count", "--best"),
+        ("--only", "b3", "--only", "d", "--only", "repeat_c", "--circular"),
+        ("--only", "b3", "--only", "a#shared#2", "--count"),
         ("--report", "starts", "--strand", "-", "--format", "bed"),
         ("--report", "fragments", "--format", "sam"),
         ("--three-prime", "4:2", "--pam", "N", "--circular", "--format", "sam"),
@@ -197,6 +199,7 @@ def test_rows_equal_the_local_ones(dask, shards, options):
     "options",
     [
         ("variants", "--missing"),
+        ("variants", "--only", "c", "--only", "b1"),
         ("variants", "--per", "sample"),
         ("pcr", "--format", "fasta", "--circular"),
         ("assay", "--genomes", "--three-prime", "3:2", "--circular"),

@@ -217,7 +217,7 @@ def test_a_text_of_the_greatest_length_streams_and_has_regions(tmp_path):
     region = f"S:{10**18 - 3}-{10**19}"
     assert text_of(index, region) == f">{region}\nACGT\n".encode()
     pieces = list(itertools.islice(extract(index._collection), 3))
-    assert pieces[0].startswith(b">S\nACAC") and max(map(len, pieces)) < 2 << 20
+    assert bytes(pieces[0]).startswith(b">S\nACAC") and max(map(len, pieces)) < 2 << 20
 
 
 def test_the_examples_spell_their_words():

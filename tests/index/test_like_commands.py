@@ -48,7 +48,7 @@ indexes inputs index texts motifs substitution transition insertion deletion ind
 scores gap count output force
 """.split()
 _BY_READ_PATTERNS = ["file", "column", "name_column", "reference"]
-_BY_BUILD_OR_LOAD = ["alphabet", "drop_gaps", "scheduler"]
+_BY_BUILD_OR_LOAD = ["alphabet", "drop_gaps", "names", "scheduler", "only"]  # the last by `select`
 
 
 @pytest.mark.parametrize(

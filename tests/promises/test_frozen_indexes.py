@@ -61,7 +61,9 @@ def test_the_same_records_are_stored_as_they_were(tmp_path):
     index.add("huge", index.fragment("TTAGGG") * 10**11 + index["first"][:100])
     index.save(tmp_path / "new.pmw")
     new, frozen = (read_container(path).columns() for path in (tmp_path / "new.pmw", FROZEN))
-    assert new == frozen and all(column for name, column in frozen.items() if "tokens" not in name)
+    added = {"records.paths", "records.file_flags", "records.file_digests"}
+    assert {name: new[name] for name in new.keys() - added} == frozen
+    assert all(column for name, column in frozen.items() if "tokens" not in name)
 
 
 @pytest.mark.parametrize("seed", range(12))

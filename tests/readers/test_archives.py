@@ -108,10 +108,9 @@ def test_each_member_is_a_sample(tmp_path, how):
     assert list(found.records.items()) == list(RECORDS.items())
     assert (found.samples, found.alphabet) == (["b", "z", "c", "é"], "dna")
     assert "/README.md, as neither" in found.said and "/a.faa, as proteins" in found.said
-    assert (
-        command("build", "-", "-o", "-", stdin=data).output
-        == command("build", path, "-o", "-").output
-    )
+    piped, named = (command("build", it, "-o", "-", stdin=data).output for it in ("-", path))
+    asked = "search", "-", "-p", "A", "-p", "C", "-p", "G", "-p", "T"  # only their paths differ
+    assert command(*asked, stdin=piped) == command(*asked, stdin=named)
     assert list(tmp_path.iterdir()) == [tmp_path / "input"]
 
 

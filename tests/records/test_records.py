@@ -1,3 +1,4 @@
+import itertools
 import random
 
 import numpy as np
@@ -7,6 +8,7 @@ from pmwed_slp._alphabets import DNA
 from pmwed_slp._errors import DataError, UnknownRecordError
 from pmwed_slp._readers.sequences.reader import from_memory
 from pmwed_slp._records import Records
+from pmwed_slp._records.table import Choice
 
 
 def table():
@@ -30,10 +32,10 @@ def test_the_stored_form_keeps_everything():
 
 
 def test_a_part_keeps_everything():
-    for start in range(6):
-        for end in range(start, 6):
-            part = Records.from_columns(table().part(start, end).to_columns())
-            assert facts(part, range(len(part))) == facts(table(), range(start, end))
+    for marks in itertools.product([False, True], repeat=5):
+        choice = Choice(np.array(marks), np.zeros(len(table().paths), bool))
+        part = Records.from_columns(table().chosen(choice).to_columns())
+        assert facts(part, range(len(part))) == facts(table(), np.flatnonzero(marks))
 
 
 def test_an_id_never_takes_another_records_name():

@@ -12,12 +12,12 @@ _NAME = r"(?P<name>[a-z]{3})[a-z]*\.?"
 _FORMS = [
     re.compile(form + _TIME, re.IGNORECASE)
     for form in (
-        rf"{_YEAR}[-/.](?P<month>\d\d?)(?:[-/.](?:\d\d?|xx|\?\?))?",
-        rf"{_YEAR}(?P<month>\d\d)\d\d",
+        rf"{_YEAR}[-/.](?P<month>\d\d?)(?:[-/.](?:(?P<day>\d\d?)|xx|\?\?))?",
+        rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
         rf"(?P<month>\d\d?)[-/]{_YEAR}",
-        rf"\d\d?\.(?P<month>\d\d?)\.{_YEAR}",  # with points, the day comes first
-        rf"(?:\d\d?\.?[- ])?{_NAME}[- ](?:\d\d?,? )?{_YEAR}",
-        rf"{_YEAR}[- ]{_NAME}(?:[- ]\d\d?)?",
+        rf"(?P<day>\d\d?)\.(?P<month>\d\d?)\.{_YEAR}",  # with points, the day comes first
+        rf"(?:(?P<day>\d\d?)\.?[- ])?{_NAME}[- ](?:(?P<later_day>\d\d?),? )?{_YEAR}",
+        rf"{_YEAR}[- ]{_NAME}(?:[- ](?P<day>\d\d?))?",
     )
 ]
 _EITHER_ORDER = re.compile(rf"(\d\d?)[-/](\d\d?)[-/]{_YEAR}{_TIME}")
@@ -59,6 +59,28 @@ def months_of(
             "write dates like 2022-10-31"
         )
     return [months[date] for date in dates]
+
+
+def known_parts_of(
+    dates: Sequence[str], months: Sequence[str | None], first_year: int = 1900
+) -> list[str]:
+    """Return each date as far as it is known: 2022-10-31, 2022-10, 2022 or nothing."""
+    known = {pair: _as_known(*pair, first_year) for pair in set(zip(dates, months, strict=True))}
+    return [known[pair] for pair in zip(dates, months, strict=True)]
+
+
+def _as_known(date: str, month: str | None, first_year: int) -> str:
+    if month is None:
+        year = re.match(_YEAR, date) if _NO_MONTH.fullmatch(date) else _EITHER_ORDER.fullmatch(date)
+        return year["year"] if year else ""
+    if found := _DAY_NUMBER.fullmatch(date):
+        return str(_DAY_ZERO[first_year] + datetime.timedelta(int(found[1])))
+    if found := _EITHER_ORDER.fullmatch(date):
+        day = found[2] if int(found[1]) == int(month[5:]) else found[1]
+    else:
+        parts = next(filter(None, (form.fullmatch(date) for form in _FORMS))).groupdict()
+        day = parts.get("day") or parts.get("later_day") or "0"
+    return f"{month}-{int(day):02}" if int(day) else month
 
 
 def is_date(text: str) -> bool:

@@ -2,13 +2,15 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from pmwed_slp._errors import DataError, UsageError
 from pmwed_slp._files.cells import columns_headed
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._files.text import read_text
-from pmwed_slp._readers.metadata.dates import months_of
+from pmwed_slp._readers.metadata.conditions import NO_CONDITIONS, Conditions
+from pmwed_slp._readers.metadata.dates import known_parts_of, months_of
 from pmwed_slp._readers.metadata.keys import Keys
 from pmwed_slp._readers.patterns.tables import first_year_of, tables_in
 
@@ -19,7 +21,7 @@ _Table = tuple[list[str], list[list[str]]]  # the titles, and the rows under the
 
 
 class Metadata(NamedTuple):
-    """The columns that were used, and their values for each genome."""
+    """The columns that were used, and their values for each genome that meets the conditions."""
 
     key: str
     group: str | None
@@ -27,6 +29,7 @@ class Metadata(NamedTuple):
     groups: list[str | None]
     months: list[str | None]
     without_row: int
+    meets_conditions: list[bool]  # for every genome
 
 
 def read_metadata(
@@ -37,6 +40,7 @@ def read_metadata(
     group: str | None = None,
     date: str | None = None,
     header_of: Callable[[int], str] | None = None,
+    conditions: Conditions = NO_CONDITIONS,
 ) -> Metadata:
     """`header_of` gives the header of a genome by its number, where genomes are records."""
     file, data = shown_name(path), read_text(path, workbooks=True)
@@ -44,27 +48,36 @@ def read_metadata(
     tables = [_headed(rows, keys) for rows in tables_in(data, file)]
     if not tables:
         raise DataError(f"{file} is empty; give it a header and a row for each genome")
-    titles, rows = _best_table(tables, keys, [it for it in (key, group, date) if it is not None])
+    needed = [it for it in (key, group, date, *conditions.values) if it is not None]
+    titles, rows = _best_table(tables, keys, needed)
     group_at, date_at = (_column(titles, name, file) for name in (group, date))
     if date_at is None:
         date_at = next((at for it in _DATE_TITLES for at in columns_headed(titles, it)), None)
     key_at = _key_column(titles, rows, keys, key, file)
-    used = [at for at in (group_at, date_at) if at is not None]
+    asked = [_column(titles, name, file) for name in conditions.values]
+    used = [at for at in (group_at, date_at, *asked) if at is not None]
     found = _joined(rows, key_at, used, keys, titles, file, notify)
     if without := [name for name, row in zip(ids, found, strict=True) if row is None]:
         notify(
             f"{len(without):,} of {len(ids):,} genomes found no row in {file} by its column "
             f"{titles[key_at]!r}, such as {without[0]!r}"
         )
-    groups, dates = (
+    groups, dates, *cells = (
         ["" if row is None or at is None else row[at] for row in found]
-        for at in (group_at, date_at)
+        for at in (group_at, date_at, *asked)
     )
     group, date = (None if at is None else titles[at] for at in (group_at, date_at))
     months = months_of(dates, f"{file}, column {date!r}", notify, first_year_of(data))
+    meets = conditions.met_by(cells, len(ids), file, notify)
+    if conditions.since is not None:
+        if date is None:
+            raise UsageError(f"--since needs a column of dates in {file}; name it with --date")
+        days = known_parts_of(dates, months, first_year_of(data))
+        meets = conditions.recent_among(meets, days, f"{file}, column {date!r}", notify)
+    groups, months = list(compress(groups, meets)), list(compress(months, meets))
     named = [None if it in ("", ".") else unicodedata.normalize("NFC", it) for it in groups]
     _remark_on_spellings(named, f"{file}, column {group!r}", notify)
-    return Metadata(titles[key_at], group, date, named, months, len(without))
+    return Metadata(titles[key_at], group, date, named, months, len(without), meets)
 
 
 def _remark_on_spellings(

@@ -9,13 +9,14 @@ import numpy as np
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import letters_of
 from pmwed_slp._files.streams import peek
-from pmwed_slp._files.text import narrowed, wide_encoding, without_first
+from pmwed_slp._files.text import narrowed, narrowed_start, wide_encoding, without_first
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import HEAD_SIZE, find_opening, lacks_genome
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.chunks import GAPS, ParsedChunk, chunks_of
 from pmwed_slp._readers.sequences.fastx import FastxReader
+from pmwed_slp._readers.sequences.original import Original
 from pmwed_slp._records.naming import header_of
 
 _NO_ENDS = np.empty(0, np.int64)
@@ -32,10 +33,11 @@ class ChunkReader:
         self._drop_gaps, self._remarks = drop_gaps, remarks
         self._file_census = Census()
 
-    def read(self, item: Input) -> Iterator[ParsedChunk]:
+    def read(self, item: Input, original: Original | None = None) -> Iterator[ParsedChunk]:
+        """An `original` is told how FASTA was laid out."""
         is_raw, census, records = item.format == "raw", self._file_census, 0
         self.has_raw |= is_raw
-        for parsed in self._parsed(item):
+        for parsed in self._parsed(item, original):
             census.count(parsed.letters)
             records += len(parsed.ends)
             yield parsed.without_gaps() if self._drop_gaps and not is_raw else parsed
@@ -45,6 +47,8 @@ class ChunkReader:
         if not is_raw and self._dialect != "verbatim":
             self._remarks.add("dropped gaps" if self._drop_gaps else "gaps", item, census.of(GAPS))
         self._remarks.add("blank", item, not records)
+        if original and item.format == "fasta" and self._drop_gaps:
+            original.lost_gaps = census.of(GAPS) > 0
 
     def alphabet_so_far(self) -> Alphabet:
         so_far = Census()
@@ -52,7 +56,7 @@ class ChunkReader:
         so_far.add(self._file_census)
         return so_far.alphabet(self.has_raw)
 
-    def _parsed(self, item: Input) -> Iterator[ParsedChunk]:
+    def _parsed(self, item: Input, original: Original | None) -> Iterator[ParsedChunk]:
         def remark(topic: str, count: int) -> None:
             self._remarks.add(topic, item, count)
 
@@ -74,7 +78,7 @@ class ChunkReader:
 
                 records = twobit_records(item)
             case _:
-                return self._fastx(item)
+                return self._fastx(item, original if item.format == "fasta" else None)
         return chunks_of(records, item.chunk_size)
 
     def _raw(self, item: Input) -> Iterator[ParsedChunk]:
@@ -88,17 +92,21 @@ class ChunkReader:
             letters_of(b""), np.zeros(1, np.int64), _header(item), np.zeros(1, np.int64)
         )
 
-    def _fastx(self, item: Input) -> Iterator[ParsedChunk]:
+    def _fastx(self, item: Input, original: Original | None) -> Iterator[ParsedChunk]:
         head, chunks = peek(item.chunks(), HEAD_SIZE)
         opening = find_opening(head, item.name, item.format)
         chunks, line = without_first(narrowed(chunks, item.name), opening.offset), opening.line
         if opening.lacks_header:
             chunks, line = itertools.chain([b">" + _header(item)], chunks), 0
-        reader = FastxReader(item.name, item.format, self._dialect, line)
+        reader = FastxReader(item.name, item.format, self._dialect, line, original is not None)
         parsed = reader.read(chunks)
         yield from self._noting_circles(item, parsed) if item.format == "fasta" else parsed
         self._remarks.add("comments", item, opening.titles + reader.dropped("comments"))
         self._remarks.add("numbers", item, reader.dropped("numbers"))
+        if original:
+            comments, original.lines = reader.layout()
+            original.lead = narrowed_start(head, opening.offset) + comments
+            original.encoding, original.lacks_header = wide_encoding(head), opening.lacks_header
 
     def _gff(self, item: Input) -> Iterator[ParsedChunk]:
         from pmwed_slp._readers.sequences.gff import fasta_of

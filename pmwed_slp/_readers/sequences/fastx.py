@@ -1,6 +1,7 @@
 """FASTA and FASTQ as a stream of chunks: the buffers, dialects and messages around the scanner."""
 
 import itertools
+from array import array
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,9 @@ from pmwed_slp._errors import DataError
 from pmwed_slp._files.streams import Chunks
 from pmwed_slp._readers.sequences import scanner
 from pmwed_slp._readers.sequences.chunks import ParsedChunk
+from pmwed_slp._readers.sequences.line_runs import Runs
 from pmwed_slp._readers.sequences.scanner import LOOKAHEAD, SLACK, STATE, Scanned, scan
+from pmwed_slp._records.lines import Lines
 
 
 def _kinds(*groups: tuple[int, bytes]) -> Bytes:
@@ -39,7 +42,9 @@ DIALECTS = {
 class FastxReader:
     """Reads one file, of which `first_line - 1` lines have been passed over."""
 
-    def __init__(self, name: str, format: str, dialect: str, first_line: int = 1) -> None:
+    def __init__(
+        self, name: str, format: str, dialect: str, first_line: int = 1, notes_lines: bool = False
+    ) -> None:
         self._name, self._is_fastq = name, format == "fastq"
         self._kinds = DIALECTS[dialect].copy()
         if self._is_fastq:  # whatever has a quality is a letter
@@ -48,7 +53,21 @@ class FastxReader:
         self._state = self._states[0]
         self._state["mark"] = scanner.FASTQ_MARK if self._is_fastq else scanner.FASTA_MARK
         self._state["line"] = first_line
+        self._state["notes_lines"], self._state["bytes_left"] = notes_lines, np.iinfo(np.int64).max
         self._headers = np.empty(0, np.uint8)
+        self._runs, self._run_counts = Runs.empty(), array("q")
+
+    def layout(self) -> tuple[bytes, Lines]:
+        """At the end, return the text before the first header, and the lines of the records."""
+        state, lead_size = self._state, self._state["lead_size"]
+        runs, fillers = self._runs.runs[: state["runs_out"]], self._runs.fillers
+        return fillers[:lead_size].tobytes(), Lines(
+            np.array(self._run_counts, np.int64),
+            runs["width"].copy(),
+            runs["lines"].copy(),
+            runs["filler_size"].copy(),
+            fillers[lead_size : state["first_filler"]].tobytes(),
+        )
 
     def dropped(self, what: str) -> int:
         """Count the "comments" or the position "numbers" so far."""
@@ -72,8 +91,13 @@ class FastxReader:
         state, size = self._state, len(rest) + len(chunk) + len(ending) + SLACK
         if len(self._headers) < size:
             self._headers = np.empty(size + 4 * SLACK, np.uint8)
-            self._ends, self._widths = np.empty((2, len(self._headers)), np.int64)
-        out = Scanned(np.empty(size, np.uint8), self._headers, self._ends, self._widths)
+            self._by_record = np.empty((3, len(self._headers)), np.int64)
+        if state["notes_lines"]:
+            self._runs = self._runs.with_room(state, size)
+        if ending:
+            state["bytes_left"] = len(rest) + len(chunk)
+        ends, widths, run_counts = self._by_record
+        out = Scanned(np.empty(size, np.uint8), self._headers, ends, widths, run_counts, self._runs)
         state["letters_out"] = state["headers_out"] = state["records_out"] = 0
         if len(chunk) > 2 * SLACK:
             reached = self._scan(rest + chunk[: 2 * SLACK], 0, len(rest), out) - len(rest)
@@ -87,6 +111,8 @@ class FastxReader:
             out.headers[: state["headers_out"]].tobytes(),
             out.widths[: state["records_out"]].copy(),
         )
+        if state["notes_lines"]:
+            self._run_counts.frombytes(run_counts[: state["records_out"]].tobytes())
         return parsed, rest
 
     def _scan(self, data: bytes, start: int, stop: int, out: Scanned) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Bytes, Ints, Rows
 from pmwed_slp._contents import Letters
+from pmwed_slp._files.checksums import crc32
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.vectors import (
     add,
@@ -24,11 +25,6 @@ from pmwed_slp._jit.vectors import (
     xor,
 )
 from pmwed_slp._records.layout import LOWER_CASE, URACIL
-
-try:  # the same CRC-32, twenty times as fast; xopen brings it on the common processors
-    from zlib_ng.zlib_ng import crc32
-except ImportError:
-    from zlib import crc32  # type: ignore
 
 _STATE = np.dtype([(name, np.int64) for name in ("is_dna", "lower", "uracil", "length", "marks")])
 _A, _T, _U = b"ATU"

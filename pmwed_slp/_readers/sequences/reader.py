@@ -18,9 +18,13 @@ from pmwed_slp._readers.remarks import Remarks
 from pmwed_slp._readers.sequences.any_format import ChunkReader
 from pmwed_slp._readers.sequences.chunks import ParsedChunk
 from pmwed_slp._readers.sequences.folding import LetterFolder
+from pmwed_slp._readers.sequences.original import Original
 from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
+from pmwed_slp._records.files import NO_DIGEST, Files
 from pmwed_slp._records.layout import FASTA, MEMORY, RAW
+from pmwed_slp._records.lines import Lines
+from pmwed_slp._records.ragged import joined
 from pmwed_slp._records.table import stored_sample
 
 _GUESS_FROM = 1 << 20  # letters
@@ -84,16 +88,26 @@ class SequenceReader:
         self._held_letters = 0
         self._headers, self._samples, self._forms = bytearray(), bytearray(), bytearray()
         self._widths, self._sample_sizes = array("q"), array("q")
+        self._files, self._lines, self._remarks = [Files.unknown(0)], [Lines.regular(0)], remarks
+
+    @property
+    def inputs_read(self) -> int:
+        return len(self._sample_sizes)
 
     def __len__(self) -> int:
         return len(self._widths)
 
     def read(self, item: Input) -> None:
-        first = len(self)
-        for parsed in self.source.read(item):
-            self._add(parsed)
-        if len(self) == first:
-            return
+        first, original = len(self), Original(item)
+        if item.format == "blank":
+            original.lead = b"".join(original.watched.chunks())
+        else:
+            for parsed in self.source.read(original.watched, original):
+                self._add(parsed)
+        lines = original.lines if original.is_exact else None
+        self._lines.append(lines or Lines.regular(len(self) - first))
+        self._files.append(original.columns())
+        self._remarks.add("unpacked", item, original.was_unpacked)
         self._forms += bytes([RAW if item.format == "raw" else FASTA]) * (len(self) - first)
         self._samples += stored_sample(item.sample)
         self._sample_sizes.append(len(self) - first)
@@ -101,16 +115,26 @@ class SequenceReader:
     def finish(self, alphabet: Alphabet) -> tuple[Alphabet, Records]:
         """Return the alphabet by which the letters were folded: this one, or an earlier guess."""
         folder = self._release(alphabet)
-        return folder.alphabet, Records(
+        records = Records(
             Columns(
                 headers=bytes(self._headers),
                 samples=bytes(self._samples),
                 sample_sizes=np.array(self._sample_sizes, np.int64),
                 forms=np.array(self._forms, np.uint8),
                 widths=np.array(self._widths, np.int64),
+                files=joined(self._files),
+                lines=joined(self._lines),
                 **folder.columns(),
             )
         )
+
+        if alphabet.is_text:  # a raw file's digest is then that of its record
+            columns = records.columns
+            is_filled = columns.sample_sizes > 0
+            last_records = np.cumsum(columns.sample_sizes)[is_filled] - 1
+            is_raw = columns.forms[last_records] == RAW
+            columns.files.file_digests[np.flatnonzero(is_filled)[is_raw]] = NO_DIGEST
+        return folder.alphabet, records
 
     def _add(self, parsed: ParsedChunk) -> None:
         self._headers += parsed.headers

@@ -12,6 +12,13 @@ from pmwed_slp._arrays import Bytes, Ints, Rows
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.vectors import lanes_at_most, load, splat, store, subtract
 from pmwed_slp._jit.words import trailing_zeros
+from pmwed_slp._readers.sequences.line_runs import (
+    FIELDS,
+    Runs,
+    note_filler,
+    note_header,
+    note_letters,
+)
 
 LOOKAHEAD = 24  # bytes past `stop` that must be the file's; more than a position number has
 SLACK = 64  # bytes that a vector may touch past the end of any buffer
@@ -36,6 +43,7 @@ STATE = np.dtype(
             *("header_line", "length", "lines", "width", "qualities"),  # of the open record
             *("letters_out", "headers_out", "records_out"),  # how much of `Scanned` is filled
             *("comments", "numbers"),  # dropped so far
+            *FIELDS,
         )
     ]
 )
@@ -46,6 +54,8 @@ class Scanned(NamedTuple):
     headers: Bytes  # each ends in a newline
     ends: Ints
     widths: Ints  # a record's longest line, or 0 if it has only one
+    run_counts: Ints  # these two only if the state `notes_lines`
+    runs: Runs
 
 
 @kernel
@@ -53,6 +63,7 @@ def scan(data: Bytes, at: int, stop: int, kinds: Bytes, states: Rows, out: Scann
     """Read data[at:stop], or up to a fault, and return the position reached."""
     state = states[0]
     while at < stop and state.fault == NO_FAULT:
+        start, part, letters_before = at, state.part, state.letters_out
         if kinds[data[at]] == BREAK:
             _end_line(state, out)
             at += 2 if data[at] == _CR and data[at + 1] == _LF else 1
@@ -73,6 +84,14 @@ def scan(data: Bytes, at: int, stop: int, kinds: Bytes, states: Rows, out: Scann
                 store(out.headers, state.headers_out, load(data, at))
                 state.headers_out += count
             at += count
+        if state.notes_lines:
+            if state.letters_out > letters_before:
+                note_letters(at - start, state, out.runs)
+            elif state.part != _IN_HEADER:
+                note_filler(data, start, at, state, out.runs)
+            elif part != _IN_HEADER:
+                out.run_counts[max(state.records_out - 1, 0)] = note_header(state, out.runs)
+            state.bytes_left -= at - start
     return at
 
 

@@ -54,6 +54,8 @@ class Outline(NamedTuple):
 
 
 class Corpus:
+    is_searched = np.zeros(0, np.bool_)  # by node; it is empty if all records are searched
+
     def __init__(
         self, alphabet: Alphabet, pool: Pool, lengths: Ints, parts: Mapping[str, Any] | None = None
     ) -> None:
@@ -188,12 +190,19 @@ class Corpus:
     def occurrences(self) -> Iterator[AnyInts]:
         """Yield tables that sum to how often each node occurs. One suffices below 2^62 letters."""
         if self.size <= _MOST_IN_A_COUNT:
-            records = range(len(self.lengths))
-            yield self.part("counts", lambda: occurrences(self.parents, records, self.size))
-            return
+            yield self.part("counts", lambda: occurrences(self.parents, slice(None), self.size))
+        else:
+            yield from self.occurrences_in(np.arange(len(self.lengths)))
+
+    def occurrences_in(self, records: Ints) -> Iterator[AnyInts]:
         first, total = 0, 0
-        for record, length in enumerate([*self.lengths.tolist(), _MOST_IN_A_COUNT]):
+        for at, length in enumerate(self.lengths[records].tolist()):
             if total + length > _MOST_IN_A_COUNT:
-                yield occurrences(self.parents, range(first, record), total)
-                first, total = record, 0
+                yield occurrences(self.parents, records[first:at], total)
+                first, total = at, 0
             total += length
+        yield occurrences(self.parents, records[first:], total)
+
+    def searched(self, records: Ints) -> Ints:
+        """Return those of these records whose hits are wanted."""
+        return records

@@ -82,11 +82,11 @@ def _link(grammar: Grammar, reached: Int32s, parents: Parents) -> None:
             first[parents.roots[record] + 1] = link + 1
 
 
-def occurrences(parents: Parents, records: range, letters: int) -> AnyInts:
+def occurrences(parents: Parents, records: Ints | slice, letters: int) -> AnyInts:
     """Return how often each node occurs in these records. They hold that many letters, < 2^63."""
     dtype = np.int32 if letters < 1 << 31 else np.int64
     counts: AnyInts = np.zeros(parents.first_record + len(parents.roots), dtype)
-    counts[parents.first_record :][records.start : records.stop] = 1
+    counts[parents.first_record :][records] = 1
     _count(parents, counts)
     return counts
 

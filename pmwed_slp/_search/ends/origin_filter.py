@@ -51,7 +51,9 @@ def possible_records(corpus: Corpus, panel: Panel, window: int) -> Ints:
         grams, shortest_hit = PatternGrams.of(panel, number), length - panel.prices.deletions
         # A hit covers the letters at these distances from the origin, on one side or the other.
         near, far = window - shortest_hit, shortest_hit // 2
-        records = np.flatnonzero((corpus.lengths >= grams.shortest_circle) & ~possible)
+        records = corpus.searched(
+            np.flatnonzero((corpus.lengths >= grams.shortest_circle) & ~possible)
+        )
         passed = np.ones(len(records), np.uint8)
         if (far - near) // grams.size > grams.edits:
             letters = np.empty((grams.edits + 1) * grams.size + SLACK, np.uint8)

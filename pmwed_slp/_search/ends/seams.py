@@ -81,7 +81,7 @@ def shared_seams(corpus: Corpus, window: int) -> Seams | None:
         is_suitable = window <= kept.window <= window + max(window, 64)
         if not is_suitable or (kept.seams is None and kept.symbols < symbols):
             kept.window, kept.symbols, kept.seams = 0, symbols, None  # free the old ones first
-            window, records = -(-window // 8) * 8, np.flatnonzero(corpus.lengths)
+            window, records = -(-window // 8) * 8, corpus.searched(np.flatnonzero(corpus.lengths))
             seams = _first_group(corpus, records, window, symbols)
             kept.window, kept.seams = window, seams if len(seams.records) == len(records) else None
         return kept.seams

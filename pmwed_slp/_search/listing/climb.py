@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, row_type, widened
+from pmwed_slp._arrays import Bools, Ints, Rows, row_type, widened
 from pmwed_slp._grammar.symbols import Grammar, symbol_length
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import prefetch
@@ -56,7 +56,8 @@ def climb(
     columns, first_rows = np.empty((6, total + 1), np.int64), np.zeros(len(firsts), np.int64)
     keys = columns[-1]
     ring = np.empty(1 << max(counts).bit_length(), _CLIMBER)  # at most one entry per hit
-    _climb(corpus.grammar, corpus.short_cuts(), found.entries, firsts, ranks, shifts, ring, keys)
+    rules = corpus.grammar, corpus.short_cuts(), corpus.is_searched
+    _climb(*rules, found.entries, firsts, ranks, shifts, ring, keys)
     if total < _WORTH_A_SORT * len(counts):
         keys[:total].sort()
     else:
@@ -70,6 +71,7 @@ def climb(
 def _climb(
     grammar: Grammar,
     parents: Parents,
+    is_searched: Bools,
     entries: Rows,
     firsts: Ints,
     ranks: Ints,
@@ -92,6 +94,8 @@ def _climb(
             here, taken = ring[np.uint64(taken & len(ring) - 1)], taken + 1
             node, key = np.uint64(here.node), here.key
             for link in range(parents.first[node], parents.first[node + np.uint64(1)]):
+                if len(is_searched) and not is_searched[parents.nodes[np.uint64(link)]]:
+                    continue
                 offset, copies = place_in_parent(parents, link)
                 climber = widened(parents.nodes[np.uint64(link)]), key + (offset << shifts.start)
                 queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)

@@ -38,7 +38,7 @@ class HitGraph(NamedTuple):
                 corpus.grammar, parents, found.entries, found.periods, vertex_of, vertices, edges
             )
             of_records = vertex_of[parents.first_record :][: len(parents.roots)]
-            records = np.flatnonzero(of_records)
+            records = corpus.searched(np.flatnonzero(of_records))
             return cls(vertices[:count], edges, records, of_records[records].astype(np.int64) - 1)
 
         return with_growing_buffers(

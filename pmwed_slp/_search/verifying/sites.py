@@ -59,7 +59,11 @@ def sites_of(
             done = _find_sites(*rules, windows, candidates, spans, (strands, whole), queues, sites)
         return sites.part(0, done)
 
-    return with_buffers(attempt, len(candidates))
+    sites = with_buffers(attempt, len(candidates))
+    if not len(corpus.is_searched):
+        return sites
+    is_kept = corpus.is_searched[sites.ranges["of"]]
+    return ByJob(sites.ranges[is_kept], np.append(0, is_kept.cumsum())[sites.firsts])
 
 
 def _node_queues(nodes: int) -> tuple[NodeQueue, NodeQueue]:
@@ -68,8 +72,9 @@ def _node_queues(nodes: int) -> tuple[NodeQueue, NodeQueue]:
 
 def every_window(corpus: Corpus) -> Rows:
     """Return candidates that rule nothing out."""
-    records = np.empty(len(corpus.parents.roots), RANGE)
-    records["of"] = corpus.parents.first_record + np.arange(len(records))
+    numbers = corpus.searched(np.arange(len(corpus.parents.roots)))
+    records = np.empty(len(numbers), RANGE)
+    records["of"] = corpus.parents.first_record + numbers
     records["low"], records["high"] = -3 * MAX_LENGTH, MAX_LENGTH
     return records
 

@@ -38,7 +38,7 @@ def read(tmp_path):
 def test_the_key_is_the_column_with_most_ids(read, content):
     table, said = read(content, group="Clade")
     assert table[:3] == ("accession", "clade", "Collection date")
-    assert table[3:] == ([None, "NA", None], [None, "2022-10", None], 1)
+    assert table[3:6] == ([None, "NA", None], [None, "2022-10", None], 1)
     assert "1 of 3 genomes found no row" in said and "left out" not in said
 
 
