@@ -157,6 +157,13 @@ def prefetch_symbol(grammar: Grammar, symbol: int) -> None:
 
 
 @inline_step
+def prefetch_letter(grammar: Grammar, leaf: int, position: int) -> None:
+    """Ask for a leaf's letter ahead of its use."""
+    node = grammar.symbols[leaf]
+    prefetch(grammar.letters, node.first + position >> 2 * (node.kind == PACKED))
+
+
+@inline_step
 def prefetch_children(grammar: Grammar, symbol: int) -> None:
     """Ask for the list of a symbol's children ahead of its use."""
     prefetch(grammar.children, grammar.symbols[symbol].first)

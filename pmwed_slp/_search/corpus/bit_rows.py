@@ -15,6 +15,7 @@ from pmwed_slp._jit.words import prefetch, shift_right
 FIELDS = 4  # at most
 START = 0  # the field by which the rows of a table with landmarks are sorted
 _MOST_LANDMARK_SHIFT = 14
+_AHEAD = 24  # rows whose cache misses overlap
 
 
 class BitRows(NamedTuple):
@@ -118,11 +119,15 @@ def _spell(rows: BitRows, field: int, values: Ints) -> None:
 
 @kernel
 def _group(source: BitRows, keys: Int32s, first: Ints, target: BitRows) -> None:
-    for key in keys:
+    last = len(keys) - 1
+    for row, key in enumerate(keys):
+        prefetch(first, keys[min(row + _AHEAD, last)] + 2)
         first[key + 2] += 1
     for group in range(2, len(first)):
         first[group] += first[group - 1]
     for row, key in enumerate(keys):  # first[k + 1] runs from the start of k's rows to their end
+        prefetch(first, keys[min(row + 2 * _AHEAD, last)] + 1)
+        prefetch_row(target, first[keys[min(row + _AHEAD, last)] + 1])
         for field in range(FIELDS):
             if source.bounds[field] < source.bounds[field + 1]:
                 set_field(target, first[key + 1], field, field_of(source, row, field))

@@ -23,9 +23,9 @@ import numpy as np
 from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._grammar.symbols import Grammar
 from pmwed_slp._search.corpus.bit_rows import BitRows, Landmarks
-from pmwed_slp._search.corpus.draft import NO_CONTEXT, Draft, spelled
+from pmwed_slp._search.corpus.draft import NO_CONTEXT, spelled
 from pmwed_slp._search.corpus.packed_text import PackedText
-from pmwed_slp._search.corpus.parents import Parents
+from pmwed_slp._search.corpus.walk import draft_of
 
 WIDTHS = (32, 64, 128, 256)
 
@@ -49,9 +49,9 @@ class Contexts(NamedTuple):
         return self.text.size
 
 
-def lay_out(grammar: Grammar, parents: Parents, width: int, is_dna: bool) -> Contexts:
+def lay_out(grammar: Grammar, roots: Ints, width: int, is_dna: bool) -> Contexts:
     """Each table of the draft is let go once it has served, as they are larger than the result."""
-    size, letters, omitted, rows, places, contexts_of_places = Draft.of(grammar, parents, width)
+    size, letters, omitted, rows, places, contexts_of_places = draft_of(grammar, roots, width)
     text = PackedText.of(spelled(grammar, letters, omitted, size), size, is_dna)
     del letters
     places, first_places = places.grouped(contexts_of_places, len(rows))

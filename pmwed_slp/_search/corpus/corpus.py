@@ -123,7 +123,7 @@ class Corpus:
         return made
 
     def contexts(self, width: int = WIDTHS[0]) -> Contexts:
-        make = partial(lay_out, self.grammar, self.parents, width, self.alphabet.is_nucleic)
+        make = partial(lay_out, self.grammar, self.parents.roots, width, self.alphabet.is_nucleic)
         return self.part(f"contexts {width}", make, width == WIDTHS[0])
 
     def lanes(self, width: int) -> Lanes:
@@ -156,6 +156,10 @@ class Corpus:
         least, most = self.settings.gram_depths
         dense = (self.contexts().size.bit_length() - 1) // 2
         return min(max(dense - 1, min(dense, _DENSE_DEPTH), least), most)
+
+    def neighbour_depth(self) -> int:
+        """Return the most bases of a neighbour. A listed cell is cheap to check for one more."""
+        return min(self.gram_depth() + 1, self.settings.gram_depths[1])
 
     def translation(self) -> Translation:
         """Return `classes` in the form that vectors look up."""

@@ -1,4 +1,4 @@
-"""Making the table of grams, in extra memory of about half a byte for each position.
+"""Making the table of grams, in extra memory of about a byte and a half for each position.
 
 The highest bits of a key name its *partition*. Each pass over the text collects the positions of
 some consecutive partitions, and then sorts each within the cache. So the table comes out in order,
@@ -12,14 +12,15 @@ import numpy as np
 from pmwed_slp._arrays import Ints, runs_within, widened
 from pmwed_slp._jit.decorators import kernel
 from pmwed_slp._jit.vectors import store
-from pmwed_slp._jit.words import local_array, shift_right, trailing_zeros
+from pmwed_slp._jit.words import local_array, prefetch, shift_right, trailing_zeros
 from pmwed_slp._search.corpus.bit_rows import FIELDS, BitRows, set_bits, set_field
 from pmwed_slp._search.corpus.grams import KEY_BITS, Grams, keys_of_cell, places_within
 from pmwed_slp._search.corpus.packed_text import CELL, PackedText
 
 _MOST_PARTITION_BITS = 12
-_PASSES = 16  # over a long text
+_PASSES = 8  # over a long text
 _AT_ONCE = 64  # positions, for each of which a word has a bit
+_LINE = 8  # entries in a line of the cache
 _PER_CALL = 1 << 28  # positions; short calls let Ctrl-C through
 
 
@@ -90,6 +91,7 @@ def _collect(
             key = widened(keys[np.uint64(place)])
             number = np.uint64((key >> open_bits) - partition)
             held[np.uint64(ends[number])] = key << KEY_BITS | first + place >> 4
+            prefetch(held, ends[number] + _LINE)
             ends[number] += 1
             wanted &= wanted - 1
 

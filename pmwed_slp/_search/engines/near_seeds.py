@@ -15,7 +15,14 @@ from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import local_array, prefetch, trailing_zeros
 from pmwed_slp._search.corpus.bit_rows import field_of, prefetch_row
 from pmwed_slp._search.corpus.contexts import Contexts
-from pmwed_slp._search.corpus.grams import KEY_BITS, Grams, keys_of_cell, places_within
+from pmwed_slp._search.corpus.grams import (
+    KEY_BITS,
+    Grams,
+    buckets_of,
+    keys_of_cell,
+    places_within,
+    rows_of,
+)
 from pmwed_slp._search.corpus.lanes import LANES, aligned
 from pmwed_slp._search.corpus.packed_text import CELL, CELL_BYTES, SPARE, read_letters
 from pmwed_slp._search.corpus.transposing import TILE, Translation, transpose
@@ -62,6 +69,7 @@ class _Task(NamedTuple):
     by_class: ByteCosts
     classes: Bytes
     translation: Translation  # to those
+    depth: int  # of the neighbours
     most_listed: int  # positions per piece
 
 
@@ -98,6 +106,7 @@ def look_up_neighbours(given: Jobs, plan: NearSeeds) -> Filtered:
         byte_costs(panel.budget, plan.pieces.allowed, classes.tobytes()),
         classes,
         corpus.translation(),
+        corpus.neighbour_depth(),
         plan.most_listed // plan.pieces.number,
     )
     declined = np.zeros(len(jobs), np.uint8)
@@ -159,11 +168,12 @@ def _look_up_piece(
             break
         own = start + part.start, part.size, part.allowed
         found = find_neighbours(
-            strands, task.by_base, job, own, grams.depth, scratch.trie, scratch.stretches
+            strands, task.by_base, job, own, task.depth, scratch.trie, scratch.stretches
         )
         if found == TOO_MANY:
             return False
-        listed += _find_rows(grams, scratch, found)
+        # A row counts half if neighbours are deeper than the table, as most then fail at once.
+        listed += _find_rows(grams, scratch, found, task.depth) >> task.depth - grams.depth
         if listed > task.most_listed:
             return False
         done = 0
@@ -178,13 +188,15 @@ def _look_up_piece(
 
 
 @inline_step
-def _find_rows(grams: Grams, scratch: _Scratch, found: int) -> int:
-    """Find where the table lists the first stretches of grams. Return the number of its rows."""
-    total = 0
+def _find_rows(grams: Grams, scratch: _Scratch, found: int, depth: int) -> int:
+    """Turn the first stretches into keys, and find their rows in the table. Return how many."""
+    total, open_bits = 0, KEY_BITS - 2 * depth
+    for stretch in scratch.stretches[:found]:
+        stretch.low, stretch.high = stretch.low << open_bits, stretch.high << open_bits
+        prefetch_row(grams.first, buckets_of(grams, stretch.low, stretch.high)[0])
     for at in range(found):
         stretch, rows = scratch.stretches[at], scratch.listed[at]
-        rows.low = field_of(grams.first, stretch.low, 0)
-        rows.high = field_of(grams.first, stretch.high, 0)
+        rows.low, rows.high = rows_of(grams, stretch.low, stretch.high)
         total += rows.high - rows.low
         prefetch_row(grams.cells, rows.low)
     return total
@@ -198,7 +210,7 @@ def _list_starts(
 
     Return the number of stretches that are used up, and of starts.
     """
-    text, open_bits, count = contexts.text, KEY_BITS - 2 * grams.depth, 0
+    text, count = contexts.text, 0
     cells, stretches = local_array(_CELLS_AT_ONCE, np.int64), local_array(_CELLS_AT_ONCE, np.int64)
     while done < found and count < _AT_ONCE:
         taken = 0
@@ -213,8 +225,7 @@ def _list_starts(
             rows.low, done = stop, done + (stop == rows.high)
         for number in range(taken):
             cell, stretch = cells[number], scratch.stretches[np.uint64(stretches[number])]
-            low, high = stretch.low << open_bits, stretch.high << open_bits
-            places = places_within(keys_of_cell(text, cell), low, high)
+            places = places_within(keys_of_cell(text, cell), stretch.low, stretch.high)
             while places:
                 start = cell * CELL + trailing_zeros(places) - lead
                 scratch.starts[np.uint64(count)] = min(max(start, 0), text.size)

@@ -31,7 +31,7 @@ def cut_into_parts(
     chances, own = np.empty((3, levels)), corpus.settings.measured
     everywhere = corpus.contexts().size * own.neighbour_position
     rates = np.array([own.part, own.trie_word, own.neighbour, everywhere, own.distinct_alignments])
-    _choose(in_levels, rates, corpus.gram_depth(), chances, times, choices)
+    _choose(in_levels, rates, corpus.neighbour_depth(), chances, times, choices)
     parts, start, left = [], 0, levels
     while left and times[0, levels] < np.inf:
         size, taken = choices[start, left].tolist()
