@@ -28,8 +28,14 @@ if TYPE_CHECKING:
 @click.option("--best", is_flag=True, help="Keep only each pattern's best hit per record.")
 @click.option("--count", is_flag=True, help="Count each pattern's rows without listing them.")
 @click.option(
+    "--flank",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Also give up to N letters before and after each hit, in tsv, jsonl or fasta.",
+)
+@click.option(
     "--format",
-    type=click.Choice(["tsv", "bed", "paf", "sam", "jsonl", "pretty"]),
+    type=click.Choice(["tsv", "bed", "paf", "sam", "jsonl", "fasta", "pretty"]),
     default="tsv",
     help="The output's format.  [default: tsv]",
 )
@@ -50,8 +56,12 @@ def search(count: bool, format: str, output: str, **settings: Any) -> None:
       pmwed-slp search genomes.pmw --motifs motifs.jaspar --p-value 1e-5 --count
       pmwed-slp search proteins.faa -p NSPRRARSVAS -k 20 --scores BLOSUM62 --gap 4 --count
     """
-    if count and format in ("bed", "paf", "sam"):
+    if count and format in ("bed", "paf", "sam", "fasta"):
         raise UsageError(f"--format {format} cannot hold counts; use tsv or jsonl with --count")
+    if settings["flank"] is not None and (count or format not in ("tsv", "jsonl", "fasta")):
+        raise UsageError(
+            "--flank adds letters to the rows of tsv, jsonl or fasta; use one of these"
+        )
     from pmwed_slp._cli.request import given_patterns, translated
 
     source, request = translated(given_patterns(settings), settings, output)

@@ -34,6 +34,8 @@ threads
     How many to use. By default, one for each core that this process may use.
 best
     Keep only each pattern's best hit per record.
+flank
+    Give each hit up to so many letters `before` and `after` it, in the pattern's direction.
 circular
     Read each record as a circle, so that an end may exceed its length.
 overhang

@@ -103,6 +103,7 @@ def search(
     max_mismatches: int | None = None,
     max_gaps: int | None = None,
     min_overlap: int | None = None,
+    flank: int | None = None,
 ) -> Hits:
     """Return the hits in indexes or sequence files. The latter are searched as they are read.
 

@@ -32,8 +32,9 @@ from pmwed_slp._threads import cached_property
 MOST_HITS = 50_000_000  # in one Hits
 _ROWS_IN_A_PART = 1 << 16
 _COLUMNS = ("pattern", "sample", "record", "strand", "start", "end", "cost", "cigar", "match")
+_FLANKS = ("before", "after")
 _LONGEST_SHOWN = 1 << 16  # a longer match is not extracted for a display
-HitFormat = Literal["tsv", "bed", "paf", "sam", "jsonl", "pretty"]
+HitFormat = Literal["tsv", "bed", "paf", "sam", "jsonl", "fasta", "pretty"]
 _PLACE = operator.attrgetter(*_COLUMNS[:-1])
 
 
@@ -46,9 +47,11 @@ class Hit:
         "+" or "-", and positions that are 0-based, half-open and on the forward strand.
     cost, cigar, match
         The cheapest alignment and the matched letters, which read in the pattern's direction.
+    before, after
+        The letters on each side of those, if the search had a `flank`; else None.
     """
 
-    __slots__ = (*_COLUMNS[:-1], "_matches", "_variant")
+    __slots__ = (*_COLUMNS[:-1], *_FLANKS, "_matches", "_variant")
     pattern: str
     sample: str
     record: str
@@ -57,6 +60,8 @@ class Hit:
     end: int
     cost: float
     cigar: str
+    before: str | None
+    after: str | None
     _matches: Callable[[], Strings]
     _variant: int
 
@@ -67,6 +72,7 @@ class Hit:
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         state = dict(zip(_COLUMNS, _PLACE(self), strict=False))
+        state |= {"before": self.before, "after": self.after}
         match = Strings.of([self._matches().at(self._variant)])
         return None, state | {"_matches": held(match), "_variant": 0}
 
@@ -88,6 +94,7 @@ class _Searched(NamedTuple):
     records: Records
     patterns: Sequence[Pattern]
     circular: bool
+    has_flanks: bool
 
 
 class Hits:
@@ -161,9 +168,11 @@ class Hits:
     def _repr_html_(self) -> str:
         def cells(row: int) -> tuple[Any, ...]:
             hit = self[row]
-            return *_PLACE(hit), hit.match if hit.end - hit.start <= _LONGEST_SHOWN else "…"
+            match = hit.match if hit.end - hit.start <= _LONGEST_SHOWN else "…"
+            return *_PLACE(hit), match, *(getattr(hit, name) for name in flanks)
 
-        return html_table(_COLUMNS, len(self), cells)
+        flanks = _FLANKS if self._searched.has_flanks else ()
+        return html_table([*_COLUMNS, *flanks], len(self), cells)
 
     def __iter__(self) -> Iterator[Hit]:
         for batch in self._batches:
@@ -217,6 +226,10 @@ class Hits:
             hit.pattern, hit.sample, hit.record = name, samples[record], ids[record]
             hit.strand, hit.start, hit.end, hit.cost = "+-"[minus], start, end, cost / MILLION
             hit.cigar, hit._matches, hit._variant = cigar(variant), batch.matches, variant
+            hit.before = hit.after = None
+            if batch.flanks is not None:
+                hit.before = as_text(batch.flanks.at(2 * variant))
+                hit.after = as_text(batch.flanks.at(2 * variant + 1))
             yield hit
 
     def to_pandas(self) -> Any:
@@ -237,8 +250,8 @@ class Hits:
         """Write the rows as `pmwed-slp search` does, to a path or an open file.
 
         format
-            "tsv", "bed", "paf", "sam", "jsonl" or "pretty". By default it is the path's suffix if
-            that is one of these, and else "tsv".
+            "tsv", "bed", "paf", "sam", "jsonl", "fasta" or "pretty". By default it is the path's
+            suffix if that is one of these, and else "tsv".
         """
         from pmwed_slp._output.formats import write_hits
         from pmwed_slp._output.results import Results
@@ -250,7 +263,7 @@ class Hits:
         def rows_of(pattern: int) -> list[Batch]:
             return [batch for batch in batches if batch.pattern == pattern]
 
-        results = Results(*self._searched[:3], batches, rows_of, self._searched.circular)
+        results = Results(*self._searched[:3], batches, rows_of, *self._searched[3:])
         with writing(path) as stream:
             write_hits(stream.write, results, chosen, False, LOGGER.warn)
 
@@ -272,7 +285,13 @@ class Hits:
             texts([batch.cigars for batch in joined]),
             texts([batch.matches() for batch in joined]),
         )
-        return dict(zip(_COLUMNS, columns, strict=True))
+        named = dict(zip(_COLUMNS, columns, strict=True))
+        for side, name in enumerate(_FLANKS if self._searched.has_flanks else ()):
+            tables = [batch.flanks for batch in joined if batch.flanks is not None]
+            named[name] = texts(
+                [it.chosen(np.arange(side, len(it.offsets) - 1, 2)) for it in tables]
+            )
+        return named
 
 
 def all_hits(answer: Answer) -> Hits:
@@ -302,4 +321,5 @@ def hits_in_parts(answer: Answer) -> Iterator[Hits]:
 
 
 def _searched(answer: Answer, patterns: Sequence[Pattern]) -> _Searched:
-    return _Searched(answer.text.alphabet, answer.text.records, patterns, answer.options.circular)
+    text, has_flanks = answer.text, answer.flank is not None
+    return _Searched(text.alphabet, text.records, patterns, answer.options.circular, has_flanks)

@@ -242,6 +242,7 @@ class Index:
         max_mismatches: int | None = None,
         max_gaps: int | None = None,
         min_overlap: int | None = None,
+        flank: int | None = None,
     ) -> Hits:
         """Return every hit that costs at most k."""
         return all_hits(self._answer(pattern, locals()))
@@ -269,6 +270,7 @@ class Index:
         max_mismatches: int | None = None,
         max_gaps: int | None = None,
         min_overlap: int | None = None,
+        flank: int | None = None,
     ) -> Hits:
         """Search for several patterns, given by name or named by their letters."""
         if is_single(patterns):
@@ -298,6 +300,7 @@ class Index:
         max_mismatches: int | None = None,
         max_gaps: int | None = None,
         min_overlap: int | None = None,
+        flank: int | None = None,
     ) -> Iterator[Hits]:
         """Yield the rows of `search` in order, some at a time, in bounded memory."""
         return hits_in_parts(self._answer(patterns, locals()))

@@ -70,4 +70,5 @@ JSON = Dialect(_as_json, _CONTROLS + b'\\"')
 # Tools look these names up in the FASTA file, so as little as possible changes.
 NAME = Dialect(as_hex, _CONTROLS, not_first=b"#")
 ASCII = Dialect(as_hex, _CONTROLS + bytes(range(128, 256)))
+SEQUENCE = Dialect(as_hex, _CONTROLS, not_first=b">")  # one line of FASTA
 SCREEN = Dialect(as_hex, _CONTROLS)

@@ -20,6 +20,10 @@ def write_hits(
         from pmwed_slp._output.sam import write_sam
 
         write_sam(write, results, notify)
+    elif format == "fasta":
+        from pmwed_slp._output.fasta import write_fasta
+
+        write_fasta(write, results)
     elif format in ("bed", "paf"):
         (write_bed if format == "bed" else write_paf)(write, results, notify)
     else:

@@ -11,7 +11,7 @@ from pmwed_slp._output.escaping import ASCII, JSON, NAME, TSV, Dialect
 from pmwed_slp._output.results import Results, once_per_table
 from pmwed_slp._output.rows import Field, Millionths, Pick, separated, write_rows
 from pmwed_slp._records import Records
-from pmwed_slp._search.listing.batch import side_by_side
+from pmwed_slp._search.listing.batch import Batch, side_by_side
 
 STRANDS = Strings.of([b"+", b"-"])
 COST_TAG = b"wc:f:"  # SAM leaves tags with lower-case letters to their users
@@ -25,7 +25,8 @@ def write_tsv(write: Write, results: Results) -> None:
     names = TSV.table(each.name for each in results.patterns)
     samples, ids = _samples(TSV, results.records), TSV.escape(results.records.id_table)
     escaped = once_per_table(TSV.escape)
-    header = b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch\n"
+    header = b"pattern\tsample\trecord\tstrand\tstart\tend\tcost\tcigar\tmatch"
+    header += b"\tbefore\tafter\n" if results.has_flanks else b"\n"
     for patterns, batch in side_by_side(results.batches):
         fields = separated(
             Pick(names, patterns),
@@ -37,6 +38,7 @@ def write_tsv(write: Write, results: Results) -> None:
             Millionths(batch.cost),
             Pick(batch.cigars, batch.variant),
             Pick(escaped(batch.matches()), batch.variant),
+            *flank_fields(TSV, batch),
         )
         write(header)  # only now, so that matches too long to print leave no output
         header = b""
@@ -59,9 +61,17 @@ def write_jsonl(write: Write, results: Results) -> None:
             b',"cost":', Millionths(batch.cost),
             b',"cigar":"', Pick(batch.cigars, batch.variant),
             b'","match":"', Pick(escaped(batch.matches()), batch.variant),
-            b'"}\n',
         ]  # fmt: skip
-        write_rows(write, fields)
+        if sides := flank_fields(JSON, batch):
+            fields += [b'","before":"', sides[0], b'","after":"', sides[1]]
+        write_rows(write, [*fields, b'"}\n'])
+
+
+def flank_fields(dialect: Dialect, batch: Batch) -> list[Field]:
+    if batch.flanks is None:
+        return []
+    flanks = dialect.escape(batch.flanks)
+    return [Pick(flanks, 2 * batch.variant), Pick(flanks, 2 * batch.variant + 1)]
 
 
 def _samples(dialect: Dialect, records: Records) -> Callable[[Ints], Field]:

@@ -19,6 +19,7 @@ class Results(NamedTuple):
     batches: Iterable[Batch]
     best_rows: Callable[[int], Iterable[Batch]]  # searches anew for a pattern's best per record
     circular: bool = False  # if so, a hit may end beyond its record's length
+    has_flanks: bool = False
 
 
 def once_per_table(convert: Callable[[Strings], _Converted]) -> Callable[[Strings], _Converted]:

@@ -15,7 +15,7 @@ from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import copy, highest_bit
 from pmwed_slp._output import Write
 
-_TABLES = 7  # tuples of another length would compile the kernel again
+_TABLES = 9  # tuples of another length would compile the kernel again
 _INTEGER, _COST, _FIXED = -1, -2, -3  # a field's kind; any other is the number of its table
 _ROWS_AT_ONCE = 128
 _LOG_OF_2 = 1233  # to the base 10, times 2^12

@@ -3,9 +3,9 @@
 import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
-from pmwed_slp._collection.collection import Answering, Collection
+from pmwed_slp._collection.collection import Answering, Collection, Searchable
 from pmwed_slp._request.listener import Advance, unwatched
 from pmwed_slp._search.listing.batch import Batch, too_many_hits
 from pmwed_slp._search.options import Options
@@ -21,13 +21,14 @@ class Answer(NamedTuple):
     text: Answering
     patterns: list[Pattern]
     options: Options
+    flank: int | None = None  # with one, the text is a Searchable
 
     def batches(self, advance: Advance = unwatched) -> Iterator[Batch] | None:
         """Start the search, so that a refusal comes before any output. Return its rows, if any."""
 
         def followed() -> Iterator[Batch]:
             total = len(self.patterns)
-            for batch in self.text.rows(self.patterns, self.options):
+            for batch in self._flanked(self.text.rows(self.patterns, self.options)):
                 advance(batch.pattern, total if total > 1 else None)
                 yield batch
 
@@ -40,6 +41,7 @@ class Answer(NamedTuple):
         parts: Iterable[tuple[int, Iterable[Batch]]]
         if isinstance(self.text, Collection):
             _, parts = self.text.counted_rows(self.patterns, self.options)
+            parts = ((count, self._flanked(rows)) for count, rows in parts)
         else:
             parts = ((len(batch.record), [batch]) for batch in self.batches() or ())
         batches, total = list[Batch](), 0
@@ -70,4 +72,12 @@ class Answer(NamedTuple):
             batches,
             best_rows=lambda number: text.rows([self.patterns[number]], best),
             circular=self.options.circular,
+            has_flanks=self.flank is not None,
         )
+
+    def _flanked(self, batches: Iterable[Batch]) -> Iterable[Batch]:
+        if self.flank is None:
+            return batches
+        from pmwed_slp._request.flanks import with_flanks
+
+        return with_flanks(cast(Searchable, self.text), batches, self.flank, self.options.circular)

@@ -37,6 +37,7 @@ class Request(NamedTuple, Generic[_Given]):
     p_value: Fraction | None
     explain: bool
     listener: Listener
+    flank: int | None = None
 
 
 def request_of(given: _Exact, settings: Settings, listener: Listener) -> Request[_Exact]:
@@ -57,7 +58,11 @@ def request_of(given: _Exact, settings: Settings, listener: Listener) -> Request
         options["costs"] = gap_costs(options.get("costs"))
         p_value = None if p_value is None else probability(p_value)
     explain = bool(settings.get("explain"))
-    return Request(given, Options(**options), k, ends, p_value, explain, listener)
+    if (flank := settings.get("flank")) is not None:
+        from pmwed_slp._request.flanks import checked_flank
+
+        flank = checked_flank(flank)
+    return Request(given, Options(**options), k, ends, p_value, explain, listener, flank)
 
 
 def picked(settings: Settings, names: list[str]) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def explained(request: Request[Any], text: Answering, patterns: list[Pattern]) -
     if request.explain:
         for reason in text.explain(patterns, request.options):
             request.listener.warn(reason)
-    return Answer(text, patterns, request.options)
+    return Answer(text, patterns, request.options, request.flank)
 
 
 class Preloaded(Source):
@@ -100,7 +100,7 @@ class _Indexes(Source):
         return self._text
 
     def search(self, request: Request[GivenPatterns], needs: Needs = ALL_NEEDS) -> Answer:
-        return super().search(request, needs._replace(revisits=False))
+        return super().search(request, needs._replace(revisits=request.flank is not None))
 
     def seconds_to_save(self) -> float:
         return self._text.seconds_to_save() if self._text else 0
@@ -162,7 +162,8 @@ class _Files(_Indexes):
         # An index spares a long motif its exact k, which takes longer than compressing small files.
         if request.given.are_giant or (request.p_value and _are_small(self._inputs.paths)):
             return super().search(request, needs)
-        if self._inputs.only is not None:  # an id is known only once all files have been read
+        # An id is known only once all files have been read, and a stream keeps no flanks.
+        if self._inputs.only is not None or request.flank is not None:
             return super().search(request, needs)
         from pmwed_slp._streaming.searching import search_files
 

@@ -50,7 +50,7 @@ class SpooledRows:
         for *_, start, end in entries[first:stop].tolist():
             stored = b"".join(self._spool.chunks(Span(start, end), end - start))
             columns, cigars, matches = pickle.loads(stored)
-            yield Batch._make([pattern, *columns, cigars, held(matches)])
+            yield Batch._make([pattern, *columns, cigars, held(matches), None])
 
     @cached_property
     def _in_order(self) -> tuple[Ints, Ints]:

@@ -181,6 +181,7 @@ def test_the_workers_need_no_file_of_motifs(dask, shards, tmp_path, name):
         ("--best", "--format", "jsonl"),
         ("--count",),
         ("--count", "--best"),
+        ("--flank", "30", "--only", "b", "--only", "d2"),
         ("--only", "b3", "--only", "d", "--only", "repeat_c", "--circular"),
         ("--only", "b3", "--only", "a#shared#2", "--count"),
         ("--report", "starts", "--strand", "-", "--format", "bed"),

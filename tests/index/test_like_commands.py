@@ -58,7 +58,7 @@ _BY_BUILD_OR_LOAD = ["alphabet", "drop_gaps", "names", "scheduler", "only"]  # t
         ("search", pw.Index.search, [*_BY_READ_PATTERNS, *_BY_BUILD_OR_LOAD, "format"]),
         ("search", pw.Index.search_many, [*_BY_READ_PATTERNS, *_BY_BUILD_OR_LOAD, "format"]),
         ("search", pw.Index.batches, [*_BY_READ_PATTERNS, *_BY_BUILD_OR_LOAD, "format"]),
-        ("search", pw.Index.count, [*_BY_READ_PATTERNS, *_BY_BUILD_OR_LOAD, "format"]),
+        ("search", pw.Index.count, [*_BY_READ_PATTERNS, *_BY_BUILD_OR_LOAD, "format", "flank"]),
         ("variants", pw.Index.variants, [*_BY_READ_PATTERNS, *_BY_BUILD_OR_LOAD]),
         ("pcr", pw.Index.pcr, [*_BY_BUILD_OR_LOAD, "format"]),
         ("assay", pw.Index.assay, _BY_BUILD_OR_LOAD),

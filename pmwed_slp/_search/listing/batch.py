@@ -32,6 +32,7 @@ class Batch(NamedTuple):
     variant: Ints
     cigars: Strings
     matches: Callable[[], Strings]  # extracts them; raises LimitError if they cannot be held
+    flanks: Strings | None = None  # if asked for: the letters before and after each variant
 
     def chosen(self, rows: Ints | Bools | slice) -> "Batch":
         record, start, end, minus, cost, variant = (column[rows] for column in self[1:7])
@@ -102,11 +103,12 @@ def side_by_side(batches: Iterable[Batch]) -> Iterator[tuple[Ints, Batch]]:
 
 
 def _as_one(batches: list[Batch]) -> tuple[Ints, Batch]:
-    numbers, *columns, cigars, matches = zip(*batches, strict=True)
+    numbers, *columns, cigars, matches, flanks = zip(*batches, strict=True)
     patterns = np.repeat(numbers, list(map(len, columns[0])))
     if len(batches) == 1:
         return patterns, batches[0]
-    return patterns, Batch._make([numbers[0], *map(np.concatenate, columns), cigars[0], matches[0]])
+    shared = cigars[0], matches[0], flanks[0]
+    return patterns, Batch._make([numbers[0], *map(np.concatenate, columns), *shared])
 
 
 def stretches(cigar: bytes) -> Iterator[tuple[bytes, int, int, int]]:

@@ -20,7 +20,7 @@ def joined(batches: Sequence[Batch]) -> Batch:
     variant = np.concatenate([it.variant + first for it, first in zip(parts, firsts, strict=True)])
     cigars = Strings.joined([part.cigars for part in parts])
     matches = once(lambda: Strings.joined([part.matches() for part in parts]))
-    rows = Batch._make([parts[0].pattern, *columns, variant, cigars, matches])
+    rows = Batch._make([parts[0].pattern, *columns, variant, cigars, matches, None])
     return rows.chosen(np.lexsort((rows.minus, rows.end, rows.start, rows.record)))
 
 

@@ -99,7 +99,7 @@ def _climbed(
     matches = matches_of(corpus.grammar, variants, minus)
     size = corpus.settings.rows_per_batch
     batches = [
-        Batch._make([number, *columns[:, at : min(at + size, high)], cigars, matches])
+        Batch._make([number, *columns[:, at : min(at + size, high)], cigars, matches, None])
         for number, (low, high) in enumerate(pairwise(first_rows.tolist()), panel.first + first)
         for at in range(low, high, size)
     ]
