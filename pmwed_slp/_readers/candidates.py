@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pmwed_slp._files.text import narrowed_head
 from pmwed_slp._readers import formats
+from pmwed_slp._readers.census import BASES
 from pmwed_slp._readers.formats import ForeignFormat
 from pmwed_slp._readers.inputs import Input
 
@@ -63,8 +64,14 @@ class Candidate(NamedTuple):
             from pmwed_slp._readers.sequences.twobit import first_name
 
             first_id = first_name(head)
-        is_bare_dna = kind is Kind.RAW and formats.is_nucleotides(text.translate(None, _SPACES))
-        return cls(item, kind, first_id, hash(text), is_bare_dna)
+        return cls(item, kind, first_id, hash(text), kind is Kind.RAW and _is_bare_dna(text))
+
+
+def _is_bare_dna(text: bytes) -> bool:
+    others = text[: len(text) // 5].translate(None, _SPACES + BASES)
+    if 10 * len(others) > len(text):  # for most files, the first fifth decides
+        return False
+    return formats.is_nucleotides(text.translate(None, _SPACES))
 
 
 def _fasta_sample(text: bytes, path: str) -> tuple[bytes, Kind]:

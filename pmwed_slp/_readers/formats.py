@@ -38,7 +38,7 @@ _OTHER_SUFFIXES = ".txt .text .raw .seq .dna .rna .nt .nu .nuc .aa .pep .pro .pr
 _KNOWN_SUFFIXES = {*_FORMAT_OF_SUFFIX, *_OTHER_SUFFIXES}
 
 _HEADER = re.compile(rb"(?:\A|(?<=[\r\n]))[ \t]*([>@])")
-_LATER_HEADER = re.compile(rb"[\r\n][ \t]*[>@]")
+_LATER_HEADERS = re.compile(rb"\n[ \t]*[>@]"), re.compile(rb"\r[ \t]*[>@]")
 _COMMENTS = (b"#", b";", b"!")
 _LAYOUT = b" \t0123456789-.*\xc2\xa0"
 _MOST_TITLES = 30  # lines above the first header
@@ -187,8 +187,11 @@ def _first_header(text: bytes) -> re.Match[bytes] | None:
     """As `_HEADER.search`, which is slow because it tries every byte."""
     if header := _HEADER.match(text):
         return header
-    later = _LATER_HEADER.search(text)
-    return later and _HEADER.match(text, later.start() + 1)
+    end = len(text)
+    for later in _LATER_HEADERS:  # an expression that opens with one fixed byte is found quickly
+        if found := later.search(text, 0, end):
+            header, end = _HEADER.match(text, found.start() + 1), found.start()
+    return header
 
 
 def suffix_of(path: str) -> str:

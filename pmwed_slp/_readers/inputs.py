@@ -1,5 +1,6 @@
 """One file to be read: on disk, on a pipe or in an archive."""
 
+import functools
 import os
 from collections.abc import Callable
 from typing import NamedTuple
@@ -65,15 +66,20 @@ class Input(NamedTuple):
                 return folder
         is_pair = self.format in repair.FORMATS
         sample = formats.sample_of(repair.stem_of(self.path) if is_pair else self.path)
-        stem, suffix = os.path.splitext(sample)
-        is_any_format = self.format == "raw" and suffix[1:].isalpha() and len(suffix) <= 5
-        is_own_format = suffix.lower() in _OWN_SUFFIXES.get(self.format, ())
-        return stem if is_any_format or is_own_format else sample
+        return _without_format_suffix(sample, self.format)
 
     @property
     def record_name(self) -> str:
         """Name the one record of a file without headers. An id would end at white space."""
         return "_".join(self.sample.split())
+
+
+@functools.lru_cache(1 << 12)  # it is asked several times about each file, and names recur
+def _without_format_suffix(sample: str, format: str) -> str:
+    stem, suffix = os.path.splitext(sample)
+    is_any_format = format == "raw" and suffix[1:].isalpha() and len(suffix) <= 5
+    is_own_format = suffix.lower() in _OWN_SUFFIXES.get(format, ())
+    return stem if is_any_format or is_own_format else sample
 
 
 def some_of(names: list[str]) -> str:

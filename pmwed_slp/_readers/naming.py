@@ -23,10 +23,8 @@ class Namer:
 
     def expect(self, items: Iterable[Input]) -> None:
         """Take note of files that are to come, before the first is named."""
-        paths = {item.in_archive.archive if item.in_archive else item.path for item in items}
-        self._folders |= {
-            os.path.dirname(os.path.abspath(it)) for it in paths if not self._is_pipe(it)
-        }
+        paths = {_outer_path(item) for item in items if not self._is_piped(item)}
+        self._folders.update(map(os.path.abspath, set(map(os.path.dirname, paths))))
 
     def named(self, items: Iterable[Input], notify: Callable[[str], None]) -> Iterator[Input]:
         folders_of = defaultdict[str, set[str]](set)
@@ -43,14 +41,21 @@ class Namer:
                 f"{other}--names path keeps them apart"
             )
 
+    def _is_piped(self, item: Input) -> bool:
+        return not item.is_on_disk and self._is_pipe(_outer_path(item))
+
     def _path_of(self, item: Input) -> str:
-        outer = item.in_archive.archive if item.in_archive else item.path
-        if self._is_pipe(outer):  # it has no path, but its members have theirs
-            return item.path.removeprefix(f"{shown_name(outer)}/") if item.in_archive else ""
+        if self._is_piped(item):  # it has no path, but its members have theirs
+            archive = shown_name(_outer_path(item))
+            return item.path.removeprefix(f"{archive}/") if item.in_archive else ""
         if self._base is None:
             self._base = _base_of(self._folders)
         # A list on a pipe may name files outside the base, when earlier ones have been read.
         return os.path.abspath(item.path).removeprefix(self._base).lstrip("/")
+
+
+def _outer_path(item: Input) -> str:
+    return item.in_archive.archive if item.in_archive else item.path
 
 
 def _base_of(folders: set[str]) -> str:

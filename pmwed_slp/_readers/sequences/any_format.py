@@ -86,11 +86,12 @@ class ChunkReader:
         if wide_encoding(head):
             self._remarks.add("wide", item)
         self._remarks.add("header", item, head.startswith(b">"))
+        last = next(chunks, b"")
         for chunk in chunks:
-            yield ParsedChunk(letters_of(chunk), _NO_ENDS, b"", _NO_ENDS)
-        yield ParsedChunk(
-            letters_of(b""), np.zeros(1, np.int64), _header(item), np.zeros(1, np.int64)
-        )
+            yield ParsedChunk(letters_of(last), _NO_ENDS, b"", _NO_ENDS)
+            last = chunk
+        end, width = np.array([len(last)]), np.zeros(1, np.int64)
+        yield ParsedChunk(letters_of(last), end, _header(item), width)
 
     def _fastx(self, item: Input, original: Original | None) -> Iterator[ParsedChunk]:
         head, chunks = peek(item.chunks(), HEAD_SIZE)
