@@ -14,7 +14,7 @@ class Settings(NamedTuple):
     most_distinct_hits: int = 50_000_000  # of a pattern; those in one rule count once
     rows_per_batch: int = 1 << 17
     letters_per_batch: int = 1 << 26  # that its rows match
-    most_short_cuts: int = 1 << 20  # parent links; more are not worth a second copy
+    most_short_cuts: int = 1 << 22  # parent links; more are not worth a second copy
     most_in_lanes: int = 1 << 23  # letters of DNA; more are unpacked anew for each scan
     grams_held: int = 1 << 20  # positions, at least, that are sorted in one pass over the text
     gram_depths: tuple[int, int] = (4, 12)  # the fewest and most bases that grams are sorted by

@@ -170,7 +170,7 @@ class Corpus:
 
     def short_cuts(self) -> Parents:
         """Return the quickest links to the records that are worth their memory."""
-        if len(self.parents.nodes) > self.settings.most_short_cuts:
+        if self.parents.links.size > self.settings.most_short_cuts:
             return self.parents
         return self.part("short cuts", lambda: with_short_cuts(self.parents))
 

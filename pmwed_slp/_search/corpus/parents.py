@@ -13,26 +13,34 @@ from pmwed_slp._grammar.symbols import (
     child_of,
     copies_in_run,
     is_run,
+    lengths_of,
+    prefetch_symbol,
     symbol_length,
 )
 from pmwed_slp._jit.decorators import inline_step, kernel
+from pmwed_slp._jit.words import prefetch
+from pmwed_slp._search.corpus.bit_rows import BitRows, field_of, prefetch_row, set_field
+
+# The fields of a link. Its place is twice the child's offset, or in a run twice the copies, plus 1.
+_PARENT, _PLACE = 0, 1
+_AHEAD = 8  # symbols whose children's cache misses overlap
 
 
 class Parents(NamedTuple):
-    """Symbol s lies at offsets[i] in nodes[i], for i from first[s] up to first[s + 1]."""
+    """Symbol s has a link for each place in a parent: those from first[s] up to first[s + 1]."""
 
     roots: Ints
     first_record: int  # the node of the first record
     first: Ints
-    nodes: Int32s
-    offsets: Ints  # in a run, minus its copies
+    links: BitRows
 
     @classmethod
     def of(cls, grammar: Grammar, reached: Int32s, roots: Ints) -> "Parents":
         count = int(roots.max(initial=EMPTY)) + 1
-        links = int(child_counts(grammar, reached).sum()) + len(roots)
-        nodes, offsets = np.zeros(links, np.int32), np.zeros(links, np.int64)
-        parents = cls(roots, count, np.zeros(count + 2, np.int64), nodes, offsets)
+        size = int(child_counts(grammar, reached).sum()) + len(roots)
+        longest = int(lengths_of(grammar, roots).max(initial=0))
+        links = BitRows.zeros(size, count + len(roots), 2 * longest + 1)
+        parents = cls(roots, count, np.zeros(count + 2, np.int64), links)
         _link(grammar, reached, parents)
         return parents
 
@@ -44,9 +52,15 @@ def root_of(parents: Parents, node: int) -> int:
 
 
 @inline_step
+def parent_of(parents: Parents, link: int) -> int:
+    return field_of(parents.links, link, _PARENT)
+
+
+@inline_step
 def place_in_parent(parents: Parents, link: int) -> tuple[int, int]:
     """The offset and the number of copies."""
-    return max(parents.offsets[link], 0), max(-parents.offsets[link], 1)
+    place = field_of(parents.links, link, _PLACE)
+    return (0, place >> 1) if place & 1 else (place >> 1, 1)
 
 
 @inline_step
@@ -59,7 +73,7 @@ def period_of(grammar: Grammar, parents: Parents, node: int) -> int:
 
 @kernel
 def _link(grammar: Grammar, reached: Int32s, parents: Parents) -> None:
-    first = parents.first
+    first, last = parents.first, len(reached) - 1
     for narrow in reached:
         for number in range(child_count(grammar, widened(narrow))):
             first[child_of(grammar, widened(narrow), number) + 2] += 1
@@ -67,19 +81,39 @@ def _link(grammar: Grammar, reached: Int32s, parents: Parents) -> None:
         first[root + 2] += root != EMPTY
     for symbol in range(2, len(first)):
         first[symbol] += first[symbol - 1]
-    for narrow in reached:  # first[s + 1] runs from the start of s's links to their end
-        symbol = widened(narrow)
-        offset = -copies_in_run(grammar, symbol) if is_run(grammar, symbol) else 0
+    for at, narrow in enumerate(reached):
+        far, near = reached[min(at + 2 * _AHEAD, last)], reached[min(at + _AHEAD, last)]
+        _prefetch_links(grammar, parents, widened(far), widened(near))
+        symbol, offset = widened(narrow), 0
+        if is_run(grammar, symbol):
+            place = 2 * copies_in_run(grammar, symbol) + 1
+            _add_link(parents, child_of(grammar, symbol, 0), symbol, place)
+            continue
         for number in range(child_count(grammar, symbol)):
             child = child_of(grammar, symbol, number)
-            link = first[child + 1]
-            parents.nodes[link], parents.offsets[link], first[child + 1] = symbol, offset, link + 1
+            _add_link(parents, child, symbol, 2 * offset)
             offset += symbol_length(grammar, child)
-    for record in range(len(parents.roots)):
-        if parents.roots[record] != EMPTY:
-            link = first[parents.roots[record] + 1]
-            parents.nodes[link], parents.offsets[link] = parents.first_record + record, 0
-            first[parents.roots[record] + 1] = link + 1
+    for record, root in enumerate(parents.roots):
+        if root != EMPTY:
+            _add_link(parents, root, parents.first_record + record, 0)
+
+
+@inline_step
+def _prefetch_links(grammar: Grammar, parents: Parents, far: int, near: int) -> None:
+    for number in range(child_count(grammar, far)):
+        prefetch(parents.first, child_of(grammar, far, number) + 1)
+        prefetch_symbol(grammar, child_of(grammar, far, number))
+    for number in range(child_count(grammar, near)):
+        prefetch_row(parents.links, parents.first[child_of(grammar, near, number) + 1])
+
+
+@inline_step
+def _add_link(parents: Parents, child: int, parent: int, place: int) -> None:
+    """While links are added, first[s + 1] runs from the start of s's links to their end."""
+    link = parents.first[child + 1]
+    set_field(parents.links, link, _PARENT, parent)
+    set_field(parents.links, link, _PLACE, place)
+    parents.first[child + 1] = link + 1
 
 
 def occurrences(parents: Parents, records: Ints | slice, letters: int) -> AnyInts:
@@ -95,22 +129,25 @@ def occurrences(parents: Parents, records: Ints | slice, letters: int) -> AnyInt
 def _count(parents: Parents, counts: AnyInts) -> None:
     for symbol in range(parents.first_record - 1, -1, -1):
         for link in range(parents.first[symbol], parents.first[symbol + 1]):
-            counts[symbol] += place_in_parent(parents, link)[1] * counts[parents.nodes[link]]
+            counts[symbol] += place_in_parent(parents, link)[1] * counts[parent_of(parents, link)]
 
 
 def with_short_cuts(parents: Parents) -> Parents:
     """Return links that pass over every rule with just one parent, as most near the roots have."""
-    short = parents._replace(nodes=parents.nodes.copy(), offsets=parents.offsets.copy())
-    _cut_short(short)
+    words = np.zeros(len(parents.links.words), np.int64)
+    short = parents._replace(links=parents.links._replace(words=words))
+    _cut_short(parents, short.links)
     return short
 
 
 @kernel
-def _cut_short(parents: Parents) -> None:
-    first, nodes, offsets = parents.first, parents.nodes, parents.offsets
+def _cut_short(parents: Parents, short: BitRows) -> None:
+    first = parents.first
     for link in range(first[parents.first_record] - 1, -1, -1):  # parents before their children
-        parent = nodes[link]
+        parent, place = parent_of(parents, link), field_of(parents.links, link, _PLACE)
         if parent < parents.first_record and first[parent + 1] - first[parent] == 1:
-            if offsets[link] >= 0 and offsets[first[parent]] >= 0:
-                nodes[link] = nodes[first[parent]]
-                offsets[link] += offsets[first[parent]]
+            above = field_of(short, first[parent], _PLACE)
+            if not (place | above) & 1:  # neither is in a run
+                parent, place = field_of(short, first[parent], _PARENT), place + above
+        set_field(short, link, _PARENT, parent)
+        set_field(short, link, _PLACE, place)

@@ -13,7 +13,7 @@ from pmwed_slp._grammar.symbols import Grammar, symbol_length
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import prefetch
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent
+from pmwed_slp._search.corpus.parents import Parents, parent_of, period_of, place_in_parent
 from pmwed_slp._search.listing.node_hits import NodeHits
 
 _WORTH_A_SORT = 256  # hits per pattern, from which a call for each is quicker than one for all
@@ -94,10 +94,11 @@ def _climb(
             here, taken = ring[np.uint64(taken & len(ring) - 1)], taken + 1
             node, key = np.uint64(here.node), here.key
             for link in range(parents.first[node], parents.first[node + np.uint64(1)]):
-                if len(is_searched) and not is_searched[parents.nodes[np.uint64(link)]]:
+                parent = parent_of(parents, link)
+                if len(is_searched) and not is_searched[np.uint64(parent)]:
                     continue
                 offset, copies = place_in_parent(parents, link)
-                climber = widened(parents.nodes[np.uint64(link)]), key + (offset << shifts.start)
+                climber = parent, key + (offset << shifts.start)
                 queued, count = _arrive(parents, shifts, climber, ring, queued, keys, count)
                 for _ in range(1, copies):
                     period = symbol_length(grammar, widened(node))

@@ -12,7 +12,7 @@ from pmwed_slp._grammar.symbols import Grammar, symbol_length
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent
+from pmwed_slp._search.corpus.parents import Parents, parent_of, period_of, place_in_parent
 from pmwed_slp._search.listing.node_hits import NodeHits, first_group
 
 NO_EDGE = -1
@@ -98,7 +98,7 @@ def _connect(
         if node < parents.first_record:
             need_capacity(used + parents.first[node + 1] - parents.first[node], len(edges))
             for link in range(parents.first[node], parents.first[node + 1]):
-                source, count = _vertex(widened(parents.nodes[link]), vertex_of, vertices, count)
+                source, count = _vertex(parent_of(parents, link), vertex_of, vertices, count)
                 offset, copies = place_in_parent(parents, link)
                 if copies > 1:
                     vertices[source].period = symbol_length(grammar, node)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Ints, Rows, widened
+from pmwed_slp._arrays import Ints, Rows
 from pmwed_slp._contents import MAX_LENGTH
 from pmwed_slp._grammar.symbols import (
     Grammar,
@@ -24,8 +24,9 @@ from pmwed_slp._grammar.symbols import (
 from pmwed_slp._jit.buffers import need_capacity
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.words import prefetch
+from pmwed_slp._search.corpus.bit_rows import prefetch_row
 from pmwed_slp._search.corpus.corpus import Corpus
-from pmwed_slp._search.corpus.parents import Parents, period_of, place_in_parent, root_of
+from pmwed_slp._search.corpus.parents import Parents, parent_of, period_of, place_in_parent, root_of
 from pmwed_slp._search.verifying.candidates import ENOUGH, RANGE, ByJob, with_buffers
 from pmwed_slp._search.verifying.heap import pop_joined, size
 from pmwed_slp._search.verifying.node_queue import NO_NODE, NodeQueue, dequeue, enqueue
@@ -135,8 +136,7 @@ def prefetch_rules(grammar: Grammar, parents: Parents, ranges: Rows, first: int,
     for at in range(first, stop):
         if ranges[at].of < parents.first_record:
             prefetch_children(grammar, ranges[at].of)
-            prefetch(parents.nodes, parents.first[ranges[at].of])
-            prefetch(parents.offsets, parents.first[ranges[at].of])
+            prefetch_row(parents.links, parents.first[ranges[at].of])
     for at in range(first, stop):
         if ranges[at].of < parents.first_record:
             for number in range(child_count(grammar, ranges[at].of)):
@@ -166,7 +166,7 @@ def _rise(
         start, stop = low + shift, high + shift
         if start < 0 or stop > fitting:
             for link in range(parents.first[node], parents.first[node + 1]):
-                parent, offset = widened(parents.nodes[link]), place_in_parent(parents, link)[0]
+                parent, offset = parent_of(parents, link), place_in_parent(parents, link)[0]
                 left_stop = min(stop, 0) if fitting > 0 else stop
                 enqueue(queues.rising, queues.links, parent, offset + start, offset + left_stop)
                 if fitting > 0:

@@ -41,11 +41,12 @@ def occurrences_of_nodes(corpus):
     parents, first_record = corpus.parents, corpus.parents.first_record
     lengths = lengths_of(corpus.grammar, np.arange(first_record)).tolist()
     found = [[] for _ in range(first_record)] + [[(r, 0)] for r in range(len(parents.roots))]
+    nodes, places = parents.links.column(0).tolist(), parents.links.column(1).tolist()
     for symbol in reversed(range(first_record)):
         for link in range(parents.first[symbol], parents.first[symbol + 1]):
-            offset = int(parents.offsets[link])
-            shifts = [offset] if offset >= 0 else [n * lengths[symbol] for n in range(-offset)]
-            found[symbol] += [(r, at + s) for r, at in found[parents.nodes[link]] for s in shifts]
+            amount, in_run = divmod(places[link], 2)
+            shifts = [copy * lengths[symbol] for copy in range(amount)] if in_run else [amount]
+            found[symbol] += [(r, at + s) for r, at in found[nodes[link]] for s in shifts]
     return found
 
 
