@@ -9,9 +9,11 @@ import numpy as np
 
 from pmwed_slp._arrays import Ints, letters_of
 from pmwed_slp._assay.excerpts import Texts
+from pmwed_slp._assay.gapless import without_hiding_gaps
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.loci import Loci, loci_of_each
 from pmwed_slp._assay.lower_bound_costs import LowerBoundCosts
+from pmwed_slp._assay.overview import Overviews
 from pmwed_slp._assay.placing import MUTATED, SITES
 from pmwed_slp._assay.survey import NO_HIT, Survey
 from pmwed_slp._collection.collection import Searchable
@@ -40,10 +42,15 @@ class Assessment(NamedTuple):
 
 
 def surveys(
-    searched: Searchable, genomes: Genomes, patterns: Sequence[Pattern], options: Options
+    searched: Searchable,
+    genomes: Genomes,
+    patterns: Sequence[Pattern],
+    options: Options,
+    gapless_first: bool = False,
 ) -> Iterator[Survey]:
     """Survey one pattern at a time, so that memory does not grow with their number."""
     texts = Texts(searched, options.circular)
+    overviews = Overviews(texts)
     longest = max(map(len, patterns), default=1)
     most = max(
         _HITS_PER_RECORD * len(searched.records), min(_HITS_HELD, _LETTERS_HELD // max(1, longest))
@@ -53,7 +60,9 @@ def surveys(
         everywhere = loci is None  # such a pattern has no one site, so take each record's best hit
         if loci is None:
             loci = Loci(searched.rows([pattern], dataclasses.replace(options, best=True)))
-        yield Survey(texts, genomes, pattern, options, loci, everywhere)
+        if gapless_first:
+            loci = without_hiding_gaps(texts, pattern, options, loci, most)
+        yield Survey(texts, genomes, pattern, options, loci, overviews, everywhere)
 
 
 def assessment(survey: Survey, with_edits: bool = False) -> Assessment:

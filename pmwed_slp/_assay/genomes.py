@@ -1,21 +1,24 @@
-"""What counts as one genome: a record, or all the records of a sample."""
+"""What counts as one genome: a record, a sample, or the records whose headers share a name."""
 
 import itertools
 import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._errors import UsageError
+from pmwed_slp._files.text import decoded
 from pmwed_slp._records import Records
 
 _PART_OF_A_GENOME = re.compile(rb"contig|scaffold|plasmid|segment|shotgun|\bnode_\d", re.IGNORECASE)
 _HEADERS_READ = 200
+_LARGEST = 1 << 53
 
 
 class Genomes(NamedTuple):
-    per: str  # "record" or "sample"
+    per: str  # "record", "sample" or "genome id"
     names: list[str]
     of_record: Ints
     assembly: Ints | None  # each genome's sample, where genomes are records that seem to be contigs
@@ -24,10 +27,9 @@ class Genomes(NamedTuple):
     def of(cls, records: Records, per: str) -> "Genomes":
         if per not in ("record", "sample"):
             raise UsageError(f"per is {per!r}; use record or sample")
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(records.samples))}
-        sample = np.array([numbers[it] for it in records.samples], np.int64)
+        names, sample = _numbered(records.samples)
         if per == "sample":
-            return cls(per, list(numbers), sample, None)
+            return cls(per, names, sample, None)
         assembly = sample if _look_like_assemblies(records, sample) else None
         return cls(per, records.ids, np.arange(len(records)), assembly)
 
@@ -54,11 +56,36 @@ class Genomes(NamedTuple):
         """Those that belong to a genome. Where genomes are records, they are in the same order."""
         return np.flatnonzero(self.of_record >= 0)
 
+    @classmethod
+    def by_header(
+        cls, records: Records, genome_id: str, notify: Callable[[str], None]
+    ) -> "Genomes":
+        """Join the records in whose headers a regular expression finds the same first group."""
+        search = checked_genome_id(genome_id).search
+        headers = [decoded(records.header(at)) for at in range(len(records))]
+        found = [match[1] if (match := search(header)) else None for header in headers]
+        if without := [header for header, name in zip(headers, found, strict=True) if not name]:
+            if len(without) == len(headers):
+                raise UsageError(
+                    f"--genome-id {genome_id} finds nothing in any header, such as "
+                    f"{without[0][:80]!r}; give one whose first group is the genome's name"
+                )
+            notify(
+                f"--genome-id finds nothing in {len(without):,} of {len(headers):,} headers, such "
+                f"as {without[0][:80]!r}; each of those records counts as a genome"
+            )
+        names, genome = _numbered([it or own for it, own in zip(found, records.ids, strict=True)])
+        return cls("genome id", names, genome, None)
+
     def holding(self, records: Ints | Bools) -> Bools:
         """Mark the genomes that have any of these records."""
         marks = np.zeros(len(self.names), np.bool_)
         marks[self.of_record[records]] = True
         return marks
+
+    def sizes(self, records: Records) -> Ints:
+        """Return the letters of each genome."""
+        return np.minimum(np.bincount(self.of_record, records.lengths), _LARGEST).astype(np.int64)
 
     def with_other_contigs(self, marks: Bools) -> Bools:
         """Spread the marks over each assembly. A file of mostly marked records is no assembly."""
@@ -66,6 +93,24 @@ class Genomes(NamedTuple):
             return marks
         marked, sizes = np.bincount(self.assembly, marks), np.bincount(self.assembly)
         return marks | ((marked > 0) & (2 * marked <= sizes))[self.assembly]
+
+
+def checked_genome_id(genome_id: str) -> re.Pattern[str]:
+    try:
+        compiled = re.compile(genome_id)
+    except (re.error, TypeError, OverflowError) as error:
+        raise UsageError(f"--genome-id {genome_id} is no regular expression: {error}") from None
+    if not compiled.groups or not isinstance(compiled.pattern, str):
+        raise UsageError(
+            f"--genome-id {genome_id} has no group; put the genome's name in brackets, "
+            "as in '^([^|]+)'"
+        )
+    return compiled
+
+
+def _numbered(names: Sequence[str]) -> tuple[list[str], Ints]:
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    return list(numbers), np.array([numbers[it] for it in names], np.int64)
 
 
 def _look_like_assemblies(records: Records, sample: Ints) -> bool:

@@ -3,9 +3,8 @@
 Each reason is tried by mending it: turning a primer round, allowing a longer product, or cutting a
 5' tail off. It is reported if that gives a match which chance cannot explain.
 
-Evidence is counted in bits: 2 for each base of an oligo, fewer for a degenerate one, and 7 less for
-each edit. A random place matches that well once in 2 ** bits. Hits have the form that pairing
-takes, with minus their bits as their cost.
+Evidence is counted in bits (see chance.py). Hits have the form that pairing takes, with minus their
+bits as their cost.
 """
 
 import math
@@ -13,8 +12,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from pmwed_slp._alphabets import DNA, IUPAC
+from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Ints, letters_of
+from pmwed_slp._assay.chance import BITS, BITS_PER_EDIT, bits_of, evidence
 from pmwed_slp._assay.excerpts import OUTSIDE, Places, Texts
 from pmwed_slp._assay.hit_tree import COST, END, MINUS, RECORD, START
 from pmwed_slp._assay.loci import Loci, hits_of, loci_of_each
@@ -23,13 +23,9 @@ from pmwed_slp._assay.pairing import NO_HITS, Pairing
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._costs import Costs, cost_table
 from pmwed_slp._oligos import Assay
-from pmwed_slp._search.listing.batch import stretches
 from pmwed_slp._search.options import UNIT_COSTS, Options
 from pmwed_slp._search.pattern import Pattern
 
-_BITS = np.zeros(256)
-_BITS[[*map(ord, IUPAC)]] = [math.log2(4 / len(bases)) for bases in IUPAC.values()]
-_BITS_PER_EDIT = 7
 _MARGIN = 12  # bits beyond what chance reaches, so it misleads once in thousands of times
 _SEED, _LEAST_SEED_BITS = 15, 20  # the letters at the 3' end that are searched for
 _SHORTEST_TAIL, _LONGEST_OLIGO = 6, 150
@@ -148,18 +144,9 @@ def _bits_needed(places: float) -> float:
     return math.log2(max(places, 1)) + _MARGIN
 
 
-def _bits(letters: bytes) -> float:
-    return float(_BITS[letters_of(letters)].sum())
-
-
 def _with_evidence(pattern: Pattern, loci: Loci) -> Ints:
-    variants, of_row = np.unique(loci.variant, return_inverse=True)
-    edits = [
-        sum(count for operation, count, *_ in stretches(loci.cigar(variant)) if operation != b"=")
-        for variant in variants.tolist()
-    ]
     hits = hits_of([loci]).copy()
-    hits[COST] = _BITS_PER_EDIT * np.array(edits, np.int64)[of_row] - int(_bits(bytes(pattern)))
+    hits[COST] = -evidence(pattern, loci)
     return hits
 
 
@@ -172,7 +159,7 @@ def _turned(hits: Ints) -> Ints:
 
 def _could_have_tail(pattern: Pattern) -> bool:
     is_oligo = _SEED + _SHORTEST_TAIL <= len(pattern) <= _LONGEST_OLIGO
-    return is_oligo and _bits(bytes(pattern)[-_SEED:]) >= _LEAST_SEED_BITS
+    return is_oligo and bits_of(bytes(pattern)[-_SEED:]) >= _LEAST_SEED_BITS
 
 
 def _tailed_hits(texts: Texts, patterns: Sequence[Pattern], options: Options) -> Iterator[Ints]:
@@ -194,7 +181,7 @@ def _extended(texts: Texts, oligo: bytes, seeds: Places) -> Ints:
     same = cost_table(UNIT_COSTS, DNA, b"", b"").same
     text = texts.letters(_from_three_prime(seeds, size + _MOST_SHIFT)).data
     text = text.reshape(-1, size + _MOST_SHIFT)
-    gains = _BITS[letters] - _BITS_PER_EDIT * ~same[letters, text[:, _MOST_SHIFT:]]
+    gains = BITS[letters] - BITS_PER_EDIT * ~same[letters, text[:, _MOST_SHIFT:]]
     bits = gains[:, ::-1].cumsum(axis=1)
     matched = np.maximum(bits.argmax(axis=1) + 1, _SEED)
     is_tail = size - matched >= _SHORTEST_TAIL

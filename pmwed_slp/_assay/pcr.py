@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._arrays import Ints
 from pmwed_slp._assay.excerpts import Texts
+from pmwed_slp._assay.gapless import without_hiding_gaps
 from pmwed_slp._assay.hints import Hints
 from pmwed_slp._assay.loci import Loci, hits_of, loci_of_each
 from pmwed_slp._assay.pairing import Pairing, Products
@@ -31,8 +32,13 @@ class Pcr:
         options: Options,
         max_length: int,
         notify: Callable[[str], None] | None = None,
+        *,
+        gapless_first: bool = False,
     ) -> None:
-        """`notify` is told why an assay has no product, where the reason can be seen."""
+        """`notify` is told why an assay has no product, where the reason can be seen.
+
+        With `gapless_first`, a gap in a primer never hides a mismatch (see gapless.py).
+        """
         check_dna(searched.alphabet)
         if not hasattr(max_length, "__index__") or operator.index(max_length) < 1:
             raise UsageError(f"max_length is {max_length!r}; give a whole number of at least 1")
@@ -44,22 +50,28 @@ class Pcr:
                     )
         self.texts = Texts(searched, options.circular)
         self.assays, self.options, self._notify = assays, options, notify
+        self.names, self.gapless_first = [assay.name for assay in assays], gapless_first
         self.max_length = min(operator.index(max_length), 2 * MAX_LENGTH)
 
     def loci(self, most: int = MOST_HITS) -> Iterator[list[list[Loci]]]:
         """Yield each assay's hits, by role and oligo."""
         found = loci_of_each(self.texts.searched, patterns_of(self.assays), self.options, most)
 
-        def next_loci(oligo: Pattern) -> Loci:
+        def next_loci(role: int, oligo: Pattern) -> Loci:
             if (loci := next(found)) is None:
                 raise LimitError(
                     f"the oligo {oligo.name[:40]!r} has more than {most:,} hits, which is too many "
                     "to pair; use a lower k, or search fewer genomes at a time"
                 )
+            if self.gapless_first and role != PROBE:
+                return without_hiding_gaps(self.texts, oligo, self.options, loci, most)
             return loci
 
         for assay in self.assays:
-            yield [[next_loci(oligo) for oligo in role.values()] for role in assay[1:]]
+            yield [
+                [next_loci(role, it) for it in oligos.values()]
+                for role, oligos in enumerate(assay[1:])
+            ]
 
     def pairing(self, forward: Ints, reverse: Ints, probes: Ints) -> Pairing:
         circles = self.texts.searched.records.lengths if self.texts.circular else None

@@ -10,8 +10,12 @@ site's flanks. Chains of seeds (see seeding.py) are sought ever further out, unt
 
 One genome with a reference site is searched too, as a *control*. If it holds a part of the flanks
 again, away from its hits, that part is a repeat. Chains that lie mostly in it show no mutation.
+
+Two kinds of genome are placed by an overview (see overview.py), which many oligos share: a partial
+genome that stops short of the site, and a genome so large that each reading of it counts.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,16 +24,25 @@ from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes, firsts
 from pmwed_slp._assay.lower_bound_costs import could_match, k_of, known_letters
+from pmwed_slp._assay.overview import Overviews
 from pmwed_slp._assay.reference_sites import NONE, ReferenceSites
-from pmwed_slp._assay.seeding import Chains, find_chains
+from pmwed_slp._assay.seeding import ODDS, Chains, find_chains
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
+from pmwed_slp._threads import cached_property
 
 SITES = ("intact", "mutated", "masked", "truncated", "unplaced")
 INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
 
 # The letters on each side, the number of unlike references, and whether the longest ones join them.
 _ROUNDS = ((500, 3, False), (4_000, 1, True), (32_000, 10, True), (256_000, 1, True))
+_LARGE_GENOME = 1_000_000  # letters, as of a bacterium
+_REACH_IN_LARGE, _REACH_IN_PARTIAL = 32_000, 256_000  # of an overview
+_LEAST_PARTIAL = 16  # genomes; fewer do not repay an overview
+_FAR_BEYOND = 2_000  # a site further than this beyond a contig's end may just as well be absent
+_NEARLY_WHOLE = 0.8  # of the letters of a large genome that has the site
+# After a longer deletion the locus counts as absent. Among large genomes, whole genes come and go.
+_LONGEST_DELETION, _LONGEST_DELETION_AMONG_LARGE = 15_000, 1_000
 _SLACK = 6  # how far unseen indels may have moved a site
 _CLOSE = 300  # a chain may stop this far short of where the likeness ends
 _SHORTEST_GAP = 10  # unknown letters, which may stand for a longer stretch that is missing there
@@ -50,7 +63,8 @@ class Placements(NamedTuple):
     rank: Ints  # the lowest is its genome's best estimate
     low: Ints  # a hit that starts between low and high is this site
     high: Ints
-    exact: Ints  # 1 where both sides give the same place
+    lead: Ints  # from `start` to where the chain on the left puts the site
+    shift: Ints  # the letters inserted between the two chains; negative for a deletion
 
     def chosen(self, rows: Ints | Bools) -> "Placements":
         return Placements(*(column[rows] for column in self))
@@ -78,46 +92,96 @@ class Placer:
         pattern: Pattern,
         options: Options,
         references: ReferenceSites,
+        overviews: Overviews,
     ) -> None:
+        self._overviews = overviews
         self._texts, self._genomes, self._references = texts, genomes, references
         self._pattern, self._length, self._options = pattern, len(pattern), options
         self._lengths = texts.searched.records.lengths
+        self._sizes = genomes.sizes(texts.searched.records)
 
     def place(self, wanted: Bools) -> Placements:
         """Return the sites in those of the marked genomes that can be placed, by record."""
-        found, unplaced, searched = [_NO_ROWS], wanted.copy(), self._texts.searched
-        seen, of_record = (0, 0), self._genomes.of_record
-        is_control = self._genomes.holding(self._references.control())
-        for reach, unlike, with_longest in _ROUNDS:
+        is_large = self._sizes >= _LARGE_GENOME
+        cut_off = self._in_partial_genomes(wanted & ~is_large)
+        small = wanted & ~is_large & ~self._genomes.holding(cut_off[0])
+        found = [cut_off, self._in_rounds(small[self._genomes.of_record], _ROUNDS)]
+        rows = np.hstack([*found, self._in_large_genomes(wanted & is_large)])
+        return Placements(*rows[:, np.argsort(rows[0], kind="stable")])
+
+    def _in_rounds(self, unplaced: Bools, rounds: Sequence[tuple[int, int, bool]]) -> Ints:
+        """Seek the flanks in the marked records, until their genomes are placed."""
+        found, searched, seen = [_NO_ROWS], self._texts.searched, (0, 0)
+        unplaced = unplaced & (self._lengths >= ODDS[searched.alphabet].gram)
+        for reach, unlike, with_longest in rounds:
             if not unplaced.any():
                 break
             flanks = self._references.flanks(reach, unlike, with_longest)
             if len(flanks) <= seen[0] and flanks.shape[2] <= seen[1]:
                 continue
             seen = len(flanks), flanks.shape[2]
-            records = np.flatnonzero((unplaced | is_control)[of_record])
+            records = np.flatnonzero(unplaced | self._control_records)
             chains = find_chains(searched, records, flanks, self._length, self._options.strand)
-            is_unique = self._unique(chains, is_control, flanks.shape[2])
-            is_wanted = unplaced[of_record[chains.record]]
-            rows = self._judge(chains.chosen(is_wanted))
-            if not is_unique[is_wanted].all():
-                sure = self._judge(chains.chosen(is_wanted & is_unique))
-                rows = np.hstack([rows[:, rows[_SITE] != MUTATED], sure[:, sure[_SITE] == MUTATED]])
-            found.append(rows)
-            unplaced[of_record[rows[0]]] = False
-        rows = np.hstack(found)
-        return Placements(*rows[:, np.argsort(rows[0], kind="stable")])
+            found.append(self._judge_with_control(chains, unplaced, flanks.shape[2]))
+            unplaced &= ~self._records_with(found[-1][0])
+        return np.hstack(found)
+
+    def _in_partial_genomes(self, wanted: Bools) -> Ints:
+        """Place the genomes of one record that end before the site, if the site is no repeat."""
+        of_record, sites = self._genomes.of_record, self._references.places()
+        records = np.flatnonzero((wanted & (np.bincount(of_record) == 1))[of_record])
+        records = records[self._lengths[records] < self._lengths[sites.record].max()]
+        is_repeat = np.bincount(sites.record).max() > 1
+        if len(records) < _LEAST_PARTIAL or is_repeat or self._texts.circular:
+            return _NO_ROWS
+        overview, hit = self._overviews.around(sites, _REACH_IN_PARTIAL)
+        chains = overview.chains(records, hit, self._options.strand)
+        is_inside = (chains.site > -self._length) & (chains.site < self._lengths[chains.record])
+        may_hold_site = self._genomes.holding(chains.record[is_inside])[of_record]
+        rows = self._judge(chains.chosen(~may_hold_site[chains.record]))
+        is_cut_off = rows[_SITE] == TRUNCATED
+        return rows[:, ~self._genomes.holding(rows[0, ~is_cut_off])[of_record[rows[0]]]]
+
+    def _in_large_genomes(self, wanted: Bools) -> Ints:
+        """Seek the nearest flanks where the overview shows any, and go by it for the rest."""
+        if not wanted.any():
+            return _NO_ROWS
+        unplaced = wanted[self._genomes.of_record]
+        overview, hit = self._overviews.around(self._references.places(), _REACH_IN_LARGE)
+        records = np.flatnonzero(unplaced | self._control_records)
+        chains = overview.chains(records, hit, self._options.strand)
+        is_near = np.zeros(len(unplaced), np.bool_)
+        is_near[chains.record[self._gaps(chains) < _ROUNDS[0][0]]] = True
+        near = self._in_rounds(unplaced & is_near, _ROUNDS[:1])
+        unplaced &= ~self._records_with(near[0])
+        return np.hstack([near, self._judge_with_control(chains, unplaced, 3 * overview.reach)])
+
+    @cached_property
+    def _control_records(self) -> Bools:
+        return self._records_with(self._references.control())
+
+    def _records_with(self, records: Ints) -> Bools:
+        """Mark all the records of the genomes that have any of these."""
+        return self._genomes.holding(records)[self._genomes.of_record]
+
+    def _judge_with_control(self, chains: Chains, wanted: Bools, reach: int) -> Ints:
+        is_unique, is_wanted = self._unique(chains, reach), wanted[chains.record]
+        rows = self._judge(chains.chosen(is_wanted))
+        if is_unique[is_wanted].all():
+            return rows
+        sure = self._judge(chains.chosen(is_wanted & is_unique))
+        return np.hstack([rows[:, rows[_SITE] != MUTATED], sure[:, sure[_SITE] == MUTATED]])
 
     def _gaps(self, chains: Chains) -> Ints:
         """Return the letters between each chain and the site, as in the reference."""
         after_site = chains.start - chains.site - self._length
         return np.where(chains.after, after_site, chains.site - chains.end)
 
-    def _unique(self, chains: Chains, is_control: Bools, reach: int) -> Ints:
+    def _unique(self, chains: Chains, reach: int) -> Ints:
         gap = self._gaps(chains)
         first = gap + reach * (chains.after ^ chains.minus)  # both flanks on one line
         last = first + chains.end - chains.start
-        own = np.flatnonzero(is_control[self._genomes.of_record[chains.record]])
+        own = np.flatnonzero(self._control_records[chains.record])
         places = Places(chains.record[own], chains.site[own], chains.site[own], chains.minus[own])
         again = own[self._references.distances(places) > _CLOSE + gap[own] // 2]
         if not len(again):
@@ -205,11 +269,19 @@ class Placer:
         places = Places(record, start, start + length, minus)
         windows = Places(record, low - _SLACK, high + _SLACK, minus)
         k = k_of(self._pattern, self._options)
-        fits, unknown = could_match(self._texts, windows, self._pattern, self._options, k)
+        is_cut_off = self._texts.overhanging(places) & ~is_bracket
+        fits, unknown = np.zeros(len(record), np.bool_), np.zeros_like(record)
+        fits[~is_cut_off], unknown[~is_cut_off] = could_match(
+            self._texts, windows.chosen(~is_cut_off), self._pattern, self._options, k
+        )
         site = np.where(fits & self._texts.overhanging(windows), TRUNCATED, MUTATED)
         site[fits & (unknown > 0)] = MASKED
         site[(ours - theirs > _SLACK) & (unknown >= _SHORTEST_GAP)] = MASKED
-        site[self._texts.overhanging(places) & ~is_bracket] = TRUNCATED
+        site[is_cut_off] = TRUNCATED
+        site[is_cut_off & ~self._may_be_missing(places)] = UNPLACED
+        are_large = self._sizes.max() >= _LARGE_GENOME
+        longest = _LONGEST_DELETION_AMONG_LARGE if are_large else _LONGEST_DELETION
+        site[(site == MUTATED) & (ours - theirs > longest)] = UNPLACED
         near = np.minimum(gap[left], gap[right])
         unsure = np.flatnonzero((site == MUTATED) & ~is_bracket)
         if len(unsure):
@@ -223,11 +295,27 @@ class Placer:
         is_between = is_bracket & (site == MUTATED)  # no better place is known for a hit in there
         first = np.where(is_between, chains.end[left], low) - leeway
         last = np.where(is_between, chains.start[right], np.maximum(low, high - length)) + leeway
-        exact = is_bracket & (ours == theirs)
-        rows = np.array([*places, site, kind * _RANKS_PER_KIND + near, first, last, exact])
+        rank = kind * _RANKS_PER_KIND + near
+        rows = np.array([*places, site, rank, first, last, ours - start, theirs - ours])
         if self._texts.circular:
             rows[1:3] -= start - start % self._lengths[record]
         return rows[:, site != UNPLACED]
+
+    def _may_be_missing(self, places: Places) -> Bools:
+        """Mark the places beyond a record's end for which the genome lacks enough letters.
+
+        A plasmid or a contig may end on letters that lie some way from the site in other genomes.
+        If its genome is as long as theirs, nothing is missing, and the locus is absent.
+        """
+        sizes, of_record = self._sizes, self._genomes.of_record
+        genome = of_record[places.record]
+        beyond = np.maximum(-places.start, places.end - self._lengths[places.record])
+        whole = sizes[of_record[self._references.places().record]].max()
+        lacks_letters = sizes[genome] <= whole - beyond // 2
+        is_partial = lacks_letters | (np.bincount(of_record)[genome] == 1)
+        is_large = sizes[genome] >= _LARGE_GENOME
+        is_partial[is_large] = sizes[genome[is_large]] < _NEARLY_WHOLE * whole
+        return is_partial | (beyond <= _FAR_BEYOND)
 
 
 def _support(chains: Chains, in_line: bool) -> Ints:

@@ -62,6 +62,9 @@ class ReferenceSites:
         reach = max(1, min(reach, int(self._flank_lengths(rows).max())))
         return self._known.take(self._texts.flanks(self._loci.places(rows), reach))
 
+    def places(self) -> Places:
+        return self._loci.places(self._sites)
+
     def control(self) -> Ints:
         """Return the longest of the records that have the most copies of the site."""
         copies = np.bincount(self._loci.record[self._sites])

@@ -41,9 +41,10 @@ class Study:
         self._months: Groups | None = None
         if metadata is not None:
             asked = genomes.chosen(marks)
-            header_of = (
-                functools.partial(self._header, asked.records) if asked.per == "record" else None
-            )
+            header_of = None
+            if asked.per != "sample":
+                firsts = np.unique(asked.of_record[asked.records], return_index=True)[1]
+                header_of = functools.partial(self._header, asked.records[firsts])
             self.metadata = read_metadata(
                 metadata, asked.names, notify, key, group, date, header_of, conditions
             )

@@ -130,7 +130,7 @@ def _oligo(role: int, survey: Survey) -> OligoSummary:
 def _beyond_k(survey: Survey) -> list[Form]:
     """Return the sites without a hit that both flanks put at the same place."""
     placed = survey.leading()
-    places = placed.chosen((placed.site == MUTATED) & (placed.exact == 1)).places
+    places = placed.chosen((placed.site == MUTATED) & (placed.shift == 0)).places
     seen = Counter(
         texts.at(row)
         for _, texts in survey.texts.in_parts(places)

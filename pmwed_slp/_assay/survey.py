@@ -2,7 +2,7 @@
 
 A hit of cost 0 is always a site. An inexact one is if a flank is like that of a reference site.
 Otherwise it still is, unless the genome has the site elsewhere, or another contig of its assembly
-has, or other genomes have this same hit off target, beside their real site.
+has, or other genomes have this same hit off target, beside their real site, or chance explains it.
 """
 
 import copy
@@ -10,10 +10,12 @@ import copy
 import numpy as np
 
 from pmwed_slp._arrays import Bools, Ints, nth_copies
+from pmwed_slp._assay.chance import beyond_chance, evidence
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes, best_of_each
 from pmwed_slp._assay.loci import Loci
 from pmwed_slp._assay.lower_bound_costs import could_match
+from pmwed_slp._assay.overview import Overviews
 from pmwed_slp._assay.placing import (
     INTACT,
     MASKED,
@@ -42,8 +44,12 @@ class Survey:
         pattern: Pattern,
         options: Options,
         loci: Loci,
+        overviews: Overviews,
         every_hit_is_site: bool = False,
+        doubts_weak_hits: bool = False,
     ) -> None:
+        """With `doubts_weak_hits`, hits show no site if chance explains even the cheapest."""
+        self._overviews = overviews
         self.texts, self.genomes, self.pattern = texts, genomes, pattern
         self.options, self.loci = options, loci
         self.site = np.full(len(genomes.names), UNPLACED, np.int8)
@@ -52,7 +58,11 @@ class Survey:
         self.is_site = (loci.cost == 0) | every_hit_is_site
         self._genome = genomes.of_record[loci.record]
         self._references: ReferenceSites | None = None
-        if len(loci) and not self._have_site().all():
+        self.has_references = len(loci) > 0
+        if doubts_weak_hits and len(loci) and not self.is_site.any():
+            cheapest = np.flatnonzero(loci.cost == loci.cost.min())
+            self.has_references = bool(self._beyond_chance(cheapest).any())
+        if self.has_references and not self._have_site().all():
             self._judge_inexact_hits()
         self.adopt(self._best(np.flatnonzero(self.is_site)))
 
@@ -80,19 +90,21 @@ class Survey:
         """Return the estimated sites in the marked genomes, whether they have hits or not."""
         if not self.has_references or not wanted.any():
             return NO_PLACEMENTS
-        references = self._references = self._references or ReferenceSites(self.texts, self.loci)
-        return Placer(self.texts, self.genomes, self.pattern, self.options, references).place(
-            wanted
-        )
+        arguments = self.texts, self.genomes, self.pattern, self.options
+        return Placer(*arguments, self.references(), self._overviews).place(wanted)
 
-    @property
-    def has_references(self) -> bool:
-        return len(self.loci) > 0 or self._references is not None
+    def references(self) -> ReferenceSites:
+        """Ask only if it `has_references`."""
+        if self._references is None:
+            self._references = ReferenceSites(self.texts, self.loci)
+        return self._references
 
     def learn_from(self, look_alikes: Loci) -> None:
-        """Place a pattern that has no hit, by other hits that show its site."""
-        self._references = ReferenceSites(self.texts, look_alikes)
+        """Place a pattern without references, by other hits that show its site."""
+        self._references, self.has_references = ReferenceSites(self.texts, look_alikes), True
         self._place_the_rest()
+        self.is_site[self._at_their_place(self._undecided_rows())] = True
+        self.adopt(self._best(np.flatnonzero(self.is_site)))
 
     def leading(self) -> Placements:
         """Return the best estimate for each placed genome without a hit."""
@@ -137,15 +149,23 @@ class Survey:
         self.site[self.genomes.of_record[leading.record]] = leading.site
 
     def _judge_inexact_hits(self) -> None:
-        references = self._references = ReferenceSites(self.texts, self.loci)
+        references = self.references()
         if len(rows := self._undecided_rows()):
             self.is_site[rows] = references.confirm(rows)
         self._place_the_rest()
         if len(rows := self._undecided_rows()):
             is_unplaced = self.site[self._genome[rows]] == UNPLACED
             alone = rows[is_unplaced & ~self._assembly_has_site()[self._genome[rows]]]
+            alone = alone[self._beyond_chance(alone) | (self.sites_of(alone) != MUTATED)]
             self.is_site[alone[~self._are_off_target(alone, references)]] = True
             self.is_site[self._at_their_place(rows[~is_unplaced])] = True
+
+    def _beyond_chance(self, rows: Ints) -> Bools:
+        if not self.texts.searched.alphabet.is_nucleic:
+            return np.ones(len(rows), np.bool_)
+        bits = evidence(self.pattern, self.loci.chosen(rows))
+        sizes = self.genomes.sizes(self.texts.searched.records)
+        return beyond_chance(bits, sizes[self._genome[rows]])
 
     def _at_their_place(self, rows: Ints) -> Ints:
         placed, loci = self.placements, self.loci

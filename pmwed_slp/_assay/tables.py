@@ -10,6 +10,7 @@ from pmwed_slp._arrays import AnyInts, Ints
 from pmwed_slp._assay.assessment import assessment
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
+from pmwed_slp._assay.multiplex import Multiplex
 from pmwed_slp._assay.pcr import ROLES, Pcr
 from pmwed_slp._assay.placing import SITES
 from pmwed_slp._assay.survey import NO_HIT, Survey
@@ -74,13 +75,13 @@ def missing_table(surveys: Iterable[Survey]) -> Table:
     return Table({"pattern": TEXT, "sample": TEXT, "record": TEXT, "site": WORD}, parts())
 
 
-def products_table(pcr: Pcr) -> Table:
+def products_table(pcr: Pcr | Multiplex) -> Table:
     def parts() -> Iterator[Part]:
         records = pcr.texts.searched.records
         samples, ids = np.array(records.samples, object), np.array(records.ids, object)
         for assay, (record, start, end, minus, *costs, _, _, _) in pcr.products():
             yield (
-                [pcr.assays[assay].name] * len(record),
+                [pcr.names[assay]] * len(record),
                 samples[record].tolist(),
                 ids[record].tolist(),
                 _looked_up("+-", minus),

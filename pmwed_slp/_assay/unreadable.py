@@ -12,12 +12,13 @@ import numpy as np
 
 from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import AnyInts, Bools, Ints
+from pmwed_slp._assay.chance import beyond_chance, evidence
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.hit_tree import COST, END, MINUS, RECORD, START
 from pmwed_slp._assay.loci import Loci, hits_of, loci_of_each
 from pmwed_slp._assay.lower_bound_costs import could_match, k_of, known_letters
-from pmwed_slp._assay.pairing import NO_PROBE
+from pmwed_slp._assay.pairing import NO_PROBE, Products
 from pmwed_slp._assay.pcr import FORWARD, MOST_HITS, PROBE, REVERSE, Pcr
 from pmwed_slp._assay.placing import MASKED, TRUNCATED, UNPLACED, Placements
 from pmwed_slp._assay.survey import NO_HIT, Survey
@@ -34,16 +35,29 @@ Surveys = Sequence[Sequence[Survey]]  # an assay's, by role
 
 
 def place_by_look_alikes(pcr: Pcr, surveys: Surveys) -> None:
-    """Place the oligos that have no hit in any genome, by look-alikes that would give a product."""
-    hitless = [it for role in surveys for it in role if not len(it.loci)]
+    """Place the oligos that have no references, by look-alikes that would give a product.
+
+    That product must be one that chance does not explain.
+    """
+    hitless = [it for role in surveys for it in role if not it.has_references]
     if not hitless:
         return
     loose = {it: _look_alikes(pcr.texts, bytes(it.pattern), pcr.options) for it in hitless}
     loci = [[loose.get(it, it.loci) for it in role] for role in surveys]
     used = [np.zeros(sum(map(len, role)), np.bool_) for role in loci]
     pairing = pcr.pairing(*map(hits_of, loci))
+    bits = [  # by role; the last entry serves NO_PROBE
+        np.concatenate([*map(evidence, [it.pattern for it in role], own), [0]])
+        for role, own in zip(surveys, loci, strict=True)
+    ]
+    genomes = hitless[0].genomes
     # The shortest products use the same hits as all do, but for ties among probes.
     for products in pairing.shortest_products() if pairing.is_dense else pairing.products():
+        total = bits[FORWARD][products.forward] + bits[REVERSE][products.reverse]
+        total += np.maximum(0, bits[PROBE][products.probe])
+        sizes = genomes.sizes(pcr.texts.searched.records)[genomes.of_record[products.record]]
+        is_real = beyond_chance(total, sizes, products.end - products.start)
+        products = Products(*(column[is_real] for column in products))
         used[FORWARD][products.forward] = used[REVERSE][products.reverse] = True
         used[PROBE][products.probe[products.probe != NO_PROBE]] = True
     for role, marks, own in zip(surveys, used, loci, strict=True):

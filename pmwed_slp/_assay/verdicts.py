@@ -9,8 +9,9 @@ from pmwed_slp._arrays import AnyInts, Bools, Ints
 from pmwed_slp._assay.genomes import Genomes, best_of_each, firsts
 from pmwed_slp._assay.hit_tree import COST, RECORD, START
 from pmwed_slp._assay.loci import hits_of
-from pmwed_slp._assay.pairing import NO_PROBE, NO_PRODUCT, Products
-from pmwed_slp._assay.pcr import PROBE, Pcr
+from pmwed_slp._assay.overview import Overviews
+from pmwed_slp._assay.pairing import NO_PROBE, NO_PRODUCT, Pairing, Products
+from pmwed_slp._assay.pcr import FORWARD, PROBE, REVERSE, Pcr
 from pmwed_slp._assay.placing import INTACT, MUTATED, SITES, UNPLACED
 from pmwed_slp._assay.survey import NO_HIT, Survey
 from pmwed_slp._assay.unreadable import USUAL_LENGTH, Surveys, might_amplify, place_by_look_alikes
@@ -38,11 +39,13 @@ class Outcome(NamedTuple):
 
 
 def outcomes(pcr: Pcr, genomes: Genomes) -> Iterator[Outcome]:
-    hints = pcr.hints()
+    hints, overviews = pcr.hints(), Overviews(pcr.texts)
     for assay, roles in zip(pcr.assays, pcr.loci(), strict=True):
         surveys = [
             [
-                Survey(pcr.texts, genomes, oligo, pcr.options, loci)
+                Survey(
+                    pcr.texts, genomes, oligo, pcr.options, loci, overviews, doubts_weak_hits=True
+                )
                 for oligo, loci in zip(oligos.values(), role, strict=True)
             ]
             for oligos, role in zip(assay[1:], roles, strict=True)
@@ -90,12 +93,15 @@ def _cheapest_products(pcr: Pcr, genomes: Genomes, surveys: Surveys) -> tuple[Pr
     np.minimum.at(lowest, genome, least)
     waiting = (least == lowest[genome]) & (least < NO_PRODUCT)
     start = np.cumsum(firsts(pairing.left[RECORD], pairing.left[START]))  # numbers the starts
+    listing = _preferring_mutated_probes(pcr, surveys, hits)
     best, is_first_round = np.zeros((fields + len(surveys), 0), np.int64), True
     while waiting.any():
         earliest = np.full(len(lowest), len(start))
         np.minimum.at(earliest, genome[waiting], start[waiting])
         wanted = waiting & (start == earliest[genome])
-        for products in pairing.products(wanted):
+        for products in (listing or pairing).products(wanted):
+            if listing:
+                products = products._replace(probe_cost=products.probe_cost // 2)
             rows = _with_sites(products, surveys, lowest[genomes.of_record[products.record]])
             best = np.hstack([best, rows])
             is_unsure = (best[fields:] != MUTATED).all(axis=0)
@@ -106,6 +112,19 @@ def _cheapest_products(pcr: Pcr, genomes: Genomes, surveys: Surveys) -> tuple[Pr
             waiting &= _least_if_mutated(pcr, surveys, hits) == least
         is_first_round = False
     return Products(*best[:fields]), best[fields:]
+
+
+def _preferring_mutated_probes(pcr: Pcr, surveys: Surveys, hits: list[Ints]) -> Pairing | None:
+    """Return a pairing that breaks ties among probes, if a record has several inexact ones.
+
+    A probe costs twice as much there, and 1 more unless a known letter differs.
+    """
+    probes = hits[PROBE].copy()
+    if np.bincount(probes[RECORD, probes[COST] > 0]).max(initial=0) < 2:
+        return None
+    sites = _sites_of(surveys[PROBE], np.arange(probes.shape[1]))
+    probes[COST] = 2 * probes[COST] + (sites != MUTATED)
+    return pcr.pairing(hits[FORWARD], hits[REVERSE], probes)
 
 
 def _with_sites(products: Products, surveys: Surveys, lowest: Ints) -> Ints:

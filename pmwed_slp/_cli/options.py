@@ -96,10 +96,17 @@ scheduler = click.option(
     help="Use the workers of a Dask cluster, which must see the same files.",
 )
 
-per = click.option(
-    "--per",
-    type=click.Choice(["record", "sample"]),
-    help="What a genome is: a record, or all records of a sample's file.  [default: record]",
+per = together(
+    click.option(
+        "--per",
+        type=click.Choice(["record", "sample"]),
+        help="What a genome is: a record, or all records of a sample's file.  [default: record]",
+    ),
+    click.option(
+        "--genome-id",
+        metavar="REGEX",
+        help="Records whose headers give the same first group are one genome, as segments are.",
+    ),
 )
 
 prices = together(

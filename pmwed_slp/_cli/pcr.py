@@ -44,6 +44,7 @@ conditions = options.together(
 
 @click.command()
 @conditions
+@click.option("--multiplex", is_flag=True, help="Pair any two primers, and each with itself.")
 @click.option(
     "--format",
     type=click.Choice(["tsv", "bed", "fasta", "jsonl"]),
@@ -64,10 +65,10 @@ def pcr(format: str, output: str, **settings: Any) -> None:
       pmwed-slp pcr genomes.pmw -f scheme.primer.bed -k 2 --format fasta -o amplicons.fa
     """
     from pmwed_slp._cli.request import translated
-    from pmwed_slp._request.assays import open_pcr, write_amplified
+    from pmwed_slp._request.assays import open_reaction, write_amplified
     from pmwed_slp._request.oligos import GivenAssays
 
     source, request = translated(GivenAssays(settings), settings, output)
-    reaction = open_pcr(source, request, settings["max_length"])
+    reaction = open_reaction(source, request, settings)
     with progress("amplifying", output) as advance, opened(output) as stream:
         write_amplified(stream.write, reaction, format, TERMINAL, advance)

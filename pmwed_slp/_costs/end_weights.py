@@ -40,6 +40,10 @@ class EndWeights:
     def __bool__(self) -> bool:
         return bool(self._first.letters or self._last.letters or self.pam)
 
+    @property
+    def weighs_three_prime(self) -> bool:
+        return self._last.letters > 0
+
     def joined(self, letters: bytes) -> bytes:
         return self.pam + letters if self.pam_leads else letters + self.pam
 

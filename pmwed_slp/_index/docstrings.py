@@ -57,6 +57,10 @@ explain
     Tell the logger "pmwed_slp" which engine serves each pattern, and why.
 per
     What a genome is: a "record", or all the records of a "sample".
+genome_id
+    A regular expression. Records whose headers give the same first group are one genome.
+multiplex
+    Pair any two primers, and each with itself, as if all were in one tube.
 missing
     List the genomes without a hit instead.
 plot

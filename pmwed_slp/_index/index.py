@@ -374,6 +374,7 @@ class Index:
         max_mismatches: int | None = None,
         max_gaps: int | None = None,
         min_overlap: int | None = None,
+        genome_id: str | None = None,
     ) -> Table:
         """Count the genomes by what is at each pattern's site."""
         settings = _settings(locals(), "plot")
@@ -405,15 +406,16 @@ class Index:
         max_mismatches: int | None = None,
         max_gaps: int | None = None,
         probe_k: K = None,
+        multiplex: bool = False,
     ) -> Table:
         """Return the products of these oligos, or of the assays in a file."""
         settings = _settings(locals())
         from pmwed_slp._assay.tables import products_table
-        from pmwed_slp._request.assays import open_pcr
+        from pmwed_slp._request.assays import open_reaction
         from pmwed_slp._request.oligos import GivenAssays
 
         request = request_of(GivenAssays(settings), settings, LOGGER)
-        pcr = open_pcr(Preloaded(self._text), request, max_length)
+        pcr = open_reaction(Preloaded(self._text), request, settings)
         return Table._of(products_table(pcr), pcr)
 
     @with_options
@@ -448,6 +450,7 @@ class Index:
         probe_k: K = None,
         where: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
         since: str | datetime.date | None = None,
+        genome_id: str | None = None,
     ) -> Table:
         """Count the genomes by group and verdict: perfect, mismatched, unknown or failed."""
         settings = _settings(locals(), "html")

@@ -20,6 +20,7 @@ from pmwed_slp._request.listener import LOGGER
 
 if TYPE_CHECKING:
     from pmwed_slp._assay import tables
+    from pmwed_slp._assay.multiplex import Multiplex
     from pmwed_slp._assay.pcr import Pcr
 
 TableFormat = Literal["tsv", "bed", "fasta", "jsonl"]
@@ -35,13 +36,13 @@ class Table:
 
     _kinds: dict[str, str]
     _columns: list[list[Any]]
-    _pcr: "Pcr | None" = None  # that gave the rows, if they are products
+    _pcr: "Pcr | Multiplex | None" = None  # that gave the rows, if they are products
 
     def __init__(self) -> None:
         raise UsageError("get a Table from index.pcr, index.variants or index.assay")
 
     @classmethod
-    def _of(cls, table: "tables.Table", pcr: "Pcr | None" = None) -> "Table":
+    def _of(cls, table: "tables.Table", pcr: "Pcr | Multiplex | None" = None) -> "Table":
         from pmwed_slp._assay.tables import COST
 
         new = cls.__new__(cls)

@@ -14,7 +14,9 @@ from pmwed_slp._arrays import Bools
 from pmwed_slp._assay import tables
 from pmwed_slp._assay.assessment import assessment, surveys
 from pmwed_slp._assay.genomes import Genomes
+from pmwed_slp._assay.multiplex import Multiplex
 from pmwed_slp._assay.pcr import Pcr, check_dna, patterns_of
+from pmwed_slp._assay.segments import segments_pattern
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._errors import Error, UsageError
 from pmwed_slp._files.paths import path_of
@@ -49,9 +51,7 @@ class Variants:
         self._text = text
         self._patterns = patterns.patterns_of(request, text.alphabet, text, needs_k=True)
         explained(request, text, self._patterns)
-        self._genomes, self._is_reported = _genomes(
-            text, is_chosen, settings["per"], request.listener
-        )
+        self._genomes, self._is_reported = _genomes(text, is_chosen, settings, request.listener)
 
     def table(self, advance: Advance = unwatched) -> tables.Table:
         tabulate = tables.missing_table if self._settings["missing"] else tables.variants_table
@@ -59,7 +59,9 @@ class Variants:
 
     def _surveys(self, advance: Advance) -> Iterator[Any]:
         options, to_draw = self._request.options, []
-        for done, whole in enumerate(surveys(self._text, self._genomes, self._patterns, options)):
+        is_strict = self._request.ends.weighs_three_prime
+        found = surveys(self._text, self._genomes, self._patterns, options, is_strict)
+        for done, whole in enumerate(found):
             survey = whole.chosen(self._is_reported)
             advance(done, len(self._patterns))
             if self._picture:
@@ -82,20 +84,38 @@ def _pcr(text: Searchable, request: Request[GivenAssays], max_length: int) -> Pc
     check_dna(text.alphabet)
     assays = request.given.read(request.ends, request.k, request.listener)
     explained(request, text, patterns_of(assays))
-    return Pcr(text, assays, request.options, max_length, request.listener.warn)
+    return Pcr(
+        text,
+        assays,
+        request.options,
+        max_length,
+        request.listener.warn,
+        gapless_first=request.ends.weighs_three_prime,
+    )
+
+
+def open_reaction(
+    source: Source, request: Request[GivenAssays], settings: Settings
+) -> Pcr | Multiplex:
+    pcr = open_pcr(source, request, settings["max_length"])
+    return Multiplex(pcr) if settings["multiplex"] else pcr
 
 
 def write_amplified(
-    write: Write, pcr: Pcr, format: str, listener: Listener, advance: Advance = unwatched
+    write: Write,
+    pcr: Pcr | Multiplex,
+    format: str,
+    listener: Listener,
+    advance: Advance = unwatched,
 ) -> None:
     from pmwed_slp._output.products import Amplified, write_products
 
     def followed() -> Iterator[Any]:
         for assay, products in pcr.products():
-            advance(assay, len(pcr.assays))
+            advance(assay, len(pcr.names))
             yield assay, products
 
-    names, texts = [assay.name for assay in pcr.assays], pcr.texts
+    names, texts = pcr.names, pcr.texts
     amplified = Amplified(names, texts.searched.records, followed(), texts.in_parts, texts.circular)
     write_products(write, amplified, format, listener.warn)
 
@@ -114,7 +134,7 @@ class Verdicts:
         conditions = Conditions.of(settings["where"], settings["since"], path is not None)
         text, is_chosen = _whole_of(source.text(Needs(matches=settings["html"] is not None)))
         pcr, warn = _pcr(text, request, settings["max_length"]), request.listener.warn
-        genomes, is_reported = _genomes(text, is_chosen, settings["per"], request.listener)
+        genomes, is_reported = _genomes(text, is_chosen, settings, request.listener)
         self._study = Study(pcr, genomes, path, key, group, date, warn, is_reported, conditions)
 
     def table(self, advance: Advance = unwatched) -> tables.Table:
@@ -156,10 +176,20 @@ def _whole_of(text: Searchable) -> tuple[Searchable, Bools]:
 
 
 def _genomes(
-    text: Searchable, is_chosen: Bools, per: str | None, listener: Listener
+    text: Searchable, is_chosen: Bools, settings: Settings, listener: Listener
 ) -> tuple[Genomes, Bools]:
+    per, genome_id = settings["per"], settings["genome_id"]
+    if genome_id is not None and per in (None, "record"):
+        return Genomes.by_header(text.records, genome_id, listener.warn).parted(is_chosen)
     genomes = Genomes.of(text.records, "record" if per is None else per)
-    if per is None and genomes.assembly is not None:
+    if genome_id is not None:
+        raise UsageError("--genome-id and --per sample both say what a genome is; give only one")
+    if genomes.per == "record" and (joining := segments_pattern(text.records)):
+        listener.warn(
+            "these look like segments, but each record counts as a genome; "
+            f"give --genome-id '{joining}' to join them"
+        )
+    elif per is None and genomes.assembly is not None:
         listener.warn(
             "these look like assemblies, but each record counts as a genome; "
             "give --per sample to count each file as one"

@@ -160,13 +160,6 @@ def test_the_verdict_is_that_of_the_cheapest_of_all_products(circular):
         for row in index.assay(*used, max_length=longest, genomes=True, **options):
             own = [[it for it in role if it.record == row.genome] for role in hits]
             expected = cheapest_of_all(own, len(records[row.genome]), longest, circular)
-            if any(
-                a.cost == b.cost and a.match.count("N") != b.match.count("N")
-                for probes in own[2:]
-                for a in probes
-                for b in probes
-            ):
-                continue  # either of two equally cheap probes may be taken
             found = row.verdict, row.length, row.forward_cost, row.reverse_cost, row.probe_cost
             assert found == expected if expected else row.length is None
             seen[expected and expected[0]] += 1
@@ -187,7 +180,7 @@ def cheapest_of_all(hits, size, longest, circular):
         ]
         for probes in hits[2:]:
             inside = [
-                (it.cost, it.start + turn, number)
+                (it.cost, it.cost == it.match.count("N"), number)
                 for number, it in enumerate(probes)
                 for turn in (0, size)
                 if start <= it.start + turn and it.end + turn <= end
