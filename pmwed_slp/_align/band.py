@@ -122,7 +122,7 @@ def fill(prices: Prices, workspace: Workspace, task: Task) -> int:
     rows, stretches = workspace.rows, workspace.stretches
     rows[0].at, rows[0].apex = LANES, 0
     _pad(prices, workspace, 0)
-    last, passed, widest = 0, 0, len(workspace.best_starts) + 2 * LANES
+    last, passed, widest = 0, 0, len(workspace.best_starts) + LANES
     while True:
         above = rows[last]
         _pad(prices, workspace, above.at + above.size)

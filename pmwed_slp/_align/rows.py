@@ -8,9 +8,6 @@ from pmwed_slp._align.layers import (
     BEST_PATH,
     DELETING,
     INSERTING,
-    NO_LAYER,
-    before_gap,
-    before_mismatch,
     layer_count,
     plane_start,
 )
@@ -28,6 +25,7 @@ from pmwed_slp._jit.vectors import (
     slide,
     splat,
     store,
+    subtract,
 )
 from pmwed_slp._jit.words import highest_bit, local_array, trailing_zeros
 
@@ -35,43 +33,28 @@ from pmwed_slp._jit.words import highest_bit, local_array, trailing_zeros
 @inline_step
 def next_row(prices: Prices, workspace: Workspace, place: int, limit: int, end: int) -> bool:
     """Fill in the row at this place. Tell whether any of its values is within the limit."""
-    stop = workspace.rows[place - 1].high + 1
     if prices.is_plain:
-        _fill_layer(prices, workspace, place, limit, (stop, end), 0, True)
-    else:
-        if layer_count(prices) > 1:  # all must have the same columns, so go past every live cell
-            stop += prices.insertions + 1
-        for layer in range(layer_count(prices) - 1, -1, -1):
-            _fill_layer(prices, workspace, place, limit, (stop, end), layer, False)
-    return workspace.rows[place].low >= 0
+        return _fill_row(prices, workspace, place, limit, end, True)
+    return _fill_row(prices, workspace, place, limit, end, False)
 
 
 @inline_step
-def _fill_layer(
-    prices: Prices,
-    workspace: Workspace,
-    place: int,
-    limit: int,
-    columns: tuple[int, int],
-    layer: int,
-    is_plain: bool,
-) -> None:
-    """Go up to columns[0], and on while cells live, but not past columns[1].
-
-    `is_plain` is a constant, so that the compiler drops what plain costs do not need.
-    """
-    cells, text, (stop, end) = workspace.cells, workspace.text, columns
+def _fill_row(
+    prices: Prices, workspace: Workspace, place: int, limit: int, end: int, is_plain: bool
+) -> bool:
+    """`is_plain` is a constant, so that the compiler drops what plain costs do not need."""
+    cells, text = workspace.cells, workspace.text
     above, row = workspace.rows[place - 1], workspace.rows[place]
     edits, dead, opening = prices.edits, splat(prices.dead), splat(prices.opening)
     is_affine = not is_plain and prices.opening > 0
     limits_mismatches = not is_plain and prices.mismatch_layers > 0
     limits_gaps = not is_plain and prices.gap_layers > 0
-    mismatch_layer = layer if is_plain else before_mismatch(prices, layer)
-    gap_layer = layer if is_plain else before_gap(prices, layer)
-    own = plane_start(prices, workspace, layer, BEST_PATH)
-    mismatching = plane_start(prices, workspace, mismatch_layer, BEST_PATH)
-    deleting = own if is_plain else plane_start(prices, workspace, gap_layer, DELETING)
-    inserting = plane_start(prices, workspace, gap_layer, INSERTING)
+    layers = 1 if is_plain else layer_count(prices)
+    # These are distances in `cells`: to another plane, and to the layer that an edit comes from.
+    deleting = DELETING * workspace.plane_size * is_affine
+    inserting = INSERTING * workspace.plane_size * is_affine
+    layer_size = plane_start(prices, workspace, 1, BEST_PATH)
+    to_gap, to_mismatch = layer_size * limits_gaps, layer_size * max(prices.gap_layers, 1)
 
     substitutions = STRIDE * letter_row(workspace, above.row)
     deletion = splat(edits[substitutions + NO_LETTER])
@@ -83,54 +66,68 @@ def _fill_layer(
     over_4 = add(over_2, over_2)
     over_8 = add(over_4, over_4)
     column, at, low, high = above.low, row.at, -1, -1
-    source, stored_end = above.at - above.first, above.first + above.size
+    source, stored_end, above_high = above.at - above.first, above.first + above.size, above.high
     while True:
-        value = deleted = dead
-        if column <= stored_end:
-            up = source + column
+        has_above, facing, hanging = column <= stored_end, dead, dead
+        if has_above:
             facing = gather(edits, substitutions, text, column - 1)
-            value = add(load(cells, own + up - 1), facing)
-            if limits_mismatches:  # only a free letter stays in the layer
-                value = add(value, multiply(minimum(facing, splat(1)), dead))
-                if mismatch_layer != NO_LAYER:
-                    value = minimum(value, add(load(cells, mismatching + up - 1), facing))
-            if gap_layer != NO_LAYER:
-                deleted = add(load(cells, deleting + up), deletion)
             if prices.hangs:
                 hanging = _overhang(prices, deletion, workspace.begin - column, end - column)
-                deleted = minimum(deleted, add(load(cells, own + up), hanging))
-            value = minimum(minimum(value, deleted), dead)
+        # Under a limit on mismatches, only a free letter stays in its layer.
+        staying = multiply(minimum(facing, splat(1)), dead) if limits_mismatches else facing
         if not prices.insertion:
             one = gather(edits, STRIDE * gap_row(workspace, above.row + 1), text, column - 1)
             two = add(one, slide(over_1, one, 1))
             four = add(two, slide(over_2, two, 2))
             over_1, over_2, over_4, over_8 = one, two, four, add(four, slide(over_4, four, 4))
-        if limits_gaps:  # each insertion comes from another layer, so they form no chain here
-            inserted = dead
-            if gap_layer != NO_LAYER:
-                inserted = add(load(cells, inserting + at - 1), over_1)
-        else:
-            chain = value
-            by_1, chain = chain, minimum(chain, add(slide(by_1, chain, 1), over_1))
-            by_2, chain = chain, minimum(chain, add(slide(by_2, chain, 2), over_2))
-            by_4, chain = chain, minimum(chain, add(slide(by_4, chain, 4), over_4))
-            by_8 = minimum(chain, add(by_8, over_8))
-            inserted = add(by_8, opening)
-        value = by_8 if is_plain else minimum(value, inserted)
-        store(cells, own + at, value)
-        if is_affine:
-            opened = minimum(add(value, opening), dead)
-            store(cells, own + DELETING * workspace.plane_size + at, minimum(opened, deleted))
-            store(cells, own + INSERTING * workspace.plane_size + at, minimum(opened, inserted))
+
+        value = ready = dead  # `ready` is the plane INSERTING of the layer that was filled last
+        gaps_used = 0
+        for layer in range(layers - 1, -1, -1):
+            own, deleted, inserted = layer * layer_size, dead, dead
+            value, up, allows_gap = dead, own + source + column, not limits_gaps or gaps_used > 0
+            if has_above:
+                value = add(load(cells, up - 1), staying)
+                if limits_mismatches and own + to_mismatch < len(cells):
+                    value = minimum(value, add(load(cells, up + to_mismatch - 1), facing))
+                if allows_gap:
+                    deleted = add(load(cells, up + to_gap + deleting), deletion)
+                if prices.hangs:
+                    deleted = minimum(deleted, add(load(cells, up), hanging))
+                value = minimum(minimum(value, deleted), dead)
+            to_left = own + to_gap + inserting + at - LANES
+            if not limits_gaps:
+                chain = value
+                if layers > 1:  # the chain so far is that of another layer, so take this one's up
+                    by_1 = by_2 = by_4 = by_8 = dead
+                    left = slide(subtract(load(cells, to_left), opening), dead, 1)
+                    chain = minimum(chain, add(left, over_1))
+                by_1, chain = chain, minimum(chain, add(slide(by_1, chain, 1), over_1))
+                by_2, chain = chain, minimum(chain, add(slide(by_2, chain, 2), over_2))
+                by_4, chain = chain, minimum(chain, add(slide(by_4, chain, 4), over_4))
+                by_8 = minimum(chain, add(by_8, over_8))
+                inserted = add(by_8, opening)
+            elif allows_gap:  # each insertion comes from another layer, so they form no chain
+                inserted = add(slide(load(cells, to_left), ready, 1), over_1)
+            value = ready = by_8 if is_plain else minimum(value, inserted)
+            store(cells, own + at, value)
+            if is_affine:
+                opened = minimum(add(value, opening), dead)
+                ready = minimum(opened, inserted)
+                store(cells, own + deleting + at, minimum(opened, deleted))
+                store(cells, own + inserting + at, ready)
+            gaps_used = gaps_used + 1 if gaps_used + 1 < prices.gap_layers else 0
+
         live = lanes_at_most(value, splat(limit)) & ((1 << min(end + 1 - column, LANES)) - 1)
         if live:
             low = column + trailing_zeros(live) if low < 0 else low
             high = column + highest_bit(live)
         column, at = column + LANES, at + LANES
-        if column > end or (column > stop and high < column - 1):
+        if column > end or (column > above_high + 1 and high < column - 1):
             break
     row.row, row.first, row.size = above.row + 1, above.low, at - row.at
     row.low, row.high, row.apex = low, high, 0
+    return low >= 0
 
 
 @inline_step

@@ -24,9 +24,9 @@ from pmwed_slp._search.corpus.grams import (
     rows_of,
 )
 from pmwed_slp._search.corpus.lanes import LANES, aligned
-from pmwed_slp._search.corpus.packed_text import CELL, CELL_BYTES, SPARE, read_letters
+from pmwed_slp._search.corpus.packed_text import BASES, CELL, CELL_BYTES, SPARE, read_letters
 from pmwed_slp._search.corpus.transposing import TILE, Translation, transpose
-from pmwed_slp._search.engines.anchors import anchor_forwards, keep_anchored, mark_letters
+from pmwed_slp._search.engines.anchors import anchor_forwards, keep_anchored, mark_bases
 from pmwed_slp._search.engines.filtering import (
     ByteCosts,
     Filtered,
@@ -45,13 +45,14 @@ from pmwed_slp._search.engines.neighbours import (
     base_costs,
     find_neighbours,
 )
-from pmwed_slp._search.engines.plan import NearSeeds, Parts, Pieces
+from pmwed_slp._search.engines.plan import LONGEST_ANCHOR, NearSeeds, Parts, Pieces
 from pmwed_slp._search.engines.sellers import COLUMNS, MARK, PIECE, ROW_BYTES, Section, scan_section
 from pmwed_slp._search.panel import Strands
 from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered, note_candidate
 
 _AT_ONCE = 1024  # starts; their letters stay in the cache
 _CELLS_AT_ONCE = 256  # whose cache misses overlap
+_ANCHOR_MASKS = LONGEST_ANCHOR * BASES
 _MOST_COLUMNS = 64
 _MOST_CODES = _MOST_COLUMNS * LANES
 _READ_BYTES = _MOST_CODES + SPARE
@@ -158,10 +159,10 @@ def _look_up_piece(
 ) -> bool:
     """Note the piece's matches. Return False if its neighbours or their positions are too many."""
     start = piece_start(strands, task.free, job, slot, task.pieces)
-    span, faced = (start, task.pieces.size), local_array(256, np.uint8)
+    span, faced = (start, task.pieces.size), local_array(_ANCHOR_MASKS, np.int64)
     set_up_piece(strands, task.by_class, task.gaps, job, span, scratch.table, scratch.piece, 0)
     if task.anchor[1]:
-        mark_letters(strands, task.by_class, task.classes, job, task.anchor, faced)
+        mark_bases(strands, task.by_base, task.by_class.allowed, job, task.anchor, faced)
     listed = 0
     for part in task.parts[strands.windows[job].minus]:
         if not part.size:
@@ -235,7 +236,7 @@ def _list_starts(
 
 @inline_step
 def _anchored(
-    contexts: Contexts, strands: Strands, task: _Task, job: int, faced: Bytes, starts: Ints
+    contexts: Contexts, strands: Strands, task: _Task, job: int, faced: Ints, starts: Ints
 ) -> int:
     """Gaps between a part and the anchor shift it either way, but never out of what is read."""
     unshifted = task.insertions + anchor_forwards(strands, job, task.anchor)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 # Where the parts of a piece begin, their sizes, and what they may cost in the scan's units.
 Parts = tuple[tuple[int, int, int], ...]
-LONGEST_ANCHOR = 8  # a bit of a byte for each letter
+LONGEST_ANCHOR = 8
 
 
 class Pieces(NamedTuple):

@@ -63,7 +63,7 @@ class Estimator:
         budget, shape = self.budget, self.shape
         # A motif is planned for alone, and cutting it would save less than weighing the ways takes.
         is_whole = budget.is_by_position and not shape.gaps and shape.length <= width
-        most = 1 if is_whole else min(budget.edits + 1, shape.length)
+        most = 1 if is_whole else min(budget.k // budget.spoiling()[0] + 1, shape.length)
         fewest_by_edits = {-(-most // (edits + 1)) for edits in range(min(most, 64))}
         for number in sorted(fewest_by_edits | {1}):
             allowed = budget.k // number

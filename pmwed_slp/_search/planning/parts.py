@@ -9,6 +9,7 @@ import numpy as np
 from pmwed_slp._align.prices import Budget
 from pmwed_slp._arrays import AnyInts, Floats, Ints
 from pmwed_slp._costs import NO_LETTER
+from pmwed_slp._costs.limits import NO_LIMITS
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.packed_text import BASES
@@ -16,6 +17,7 @@ from pmwed_slp._search.engines.neighbours import DELETION, MOST_WORDS, ROWS, bas
 from pmwed_slp._search.engines.plan import Parts
 
 _MOST_LEVELS = 16
+_MOST_LEVELS_WITH_LIMITS = 64  # their costs are a few units each, which rounding would distort
 
 
 def cut_into_parts(
@@ -23,7 +25,7 @@ def cut_into_parts(
 ) -> tuple[float, Parts]:
     """Return the nanoseconds and the parts, for a piece with these rows of costs, forwards."""
     costs, allowed = base_costs(budget, allowed)
-    step = allowed // _MOST_LEVELS + 1
+    step = allowed // (_MOST_LEVELS if budget.limits == NO_LIMITS else _MOST_LEVELS_WITH_LIMITS) + 1
     levels = allowed // step + 1  # a part that takes n of them may cost n * step - 1
     in_levels = (costs[int(minus), [*rows, NO_LETTER]].astype(np.int64) + step // 2) // step
     times = np.full((len(rows) + 1, levels + 1), np.inf)

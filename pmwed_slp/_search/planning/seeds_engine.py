@@ -15,6 +15,7 @@ from pmwed_slp._costs.profile import INFINITE, Positions, Pricing
 from pmwed_slp._search.corpus.contexts import WIDTHS
 from pmwed_slp._search.corpus.corpus import Corpus
 from pmwed_slp._search.corpus.grams import GRAM_SIZES
+from pmwed_slp._search.corpus.packed_text import CELL
 from pmwed_slp._search.engines.filtering import Filtered, Jobs
 from pmwed_slp._search.engines.plan import (
     LONGEST_ANCHOR,
@@ -131,10 +132,12 @@ def _anchor(positions: Positions, budget: Budget, rows: AnyInts) -> tuple[int, i
     letters = (positions.pricings[number] for number in positions.numbers[1::2])
     is_fixed = [pricing == Pricing(INFINITE) for pricing in letters]
     chances = (budget.units[rows][:, list(DNA.bases)] <= budget.k).mean(axis=1).tolist()
-    places = 1 + 2 * max(budget.most_insertions(budget.k), budget.most_deletions())
+    places = 1 + 2 * min(max(budget.most_insertions(budget.k), budget.most_deletions()), CELL)
     by_chance = [
         (math.prod(chances[start : start + size]), size, start)
-        for size in range(1, LONGEST_ANCHOR + 1)
+        for size in range(
+            1, min(LONGEST_ANCHOR, CELL + 1 - places) + 1
+        )  # all its places are in one word
         for start in range(len(rows) - size + 1)
         if all(is_fixed[start : start + size])
     ]
