@@ -52,6 +52,8 @@ from pmwed_slp._search.verifying.candidates import Candidates, end_job, gathered
 
 _AT_ONCE = 1024  # starts; their letters stay in the cache
 _CELLS_AT_ONCE = 256  # whose cache misses overlap
+_STRETCHES_AHEAD = 6  # whose rows are asked for
+_BYTES_BEFORE, _BYTES_AFTER = 8, 20  # a cell of the packed text
 _ANCHOR_MASKS = LONGEST_ANCHOR * BASES
 _MOST_COLUMNS = 64
 _MOST_CODES = _MOST_COLUMNS * LANES
@@ -199,7 +201,6 @@ def _find_rows(grams: Grams, scratch: _Scratch, found: int, depth: int) -> int:
         stretch, rows = scratch.stretches[at], scratch.listed[at]
         rows.low, rows.high = rows_of(grams, stretch.low, stretch.high)
         total += rows.high - rows.low
-        prefetch_row(grams.cells, rows.low)
     return total
 
 
@@ -216,21 +217,29 @@ def _list_starts(
     while done < found and count < _AT_ONCE:
         taken = 0
         while done < found and taken < _CELLS_AT_ONCE:
+            later = scratch.listed[min(done + _STRETCHES_AHEAD, found - 1)]
+            prefetch_row(grams.cells, later.low)
+            prefetch_row(grams.cells, (later.low + later.high) >> 1)
+            prefetch_row(grams.cells, later.high + 2)
             rows, previous = scratch.listed[done], -1
             stop = min(rows.high, rows.low + _CELLS_AT_ONCE - taken)
             for row in range(rows.low, stop):
                 cell = field_of(grams.cells, row, 0)
-                prefetch(text.data, cell * CELL_BYTES)
+                # What is read around the cell may lie in two lines of the cache.
+                prefetch(text.data, cell * CELL_BYTES - _BYTES_BEFORE)
+                prefetch(text.data, cell * CELL_BYTES + _BYTES_AFTER)
                 cells[np.uint64(taken)], stretches[np.uint64(taken)] = cell, done
                 taken, previous = taken + (cell != previous), cell
             rows.low, done = stop, done + (stop == rows.high)
         for number in range(taken):
             cell, stretch = cells[number], scratch.stretches[np.uint64(stretches[number])]
             places = places_within(keys_of_cell(text, cell), stretch.low, stretch.high)
-            while places:
-                start = cell * CELL + trailing_zeros(places) - lead
+            while True:  # whether the cell has a place at all cannot be foreseen, so do not branch
+                start = cell * CELL + trailing_zeros(places | 1 << CELL) - lead
                 scratch.starts[np.uint64(count)] = min(max(start, 0), text.size)
-                count, places = count + 1, places & places - 1
+                count, places = count + (places != 0), places & places - 1
+                if not places:
+                    break
     return done, count
 
 
