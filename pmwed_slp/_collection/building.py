@@ -16,6 +16,7 @@ from pmwed_slp._collection.parallel_builder import ParallelBuilder
 from pmwed_slp._files.streams import CHUNK_SIZE, Pathlike
 from pmwed_slp._files.text import narrowed
 from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.pruning import prune
 from pmwed_slp._grammar.rules import import_rules
 from pmwed_slp._readers.census import Census
 from pmwed_slp._readers.formats import SEQUENCE_FORMATS
@@ -51,7 +52,8 @@ def build_collection(
     return compressed(Intake.of(paths, alphabet, **reading), threads)
 
 
-def compressed(intake: Intake, threads: int) -> Collection:
+def compressed(intake: Intake, threads: int, most_symbols_kept: int = 1 << 24) -> Collection:
+    """A large parse is dropped once it is pruned, as searching and writing do not need it."""
     given, drop_gaps, remarks, imported = intake.alphabet, intake.drop_gaps, Remarks(), []
     with ParallelBuilder(threads) as builder:
         reader = SequenceReader(given, drop_gaps, builder.feed, remarks)
@@ -72,6 +74,9 @@ def compressed(intake: Intake, threads: int) -> Collection:
     if imported:
         roots, records = _with_imports(arena, roots, records, imported, alphabet)
     intake.report(remarks, alphabet, records)
+    if len(arena) > most_symbols_kept:
+        arena.rest()
+        return Collection.loaded(alphabet, prune(arena.grammar, roots), records, intake.shown)
     return Collection(alphabet, arena, roots, records)
 
 

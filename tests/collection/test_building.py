@@ -18,13 +18,14 @@ from saved_forms import COMPRESSORS, written
 from pmwed_slp import Index, build, load
 from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._arrays import Strings, letters_of
-from pmwed_slp._collection.building import build_collection
+from pmwed_slp._collection.building import build_collection, compressed
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.extracting import extract
 from pmwed_slp._collection.parallel_builder import ParallelBuilder
 from pmwed_slp._contents import Letters
 from pmwed_slp._errors import DataError, UnknownRecordError, UsageError
 from pmwed_slp._files.streams import CHUNK_SIZE
+from pmwed_slp._readers.intake import Intake
 
 EXAMPLES = Path(__file__).parents[2] / "grammars"
 
@@ -65,6 +66,16 @@ def test_threads_and_chunks_change_nothing(tmp_path, threads):
     built.save(tmp_path / "one.pmw"), again.save(tmp_path / "many.pmw")
     assert (tmp_path / "one.pmw").read_bytes() == (tmp_path / "many.pmw").read_bytes()
     assert b"".join(extract(again, chunk_size=97)) == fasta
+
+
+def test_an_index_whose_parse_was_dropped_is_the_same(tmp_path):
+    path = written(tmp_path, plain_reader.as_fasta(random_records(random.Random(0), 20)))
+    built = [compressed(Intake.of(path), 1, most_symbols_kept=most) for most in (0, 10**6)]
+    assert [each.pool.is_parsed for each in built] == [False, True]
+    for each, name in zip(built, "ab", strict=True):
+        each.add("more", each.record(3) + each.record(4))
+        each.save(tmp_path / name)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
 
 
 def test_long_and_short_records_may_alternate():
