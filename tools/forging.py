@@ -11,11 +11,11 @@ import numpy as np
 
 from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._grammar.arena import empty_grammar
-from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, RUN
+from pmwed_slp._grammar.symbols import BLOCK, EMPTY, LEAF, PACKED, RUN, Rooted
 from pmwed_slp._grammar.text import Text
 from pmwed_slp._records import Records
 from pmwed_slp._store.codec import contents_of
-from pmwed_slp._store.container import read_container, write_container
+from pmwed_slp._store.container import FORMAT_VERSION, read_container, write_container
 
 
 class Parts(NamedTuple):
@@ -23,16 +23,18 @@ class Parts(NamedTuple):
 
     facts: dict
     columns: dict[str, bytearray]
+    version: int = FORMAT_VERSION
 
     @classmethod
     def read(cls, path):
         container = read_container(path)
         columns = {name: bytearray(column) for name, column in container.columns().items()}
-        return cls(container.facts, columns)
+        return cls(container.facts, columns, container.version)
 
     def sealed(self):
         stream = io.BytesIO()
-        write_container(stream, self.facts, {name: bytes(c) for name, c in self.columns.items()})
+        columns = {name: bytes(column) for name, column in self.columns.items()}
+        write_container(stream, self.facts, columns, version=self.version)
         return stream.getvalue()
 
 
@@ -55,18 +57,22 @@ def measures(rules):
         else:
             parts, copies = rule
             length = copies * sum(lengths[part] for part in parts)
-            level = levels[parts[0]] + (copies == 1)
+            level = max(levels[part] for part in parts) + (copies == 1)
         lengths.append(length)
         levels.append(level)
     return lengths, levels
 
 
 def forged(alphabet, rules, roots):
-    """Return a file of these rules. A block's children must share a level, as they are encoded."""
+    """Return a file of just these rules. Leaves that can be packed are."""
     lengths, levels = measures(rules)
     letters, children, rows = bytearray(), [], []
     for rule, length, level in zip(rules, lengths, levels, strict=True):
-        if isinstance(rule, bytes):
+        if isinstance(rule, bytes) and not rule.strip(b"ACGT"):
+            rows.append((length, 0, 4 * len(letters), 0, level, PACKED))
+            codes = sum(b"ACTG".index(base) << 2 * at for at, base in enumerate(rule))
+            letters += codes.to_bytes(-(-length // 4), "little")
+        elif isinstance(rule, bytes):
             rows.append((length, 0, len(letters), 0, level, LEAF))
             letters += rule
         else:
@@ -81,5 +87,19 @@ def forged(alphabet, rules, roots):
     )
     names = [f"record_{number}" for number in range(len(roots))]
     records = Records.plain(names, [0 if r == EMPTY else lengths[r] for r in roots], "forged")
-    contents = contents_of(ALPHABETS[alphabet], grammar, np.array(roots, np.int64), records)
+    contents = contents_of(ALPHABETS[alphabet], Rooted(grammar, np.array(roots, np.int64)), records)
     return Parts(*contents).sealed()
+
+
+def number(value):
+    """Return the bytes of a number in a stream."""
+    return [value] if value < 128 else [value & 127 | 128, *number(value >> 7)]
+
+
+def spelled_out(version, names, sizes, length, **streams):
+    """Return a file of one record, from streams that are spelled out by hand."""
+    facts = dict(zip(("symbols", "children", "leaf_letters"), sizes, strict=True), alphabet="dna")
+    columns = {f"grammar.{name}": bytes(streams.get(name, b"")) for name in names}
+    records = Records.plain(["a"], [length], "sample").to_columns()
+    columns |= {f"records.{name}": records[name] for name in records}
+    return Parts(facts, columns, version).sealed()

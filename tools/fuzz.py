@@ -28,13 +28,17 @@ from tools.simulate import Model, genomes, write_fasta
 
 _EXPANDED_UP_TO = 200_000  # letters
 _HUNG_AFTER = 900  # seconds; the first cases compile
+_FORMAT_1 = Path(__file__).resolve().parents[1] / "indexes" / "format-1.pmw"
 _PARTS = ("loader", "readers")
-_EDGES = (0, 1, 2, 62, 63, 64, 127, 128, 129, 191, 192, 193, 194, 195, 254, 255)
+_EDGES = (0, 1, 2, 7, 8, 62, 63, 64, 127, *range(128, 150), 191, 192, 193, 194, 195, 254, 255)
 _ODD_FACTS = (-1, 0, 2**31, 2**63, None, 1.0, True, "dna", "bytes", [], {})
 
 
 def sound_indexes(folder):
-    """Write small indexes that between them use every kind of token, and return their paths."""
+    """Write small indexes that between them use every kind of token, and return their paths.
+
+    The last is the frozen file of format 1.
+    """
     records = [*genomes(5, Model(length=500, substitutions=3, n_run_length=40)), ("empty", b"")]
     records.append(("spelled", b"ACguuaGT" * 30))
     with open(folder / "genomes.fa", "wb") as stream:
@@ -44,7 +48,7 @@ def sound_indexes(folder):
     inputs = {"genomes.fa": "dna", "text.txt": "bytes", "huge.slp": "dna"}
     for name, alphabet in inputs.items():
         pw.build(folder / name, alphabet=alphabet).save(folder / f"{name}.pmw")
-    return [folder / f"{name}.pmw" for name in inputs]
+    return [*(folder / f"{name}.pmw" for name in inputs), _FORMAT_1]
 
 
 def changed_columns(rng, path):
@@ -83,8 +87,8 @@ def changed_facts(rng, path):
 def changed_rules(rng, path):
     """A grammar that decodes, and whose parse is mostly but not wholly the standard one."""
     index = pw.load(path)
-    rules, roots = rules_of(index._collection.arena.grammar, index._collection.roots)
-    levels, number = measures(rules)[1], rng.randrange(len(rules))
+    rules, roots = rules_of(*index._collection.readable())
+    number = rng.randrange(len(rules))
     rule = rules[number]
     if rng.random() < 0.15:
         roots.append(number)
@@ -94,9 +98,8 @@ def changed_rules(rng, path):
     elif rule[1] > 1:
         rules[number] = (rule[0], max(2, rule[1] + rng.choice((-1, 1, -rule[1]))))
     else:
-        alike = [other for other in range(number) if levels[other] == levels[number] - 1]
         at = rng.randrange(len(rule[0]))
-        rule[0][at : at + 1] = rng.choices(alike, k=rng.choice((1, 1, 2)))
+        rule[0][at : at + 1] = rng.choices(range(number), k=rng.choice((1, 1, 2)))
     return forged(index.alphabet, rules, roots)
 
 
@@ -110,7 +113,7 @@ def random_rules(rng, path):
             ([rng.choice(layer)], rng.choice((2, 3, 40, 10**9))) for _ in range(rng.randrange(2))
         ]
         below = layer + list(range(len(rules), len(rules) + len(runs)))
-        blocks = [(rng.choices(below, k=rng.choice((2, 2, 3, 4, 90))), 1) for _ in range(3)]
+        blocks = [(rng.choices([*below, 0], k=rng.choice((2, 2, 3, 4, 90))), 1) for _ in range(3)]
         if max(measures(rules + runs + blocks)[0]) <= 2 * MAX_LENGTH:
             rules += runs + blocks
             layer = list(range(len(rules) - len(blocks), len(rules)))
@@ -136,6 +139,8 @@ def examine(path):
     assert [len(index[record]) for record in index] == lengths
     for _ in itertools.islice(extract(index._collection, []), 2):
         pass
+    for record in index:  # a region is read without the parse, so no check of that protects it
+        assert len(bytes(index[record][-100:])) == min(100, len(index[record]))
     try:
         maintenance.check(path)
         outcome = "sound"

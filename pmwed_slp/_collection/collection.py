@@ -219,8 +219,9 @@ class Collection:
         from pmwed_slp._store.codec import write_index
 
         with self.pool.lock:
-            parts = self.arena.grammar, self.roots, self.records
-        write_index(stream, self.alphabet, *parts, threads)
+            records = self.records
+            pruned = self.pool.pruned(len(records))
+        write_index(stream, self.alphabet, pruned, records, threads)
 
     def save(self, path: Path) -> None:
         from pmwed_slp._store.atomic import replacing

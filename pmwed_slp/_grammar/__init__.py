@@ -1,1 +1,1 @@
-"""The run-length grammar: its arrays, its parse, and new strings made from old ones."""
+"""The run-length grammar: its arrays, its parse and pruning, and new strings made from old ones."""

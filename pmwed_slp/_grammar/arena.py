@@ -18,6 +18,7 @@ from pmwed_slp._jit.buffers import BufferFull
 
 MAX_SYMBOLS = 1 << 30
 _FIRST_ROOM = 1 << 12
+_RESERVE = 8
 
 
 def empty_grammar(symbols: int, children: int, letters: int) -> Grammar:
@@ -102,9 +103,26 @@ class Arena:
         for part in short:  # one at a time, so that only one array exists twice
             old, count = self.grammar[part], self.used[part]
             size = max(2 * len(old), _FIRST_ROOM)
-            new = np.empty(size if part else min(size, MAX_SYMBOLS), old.dtype)
-            new[:count] = old[:count]
+            new = lengthened(old, count, size if part else min(size, MAX_SYMBOLS))
             self.grammar = Grammar._make([*self.grammar[:part], new, *self.grammar[part + 1 :]])
+
+
+def lengthened(old: Any, count: int, size: int, large: int = 1 << 29) -> Any:
+    """Return an array of this size that begins with old[:count].
+
+    Copying holds an array twice, which would be the peak of a large build. So one of `large` bytes
+    moves to the beginning of a much longer one, whose untouched pages cost nothing.
+    """
+    room = old.base
+    if isinstance(room, np.ndarray) and room.dtype == old.dtype and len(room) >= size:
+        if room.ctypes.data == old.ctypes.data:
+            return room[:size]
+    try:
+        new = np.empty(size * (_RESERVE if old.nbytes >= large else 1), old.dtype)[:size]
+    except MemoryError:
+        new = np.empty(size, old.dtype)
+    new[:count] = old[:count]
+    return new
 
 
 def _arena_of(parts: list[Any]) -> Arena:

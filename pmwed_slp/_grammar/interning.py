@@ -2,13 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows
-from pmwed_slp._grammar.symbols import BLOCK, LEAF, RUN, SLACK, Grammar, copies_in_run
+from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows, widened
+from pmwed_slp._grammar.bases import unpack
+from pmwed_slp._grammar.symbols import BLOCK, LEAF, PACKED, RUN, SLACK, Grammar, copies_in_run
 from pmwed_slp._jit.decorators import inline_step, kernel, step
 from pmwed_slp._jit.vectors import lanes_equal, load
 from pmwed_slp._jit.words import common_prefix, copy, hash_letters, mix, prefetch, trailing_zeros
 
-_BASES = int.from_bytes(b"ACTG", "little")  # by the second and third bits of each letter
 _STAGE = 8  # lookups between two stages of prefetching
 LOOKUPS_AHEAD = 3 * _STAGE
 
@@ -57,13 +57,23 @@ def append_leaf(grammar: Grammar, used: Ints, letters: Bytes, start: int, end: i
 
 
 @inline_step
-def append_packed_leaf(grammar: Grammar, used: Ints, packed: Bytes, first: int, size: int) -> int:
-    """Add a leaf of 2-bit bases, from the base `first` on. `spare_letters` must allow for it."""
-    letters, start = grammar.letters, used[2]
-    for at in range(size):
-        code = packed[first + at >> 2] >> 2 * (first + at & 3) & 3
-        letters[start + at] = _BASES >> 8 * code
-    return append_leaf(grammar, used, letters, start, start + size)
+def append_unpacked_leaf(grammar: Grammar, used: Ints, packed: Bytes, first: int, size: int) -> int:
+    """Add a plain leaf of bases, from the base `first` on. `spare_letters` must allow for it."""
+    unpack(packed, first, size, grammar.letters, used[2])
+    return append_leaf(grammar, used, grammar.letters, used[2], used[2] + size)
+
+
+@inline_step
+def append_placed_leaf(grammar: Grammar, used: Ints, first: int, size: int, is_packed: bool) -> int:
+    """Add a leaf of a pruned grammar, whose letters are in their place already."""
+    symbol = used[0]
+    if symbol == len(grammar.symbols):
+        raise GrammarFull
+    node = grammar.symbols[symbol]
+    node.length, node.hash, node.first = size, 0, first
+    node.arity, node.level, node.kind = 0, 0, PACKED if is_packed else LEAF
+    used[0], used[2] = symbol + 1, used[2] + size
+    return symbol
 
 
 @step
@@ -74,14 +84,15 @@ def append_rule(
     symbol, first = used[0], used[1]
     if symbol == len(grammar.symbols) or first + end - start > len(grammar.children):
         raise GrammarFull
-    length = 0
+    length = level = 0
     for at in range(start, end):
         grammar.children[first + at - start] = children[at]
         length += grammar.symbols[children[at]].length
+        level = max(level, widened(grammar.symbols[children[at]].level))
     node = grammar.symbols[symbol]
     node.length, node.first, node.arity = length * copies, first, end - start
     node.hash = hash_rule(grammar, children, start, end, copies)
-    node.level = grammar.symbols[children[start]].level + (copies == 1)
+    node.level = level + (copies == 1)
     node.kind = BLOCK if copies == 1 else RUN
     used[0], used[1] = symbol + 1, first + end - start
     return symbol

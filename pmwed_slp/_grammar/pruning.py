@@ -8,10 +8,10 @@ need. So each is replaced by its children, and leaves that become neighbours are
 
 Text without repeats becomes a few long leaves, and those of only A, C, G and T are packed. Runs and
 their children stay. So does a block that has collected MOST_INLINED children, which keeps rules
-narrow enough to be walked. Each rule is a symbol of the parse and keeps its level, so no path gets
-longer. The result depends only on the letters of the roots, and has no unused symbol.
+narrow enough to be walked. Each rule is a symbol of the parse, so no path gets longer.
+The result depends only on the letters of the roots, and has no unused symbol.
 
-`letters` holds the plain leaves, and then the packed ones. Symbols have no hashes.
+`letters` holds the plain leaves, and then the packed ones. Hashes mean nothing here.
 """
 
 from typing import NamedTuple

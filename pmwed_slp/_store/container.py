@@ -52,10 +52,18 @@ class Container:
         self._frames = frames
 
     def column(self, name: str) -> bytes:
+        return b"".join(self._decompressed(name))
+
+    def read_into(self, name: str, out: memoryview) -> None:
+        """Write a column at the beginning of `out`, without holding it twice."""
+        for frame in self._decompressed(name):
+            out[: len(frame)], out = frame, out[len(frame) :]
+
+    def _decompressed(self, name: str) -> Iterator[bytes]:
         if name not in self._frames:
             raise damaged(self.path, f"it lacks the column {name!r}")
         try:
-            return b"".join(map(decompress, self._frames[name]))
+            yield from map(decompress, self._frames[name])
         except ValueError as error:
             raise damaged(self.path, f"in the column {name!r}, {error}") from None
 
@@ -63,6 +71,14 @@ class Container:
         """Return the columns whose names begin with `prefix`, by the rest of their names."""
         names = (name for name in self._frames if name.startswith(prefix))
         return {name.removeprefix(prefix): self.column(name) for name in names}
+
+    def lengths(self, prefix: str) -> dict[str, int]:
+        """Return the lengths of what `columns` would return."""
+        return {
+            name.removeprefix(prefix): sum(frame.size for frame in frames)
+            for name, frames in self._frames.items()
+            if name.startswith(prefix)
+        }
 
     def sizes(self) -> dict[str, int]:
         """Return the bytes that each column takes in the file."""
@@ -73,20 +89,24 @@ class Container:
 
 
 def write_container(
-    stream: BinaryIO, facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int = 1
+    stream: BinaryIO,
+    facts: Mapping[str, Any],
+    columns: Mapping[str, bytes],
+    threads: int = 1,
+    version: int = FORMAT_VERSION,
 ) -> None:
     digest = hashlib.sha256()
-    for chunk in _chunks(facts, columns, threads):
+    for chunk in _chunks(facts, columns, threads, version):
         digest.update(chunk)
         stream.write(chunk)
     stream.write(digest.digest())
 
 
 def _chunks(
-    facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int
+    facts: Mapping[str, Any], columns: Mapping[str, bytes], threads: int, version: int
 ) -> Iterator[bytes]:
     packer = msgpack.Packer()
-    yield MAGIC + packer.pack(FORMAT_VERSION) + packer.pack(dict(facts))
+    yield MAGIC + packer.pack(version) + packer.pack(dict(facts))
     yield packer.pack_map_header(len(columns))
     stored = 0
     for name, frames in zip(columns, _compressed(columns, threads), strict=True):

@@ -15,7 +15,8 @@ FRAME_SIZE = 8 << 20
 PLAIN, ZSTD, LZMA2 = range(3)
 
 _LZMA_UP_TO = 1 << 20
-_LEAST_SAVING = 0.02
+_LEAST_SAVING = 0.05  # less is not worth decompressing; the bases of a mammal gain 4%
+_PENALTIES = {PLAIN: 1, ZSTD: 1, LZMA2: 1.02}  # on sizes, for being slow to read
 
 
 class Frame(NamedTuple):
@@ -53,7 +54,7 @@ def compress(data: bytes) -> Frame:
         stored |= {ZSTD: quick, LZMA2: lzma.compress(data, lzma.FORMAT_RAW, filters=filters)}
     elif len(quick) < len(data) * (1 - _LEAST_SAVING):
         stored[ZSTD] = min(quick, zstandard.compress(data, 7), key=len)
-    codec = min(stored, key=lambda codec: len(stored[codec]))
+    codec = min(stored, key=lambda codec: len(stored[codec]) * _PENALTIES[codec])
     return Frame(codec, len(data), stored[codec])
 
 

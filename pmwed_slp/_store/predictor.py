@@ -1,9 +1,9 @@
 """What the encoder and the decoder both expect next. All of this is part of the index format.
 
-The *tail*, a hash of the letters just passed, stands for a place in the genome. The symbols of a
-level that have followed a tail wait in a move-to-front list, so a copy is stored as its rank.
-The first leaf that followed each tail continues a *reference* text, so a new leaf is stored as
-its changes to that. A place in the reference is one of its leaves, and a number of letters past it.
+The letters just passed stand for a place in the genome, and select a *slot* (tails.py). The shared
+symbols that have begun at a slot wait in a move-to-front list, so a copy is stored as its rank.
+The first leaf that began at each slot continues a *reference* text, so a new leaf is stored as its
+changes to that. A place in the reference is one of its leaves, and a number of letters past it.
 """
 
 from typing import NamedTuple
@@ -16,54 +16,55 @@ from pmwed_slp._grammar.symbols import (
     child_of,
     copy_leaf,
     is_leaf,
+    is_packed,
     is_run,
-    leaf_hash,
     leaf_letter,
     symbol_length,
 )
 from pmwed_slp._jit.decorators import inline_step, step
-from pmwed_slp._jit.words import mix, prefetch
-from pmwed_slp._store.streams import RANKS
+from pmwed_slp._jit.words import highest_bit, prefetch
+from pmwed_slp._store.streams import RANKS, TOKEN_STREAMS
 
-LONGEST_CHANGED_LEAF = 128
 NO_SYMBOL = -1
-_TAIL_LETTERS = 12
+_UNMASKED = 12  # letters that a leaf must end in, for its slot to identify a place
 _FARTHEST = 1 << 12  # letters past the leaf; beyond this the place is lost
 _NOW = -1  # the last row of `places` is the present one
 _MASKED = ord("N")
 
-_PLACE = np.dtype([("tail", np.int32), ("leaf", np.int32), ("past", np.int32)])
+_PLACE = np.dtype([("slot", np.int32), ("leaf", np.int32), ("past", np.int32)])
 _LONGEST_LIST = 2 * RANKS - 1
 
 
 class Predictor(NamedTuple):
     places: Rows  # _PLACE, after each symbol; its leaf is NO_SYMBOL if it only moves the place on
     heads: UInt32s  # by slot: half of where its list begins
-    successors: Int32s  # by slot: 1 + the first leaf after that tail, or 0
+    successors: Int32s  # by slot: 1 + the first leaf that began there, or 0
     # int32. A list is its length and then its symbols, the front one last, and has room up to a
     # power of two. The first is the empty list, and the entry after it is half the room taken.
     lists: Int32s
 
     @classmethod
-    def of_size(cls, numbers: int, symbols: int, tokens: int) -> "Predictor":
-        """For `symbols` stored symbols, whose numbers are below `numbers`."""
-        slots = 1 << min(symbols.bit_length() + 1, 24)
-        places = np.zeros(numbers + 1, _PLACE)
+    def of_size(cls, symbols: int, slots: int, tokens: int) -> "Predictor":
+        places = np.zeros(symbols + 1, _PLACE)
         places["leaf"][_NOW] = NO_SYMBOL
         heads, successors = np.zeros(slots, np.uint32), np.zeros(slots, np.int32)
         return cls(places, heads, successors, np.zeros(4 * tokens + 2, np.int32))
 
 
 @inline_step
-def _slot(predictor: Predictor, tail: int, level: int) -> int:
-    return mix(tail, level << 32) & (len(predictor.heads) - 1)
+def begin_record(predictor: Predictor) -> None:
+    now = predictor.places[_NOW]
+    now.slot, now.leaf, now.past = 0, NO_SYMBOL, 0
 
 
 @inline_step
-def present_slot(predictor: Predictor, level: int) -> int:
-    slot = _slot(predictor, predictor.places[_NOW].tail, level)
-    prefetch(predictor.heads, slot)  # a new symbol needs it only once it is finished
-    return slot
+def present_slot(predictor: Predictor) -> int:
+    return widened(predictor.places[_NOW].slot)
+
+
+@inline_step
+def prefetch_slot(predictor: Predictor, slot: int) -> None:
+    prefetch(predictor.heads, slot)
 
 
 @step
@@ -89,6 +90,11 @@ def _ranked(predictor: Predictor, slot: int) -> tuple[int, int]:
 
 
 @inline_step
+def token_stream(predictor: Predictor, slot: int) -> int:
+    return min(highest_bit(_ranked(predictor, slot)[1]) + 1, TOKEN_STREAMS - 1)
+
+
+@inline_step
 def rank_of(predictor: Predictor, slot: int, symbol: int) -> int:
     """RANKS if it is not predicted."""
     front, ranks = _ranked(predictor, slot)
@@ -111,10 +117,10 @@ def promote(predictor: Predictor, slot: int, rank: int) -> int:
     return symbol
 
 
-@step
+@inline_step
 def pass_over(predictor: Predictor, symbol: int, length: int) -> None:
     now, after = predictor.places[_NOW], predictor.places[symbol]
-    now.tail = after.tail
+    now.slot = after.slot
     if after.leaf == NO_SYMBOL:
         now.past = min(now.past + length, _FARTHEST)
     else:
@@ -122,54 +128,61 @@ def pass_over(predictor: Predictor, symbol: int, length: int) -> None:
 
 
 @step
-def reference(predictor: Predictor, grammar: Grammar, size: int, out: Bytes) -> bool:
-    """Find the next letters of the reference, if it has that many. Write them if there is room."""
+def reference(predictor: Predictor, grammar: Grammar, size: int, leaves: int, out: Bytes) -> int:
+    """Write the reference's next letters, up to `size` and from so many leaves. Count them."""
     now = predictor.places[_NOW]
     leaf, skip, done = widened(now.leaf), widened(now.past), 0
-    if leaf == NO_SYMBOL or skip == _FARTHEST or size > LONGEST_CHANGED_LEAF:
-        return False
-    while done < size:
-        leaf = predictor.successors[_slot(predictor, predictor.places[leaf].tail, 0)] - 1
+    if leaf == NO_SYMBOL or skip == _FARTHEST:
+        return 0
+    while done < size and leaves:
+        leaf = predictor.successors[predictor.places[leaf].slot] - 1
         if leaf == NO_SYMBOL:
-            return False
+            break
         length = symbol_length(grammar, leaf)
         if skip >= length:
             skip -= length
             now.leaf, now.past = leaf, skip
         else:
             more = min(length - skip, size - done)
-            if len(out):
-                copy_leaf(grammar, leaf, skip, more, out, done)
-            done, skip = done + more, 0
-    return True
+            copy_leaf(grammar, leaf, skip, more, out, done)
+            done, skip, leaves = done + more, 0, leaves - 1
+    return done
 
 
 @step
-def learn(predictor: Predictor, grammar: Grammar, symbol: int, slot: int, changed: bool) -> None:
-    """Take in a new symbol, which began at `slot`. Its children have been passed, once each."""
+def learn(
+    predictor: Predictor, grammar: Grammar, symbol: int, began: int, ended: int, changed: bool
+) -> None:
+    """Take in a new symbol. A leaf has the slots at its ends; a rule's children were passed."""
     now, after = predictor.places[_NOW], predictor.places[symbol]
     length = symbol_length(grammar, symbol)
-    after.tail, after.leaf, after.past = now.tail, now.leaf, now.past
-    remember(predictor, slot, symbol)
+    after.slot, after.leaf, after.past = now.slot, now.leaf, now.past
     if is_run(grammar, symbol):
         base = child_of(grammar, symbol, 0)
         after.leaf = predictor.places[base].leaf
         pass_over(predictor, base, length - symbol_length(grammar, base))
     elif is_leaf(grammar, symbol):
-        start = max(0, length - _TAIL_LETTERS)
-        after.tail = leaf_hash(grammar, symbol, start, length) & 0x7FFFFFFF
-        prefetch(predictor.successors, _slot(predictor, widened(after.tail), 0))
-        prefetch(predictor.heads, _slot(predictor, widened(after.tail), 0))
-        masked = length < _TAIL_LETTERS
-        for at in range(start + 1, length):
-            before, letter = leaf_letter(grammar, symbol, at - 1), leaf_letter(grammar, symbol, at)
-            masked |= before == _MASKED and letter == _MASKED
-        if masked:  # a short or N-masked tail occurs in many places, so it identifies none
+        after.slot = ended
+        prefetch(predictor.successors, ended)
+        if _ends_masked(grammar, symbol):
             after.leaf = NO_SYMBOL
         elif changed:
             after.past += length
         else:
             after.leaf, after.past = symbol, 0
-        if not predictor.successors[slot]:
-            predictor.successors[slot] = symbol + 1
+        if not predictor.successors[began]:
+            predictor.successors[began] = symbol + 1
         pass_over(predictor, symbol, length)
+
+
+@inline_step
+def _ends_masked(grammar: Grammar, leaf: int) -> bool:
+    """A short or N-masked end occurs in many places, so it identifies none."""
+    length = symbol_length(grammar, leaf)
+    if length < _UNMASKED or is_packed(grammar, leaf):
+        return length < _UNMASKED
+    masked = False
+    for at in range(length - _UNMASKED + 1, length):
+        before, letter = leaf_letter(grammar, leaf, at - 1), leaf_letter(grammar, leaf, at)
+        masked |= before == _MASKED and letter == _MASKED
+    return masked

@@ -5,20 +5,26 @@ from typing import NamedTuple
 from pmwed_slp._arrays import Bytes, Ints
 from pmwed_slp._jit.decorators import inline_step, step
 
-TOKEN_STREAMS = 6  # one per level, since their statistics differ; the last serves all above
+TOKEN_STREAMS = 7  # by how many symbols are predicted, since their statistics differ
 NAMES = (
-    *(f"tokens{level}" for level in range(TOKEN_STREAMS)),
-    *("numbers", "distances", "lengths", "gaps", "changes", "letters", "bases"),
+    *(f"tokens{number}" for number in range(TOKEN_STREAMS)),
+    *("numbers", "distances", "lengths", "equal", "different", "letters", "bases"),
 )
-NUMBERS, DISTANCES, LENGTHS, GAPS, CHANGES, LETTERS, BASES = range(TOKEN_STREAMS, len(NAMES))
+NUMBERS, DISTANCES, LENGTHS, EQUAL, DIFFERENT, LETTERS, BASES = range(TOKEN_STREAMS, len(NAMES))
 
-# A token below RANKS copies the symbol of that rank among the predicted ones. The kinds of token
-# differ in their top two bits, which LZMA takes as context.
-RANKS = 128
-DISTANT_COPY, NEW_RUN = 128, 129
-NEW_BLOCK = 192  # plus the arity, or plus 0 if NUMBERS has that
-PLAIN_LEAF, PACKED_LEAF, CHANGED_LEAF = 192, 193, 194  # the last plus the number of changes
-MOST_IN_TOKEN = 60
+RANKS = 128  # a token below this copies the symbol of that rank among the predicted ones
+DISTANT_COPY = 128
+NO_LETTERS = 129  # an empty record
+NEW_RUN = 134
+NEW_LEAF = 136  # plus IS_PACKED and IS_CHANGED
+NEW_BLOCK = 144  # plus twice the arity, or plus 0 if NUMBERS has that
+IS_SHARED = 1  # added to the token of a new symbol that is to be predicted
+IS_PACKED, IS_CHANGED = 2, 4
+MOST_IN_TOKEN = 55
+LONGEST_CHANGED_LEAF = 512
+# A changed leaf mostly ends where one of the reference does. Up to this, its stated length counts
+# those leaves. Above, it is the length plus this.
+MOST_SPANNED = 7
 
 
 class Malformed(Exception):
@@ -31,11 +37,6 @@ class Streams(NamedTuple):
     data: Bytes
     at: Ints
     end: Ints
-
-
-@inline_step
-def token_stream(level: int) -> int:
-    return min(level, TOKEN_STREAMS - 1)
 
 
 @inline_step
@@ -62,7 +63,7 @@ def take_span(streams: Streams, stream: int, size: int) -> int:
     return start
 
 
-@step
+@inline_step
 def take(streams: Streams, stream: int) -> int:
     return streams.data[take_span(streams, stream, 1)] + 0
 

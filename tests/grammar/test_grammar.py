@@ -13,7 +13,7 @@ from pmwed_slp._alphabets import COMPLEMENT, DNA
 from pmwed_slp._arrays import Strings, letters_of
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._contents import Letters, Rules
-from pmwed_slp._grammar.arena import Arena
+from pmwed_slp._grammar.arena import Arena, lengthened
 from pmwed_slp._grammar.builder import StreamBuilder
 from pmwed_slp._grammar.check import has_standard_parse
 from pmwed_slp._grammar.rules import export_rules, import_rules, reverse_complemented
@@ -50,6 +50,16 @@ def test_diverse_copies_share_the_symbols_of_the_plain_parse():
     *roots, again = builder.finish()
     assert [content(arena.grammar, root) for root in roots] == [*map(parse, texts)]
     assert again == roots[0]
+
+
+def test_a_large_array_grows_in_place():
+    small = np.arange(10)
+    once = lengthened(small, 7, 20, large=80)
+    twice = lengthened(once, 7, 160, large=80)
+    beyond = lengthened(twice, 7, 161, large=80)
+    assert np.shares_memory(once, twice) and not np.shares_memory(twice, beyond)
+    assert [len(once), len(twice), len(beyond)] == [20, 160, 161]
+    assert beyond[:7].tolist() == list(range(7))
 
 
 def random_rules(rng, count):

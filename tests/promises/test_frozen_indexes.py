@@ -1,4 +1,4 @@
-"""Files that earlier releases wrote must open whole, and grammars must be stored as then."""
+"""Files that earlier releases wrote must open whole, and letters must be parsed as then."""
 
 import gzip
 import random
@@ -9,12 +9,16 @@ import oracle
 import pytest
 from cases import WEIGHTS, rows_of
 from command import command, output_of
+from plain_parse import content, hash_of
+from shared_data import shared
 from strings import collection
 
 import pmwed_slp as pw
+from pmwed_slp._collection.digests import digests_of
 from pmwed_slp._collection.extracting import extract
 from pmwed_slp._collection.maintenance import check
 from pmwed_slp._store.container import read_container
+from pmwed_slp._store.format1 import decode_parse
 
 FOLDER = Path(__file__).resolve().parents[2] / "indexes"
 FROZEN, SOURCE = FOLDER / "format-1.pmw", FOLDER / "format-1.fa.gz"
@@ -56,14 +60,28 @@ def test_format_1_is_rewritten_with_a_remark(line, tmp_path):
     assert all(old[before] == new[after] for before, after in zip(old, new, strict=False))
 
 
-def test_the_same_records_are_stored_as_they_were(tmp_path):
+def test_a_large_file_of_format_1_opens_whole_and_does_not_grow(tmp_path):
+    old = shared("data/genomes/s_pneumoniae_616.pmw")
+    pw.load(old).save(new := tmp_path / "new.pmw")
+    index = pw.load(new)._collection
+    assert (digests_of(*index.readable()) == index.records.columns.digests).all()
+    assert len(index.records) == 101_919 and new.stat().st_size <= old.stat().st_size
+
+
+def test_the_parse_and_its_hashes_are_as_they_were(tmp_path):
     index = pw.build(SOURCE)
     index.add("huge", index.fragment("TTAGGG") * 10**11 + index["first"][:100])
-    index.save(tmp_path / "new.pmw")
-    new, frozen = (read_container(path).columns() for path in (tmp_path / "new.pmw", FROZEN))
-    added = {"records.paths", "records.file_flags", "records.file_digests"}
-    assert {name: new[name] for name in new.keys() - added} == frozen
-    assert all(column for name, column in frozen.items() if "tokens" not in name)
+    (frozen, roots), _ = decode_parse(read_container(FROZEN), len(index))
+    built = index._collection
+    hashes = built.arena.grammar.symbols["hash"]
+    for then, now in zip(roots, built.roots, strict=True):
+        assert (symbol := content(frozen, then)) == content(built.arena.grammar, now)
+        assert not symbol or hash_of(symbol) == int(hashes[now]) % 2**64
+    index.save(tmp_path / "built.pmw")
+    pw.load(FROZEN).save(tmp_path / "rewritten.pmw")
+    first, second = (read_container(tmp_path / name) for name in ("built.pmw", "rewritten.pmw"))
+    assert first.columns("grammar.") == second.columns("grammar.")
+    assert read_container(FROZEN).columns("records.").items() <= first.columns("records.").items()
 
 
 @pytest.mark.parametrize("seed", range(12))

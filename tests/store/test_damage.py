@@ -2,6 +2,7 @@
 
 import hashlib
 import tracemalloc
+from functools import partial
 
 import msgpack
 import pytest
@@ -9,19 +10,19 @@ import pytest
 import pmwed_slp as pw
 from pmwed_slp._collection import maintenance
 from pmwed_slp._errors import DataError
-from pmwed_slp._records import Records
 from pmwed_slp._store.indexfile import read_summary
 from pmwed_slp._store.streams import (
-    CHANGED_LEAF,
     DISTANT_COPY,
+    IS_CHANGED,
+    IS_PACKED,
     NAMES,
     NEW_BLOCK,
+    NEW_LEAF,
     NEW_RUN,
-    PACKED_LEAF,
-    PLAIN_LEAF,
+    NO_LETTERS,
 )
 from tools import fuzz
-from tools.forging import Parts, forged
+from tools.forging import Parts, forged, number, spelled_out
 
 
 @pytest.fixture(scope="module")
@@ -29,46 +30,61 @@ def sound(tmp_path_factory):
     return fuzz.sound_indexes(tmp_path_factory.mktemp("sound"))
 
 
-@pytest.fixture
-def file(tmp_path):
-    def file(content):
-        (tmp_path / "file.pmw").write_bytes(content)
-        return tmp_path / "file.pmw"
-
-    return file
-
-
-def number(value):
-    return [value] if value < 128 else [value & 127 | 128, *number(value >> 7)]
-
-
-def written(sizes, length, **streams):
-    """One record, from streams that are spelled out by hand."""
-    facts = dict(zip(("symbols", "children", "leaf_letters"), sizes, strict=True), alphabet="dna")
-    columns = {f"grammar.{name}": bytes(streams.get(name, b"")) for name in NAMES}
-    records = Records.plain(["a"], [length], "sample").to_columns()
-    return Parts(facts, columns | {f"records.{name}": records[name] for name in records}).sealed()
-
-
-# The block of the leaf "AC" and a copy of it.
+written = partial(spelled_out, 2, NAMES)
+BLOCK_OF_2 = NEW_BLOCK + 2 * 2
+# The block of the leaf "AC" and a copy of it. Where no symbol is shared, tokens0 has all tokens.
 PAIR = {
     "sizes": (2, 2, 2),
     "length": 4,
-    "numbers": [2],
-    "tokens1": [NEW_BLOCK + 2],
-    "tokens0": [PLAIN_LEAF, DISTANT_COPY],
+    "tokens0": [BLOCK_OF_2, NEW_LEAF, DISTANT_COPY],
     "distances": [0],
     "lengths": [2],
     "letters": b"AC",
 }
-RUN = {"sizes": (2, 1, 2), "tokens1": [], "tokens0": [NEW_RUN, PLAIN_LEAF], "distances": []}
+RUN = {"sizes": (2, 1, 2), "tokens0": [NEW_RUN, NEW_LEAF], "distances": []}
+# Two leaves, a copy of the first, and the second again with its third letter changed.
+WORDS = b"GATTACAGATTACA", b"CCNCC"
+CHANGED = {
+    "sizes": (4, 4, 24),
+    "length": 38,
+    "tokens0": [NEW_BLOCK + 2 * 4, NEW_LEAF, NEW_LEAF, DISTANT_COPY, NEW_LEAF + IS_CHANGED],
+    "distances": [1],
+    "lengths": [14, 5, 1],
+    "equal": [3, 0],
+    "different": [1],
+    "letters": b"".join(WORDS) + b"T",
+}
+PACKED_CHANGE = {"tokens0": [*CHANGED["tokens0"][:-1], NEW_LEAF + IS_CHANGED + IS_PACKED]}
+PACKED_CHANGE |= {"letters": b"".join(WORDS), "bases": [2]}
+
+
+def with_copies(tokens, copies):
+    """Add copies by distance that all follow "AC", so that each makes one more predicted."""
+    columns = {f"tokens{stream}": [] for stream in range(1, 7)} | {"tokens0": tokens}
+    for predicted in range(copies):
+        columns[f"tokens{min(predicted.bit_length(), 6)}"].append(DISTANT_COPY)
+    return columns
+
+
+def nested(depth):
+    """Blocks, each the first child of the one before."""
+    tokens = with_copies([BLOCK_OF_2] * depth + [NEW_LEAF], depth)
+    distances = [byte for distance in range(depth) for byte in number(distance)]
+    sizes = {"sizes": (depth + 1, 2 * depth, 2), "length": 2 * depth + 2}
+    return sizes | tokens | {"distances": distances}
 
 
 def test_the_files_that_the_others_depart_from_load(file, sound):
     assert str(pw.load(file(written(**PAIR)))["a"]) == "ACAC"
-    longest = PAIR | RUN | {"numbers": [1, *number(10**18 // 2)], "length": 10**18}
+    assert str(pw.load(file(written(**PAIR | nested(62))))["a"]) == "AC" * 63
+    for changed in (CHANGED, CHANGED | PACKED_CHANGE):
+        assert (
+            bytes(pw.load(file(written(**changed)))["a"])
+            == b"CCNCC".join([WORDS[0]] * 2) + b"CCTCC"
+        )
+    longest = PAIR | RUN | {"numbers": number(10**18 // 2), "length": 10**18}
     assert len(pw.load(file(written(**longest)))["a"]) == 10**18
-    assert [fuzz.examine(path) for path in sound] == ["sound"] * 3
+    assert [fuzz.examine(path) for path in sound] == ["sound"] * 4
 
 
 def test_every_truncation_and_every_changed_byte_is_refused(file, sound):
@@ -82,7 +98,7 @@ def test_every_truncation_and_every_changed_byte_is_refused(file, sound):
 
 def test_every_changed_letter_under_a_right_checksum_fails_the_check(file, sound):
     parts = Parts.read(sound[0])
-    for name in ("grammar.bases", "grammar.letters", "grammar.changes"):
+    for name in ("grammar.bases", "grammar.letters"):
         column = parts.columns[name]
         assert column
         for at in range(len(column)):
@@ -97,57 +113,55 @@ def test_every_changed_letter_under_a_right_checksum_fails_the_check(file, sound
     [
         ("does not exist", {"distances": [1]}),
         ("does not exist", {"distances": number(2**63 - 1)}),
-        ("does not exist", {"tokens0": [PLAIN_LEAF, 5]}),
+        ("does not exist", {"tokens0": [BLOCK_OF_2, NEW_LEAF, 5]}),
         # Only finished symbols have numbers, so this is as near as a rule comes to naming itself.
-        ("does not exist", {"tokens0": [DISTANT_COPY, PLAIN_LEAF]}),
+        ("does not exist", {"tokens0": [BLOCK_OF_2, DISTANT_COPY, NEW_LEAF]}),
         ("overflows", {"distances": number(2**63)}),
-        ("too deep", {"numbers": [200]}),
+        ("too deep", nested(63)),
+        ("too deep", nested(300)),
+        ("no known kind", {"tokens0": [NEW_BLOCK + 2, NEW_LEAF, DISTANT_COPY]}),
+        ("no known kind", {"tokens0": [BLOCK_OF_2, NEW_LEAF, NO_LETTERS], "numbers": [2]}),
+        ("no known kind", RUN | {"numbers": [1]}),
+        ("no known kind", RUN | {"numbers": number(2**62)}),
         (
-            "wrong level",
-            {"sizes": (3, 4, 2), "numbers": [3], "tokens2": [NEW_BLOCK + 2], "distances": [0, 1]}
-            | {"tokens1": [NEW_BLOCK + 2, DISTANT_COPY]},
+            "no known kind",
+            {"sizes": (3, 2, 2), "tokens0": [NEW_RUN, NEW_RUN, NEW_LEAF], "numbers": [2, 2]},
         ),
-        ("no known kind", {"tokens1": [NEW_BLOCK + 1]}),
-        ("no known kind", {"tokens1": [NEW_RUN + 1], "numbers": [2, 2]}),
-        ("no known kind", RUN | {"numbers": [1, 0]}),
-        ("no known kind", RUN | {"numbers": [1, 2, 2], "tokens0": [NEW_RUN, NEW_RUN]}),
-        ("no known kind", RUN | {"numbers": [1, *number(2**62)]}),
-        ("longer than", RUN | {"numbers": [1, *number(10**18 // 2 + 1)]}),
-        ("ends early", {"tokens1": [NEW_BLOCK], "numbers": [2, *number(10**17)]}),
+        ("longer than", RUN | {"numbers": number(10**18 // 2 + 1)}),
+        # 19 children of 10^18 letters: modulo 2^64, that is a length in range.
+        (
+            "longer than",
+            {"sizes": (3, 20, 2), "length": 19 * 10**18 % 2**64, "numbers": number(10**18 // 2)}
+            | with_copies([NEW_BLOCK + 2 * 19, NEW_RUN, NEW_LEAF], 18)
+            | {"distances": [0] * 18},
+        ),
+        ("ends early", {"tokens0": [NEW_BLOCK, NEW_LEAF, DISTANT_COPY], "numbers": number(10**17)}),
         ("ends early", {"letters": b"A"}),
-        ("ends early", {"tokens0": [PACKED_LEAF, DISTANT_COPY]}),
+        ("ends early", {"lengths": number(2**62)}),
+        ("ends early", {"tokens0": [BLOCK_OF_2, NEW_LEAF + IS_PACKED, DISTANT_COPY]}),
+        ("ends early", CHANGED | {"sizes": (4, 4, 3)}),
         ("impossible length", {"lengths": [0]}),
-        ("impossible length", {"lengths": number(2**62)}),
-        ("letters that do not exist", {"tokens0": [CHANGED_LEAF, DISTANT_COPY]}),
+        ("impossible length", {"tokens0": [BLOCK_OF_2, NEW_LEAF + IS_CHANGED, DISTANT_COPY]}),
+        ("impossible length", CHANGED | {"lengths": [14, 5, *number(520)]}),
+        ("keeps letters", CHANGED | {"equal": [7]}),
+        ("keeps letters", CHANGED | {"equal": number(2**63 - 1)}),
+        ("keeps letters", CHANGED | {"lengths": [14, 5, *number(400)]}),
+        ("changes letters", CHANGED | {"different": [4]}),
+        ("no base", CHANGED | PACKED_CHANGE | {"equal": [2, 0]}),
         ("larger than stated", {"sizes": (1, 2, 2)}),
         ("smaller than stated", {"sizes": (3, 2, 2)}),
+        ("smaller than stated", {"sizes": (2, 2, 2**60)}),
         ("smaller than stated", {"letters": b"ACG"}),
+        ("smaller than stated", {"bases": [0]}),
         ("do not fit", {"sizes": (2, 2**60, 2)}),
-        ("do not fit", {"sizes": (2, 2, 2**60)}),
         ("claims more than", {"sizes": (2**60, 2, 2)}),
-        ("does not state", {"sizes": (-1, 2, 2)}),
         ("disagree on a length", {"length": 5}),
-        ("out of range", {"length": 10**18 + 1}),
         ("not folded", {"letters": b"aU"}),
     ],
 )
 def test_wrong_structure_under_a_right_checksum(file, cause, changes):
     with pytest.raises(DataError, match=f"file.pmw is damaged: .*{cause}"):
         pw.load(file(written(**PAIR | changes)))
-
-
-def test_a_sum_of_lengths_cannot_wrap_around(file):
-    # 19 children of 10^18 letters: modulo 2^64, that is a length in range.
-    wrapping = {
-        "sizes": (3, 20, 2),
-        "length": 19 * 10**18 % 2**64,
-        "numbers": [2, *number(10**18 // 2)],
-        "tokens1": [NEW_BLOCK + 19],
-        "tokens0": [NEW_RUN, PLAIN_LEAF, *[DISTANT_COPY] * 18],
-        "distances": [0] * 18,
-    }
-    with pytest.raises(DataError, match="longer than"):
-        pw.load(file(written(**PAIR | wrapping)))
 
 
 def with_field(content, number, value):

@@ -21,7 +21,7 @@ def visit(predictor, slot, symbol):
 @pytest.mark.parametrize("symbols", [3, RANKS, RANKS + 1, 400])
 def test_ranks_are_those_of_endless_lists(symbols):
     rng, plain = random.Random(symbols), [[], [], []]
-    predictor = Predictor.of_size(symbols, symbols, 6000)
+    predictor = Predictor.of_size(symbols, 3, 6000)
     for _ in range(6000):
         slot, symbol = rng.randrange(3), rng.randrange(symbols)
         expected = RANKS, NO_SYMBOL
