@@ -13,7 +13,7 @@ from pmwed_slp._alphabets import COMPLEMENT
 from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type, runs_within
 from pmwed_slp._background import in_order
 from pmwed_slp._collection.collection import Collection
-from pmwed_slp._grammar.cursor import extract
+from pmwed_slp._grammar.expanding import expand, new_queue
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
 from pmwed_slp._jit.decorators import inline_step, kernel, step
@@ -90,11 +90,12 @@ class Speller:
 
     def _text(self, parts: Rows) -> memoryview:
         sizes = parts["end"] - parts["start"]
-        letters = np.empty(sizes.max() + SLACK, np.uint8)
+        letters, queue = np.empty(sizes.max() + SLACK, np.uint8), new_queue()
 
         def attempt(capacity: int) -> memoryview:
             out = np.empty(capacity, np.uint8)
-            return out.data[: _write_parts(self._grammar, self._tables, parts, letters, out)]
+            size = _write_parts(self._grammar, self._tables, parts, letters, queue, out)
+            return out.data[:size]
 
         return with_growing_buffers(attempt, int(sizes.sum()) * 9 // 8 + 256 * len(parts) + 1024)
 
@@ -124,12 +125,14 @@ def _place_runs(tables: _Tables, run_lines: Ints, lengths: Ints) -> None:
 
 
 @kernel
-def _write_parts(grammar: Grammar, tables: _Tables, parts: Rows, letters: Bytes, out: Bytes) -> int:
+def _write_parts(
+    grammar: Grammar, tables: _Tables, parts: Rows, letters: Bytes, queue: Rows, out: Bytes
+) -> int:
     at = 0
     for part in parts:
         size, record = part.end - part.start, part.record
         low = part.stop - part.end if part.minus else part.first + part.start
-        extract(grammar, tables.roots[record], low, low + size, letters, 0)
+        expand(grammar, tables.roots[record], low, low + size, letters, queue)
         if part.minus:
             _complement(letters, size)
         _respell(tables, record, letters, low, size, part.minus)

@@ -3,6 +3,7 @@
 A stretch is what one input gave. It has no record if the file was blank.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,14 @@ ENCODINGS = (None, "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 NO_DIGEST = 0
 
 
+class FileEntry(NamedTuple):
+    path: bytes
+    flags: int
+    encoding: int
+    digest: int
+    lead: bytes
+
+
 class Files(NamedTuple):
     """One entry per stretch."""
 
@@ -36,6 +45,14 @@ class Files(NamedTuple):
     def unknown(cls, count: int) -> "Files":
         flags, encodings, digests, lead_sizes = np.zeros((4, count), np.int64)
         return cls(bytes(count), flags, encodings, digests, lead_sizes, b"")
+
+    @classmethod
+    def of(cls, entries: Sequence[FileEntry]) -> "Files":
+        rows = [(it.flags, it.encoding, it.digest, len(it.lead)) for it in entries]
+        flags, encodings, digests, lead_sizes = np.array(rows, np.int64).reshape(-1, 4).T.copy()
+        paths = b"".join(it.path + b"\0" for it in entries)
+        leads = b"".join(it.lead for it in entries)
+        return cls(paths, flags, encodings, digests, lead_sizes, leads)
 
     def chosen(self, is_chosen: Bools) -> "Files":
         leads = chosen_parts(np.frombuffer(self.leads, np.uint8), self.lead_sizes, is_chosen)

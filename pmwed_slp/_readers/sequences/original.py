@@ -2,14 +2,12 @@
 
 import os
 
-import numpy as np
-
 from pmwed_slp._files.checksums import crc32
 from pmwed_slp._files.streams import Chunks
 from pmwed_slp._readers.formats import is_named_compressed
 from pmwed_slp._readers.inputs import Input
 from pmwed_slp._records import files
-from pmwed_slp._records.files import Files
+from pmwed_slp._records.files import FileEntry
 from pmwed_slp._records.lines import Lines
 
 
@@ -34,16 +32,14 @@ class Original:
         is_changed = self._item.size not in (None, self._size)
         return self.is_exact and is_changed and not is_named_compressed(self._item.path)
 
-    def columns(self) -> Files:
-        path = os.fsencode(self._item.kept_path) + b"\0"
+    def entry(self) -> FileEntry:
+        path = os.fsencode(self._item.kept_path)
         if not self.is_exact:
-            flags = files.GAPLESS if self.lost_gaps else 0
-            return Files.unknown(1)._replace(paths=path, file_flags=np.array([flags]))
+            return FileEntry(path, files.GAPLESS if self.lost_gaps else 0, 0, files.NO_DIGEST, b"")
         flags = files.EXACT | files.HEADERLESS * self.lacks_header
         flags |= files.UNPACKED * self.was_unpacked | files.AS_STORED * self._item.is_damaged
-        numbers = flags, files.ENCODINGS.index(self.encoding), 1 + self._digest, len(self.lead)
-        flag_column, encodings, digests, lead_sizes = np.array(numbers).reshape(4, 1)
-        return Files(path, flag_column, encodings, digests, lead_sizes, self.lead)
+        encoding = files.ENCODINGS.index(self.encoding)
+        return FileEntry(path, flags, encoding, 1 + self._digest, self.lead)
 
     def _chunks(self) -> Chunks:
         for chunk in self._item.chunks():

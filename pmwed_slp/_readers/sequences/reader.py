@@ -21,7 +21,7 @@ from pmwed_slp._readers.sequences.folding import LetterFolder
 from pmwed_slp._readers.sequences.original import Original
 from pmwed_slp._records import Records
 from pmwed_slp._records.columns import Columns
-from pmwed_slp._records.files import NO_DIGEST, Files
+from pmwed_slp._records.files import NO_DIGEST, FileEntry, Files
 from pmwed_slp._records.layout import FASTA, MEMORY, RAW
 from pmwed_slp._records.lines import Lines
 from pmwed_slp._records.ragged import joined
@@ -88,7 +88,8 @@ class SequenceReader:
         self._held_letters = 0
         self._headers, self._samples, self._forms = bytearray(), bytearray(), bytearray()
         self._widths, self._sample_sizes = array("q"), array("q")
-        self._files, self._lines, self._remarks = [Files.unknown(0)], [Lines.regular(0)], remarks
+        self._files, self._remarks = list[FileEntry](), remarks
+        self._lines, self._records_in_lines = list[Lines](), 0  # the later ones are regular
 
     @property
     def inputs_read(self) -> int:
@@ -104,9 +105,10 @@ class SequenceReader:
         else:
             for parsed in self.source.read(original.watched, original):
                 self._add(parsed)
-        lines = original.lines if original.is_exact else None
-        self._lines.append(lines or Lines.regular(len(self) - first))
-        self._files.append(original.columns())
+        if original.is_exact and original.lines and len(original.lines.run_widths):
+            self._lines += [Lines.regular(first - self._records_in_lines), original.lines]
+            self._records_in_lines = len(self)
+        self._files.append(original.entry())
         self._remarks.add("unpacked", item, original.was_unpacked)
         self._forms += bytes([RAW if item.format == "raw" else FASTA]) * (len(self) - first)
         self._samples += stored_sample(item.sample)
@@ -122,8 +124,8 @@ class SequenceReader:
                 sample_sizes=np.array(self._sample_sizes, np.int64),
                 forms=np.array(self._forms, np.uint8),
                 widths=np.array(self._widths, np.int64),
-                files=joined(self._files),
-                lines=joined(self._lines),
+                files=Files.of(self._files),
+                lines=joined([*self._lines, Lines.regular(len(self) - self._records_in_lines)]),
                 **folder.columns(),
             )
         )
