@@ -106,7 +106,7 @@ def counting(corpus, pattern, k, engine):
 
 
 def exact(number, size, has_free_letters=False):
-    return ExactSeeds(0, Pieces(number, size, 0), 8, has_free_letters, NO_LIMIT)
+    return ExactSeeds(0, Pieces(number, size, 0), 8, has_free_letters, most_listed=NO_LIMIT)
 
 
 def near(size, allowed, anchor=(0, 0)):

@@ -20,7 +20,7 @@ class Measured(NamedTuple):
     anchored_position: float = 20  # the same, where an anchor rules most of them out
     second_filter: float = 30_000  # call of a filter for the jobs that another has declined
     table: float = 2e6  # table of grams, however small
-    table_position: float = 6  # position that is filed in it
+    table_position: float = 9  # position that is filed in it
     # Verify
     candidate: float = 150  # match of a piece that is moved to its places
     site: float = 500  # site that is settled, and as much again to set up its Verify

@@ -95,6 +95,16 @@ def test_the_planner_avoids_what_is_slow(measured, way):
     assert way in reason.splitlines()[1]
 
 
+def test_a_slow_table_of_grams_waits_until_searches_repay_it():
+    text = random_text(random.Random(1), 100_000)
+    index = index_of({"a": text}, measured=Measured(table=1e9, scan_piece=4e7, hurdle_vector=1e6))
+    corpus, has_table = index._collection.corpus(), []
+    for start in range(0, 3000, 500):
+        assert [hit.start for hit in index.search(text[start : start + 150], 2)] == [start]
+        has_table.append(corpus.has_grams())
+    assert not has_table[0] and has_table[-1]
+
+
 @pytest.mark.parametrize("depth", [4, 11])
 @pytest.mark.parametrize("alphabet", ["dna", "bytes"])
 def test_exact_seeds_lose_nothing(alphabet, depth):

@@ -22,7 +22,8 @@ from pmwed_slp._search.settings import Settings
 from pmwed_slp._threads import new_lock
 
 _Part = TypeVar("_Part")
-_GRAMS = "grams"
+_GRAMS, _SHORT_CUTS = "grams", "short cuts"
+_LINKS_PER_HIT = 16  # cutting so many short takes about the time that it saves a hit
 _DENSE_DEPTH = 10
 _SAMPLED_SYMBOLS = 1 << 12
 _MOST_REMEMBERED = 512
@@ -68,6 +69,7 @@ class Corpus:
         self._spare: dict[Hashable, list[Any]] = {}
         self._lock = new_lock()
         self.seconds_planned = 0.0  # for all searches so far
+        self._hits_climbed = 0
         self._outline = self.part("outline", lambda: Outline.of(self.grammar, roots))
         self.parents, self._present = self._outline.parents, self._outline.letters.tobytes()
         self.lengths, self.longest = lengths, int(lengths.max(initial=0))
@@ -94,7 +96,7 @@ class Corpus:
         from pmwed_slp._search.corpus.gram_sorting import grams_in_chunks
 
         self.translation()
-        self.short_cuts()
+        self.short_cuts(self.parents.links.size)
         next(self.occurrences())
         parts = dict(self._parts)
         if self.may_have_grams() and not self.has_grams():
@@ -168,11 +170,14 @@ class Corpus:
     def classes(self) -> Bytes:
         return self.part("classes", lambda: classes_of(self.shares()))
 
-    def short_cuts(self) -> Parents:
-        """Return the quickest links to the records that are worth their memory."""
-        if self.parents.links.size > self.settings.most_short_cuts:
+    def short_cuts(self, hits: int) -> Parents:
+        """Return the quickest links to the records that these and all earlier hits repay."""
+        self._hits_climbed += hits
+        links = self.parents.links.size
+        is_repaid = _SHORT_CUTS in self._parts or _LINKS_PER_HIT * self._hits_climbed >= links
+        if links > self.settings.most_short_cuts or not is_repaid:
             return self.parents
-        return self.part("short cuts", lambda: with_short_cuts(self.parents))
+        return self.part(_SHORT_CUTS, lambda: with_short_cuts(self.parents))
 
     def shares(self) -> Floats:
         """Return about what share of the contexts each letter makes up; not 0 if it occurs."""

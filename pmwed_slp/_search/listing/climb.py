@@ -56,7 +56,7 @@ def climb(
     columns, first_rows = np.empty((6, total + 1), np.int64), np.zeros(len(firsts), np.int64)
     keys = columns[-1]
     ring = np.empty(1 << max(counts).bit_length(), _CLIMBER)  # at most one entry per hit
-    rules = corpus.grammar, corpus.short_cuts(), corpus.is_searched
+    rules = corpus.grammar, corpus.short_cuts(total), corpus.is_searched
     _climb(*rules, found.entries, firsts, ranks, shifts, ring, keys)
     if total < _WORTH_A_SORT * len(counts):
         keys[:total].sort()

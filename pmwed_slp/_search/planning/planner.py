@@ -32,7 +32,9 @@ SCAN, SEEDS, PILLAR, SWEEP, METRIC = ENGINES
 _BY_NAME = {engine.name: engine for engine in ENGINES}
 FILTER_ENGINES = {engine.name: engine for engine in ENGINES if isinstance(engine, ScanEngine)}
 
-_QUICK_TABLE = 0.1  # seconds; such a table is made for one exact seed, as later searches repay it
+# Seconds to make the table of grams. A quick one is made for the first exact seed, as later
+# searches will repay it. After one search, a moderate one is made if ten times as many would.
+_QUICK_TABLE, _MODERATE_TABLE, _SEARCHES_EXPECTED = 0.2, 2, 10
 _SHORTEST_FOR_SWEEP = 256  # letters of a pattern, for it to take over from Verify
 _LETTERS_FOR_BREAKS = 48  # per edit; breaks then have six letters
 _TRIAL_SHARE = 1 / 16  # of the sites, and of the time that a sweep would take
@@ -98,6 +100,8 @@ def _filter_plans(
     price, searches = 0 if has_table else table_seconds(corpus), demand * len(task.query.windows)
     # Earlier searches count too, as they tell that more will come.
     stake = corpus.seconds_planned + plans[-1].seconds * searches
+    if corpus.seconds_planned and price < _MODERATE_TABLE:
+        stake *= _SEARCHES_EXPECTED
     if price > _QUICK_TABLE and stake * (1 - plans[0].seconds / plans[-1].seconds) < price:
         plans = plans[-1:]
     rival = plans[0]

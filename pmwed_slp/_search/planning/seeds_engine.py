@@ -98,7 +98,9 @@ def _exact_seeds(task: Task, model: Estimator) -> Iterator[ExactSeeds]:
     passing = number * (1 - measured.stopped_by_next_slots)
     passing += number if shape.free_letters or shortest else 1
     for gram in (gram for gram in GRAM_SIZES if size >= gram and corpus.may_have_grams()):
-        listed = corpus.contexts().size * (model.chance(gram, 0) + 4.0 ** -corpus.gram_depth())
+        depth = corpus.gram_depth()
+        sorted_by = min(size, depth) if corpus.alphabet.is_nucleic else gram
+        listed = corpus.contexts().size * (model.chance(sorted_by, 0) + 4.0**-depth)
         time = number * (measured.seed + listed * measured.seed_position)
         time += passing * model.chance(size, 0) * model.verifying(corpus)
         yield ExactSeeds(
