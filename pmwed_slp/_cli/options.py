@@ -109,15 +109,7 @@ per = together(
     ),
 )
 
-prices = together(
-    click.option(
-        "-k",
-        metavar="K",
-        help="The most a hit may cost, or a share of the pattern's length such as 5%.  "
-        "[default: 0, or unbounded with a limit]",
-    ),
-    _count("--max-mismatches", "At most N substitutions that cost something."),
-    _count("--max-gaps", "At most N letters in gaps. Without -k, a limit left out is 0."),
+edit_costs = together(
     _cost("--substitution", "Cost of a substitution; inf forbids an edit.  [default: 1]"),
     _cost("--transition", "Cost of A/G and C/T; --substitution then covers the rest."),
     _cost("--insertion", "Cost of an extra letter in the text.  [default: 1]"),
@@ -137,6 +129,17 @@ prices = together(
         help="A score matrix such as BLOSUM62. A hit costs the score that it loses.",
     ),
     click.option("--gap", metavar="G", help="The penalty per gap letter, for --scores."),
+)
+prices = together(
+    click.option(
+        "-k",
+        metavar="K",
+        help="The most a hit may cost, or a share of the pattern's length such as 5%.  "
+        "[default: 0, or unbounded with a limit]",
+    ),
+    _count("--max-mismatches", "At most N substitutions that cost something."),
+    _count("--max-gaps", "At most N letters in gaps. Without -k, a limit left out is 0."),
+    edit_costs,
 )
 end_weights = together(
     click.option(

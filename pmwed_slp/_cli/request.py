@@ -6,18 +6,17 @@ from typing import Any, TypeVar
 
 import click
 
+from pmwed_slp._cli.costs import costs_of
 from pmwed_slp._cli.messages import TERMINAL, hint_at_preparing, progress
-from pmwed_slp._costs import Costs
 from pmwed_slp._errors import FileError, UsageError
 from pmwed_slp._request.inputs import Inputs
 from pmwed_slp._request.listener import Advance
 from pmwed_slp._request.outputs import Outputs, opened
 from pmwed_slp._request.patterns import GivenPatterns, MotifFile, PatternFile, Typed, sheet_options
-from pmwed_slp._request.request import Given, Request, picked, request_of
+from pmwed_slp._request.request import Given, Request, request_of
 from pmwed_slp._request.sources import Source, open_source
 
 _Given = TypeVar("_Given", bound=Given)
-_PRICES = ["substitution", "transition", "insertion", "deletion", "indel"]
 _HELD_IN_MEMORY = 1 << 24  # bytes
 
 
@@ -26,7 +25,7 @@ def translated(
 ) -> tuple[Source, Request[_Given]]:
     """Make the quick checks. No text is read yet."""
     inputs = Inputs.of(settings["indexes"], settings, TERMINAL, Outputs(*outputs))
-    costs = _costs(settings, given.are_motifs)
+    costs = costs_of(settings, given.are_motifs)
     request = request_of(given, settings | {"costs": costs}, TERMINAL)
     source = open_source(inputs)
     click.get_current_context().call_on_close(source.close)
@@ -64,23 +63,3 @@ def write_rows(table: Callable[[Advance], Any], output: str, has_side_output: bo
         held.seek(0)
         with opened(output) as stream:
             shutil.copyfileobj(held, stream)
-
-
-def _costs(settings: dict[str, Any], for_motifs: bool) -> Costs:
-    prices = {name: it for name, it in picked(settings, _PRICES).items() if it is not None}
-    table, scores, gap = settings["costs"], settings["scores"], settings["gap"]
-    gap_open = 0 if settings["gap_open"] is None else settings["gap_open"]
-    if for_motifs and "substitution" in prices:  # a Costs cannot tell a given 1 from its default
-        raise UsageError("a motif's matrix prices its substitutions, so leave out --substitution")
-    if scores is not None:
-        for name in [*prices, *["costs"] * (table is not None)]:
-            raise UsageError(f"--scores sets every cost, so leave out --{name}")
-        if gap is None:
-            raise UsageError("--scores needs a gap penalty, such as --gap 4 for BLOSUM62")
-        return Costs.from_scores(scores, gap, gap_open=gap_open)
-    if gap is not None:
-        raise UsageError("--gap goes with --scores; without a score matrix, use --indel")
-    if (indel := prices.pop("indel", "inf" if for_motifs else None)) is not None:
-        prices = {"insertion": indel, "deletion": indel} | prices
-    prices["gap_open"] = gap_open
-    return Costs(**prices) if table is None else Costs.read(table, **prices)

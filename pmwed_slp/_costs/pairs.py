@@ -4,7 +4,7 @@ from pmwed_slp._alphabets import as_bytes, as_text
 from pmwed_slp._costs.amounts import Amount, millionths, shown
 from pmwed_slp._errors import UsageError
 
-Pair = tuple[bytes, bytes]  # pattern letter and text letter; b"" for none
+Pair = tuple[bytes, bytes]  # pattern letter and text letter, in UTF-8; b"" for none
 
 
 def edit_cost(value: Amount, name: str, is_gap: bool) -> int:
@@ -36,12 +36,9 @@ def add_pair(
 
 
 def one_letter(letter: str | bytes) -> bytes:
-    if not isinstance(letter, str | bytes) or len(letter) > 1:
+    if not isinstance(letter, str | bytes) or len(as_text(as_bytes(letter))) > 1:
         raise UsageError(f"{letter!r} is not a single letter; costs are set letter by letter")
-    encoded = as_bytes(letter)
-    if len(encoded) > 1:
-        raise UsageError(f"{letter!r} takes several bytes; costs are set byte by byte")
-    return encoded
+    return as_bytes(letter)
 
 
 def describe(pair: Pair) -> str:

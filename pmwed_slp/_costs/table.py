@@ -38,7 +38,8 @@ def cost_table(
     costs: Costs, alphabet: Alphabet, pattern_letters: bytes, text_letters: bytes
 ) -> CostTable:
     """Price every edit between the given folded letters."""
-    weight = _weight(costs, alphabet)
+    _check_single_bytes(costs._prices)
+    weight = edit_weight(costs, alphabet)
     rows, columns = [*pattern_letters, NO_LETTER], [*text_letters, NO_LETTER]
     targets = [_letter(column) for column in columns]
     matrix = np.full((NO_LETTER + 1, NO_LETTER + 1), FORBIDDEN, np.int64)
@@ -47,6 +48,15 @@ def cost_table(
         matrix[row, columns] = [0 if source == to else weight(source, to) for to in targets]
     np.fill_diagonal(matrix, 0)
     return CostTable(matrix, _same(alphabet), costs._prices.opening)
+
+
+def _check_single_bytes(prices: Tariff) -> None:
+    for pair, _ in (*prices.table, *prices.scores):
+        if len(letter := max(pair, key=len)) > 1:
+            raise UsageError(
+                f"the costs name {as_text(letter)!r}, which takes several bytes, and a search "
+                "sets costs byte by byte; for costs on characters, use grep"
+            )
 
 
 def _letter(number: int) -> bytes:
@@ -64,7 +74,8 @@ def _same(alphabet: Alphabet) -> NDArray[Any]:
 
 
 @functools.lru_cache(maxsize=16)
-def _weight(costs: Costs, alphabet: Alphabet) -> _Weight:
+def edit_weight(costs: Costs, alphabet: Alphabet) -> _Weight:
+    """Return the cost of an edit as a function of its two folded letters."""
     prices = costs._prices
     if prices.scores:
         return _lost_score(prices, alphabet)

@@ -53,6 +53,10 @@ pam_side
 p_value
     For motifs, in place of k: each gets the largest k that a uniformly random word
     meets with at most this probability.
+ignore_case
+    Letters with the same simple case folding are equal.
+word
+    Only fragments with no letter, digit or _ just before or after them count.
 explain
     Tell the logger "pmwed_slp" which engine serves each pattern, and why.
 per

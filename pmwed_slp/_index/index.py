@@ -460,6 +460,25 @@ class Index:
         request = request_of(GivenAssays(settings), settings, LOGGER)
         return Table._of(Verdicts(Preloaded(self._text), request, settings).table())
 
+    @with_options
+    def grep(
+        self,
+        pattern: str | bytes | Iterable[str | bytes],
+        k: Amount = 0,
+        costs: Costs | None = None,
+        ignore_case: bool = False,
+        word: bool = False,
+    ) -> Table:
+        """Return the lines that have a fragment within k of the pattern, or of one in a list.
+
+        Letters are the characters of UTF-8. The columns are `path`, `line_number` from 1, `line`,
+        and the `start`, `end` and `cost` of the line's best fragment, in characters.
+        """
+        from pmwed_slp._request.grep import lines_table, matcher_for
+
+        matcher = matcher_for(pattern, k, costs, ignore_case, word)
+        return Table._of(lines_table(self._collection.snapshot(), matcher))
+
     def _answer(self, patterns: Any, settings: dict[str, Any]) -> Answer:
         return Preloaded(self._text).search(request_of(Objects(patterns), settings, LOGGER))
 

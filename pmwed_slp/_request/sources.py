@@ -7,7 +7,6 @@ text. Nothing is read before one of the two is asked for.
 import functools
 import itertools
 import os
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +19,8 @@ from pmwed_slp._request.inputs import Inputs
 from pmwed_slp._request.listener import SILENT
 from pmwed_slp._request.patterns import GivenPatterns, patterns_of
 from pmwed_slp._request.request import Request
+from pmwed_slp._request.stored import from_standard_input, holds_index
 from pmwed_slp._search.pattern import Pattern
-from pmwed_slp._store.recognition import MAGIC, is_index
 from pmwed_slp._streaming import Needs
 
 if TYPE_CHECKING:
@@ -64,7 +63,7 @@ class Source:
 def open_source(inputs: Inputs) -> Source:
     if inputs.scheduler is not None:
         return _Cluster(inputs)
-    stored = list(filter(_holds_index, dict.fromkeys(inputs.paths)))
+    stored = list(filter(holds_index, dict.fromkeys(inputs.paths)))
     return _Indexes(inputs, stored) if stored else _Files(inputs)
 
 
@@ -109,7 +108,7 @@ class _Indexes(Source):
         if not self._stored:
             return self._compressed(self._inputs.paths, self._inputs.alphabet)
         [name] = self._stored
-        index = _from_standard_input() if name == "-" else load(name, self._inputs.listener.warn)
+        index = from_standard_input() if name == "-" else load(name, self._inputs.listener.warn)
         self._checked_alphabet({name: index.alphabet})
         return index
 
@@ -119,7 +118,7 @@ class _Indexes(Source):
 
         warn = self._inputs.listener.warn
         indexes = {
-            name: Member.held(_from_standard_input()) if name == "-" else Member.stored(name, warn)
+            name: Member.held(from_standard_input()) if name == "-" else Member.stored(name, warn)
             for name in self._stored
         }
         alphabet = self._checked_alphabet({name: indexes[name].alphabet for name in indexes})
@@ -211,21 +210,3 @@ def _refuse_reading_options(inputs: Inputs) -> None:
 
 def _are_small(paths: Sequence[str]) -> bool:
     return all(map(os.path.isfile, paths)) and sum(map(os.path.getsize, paths)) < _SMALL_FILES
-
-
-def _holds_index(name: str) -> bool:
-    if name != "-":
-        return is_index(name)
-    peek = getattr(getattr(sys.stdin, "buffer", None), "peek", None)
-    return peek is not None and peek(1).startswith(MAGIC[:2])
-
-
-def _from_standard_input() -> Collection:
-    import shutil
-    import tempfile
-
-    # Looking at standard input has taken its first bytes, so it cannot be opened anew.
-    with tempfile.NamedTemporaryFile(prefix="stdin-", suffix=".pmw") as copy:
-        shutil.copyfileobj(sys.stdin.buffer, copy)
-        copy.flush()
-        return load(copy.name)
