@@ -25,6 +25,7 @@ _ASSAYS = ("plain.pmw", "-f", _EXAMPLES / "assays.csv", "-k", "2")
 _PLAIN = {
     "build": (_EXAMPLES / "genomes.fa.gz", "-o", "plain.pmw"),
     "search": _REQUEST,
+    "grep": ("-k", "1", "temperature", _EXAMPLES / "drafts"),
     "variants": _REQUEST,
     "pcr": _ASSAYS,
     "assay": _ASSAYS,

@@ -1,27 +1,30 @@
 """Alignments drawn for people, in three lines.
 
 Everything that a drawing can show is a *glyph* in one table: each byte in each paint, and the
-labels. So the kernel only copies glyphs, and knows nothing of colours or of UTF-8.
+labels. So the kernel only copies glyphs, and knows nothing of colours. It gives each byte a
+column, so an alignment with bytes beyond ASCII is drawn from `character_cells` instead.
 """
 
 import functools
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from pmwed_slp._alphabets import as_text
 from pmwed_slp._arrays import Bytes, Ints, Strings, letters_of
 from pmwed_slp._jit.decorators import kernel, step
 from pmwed_slp._jit.words import copy
 from pmwed_slp._output import Write
+from pmwed_slp._output.character_cells import Cell, cells_of, glyph_of
 from pmwed_slp._output.escaping import SCREEN
 from pmwed_slp._output.lines import STRANDS
 from pmwed_slp._output.results import Results
 from pmwed_slp._output.rows import Field, Millionths, Pick, write_rows
+from pmwed_slp._search.listing.batch import Batch
 
 _WIDTH = 60
 _LONGEST_NAME = 40
 _BOLD, _RED, _CYAN, _RESET = "\x1b[1m", "\x1b[1;31m", "\x1b[1;36m", "\x1b[0m"
-# One column per byte, whatever the byte.
-_STAND_INS = dict.fromkeys([*range(32), *range(127, 256)], "·") | {ord("\n"): "↵", ord("\t"): "→"}
 _LABELS = ("  pattern  ", "\n           ", "\n  text     ", "\n\n")
 _AS_EQUAL, _AS_SUBSTITUTED, _AS_GAP, _FIRST_LABEL = 0, 256, 512, 768  # where their glyphs begin
 _ZERO, _NINE, _EQUAL, _SUBSTITUTION, _EXTRA_PATTERN, _EXTRA_TEXT, _OVERHANG = b"09=XIDS"
@@ -40,17 +43,17 @@ def write_pretty(
     bold, reset = (_BOLD.encode(), _RESET.encode()) if colour else (b"", b"")
     for batch in results.batches:
         pattern, matches = letters_of(bytes(results.patterns[batch.pattern])), batch.matches()
+        matched = matches.data[: matches.offsets[-1]]
+        is_ascii = max(pattern.max(initial=0), matched.max(initial=0)) < 128
         most_columns = len(pattern) + int((batch.end - batch.start).max(initial=0))
         rows = max(1, columns_at_once // most_columns)
         for first in range(0, len(batch.variant), rows):
             part = slice(first, first + rows)
             variants = batch.variant[part].copy()
-            row_size = (3 * most_columns + 4 * (most_columns // _WIDTH + 1)) * _LONGEST_GLYPH
-            drawn = Strings(
-                np.empty(row_size * len(variants), np.uint8), np.zeros(len(variants) + 1, np.int64)
-            )
-            lines = np.empty((3, most_columns), np.int64)
-            _draw(pattern, matches, batch.cigars, variants, _glyphs(colour), lines, drawn)
+            if is_ascii:
+                drawn = _with_bytes(pattern, batch, variants, colour, most_columns)
+            else:
+                drawn = _with_characters(pattern.tobytes(), batch, variants, colour)
             fields: list[Field] = [
                 bold, names.at(batch.pattern), b" in ", Pick(ids, batch.record[part]), reset,
                 b"  [", batch.start[part], b", ", batch.end[part],
@@ -62,9 +65,51 @@ def write_pretty(
             write_rows(write, fields)
 
 
+def _with_bytes(
+    pattern: Bytes, batch: Batch, variants: Ints, colour: bool, columns: int
+) -> Strings:
+    row_size = (3 * columns + 4 * (columns // _WIDTH + 1)) * _LONGEST_GLYPH
+    offsets = np.zeros(len(variants) + 1, np.int64)
+    drawn = Strings(np.empty(row_size * len(variants), np.uint8), offsets)
+    lines = np.empty((3, columns), np.int64)
+    _draw(pattern, batch.matches(), batch.cigars, variants, _glyphs(colour), lines, drawn)
+    return drawn
+
+
+def _with_characters(pattern: bytes, batch: Batch, variants: Ints, colour: bool) -> Strings:
+    @functools.cache
+    def drawing(variant: int) -> bytes:
+        cells = cells_of(pattern, batch.matches().at(variant), batch.cigars.at(variant))
+        return "".join(_three_lines(some, colour) for some in _wrapped(cells)).encode()
+
+    return Strings.of([drawing(variant) for variant in variants.tolist()])
+
+
+def _wrapped(cells: Iterable[Cell]) -> Iterator[list[Cell]]:
+    line, width = list[Cell](), 0
+    for cell in cells:
+        if line and width + cell.width > _WIDTH:
+            yield line
+            line, width = [], 0
+        line.append(cell)
+        width += cell.width
+    yield line
+
+
+def _three_lines(cells: list[Cell], colour: bool) -> str:
+    pattern, marks, match = _LABELS[:3]
+    for cell in cells:
+        mark, paint = {b"=": ("|", ""), b"X": ("x", _RED)}.get(cell.operation, (" ", _CYAN))
+        painted = f"{paint}%s{_RESET}" if colour and paint else "%s"
+        pattern += painted % cell.pattern
+        marks += mark * cell.width
+        match += painted % cell.match
+    return pattern + marks + match + _LABELS[3]
+
+
 @functools.cache
 def _glyphs(colour: bool) -> Strings:
-    plain = [_STAND_INS.get(byte, chr(byte)) for byte in range(256)]
+    plain = [glyph_of(as_text(bytes([byte]))) for byte in range(256)]
     edited = [paint + it + _RESET if colour else it for paint in (_RED, _CYAN) for it in plain]
     return Strings.of([glyph.encode() for glyph in (*plain, *edited, *_LABELS)])
 

@@ -328,8 +328,29 @@ def test_pretty_equals_a_plain_drawing(columns_at_once):
         ]
 
 
-def test_pretty_wraps_long_alignments():
-    results = results_of(["r"], [70], [("p", b"A" * 70)], [[(0, 0, 70, "+", 0, "70=", "A" * 70)]])
+@pytest.mark.parametrize(
+    ("pattern", "cigar", "match", "lines"),
+    [
+        ("жёлтый", "2=2X4=2I2=", "желтй", ["жёлтый", "|x|| |", "желт-й"]),
+        ("café!", "3=1X1I1=", "cafe!", ["café!", "|||x|", "cafe!"]),
+        ("a語b", "1=1X2I1=3D", "axb語", ["a語b--", "|xx|  ", "ax-b語"]),
+        ("e\u0301\x9b", "3=2I", "e\u0301", ["e◌\u0301·", "|| ", "e◌\u0301-"]),
+        ("é\n", "1I2=", "\udca9\n", ["é↵", "x|", "·↵"]),
+    ],
+)
+def test_pretty_shows_utf8_as_characters(pattern, cigar, match, lines):
+    hit = (0, 0, len(match.encode("utf-8", "surrogateescape")), "+", 0, cigar, match)
+    results = results_of(["r"], [20], [("p", pattern.encode())], [[hit]])
+    plain, coloured = (written(partial(write_pretty, colour=it), results) for it in (False, True))
+    assert [line[11:] for line in plain.split("\n")[1:4]] == lines
+    assert re.sub(r"\x1b\[[\d;]*m", "", coloured) == plain != coloured
+
+
+@pytest.mark.parametrize("letter", ["A", "é"])
+def test_pretty_wraps_long_alignments(letter):
+    size = len(pattern := letter.encode() * 70)
+    hit = (0, 0, size, "+", 0, f"{size}=", letter * 70)
+    results = results_of(["r"], [size], [("p", pattern)], [[hit]])
     lines = written(partial(write_pretty, colour=False), results).splitlines()
     assert [line.count("|") for line in lines if "|" in line] == [60, 10]
 

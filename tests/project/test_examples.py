@@ -40,7 +40,15 @@ def run(line):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/cookbook.md", "docs/library.md", "docs/assays.md", "docs/files.md"]
+    "page",
+    [
+        "README.md",
+        "docs/cookbook.md",
+        "docs/library.md",
+        "docs/assays.md",
+        "docs/files.md",
+        "docs/grep.md",
+    ],
 )
 def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")

@@ -22,7 +22,7 @@ GROUPS = {
     "large": ("scale", "long_records"),
     "paper": ("grammars", "pillar", "bounds", "sweep", "metric", "engines", "periods"),
 }
-SUITES = (*GROUPS["page"], *GROUPS["large"], "memory", "human", "growth", *GROUPS["paper"])
+SUITES = (*GROUPS["page"], *GROUPS["large"], "memory", "lines", "human", "growth", *GROUPS["paper"])
 _QUICK_FRACTION = 2e-4
 
 
@@ -80,7 +80,7 @@ def _parse(arguments):
         default=1.0,
         help="shrink `scale`, `long_records`, `human` and `files` to this share",
     )
-    add("--source-trees", type=Path, metavar="FOLDER", help="for `memory` to build an index of")
+    add("--source-trees", type=Path, metavar="FOLDER", help="for `memory` and `lines` to index")
     add("--plot", type=Path, help="where `growth` draws; default: docs/scaling.png")
     options = parser.parse_args(arguments)
     if unknown := set(options.suites) - set(names):
