@@ -35,6 +35,8 @@ from pmwed_slp._jit.decorators import inline_step, kernel, step
 _OPERATIONS = int.from_bytes(b"=XID", "little")
 _LONGEST_RUN = 20  # characters
 
+_Cell = tuple[int, int, int, int]  # the places of its row and of the one above, its row and column
+
 
 @step
 def trace(prices: Prices, workspace: Workspace, task: Task, last: int, count: int) -> None:
@@ -61,7 +63,9 @@ def _climb(prices: Prices, workspace: Workspace, place: int, number: int, end: i
         if is_on_apex:
             operation, count, tracer.gap = SAME, row - rows[place - 1].row, SAME
         else:
-            operation, count = _step_back(prices, workspace, number, (place, row, column), end), 1
+            above = place - 1 if rows[place - 1].row == row - 1 else place
+            cell = place, above, row, column
+            operation, count = _step_back(prices, workspace, number, cell, end), 1
         _append(workspace, number, operation, count)
         row -= count * (operation != EXTRA_IN_TEXT)
         column -= count * (operation != EXTRA_IN_PATTERN)
@@ -73,34 +77,22 @@ def _climb(prices: Prices, workspace: Workspace, place: int, number: int, end: i
 
 
 @inline_step
-def _step_back(
-    prices: Prices, workspace: Workspace, number: int, cell: tuple[int, int, int], end: int
-) -> int:
+def _step_back(prices: Prices, workspace: Workspace, number: int, cell: _Cell, end: int) -> int:
     """Return the operation that leads to this cell, and move the tracer to that one's layer."""
-    (place, row, column), tracer = cell, workspace.tracers[number]
-    above = place - 1 if workspace.rows[place - 1].row == row - 1 else place
-    ours, theirs = workspace.pattern[row - 1], workspace.text[column - 1]
-    costs, layer = STRIDE * letter_row(workspace, row - 1), tracer.layer
-    facing, deletion = prices.edits[costs + theirs], prices.edits[costs + NO_LETTER]
-    gap_layer = before_gap(prices, layer)
-    deleted = prices.dead
-    if gap_layer != NO_LAYER:
-        plane = plane_start(prices, workspace, gap_layer, DELETING)
-        deleted = value_at(prices, workspace, above, row - 1, column, plane) + deletion
-
-    if tracer.gap != SAME and gap_layer != NO_LAYER:
-        plane, extended = plane_start(prices, workspace, layer, DELETING), deleted
-        if tracer.gap == EXTRA_IN_TEXT:
-            plane = plane_start(prices, workspace, gap_layer, INSERTING)
-            extended = value_at(prices, workspace, place, row, column - 1, plane)
-            extended += prices.edits[STRIDE * gap_row(workspace, row) + theirs]
-            plane = plane_start(prices, workspace, layer, INSERTING)
-        if extended == value_at(prices, workspace, place, row, column, plane):
-            tracer.layer = gap_layer
+    (place, above, row, column), tracer = cell, workspace.tracers[number]
+    layer, own = tracer.layer, plane_start(prices, workspace, tracer.layer, BEST_PATH)
+    if tracer.gap != SAME:
+        plane = plane_start(prices, workspace, layer, _plane_of(tracer.gap))
+        if _by_gap(prices, workspace, cell, layer, tracer.gap) == value_at(
+            prices, workspace, place, row, column, plane
+        ):
+            tracer.layer = before_gap(prices, layer)
             return tracer.gap
-
-    own, tracer.gap = plane_start(prices, workspace, layer, BEST_PATH), SAME
+        tracer.gap = SAME
     here = value_at(prices, workspace, place, row, column, own)
+    ours, theirs = workspace.pattern[row - 1], workspace.text[column - 1]
+    costs = STRIDE * letter_row(workspace, row - 1)
+    facing = prices.edits[costs + theirs]
     source = before_mismatch(prices, layer) if facing else layer
     if source != NO_LAYER:
         plane = plane_start(prices, workspace, source, BEST_PATH)
@@ -108,12 +100,32 @@ def _step_back(
             tracer.layer = source
             return SAME if prices.same[256 * ours + theirs] else CHANGED
     if prices.hangs and (column == workspace.begin or column == end):
-        hanging = min(deletion, prices.overhang)
+        hanging = min(prices.edits[costs + NO_LETTER], prices.overhang)
         if value_at(prices, workspace, above, row - 1, column, own) + hanging == here:
             return EXTRA_IN_PATTERN
-    operation = EXTRA_IN_PATTERN if deleted == here else EXTRA_IN_TEXT
-    tracer.layer, tracer.gap = gap_layer, operation if prices.opening else SAME
+    is_deletion = _by_gap(prices, workspace, cell, layer, EXTRA_IN_PATTERN) == here
+    operation = EXTRA_IN_PATTERN if is_deletion else EXTRA_IN_TEXT
+    tracer.layer, tracer.gap = before_gap(prices, layer), operation if prices.opening else SAME
     return operation
+
+
+@inline_step
+def _plane_of(gap: int) -> int:
+    return DELETING if gap == EXTRA_IN_PATTERN else INSERTING
+
+
+@inline_step
+def _by_gap(prices: Prices, workspace: Workspace, cell: _Cell, layer: int, gap: int) -> int:
+    """The value of the best path that reaches the cell by this kind of gap."""
+    (place, above, row, column), source = cell, before_gap(prices, layer)
+    if source == NO_LAYER:
+        return prices.dead
+    plane = plane_start(prices, workspace, source, _plane_of(gap))
+    if gap == EXTRA_IN_PATTERN:
+        price = prices.edits[STRIDE * letter_row(workspace, row - 1) + NO_LETTER]
+        return value_at(prices, workspace, above, row - 1, column, plane) + price
+    price = prices.edits[STRIDE * gap_row(workspace, row) + workspace.text[column - 1]]
+    return value_at(prices, workspace, place, row, column - 1, plane) + price
 
 
 @inline_step

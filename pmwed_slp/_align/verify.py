@@ -1,7 +1,8 @@
 """Verify on letters: the hits that start in a given part of one window, for each report.
 
 The pattern and the window are stored reversed. So a pass from all columns gives each start's best
-fragment, and a pass over the strings in their own direction gives each end's.
+fragment, and a pass over the strings in their own direction gives each end's. Loci need both,
+unless all starts lead to one end, as those around a lone hit do.
 
 Long patterns take a short cut to their loci. The window's best alignment is found under a bound
 that grows from the cost of the forced edits, which keeps the band narrow. An alignment that pairs
@@ -57,6 +58,13 @@ def verify(
         is_long = rows >= max(LONG_PATTERN, per_edit * (prices.k // prices.cheapest))
         if is_long and not prices.mismatch_layers and not prices.gap_layers:
             if _add_sole_locus(prices, workspace, task, diagonals, columns, out):
+                return
+        if starts[1] - starts[0] <= 2 * (prices.insertions + prices.deletions + 1):
+            last = run_pass(prices, workspace, task, workspace.begin, last_source)
+            if last < 0:
+                return
+            if _share_the_best_end(prices, workspace, task, last, columns):
+                _report(prices, workspace, task, last, columns, report, traced, out)
                 return
         if not _find_best_starts(prices, workspace, task, last_source):
             return
@@ -135,6 +143,37 @@ def _reverse(workspace: Workspace, task: Task) -> None:
         starts[low], starts[high] = task.rows - starts[high], task.rows - starts[low]
 
 
+@step
+def _best_column(prices: Prices, workspace: Workspace, task: Task, last: int) -> int:
+    """Where the window's best fragment starts."""
+    best, best_rank = 0, prices.dead
+    for column in range(workspace.rows[last].low, workspace.rows[last].high + 1):
+        # The origin's field has spare for every difference of columns, so this favours length.
+        shorter_by = workspace.rows[last].high - column
+        rank = value_at(prices, workspace, last, task.rows, column) + shorter_by
+        if rank < best_rank:
+            best, best_rank = column, rank
+    return best
+
+
+@inline_step
+def _share_the_best_end(
+    prices: Prices, workspace: Workspace, task: Task, last: int, columns: tuple[int, int]
+) -> bool:
+    """Whether the hits that start in these columns all end where the window's best one does.
+
+    If so, note where that starts, as `_find_best_starts` would.
+    """
+    row, best = workspace.rows[last], _best_column(prices, workspace, task, last)
+    origin = origin_of(prices, value_at(prices, workspace, last, task.rows, best))
+    for column in range(max(row.low, columns[0]), min(row.high, columns[1]) + 1):
+        value = value_at(prices, workspace, last, task.rows, column)
+        if value < prices.dead and origin_of(prices, value) != origin:
+            return False
+    workspace.best_starts[origin] = best
+    return True
+
+
 @inline_step
 def _find_best_starts(prices: Prices, workspace: Workspace, task: Task, last_source: int) -> bool:
     """For each end of a hit, note the column at which its best fragment starts."""
@@ -167,13 +206,7 @@ def _add_sole_locus(
         last, slack = run_pass(prices, workspace, narrow, workspace.begin, diagonals[1]), 4 * slack
         if last < 0 and narrow.bound == prices.k:
             return True
-    best, best_rank = 0, prices.dead
-    for column in range(workspace.rows[last].low, workspace.rows[last].high + 1):
-        # The origin's field has spare for every difference of columns, so this favours length.
-        shorter_by = workspace.rows[last].high - column
-        rank = value_at(prices, workspace, last, task.rows, column) + shorter_by
-        if rank < best_rank:
-            best, best_rank = column, rank
+    best = _best_column(prices, workspace, task, last)
     hits, runs = out.used[0], out.used[1]
     _report(prices, workspace, narrow, last, (best, best), STARTS, True, out)
     row, column, unpaid = task.rows, best, prices.k
