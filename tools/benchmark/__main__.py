@@ -22,7 +22,16 @@ GROUPS = {
     "large": ("scale", "long_records"),
     "paper": ("grammars", "pillar", "bounds", "sweep", "metric", "engines", "periods"),
 }
-SUITES = (*GROUPS["page"], *GROUPS["large"], "memory", "lines", "human", "growth", *GROUPS["paper"])
+SUITES = (
+    *GROUPS["page"],
+    *GROUPS["large"],
+    "memory",
+    "gaps",
+    "lines",
+    "human",
+    "growth",
+    *GROUPS["paper"],
+)
 _QUICK_FRACTION = 2e-4
 
 
