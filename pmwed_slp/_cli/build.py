@@ -49,7 +49,7 @@ def build(inputs: Sequence[str], output: str, force: bool, **settings: Any) -> N
         say(f"{output} holds {counted(count, 'shard')}")
         return
     outputs = Outputs(output, holds_index=True, force=force)
-    index = Inputs.of(inputs, settings, TERMINAL, outputs).compressed()
+    index = Inputs.of(inputs, settings, TERMINAL, outputs).built()
     with progress("writing"), opened(output, overwrite=force) as stream:
         index.write(stream, thread_count(settings["threads"]))
     announce(output, index.alphabet, index.records)

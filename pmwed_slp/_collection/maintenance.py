@@ -44,11 +44,13 @@ def append(
     """Add the records of sequence files, in the index's alphabet. See `build_collection`."""
     from pmwed_slp._collection import removing
     from pmwed_slp._collection.building import build_collection  # only this needs the readers
+    from pmwed_slp._collection.originals import warn_of_losses
 
     removing.check_replace(replace)
     with _changing(path, "append", notify) as old:
         new = build_collection(inputs, old.alphabet, notify=notify, **reading)
         _warn_if_other_alphabet(new, path, notify)
+        warn_of_losses(new.records, reading.get("inform", notify))
         removed, before = removing.replaced(old.records, new.records, replace), old.records
         if removes := bool(removed.records.any() or removed.stretches.any()):
             old = removing.without(old, removed)
@@ -127,7 +129,7 @@ def check(
     `names` limit the records and files whose digests are compared. `inform` is told which files
     cannot come back byte for byte.
     """
-    from pmwed_slp._collection.originals import differences, wrong_files
+    from pmwed_slp._collection.originals import warn_of_losses, wrong_files
 
     whole = load(path, use_prepared=False)
     whole.check_parse()
@@ -143,8 +145,7 @@ def check(
         shown = some_of([repr(records.paths[at] or records.stretch_samples[at]) for at in files])
         raise damaged(path, f"the bytes of {shown} are not those that were read")
     if (columns.forms < MEMORY).any() or any(index.records.paths):  # some came from files
-        for remark in differences(index.records):
-            inform(remark)
+        warn_of_losses(index.records, inform)
     check_prepared(os.fspath(path), whole, notify)
 
 

@@ -3,7 +3,7 @@
 import codecs
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _DIFFERENCES = {
     "gaps": "the alignment gaps and line breaks of {files} were not kept, due to --drop-gaps",
     "unpacked": "the compression of {files} was not kept, though the name does not show it",
     "format": "the format of {files} was not kept: only the records' headers and letters were",
-    "no path": "the index has no path for {files}, and does not know the original line breaks",
+    "no path": "the index has only the headers and letters of {files}",
 }
 
 
@@ -73,7 +73,7 @@ def wrong_files(collection: Collection, threads: int = 1) -> list[int]:
     return [file for file in known if originals.digest(file) != digests[file]]
 
 
-def differences(records: Records) -> Iterator[str]:
+def differences(records: Records, opening: str = "not byte for byte") -> Iterator[str]:
     """Say which files do not come back byte for byte, and why."""
     flags, is_part = records.columns.files.file_flags.tolist(), lacking_digests(records)
     topics = defaultdict[str, list[str]](list)
@@ -88,7 +88,14 @@ def differences(records: Records) -> Iterator[str]:
         elif flags[first] & UNPACKED:
             topics["unpacked"].append(name)
     for topic, names in topics.items():
-        yield "not byte for byte: " + _DIFFERENCES[topic].format(files=some_of(names))
+        yield f"{opening}: {_DIFFERENCES[topic].format(files=some_of(names))}"
+
+
+def warn_of_losses(records: Records, inform: Callable[[str], None]) -> None:
+    """Tell whoever is about to delete the files which of them the index cannot replace."""
+    if not (records.columns.files.file_flags & (EXACT | UNPACKED) == EXACT).all():
+        for remark in differences(records, "`extract --to` cannot give every file back as it was"):
+            inform(remark)
 
 
 def lacking_digests(records: Records) -> Bools:

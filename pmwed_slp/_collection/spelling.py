@@ -13,6 +13,7 @@ from pmwed_slp._alphabets import COMPLEMENT
 from pmwed_slp._arrays import Bytes, Ints, Rows, letters_of, row_type, runs_within
 from pmwed_slp._background import in_order
 from pmwed_slp._collection.collection import Collection
+from pmwed_slp._errors import LimitError
 from pmwed_slp._grammar.expanding import expand, new_queue
 from pmwed_slp._grammar.symbols import SLACK, Grammar
 from pmwed_slp._jit.buffers import need_capacity, with_growing_buffers
@@ -29,6 +30,7 @@ BARE, WRAPPED, AS_READ = range(3)
 STRETCH = row_type("record first stop minus header style start end")
 CHUNK_LETTERS = 1 << 20
 
+_MOST_BYTES = 1 << 31  # in the text of one chunk
 _LETTERS_PER_HEADER = 64  # what a stretch weighs besides its letters
 _LF, _MARK, _A, _Z, _T, _U = b"\n>AZTU"
 _CASE = 32
@@ -93,6 +95,11 @@ class Speller:
         letters, queue = np.empty(sizes.max() + SLACK, np.uint8), new_queue()
 
         def attempt(capacity: int) -> memoryview:
+            if capacity > _MOST_BYTES + 4 * (len(self._tables.fillers) + len(self._tables.headers)):
+                raise LimitError(
+                    "the index has gigabytes of text between the lines of its sequences; "
+                    "print its records with `pmwed-slp extract`, which leaves those out"
+                )
             out = np.empty(capacity, np.uint8)
             size = _write_parts(self._grammar, self._tables, parts, letters, queue, out)
             return out.data[:size]

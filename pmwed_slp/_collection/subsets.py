@@ -16,7 +16,7 @@ from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.symbols import Rooted
 from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._records import Records
-from pmwed_slp._records.choosing import WithGivenIds, with_ids_kept
+from pmwed_slp._records.choosing import with_ids_kept
 from pmwed_slp._records.table import Choice
 from pmwed_slp._threads import cached_property
 
@@ -41,7 +41,7 @@ class Subset(Collection):
             self.alphabet,
             alone.arena,
             alone.roots,
-            WithGivenIds(alone.records.columns, ids),
+            Records(alone.records.columns, ids),
         )
 
     @property

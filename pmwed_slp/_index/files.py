@@ -60,7 +60,7 @@ def build(
     format
         The files' format. It is detected unless given.
     """
-    return Index._of(Inputs.of(paths, locals(), LOGGER).compressed())
+    return Index._of(Inputs.of(paths, locals(), LOGGER).built())
 
 
 @with_options

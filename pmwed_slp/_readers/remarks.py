@@ -24,9 +24,7 @@ _ROUTINE = {
     "fasta grammar": "took the records of the FASTA text in {files} ({count:,})",
     "comments": "passed over the title or comment lines in {files} ({count:,})",
     "numbers": "dropped the position numbers in {files} ({count:,})",
-    "dropped gaps": "dropped the alignment gaps in {files} ({count:,}); "
-    "`extract` cannot restore them",
-    "unpacked": "unpacked {files}, though not named as compressed; `extract` gives the content",
+    "dropped gaps": "dropped the alignment gaps in {files} ({count:,})",
 }
 _CAUTIONS = {
     "blank": "there is no record in {files}",

@@ -1,6 +1,5 @@
 """From the names that a user gives to records. A name is an id, a sample, a path or `@FILE`."""
 
-import itertools
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -8,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._errors import DataError, UnknownRecordError, UsageError
+from pmwed_slp._records.columns import Columns
 from pmwed_slp._records.naming import names_of
-from pmwed_slp._records.ragged import starts_of
+from pmwed_slp._records.ragged import chosen_parts, starts_of
 from pmwed_slp._records.table import Choice, Records
 from pmwed_slp._threads import cached_property
 
@@ -19,7 +20,9 @@ def choice_of(records: Records, names: Any, refuses_doubt: bool = False) -> Choi
     """A name that is both an id and a sample means both, unless that is a doubt to be refused."""
     finder = _Finder(records)
     choice = Choice(np.zeros(len(records), np.bool_), np.zeros(len(records.paths), np.bool_))
-    for name, place in _listed(_as_list(names), finder):
+    listed = list(_listed(_as_list(names), finder))
+    records.expect_lookups(len(listed))
+    for name, place in listed:
         numbers, stretches = finder.find(name)
         if not numbers and not stretches:
             raise UnknownRecordError(place + _unknown(records, name))
@@ -34,18 +37,40 @@ def choice_of(records: Records, names: Any, refuses_doubt: bool = False) -> Choi
 
 def with_ids_kept(records: Records, choice: Choice) -> Records:
     """Return the chosen records under the ids that they have among all."""
-    ids = records.id_table.chosen(np.flatnonzero(choice.records))
-    return WithGivenIds(records.chosen(choice).columns, ids)
+    return _Chosen(records, choice)
 
 
-class WithGivenIds(Records):
-    """Its ids are those of its `id_table`."""
+class _Chosen(Records):
+    """Its columns are copied only on request, since the rows of a search need few of them."""
+
+    _has_given_ids = True
+
+    def __init__(self, whole: Records, choice: Choice) -> None:
+        self._whole, self._choice = whole, choice
+        self._lengths = whole.lengths[choice.records]
+
+    def __reduce__(self) -> tuple[type[Records], tuple[Columns, Strings]]:
+        return Records, (self.columns, self.id_table)
 
     @cached_property
-    def ids(self) -> list[str]:
-        data, offsets = self.id_table.data.tobytes(), self.id_table.offsets.tolist()
-        spans = itertools.pairwise(offsets)
-        return [data[start:end].decode("utf-8", "surrogateescape") for start, end in spans]
+    def columns(self) -> Columns:  # type: ignore[override]
+        return self._whole.chosen(self._choice).columns
+
+    @property
+    def lengths(self) -> Ints:
+        return self._lengths
+
+    @cached_property
+    def id_table(self) -> Strings:
+        data, offsets = self._whole.id_table
+        sizes, marks = np.diff(offsets), self._choice.records
+        return Strings(chosen_parts(data[: offsets[-1]], sizes, marks), starts_of(sizes[marks]))
+
+    @cached_property
+    def sample_table(self) -> tuple[Strings, Ints]:
+        return self._whole.sample_table[0], self._whole.counts_by_stretch(
+            self._choice.records
+        ).cumsum()
 
 
 class _Finder:

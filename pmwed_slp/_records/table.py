@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmwed_slp._alphabets import as_text
 from pmwed_slp._arrays import Bools, Bytes, Ints, Strings
 from pmwed_slp._errors import UnknownRecordError
 from pmwed_slp._records.columns import Columns, decode, encode
@@ -31,11 +32,14 @@ class Choice(NamedTuple):
 
 class Records:
     _scans_left = 0
+    _has_given_ids = False
 
     def __init__(self, columns: Columns, id_table: Strings | None = None) -> None:
+        """With an `id_table`, the ids are those, whatever the headers would give."""
         self.columns = columns
         if id_table is not None:
             self.id_table, self._scans_left = id_table, _MOST_SCANS
+            self._has_given_ids = True
 
     @classmethod
     def plain(cls, names: Sequence[str], lengths: Sequence[int] | Ints, sample: str) -> "Records":
@@ -144,6 +148,8 @@ class Records:
 
     @cached_property
     def ids(self) -> list[str]:
+        if self._has_given_ids:
+            return _texts_of(self.id_table)
         return unique_ids(names_of(self.columns.headers), self.samples)
 
     @cached_property
@@ -172,6 +178,11 @@ class Records:
 
     def __contains__(self, record_id: object) -> bool:
         return self._find(record_id) is not None
+
+    def expect_lookups(self, count: int) -> None:
+        """Go straight to a dictionary of the ids, if scans for so many would take longer."""
+        if 4 * count > self._scans_left:
+            self._scans_left = 0
 
     def number(self, record_id: str) -> int:
         if (number := self._find(record_id)) is not None:
@@ -215,7 +226,7 @@ class Records:
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
-        return {record_id: number for number, record_id in enumerate(self.ids)}
+        return dict(zip(self.ids, range(len(self)), strict=True))
 
     @cached_property
     def header_starts(self) -> Ints:
@@ -225,6 +236,13 @@ class Records:
     @cached_property
     def mark_starts(self) -> Ints:
         return np.concatenate([[0], np.cumsum(self.columns.mark_counts)])
+
+
+def _texts_of(table: Strings) -> list[str]:
+    data, offsets = table.data[: table.offsets[-1]], table.offsets
+    if not data.all():  # NUL cannot part them
+        return [as_text(table.at(number)) for number in range(len(offsets) - 1)]
+    return as_text(np.insert(data, offsets[1:], 0).tobytes()).split("\0")[:-1]
 
 
 def stored_sample(sample: str) -> bytes:

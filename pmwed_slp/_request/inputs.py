@@ -82,6 +82,14 @@ class Inputs(NamedTuple):
 
             return merge_shards(self.shards(advance))
 
+    def built(self) -> Collection:
+        """As `compressed`, for an index that is to be kept."""
+        from pmwed_slp._collection.originals import warn_of_losses
+
+        index = self.compressed()
+        warn_of_losses(index.records, self.listener.inform)
+        return index
+
     def shards(self, advance: Advance) -> Iterable[bytes]:
         """Have the workers compress the files, and yield each one's index file."""
         from pmwed_slp._cluster.building import build_shards

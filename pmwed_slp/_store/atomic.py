@@ -35,6 +35,8 @@ _REMEDIES = {
 
 _holders: dict[Path, int] = {}  # for each target that this process has locked, the thread
 _holders_guard = new_lock()
+unlocked_partials: dict[str, int] = {}  # other temporary files, each with its folder's descriptor
+os.register_at_fork(after_in_child=unlocked_partials.clear)
 os.register_at_fork(after_in_child=_holders.clear)  # the files are the parent's to finish or remove
 
 
@@ -172,6 +174,9 @@ def discard_unfinished() -> None:
     with _holders_guard:
         for target in list(_holders):
             _remove_own_files(target)
+    for name, folder in list(unlocked_partials.items()):
+        with contextlib.suppress(OSError):
+            os.unlink(name, dir_fd=folder)
 
 
 def _release(target: Path) -> None:

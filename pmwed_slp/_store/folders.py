@@ -13,6 +13,7 @@ from collections.abc import Iterable, Sequence
 from typing import Self
 
 from pmwed_slp._errors import DataError, FileError
+from pmwed_slp._store.atomic import unlocked_partials
 from pmwed_slp._store.recognition import is_index
 
 _LONGEST_NAME = 255  # bytes
@@ -60,11 +61,17 @@ def _clash(fault: str) -> DataError:
     )
 
 
+def _unwritable(place: str, error: OSError) -> FileError:
+    return FileError(f"cannot write {place}: {error.strerror}. Choose another folder")
+
+
 def _check_place(place: str, is_folder: bool, force: bool) -> None:
     try:
         mode = os.lstat(place).st_mode
     except FileNotFoundError:
         return
+    except OSError as error:
+        raise _unwritable(place, error) from None
     if is_folder and not stat.S_ISDIR(mode):
         kind = "a link, which could lead out of the folder" if stat.S_ISLNK(mode) else "no folder"
         raise FileError(f"{place} is {kind}, so nothing was written. Move it away")
@@ -85,8 +92,11 @@ class FolderWriter:
     def __init__(self, folder: str, force: bool) -> None:
         self._folder, self._force = folder, force
         self._partial = f".pmwed-slp-{os.urandom(6).hex()}.partial"
-        os.makedirs(folder, exist_ok=True)
-        self._open = [("", os.open(folder, _FOLDER))]  # the way to the last file, by name
+        try:
+            os.makedirs(folder, exist_ok=True)
+            self._open = [("", os.open(folder, _FOLDER))]  # the way to the last file, by name
+        except OSError as error:
+            raise _unwritable(folder, error) from None
         self._written = set[tuple[int, int]]()
 
     def __enter__(self) -> Self:
@@ -107,6 +117,7 @@ class FolderWriter:
 
     def _write(self, parent: int, name: str, chunks: Iterable[bytes | memoryview]) -> None:
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
+        unlocked_partials[self._partial] = parent
         try:
             with open(os.open(self._partial, flags, 0o666, dir_fd=parent), "wb") as stream:
                 stream.writelines(chunks)
@@ -124,6 +135,8 @@ class FolderWriter:
             with contextlib.suppress(OSError):
                 os.unlink(self._partial, dir_fd=parent)
             raise
+        finally:
+            del unlocked_partials[self._partial]
 
     def _entered(self, folders: list[str]) -> int:
         for depth, name in enumerate(folders, 1):

@@ -147,11 +147,10 @@ def test_paths_and_what_names_a_sample(tmp_path, monkeypatch):
 def test_what_does_not_come_back_is_said():
     files = {"a.fa": b">a\r\nAC-GT\r\n", "b.fa": b">b\r\nAC\r\n", "c.fq": b"@c\nACGT\n+\nIIII\n"}
     files |= {"d.slp": b'Q = "AC"^2\n', "e.fasta": gzip.compress(b">e\nAC\n")}
-    built = command("build", *write(files), "--drop-gaps", "-o", "x.pmw").messages
-    assert "`extract` cannot restore" in built and "unpacked e.fasta" in built
-    for done in command("extract", "x.pmw", "--to", "out"), command("check", "x.pmw"):
+    built = command("build", *write(files), "--drop-gaps", "-o", "x.pmw")
+    for done in built, command("extract", "x.pmw", "--to", "out"), command("check", "x.pmw"):
         for remark in "line breaks of a.fa were", "format of c.fq, d.slp was", "of e.fasta was":
-            assert remark in done.messages and "b.fa" not in done.messages and not done.status
+            assert remark in done.messages and "of b.fa" not in done.messages and not done.status
     found = contents("out")
     assert (found["a.fa"], found["b.fa"]) == (b">a\nACGT\n", files["b.fa"])
     assert found["c.fq"] == b">c\nACGT\n" and found["d.slp"].endswith(b"\nACAC\n")
@@ -164,7 +163,7 @@ def test_without_a_path_a_file_is_named_after_its_sample(caplog):
     index.add("c", "TT")
     index.extract(to="out")
     assert contents("out") == {"stdin.fa": b">a\r\nACGT", "memory.fa": b">b\nGG\n>c\nTT\n"}
-    assert "no path for the sample memory" in caplog.text
+    assert "only the headers and letters of the sample memory" in caplog.text
     assert rows_of("info", "x.pmw", "--files")[0]["path"] == "."
 
 

@@ -74,6 +74,12 @@ def test_a_selection_is_an_index(index):
             view.select(wrong)
 
 
+def test_odd_ids_survive_a_selection():
+    names = ["a\0b", "é", "", "@home", "c"]
+    index = pw.Index.from_sequences(dict.fromkeys(names, "ACGT"))
+    assert list(index.select(names[:4])) == names[:4] and list(index.select(names[1:])) == names[1:]
+
+
 def test_counts_in_giant_records_stay_cheap():
     index = pw.Index.from_sequences({"small": "TTAGGG" * 4}, alphabet="dna")
     for number in range(9):

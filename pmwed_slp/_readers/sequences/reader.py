@@ -88,7 +88,7 @@ class SequenceReader:
         self._held_letters = 0
         self._headers, self._samples, self._forms = bytearray(), bytearray(), bytearray()
         self._widths, self._sample_sizes = array("q"), array("q")
-        self._files, self._remarks = list[FileEntry](), remarks
+        self._files: list[FileEntry] = []
         self._lines, self._records_in_lines = list[Lines](), 0  # the later ones are regular
 
     @property
@@ -109,7 +109,6 @@ class SequenceReader:
             self._lines += [Lines.regular(first - self._records_in_lines), original.lines]
             self._records_in_lines = len(self)
         self._files.append(original.entry())
-        self._remarks.add("unpacked", item, original.was_unpacked)
         self._forms += bytes([RAW if item.format == "raw" else FASTA]) * (len(self) - first)
         self._samples += stored_sample(item.sample)
         self._sample_sizes.append(len(self) - first)

@@ -199,7 +199,8 @@ class Corpus:
     def occurrences(self) -> Iterator[AnyInts]:
         """Yield tables that sum to how often each node occurs. One suffices below 2^62 letters."""
         if self.size <= _MOST_IN_A_COUNT:
-            yield self.part("counts", lambda: occurrences(self.parents, slice(None), self.size))
+            count = partial(occurrences, self.grammar, self.parents, slice(None), self.size)
+            yield self.part("counts", count)
         else:
             yield from self.occurrences_in(np.arange(len(self.lengths)))
 
@@ -207,10 +208,10 @@ class Corpus:
         first, total = 0, 0
         for at, length in enumerate(self.lengths[records].tolist()):
             if total + length > _MOST_IN_A_COUNT:
-                yield occurrences(self.parents, records[first:at], total)
+                yield occurrences(self.grammar, self.parents, records[first:at], total)
                 first, total = at, 0
             total += length
-        yield occurrences(self.parents, records[first:], total)
+        yield occurrences(self.grammar, self.parents, records[first:], total)
 
     def searched(self, records: Ints) -> Ints:
         """Return those of these records whose hits are wanted."""

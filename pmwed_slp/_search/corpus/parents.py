@@ -12,6 +12,7 @@ from pmwed_slp._grammar.symbols import (
     child_counts,
     child_of,
     copies_in_run,
+    copies_of,
     is_run,
     lengths_of,
     prefetch_symbol,
@@ -116,20 +117,26 @@ def _add_link(parents: Parents, child: int, parent: int, place: int) -> None:
     parents.first[child + 1] = link + 1
 
 
-def occurrences(parents: Parents, records: Ints | slice, letters: int) -> AnyInts:
+def occurrences(grammar: Grammar, parents: Parents, records: Ints | slice, letters: int) -> AnyInts:
     """Return how often each node occurs in these records. They hold that many letters, < 2^63."""
     dtype = np.int32 if letters < 1 << 31 else np.int64
     counts: AnyInts = np.zeros(parents.first_record + len(parents.roots), dtype)
     counts[parents.first_record :][records] = 1
-    _count(parents, counts)
+    _count(grammar, parents, counts)
     return counts
 
 
 @kernel
-def _count(parents: Parents, counts: AnyInts) -> None:
+def _count(grammar: Grammar, parents: Parents, counts: AnyInts) -> None:
+    """Going down, it touches only the symbols that the counted records hold."""
+    for record, root in enumerate(parents.roots):
+        if root != EMPTY and counts[parents.first_record + record]:
+            counts[root] += 1
     for symbol in range(parents.first_record - 1, -1, -1):
-        for link in range(parents.first[symbol], parents.first[symbol + 1]):
-            counts[symbol] += place_in_parent(parents, link)[1] * counts[parent_of(parents, link)]
+        if counts[symbol]:
+            times = counts[symbol] * copies_of(grammar, symbol)
+            for number in range(child_count(grammar, symbol)):
+                counts[np.uint64(child_of(grammar, symbol, number))] += times
 
 
 def with_short_cuts(parents: Parents) -> Parents:
