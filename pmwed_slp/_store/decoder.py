@@ -43,6 +43,7 @@ from pmwed_slp._store.predictor import (
     begin_record,
     learn,
     pass_over,
+    prefetch_next_lists,
     present_slot,
     promote,
     reference,
@@ -134,6 +135,7 @@ def _decode(
         depth = count = 0
         while depth or not count:
             slot = present_slot(predictor)
+            prefetch_next_lists(predictor, slot)
             token = take(streams, token_stream(predictor, slot))
             if token <= DISTANT_COPY:
                 distance = take_number(streams, DISTANCES) if token == DISTANT_COPY else 0
@@ -202,7 +204,7 @@ def copied(predictor: Predictor, grammar: Grammar, distant: int, token: int, slo
     prefetch_symbol(grammar, symbol)  # for when its parent is finished
     if token == DISTANT_COPY:
         remember(predictor, slot, symbol)
-    pass_over(predictor, symbol, symbol_length(grammar, symbol))
+    pass_over(predictor, grammar, symbol, 1)
     return symbol
 
 

@@ -158,7 +158,7 @@ def _put_copy(
         put_number(streams, DISTANCES, distance)
         remember(predictor, slot, symbol)
     put(streams, stream, token)
-    pass_over(predictor, symbol, symbol_length(grammar, symbol))
+    pass_over(predictor, grammar, symbol, 1)
 
 
 @step

@@ -14,6 +14,7 @@ from pmwed_slp._arrays import Bytes, Int32s, Rows, UInt32s, widened
 from pmwed_slp._grammar.symbols import (
     Grammar,
     child_of,
+    copies_in_run,
     copy_leaf,
     is_leaf,
     is_packed,
@@ -28,6 +29,7 @@ from pmwed_slp._store.streams import RANKS, TOKEN_STREAMS
 NO_SYMBOL = -1
 _UNMASKED = 12  # letters that a leaf must end in, for its slot to identify a place
 _FARTHEST = 1 << 12  # letters past the leaf; beyond this the place is lost
+_SLOTS_AHEAD = 8
 _NOW = -1  # the last row of `places` is the present one
 _MASKED = ord("N")
 
@@ -90,6 +92,15 @@ def _ranked(predictor: Predictor, slot: int) -> tuple[int, int]:
 
 
 @inline_step
+def prefetch_next_lists(predictor: Predictor, slot: int) -> None:
+    """Ask for the lists that a walk along a genome reaches after this slot."""
+    if slot + 2 * _SLOTS_AHEAD < len(predictor.heads):
+        prefetch(predictor.heads, slot + 2 * _SLOTS_AHEAD)
+        for later in range(slot + 1, slot + _SLOTS_AHEAD + 1):
+            prefetch(predictor.lists, 2 * widened(predictor.heads[np.uint64(later)]))
+
+
+@inline_step
 def token_stream(predictor: Predictor, slot: int) -> int:
     return min(highest_bit(_ranked(predictor, slot)[1]) + 1, TOKEN_STREAMS - 1)
 
@@ -118,11 +129,11 @@ def promote(predictor: Predictor, slot: int, rank: int) -> int:
 
 
 @inline_step
-def pass_over(predictor: Predictor, symbol: int, length: int) -> None:
+def pass_over(predictor: Predictor, grammar: Grammar, symbol: int, copies: int) -> None:
     now, after = predictor.places[_NOW], predictor.places[symbol]
     now.slot = after.slot
     if after.leaf == NO_SYMBOL:
-        now.past = min(now.past + length, _FARTHEST)
+        now.past = min(now.past + copies * symbol_length(grammar, symbol), _FARTHEST)
     else:
         now.leaf, now.past = after.leaf, after.past
 
@@ -155,24 +166,23 @@ def learn(
 ) -> None:
     """Take in a new symbol. A leaf has the slots at its ends; a rule's children were passed."""
     now, after = predictor.places[_NOW], predictor.places[symbol]
-    length = symbol_length(grammar, symbol)
     after.slot, after.leaf, after.past = now.slot, now.leaf, now.past
     if is_run(grammar, symbol):
         base = child_of(grammar, symbol, 0)
         after.leaf = predictor.places[base].leaf
-        pass_over(predictor, base, length - symbol_length(grammar, base))
+        pass_over(predictor, grammar, base, copies_in_run(grammar, symbol) - 1)
     elif is_leaf(grammar, symbol):
         after.slot = ended
         prefetch(predictor.successors, ended)
         if _ends_masked(grammar, symbol):
             after.leaf = NO_SYMBOL
         elif changed:
-            after.past += length
+            after.past += symbol_length(grammar, symbol)
         else:
             after.leaf, after.past = symbol, 0
         if not predictor.successors[began]:
             predictor.successors[began] = symbol + 1
-        pass_over(predictor, symbol, length)
+        pass_over(predictor, grammar, symbol, 1)
 
 
 @inline_step
