@@ -26,6 +26,7 @@ SUITES = (
     *GROUPS["page"],
     *GROUPS["large"],
     "memory",
+    "archive",
     "gaps",
     "lines",
     "human",
