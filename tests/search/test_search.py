@@ -12,7 +12,7 @@ from cases import REPORTS, WEIGHTS, assert_like_oracle, random_case, rows_of
 from long_cases import table
 from shared_data import shared
 from strings import collection, edited, random_text, tandem
-from tuning import all_tuned, index_of, tuned
+from tuning import FOR_NEIGHBOURS, all_tuned, index_of, tuned
 
 import pmwed_slp as pw
 from pmwed_slp._search.engines.plan import EveryWindow, ExactSeeds, NearSeeds, Scan
@@ -93,6 +93,19 @@ def test_the_planner_avoids_what_is_slow(measured, way):
     index = index_of({"a": text}, measured=Measured(**measured))
     (reason,) = index._collection.explain([Pattern("", text[500:560].encode())], Options(2))
     assert way in reason.splitlines()[1]
+
+
+@pytest.mark.parametrize("depths", [(4, 4), (4, 12)])
+def test_neighbours_at_thousands_of_positions_find_what_the_scan_does(depths):
+    """A shallow table lists so many, and so does a run, in which a cell holds a gram many times."""
+    rng = random.Random(1)
+    text = edited(rng, random_text(rng, 60_000) + "A" * 9000 + "AC" * 4000, 2500, "ACGTNR")
+    index = index_of({"a": text}, gram_depths=depths, measured=FOR_NEIGHBOURS)
+    cuts = [text[at : at + 22] for at in range(0, len(text) - 22, 5000)] + [text[-22:]]
+    patterns = {str(number): cut.replace("N", "A") for number, cut in enumerate(cuts)}
+    assert "sorted grams" in index._collection.explain([Pattern("", b"ACGT" * 5)], Options(3))[0]
+    found = [table(index.search_many(patterns, 3, engine=engine)) for engine in ("scan", "auto")]
+    assert found[0] == found[1] != []
 
 
 def test_a_slow_table_of_grams_waits_until_searches_repay_it():

@@ -1,7 +1,9 @@
 """The letters that the filters read: DNA at two bits a base, and other alphabets at a byte each.
 
-A *cell* is 16 consecutive letters. Of DNA it is a 32-bit word, with the first base highest. A
-letter other than ACGT is packed as one of the bases that it stands for, drawn by its position, so
+A *cell* is 16 consecutive letters. Of DNA it is a 32-bit word. Unlike in the grammar, the first
+base is highest, so that the words that begin alike are a range of numbers.
+
+A letter other than ACGT is packed as one of the bases that it stands for, drawn by its position, so
 that runs of N crowd no word in the table of grams. A sorted list of runs has the true letters.
 """
 
