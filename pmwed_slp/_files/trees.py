@@ -8,17 +8,20 @@ from pmwed_slp._files.streams import unreadable
 
 
 def files_under(path: str, on_error: Callable[[Error], None]) -> Iterator[str]:
-    """Yield a path itself, or a folder's regular files by name. Links in it are passed over."""
-    waiting = [(path, path != "-" and os.path.isdir(path))]
+    """Yield a path itself, or a folder's regular files. Links in it are passed over.
+
+    The order is that of a build: by name, and a folder's own files before its folders.
+    """
+    waiting = [(path != "-" and os.path.isdir(path), path)]
     while waiting:
-        path, is_folder = waiting.pop()
+        is_folder, path = waiting.pop()
         if not is_folder:
             yield path
             continue
         try:
             with os.scandir(path) as entries:
                 inside = [
-                    (entry.path, entry.is_dir(follow_symlinks=False))
+                    (entry.is_dir(follow_symlinks=False), entry.path)
                     for entry in entries
                     if entry.is_dir(follow_symlinks=False) or entry.is_file(follow_symlinks=False)
                 ]

@@ -48,14 +48,16 @@ class LineTable(NamedTuple):
     tails: Ints  # by record: the line after its last line feed, or NO_LINE if that is empty
 
 
-def line_table(grammar: Grammar, roots: Ints) -> LineTable:
+def line_table(grammar: Grammar, roots: Ints, nul_ends_lines: bool = False) -> LineTable:
+    """With `nul_ends_lines`, each NUL counts as a line feed."""
     uses = count_uses(grammar, roots)
     distinct = np.flatnonzero(np.bincount(roots[roots != EMPTY]))
     feeds, own = np.zeros(len(uses), FEEDS), np.zeros(len(uses) + 1, np.int64)
 
     def attempt(capacity: int) -> Rows:
         lines = np.empty(capacity + 2 * len(distinct), LINE)
-        return lines[: _list_lines(grammar, uses, feeds, own, lines[:capacity]) + 2 * len(distinct)]
+        count = _list_lines(grammar, uses, nul_ends_lines, feeds, own, lines[:capacity])
+        return lines[: count + 2 * len(distinct)]
 
     lines = with_growing_buffers(attempt, 4 * len(uses) + 64)
     # Each root has room for a head and a tail. One that it lacks stays empty, and is not used.
@@ -73,12 +75,14 @@ def line_table(grammar: Grammar, roots: Ints) -> LineTable:
 
 
 @kernel
-def _list_lines(grammar: Grammar, uses: Bytes, feeds: Rows, own: Ints, lines: Rows) -> int:
+def _list_lines(
+    grammar: Grammar, uses: Bytes, nul_ends_lines: bool, feeds: Rows, own: Ints, lines: Rows
+) -> int:
     count, letters = 0, local_array(_LEAF_PART, np.uint8)
     for symbol in range(len(uses)):
         feeds[symbol].count, feeds[symbol].first_nul = 0, NEVER
         if uses[symbol] and is_leaf(grammar, symbol):
-            count = _read_leaf(grammar, symbol, letters, feeds, lines, count)
+            count = _read_leaf(grammar, symbol, nul_ends_lines, letters, feeds, lines, count)
         elif uses[symbol]:
             count = _read_rule(grammar, symbol, feeds, lines, count)
         own[symbol + 1] = count
@@ -87,7 +91,13 @@ def _list_lines(grammar: Grammar, uses: Bytes, feeds: Rows, own: Ints, lines: Ro
 
 @inline_step
 def _read_leaf(
-    grammar: Grammar, leaf: int, letters: Bytes, feeds: Rows, lines: Rows, count: int
+    grammar: Grammar,
+    leaf: int,
+    nul_ends_lines: bool,
+    letters: Bytes,
+    feeds: Rows,
+    lines: Rows,
+    count: int,
 ) -> int:
     length = symbol_length(grammar, leaf)
     for at in range(0, length, VECTOR):
@@ -99,6 +109,7 @@ def _read_leaf(
         if nuls:
             feeds[leaf].first_nul = min(feeds[leaf].first_nul, at + trailing_zeros(nuls))
         found = lanes_equal(vector, splat(np.uint8(LINE_FEED))) & inside
+        found |= nuls if nul_ends_lines else 0
         while found:
             place, found = at + trailing_zeros(found), found & (found - 1)
             count = _add_feeds(leaf, (1, place, place), feeds, lines, count)

@@ -6,35 +6,50 @@ import numpy as np
 
 from pmwed_slp._arrays import Bools, Ints, Rows, nth_copies, runs_within
 from pmwed_slp._grammar.symbols import Rooted
-from pmwed_slp._grammar.text import Text
 from pmwed_slp._lines.documents import NEVER, Context, Document, Lines, binary_from
 from pmwed_slp._lines.line_table import line_table, spelled
-from pmwed_slp._lines.long_lines import LONGEST_HELD, Content, parts_of
+from pmwed_slp._lines.long_lines import LONGEST_HELD, Content
 from pmwed_slp._lines.matcher import Matcher
 from pmwed_slp._lines.selection import Selection
 from pmwed_slp._lines.stored_line import StoredLine
+from pmwed_slp._threads import cached_property
 
 _LINES_AT_ONCE = 1 << 14
 
 
 class JudgedIndex:
-    def __init__(self, text: Rooted, matcher: Matcher, longest_held: int = LONGEST_HELD) -> None:
+    def __init__(
+        self,
+        text: Rooted,
+        matcher: Matcher,
+        longest_held: int = LONGEST_HELD,
+        nul_ends_lines: bool = False,
+    ) -> None:
         self.grammar, self.roots = text
         self.matcher, self.longest_held = matcher, longest_held
-        self.table = line_table(*text)
+        self.table = line_table(*text, nul_ends_lines)
         self.matches = Selection.of(self.grammar, self.table, self._judge())
         self.counts = self.matches.by_record(self.table, self.roots)
-        self._all: tuple[Selection, Ints] | None = None
 
     def document(self, record: int, path: str) -> Document:
         return _Record(self, record, path)
 
+    @cached_property
     def all_lines(self) -> tuple[Selection, Ints]:
-        """Return the selection of every line, and how many each record has."""
-        if self._all is None:
-            every = Selection.of(self.grammar, self.table, np.ones(len(self.table.lines), np.bool_))
-            self._all = every, every.by_record(self.table, self.roots)
-        return self._all
+        """The selection of every line, and how many each record has."""
+        every = Selection.of(self.grammar, self.table, np.ones(len(self.table.lines), np.bool_))
+        return every, every.by_record(self.table, self.roots)
+
+    @cached_property
+    def binary_counts(self) -> Ints:
+        """As `counts`, but by the rule of `Document.count` for files with NUL bytes."""
+        matching, counts = np.flatnonzero(self.counts), self.counts.copy()
+        binary = matching[self.table.feeds["first_nul"][self.roots[matching]] != NEVER]
+        if len(binary):
+            text = Rooted(self.grammar, self.roots[binary])
+            parted = JudgedIndex(text, self.matcher, self.longest_held, nul_ends_lines=True)
+            counts[binary] = np.maximum(counts[binary], parted.counts)
+        return counts
 
     def batches(self, lines: Rows) -> Iterator[tuple[slice, StoredLine | None]]:
         """Cut lines into runs that can be held. A long line comes alone, as a StoredLine."""
@@ -67,14 +82,7 @@ class _Record(Document):
         return self._count > 0
 
     def count(self, nul_ends_lines: bool) -> int:
-        if not (self._count and nul_ends_lines) or self._first_nul() == NEVER:
-            return self._count
-        from pmwed_slp._lines.plain import PlainFile
-
-        index = self._index
-        size = len(Text(index.grammar, self._root))
-        whole = StoredLine(index.grammar, self._root, 0, size, index.longest_held)
-        return PlainFile(self.path, parts_of(whole), index.matcher, index.longest_held).count(True)
+        return int(self._index.binary_counts[self._record]) if nul_ends_lines else self._count
 
     def lines(self, context: Context) -> Iterator[Lines]:
         for places in self._matches() if context == Context() else self._with_context(context):
@@ -95,7 +103,7 @@ class _Record(Document):
             yield self._places(self._index.matches, ranks)
 
     def _with_context(self, context: Context) -> Iterator[Rows]:
-        every, totals = self._index.all_lines()
+        every, totals = self._index.all_lines
         total, shown = int(totals[self._record]), 0  # lines before `shown` are dealt with
         for matches in self._matches():
             numbers = matches["number"]

@@ -16,6 +16,7 @@ class Settings(NamedTuple):
     letters_per_batch: int = 1 << 26  # that its rows match
     most_short_cuts: int = 1 << 22  # parent links; more are not worth a second copy
     most_in_lanes: int = 1 << 23  # letters of DNA; more are unpacked anew for each scan
+    most_text_prepared: int = 1 << 23  # letters of contexts; of more, a prepared file has none
     grams_held: int = 1 << 20  # positions, at least, that are sorted in one pass over the text
     gram_depths: tuple[int, int] = (4, 12)  # the fewest and most bases that grams are sorted by
     edits_for_metric: int = 48  # with fewer, auto never prefers it to pillar

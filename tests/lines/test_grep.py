@@ -10,6 +10,7 @@ import subprocess
 import tracemalloc
 
 import pytest
+import tuning
 from command import ENVIRONMENT, PROGRAM, command, output_of, write_records
 
 import pmwed_slp as pw
@@ -34,6 +35,7 @@ FILES = {
     "t/genes.fa": b">cat one\nACGT\n",
     "t/late.bin": b"cat\n" + (b"x" * 999 + b"\n") * 150 + b"\0\ncat\0cat\n",
     "t/none.bin": b"\0\0\0",
+    "t/zero.bin": b"cat " + b"-" * 300_000 + b"\0cat\0cat",
     "t/sub/line feed": b"\n",
     "t/sub/long.txt": b"dog\n" + b"filler " * 60_000 + b"cat, Cat\naa\n",
 }
@@ -68,7 +70,7 @@ OPTIONS = [
     *["-A2 -C1", "-C2 -B0", "-aC999", "--color=always -nC1", "--color=always -o"],
     *["--color=always -c", "--color=always -l"],
 ]
-PATTERNS = [["cat"], ["Кот"], [""], ["-e", "aa", "-e", "-", "-e", "aaa"], ["-f", "patterns"]]
+PATTERNS = [["cat"], ["Кот"], [""], ["-e", "aa", "-e", "-,", "-e", "aaa"], ["-f", "patterns"]]
 PATTERNS += [["nowhere"], ["cart\n%s"]]
 
 
@@ -159,6 +161,27 @@ def test_sources_of_every_kind_come_in_order(tmp_path):
     )
     assert paths.splitlines() == ["made", str(packed), "(standard input)", *["t/genes.fa"] * 2]
     assert output_of("grep", "cat", stdin=made.read_bytes()) == "made:cat\n"
+
+
+def test_records_without_letters():
+    done = command("grep", "-c", "", "t.pmw", "--only", "t/empty")
+    assert (done.status, done.output) == (1, b"t/empty:0\n")
+
+
+def test_a_count_never_expands_the_text(tmp_path):
+    (grammar := tmp_path / "a.slp").write_text(
+        'L = "cat\\u0000cut\\ndog\\n"\nT = L^100000000000\n>T T'
+    )
+    output_of("build", grammar, "-o", index := tmp_path / "a.pmw")
+    for flags, lines in (("-c", 2 * 10**11), ("-ac", 10**11)):
+        assert output_of("grep", flags, "-k1", "cat", index).endswith(f":{lines}\n")
+
+
+def test_a_large_text_is_prepared_without_the_tables_of_a_search():
+    for most, has_tables in ((1 << 23, True), (100, False)):
+        index = tuning.tuned(pw.load("t.pmw"), most_text_prepared=most)
+        parts = index._collection.corpus().lasting_parts()
+        assert ("grams" in parts) == ("contexts 32" in parts) == has_tables and "outline" in parts
 
 
 def test_folders_are_walked_as_by_grep(tmp_path):

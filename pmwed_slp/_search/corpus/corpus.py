@@ -99,6 +99,9 @@ class Corpus:
         self.short_cuts(self.parents.links.size)
         next(self.occurrences())
         parts = dict(self._parts)
+        if self.alphabet.is_text and self.contexts().size > self.settings.most_text_prepared:
+            # Text cannot be packed, so these would triple the file, and grep needs none of them.
+            return {key: part for key, part in parts.items() if part is not self.contexts()}
         if self.may_have_grams() and not self.has_grams():
             text, held = self.contexts().text, self.settings.grams_held
             grams, chunks = grams_in_chunks(text, self.gram_depth(), held)
