@@ -188,6 +188,8 @@ def test_the_workers_need_no_file_of_motifs(dask, shards, tmp_path, name):
         ("--report", "fragments", "--format", "sam"),
         ("--three-prime", "4:2", "--pam", "N", "--circular", "--format", "sam"),
         ("--five-prime", "3", "--overhang", "0.5", "--best"),
+        ("--gap-open", "0.5", "--max-gaps", "1", "--overhang", "0.5", "--min-overlap", "18"),
+        ("-k", "20%", "--max-mismatches", "1"),
     ],
 )
 def test_rows_equal_the_local_ones(dask, shards, options):

@@ -13,9 +13,10 @@ from command import write_records
 from file_search import assert_like_index, tiny
 from shared_data import shared
 from strings import edited, hard_text, random_text, tandem
-from tuning import FOR_NEIGHBOURS, all_tuned
+from tuning import FOR_NEIGHBOURS, all_tuned, index_of
 
 import pmwed_slp as pw
+from pmwed_slp._search.measured import Measured
 
 FILTERS = "scan", "seeds"
 CHEAP_GAPS = {"gap_open": 2, "insertion": 0.25, "deletion": 0.25}
@@ -122,6 +123,40 @@ def test_long_patterns_with_long_gaps(seed):
     records = {name: with_long_gaps(rng, edited(rng, text, 1), 1, 7) for name in "ab"}
     limits = {"max_mismatches": 1, "max_gaps": 7} if seed >= 6 else {}
     assert assert_like_oracle(records, text[5:-5], 6, CHEAP_GAPS, "dna", FILTERS, **limits) >= 2
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_filter_loses_a_hit_that_uses_up_k(tmp_path, seed):
+    """Its gaps may span the bounds of pieces, or hold whole ones."""
+    rng = random.Random(seed)
+    pattern = random_text(rng, rng.choice([24, 40, 90, 300]))
+    sites = [edited(rng, pattern, rng.randrange(4)) for _ in range(12)]
+    sites = [with_long_gaps(rng, it, rng.randrange(3), len(pattern) // 6) for it in sites]
+    sites[::2] = map(oracle.reverse_complement, sites[::2])
+    records = {
+        str(at): random_text(rng, 9) + it + random_text(rng, 60) for at, it in enumerate(sites)
+    }
+    gaps = {name: rng.choice([0.1, 0.25, 0.5, 1]) for name in ("insertion", "deletion")}
+    costs = pw.Costs(gap_open=rng.choice([0.3, 1, 2, 5]), substitution=rng.choice([1, 2]), **gaps)
+    options = {"costs": costs, "report": "starts", "k": min(len(pattern) * gaps["deletion"], 16)}
+    if seed % 3 == 0:
+        options |= {"max_mismatches": rng.randrange(4), "max_gaps": rng.randrange(5)}
+    if seed % 4 == 0:
+        pattern = pattern[:7] + "N" + pattern[8:]
+    unfiltered = index_of(records, measured=Measured(scan_piece=1e15, seed=1e15, part=1e15))
+    hits = list(unfiltered.search(pattern, **options))
+    options["k"] = rng.choice([hit.cost for hit in hits] or [1])
+    expected = [hit for hit in hits if hit.cost <= options["k"]]
+    for measured in (
+        Measured(),
+        FOR_NEIGHBOURS,
+        Measured(seed=0, table=0, scan_piece=1e9, part=1e15),
+    ):
+        index = index_of(records, measured=measured)
+        for engine in FILTERS:
+            assert list(index.search(pattern, engine=engine, **options)) == expected
+    path = write_records(tmp_path / "g.fa", records)
+    assert len(assert_like_index(path, [pattern], tiny(900, 900, True), **options)) == len(expected)
 
 
 @pytest.mark.parametrize("seed", range(300, 312))
