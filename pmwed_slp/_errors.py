@@ -21,6 +21,10 @@ class LimitError(Error):
     """A request beyond a limit stated in docs/limits.md. Exit status 1."""
 
 
+class StandingError(Error):
+    """An assay has a standing that `fail_on` names, or a graver one. Exit status 3."""
+
+
 class PositionError(Error, IndexError):
     """A position outside its string."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import AnyInts, Ints
+from pmwed_slp._arrays import AnyInts, Bools, Ints
 from pmwed_slp._assay.verdicts import VERDICTS
 
 
@@ -24,8 +24,10 @@ class Groups(NamedTuple):
     def one(cls, genomes: int) -> "Groups":
         return cls(["all"], np.zeros(genomes, np.int64))
 
-    def tally(self, verdict: AnyInts) -> Ints:
-        """Return the genomes in [group, verdict]."""
+    def tally(self, verdict: AnyInts, marks: Bools | slice = slice(None)) -> Ints:
+        """Return the genomes, or the marked ones, in [group, verdict]."""
         cells = len(self.names) * len(VERDICTS)
-        counts = np.bincount(self.of_genome * len(VERDICTS) + verdict, minlength=cells)
+        counts = np.bincount(
+            self.of_genome[marks] * len(VERDICTS) + verdict[marks], minlength=cells
+        )
         return counts.reshape(-1, len(VERDICTS))

@@ -15,7 +15,8 @@ Two kinds of genome are placed by an overview (see overview.py), which many olig
 genome that stops short of the site, and a genome so large that each reading of it counts.
 """
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,6 @@ from pmwed_slp._assay.reference_sites import NONE, ReferenceSites
 from pmwed_slp._assay.seeding import ODDS, Chains, find_chains
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
-from pmwed_slp._threads import cached_property
 
 SITES = ("intact", "mutated", "masked", "truncated", "unplaced")
 INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
@@ -41,7 +41,7 @@ _REACH_IN_LARGE, _REACH_IN_PARTIAL = 32_000, 256_000  # of an overview
 _LEAST_PARTIAL = 16  # genomes; fewer do not repay an overview
 _FAR_BEYOND = 2_000  # a site further than this beyond a contig's end may just as well be absent
 _NEARLY_WHOLE = 0.8  # of the letters of a large genome that has the site
-# After a longer deletion the locus counts as absent. Among large genomes, whole genes come and go.
+# If more is deleted or replaced, the locus is absent. Among large genomes, whole genes come and go.
 _LONGEST_DELETION, _LONGEST_DELETION_AMONG_LARGE = 15_000, 1_000
 _SLACK = 6  # how far unseen indels may have moved a site
 _CLOSE = 300  # a chain may stop this far short of where the likeness ends
@@ -112,6 +112,7 @@ class Placer:
     def _in_rounds(self, unplaced: Bools, rounds: Sequence[tuple[int, int, bool]]) -> Ints:
         """Seek the flanks in the marked records, until their genomes are placed."""
         found, searched, seen = [_NO_ROWS], self._texts.searched, (0, 0)
+        strand = self._options.strand
         unplaced = unplaced & (self._lengths >= ODDS[searched.alphabet].gram)
         for reach, unlike, with_longest in rounds:
             if not unplaced.any():
@@ -120,9 +121,10 @@ class Placer:
             if len(flanks) <= seen[0] and flanks.shape[2] <= seen[1]:
                 continue
             seen = len(flanks), flanks.shape[2]
-            records = np.flatnonzero(unplaced | self._control_records)
-            chains = find_chains(searched, records, flanks, self._length, self._options.strand)
-            found.append(self._judge_with_control(chains, unplaced, flanks.shape[2]))
+            seek = functools.partial(
+                find_chains, searched, flanks=flanks, site_length=self._length, strand=strand
+            )
+            found.append(self._judge_with_control(seek, unplaced, flanks.shape[2]))
             unplaced &= ~self._records_with(found[-1][0])
         return np.hstack(found)
 
@@ -148,28 +150,32 @@ class Placer:
             return _NO_ROWS
         unplaced = wanted[self._genomes.of_record]
         overview, hit = self._overviews.around(self._references.places(), _REACH_IN_LARGE)
-        records = np.flatnonzero(unplaced | self._control_records)
-        chains = overview.chains(records, hit, self._options.strand)
+        seek = functools.partial(overview.chains, hit=hit, strand=self._options.strand)
+        chains = seek(np.flatnonzero(unplaced))
         is_near = np.zeros(len(unplaced), np.bool_)
         is_near[chains.record[self._gaps(chains) < _ROUNDS[0][0]]] = True
         near = self._in_rounds(unplaced & is_near, _ROUNDS[:1])
         unplaced &= ~self._records_with(near[0])
-        return np.hstack([near, self._judge_with_control(chains, unplaced, 3 * overview.reach)])
-
-    @cached_property
-    def _control_records(self) -> Bools:
-        return self._records_with(self._references.control())
+        return np.hstack([near, self._judge_with_control(seek, unplaced, 3 * overview.reach)])
 
     def _records_with(self, records: Ints) -> Bools:
         """Mark all the records of the genomes that have any of these."""
         return self._genomes.holding(records)[self._genomes.of_record]
 
-    def _judge_with_control(self, chains: Chains, wanted: Bools, reach: int) -> Ints:
-        is_unique, is_wanted = self._unique(chains, reach), wanted[chains.record]
-        rows = self._judge(chains.chosen(is_wanted))
-        if is_unique[is_wanted].all():
+    def _judge_with_control(
+        self, seek: Callable[[Ints], Chains], wanted: Bools, reach: int
+    ) -> Ints:
+        """`seek` finds records' chains. The control is read only if a site seems to be mutated."""
+        if not wanted.any():
+            return _NO_ROWS
+        chains = seek(np.flatnonzero(wanted))
+        rows = self._judge(chains)
+        if not (rows[_SITE] == MUTATED).any():
             return rows
-        sure = self._judge(chains.chosen(is_wanted & is_unique))
+        control = seek(np.flatnonzero(self._records_with(self._references.control())))
+        if (is_unique := self._unique(chains, control, reach)).all():
+            return rows
+        sure = self._judge(chains.chosen(is_unique))
         return np.hstack([rows[:, rows[_SITE] != MUTATED], sure[:, sure[_SITE] == MUTATED]])
 
     def _gaps(self, chains: Chains) -> Ints:
@@ -177,16 +183,22 @@ class Placer:
         after_site = chains.start - chains.site - self._length
         return np.where(chains.after, after_site, chains.site - chains.end)
 
-    def _unique(self, chains: Chains, reach: int) -> Ints:
-        gap = self._gaps(chains)
-        first = gap + reach * (chains.after ^ chains.minus)  # both flanks on one line
-        last = first + chains.end - chains.start
-        own = np.flatnonzero(self._control_records[chains.record])
-        places = Places(chains.record[own], chains.site[own], chains.site[own], chains.minus[own])
-        again = own[self._references.distances(places) > _CLOSE + gap[own] // 2]
-        if not len(again):
-            return np.ones(len(gap), np.bool_)
-        opened, closed = (np.bincount(at[again], minlength=2 * reach + 1) for at in (first, last))
+    def _spans(self, chains: Chains, reach: int) -> tuple[Ints, Ints]:
+        """Return where each chain starts and ends, with both flanks laid on one line."""
+        first = self._gaps(chains) + reach * (chains.after ^ chains.minus)
+        return first, first + chains.end - chains.start
+
+    def _unique(self, chains: Chains, control: Chains, reach: int) -> Bools:
+        places = Places(control.record, control.site, control.site, control.minus)
+        again = control.chosen(
+            self._references.distances(places) > _CLOSE + self._gaps(control) // 2
+        )
+        if not len(again.record):
+            return np.ones(len(chains.record), np.bool_)
+        opened, closed = (
+            np.bincount(at, minlength=2 * reach + 1) for at in self._spans(again, reach)
+        )
+        first, last = self._spans(chains, reach)
         unique_before = np.append(0, np.cumsum(np.cumsum(opened - closed) == 0))
         return 4 * (unique_before[last] - unique_before[first]) >= np.minimum(last - first, _CLOSE)
 
@@ -281,7 +293,8 @@ class Placer:
         site[is_cut_off & ~self._may_be_missing(places)] = UNPLACED
         are_large = self._sizes.max() >= _LARGE_GENOME
         longest = _LONGEST_DELETION_AMONG_LARGE if are_large else _LONGEST_DELETION
-        site[(site == MUTATED) & (ours - theirs > longest)] = UNPLACED
+        lost = np.maximum(ours - theirs, (gap[left] + gap[right]) * is_bracket)
+        site[(site == MUTATED) & (lost > longest)] = UNPLACED
         near = np.minimum(gap[left], gap[right])
         unsure = np.flatnonzero((site == MUTATED) & ~is_bracket)
         if len(unsure):
@@ -308,6 +321,9 @@ class Placer:
         If its genome is as long as theirs, nothing is missing, and the locus is absent.
         """
         sizes, of_record = self._sizes, self._genomes.of_record
+        if self._genomes.assembly is not None and sizes.max() >= _LARGE_GENOME:
+            of_record = self._genomes.assembly  # a bacterium's plasmid goes with its chromosome
+            sizes = np.bincount(of_record, sizes).astype(np.int64)
         genome = of_record[places.record]
         beyond = np.maximum(-places.start, places.end - self._lengths[places.record])
         whole = sizes[of_record[self._references.places().record]].max()

@@ -1,7 +1,7 @@
 """Assays, genomes and their metadata together: what the command and the library both ask for."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
 from pmwed_slp._assay.pcr import Pcr
-from pmwed_slp._assay.summary import Summary, summarize
+from pmwed_slp._assay.summary import Summary, standing_of, summarize
 from pmwed_slp._assay.tables import Table, genomes_table, verdicts_table
+from pmwed_slp._assay.targets import TargetChooser, columns_named_in
 from pmwed_slp._assay.verdicts import Outcome, outcomes
 from pmwed_slp._collection.collection import Path
 from pmwed_slp._errors import UsageError
@@ -33,7 +34,11 @@ class Study:
         notify: Callable[[str], None],
         is_reported: Bools | None = None,
         conditions: Conditions = NO_CONDITIONS,
+        targets: Sequence[str] = (),
+        sheet_targets: Mapping[str, str] | None = None,
     ) -> None:
+        """`targets` are groups for every assay, and `sheet_targets` the sheet's cells by assay."""
+        cells = sheet_targets or {}
         self.pcr, self._judged = pcr, genomes
         marks = np.ones(len(genomes.names), np.bool_) if is_reported is None else is_reported.copy()
         self.metadata: Metadata | None = None
@@ -46,12 +51,23 @@ class Study:
                 firsts = np.unique(asked.of_record[asked.records], return_index=True)[1]
                 header_of = functools.partial(self._header, asked.records[firsts])
             self.metadata = read_metadata(
-                metadata, asked.names, notify, key, group, date, header_of, conditions
+                metadata,
+                asked.names,
+                notify,
+                key,
+                group,
+                date,
+                header_of,
+                conditions,
+                columns_named_in(cells),
             )
             marks[marks.copy()] = self.metadata.meets_conditions
             self._groups = None if group is None else Groups.of(self.metadata.groups)
             self._months = Groups.of(self.metadata.months)
         self.genomes, self._is_reported = genomes.chosen(marks), marks
+        self._targets = TargetChooser(
+            len(self.genomes.names), self.metadata, targets, cells, notify
+        )
 
     def _header(self, records: Ints, genome: int) -> str:
         return decoded(self.pcr.texts.searched.records.header(records[genome]))
@@ -66,7 +82,12 @@ class Study:
         return verdicts_table(found, groups)
 
     def summary(self, outcome: Outcome) -> Summary:
-        return summarize(outcome, self.genomes, self._groups, self._months)
+        targets = self._targets.of(outcome.assay.name)
+        return summarize(self.pcr, outcome, self.genomes, targets, self._groups, self._months)
+
+    def standing(self, outcome: Outcome) -> int:
+        targets = self._targets.of(outcome.assay.name)
+        return standing_of(outcome, targets, self._groups, self._months)
 
 
 def check_columns(

@@ -1,184 +1,225 @@
-"""What a reader needs to know of one assay, in a size that does not grow with the collection."""
+"""What a reader needs to know of one assay, without an entry for each genome."""
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import AnyInts, Ints
-from pmwed_slp._assay.assessment import Variant, assessment, mutated_positions
+from pmwed_slp._arrays import AnyInts, Bools, Ints
+from pmwed_slp._assay import melting
+from pmwed_slp._assay.causes import Cause, Sites
+from pmwed_slp._assay.exclusivity import Neighbour, neighbours
+from pmwed_slp._assay.forms import BEYOND, STATES, Form, Forms
 from pmwed_slp._assay.genomes import Genomes
 from pmwed_slp._assay.groups import Groups
-from pmwed_slp._assay.pcr import PROBE
-from pmwed_slp._assay.placing import INTACT, MASKED, MUTATED, SITES, TRUNCATED, UNPLACED
-from pmwed_slp._assay.survey import Survey
-from pmwed_slp._assay.verdicts import FAILED, MISMATCHED, NO_VALUE, PERFECT, UNKNOWN, Outcome
+from pmwed_slp._assay.pcr import Pcr
+from pmwed_slp._assay.placing import INTACT, MUTATED
+from pmwed_slp._assay.repairs import Repair, repair_of
+from pmwed_slp._assay.side_products import SideProduct, extra_products
+from pmwed_slp._assay.standings import (
+    CROSS_REACTIVE,
+    FIRST_GROUP,
+    HOLDS,
+    LATEST,
+    NO_EVIDENCE,
+    Concern,
+    Share,
+    Slices,
+    Trend,
+    concerns,
+)
+from pmwed_slp._assay.targets import Targets
+from pmwed_slp._assay.verdicts import FAILED, MISMATCHED, NO_VALUE, UNKNOWN, VERDICTS, Outcome
 
-BEYOND = len(SITES)  # a further state of a site: mutated, and without a hit
-NO_GENOME, AT_RISK, UNJUDGED, HOLDS = range(4)  # an assay's standing, the gravest first
-RISKY_PERCENT = {FAILED: 1, MISMATCHED: 5}  # of the genomes that can be judged
-THREE_PRIME = 5  # letters
-RECENT_MONTHS, RECENT_GENOMES = 3, 20  # the latest months are at least so many, with so many
-MOST_VARIANTS, MOST_GROUPS, MOST_MONTHS, MOST_NAMED = 8, 15, 48, 100
+MOST_VARIANTS, MOST_MONTHS, MOST_NAMED = 8, 48, 40
 
 
-class Form(NamedTuple):
-    """A sequence at an oligo's site."""
-
+class Site(NamedTuple):
+    form: Form
     genomes: int
-    cost: int | None  # None if beyond k
-    cigar: bytes | None  # None if laid beside the oligo without gaps
-    match: bytes
+    targets: int  # of those
+    is_shown: bool  # as one of the commonest with known letters
+    melting_change: float | None  # only for those shown
 
 
 class OligoSummary(NamedTuple):
     name: str
     role: int
     letters: bytes
-    forms: list[Form]  # the commonest
-    others: Ints  # the genomes with none of those, by state
-    other_forms: int
-    near_three_prime: int  # genomes with a known change there
+    sites: list[Site]  # the commonest first
+    states: Ints  # of the targets, by state
+    repair: Repair | None
+
+
+class Finding(NamedTuple):
+    standing: int
+    kind: str  # that of a Concern, or "detected" or "no_targets"
+    slice: str  # "all", "latest" or "group"
+    group: str | None
+    share: Share
+    trend: Trend | None
+    causes: list[Cause]
 
 
 class Shares(NamedTuple):
-    """Verdicts by group or by month."""
+    """The targets' verdicts by group or by month."""
 
     names: list[str | None]
     counts: Ints  # [name, verdict]
-    left_out: int  # further names
-    rest: Ints  # their verdicts
-
-
-class Failure(NamedTuple):
-    states: tuple[int, ...]  # by role; INTACT stands for any site that is not to blame
-    genomes: int
-    named: list[str]
 
 
 class Summary(NamedTuple):
     name: str
     standing: int
-    counts: Ints  # by verdict
-    recent: tuple[str, Ints] | None  # the latest months: the first of them, and their verdicts
+    findings: list[Finding]  # the gravest first
+    target_names: list[str]
+    counts: Ints  # of the targets, by verdict
+    other_counts: Ints
+    since: str | None  # the first month of the latest slice
     length: int | None  # of the typical product
-    states: Ints  # [role, state]
     oligos: list[OligoSummary]
-    groups: Shares | None
-    months: Shares | None
-    failures: list[Failure]
+    groups: Shares | None  # first those of the findings, and then those with most failed genomes
+    months: Shares | None  # every month from the first to the last
+    neighbours: list[Neighbour]
+    extra_products: list[SideProduct]
+    failures: list[tuple[Cause, list[str]]]  # with some of the targets that fail for it
+    detected_others: list[str]  # some of them
+
+    @property
+    def sensitivity(self) -> Share:
+        detected = int(self.counts[: MISMATCHED + 1].sum())
+        return Share(detected, detected + int(self.counts[FAILED]))
+
+    @property
+    def specificity(self) -> Share:
+        counts = self.other_counts
+        return Share(int(counts[FAILED]), int(counts.sum() - counts[UNKNOWN]))
 
     @property
     def urgency(self) -> tuple[int, float]:
-        """The key that sorts the gravest assay first: by standing, and then by `risk`."""
-        tallies = [self.counts, *([self.recent[1]] if self.recent else [])]
-        return self.standing, -max(map(risk, tallies))
+        """The key that sorts the gravest assay first."""
+        return self.standing, -self.findings[0].share.fraction if self.findings else 0
 
 
-def risk(counts: Ints) -> float:
-    """Return by how many times the failed or the mismatched genomes reach their threshold."""
-    judged = max(1, counts.sum() - counts[UNKNOWN])
-    return max(100 * counts[verdict] / (judged * limit) for verdict, limit in RISKY_PERCENT.items())
+class Report(NamedTuple):
+    summaries: list[Summary]  # in the order of the assays
+    genomes: int
+    k: str
+    group: str | None  # the title of the groups' column
+    remark: str | None  # on what a higher k would show
+    date: str
+    checksums: list[tuple[str, str]]  # each with what it is of
+    conditions: list[tuple[str, str]]  # the inputs and options, by title
+    cross_products: list[SideProduct] | None  # None unless asked for
+    melting_conditions: str | None
+
+
+def standing_of(
+    outcome: Outcome, targets: Targets, groups: Groups | None, months: Groups | None
+) -> int:
+    """Return what a summary would, without the work for its other parts."""
+    slices = Slices(targets.marks, groups, months)
+    return _standing(_findings(outcome.verdict, targets, slices, Sites(outcome)))
 
 
 def summarize(
-    outcome: Outcome, genomes: Genomes, groups: Groups | None, months: Groups | None
+    pcr: Pcr,
+    outcome: Outcome,
+    genomes: Genomes,
+    targets: Targets,
+    groups: Groups | None,
+    months: Groups | None,
 ) -> Summary:
-    verdict = outcome.verdict
-    counts = np.bincount(verdict, minlength=FAILED + 1)
-    state = np.where((outcome.site == MUTATED) & (outcome.cost == NO_VALUE), BEYOND, outcome.site)
-    state = state[: PROBE + bool(outcome.assay.probes)]
-    lengths = np.sort(outcome.length[outcome.length != NO_VALUE])
-    recent = months and _recent(months, verdict)
-    if not counts[PERFECT] + counts[MISMATCHED]:
-        standing = NO_GENOME if counts[FAILED] else UNJUDGED
-    else:
-        standing = AT_RISK if risk(counts) >= 1 or (recent and risk(recent[1]) >= 1) else HOLDS
+    verdict, marks = outcome.verdict, targets.marks
+    sites, slices = Sites(outcome), Slices(marks, groups, months)
+    findings = _findings(verdict, targets, slices, sites)
+    lengths = np.sort(outcome.length[marks & (outcome.length != NO_VALUE)])
+    failures = sites.failures(marks & (verdict == FAILED))
+
+    def named(marks: Bools, most: int) -> list[str]:
+        return [genomes.names[at] for at in np.flatnonzero(marks)[:most]]
+
+    def oligo(forms: Forms, serves: Bools) -> OligoSummary:
+        repair = repair_of(forms, serves, sites.states[forms.role], verdict != UNKNOWN, slices)
+        states = np.bincount(forms.state[marks], minlength=len(STATES))
+        shown = _sites(forms, marks, findings)
+        return OligoSummary(
+            forms.survey.pattern.name, forms.role, forms.oligo, shown, states, repair
+        )
+
     return Summary(
         outcome.assay.name,
-        standing,
-        counts,
-        recent,
+        _standing(findings),
+        findings,
+        targets.names,
+        np.bincount(verdict[marks], minlength=len(VERDICTS)),
+        np.bincount(verdict[~marks], minlength=len(VERDICTS)),
+        slices.since,
         int(lengths[len(lengths) // 2]) if len(lengths) else None,
-        np.array([np.bincount(own, minlength=BEYOND + 1) for own in state]),
-        [_oligo(role, it) for role, surveys in enumerate(outcome.surveys) for it in surveys],
-        groups and _by_group(groups, verdict),
-        months and _by_month(months, verdict),
-        _failures(state, np.flatnonzero(verdict == FAILED), genomes),
+        list(map(oligo, sites.oligos, sites.serves)),
+        groups and _by_group(groups, verdict, marks, findings),
+        months and _by_month(months, verdict, marks),
+        neighbours(pcr, outcome, targets, genomes.of_record),
+        extra_products(pcr, outcome, marks, genomes.of_record),
+        [(cause, named(own, max(1, MOST_NAMED // len(failures)))) for cause, own in failures],
+        named(~marks & (verdict <= MISMATCHED), MOST_NAMED),
     )
 
 
-def _oligo(role: int, survey: Survey) -> OligoSummary:
-    name, summed = survey.pattern.name, assessment(survey)
-    others = np.bincount(survey.site, minlength=BEYOND + 1)
-    others[BEYOND] = summed.missing[SITES[MUTATED]]
-    others[MUTATED] -= others[BEYOND]
-    known = [it for it in summed.variants if it.site in (SITES[INTACT], SITES[MUTATED])]
-    beyond, gapless = _beyond_k(survey), b"%dX" % len(summed.letters)
-    mutated = [it for it in known if it.cost]
-    mutated += [Variant(SITES[MUTATED], it.genomes, 0, gapless, it.match) for it in beyond]
-    changes, last = mutated_positions(survey, mutated), len(summed.letters) - THREE_PRIME
-    near = sum(it.genomes for it, positions in changes if max(positions, default=-1) >= last)
-    forms = [Form(it.genomes, it.cost, it.cigar, it.match) for it in known]
-    forms = sorted(forms + beyond, key=lambda it: -it.genomes)
-    for form in forms[:MOST_VARIANTS]:
-        others[BEYOND if form.cost is None else MUTATED if form.cost else INTACT] -= form.genomes
-    rest = sum(bool(form.cost) for form in forms[MOST_VARIANTS:])
-    return OligoSummary(name, role, summed.letters, forms[:MOST_VARIANTS], others, rest, near)
+def _standing(findings: list[Finding]) -> int:
+    return findings[0].standing if findings else HOLDS
 
 
-def _beyond_k(survey: Survey) -> list[Form]:
-    """Return the sites without a hit that both flanks put at the same place."""
-    placed = survey.leading()
-    places = placed.chosen((placed.site == MUTATED) & (placed.shift == 0)).places
-    seen = Counter(
-        texts.at(row)
-        for _, texts in survey.texts.in_parts(places)
-        for row in range(len(texts.offsets) - 1)
-    )
-    return [Form(count, None, None, match) for match, count in seen.most_common(MOST_VARIANTS)]
+def _findings(verdict: AnyInts, targets: Targets, slices: Slices, sites: Sites) -> list[Finding]:
+    def finding(concern: Concern) -> Finding:
+        is_group = concern.slice >= FIRST_GROUP
+        kind = "group" if is_group else "latest" if concern.slice == LATEST else "all"
+        group = slices.group(concern.slice) if is_group else None
+        causes = sites.causes(concern.kind, concern.genomes)
+        return Finding(*concern[:2], kind, group, concern.share, concern.trend, causes)
+
+    found = list(map(finding, concerns(slices, verdict, sites.is_severe)))
+    if not targets.marks.any():
+        found.append(Finding(NO_EVIDENCE, "no_targets", "all", None, Share(0, 0), None, []))
+    others = verdict[~targets.marks]
+    if detected := int((others <= MISMATCHED).sum()):
+        share = Share(detected, int((others != UNKNOWN).sum()))
+        found.append(Finding(CROSS_REACTIVE, "detected", "all", None, share, None, []))
+    return sorted(found, key=lambda it: it.standing)
 
 
-def _by_group(groups: Groups, verdict: AnyInts) -> Shares:
-    counts = groups.tally(verdict)
-    order = np.lexsort((-counts.sum(axis=1), -counts[:, MISMATCHED], -counts[:, FAILED]))
-    shown, rest = order[:MOST_GROUPS], order[MOST_GROUPS:]
-    names = [groups.names[at] for at in shown]
-    return Shares(names, counts[shown], len(rest), counts[rest].sum(axis=0))
+def _sites(forms: Forms, targets: Bools, findings: list[Finding]) -> list[Site]:
+    """Show the commonest forms with known letters, and always those that a finding blames."""
+    blamed = [cause.form for finding in findings for cause in finding.causes]
+    counts, in_targets = forms.counts(np.ones_like(targets)), forms.counts(targets)
+    known = [at for at, it in enumerate(forms.forms) if it.state in (INTACT, MUTATED, BEYOND)]
+    known.sort(key=lambda at: (forms.forms[at] not in blamed, -in_targets[at], -counts[at]))
+    shown, sites = known[:MOST_VARIANTS], []
+    for at, form in enumerate(forms.forms):
+        is_wanted = at in shown and form.state != INTACT and melting.is_available()
+        change = melting.melting_change(forms.oligo, form) if is_wanted else None
+        sites.append(Site(form, int(counts[at]), int(in_targets[at]), at in shown, change))
+    return sorted(sites, key=lambda it: (-it.genomes, it.form.letters))
 
 
-def _dated(months: Groups, verdict: AnyInts) -> tuple[list[str], Ints]:
-    names = [name for name in months.names if name is not None]
-    return names, months.tally(verdict)[: len(names)]
+def _by_group(groups: Groups, verdict: AnyInts, targets: Bools, findings: list[Finding]) -> Shares:
+    counts = groups.tally(verdict, targets)
+    named = {it.group for it in findings if it.slice == "group"}
+    is_other = np.array([name not in named for name in groups.names])
+    order = np.lexsort((-counts.sum(axis=1), -counts[:, MISMATCHED], -counts[:, FAILED], is_other))
+    order = order[counts[order].any(axis=1)]
+    return Shares([groups.names[at] for at in order], counts[order])
 
 
-def _by_month(months: Groups, verdict: AnyInts) -> Shares | None:
-    names, counts = _dated(months, verdict)
-    first = max(0, len(names) - MOST_MONTHS)
-    if not names:
+def _by_month(months: Groups, verdict: AnyInts, targets: Bools) -> Shares | None:
+    """A month without genomes keeps its place."""
+    by_number = {
+        12 * int(name[:-3]) + int(name[-2:]) - 1: own
+        for name, own in zip(months.names, months.tally(verdict, targets), strict=True)
+        if name is not None and own.any()
+    }
+    if not by_number:
         return None
-    return Shares([*names[first:]], counts[first:], first, counts[:first].sum(axis=0))
-
-
-def _recent(months: Groups, verdict: AnyInts) -> tuple[str, Ints] | None:
-    names, counts = _dated(months, verdict)
-    sums = np.cumsum(counts[::-1], axis=0)
-    for back in range(RECENT_MONTHS, len(names)):
-        if sums[back - 1].sum() - sums[back - 1, UNKNOWN] >= RECENT_GENOMES:
-            return names[-back], sums[back - 1]
-    return None
-
-
-def _failures(state: Ints, failed: Ints, genomes: Genomes) -> list[Failure]:
-    """Sort the failed genomes by the oligos at fault, and name a fair share of each kind."""
-    faults = state[:, failed]
-    faults = np.where(np.isin(faults, (MUTATED, MASKED, TRUNCATED)), INTACT, faults)
-    shape = (max(BEYOND, UNPLACED) + 1,) * len(faults)
-    kinds, of_genome = np.unique(np.ravel_multi_index(faults, shape), return_inverse=True)
-    failures, names_left = [], MOST_NAMED
-    for done, kind in enumerate(np.argsort(np.bincount(of_genome), kind="stable")):
-        own = np.flatnonzero(of_genome == kind)
-        named = [genomes.names[at] for at in failed[own[: names_left // (len(kinds) - done)]]]
-        failures.append(Failure(tuple(faults[:, own[0]].tolist()), len(own), named))
-        names_left -= len(named)
-    return failures[::-1]
+    numbers = range(min(by_number), max(by_number) + 1)
+    counts = np.zeros((len(numbers), len(VERDICTS)), np.int64)
+    counts[np.array([*by_number]) - numbers[0]] = [*by_number.values()]
+    return Shares([f"{it // 12:04}-{it % 12 + 1:02}" for it in numbers], counts)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from pmwed_slp._cli.messages import say
-from pmwed_slp._errors import Error, UsageError
+from pmwed_slp._errors import Error, StandingError, UsageError
 from pmwed_slp._jit.monitoring import before_first_compilation
 from pmwed_slp._version import __version__
 
@@ -16,7 +16,7 @@ from pmwed_slp._version import __version__
 _NAMES = """
 build search grep variants pcr assay extract append remove merge export info check prepare compile
 """.split()
-_BAD_DATA, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
+_BAD_DATA, _BAD_USAGE, _GRAVE_STANDING, _INTERRUPTED = 1, 2, 3, 130
 _COMPILING = "compiling for this machine; a feature's first use can take up to a minute"
 _OWN_PROCESS = object()
 
@@ -88,6 +88,9 @@ def run(arguments: Sequence[str], own_process: bool = False) -> int:
         return _INTERRUPTED
     except UsageError as error:
         return _fail(str(error), _BAD_USAGE)
+    except StandingError as error:
+        say(str(error))
+        return _GRAVE_STANDING
     except Error as error:
         return _fail(str(error), _BAD_DATA)
     except MemoryError:

@@ -64,7 +64,8 @@ per
 genome_id
     A regular expression. Records whose headers give the same first group are one genome.
 multiplex
-    Pair any two primers, and each with itself, as if all were in one tube.
+    Pair any two primers, and each with itself, as if all were in one tube. In `assay`, such
+    products go to the report.
 missing
     List the genomes without a hit instead.
 plot
@@ -104,6 +105,13 @@ genomes
     List each genome's verdict instead of the sums.
 html
     Also write a report, as one page, to this file.
+json
+    Also write what the report shows, with each assay's standing, as JSON to this file.
+target
+    A group that the assays should detect, or a list of them. The others should not be.
+fail_on
+    After writing the reports, raise Error if an assay has this standing or an earlier one:
+    "failing", "cross_reactive", "no_evidence", "at_risk", "watch" or "holds".
 alphabet
     "dna", "protein" or "bytes". That of sequences is detected unless given.
 drop_gaps

@@ -451,14 +451,21 @@ class Index:
         where: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
         since: str | datetime.date | None = None,
         genome_id: str | None = None,
+        json: Path | None = None,
+        target: str | Sequence[str] | None = None,
+        multiplex: bool = False,
+        fail_on: str | None = None,
     ) -> Table:
         """Count the genomes by group and verdict: perfect, mismatched, unknown or failed."""
-        settings = _settings(locals(), "html")
+        settings = _settings(locals(), "html", "json")
         from pmwed_slp._request.assays import Verdicts
         from pmwed_slp._request.oligos import GivenAssays
 
         request = request_of(GivenAssays(settings), settings, LOGGER)
-        return Table._of(Verdicts(Preloaded(self._text), request, settings).table())
+        verdicts = Verdicts(Preloaded(self._text), request, settings)
+        table = Table._of(verdicts.table())
+        verdicts.check_standings()
+        return table
 
     @with_options
     def grep(
@@ -483,10 +490,10 @@ class Index:
         return Preloaded(self._text).search(request_of(Objects(patterns), settings, LOGGER))
 
 
-def _settings(arguments: dict[str, Any], output: str = "") -> dict[str, Any]:
-    """`output` names the keyword that takes a file to be written."""
+def _settings(arguments: dict[str, Any], *outputs: str) -> dict[str, Any]:
+    """`outputs` name the keywords that take a file to be written."""
     settings = {name: value for name, value in arguments.items() if name != "self"}
-    if settings.get(output) is not None:
-        settings[output] = path_of(settings[output], output)
-        Outputs(settings[output]).check_inputs([], settings)
+    if paths := {it: path_of(settings[it], it) for it in outputs if settings[it] is not None}:
+        settings |= paths
+        Outputs(*paths.values()).check_inputs([], settings)
     return settings

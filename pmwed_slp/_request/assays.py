@@ -5,8 +5,8 @@ A table's rows are made as they are read. Its picture or page is written after t
 
 import importlib.util
 import os
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from pmwed_slp._assay.multiplex import Multiplex
 from pmwed_slp._assay.pcr import Pcr, check_dna, patterns_of
 from pmwed_slp._assay.segments import segments_pattern
 from pmwed_slp._collection.collection import Searchable
-from pmwed_slp._errors import Error, UsageError
+from pmwed_slp._errors import Error, StandingError, UsageError
 from pmwed_slp._files.paths import path_of
 from pmwed_slp._output import Write
 from pmwed_slp._request import patterns
@@ -29,15 +29,7 @@ from pmwed_slp._request.request import Given, Request, Settings
 from pmwed_slp._request.sources import Source, explained
 from pmwed_slp._streaming import Needs
 
-if TYPE_CHECKING:
-    from pmwed_slp._assay.study import Study
-
-# The settings that a report states in words, or that do not bear on its verdicts.
-_NOT_STATED = """
-indexes file k probe_k max_length threads explain engine scheduler per metadata key group date
-genomes html
-""".split()
-_MOST_FILES_NAMED = 10
+_MOST_NAMED = 5
 _MOST_LETTERS_JUDGED = 1 << 40
 
 
@@ -122,7 +114,9 @@ def write_amplified(
 
 class Verdicts:
     def __init__(self, source: Source, request: Request[GivenAssays], settings: Settings) -> None:
+        from pmwed_slp._assay.standings import standing_named
         from pmwed_slp._assay.study import Study, check_columns
+        from pmwed_slp._assay.targets import given_targets
         from pmwed_slp._readers.metadata.conditions import Conditions
 
         self._settings, self._k = settings, _shown_k(request)
@@ -132,30 +126,68 @@ class Verdicts:
         path = None if path is None else path_of(path, "metadata")
         check_columns(path, key, group, date, "--")
         conditions = Conditions.of(settings["where"], settings["since"], path is not None)
-        text, is_chosen = _whole_of(source.text(Needs(matches=settings["html"] is not None)))
+        targets = given_targets(settings["target"], group)
+        self._fail_on = None if settings["fail_on"] is None else standing_named(settings["fail_on"])
+        self._has_report = settings["html"] is not None or settings["json"] is not None
+        if settings["multiplex"] and not self._has_report:
+            raise UsageError("--multiplex adds cross-products to a report; give --html or --json")
+        needs = Needs(matches=self._has_report or self._fail_on is not None)
+        text, is_chosen = _whole_of(source.text(needs))
         pcr, warn = _pcr(text, request, settings["max_length"]), request.listener.warn
         genomes, is_reported = _genomes(text, is_chosen, settings, request.listener)
-        self._study = Study(pcr, genomes, path, key, group, date, warn, is_reported, conditions)
+        self._study = Study(
+            pcr,
+            genomes,
+            path,
+            key,
+            group,
+            date,
+            warn,
+            is_reported,
+            conditions,
+            targets,
+            request.given.targets,
+        )
+        self._warn, self._standings = warn, list[int]()
+        self._lacks_k = not request.k.is_given and not request.options.has_limits
 
     def table(self, advance: Advance = unwatched) -> tables.Table:
         return self._study.table(self._outcomes(advance), self._settings["genomes"])
 
+    def check_standings(self) -> None:
+        """Raise StandingError as --fail-on asks. The table must have been read."""
+        from pmwed_slp._assay.standings import STANDINGS
+
+        if self._fail_on is None:
+            return
+        found = sorted(zip(self._standings, self._study.pcr.names, strict=True))
+        if grave := [f"{name!r} is {STANDINGS[it]}" for it, name in found if it <= self._fail_on]:
+            more = f", and {len(grave) - _MOST_NAMED:,} more" * (len(grave) > _MOST_NAMED)
+            raise StandingError(
+                f"--fail-on {STANDINGS[self._fail_on]}: {', '.join(grave[:_MOST_NAMED])}{more}"
+            )
+
     def _outcomes(self, advance: Advance) -> Iterator[Any]:
-        study, html, summaries = self._study, self._settings["html"], []
+        from pmwed_slp._assay.higher_k import HigherK
+
+        study, summaries = self._study, []
+        higher_k = HigherK(study.pcr, study.genomes.of_record)
         for done, outcome in enumerate(study.outcomes()):
             advance(done, len(study.pcr.assays))
-            if html is not None:
+            if self._has_report:
                 summaries.append(study.summary(outcome))
+                self._standings.append(summaries[-1].standing)
+            elif self._fail_on is not None:
+                self._standings.append(study.standing(outcome))
+            if self._lacks_k:
+                higher_k.examine(outcome)
             yield outcome
-        if html is not None:
-            from pmwed_slp._output.page import write_page
+        if remark := higher_k.remark():
+            self._warn(remark)
+        if self._has_report:
+            from pmwed_slp._request.reports import write_reports
 
-            title, stated = (
-                study.metadata and study.metadata.group,
-                _stated(study, self._settings, self._k),
-            )
-            with opened(html) as stream:
-                write_page(stream.write, summaries, self._k, title, stated)
+            write_reports(study, summaries, self._settings, self._k, remark)
 
 
 def _shown_k(request: Request[Given]) -> str:
@@ -204,34 +236,3 @@ def _picture_format(plot: str) -> str:
     if importlib.util.find_spec("matplotlib") is None:
         raise Error("--plot needs matplotlib; install it with `pip install matplotlib`")
     return suffix[1:]
-
-
-def _stated(study: "Study", settings: Settings, k: str) -> list[tuple[str, str]]:
-    """Return the inputs and the options that bear on the verdicts."""
-    files: Sequence[str] = settings.get("indexes", ["an index in memory"])
-    more = f" and {len(files) - _MOST_FILES_NAMED:,} more" * (len(files) > _MOST_FILES_NAMED)
-    stated = [
-        ("Sequences", ", ".join(files[:_MOST_FILES_NAMED]) + more),
-        ("Genomes", f"{len(study.genomes.names):,}, one per {study.genomes.per}"),
-        ("Assays", str(settings["file"] or "given as options")),
-    ]
-    if table := study.metadata:
-        columns = {"key": table.key, "group": table.group, "date": table.date}
-        used = ", ".join(f"{role}: {name}" for role, name in columns.items() if name is not None)
-        stated.append(("Metadata", f"{settings['metadata']} ({used})"))
-        stated.append(("Genomes without a row", f"{table.without_row:,}"))
-    given = [
-        f"--{name.replace('_', '-')}{'' if value is True else f' {each}'}"
-        for name, value in settings.items()
-        if name not in _NOT_STATED
-        and value is not None
-        and value is not False
-        and (name, value) not in (("names", "file"), ("where", ()))
-        for each in (value if isinstance(value, tuple | list) else [value])
-    ]
-    return [
-        *stated,
-        ("k", f"{k} for each oligo"),
-        ("Longest product", f"{settings['max_length']:,} bp"),
-        ("Other options", " ".join(given) or "none, so each edit costs 1"),
-    ]

@@ -22,6 +22,7 @@ class GivenAssays(Given):
         """Each role is set to None, one oligo, or several."""
         self._by_role = [_by_name(role, settings[role]) for role in ROLES]
         self._file = None if settings["file"] is None else path_of(settings["file"], "file")
+        self.targets: dict[str, str] = {}  # what the sheet says of each assay, once it is read
         self._sheet = sheet_options(settings)
         self.probe_k = GivenK(settings.get("probe_k"), "--probe-k")
         if any(self._by_role) == (self._file is not None):
@@ -56,9 +57,11 @@ class GivenAssays(Given):
         if self._file is None:
             roles = (Objects(it, strict=True).read(DNA, None, listener) for it in self._by_role)
             return [_assay("assay", roles)]
-        from pmwed_slp._readers.patterns.assays import read_assays
+        from pmwed_slp._readers.patterns.assays import read_assays_and_targets
 
-        assays = read_assays(self._file, DNA, listener.warn, listener.inform, sheet=self._sheet)
+        assays, self.targets = read_assays_and_targets(
+            self._file, DNA, listener.warn, listener.inform, self._sheet
+        )
         return [
             _assay(name, (map(Pattern, role, role.values()) for role in roles))
             for name, *roles in assays

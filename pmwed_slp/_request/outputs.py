@@ -21,7 +21,9 @@ class Outputs:
         self._existing: list[tuple[str, os.stat_result]] = []
         given = [name for name in names if name is not None]
         if len(set(map(os.path.realpath, given))) < len(given):
-            name = "standard output" if given[0] == STANDARD else given[0]
+            paths = list(map(os.path.realpath, given))
+            name = next(it for it, path in zip(given, paths, strict=True) if paths.count(path) > 1)
+            name = "standard output" if name == STANDARD else name
             raise UsageError(f"{name} cannot hold both outputs; choose two names")
         self._files = [name for name in given if name != STANDARD]
         self._force = force

@@ -31,6 +31,7 @@ def test_large_genomes_without_the_gene_have_no_site(tmp_path, turned):
         "carrier": (with_site(FORWARD), ("perfect", "intact", "intact")),
         "chance": (CHANCE, absent),
         "empty_site": (BEFORE + AFTER, absent),
+        "replaced": (BEFORE + letters(3100, "another gene") + AFTER, absent),
         "backbone": (BEFORE[:6000], absent),
         "contig_end": (BEFORE + GENE[:1300], ("unknown", "truncated", "truncated")),
         "masked": (with_site("N" * 17), ("unknown", "masked", "intact")),

@@ -4,6 +4,7 @@ import inspect
 import io
 import math
 import pickle
+import re
 import shlex
 import shutil
 import typing
@@ -168,7 +169,8 @@ def test_an_assay_and_its_page(index, tmp_path):
     theirs = tmp_path / "theirs.html"
     assert text_of(table) == run(f"assay g.pmw -f assays.csv -k 2 {options} --html {theirs}")
     page = (tmp_path / "ours.html").read_text()
-    assert page.replace("an index in memory", "g.pmw") == theirs.read_text()
+    page, expected = (re.sub("<tr><th>Checksum.*", "", it) for it in (page, theirs.read_text()))
+    assert page.replace("an index in memory", "g.pmw") == expected
     with pytest.raises(pw.Error, match="both an input and the output"):
         index.assay(file="assays.csv", html="assays.csv")
     with pytest.raises(pw.Error, match="these rows can be tsv"):

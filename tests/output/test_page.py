@@ -60,22 +60,22 @@ def sections(folder):
     return [text_of("<" + part) for part in page.split("</style>")[1].split("<section")]
 
 
-def test_assays_at_risk_come_first_and_say_why(folder):
+def test_the_gravest_assays_come_first_and_say_why(folder):
     overview, *assays, conditions = sections(folder)
-    assert "4 of 5 assays need attention" in overview
+    assert "3 of 5 assays need attention" in overview
     assert [it.split()[0] for it in assays] == ["absent", "broken", ODD, "lately", "steady"]
     absent, broken, odd, lately, steady = assays
-    assert "Detects none of the 300 genomes" in absent and "the same in every <u>" in absent
-    assert "Changes beyond k in the forward primer (40.0% of genomes)" in broken
-    assert "120 genomes. g0, <b>1, g2," in broken and "g99 and 20 more" in broken
-    assert "Mismatch in the forward primer (100% of genomes)" in odd
-    assert "last 5 letters in 100%" in odd and "last 5 letters in" not in overview
-    assert "Changes beyond k in the forward primer (40.0% of genomes)" in overview
-    assert "At risk" in lately and "Since Oct 2024: 6.8% mismatched, of 74 genomes" in lately
+    assert "Failing" in absent and "(300 of 300). The locus is absent." in absent
+    cause = "Fails in 40.0% of all targets (120 of 300). The forward primer has 3 mismatches."
+    assert cause in broken and cause in overview and "Repair for the forward primer" in broken
+    assert "120 genomes. g0, <b>1, g2," in broken and "g39 and 80 more" in broken
+    assert "At risk" in odd and "mostly 1 mismatch in the last 5 letters" in odd
+    assert "Watch" in lately and "20.8% of the targets since Dec 2024 (5 of 24)" in lately
     assert "1 have no month" in lately and "2024-12" in lately and "(6 others)" in lately
-    assert "Holds" in steady and "300 perfect" in steady
+    assert "Rising" in lately and "Holds" in steady and "300 perfect" in steady
     for fact in ("g.fa", "a.csv", "key: id", "2 for each oligo", "--indel 1", "no melting"):
         assert fact in conditions
+    assert re.search(r"Date \d{4}-\d\d-\d\d .* Checksum [0-9a-f]{64} ", conditions)
 
 
 def test_variants_stand_beneath_their_oligo(folder):
@@ -113,7 +113,7 @@ def test_rare_variants_and_early_months_are_pooled(tmp_path):
     options = "-k", 2, "--metadata", tmp_path / "m.csv", "--html", tmp_path / "page.html"
     output_of("assay", write_records(tmp_path / "g.fa", records), *primers, *options)
     assay = sections(tmp_path)[1]
-    assert "2 rarer variants 19.8% 20" in assay and "changed beyond k 1.0% 1" in assay
+    assert "rarer variants within k 19.8% 20" in assay and "rarer variants beyond k 1.0% 1" in assay
     assert "4 earlier 2 2001-03" in assay
 
 
@@ -122,8 +122,8 @@ def test_a_strict_end_is_stated_and_its_change_is_drawn(folder, tmp_path):
     output_of("assay", folder / "g.fa", "-f", folder / "a.csv", *options)
     _, *assays, conditions = sections(tmp_path)
     [odd] = [it for it in assays if it.startswith(ODD)]
-    assert "Detects none" in odd and "forward primer is changed in its last 5 letters" in odd
-    assert "·" * 18 + changed(ROOT, 718)[718] + "· 99.7% 299 beyond k" in odd
+    assert "Failing" in odd and "1 mismatch in the last 5 letters" in odd
+    assert re.search("·" * 18 + changed(ROOT, 718)[718] + r"· 99.7% 299 (\S+ °C )?beyond k", odd)
     assert "--three-prime 3" in conditions and "--circular" in conditions
 
 

@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from pathlib import Path
 
 from tools.benchmark.corpora import SARS2
 from tools.benchmark.measure import median_process, pmwed_slp, process, require
@@ -32,6 +33,7 @@ def run(bench):
     with table("Assays", "Command", "Time", "Memory", "Ratio", note=note) as row:
         _against_peers(bench, row, corpus, primers, pairs)
         _against_search(bench, row, corpus, primers)
+        _on_bacteria(bench, row)
 
 
 def _pairs(bench, corpus):
@@ -59,11 +61,30 @@ def _against_search(bench, row, corpus, primers):
         ("`variants`", ["variants"], corpus.index_path, 2),
         ("`assay --html`", report, corpus.index_path, None),
         ("`variants`, genomes cut at random", ["variants"], cut.with_suffix(".pmw"), None),
+        ("`assay --html`, genomes cut at random", report, cut.with_suffix(".pmw"), 4),
     ):
         search = median_process(pmwed_slp("search", index, *options), runs)
         ours = median_process(pmwed_slp(*command, index, *options), runs)
         memory = at_most(ours.peak, target and target * search.peak, size)
         row(label, duration(ours.seconds), memory, at_most(ours.seconds / search.seconds, target))
+
+
+def _on_bacteria(bench, row):
+    """Most genomes lack each locus. The ratio is to `pcr`."""
+    docs = Path("/usr/share/doc")
+    files = sorted(docs.glob("ragout/examples/*/references/*.gz"))
+    files += sorted(docs.glob("kleborate/examples/data/*.fna.xz"))
+    label = "`assay --html`, twenty bacteria, to `pcr`"
+    if bench.quick or len(files) != 20:
+        row(label, "needs ragout-examples and kleborate-examples, and a full run", "", "")
+        return
+    process(pmwed_slp("build", *files, "-o", index := bench.scratch / "bacteria.pmw", "--force"))
+    options = index, "-f", bench.file("patterns/bacterial_panel.csv"), "-k", 3
+    species = "--metadata", bench.file("metadata/bacterial_species.tsv"), "--group", "species"
+    report = "--per", "sample", *species, "--html", bench.scratch / "report.html"
+    pcr = median_process(pmwed_slp("pcr", *options), 3)
+    ours = median_process(pmwed_slp("assay", *options, *report), 3)
+    row(label, duration(ours.seconds), size(ours.peak), at_most(ours.seconds / pcr.seconds, 4))
 
 
 def _against_peers(bench, row, corpus, primers, pairs):

@@ -1,13 +1,15 @@
 """An oligo with the sequences at its site beneath it, column by column."""
 
+import functools
 import itertools
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from pmwed_slp._alphabets import IUPAC, as_text
+from pmwed_slp._assay.forms import THREE_PRIME, Form
 from pmwed_slp._assay.pcr import PROBE
-from pmwed_slp._assay.summary import THREE_PRIME, Form, OligoSummary
+from pmwed_slp._assay.summary import OligoSummary
 from pmwed_slp._search.listing.batch import stretches
 
 _Cell = tuple[str, str]  # a style, and a letter
@@ -21,9 +23,9 @@ class Alignment(NamedTuple):
     forms: list[list[_Cell]]
 
 
-def aligned(oligo: OligoSummary) -> Alignment:
+def aligned(oligo: OligoSummary, forms: Iterable[Form]) -> Alignment:
     letters = as_text(oligo.letters)
-    lines = [_columns(letters, form) for form in oligo.forms]
+    lines = [_columns(letters, form) for form in forms]
     extra: Counter[int] = Counter()  # the columns for inserted letters, before each position
     for _, inserted in lines:
         extra |= Counter({at: len(it) for at, it in inserted.items()})
@@ -34,9 +36,9 @@ def aligned(oligo: OligoSummary) -> Alignment:
 
 def _columns(letters: str, form: Form) -> tuple[list[_Cell], dict[int, str]]:
     """Return what faces each letter of the oligo, and the letters inserted before each."""
-    match = form.match.decode("latin-1")
+    match = form.letters.decode("latin-1")
     cells, inserted = list[_Cell](), dict[int, str]()
-    for operation, count, in_oligo, in_match in stretches(form.cigar or b"%dX" % len(letters)):
+    for operation, count, in_oligo, in_match in stretches(form.cigar):
         faced = match[in_match : in_match + count]
         if operation == b"D":
             inserted[in_oligo] = faced
@@ -47,17 +49,17 @@ def _columns(letters: str, form: Form) -> tuple[list[_Cell], dict[int, str]]:
     return cells, inserted
 
 
+@functools.cache
 def _cell(ours: str, theirs: str) -> _Cell:
     meant, found = set(IUPAC.get(ours, ours)), set(IUPAC.get(theirs, theirs))
     return _SAME if found <= meant else ("unsure" if found & meant else "changed", theirs)
 
 
 def _line(cells: list[_Cell], inserted: dict[int, str], extra: Counter[int]) -> list[_Cell]:
-    line = list[_Cell]()
-    for at in range(len(cells) + 1):
+    line = list(cells)
+    for at in sorted(extra, reverse=True):
         own = inserted.get(at, "")
-        line += [("changed", letter) for letter in own] + [_NOTHING] * (extra[at] - len(own))
-        line += cells[at : at + 1]
+        line[at:at] = [("changed", letter) for letter in own] + [_NOTHING] * (extra[at] - len(own))
     return [(style, _joined(run)) for style, run in itertools.groupby(line, lambda it: it[0])]
 
 

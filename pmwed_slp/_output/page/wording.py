@@ -1,37 +1,32 @@
-"""The report's sentences."""
+"""The report's words for standings, shares, oligos and their changes."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
-from pmwed_slp._arrays import Ints
-from pmwed_slp._assay.pcr import PROBE
+from pmwed_slp._assay.forms import BEYOND, THREE_PRIME, Form
 from pmwed_slp._assay.placing import INTACT, MASKED, MUTATED, TRUNCATED, UNPLACED
-from pmwed_slp._assay.summary import (
-    AT_RISK,
-    BEYOND,
-    HOLDS,
-    NO_GENOME,
-    RISKY_PERCENT,
-    THREE_PRIME,
-    UNJUDGED,
-    Failure,
-    Form,
-    OligoSummary,
-    Summary,
-    risk,
-)
-from pmwed_slp._assay.verdicts import FAILED, MISMATCHED, UNKNOWN, VERDICTS
+from pmwed_slp._assay.standings import AT_RISK, HOLDS, WATCH, Share
+from pmwed_slp._assay.summary import OligoSummary, Site, Summary
 from pmwed_slp._costs.amounts import shown
 
 ROLES = ("forward primer", "reverse primer", "probe")
-STANDINGS = {  # a style, a sign and a title
-    NO_GENOME: ("none", "✕", "Detects none"),
-    AT_RISK: ("risk", "▲", "At risk"),
-    UNJUDGED: ("unjudged", "?", "Cannot be judged"),
-    HOLDS: ("holds", "✓", "Holds"),
-}
-_FAULTS = {MUTATED: "mismatch in", BEYOND: "changes beyond k in", UNPLACED: "no site found for"}
+BADGES = (  # by standing: a style, a sign and a title
+    ("failing", "✕", "Failing"),
+    ("cross", "⇄", "Cross-reactive"),
+    ("unjudged", "?", "No evidence"),
+    ("risk", "▲", "At risk"),
+    ("watch", "○", "Watch"),
+    ("holds", "✓", "Holds"),
+)
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
-_NOTABLE_PERCENT, _DWARFED = 1, 10
+_NOT_DRAWN = {
+    INTACT: "other intact forms",
+    MUTATED: "rarer variants within k",
+    BEYOND: "rarer variants beyond k",
+    UNPLACED: "absent: no site found",
+    MASKED: "masked by unknown letters",
+    TRUNCATED: "cut off by the sequence's end",
+}
 
 
 def percent(part: int, whole: int) -> str:
@@ -42,121 +37,90 @@ def percent(part: int, whole: int) -> str:
     return "<0.1%" if share < 0.1 else ">99.9%" if share > 99.9 else f"{share:.1f}%"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * int(number != 1)}"
+def rate(share: Share) -> str:
+    return percent(*share) if share.whole else "n/a"
+
+
+def counted(number: int, noun: str, plural: str = "s") -> str:
+    return f"{number:,} {noun}{plural * int(number != 1)}"
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def month(name: str) -> str:
+    return f"{_MONTHS[int(name[-2:]) - 1]} {name[:-3]}"
 
 
 def headline(assays: Sequence[Summary]) -> str:
     total = len(assays)
-    if grave := sum(assay.standing in (NO_GENOME, AT_RISK) for assay in assays):
+    if grave := sum(assay.standing <= AT_RISK for assay in assays):
         return f"{grave:,} of {counted(total, 'assay')} need{'s' * (grave == 1)} attention"
-    if unjudged := sum(assay.standing == UNJUDGED for assay in assays):
-        return f"{unjudged:,} of {counted(total, 'assay')} cannot be judged"
+    if watched := sum(assay.standing == WATCH for assay in assays):
+        return f"{watched:,} of {counted(total, 'assay')} should be watched"
     return "The assay holds" if total == 1 else f"All {total:,} assays hold"
 
 
-def findings(assay: Summary, briefly: bool = False) -> str:
-    """Say what is wrong, if anything: the gravest fault first, and if `briefly` no other."""
-    total = int(assay.counts.sum())
-    if assay.standing == UNJUDGED:
-        return "Its sites are masked or cut off in every genome." if total else "No genomes."
-    said = [f"Detects none of the {counted(total, 'genome')}."] * (assay.standing == NO_GENOME)
-    faults = [text for _, text in sorted(_faults(assay, total), key=lambda it: -it[0])]
-    said += faults[:1] if briefly else [*faults, *_near_three_prime(assay, total)]
-    if assay.recent and risk(assay.recent[1]) >= max(1, 1.5 * risk(assay.counts)):
-        said.append(_trend(*assay.recent))
-    if 4 * assay.counts[UNKNOWN] >= total:
-        said.append(f"Sites are masked or cut off in {percent(assay.counts[UNKNOWN], total)}.")
-    return " ".join(said) or "Scattered changes add up." * (assay.standing == AT_RISK)
+def standings(assays: Sequence[Summary]) -> list[tuple[int, int]]:
+    """Return each standing that occurs with its number of assays."""
+    return sorted(Counter(assay.standing for assay in assays).items())
 
 
-def _faults(assay: Summary, total: int) -> Iterator[tuple[float, str]]:
-    """Yield each kind of fault with its weight."""
-    for state, fault in _FAULTS.items():
-        roles: dict[str, list[str]] = {}
-        counts = assay.states[:, state].tolist()
-        for count, role in sorted(zip(counts, ROLES, strict=False), key=lambda it: -it[0]):
-            if _is_notable(count, total, max(counts)):
-                roles.setdefault(percent(count, total), []).append(role)
-        parts = [
-            f"the {_listed(own)} ({share}{' of genomes' * (not number)})"
-            for number, (share, own) in enumerate(roles.items())
-        ]
-        if parts:
-            weight = max(counts) / RISKY_PERCENT[MISMATCHED if state == MUTATED else FAILED]
-            yield weight, f"{fault.capitalize()} {_listed(parts)}."
-    for failure in assay.failures:
-        if not any(failure.states) and _is_notable(failure.genomes, total):
-            text = f"{cause(failure)} ({percent(failure.genomes, total)} of genomes)."
-            yield failure.genomes / RISKY_PERCENT[FAILED], text
+def reassurance(assay: Summary) -> str:
+    """Say what an assay that holds rests on."""
+    if assay.standing != HOLDS:
+        return ""
+    detected, judged = assay.sensitivity
+    others = assay.specificity.whole
+    rest = f", and none of {counted(others, 'non-target')}" * bool(others)
+    return f"Detects {detected:,} of {counted(judged, 'target')} that can be judged{rest}."
 
 
-def _near_three_prime(assay: Summary, total: int) -> Iterator[str]:
-    primers = [oligo for oligo in assay.oligos if oligo.role != PROBE]
-    for oligo in primers:
-        if _is_notable(oligo.near_three_prime, total, max(it.near_three_prime for it in primers)):
-            is_alone = sum(it.role == oligo.role for it in primers) == 1
-            yield (
-                f"{f'The {ROLES[oligo.role]}' if is_alone else oligo.name} is changed in its last "
-                f"{THREE_PRIME} letters in {percent(oligo.near_three_prime, total)}."
-            )
+def oligo_title(assay: Summary, oligo: OligoSummary) -> str:
+    is_alone = sum(it.role == oligo.role for it in assay.oligos) == 1
+    return f"the {ROLES[oligo.role]}{'' if is_alone else f' {oligo.name}'}"
 
 
-def _trend(month: str, counts: Ints) -> str:
-    shares = [
-        f"{percent(counts[verdict], counts.sum())} {VERDICTS[verdict]}"
-        for verdict in (FAILED, MISMATCHED)
-        if counts[verdict]
+def change(form: Form) -> str:
+    """Return words such as "a deletion of 6 letters and 1 mismatch", or "" for no known change."""
+    if form.is_unrelated and form.mismatches:
+        return "unrelated letters in its place"
+    gaps = [form.indel] if form.indel else form.gaps
+    parts = [
+        f"{'an insertion' if it > 0 else 'a deletion'} of {counted(abs(it), 'letter')}"
+        for it in gaps
     ]
-    since = f"{_MONTHS[int(month[5:]) - 1]} {month[:4]}"
-    return f"Since {since}: {_listed(shares)}, of {counted(counts.sum(), 'genome')}."
+    if len(parts) > 2:
+        parts = [f"{len(parts)} gaps"]
+    if count := len(form.mismatches):
+        near = "" if form.at_three_prime == count else f", {form.at_three_prime} of them"
+        where = f"{near} in the last {THREE_PRIME} letters" * bool(form.at_three_prime)
+        parts.append(counted(count, "mismatch", "es") + where)
+    return listed(parts)
 
 
-def _is_notable(count: int, total: int, largest: int = 0) -> bool:
-    """A share is worth a sentence if it is neither tiny nor far below the largest of its kind."""
-    return count > 0 and 100 * count >= _NOTABLE_PERCENT * total and _DWARFED * count >= largest
-
-
-def sameness(assay: Summary, group: str | None) -> str:
-    """Return the sentence that replaces charts which would show one verdict throughout."""
-    parts = []
-    if groups := assay.groups:
-        names = [name or "not given" for name in groups.names]
-        names += [counted(groups.left_out, "other")] * bool(groups.left_out)
-        parts.append(f"every {group} ({_listed(names)})")
-    if assay.months:
-        parts.append(f"every month, up to {assay.months.names[-1]}")
-    return f"The verdict is the same in {_listed(parts)}."
-
-
-def cause(failure: Failure) -> str:
-    parts = []
-    for state in (BEYOND, UNPLACED):
-        if roles := [
-            role for role, own in zip(ROLES, failure.states, strict=False) if own == state
-        ]:
-            parts.append(f"{_FAULTS[state]} the {_listed(roles)}")
-    return "; ".join(parts).capitalize() or "The oligos have sites, but these form no product"
-
-
-def cost(form: Form) -> str:
-    return (
+def note(form: Form) -> str:
+    """Return what stands beside a site's letters."""
+    cost = (
         "beyond k" if form.cost is None else f"cost {shown(form.cost)}" if form.cost else "intact"
     )
+    gaps = [form.indel] if form.indel else form.gaps
+    parts = [f"{abs(it):,} {'inserted' if it > 0 else 'deleted'}" for it in gaps[:2]]
+    return ", ".join([*parts, cost, *["severe"] * (form.is_severe and form.cost is not None)])
 
 
-def others(oligo: OligoSummary) -> list[tuple[str, int]]:
-    """Name the genomes whose site is not drawn."""
-    titles = {
-        INTACT: "other intact forms",
-        MUTATED: counted(oligo.other_forms, "rarer variant"),
-        BEYOND: "changed beyond k",
-        UNPLACED: "no site found",
-        MASKED: "masked by unknown letters",
-        TRUNCATED: "cut off by the sequence's end",
-    }
-    return [(title, oligo.others[state]) for state, title in titles.items() if oligo.others[state]]
+def drawn(oligo: OligoSummary) -> list[Site]:
+    return sorted((it for it in oligo.sites if it.is_shown), key=lambda it: -it.targets)
 
 
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+def not_drawn(oligo: OligoSummary) -> list[tuple[str, int]]:
+    """Count by state the targets whose site is not drawn."""
+    counts = oligo.states.tolist()
+    for site in drawn(oligo):
+        counts[site.form.state] -= site.targets
+    return [(title, counts[state]) for state, title in _NOT_DRAWN.items() if counts[state]]
+
+
+def degrees(change: float | None) -> str:
+    return "" if change is None else f"{change:+.1f} °C".replace("-", "\N{MINUS SIGN}")

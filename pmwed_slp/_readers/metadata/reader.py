@@ -30,6 +30,7 @@ class Metadata(NamedTuple):
     months: list[str | None]
     without_row: int
     meets_conditions: list[bool]  # for every genome
+    further: dict[str, list[str | None]]  # by the name under which each column was asked for
 
 
 def read_metadata(
@@ -41,8 +42,9 @@ def read_metadata(
     date: str | None = None,
     header_of: Callable[[int], str] | None = None,
     conditions: Conditions = NO_CONDITIONS,
+    further: Sequence[str] = (),
 ) -> Metadata:
-    """`header_of` gives the header of a genome by its number, where genomes are records."""
+    """`header_of` gives a genome's header by its number. `further` columns are read if present."""
     file, data = shown_name(path), read_text(path, workbooks=True)
     keys = Keys(ids, header_of)
     tables = [_headed(rows, keys) for rows in tables_in(data, file)]
@@ -55,7 +57,8 @@ def read_metadata(
         date_at = next((at for it in _DATE_TITLES for at in columns_headed(titles, it)), None)
     key_at = _key_column(titles, rows, keys, key, file)
     asked = [_column(titles, name, file) for name in conditions.values]
-    used = [at for at in (group_at, date_at, *asked) if at is not None]
+    further_at = {it: _column(titles, it, file) for it in further if columns_headed(titles, it)}
+    used = [at for at in (group_at, date_at, *asked, *further_at.values()) if at is not None]
     found = _joined(rows, key_at, used, keys, titles, file, notify)
     if without := [name for name, row in zip(ids, found, strict=True) if row is None]:
         notify(
@@ -75,9 +78,17 @@ def read_metadata(
         days = known_parts_of(dates, months, first_year_of(data))
         meets = conditions.recent_among(meets, days, f"{file}, column {date!r}", notify)
     groups, months = list(compress(groups, meets)), list(compress(months, meets))
-    named = [None if it in ("", ".") else unicodedata.normalize("NFC", it) for it in groups]
+    named, met = _values(groups), list(compress(found, meets))
+    others = {
+        name: _values(["" if row is None or at is None else row[at] for row in met])
+        for name, at in further_at.items()
+    }
     _remark_on_spellings(named, f"{file}, column {group!r}", notify)
-    return Metadata(titles[key_at], group, date, named, months, len(without), meets)
+    return Metadata(titles[key_at], group, date, named, months, len(without), meets, others)
+
+
+def _values(cells: list[str]) -> list[str | None]:
+    return [None if it in ("", ".") else unicodedata.normalize("NFC", it) for it in cells]
 
 
 def _remark_on_spellings(

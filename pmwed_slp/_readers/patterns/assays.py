@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pmwed_slp._alphabets import Alphabet
 from pmwed_slp._files.streams import Pathlike, shown_name
 from pmwed_slp._oligos import Assay
+from pmwed_slp._readers.patterns.classifying import means_empty
 from pmwed_slp._readers.patterns.grouping import (
     Group,
     Member,
@@ -58,6 +59,17 @@ def read_assays(
     sheet: SheetOptions = NO_OPTIONS,
 ) -> list[Assay]:
     """Return the assays in the order of the file. A name that is used again gets #2, #3."""
+    return read_assays_and_targets(path, alphabet, notify, inform, sheet)[0]
+
+
+def read_assays_and_targets(
+    path: Pathlike,
+    alphabet: Alphabet,
+    notify: Notify | None,
+    inform: Notify | None,
+    sheet: SheetOptions,
+) -> tuple[list[Assay], dict[str, str]]:
+    """Also return by name the assays' cells under "target" or "target_group", where filled."""
     reading = Reading(alphabet, shown_name(path), sheet)
     entries = _with_tags_marked(list(entries_of(reading, path)))
     if barcodes := [repr(entry.name) for entry in entries if entry.is_barcode]:
@@ -86,7 +98,9 @@ def read_assays(
     for entry in roleless:
         reading.remark("in no assay, as nothing tells its role", entry.line, repr(entry.name))
     reading.say(notify, len(entries), inform)
-    return assays
+    cells = (dict.fromkeys(it.entry.detects for it in members) for _, members in groups)
+    targets = {name: "; ".join(filter(None, own)) for name, own in zip(names, cells, strict=True)}
+    return assays, {name: cell for name, cell in targets.items() if not means_empty(cell, alphabet)}
 
 
 def _with_tags_marked(entries: list[Entry]) -> list[Entry]:

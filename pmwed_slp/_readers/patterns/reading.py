@@ -46,6 +46,7 @@ class Entry(NamedTuple):
     row: str | None = None  # the name of its row, in a file with a row per assay
     assay: str = ""  # from a column that says so
     target: str = ""  # from a column such as "gene", which several assays may share
+    detects: str = ""  # its cell under "target" or "target_group", which may name genomes
     is_labelled: bool = False  # it had a dye, a quencher or the like
     heading: str = ""  # the last line above it that is only a title, such as "Primer pair 2"
     chromosome: str = ""  # in a BED file

@@ -173,6 +173,7 @@ def table_entries(
             "cannot tell which column holds the patterns; choose it with --column, or add a header "
             'row with "name" and "sequence"',
         )
+    detects = titles.detects_column(header.cells)
     above = {"assay": "", "target": "", "name": ""}  # a merged cell fills only its first row
     for row in body:
         filled = [cell for cell in row.cells if cell]
@@ -190,7 +191,9 @@ def table_entries(
             reading.passed_over(row.line, " ".join(filled))
         for entry in entries:
             yield entry._replace(
-                assay=entry.assay or above["assay"], target=above["target"] or above["name"]
+                assay=entry.assay or above["assay"],
+                target=above["target"] or above["name"],
+                detects="" if detects is None else row.cell(detects),
             )
 
 

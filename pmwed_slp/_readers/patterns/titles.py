@@ -104,6 +104,12 @@ def is_assay_title(cell: str) -> bool:
     return bool(_ASSAY.fullmatch(title_of(cell)))
 
 
+def detects_column(cells: list[str]) -> int | None:
+    """Return the column that may say which genomes an assay should detect."""
+    found = list(map(title_of, cells))
+    return next((found.index(it) for it in ("target group", "target") if it in found), None)
+
+
 def is_target_title(cell: str) -> bool:
     return bool(_TARGET.fullmatch(title_of(cell)))
 
