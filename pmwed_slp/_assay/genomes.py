@@ -83,6 +83,10 @@ class Genomes(NamedTuple):
         marks[self.of_record[records]] = True
         return marks
 
+    def records_with(self, records: Ints) -> Bools:
+        """Mark all the records of the genomes that have any of these."""
+        return self.holding(records)[self.of_record]
+
     def sizes(self, records: Records) -> Ints:
         """Return the letters of each genome."""
         return np.minimum(np.bincount(self.of_record, records.lengths), _LARGEST).astype(np.int64)

@@ -11,12 +11,10 @@ site's flanks. Chains of seeds (see seeding.py) are sought ever further out, unt
 One genome with a reference site is searched too, as a *control*. If it holds a part of the flanks
 again, away from its hits, that part is a repeat. Chains that lie mostly in it show no mutation.
 
-Two kinds of genome are placed by an overview (see overview.py), which many oligos share: a partial
-genome that stops short of the site, and a genome so large that each reading of it counts.
+seeking.py finds the chains, and this module judges them.
 """
 
-import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,20 +23,15 @@ from pmwed_slp._arrays import Bools, Ints
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.genomes import Genomes, firsts
 from pmwed_slp._assay.lower_bound_costs import could_match, k_of, known_letters
-from pmwed_slp._assay.overview import Overviews
 from pmwed_slp._assay.reference_sites import NONE, ReferenceSites
-from pmwed_slp._assay.seeding import ODDS, Chains, find_chains
+from pmwed_slp._assay.seeding import Chains
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 
 SITES = ("intact", "mutated", "masked", "truncated", "unplaced")
 INTACT, MUTATED, MASKED, TRUNCATED, UNPLACED = range(5)
 
-# The letters on each side, the number of unlike references, and whether the longest ones join them.
-_ROUNDS = ((500, 3, False), (4_000, 1, True), (32_000, 10, True), (256_000, 1, True))
-_LARGE_GENOME = 1_000_000  # letters, as of a bacterium
-_REACH_IN_LARGE, _REACH_IN_PARTIAL = 32_000, 256_000  # of an overview
-_LEAST_PARTIAL = 16  # genomes; fewer do not repay an overview
+LARGE_GENOME = 1_000_000  # letters, as of a bacterium
 _FAR_BEYOND = 2_000  # a site further than this beyond a contig's end may just as well be absent
 _NEARLY_WHOLE = 0.8  # of the letters of a large genome that has the site
 # If more is deleted or replaced, the locus is absent. Among large genomes, whole genes come and go.
@@ -79,12 +72,14 @@ class Placements(NamedTuple):
         return self.rank % _RANKS_PER_KIND > _CLOSE
 
 
-_NO_ROWS = np.zeros((len(Placements._fields), 0), np.int64)
-_SITE = Placements._fields.index("site")
-NO_PLACEMENTS = Placements(*_NO_ROWS)
+NO_ROWS = np.zeros((len(Placements._fields), 0), np.int64)
+SITE_ROW = Placements._fields.index("site")
+NO_PLACEMENTS = Placements(*NO_ROWS)
 
 
-class Placer:
+class Judge:
+    """Turns chains into placements, as rows of an array."""
+
     def __init__(
         self,
         texts: Texts,
@@ -92,106 +87,40 @@ class Placer:
         pattern: Pattern,
         options: Options,
         references: ReferenceSites,
-        overviews: Overviews,
     ) -> None:
-        self._overviews = overviews
         self._texts, self._genomes, self._references = texts, genomes, references
         self._pattern, self._length, self._options = pattern, len(pattern), options
         self._lengths = texts.searched.records.lengths
         self._sizes = genomes.sizes(texts.searched.records)
 
-    def place(self, wanted: Bools) -> Placements:
-        """Return the sites in those of the marked genomes that can be placed, by record."""
-        is_large = self._sizes >= _LARGE_GENOME
-        cut_off = self._in_partial_genomes(wanted & ~is_large)
-        small = wanted & ~is_large & ~self._genomes.holding(cut_off[0])
-        found = [cut_off, self._in_rounds(small[self._genomes.of_record], _ROUNDS)]
-        rows = np.hstack([*found, self._in_large_genomes(wanted & is_large)])
-        return Placements(*rows[:, np.argsort(rows[0], kind="stable")])
-
-    def _in_rounds(self, unplaced: Bools, rounds: Sequence[tuple[int, int, bool]]) -> Ints:
-        """Seek the flanks in the marked records, until their genomes are placed."""
-        found, searched, seen = [_NO_ROWS], self._texts.searched, (0, 0)
-        strand = self._options.strand
-        unplaced = unplaced & (self._lengths >= ODDS[searched.alphabet].gram)
-        for reach, unlike, with_longest in rounds:
-            if not unplaced.any():
-                break
-            flanks = self._references.flanks(reach, unlike, with_longest)
-            if len(flanks) <= seen[0] and flanks.shape[2] <= seen[1]:
-                continue
-            seen = len(flanks), flanks.shape[2]
-            seek = functools.partial(
-                find_chains, searched, flanks=flanks, site_length=self._length, strand=strand
-            )
-            found.append(self._judge_with_control(seek, unplaced, flanks.shape[2]))
-            unplaced &= ~self._records_with(found[-1][0])
-        return np.hstack(found)
-
-    def _in_partial_genomes(self, wanted: Bools) -> Ints:
-        """Place the genomes of one record that end before the site, if the site is no repeat."""
-        of_record, sites = self._genomes.of_record, self._references.places()
-        records = np.flatnonzero((wanted & (np.bincount(of_record) == 1))[of_record])
-        records = records[self._lengths[records] < self._lengths[sites.record].max()]
-        is_repeat = np.bincount(sites.record).max() > 1
-        if len(records) < _LEAST_PARTIAL or is_repeat or self._texts.circular:
-            return _NO_ROWS
-        overview, hit = self._overviews.around(sites, _REACH_IN_PARTIAL)
-        chains = overview.chains(records, hit, self._options.strand)
-        is_inside = (chains.site > -self._length) & (chains.site < self._lengths[chains.record])
-        may_hold_site = self._genomes.holding(chains.record[is_inside])[of_record]
-        rows = self._judge(chains.chosen(~may_hold_site[chains.record]))
-        is_cut_off = rows[_SITE] == TRUNCATED
-        return rows[:, ~self._genomes.holding(rows[0, ~is_cut_off])[of_record[rows[0]]]]
-
-    def _in_large_genomes(self, wanted: Bools) -> Ints:
-        """Seek the nearest flanks where the overview shows any, and go by it for the rest."""
-        if not wanted.any():
-            return _NO_ROWS
-        unplaced = wanted[self._genomes.of_record]
-        overview, hit = self._overviews.around(self._references.places(), _REACH_IN_LARGE)
-        seek = functools.partial(overview.chains, hit=hit, strand=self._options.strand)
-        chains = seek(np.flatnonzero(unplaced))
-        is_near = np.zeros(len(unplaced), np.bool_)
-        is_near[chains.record[self._gaps(chains) < _ROUNDS[0][0]]] = True
-        near = self._in_rounds(unplaced & is_near, _ROUNDS[:1])
-        unplaced &= ~self._records_with(near[0])
-        return np.hstack([near, self._judge_with_control(seek, unplaced, 3 * overview.reach)])
-
-    def _records_with(self, records: Ints) -> Bools:
-        """Mark all the records of the genomes that have any of these."""
-        return self._genomes.holding(records)[self._genomes.of_record]
-
-    def _judge_with_control(
-        self, seek: Callable[[Ints], Chains], wanted: Bools, reach: int
-    ) -> Ints:
+    def judge_with_control(self, seek: Callable[[Ints], Chains], wanted: Bools, reach: int) -> Ints:
         """`seek` finds records' chains. The control is read only if a site seems to be mutated."""
         if not wanted.any():
-            return _NO_ROWS
+            return NO_ROWS
         chains = seek(np.flatnonzero(wanted))
-        rows = self._judge(chains)
-        if not (rows[_SITE] == MUTATED).any():
+        rows = self.judge(chains)
+        if not (rows[SITE_ROW] == MUTATED).any():
             return rows
-        control = seek(np.flatnonzero(self._records_with(self._references.control())))
+        control = seek(np.flatnonzero(self._genomes.records_with(self._references.control())))
         if (is_unique := self._unique(chains, control, reach)).all():
             return rows
-        sure = self._judge(chains.chosen(is_unique))
-        return np.hstack([rows[:, rows[_SITE] != MUTATED], sure[:, sure[_SITE] == MUTATED]])
+        sure = self.judge(chains.chosen(is_unique))
+        return np.hstack([rows[:, rows[SITE_ROW] != MUTATED], sure[:, sure[SITE_ROW] == MUTATED]])
 
-    def _gaps(self, chains: Chains) -> Ints:
+    def gaps(self, chains: Chains) -> Ints:
         """Return the letters between each chain and the site, as in the reference."""
         after_site = chains.start - chains.site - self._length
         return np.where(chains.after, after_site, chains.site - chains.end)
 
     def _spans(self, chains: Chains, reach: int) -> tuple[Ints, Ints]:
         """Return where each chain starts and ends, with both flanks laid on one line."""
-        first = self._gaps(chains) + reach * (chains.after ^ chains.minus)
+        first = self.gaps(chains) + reach * (chains.after ^ chains.minus)
         return first, first + chains.end - chains.start
 
     def _unique(self, chains: Chains, control: Chains, reach: int) -> Bools:
         places = Places(control.record, control.site, control.site, control.minus)
         again = control.chosen(
-            self._references.distances(places) > _CLOSE + self._gaps(control) // 2
+            self._references.distances(places) > _CLOSE + self.gaps(control) // 2
         )
         if not len(again.record):
             return np.ones(len(chains.record), np.bool_)
@@ -202,11 +131,11 @@ class Placer:
         unique_before = np.append(0, np.cumsum(np.cumsum(opened - closed) == 0))
         return 4 * (unique_before[last] - unique_before[first]) >= np.minimum(last - first, _CLOSE)
 
-    def _judge(self, chains: Chains) -> Ints:
+    def judge(self, chains: Chains) -> Ints:
         if not len(chains.record):
-            return _NO_ROWS
+            return NO_ROWS
         chains = self._by_strand(chains)
-        record, minus, after, gap = chains.record, chains.minus, chains.after, self._gaps(chains)
+        record, minus, after, gap = chains.record, chains.minus, chains.after, self.gaps(chains)
         follows = ~firsts(record, minus)[1:]
         left = np.flatnonzero(follows & (after[1:] > after[:-1]))
         left = left[self._are_brackets(chains, gap, left)]
@@ -291,7 +220,7 @@ class Placer:
         site[(ours - theirs > _SLACK) & (unknown >= _SHORTEST_GAP)] = MASKED
         site[is_cut_off] = TRUNCATED
         site[is_cut_off & ~self._may_be_missing(places)] = UNPLACED
-        are_large = self._sizes.max() >= _LARGE_GENOME
+        are_large = self._sizes.max() >= LARGE_GENOME
         longest = _LONGEST_DELETION_AMONG_LARGE if are_large else _LONGEST_DELETION
         lost = np.maximum(ours - theirs, (gap[left] + gap[right]) * is_bracket)
         site[(site == MUTATED) & (lost > longest)] = UNPLACED
@@ -321,7 +250,7 @@ class Placer:
         If its genome is as long as theirs, nothing is missing, and the locus is absent.
         """
         sizes, of_record = self._sizes, self._genomes.of_record
-        if self._genomes.assembly is not None and sizes.max() >= _LARGE_GENOME:
+        if self._genomes.assembly is not None and sizes.max() >= LARGE_GENOME:
             of_record = self._genomes.assembly  # a bacterium's plasmid goes with its chromosome
             sizes = np.bincount(of_record, sizes).astype(np.int64)
         genome = of_record[places.record]
@@ -329,7 +258,7 @@ class Placer:
         whole = sizes[of_record[self._references.places().record]].max()
         lacks_letters = sizes[genome] <= whole - beyond // 2
         is_partial = lacks_letters | (np.bincount(of_record)[genome] == 1)
-        is_large = sizes[genome] >= _LARGE_GENOME
+        is_large = sizes[genome] >= LARGE_GENOME
         is_partial[is_large] = sizes[genome[is_large]] < _NEARLY_WHOLE * whole
         return is_partial | (beyond <= _FAR_BEYOND)
 

@@ -142,6 +142,8 @@ def _notable(
     fraction = part / np.maximum(whole, 1)
     is_worse = (standing < standing[ALL]) | (fraction >= _STANDS_OUT * fraction[ALL])
     is_worse[ALL] = True
+    if standing[LATEST] == standing[ALL] and slices.trend(marks, base):
+        is_worse[LATEST] = False  # the trend of all targets gives its share
     order = np.lexsort((-part, -fraction, standing))
     order = order[(is_worse & (standing < HOLDS))[order]]
     groups = order[order >= FIRST_GROUP][:_MOST_GROUPS_NAMED]

@@ -24,9 +24,9 @@ from pmwed_slp._assay.placing import (
     TRUNCATED,
     UNPLACED,
     Placements,
-    Placer,
 )
 from pmwed_slp._assay.reference_sites import NONE, ReferenceSites
+from pmwed_slp._assay.seeking import Placer
 from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 

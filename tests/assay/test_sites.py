@@ -17,6 +17,7 @@ from pmwed_slp._assay import seeding
 from pmwed_slp._assay.excerpts import Places, Texts
 from pmwed_slp._assay.lower_bound_costs import could_match
 from pmwed_slp._collection.collection import Collection
+from pmwed_slp._search.options import Options
 from pmwed_slp._search.pattern import Pattern
 
 RNG = random.Random(11)
@@ -299,7 +300,7 @@ def test_a_fit_is_a_hit_with_the_cheapest_meaning_of_each_code():
         )
         texts = Texts(collection, False)
         fits, unknown = could_match(
-            texts, windows, Pattern.of("", given, DNA), pw.Costs(**costs), k
+            texts, windows, Pattern.of("", given, DNA), Options(costs=pw.Costs(**costs)), k
         )
         for text, fit, count in zip(records.values(), fits, unknown, strict=True):
             assert fit == bool(count and oracle.fragments(pattern, text, k, cheapest))
