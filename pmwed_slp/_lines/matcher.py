@@ -144,7 +144,7 @@ class Matcher:
 
     def _fragments(self, window: _Window) -> Rows:
         """Return each pattern's best FRAGMENT for each end."""
-        self._learn(window.text)
+        self._learn(_whole_characters(window))
         text, found = letters_of(window.text), []
         sifter = Sifter(text, 0) if len(text) >= _WORTH_SIFTING else None
         for pattern, sieve in zip(self._patterns, self._sieves, strict=True):
@@ -160,13 +160,28 @@ def _window(line: LongLine, start: int, end: int) -> _Window:
     return _Window(first, text, start - first, end - first)
 
 
+def _whole_characters(window: _Window) -> bytes:
+    """Leave out the halves of characters at the edges, so that no cost is asked for those."""
+    text, start, end = window.text, window.low, window.high
+    while 0 < start < len(text) and _continues(text[start]):
+        start -= 1
+    while end < len(text) and _continues(text[end]):
+        end += 1
+    return text[start:end]
+
+
+def _continues(byte: int) -> bool:
+    return byte & 0xC0 == 0x80
+
+
 def _disjoint(fragments: Rows) -> list[tuple[int, int]]:
-    ranked = sorted((cost, gaps, start, -end) for cost, gaps, start, end in fragments.tolist())
+    not_empty = fragments[fragments["start"] < fragments["end"]].tolist()
+    ranked = sorted((cost, gaps, start, -end) for cost, gaps, start, end in not_empty)
     chosen: list[tuple[int, int]] = []
     for _, _, start, negated_end in ranked:
         end, place = -negated_end, bisect.bisect(chosen, (start,))
         is_after_last = place == 0 or chosen[place - 1][1] <= start
         is_before_next = place == len(chosen) or end <= chosen[place][0]
-        if start < end and is_after_last and is_before_next:
+        if is_after_last and is_before_next:
             chosen.insert(place, (start, end))
     return chosen

@@ -186,6 +186,15 @@ def test_a_score_matrix_prices_only_the_characters_that_occur(tmp_path):
         index.grep("AB", 3, costs)
 
 
+def test_a_function_is_asked_only_about_whole_characters_of_a_long_line():
+    asked = set()
+    costs = pw.Costs.from_function(lambda ours, theirs: asked.add(theirs) or 1)
+    matcher = matcher_for("ab", 1, costs, False, False)
+    line = ("語" * 140_000 + "b").encode()
+    assert all(document.has_match() for document in documents({"a": line}, matcher, 1000))
+    assert asked == {"語", "b", ""}
+
+
 def test_cheap_insertions_may_stretch_a_match_far():
     index = pw.Index.from_sequences({"a": f"ab{'-' * 5000}cd\nab{'-' * 5001}cd"}, alphabet="bytes")
     costs = pw.Costs(table={("", "-"): 0.0001})
