@@ -14,7 +14,8 @@ from pmwed_slp._version import __version__
 
 # Each is a function of that name in a module of that name.
 _NAMES = """
-build search grep variants pcr assay extract append remove merge export info check prepare compile
+build search grep variants pcr assay screen extract append remove merge export info check prepare
+compile
 """.split()
 _BAD_DATA, _BAD_USAGE, _GRAVE_STANDING, _INTERRUPTED = 1, 2, 3, 130
 _COMPILING = "compiling for this machine; a feature's first use can take up to a minute"

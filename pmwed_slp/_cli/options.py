@@ -96,17 +96,18 @@ scheduler = click.option(
     help="Use the workers of a Dask cluster, which must see the same files.",
 )
 
+genome_id = click.option(
+    "--genome-id",
+    metavar="REGEX",
+    help="Records whose headers give the same first group are one genome, as segments are.",
+)
 per = together(
     click.option(
         "--per",
         type=click.Choice(["record", "sample"]),
         help="What a genome is: a record, or all records of a sample's file.  [default: record]",
     ),
-    click.option(
-        "--genome-id",
-        metavar="REGEX",
-        help="Records whose headers give the same first group are one genome, as segments are.",
-    ),
+    genome_id,
 )
 
 edit_costs = together(

@@ -27,10 +27,15 @@ def translated(
     inputs = Inputs.of(settings["indexes"], settings, TERMINAL, Outputs(*outputs))
     costs = costs_of(settings, given.are_motifs)
     request = request_of(given, settings | {"costs": costs}, TERMINAL)
+    return source_of(inputs), request
+
+
+def source_of(inputs: Inputs) -> Source:
+    """Open the source for as long as the command runs."""
     source = open_source(inputs)
     click.get_current_context().call_on_close(source.close)
     hint_at_preparing(inputs.paths, source.seconds_to_save)
-    return source, request
+    return source
 
 
 def given_patterns(settings: dict[str, Any]) -> GivenPatterns:

@@ -58,7 +58,7 @@ def read_scores(matrix: Pathlike) -> dict[Pair, int]:
     file = _name(matrix)
     if isinstance(matrix, str) and matrix != "-" and os.sep not in matrix:
         if not os.path.exists(matrix) or os.path.isdir(matrix):
-            return _named_scores(matrix)
+            return named_scores(matrix)
     rows = _read_rows(matrix)
     if not _find_header(rows):
         raise DataError(f"{file} is no score matrix: it lacks a row of letters above the scores")
@@ -78,7 +78,7 @@ def read_scores(matrix: Pathlike) -> dict[Pair, int]:
     return scores
 
 
-def _named_scores(name: str) -> dict[Pair, int]:
+def named_scores(name: str) -> dict[Pair, int]:
     from scoring_matrices import ScoringMatrix
 
     known = sorted(ScoringMatrix.BUILTIN_MATRICES)  # type: ignore

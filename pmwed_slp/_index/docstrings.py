@@ -69,7 +69,17 @@ multiplex
 missing
     List the genomes without a hit instead.
 plot
-    Also draw the costs and the places of the edits, to this .png or .svg file.
+    Also draw the result, to this .png or .svg file. `screen` draws its matrix.
+genes
+    A FASTA file, a folder of them or a list of those; or sequences, as patterns are given.
+identity
+    The least percentage of an alignment's columns that match.
+coverage
+    The least percentage of the gene that it covers.
+all
+    List every match, not only each locus's best allele.
+matrix
+    Return a row per genome and a column per gene instead, with the best row's identity.
 forward
     The forward primer, 5' to 3', or a list of them.
 reverse

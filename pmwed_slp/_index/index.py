@@ -411,12 +411,12 @@ class Index:
         """Return the products of these oligos, or of the assays in a file."""
         settings = _settings(locals())
         from pmwed_slp._assay.tables import products_table
-        from pmwed_slp._request.assays import open_reaction
+        from pmwed_slp._request.assays import open_reaction, product_writers
         from pmwed_slp._request.oligos import GivenAssays
 
         request = request_of(GivenAssays(settings), settings, LOGGER)
         pcr = open_reaction(Preloaded(self._text), request, settings)
-        return Table._of(products_table(pcr), pcr)
+        return Table._of(products_table(pcr), product_writers(pcr, LOGGER))
 
     @with_options
     def assay(
@@ -485,6 +485,31 @@ class Index:
 
         matcher = matcher_for(pattern, k, costs, ignore_case, word)
         return Table._of(lines_table(self._collection.snapshot(), matcher))
+
+    @with_options
+    def screen(
+        self,
+        genes: Path | Patterns,
+        identity: float = 90,
+        coverage: float = 60,
+        *,
+        all: bool = False,
+        matrix: bool = False,
+        plot: Path | None = None,
+        per: Per | None = None,
+        genome_id: str | None = None,
+        threads: int | None = None,
+    ) -> Table:
+        """Return the genes that the genomes have, with each locus's best allele.
+
+        A genome is a sample if there are several, and else a record.
+        """
+        settings = _settings(locals(), "plot")
+        from pmwed_slp._request.screening import Screen
+
+        asked = Screen(genes, settings, LOGGER, Outputs(settings["plot"]))
+        screened = asked.run(Preloaded(self._text))
+        return Table._of(asked.table(screened), asked.writers(screened))
 
     def _answer(self, patterns: Any, settings: dict[str, Any]) -> Answer:
         return Preloaded(self._text).search(request_of(Objects(patterns), settings, LOGGER))

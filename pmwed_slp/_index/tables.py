@@ -1,9 +1,9 @@
-"""The public results of `pcr`, `variants` and `assay`: the rows of the commands' tables."""
+"""The public results that are rows of a command's table."""
 
 import collections
 import functools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal
 
 from pmwed_slp._costs.amounts import MILLION
 from pmwed_slp._errors import LimitError, UsageError
@@ -16,38 +16,37 @@ from pmwed_slp._index.exports import (
     row_number,
     writing,
 )
-from pmwed_slp._request.listener import LOGGER
 
 if TYPE_CHECKING:
     from pmwed_slp._assay import tables
-    from pmwed_slp._assay.multiplex import Multiplex
-    from pmwed_slp._assay.pcr import Pcr
+    from pmwed_slp._output import Writers
 
 TableFormat = Literal["tsv", "bed", "fasta", "jsonl"]
 MOST_ROWS = 20_000_000
 
 
 class Table:
-    """The rows of `pcr`, `variants` or `assay`.
+    """The rows of `pcr`, `variants`, `assay` or `screen`.
 
     Iterating or indexing gives named tuples, whose fields are the columns of the command's TSV.
-    What is `.` there is None here.
+    What is `.` there is None here. A gene whose name is no identifier is a matrix's field only by
+    position, but `to_pandas` has its name.
     """
 
     _kinds: dict[str, str]
     _columns: list[list[Any]]
-    _pcr: "Pcr | Multiplex | None" = None  # that gave the rows, if they are products
+    _writers: "Writers | None" = None  # if it has other formats than TSV
 
     def __init__(self) -> None:
-        raise UsageError("get a Table from index.pcr, index.variants or index.assay")
+        raise UsageError("get a Table from index.pcr, index.variants, index.assay or index.screen")
 
     @classmethod
-    def _of(cls, table: "tables.Table", pcr: "Pcr | Multiplex | None" = None) -> "Table":
+    def _of(cls, table: "tables.Table", writers: "Writers | None" = None) -> "Table":
         from pmwed_slp._assay.tables import COST
 
         new = cls.__new__(cls)
         new._kinds, new._columns = table.columns, [[] for _ in table.columns]
-        new._pcr = pcr
+        new._writers = writers
         as_decimal = functools.cache(lambda cost: None if cost is None else cost / MILLION)
         for part in table.parts:
             if len(new) + len(part[0]) > MOST_ROWS:
@@ -106,17 +105,16 @@ class Table:
         """Write the rows as the command does, to a path or an open file.
 
         format
-            "tsv" or, for the products of `pcr`, also "bed", "fasta" or "jsonl". By default it is
-            the path's suffix if that is one of these, and else "tsv".
+            "tsv" or, for the rows of `pcr` and `screen`, also "bed", "fasta" or "jsonl". By default
+            it is the path's suffix if that is one of these, and else "tsv".
         """
         from pmwed_slp._assay import tables
         from pmwed_slp._output.tables import write_table
-        from pmwed_slp._request.assays import write_amplified
 
-        chosen = chosen_format(path, format, get_args(TableFormat) if self._pcr else ["tsv"])
+        chosen = chosen_format(path, format, list(self._writers or ["tsv"]))
         with writing(path) as stream:
-            if self._pcr:
-                write_amplified(stream.write, self._pcr, chosen, LOGGER)
+            if self._writers:
+                self._writers[chosen](stream.write)
                 return
             columns = [
                 [None if it is None else round(it * MILLION) for it in cells]
@@ -132,7 +130,7 @@ def _row_type(names: tuple[str, ...]) -> Any:
     def reduce(row: Any) -> tuple[Any, ...]:  # pickle cannot find the type by its name
         return _row, (names, tuple(row))
 
-    fields = collections.namedtuple("Row", names)  # type: ignore[misc]
+    fields = collections.namedtuple("Row", names, rename=True)  # type: ignore[misc]
     return type("Row", (fields,), {"__slots__": (), "__reduce__": reduce})
 
 

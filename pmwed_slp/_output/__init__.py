@@ -3,3 +3,4 @@
 from collections.abc import Callable
 
 Write = Callable[[bytes | memoryview], object]
+Writers = dict[str, Callable[[Write], None]]  # of one result, by format

@@ -8,7 +8,7 @@ import itertools
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, BinaryIO
 
 import matplotlib
@@ -53,11 +53,15 @@ _INTACT_CLASS = ("cost 0", "#a6cee3")
 
 
 def draw(stream: BinaryIO, format: str, assessments: Sequence[Assessment], k: str) -> None:
+    save(stream, format, lambda: figure(assessments, k))
+
+
+def save(stream: BinaryIO, format: str, make: Callable[[], Figure]) -> None:
     # The layout counts on the default style, and a matplotlibrc may ask for TeX or missing fonts.
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         metadata = {"Date": None} if format == "svg" else {}
-        figure(assessments, k).savefig(stream, format=format, dpi=130, metadata=metadata)
+        make().savefig(stream, format=format, dpi=130, metadata=metadata)
 
 
 def figure(assessments: Sequence[Assessment], k: str, most: int = 300) -> Figure:
@@ -70,7 +74,9 @@ def figure(assessments: Sequence[Assessment], k: str, most: int = 300) -> Figure
     rows = math.ceil(len(assessments) / columns)
     longest = max(len(assessment.letters) for assessment in assessments)
     cells = min(longest, _MOST_CELLS)
-    names = _NAME_LETTER * max(len(_label(assessment)) for assessment in assessments) + _SPACE
+    names = (
+        _NAME_LETTER * max(len(label_of(assessment.name)) for assessment in assessments) + _SPACE
+    )
     shares = _BAR + _FIGURES
     strip = max(_CELL * cells, _NARROWEST - names - shares - 2 * _SPACE)
     pitch = names + shares + strip + 2 * _SPACE
@@ -102,8 +108,8 @@ def figure(assessments: Sequence[Assessment], k: str, most: int = 300) -> Figure
     return picture
 
 
-def _label(assessment: Assessment) -> str:
-    name, half = SCREEN.cell(assessment.name).decode().translate(_NOT_IN_XML), _LONGEST_NAME // 2
+def label_of(name: str) -> str:
+    name, half = SCREEN.cell(name).decode().translate(_NOT_IN_XML), _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 
@@ -150,7 +156,9 @@ def _draw_bars(
         axes.barh(rows, share[rows], 0.8, left[rows], color=each[1], label=each[0])
         left += share
     _draw_mutated_shares(axes, assessments)
-    axes.set_yticks(range(len(assessments)), [_label(assessment) for assessment in assessments])
+    axes.set_yticks(
+        range(len(assessments)), [label_of(assessment.name) for assessment in assessments]
+    )
     axes.set(xlim=(0, 100), xlabel="share of genomes", xticks=[0, 25, 50, 75, 100])
     axes.xaxis.set_major_formatter(PercentFormatter())
     _frame(axes, len(assessments))

@@ -84,16 +84,18 @@ def _write_bed(write: Write, amplified: Amplified, notify: Callable[[str], None]
 
 
 def _write_fasta(write: Write, amplified: Amplified) -> None:
-    """A product reads from its forward primer on, and is named by its region, counted from 1."""
+    """A product reads from its forward primer on."""
     names = NAME.table(amplified.assays)
     ids = NAME.table(name or "." for name in amplified.records.ids)
     for assay, products in amplified.batches:
         places = Places(*products[:4])
         for rows, letters in amplified.letters(places):
-            record, start, end, minus = places.chosen(rows)
-            fields: list[Field] = [
-                b">", Pick(ids, record), b":", start + 1, b"-", end,
-                b" strand=", Pick(STRANDS, minus), b" assay=", names.at(assay),
-                b"\n", Pick(letters, np.arange(len(record))), b"\n",
-            ]  # fmt: skip
-            write_rows(write, fields)
+            header = [*region_fields(ids, places.chosen(rows)), b" assay=", names.at(assay)]
+            sequence = Pick(letters, np.arange(len(letters.offsets) - 1))
+            write_rows(write, [*header, b"\n", sequence, b"\n"])
+
+
+def region_fields(ids: Strings, places: Places) -> list[Field]:
+    """Return how a FASTA header begins: with the region, counted from 1, and its strand."""
+    record, start, end, minus = places
+    return [b">", Pick(ids, record), b":", start + 1, b"-", end, b" strand=", Pick(STRANDS, minus)]

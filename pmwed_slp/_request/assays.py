@@ -3,6 +3,7 @@
 A table's rows are made as they are read. Its picture or page is written after the last of them.
 """
 
+import functools
 import importlib.util
 import os
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ from pmwed_slp._assay.segments import segments_pattern
 from pmwed_slp._collection.collection import Searchable
 from pmwed_slp._errors import Error, StandingError, UsageError
 from pmwed_slp._files.paths import path_of
-from pmwed_slp._output import Write
+from pmwed_slp._output import Write, Writers
 from pmwed_slp._request import patterns
 from pmwed_slp._request.listener import Advance, Listener, unwatched
 from pmwed_slp._request.oligos import GivenAssays
@@ -38,12 +39,13 @@ class Variants:
         self, source: Source, request: Request[patterns.GivenPatterns], settings: Settings
     ) -> None:
         self._request, self._settings = request, settings
-        self._picture = None if settings["plot"] is None else _picture_format(settings["plot"])
+        self._picture = None if settings["plot"] is None else picture_format(settings["plot"])
         text, is_chosen = _whole_of(source.text())
         self._text = text
         self._patterns = patterns.patterns_of(request, text.alphabet, text, needs_k=True)
         explained(request, text, self._patterns)
-        self._genomes, self._is_reported = _genomes(text, is_chosen, settings, request.listener)
+        genomes = genomes_of(text, settings, request.listener)
+        self._genomes, self._is_reported = genomes.parted(is_chosen)
 
     def table(self, advance: Advance = unwatched) -> tables.Table:
         tabulate = tables.missing_table if self._settings["missing"] else tables.variants_table
@@ -112,6 +114,13 @@ def write_amplified(
     write_products(write, amplified, format, listener.warn)
 
 
+def product_writers(pcr: "Pcr | Multiplex", listener: Listener) -> Writers:
+    return {
+        format: functools.partial(write_amplified, pcr=pcr, format=format, listener=listener)
+        for format in ("tsv", "bed", "fasta", "jsonl")
+    }
+
+
 class Verdicts:
     def __init__(self, source: Source, request: Request[GivenAssays], settings: Settings) -> None:
         from pmwed_slp._assay.standings import standing_named
@@ -134,7 +143,7 @@ class Verdicts:
         needs = Needs(matches=self._has_report or self._fail_on is not None)
         text, is_chosen = _whole_of(source.text(needs))
         pcr, warn = _pcr(text, request, settings["max_length"]), request.listener.warn
-        genomes, is_reported = _genomes(text, is_chosen, settings, request.listener)
+        genomes, is_reported = genomes_of(text, settings, request.listener).parted(is_chosen)
         self._study = Study(
             pcr,
             genomes,
@@ -207,12 +216,10 @@ def _whole_of(text: Searchable) -> tuple[Searchable, Bools]:
     return text, np.ones(len(text.records), np.bool_)
 
 
-def _genomes(
-    text: Searchable, is_chosen: Bools, settings: Settings, listener: Listener
-) -> tuple[Genomes, Bools]:
+def genomes_of(text: Searchable, settings: Settings, listener: Listener) -> Genomes:
     per, genome_id = settings["per"], settings["genome_id"]
     if genome_id is not None and per in (None, "record"):
-        return Genomes.by_header(text.records, genome_id, listener.warn).parted(is_chosen)
+        return Genomes.by_header(text.records, genome_id, listener.warn)
     genomes = Genomes.of(text.records, "record" if per is None else per)
     if genome_id is not None:
         raise UsageError("--genome-id and --per sample both say what a genome is; give only one")
@@ -226,10 +233,10 @@ def _genomes(
             "these look like assemblies, but each record counts as a genome; "
             "give --per sample to count each file as one"
         )
-    return genomes.parted(is_chosen)
+    return genomes
 
 
-def _picture_format(plot: str) -> str:
+def picture_format(plot: str) -> str:
     suffix = os.path.splitext(plot)[1].lower()
     if suffix not in (".png", ".svg"):
         raise UsageError(f"cannot draw {plot!r}; give --plot a name that ends in .png or .svg")

@@ -63,6 +63,7 @@ _BY_BUILD_OR_LOAD = ["alphabet", "drop_gaps", "names", "scheduler", "only"]  # t
         ("variants", pw.Index.variants, [*_BY_READ_PATTERNS, *_BY_BUILD_OR_LOAD]),
         ("pcr", pw.Index.pcr, [*_BY_BUILD_OR_LOAD, "format"]),
         ("assay", pw.Index.assay, _BY_BUILD_OR_LOAD),
+        ("screen", pw.Index.screen, [*_BY_BUILD_OR_LOAD, "format"]),
         ("build", pw.build, []),
         ("append", pw.append, []),
     ],

@@ -46,6 +46,7 @@ def run(line):
         "docs/cookbook.md",
         "docs/library.md",
         "docs/assays.md",
+        "docs/genes.md",
         "docs/files.md",
         "docs/grep.md",
     ],

@@ -26,6 +26,7 @@ SUITES = (
     *GROUPS["page"],
     *GROUPS["large"],
     "memory",
+    "genes",
     "archive",
     "gaps",
     "lines",
