@@ -134,6 +134,22 @@ def test_exact_seeds_lose_nothing(alphabet, depth):
     assert index._collection.corpus().has_grams()
 
 
+@pytest.mark.parametrize("kinds", ["X", "I", "D", "XID"])
+def test_a_gene_is_seeded_though_all_slots_but_one_have_an_edit(kinds):
+    rng = random.Random(kinds)
+    gene, records = random_text(rng, 7 * 30 + 3), {}
+    for intact in range(30):
+        letters = list(gene)
+        for at in (7 * slot + rng.randrange(7) for slot in range(30) if slot != intact):
+            other = rng.choice("ACGT".replace(gene[at], ""))
+            letters[at] = {"X": other, "I": "", "D": other + gene[at]}[rng.choice(kinds)]
+        records[f"r{intact}"] = random_text(rng, intact) + "".join(letters)
+    index = index_of(records, measured=Measured(part=1e9, scan_piece=1e7))
+    found = [table(index.search(gene, 29, engine=engine, best=True)) for engine in FILTERS]
+    assert found[0] == found[1] and len(found[0]) == 30
+    assert index._collection.corpus().has_grams()
+
+
 @pytest.mark.parametrize("in_lanes", [0, 10**6])
 def test_hits_at_every_place_in_lanes_and_blocks(in_lanes):
     """The text has no repeats, so the scan sees it as it is: 1,024 letters per lane."""

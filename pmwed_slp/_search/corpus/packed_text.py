@@ -165,6 +165,14 @@ def _restore_runs(
 
 
 @inline_step
+def bases_at(text: PackedText, position: int) -> int:
+    """The 16 packed bases from any position of DNA on, as a cell."""
+    words, skipped = load_word(text.data, (position >> 4) * CELL_BYTES), 2 * (position & CELL - 1)
+    own, following = words & 0xFFFFFFFF, words >> 32 & 0xFFFFFFFF
+    return (own << skipped | following >> 2 * CELL - skipped) & 0xFFFFFFFF
+
+
+@inline_step
 def byte_at(text: PackedText, position: int) -> int:
     """About where in `data` a position lies, for prefetching."""
     return position >> 2 * text.is_dna

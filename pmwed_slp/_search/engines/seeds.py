@@ -15,7 +15,7 @@ from pmwed_slp._align.prices import Budget
 from pmwed_slp._alphabets import DNA
 from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._jit.decorators import inline_step, kernel, step
-from pmwed_slp._jit.words import common_prefix, local_array, prefetch, trailing_zeros
+from pmwed_slp._jit.words import common_prefix, highest_bit, local_array, prefetch, trailing_zeros
 from pmwed_slp._search.corpus.bit_rows import field_of
 from pmwed_slp._search.corpus.contexts import WIDTHS, Contexts
 from pmwed_slp._search.corpus.grams import (
@@ -26,7 +26,15 @@ from pmwed_slp._search.corpus.grams import (
     places_within,
     rows_of,
 )
-from pmwed_slp._search.corpus.packed_text import CELL, SPARE, PackedText, byte_at, read_letters
+from pmwed_slp._search.corpus.packed_text import (
+    CELL,
+    SPARE,
+    PackedText,
+    bases_at,
+    byte_at,
+    packed_cell,
+    read_letters,
+)
 from pmwed_slp._search.engines.filtering import (
     AS_COMPLEMENTS,
     Filtered,
@@ -208,6 +216,7 @@ def _note_seeds(
         seed, previous = seeds[slot], -1
         earliest, latest = reach[0] - seed.start, reach[1] - seed.start
         first, stop = rows_of(grams, seed.low, seed.high)
+        distance, bases, size = _next_slot(text, pattern, slots, slot, seed.start)
         for row in range(first - _CELLS_AHEAD, stop):
             if row + _CELLS_AHEAD < stop:
                 later = field_of(grams.cells, row + _CELLS_AHEAD, 0)
@@ -221,12 +230,37 @@ def _note_seeds(
                 places &= places - 1
                 if not 0 <= at < text.size:
                     continue
+                if not _is_within_one_edit(bases, bases_at(text, at + distance), size):
+                    continue
                 read_letters(text, at, contexts.width, letters, 0)
                 if common_prefix(pattern, seed.start, letters, 0, seed.size) < seed.size:
                     continue
                 shown = letters[: contexts.width]
                 if not len(slots) or _passes_next_slots(shown, seed.start, pattern, slots, slot):
                     note_candidate(candidates, contexts, at, earliest, latest)
+
+
+@inline_step
+def _next_slot(
+    text: PackedText, pattern: Bytes, slots: Ints, slot: int, start: int
+) -> tuple[int, int, int]:
+    """How far after a seed's start the next slot lies, its packed bases, and how many to test."""
+    if not text.is_dna or slot + 2 >= len(slots) or slots[slot + 1] - start > CELL:
+        return 0, 0, 0
+    bases, is_plain = packed_cell(pattern, slots[slot + 1])
+    size = min(slots[slot + 2] - slots[slot + 1], CELL - 1)
+    return slots[slot + 1] - start, bases, size * is_plain
+
+
+@inline_step
+def _is_within_one_edit(ours: int, theirs: int, size: int) -> bool:
+    """Whether one edit gets through our first bases. Most short seeds end here, still packed."""
+    tested = (1 << 2 * size) - 1 << 2 * (CELL - size)
+    unequal = (ours ^ theirs) & tested
+    from_edit = (4 << (highest_bit(unequal | 1) & -2)) - 1 & tested
+    after_edit = from_edit >> 2 & tested
+    by_insertion, by_deletion = (ours ^ theirs << 2) & from_edit, (ours ^ theirs >> 2) & after_edit
+    return min(unequal & after_edit, by_insertion, by_deletion) == 0
 
 
 @inline_step

@@ -30,6 +30,8 @@ from pmwed_slp._search.planning.estimates import Estimator
 from pmwed_slp._search.planning.scan_engine import ScanEngine
 
 _SECOND_CHOICE = 1.01  # where both engines would do the same, auto names scan
+_MANY_SLOTS = 16
+_SHARE_OF_THE_LAST = 4.0**-3  # of a slot's chance matches, as the last has three more letters
 _LEAST_RULED_OUT = 0.3  # the share of positions at which an anchor pays
 
 
@@ -97,10 +99,13 @@ def _exact_seeds(task: Task, model: Estimator) -> Iterator[ExactSeeds]:
             size -= 1
     passing = number * (1 - measured.stopped_by_next_slots)
     passing += number if shape.free_letters or shortest else 1
+    # A gene has many slots. Nearly all are followed through several more, and the last is longer.
+    is_plain_dna = corpus.alphabet.is_nucleic and not shape.free_letters and not shortest
+    if is_long := is_plain_dna and number >= _MANY_SLOTS:
+        passing = number * (1 - measured.stopped_by_next_slots) ** 3 + _SHARE_OF_THE_LAST
     for gram in (gram for gram in GRAM_SIZES if size >= gram and corpus.may_have_grams()):
-        depth = corpus.gram_depth()
-        sorted_by = min(size, depth) if corpus.alphabet.is_nucleic else gram
-        listed = corpus.contexts().size * (model.chance(sorted_by, 0) + 4.0**-depth)
+        chance = model.chance(size if is_long else gram, 0)
+        listed = corpus.contexts().size * (chance + 4.0 ** -corpus.gram_depth())
         time = number * (measured.seed + listed * measured.seed_position)
         time += passing * model.chance(size, 0) * model.verifying(corpus)
         yield ExactSeeds(
