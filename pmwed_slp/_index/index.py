@@ -85,16 +85,6 @@ class Index:
             by_sample.setdefault(sample, []).append(record)
         return by_sample
 
-    @property
-    def files(self) -> Table:
-        """The files that the records came from: a Table of path, sample, records and letters."""
-        from pmwed_slp._assay import tables
-        from pmwed_slp._records.listing import file_columns
-
-        columns = file_columns(self._text.records)
-        kinds = zip(columns, [tables.TEXT, tables.TEXT, tables.COUNT, tables.COUNT], strict=True)
-        return Table._of(tables.Table(dict(kinds), [list(columns.values())]))
-
     def __len__(self) -> int:
         return len(self._text.records)
 

@@ -2,16 +2,17 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pmwed_slp._arrays import Ints, Strings
 from pmwed_slp._errors import DataError, UnknownRecordError, UsageError
 from pmwed_slp._records.columns import Columns
+from pmwed_slp._records.id_tables import chosen_strings
 from pmwed_slp._records.naming import names_of
-from pmwed_slp._records.ragged import chosen_parts, starts_of
+from pmwed_slp._records.ragged import starts_of
 from pmwed_slp._records.table import Choice, Records
 from pmwed_slp._threads import cached_property
 
@@ -20,17 +21,18 @@ def choice_of(records: Records, names: Any, refuses_doubt: bool = False) -> Choi
     """A name that is both an id and a sample means both, unless that is a doubt to be refused."""
     finder = _Finder(records)
     choice = Choice(np.zeros(len(records), np.bool_), np.zeros(len(records.paths), np.bool_))
-    listed = list(_listed(_as_list(names), finder))
-    records.expect_lookups(len(listed))
-    for name, place in listed:
-        numbers, stretches = finder.find(name)
-        if not numbers and not stretches:
-            raise UnknownRecordError(place + _unknown(records, name))
-        if refuses_doubt and numbers and stretches:
-            if finder.records_in(stretches) != numbers:
-                raise UsageError(place + _doubtful(records, name, numbers[0], stretches[0]))
-        choice.records[numbers] = True
-        choice.stretches[stretches] = True
+    for listed in _lists(_as_list(names), finder):
+        ids = listed.ids
+        choice.records[[ids[name] for name in listed.names if name in ids]] = True
+        for name in finder.beyond_ids(listed.names, ids):
+            numbers, stretches = finder.find(name, ids)
+            if not numbers and not stretches:
+                raise UnknownRecordError(listed.place_of(name) + _unknown(records, name))
+            if refuses_doubt and numbers and stretches and finder.records_in(stretches) != numbers:
+                doubt = _doubtful(records, name, numbers[0], stretches[0])
+                raise UsageError(listed.place_of(name) + doubt)
+            choice.records[numbers] = True
+            choice.stretches[stretches] = True
     choice.records[choice.stretches.repeat(records.columns.sample_sizes)] = True
     return choice
 
@@ -62,15 +64,24 @@ class _Chosen(Records):
 
     @cached_property
     def id_table(self) -> Strings:
-        data, offsets = self._whole.id_table
-        sizes, marks = np.diff(offsets), self._choice.records
-        return Strings(chosen_parts(data[: offsets[-1]], sizes, marks), starts_of(sizes[marks]))
+        return chosen_strings(self._whole.id_table, self._choice.records)
 
     @cached_property
     def sample_table(self) -> tuple[Strings, Ints]:
-        return self._whole.sample_table[0], self._whole.counts_by_stretch(
-            self._choice.records
-        ).cumsum()
+        counts = self._whole.counts_by_stretch(self._choice.records)
+        return self._whole.sample_table[0], counts.cumsum()
+
+
+class _List(NamedTuple):
+    """Names that were given directly, or in one file."""
+
+    names: list[str]
+    ids: Mapping[str, int]  # the records of those that are ids
+    file: str = ""
+    lines: Sequence[str] = ()
+
+    def place_of(self, name: str) -> str:
+        return f"{self.file}, line {self.lines.index(name) + 1}: " if self.file else ""
 
 
 class _Finder:
@@ -78,9 +89,17 @@ class _Finder:
         self._records, self._firsts = records, starts_of(records.columns.sample_sizes).tolist()
         self._by_sample = _numbers_by_name(records.stretch_samples)
 
-    def find(self, name: str) -> tuple[list[int], list[int]]:
+    def ids_among(self, names: list[str]) -> Mapping[str, int]:
+        return self._records.numbers_of(names)
+
+    def beyond_ids(self, names: list[str], ids: Mapping[str, int]) -> list[str]:
+        """Return the names that are not simply one record's id."""
+        samples = self._by_sample
+        return [name for name in names if name not in ids or name in samples]
+
+    def find(self, name: str, ids: Mapping[str, int]) -> tuple[list[int], list[int]]:
         """Return the records that have this id, and the stretches that have this sample."""
-        numbers = [self._records.number(name)] if name in self._records else []
+        numbers = [ids[name]] if name in ids else []
         stretches = self._by_sample.get(name, [])
         if numbers or stretches or not name:
             return numbers, stretches
@@ -119,24 +138,26 @@ def _as_list(names: Any) -> list[str]:
     return several
 
 
-def _listed(names: list[str], finder: _Finder) -> Iterator[tuple[str, str]]:
-    """Yield each name, with the place of its line if it comes from a list."""
-    for name in names:
-        if not name.startswith("@") or any(finder.find(name)):
-            yield name, ""
-            continue
-        from pmwed_slp._files.streams import shown_name
-        from pmwed_slp._files.text import decoded, lines_of, read_text
+def _lists(names: list[str], finder: _Finder) -> Iterator[_List]:
+    direct = [name for name in names if not name.startswith("@")]
+    files = [name for name in names if name.startswith("@")]
+    if direct:
+        yield _List(direct, finder.ids_among(direct))
+    for name in files:
+        ids = finder.ids_among([name])  # a record or a sample may itself begin with @
+        yield _List([name], ids) if any(finder.find(name, ids)) else _read_list(name[1:], finder)
 
-        lines = [line.strip() for line in lines_of(decoded(read_text(name[1:])))]
-        entries = [
-            (line, f"{shown_name(name[1:])}, line {number}: ")
-            for number, line in enumerate(lines, 1)
-            if line and (not line.startswith("#") or any(finder.find(line)))
-        ]
-        if not entries:  # it must not pass for "everything", nor a script's slip for a result
-            raise DataError(f"there is no name in {shown_name(name[1:])}; write one a line")
-        yield from entries
+
+def _read_list(path: str, finder: _Finder) -> _List:
+    from pmwed_slp._files.streams import shown_name
+    from pmwed_slp._files.text import decoded, lines_of, read_text
+
+    lines = [line.strip() for line in lines_of(decoded(read_text(path)))]
+    ids = finder.ids_among(lines)
+    names = [line for line in lines if line and (line[0] != "#" or any(finder.find(line, ids)))]
+    if not names:  # it must not pass for "everything", nor a script's slip for a result
+        raise DataError(f"there is no name in {shown_name(path)}; write one a line")
+    return _List(names, ids, shown_name(path), lines)
 
 
 def _unknown(records: Records, name: str) -> str:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._alphabets import as_text
 from pmwed_slp._arrays import Bools, Bytes, Ints, Strings
 from pmwed_slp._errors import UnknownRecordError
 from pmwed_slp._records.columns import Columns, decode, encode
 from pmwed_slp._records.files import HEADERLESS, NO_DIGEST, Files
+from pmwed_slp._records.id_tables import numbers_by_id, texts_of
 from pmwed_slp._records.layout import LOWER_CASE, MADE, URACIL, Layout
 from pmwed_slp._records.lines import Lines
 from pmwed_slp._records.naming import header_of, names_of, unique_ids
@@ -149,7 +149,7 @@ class Records:
     @cached_property
     def ids(self) -> list[str]:
         if self._has_given_ids:
-            return _texts_of(self.id_table)
+            return texts_of(self.id_table)
         return unique_ids(names_of(self.columns.headers), self.samples)
 
     @cached_property
@@ -179,10 +179,14 @@ class Records:
     def __contains__(self, record_id: object) -> bool:
         return self._find(record_id) is not None
 
-    def expect_lookups(self, count: int) -> None:
-        """Go straight to a dictionary of the ids, if scans for so many would take longer."""
-        if 4 * count > self._scans_left:
-            self._scans_left = 0
+    def numbers_of(self, ids: Sequence[str]) -> Mapping[str, int]:
+        """Return the records by id: at least all that have one of these."""
+        if not self._scans_left:
+            return self._numbers
+        if len(ids) == 1:
+            number = self._find(ids[0])
+            return {} if number is None else {ids[0]: number}
+        return numbers_by_id(self.id_table, ids)
 
     def number(self, record_id: str) -> int:
         if (number := self._find(record_id)) is not None:
@@ -236,13 +240,6 @@ class Records:
     @cached_property
     def mark_starts(self) -> Ints:
         return np.concatenate([[0], np.cumsum(self.columns.mark_counts)])
-
-
-def _texts_of(table: Strings) -> list[str]:
-    data, offsets = table.data[: table.offsets[-1]], table.offsets
-    if not data.all():  # NUL cannot part them
-        return [as_text(table.at(number)) for number in range(len(offsets) - 1)]
-    return as_text(np.insert(data, offsets[1:], 0).tobytes()).split("\0")[:-1]
 
 
 def stored_sample(sample: str) -> bytes:

@@ -136,9 +136,12 @@ def test_paths_and_what_names_a_sample(tmp_path, monkeypatch):
     output_of("extract", "x.pmw", "--to", "out", "--only", "contigs")
     assert contents("out") == {"run/iso1/contigs.fasta": fasta, "run/iso 2/contigs.fasta": fasta}
     monkeypatch.chdir("run/iso1")
-    paths = [row.path for row in pw.build(["contigs.fasta", "../iso 2"]).files]
-    assert paths == ["iso1/contigs.fasta", "iso 2/contigs.fasta.gz"]
-    assert pw.build("../../run.zip").files[0].path == "run.zip/in/a.fa"
+    for inputs, paths in [
+        (["contigs.fasta", "../iso 2"], ["iso1/contigs.fasta", "iso 2/contigs.fasta.gz"]),
+        (["../../run.zip"], ["run.zip/in/a.fa"]),
+    ]:
+        pw.build(inputs).save("y.pmw")
+        assert [row["path"] for row in rows_of("info", "y.pmw", "--files")] == paths
     assert command("search", "../../x.pmw", "--names", "path", "-p", "ACGT").status == 2
     with pytest.raises(pw.Error, match="file, folder or path"):
         pw.build("contigs.fasta", names="parent")

@@ -57,6 +57,23 @@ def test_a_selection_has_the_rows_of_the_whole(index, options):
     assert list(index.search(patterns, 2, **options)) == whole
 
 
+def test_a_prepared_index_finds_the_same_names():
+    rng = random.Random(2)
+    sizes = 1, 2, 7, 8, 9, 16, 17, 40
+    ids = ["".join(rng.choices("ab#\u00e9", k=rng.choice(sizes))) for _ in range(300)]
+    ids = list(dict.fromkeys([*ids, "x" * 200 + "1", "x" * 200 + "2", "@at"]))
+    pw.Index.from_sequences(dict.fromkeys(ids, "ACGT")).save("many.pmw")
+    pw.prepare("many.pmw")
+    for size in 1, 2, 30, len(ids):
+        chosen = rng.sample(ids, size)
+        Path("list.txt").write_text("\n".join(["# a comment", *chosen]), "utf-8")
+        for names in chosen, "@list.txt":
+            assert list(pw.load("many.pmw").select(names)) == sorted(chosen, key=ids.index)
+    for unknown in "x" * 200 + "3", "\ud800", "":
+        with pytest.raises(pw.Error, match="neither a record's id nor a sample"):
+            pw.load("many.pmw").select([ids[0], unknown])
+
+
 def test_a_selection_is_an_index(index):
     view = index.select(["b", "repeat"])
     assert list(view) == ["b#shared", "masked", "repeat"] and view["masked"] == index["masked"]

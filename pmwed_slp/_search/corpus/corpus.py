@@ -208,6 +208,9 @@ class Corpus:
             yield from self.occurrences_in(np.arange(len(self.lengths)))
 
     def occurrences_in(self, records: Ints) -> Iterator[AnyInts]:
+        if self.size <= _MOST_IN_A_COUNT:
+            yield occurrences(self.grammar, self.parents, records, int(self.lengths[records].sum()))
+            return
         first, total = 0, 0
         for at, length in enumerate(self.lengths[records].tolist()):
             if total + length > _MOST_IN_A_COUNT:
