@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from pmwed_slp._output.plot import label_of, save
 from pmwed_slp._screen.tables import Matrix
 
-_MOST_GENES, _MOST_NAMED_GENOMES = 150, 100
+_FEW_GENES, _MOST_GENES, _MOST_NAMED_GENOMES = 20, 150, 100
 _ABSENT = "#f2f2f2"
 # Sizes in inches.
-_CELL, _NAME_LETTER, _UNNAMED_GENOMES, _NARROWEST = 0.18, 0.068, 8.0, 6.0
+_CELL, _NAME_LETTER, _UNNAMED_GENOMES, _NARROWEST = 0.18, 0.068, 6.0, 6.0
 _MARGIN, _TOP, _BOTTOM = 0.3, 0.6, 0.9
 
 
@@ -34,7 +34,8 @@ def figure(matrix: Matrix, least_identity: float) -> Figure:
     is_named = count <= _MOST_NAMED_GENOMES
     genome_names = [label_of(matrix.genomes[genome]) for genome in genomes] if is_named else []
 
-    across, up = max(len(genes), 1) * _CELL, max(count, 1) * _CELL if is_named else _UNNAMED_GENOMES
+    across = len(genes) * (2 * _CELL if len(genes) <= _FEW_GENES else _CELL)
+    up = max(count, 1) * _CELL if is_named else _UNNAMED_GENOMES
     left = _MARGIN + _NAME_LETTER * max(map(len, genome_names), default=0)
     width = max(left + across + _MARGIN, _NARROWEST)
     height = _BOTTOM + up + _NAME_LETTER * max(map(len, gene_names), default=0) + _TOP

@@ -4,11 +4,12 @@ import math
 import random
 
 import oracle
+import plain_screen
 import pytest
 from strings import edited, random_text
 
 import pmwed_slp as pw
-from pmwed_slp._align.pairs import align, align_locally
+from pmwed_slp._align.pairs import align
 from pmwed_slp._alphabets import DNA
 
 BLASTN = {"substitution": 5, "deletion": 4, "insertion": 2, "gap_open": 5}
@@ -41,19 +42,11 @@ def test_scores_are_biopythons(seed):
     whole = align(*terms)
     assert whole[:4] == (0, len(pattern), 0, len(text))
     assert score(whole, pattern, text) == aligner("global").score(text, pattern)
-    local = align_locally(*terms, 2 * oracle.MILLION)
-    assert score(local, pattern, text) == aligner("local").score(text, pattern)
+    local = plain_screen.best_local(pattern, text, plain_screen.Dna)  # what `screen` is held to
+    assert sum(column.score for column in local) == aligner("local").score(text, pattern)
     anywhere = aligner("global")
     anywhere.end_deletion_score = 0
     assert score(align(*terms, anywhere=True), pattern, text) == anywhere.score(text, pattern)
-
-
-def test_diagonals_choose_the_copy():
-    gene = random_text(random.Random(1), 80).encode()
-    terms = gene, gene[:50] + b"N" * 100 + gene, pw.Costs(**BLASTN), DNA, 2 * oracle.MILLION
-    assert align_locally(*terms) == (0, 80, 150, 230, 0, b"80=")
-    assert align_locally(*terms, range(-5, 5)) == (0, 50, 0, 50, 0, b"50=")
-    assert align_locally(*terms, range(60, 65)) is None
 
 
 def test_no_alignment_and_no_text():

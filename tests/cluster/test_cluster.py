@@ -222,6 +222,14 @@ def test_assays_equal_the_local_ones(dask, shards, tmp_path, options):
     assert answers[0] == answers[1] and answers[0][0].count("\n") > 3
 
 
+def test_a_screen_equals_the_local_one(dask, shards, tmp_path):
+    genes = write_records(tmp_path / "genes.fa", {"gene": ancestor(MODEL)[300:700].decode()})
+    for format in ("tsv", "fasta"):
+        screen = "screen", *shards, "-f", genes, "--format", format
+        local = output_of(*screen)
+        assert output_of(*screen, "--scheduler", dask.address) == local and local.count("\n") > 3
+
+
 def test_patterns_that_are_grammars_and_counts_beyond_64_bits(dask, tmp_path):
     (tmp_path / "text.slp").write_text('%alphabet dna\nT = "A"^1000000000000000000\n')
     (tmp_path / "pattern.slp").write_text('P = "A"^1000000000000\n>long P\n')
