@@ -53,7 +53,7 @@ def sieve_for(pattern: Priced, by_code: tuple[Ints, Ints]) -> Sieve | None:
     tables = np.zeros((rows + 1, ROW_BYTES), np.uint8)
     tables[:, :LANES] = np.tile(_least_by_group(by_byte, classes, CLASSES), LANES // CLASSES)
     tables[1:, LANES:] = deletions[::-1, None]
-    gaps_equal = len({*tables[0, :LANES][np.unique(classes)].tolist(), *deletions.tolist()}) == 1
+    gaps_equal = len({*tables[0, classes].tolist(), *deletions.tolist()}) == 1
     piece = np.array([(0, rows, _BUDGET, gaps_equal, 0, 1)], PIECE)
     translation = Translation.of(classes.astype(np.uint8), bytes(np.flatnonzero(classes).tolist()))
     return Sieve(translation, width, tables.ravel(), piece)

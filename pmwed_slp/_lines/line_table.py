@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmwed_slp._arrays import Bytes, Ints, Rows, row_type, widened
+from pmwed_slp._arrays import Bytes, Ints, Rows, row_type
 from pmwed_slp._grammar.cursor import extract
 from pmwed_slp._grammar.reach import count_uses
 from pmwed_slp._grammar.symbols import (
@@ -51,7 +51,9 @@ class LineTable(NamedTuple):
 def line_table(grammar: Grammar, roots: Ints, nul_ends_lines: bool = False) -> LineTable:
     """With `nul_ends_lines`, each NUL counts as a line feed."""
     uses = count_uses(grammar, roots)
-    distinct = np.flatnonzero(np.bincount(roots[roots != EMPTY]))
+    is_root = np.zeros(len(uses), np.bool_)
+    is_root[roots[roots != EMPTY]] = True
+    distinct = np.flatnonzero(is_root)
     feeds, own = np.zeros(len(uses), FEEDS), np.zeros(len(uses) + 1, np.int64)
 
     def attempt(capacity: int) -> Rows:
@@ -68,10 +70,10 @@ def line_table(grammar: Grammar, roots: Ints, nul_ends_lines: bool = False) -> L
     edges["start"][:, 1] = np.where(has_feed, feeds["last"][distinct] + 1, 0)
     edges["end"][:, 1] = lengths
     first_edges = own[-1] + 2 * np.arange(len(distinct))
-    heads, tails = np.full((2, len(uses) + 1), NO_LINE)  # by symbol; the last is for EMPTY
-    heads[distinct] = np.where(has_feed, first_edges, NO_LINE)
-    tails[distinct] = np.where(edges["start"][:, 1] < lengths, first_edges + 1, NO_LINE)
-    return LineTable(lines, feeds, own, heads[roots], tails[roots])
+    heads = np.append(NO_LINE, np.where(has_feed, first_edges, NO_LINE))  # the first is for EMPTY
+    tails = np.append(NO_LINE, np.where(edges["start"][:, 1] < lengths, first_edges + 1, NO_LINE))
+    places = distinct.searchsorted(roots, "right")
+    return LineTable(lines, feeds, own, heads[places], tails[places])
 
 
 @kernel
@@ -152,18 +154,28 @@ def _add_feeds(
     return count
 
 
-def spelled(grammar: Grammar, lines: Rows) -> Bytes:
-    """Return the letters of these lines, each with a line feed."""
-    size = int((lines["end"] - lines["start"]).sum()) + len(lines)
-    text = np.empty(size + SLACK, np.uint8)
-    _spell(grammar, lines, text)
-    return text[:size]
+def spelled(grammar: Grammar, lines: Rows, most: int) -> tuple[Bytes, int]:
+    """Spell the first lines that fit into `most` bytes, each with a line feed, and count them."""
+    text = np.empty(most + SLACK, np.uint8)
+    size, count = _spell(grammar, lines, most, text)
+    return text[:size], count
 
 
 @kernel
-def _spell(grammar: Grammar, lines: Rows, text: Bytes) -> None:
-    at = widened(0)
-    for line in lines:
-        extract(grammar, line.symbol, line.start, line.end, text, at)
-        at += line.end - line.start + 1
-        text[at - 1] = LINE_FEED
+def _spell(grammar: Grammar, lines: Rows, most: int, text: Bytes) -> tuple[int, int]:
+    size = count = 0
+    while count < len(lines):
+        first, at, end = count, size, lines[count].start - 1
+        # Neighbours in one symbol are extracted together.
+        while count < len(lines) and lines[count].symbol == lines[first].symbol:
+            line = lines[count]
+            if line.start != end + 1 or size + line.end - line.start >= most:
+                break
+            size, end, count = size + line.end - line.start + 1, line.end, count + 1
+        if count == first:
+            break
+        extract(grammar, lines[first].symbol, lines[first].start, end, text, at)
+        for number in range(first, count):
+            at += lines[number].end - lines[number].start + 1
+            text[at - 1] = LINE_FEED
+    return size, count

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pmwed_slp._arrays import Bools, Ints, Rows, nth_copies, runs_within
+from pmwed_slp._arrays import Bools, Bytes, Ints, Rows, nth_copies, runs_within
 from pmwed_slp._grammar.symbols import Rooted
 from pmwed_slp._lines.documents import NEVER, Context, Document, Lines, binary_from
 from pmwed_slp._lines.line_table import line_table, spelled
@@ -51,24 +51,25 @@ class JudgedIndex:
             counts[binary] = np.maximum(counts[binary], parted.counts)
         return counts
 
-    def batches(self, lines: Rows) -> Iterator[tuple[slice, StoredLine | None]]:
-        """Cut lines into runs that can be held. A long line comes alone, as a StoredLine."""
-        sizes = np.minimum(lines["end"] - lines["start"], self.longest_held) + 1
-        for some in runs_within(sizes, self.longest_held):
-            symbol, start, end = lines[some.start].tolist()
-            long_line = None
-            if end - start >= self.longest_held:
-                long_line = StoredLine(self.grammar, symbol, start, end, self.longest_held)
-            yield slice(some.start, some.stop), long_line
+    def batches(self, lines: Rows) -> Iterator[tuple[slice, Bytes | StoredLine]]:
+        """Spell some lines at a time. A long line comes alone, as a StoredLine."""
+        first = 0
+        while first < len(lines):
+            text, count = spelled(self.grammar, lines[first:], self.longest_held)
+            if count:
+                yield slice(first, first + count), text
+            else:
+                symbol, start, end = lines[first].tolist()
+                line = StoredLine(self.grammar, symbol, start, end, self.longest_held)
+                yield slice(first, first + 1), line
+            first += max(count, 1)
 
     def _judge(self) -> Bools:
-        lines = self.table.lines
-        is_match = np.zeros(len(lines), np.bool_)
-        for some, long_line in self.batches(lines):
-            if long_line:
-                is_match[some] = self.matcher.matches(long_line)
+        is_match = np.zeros(len(self.table.lines), np.bool_)
+        for some, text in self.batches(self.table.lines):
+            if isinstance(text, StoredLine):
+                is_match[some] = self.matcher.matches(text)
             else:
-                text = spelled(self.grammar, lines[some])
                 is_match[some] = self.matcher.matching(text, some.stop - some.start)
         return is_match
 
@@ -87,8 +88,10 @@ class _Record(Document):
     def lines(self, context: Context) -> Iterator[Lines]:
         for places in self._matches() if context == Context() else self._with_context(context):
             binary = int(places["end"].searchsorted(binary_from(self._first_nul())))
-            yield from self._spelled(places[:binary], are_binary=False)
-            yield from self._spelled(places[binary:], are_binary=True)
+            if binary:
+                yield from self._spelled(places[:binary], are_binary=False)
+            if binary < len(places):
+                yield from self._spelled(places[binary:], are_binary=True)
 
     def _first_nul(self) -> int:
         return int(self._index.table.feeds["first_nul"][self._root])
@@ -116,11 +119,9 @@ class _Record(Document):
     def _spelled(self, places: Rows, are_binary: bool) -> Iterator[Lines]:
         index = self._index
         lines = index.table.lines[places["line"]]
-        for some, long_line in index.batches(lines):
+        for some, text in index.batches(lines):
             contents: list[Content] = (
-                [long_line]
-                if long_line
-                else [*spelled(index.grammar, lines[some])[:-1].tobytes().split(b"\n")]
+                [text] if isinstance(text, StoredLine) else [*text[:-1].tobytes().split(b"\n")]
             )
             are_matches = index.matches.is_chosen[places["line"][some]].tolist()
             yield Lines((places["number"][some] + 1).tolist(), contents, are_matches, are_binary)

@@ -45,6 +45,8 @@ def folder(tmp_path_factory):
     write_records(folder / "primers.fa", {"one": PRIMER})
     for name in ("plain.pmw", "ready.pmw"):
         output_of("build", write_records(folder / "x.fa", RECORDS), "-o", folder / name)
+    raw = "--format", "raw", "--alphabet", "bytes"
+    output_of("build", folder / "x.fa", *raw, "-o", folder / "text.pmw")
     output_of("prepare", folder / "ready.pmw")
     return folder
 
@@ -77,6 +79,11 @@ def excess(names, unwanted, libraries=()):
         (f"search ready.pmw {SEARCH}", f"{BEYOND_A_SEARCH} {CODEC} _files.streams", ()),
         ("search ready.pmw -f primers.fa --count -t 1", f"{BEYOND_A_SEARCH} _output.lines", ()),
         (f"search plain.pmw {SEARCH}", BEYOND_A_SEARCH, DECODERS),
+        (
+            "grep -k 1 -iw simulated_1 text.pmw",
+            f"{BEYOND_A_SEARCH} _search.run _search.planning _readers numpy.ma",
+            DECODERS,
+        ),
         (f"variants ready.pmw {SEARCH}", "_store.codec _output.page _output.plot _index", ()),
         (
             "extract ready.pmw simulated_2:1-99",
