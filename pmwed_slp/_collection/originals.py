@@ -2,7 +2,7 @@
 
 import codecs
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -12,11 +12,20 @@ from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.spelling import AS_READ, BARE, Speller
 from pmwed_slp._files.checksums import crc32
 from pmwed_slp._files.text import without_first
+from pmwed_slp._readers.formats import without_compression
 from pmwed_slp._readers.inputs import some_of
 from pmwed_slp._records import Records
-from pmwed_slp._records.files import ENCODINGS, EXACT, GAPLESS, HEADERLESS, NO_DIGEST, UNPACKED
+from pmwed_slp._records.files import (
+    AS_STORED,
+    ENCODINGS,
+    EXACT,
+    GAPLESS,
+    HEADERLESS,
+    NO_DIGEST,
+    UNPACKED,
+)
 from pmwed_slp._records.layout import FASTA, RAW
-from pmwed_slp._records.listing import files_of
+from pmwed_slp._records.listing import File, files_of
 from pmwed_slp._records.ragged import starts_of
 
 _DIFFERENCES = {
@@ -91,11 +100,25 @@ def differences(records: Records, opening: str = "not byte for byte") -> Iterato
         yield f"{opening}: {_DIFFERENCES[topic].format(files=some_of(names))}"
 
 
+def written_name(records: Records, file: File) -> str:
+    """Return the path under which `extract --to` writes a file."""
+    if not file.path:
+        return f"{file.sample}.fa"
+    is_stored = records.columns.files.file_flags[file.stretches[0]] & AS_STORED
+    return file.path if is_stored else without_compression(file.path)
+
+
 def warn_of_losses(records: Records, inform: Callable[[str], None]) -> None:
     """Tell whoever is about to delete the files which of them the index cannot replace."""
     if not (records.columns.files.file_flags & (EXACT | UNPACKED) == EXACT).all():
         for remark in differences(records, "`extract --to` cannot give every file back as it was"):
             inform(remark)
+    names = Counter(written_name(records, file) for file in files_of(records))
+    if shared := [name for name, count in names.items() if count > 1]:
+        inform(
+            f"several files would get one name, so `extract --to` can write them only one at a "
+            f"time, chosen with --only: {some_of(shared)}"
+        )
 
 
 def lacking_digests(records: Records) -> Bools:

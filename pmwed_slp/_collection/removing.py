@@ -11,9 +11,10 @@ from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.originals import Originals
 from pmwed_slp._collection.subsets import Subset
 from pmwed_slp._errors import DataError, UsageError
+from pmwed_slp._readers.formats import without_compression
 from pmwed_slp._readers.inputs import some_of
 from pmwed_slp._records import Records
-from pmwed_slp._records.choosing import choice_of
+from pmwed_slp._records.choosing import choice_of, numbers_by_key
 from pmwed_slp._records.files import NO_DIGEST
 from pmwed_slp._records.layout import RAW
 from pmwed_slp._records.naming import names_of
@@ -80,6 +81,12 @@ def report_removal(
         inform(
             f"removed {len(samples):,} whole sample{'s' * (len(samples) > 1)}: {some_of(samples)}"
         )
+    lost = set(samples)
+    owned = zip(old.paths, old.stretch_samples, strict=True)
+    files = dict.fromkeys((path, sample) for path, sample in owned if path and sample in lost)
+    if len(files) > len({sample for _, sample in files}):  # such as every isolate's contigs.fasta
+        paths = [path for path, _ in files]
+        warn(f"a sample can have several files, and {len(paths):,} were removed: {some_of(paths)}")
     kept = (old.ids[number] for number in np.flatnonzero(~removed.records))
     pairs = zip(kept, new.ids, strict=False)
     if changes := [f"{before} is now {after}" for before, after in pairs if before != after]:
@@ -93,23 +100,7 @@ def report_removal(
 
 def repeats(old: Records, new: Records) -> Iterator[str]:
     """Remark on new files that the index has already, and on new versions of its records."""
-    known, paths = set(_contents(old)), set(old.paths)
-    again, namesakes = [], []
-    for content, path, sample in zip(_contents(new), new.paths, new.stretch_samples, strict=True):
-        if content in known and content[0]:
-            again.append(path or sample)
-        elif path and path in paths:
-            namesakes.append(path)
-    if again:
-        yield (
-            f"the records of {some_of(again)} were already in the index, and are now there twice; "
-            "`append --replace samples` keeps one copy"
-        )
-    if namesakes:
-        yield (
-            f"the index already has a file {some_of(namesakes)}, and now has both; "
-            "`append --replace samples` keeps only the new one"
-        )
+    yield from _repeated_files(old, new)
     old_names, old_owners = names_of(old.columns.headers), _by_accession(old)
     new_names = names_of(new.columns.headers)
     versions = [
@@ -123,6 +114,35 @@ def repeats(old: Records, new: Records) -> Iterator[str]:
         yield (
             f"there are new versions of old records, and both are kept: {some_of(versions)}; "
             "`append --replace records` removes the old ones"
+        )
+
+
+def _repeated_files(old: Records, new: Records) -> Iterator[str]:
+    """`--replace samples` is advised only where it would remove just the earlier copies."""
+    by_sample = numbers_by_key(old.stretch_samples)
+    by_content = numbers_by_key(_contents(old))
+    by_path = numbers_by_key(map(without_compression, old.paths))
+    again: dict[str, bool] = {}  # whether the earlier copies are all that the sample has
+    namesakes: dict[str, bool] = {}
+    for content, path, sample in zip(_contents(new), new.paths, new.stretch_samples, strict=True):
+        name = without_compression(path)
+        if content in by_content and content[0]:
+            again[path or sample] = by_content[content] == by_sample.get(sample)
+        elif name and name in by_path:
+            namesakes[name] = by_path[name] == by_sample.get(sample)
+    if again:
+        remedy = "`pmwed-slp info INDEX --files` lists the files, and `remove` takes a copy out"
+        if all(again.values()):
+            remedy = "`append --replace samples` keeps one copy"
+        yield (
+            f"the records of {some_of(list(again))} were already in the index, and are now there "
+            f"twice; {remedy}"
+        )
+    if namesakes:
+        remedy = "; `append --replace samples` keeps only the new one" * all(namesakes.values())
+        yield (
+            f"the index already has a file {some_of(list(namesakes))}, and now has both, so "
+            f"`extract --to` needs --only to choose between them{remedy}"
         )
 
 

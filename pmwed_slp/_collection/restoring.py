@@ -7,12 +7,11 @@ import numpy as np
 
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.extracting import are_bare
-from pmwed_slp._collection.originals import Originals, differences
+from pmwed_slp._collection.originals import Originals, differences, written_name
 from pmwed_slp._collection.spelling import BARE, WRAPPED
 from pmwed_slp._errors import DataError, LimitError
 from pmwed_slp._files.checksums import crc32
-from pmwed_slp._readers.formats import without_compression
-from pmwed_slp._records.files import AS_STORED, EXACT, NO_DIGEST
+from pmwed_slp._records.files import EXACT, NO_DIGEST
 from pmwed_slp._records.layout import RAW
 from pmwed_slp._records.listing import File, files_of
 from pmwed_slp._store.folders import FolderWriter, check_paths
@@ -41,21 +40,17 @@ def restore(
 class _Restorer:
     def __init__(self, collection: Collection, threads: int) -> None:
         self._collection, self._threads = collection, threads
-        self._originals, self._files = (
-            Originals(collection, threads),
-            collection.records.columns.files,
-        )
+        self._originals = Originals(collection, threads)
+        self._files = collection.records.columns.files
 
     def name_of(self, file: File) -> str:
-        if file.path:
-            is_stored = self._files.file_flags[file.stretches[0]] & AS_STORED
-            return file.path if is_stored else without_compression(file.path)
-        if file.records > 1 and (self._collection.records.forms[self._records(file)] == RAW).any():
+        records = self._collection.records
+        if not file.path and file.records > 1 and (records.forms[self._records(file)] == RAW).any():
             raise DataError(
                 f"several raw files would be written as {file.sample}.fa, since the index has no "
                 "paths for them, so nothing was written. Choose one with --only"
             )
-        return f"{file.sample}.fa"
+        return written_name(records, file)
 
     def chunks(self, file: File, name: str) -> Iterator[bytes | memoryview]:
         first, speller = file.stretches[0], self._originals.speller

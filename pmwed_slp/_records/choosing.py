@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from pmwed_slp._records.naming import names_of
 from pmwed_slp._records.ragged import starts_of
 from pmwed_slp._records.table import Choice, Records
 from pmwed_slp._threads import cached_property
+
+_Key = TypeVar("_Key")
 
 
 def choice_of(records: Records, names: Any, refuses_doubt: bool = False) -> Choice:
@@ -87,7 +89,7 @@ class _List(NamedTuple):
 class _Finder:
     def __init__(self, records: Records) -> None:
         self._records, self._firsts = records, starts_of(records.columns.sample_sizes).tolist()
-        self._by_sample = _numbers_by_name(records.stretch_samples)
+        self._by_sample = numbers_by_key(records.stretch_samples)
 
     def ids_among(self, names: list[str]) -> Mapping[str, int]:
         return self._records.numbers_of(names)
@@ -119,13 +121,13 @@ class _Finder:
 
     @cached_property
     def _by_path(self) -> dict[str, list[int]]:
-        return _numbers_by_name(self._records.paths)
+        return numbers_by_key(self._records.paths)
 
 
-def _numbers_by_name(names: Iterable[str]) -> dict[str, list[int]]:
+def numbers_by_key(keys: Iterable[_Key]) -> dict[_Key, list[int]]:
     numbers = defaultdict(list)
-    for number, name in enumerate(names):
-        numbers[name].append(number)
+    for number, key in enumerate(keys):
+        numbers[key].append(number)
     return numbers
 
 

@@ -233,3 +233,27 @@ def test_stranded_regions():
     write({"r.bed": b"a\t1\t8\tx\t0\tminus\n"})
     assert "line 1" in command("extract", "x.pmw", "-r", "r.bed", "--stranded").messages
     assert command("extract", "x.pmw", "--stranded").status == 2
+
+
+def test_files_that_would_get_one_name_are_named_before_the_originals_are_deleted():
+    files = write({"a.fa": b">a\nAC\n", "a.fa.gz": gzip.compress(b">b\nGT\n")})
+    for done in command("build", *files, "-o", "x.pmw"), command("check", "x.pmw"):
+        assert "one at a time, chosen with --only: a.fa" in done.messages and not done.status
+    assert "--only" not in command("build", "a.fa", "-o", "y.pmw").messages
+    assert "already has a file a.fa," in command("append", "y.pmw", "a.fa.gz").messages
+    output_of("extract", "y.pmw", "--to", "out", "--only", "b")
+    assert contents("out") == {"a.fa": b">b\nGT\n"}
+
+
+def test_replacing_samples_is_advised_only_where_it_spares_other_files():
+    files = write({"iso1/contigs.fa": b">a\nAC\n", "iso2/contigs.fa": b">b\nGT\n"})
+    output_of("build", *files, "-o", "shared.pmw")
+    output_of("build", *files, "-o", "apart.pmw", "--names", "folder")
+    for content, said in (b">a\nAC\n", "twice"), (b">a\nACC\n", "has both"):
+        write({files[0]: content})
+        for index, names, is_advised in ("shared", "file", False), ("apart", "folder", True):
+            messages = command("append", f"{index}.pmw", files[0], "--names", names).messages
+            assert said in messages and ("--replace samples" in messages) == is_advised
+    assert "--replace" not in command("append", "apart.pmw", files[1]).messages
+    done = command("append", "shared.pmw", files[0], "--replace", "samples")
+    assert "2 were removed: iso1/contigs.fa, iso2/contigs.fa" in done.messages
