@@ -31,6 +31,25 @@ def test_a_changed_last_letter_is_priced_as_a_mismatch(end, cost, turned):
         assert {(it.site, it.cigar) for it in rows} == {("mutated", cost and "19=1X")}
 
 
+@pytest.mark.parametrize("turned", [str, reverse_complement])
+@pytest.mark.parametrize("k", [None, 3])
+@pytest.mark.parametrize("mismatches", [0, 1])
+def test_a_limit_on_mismatches_does_not_let_a_gap_hide_one(mismatches, k, turned):
+    primer = "GACCTCAGAATCAGCGTCAT"
+    site = changed(primer, 6) if mismatches else primer
+    sites = {
+        "at_the_limit": site,
+        "last_letter": site[:-1] + "CT",
+        "deletion": site[:11] + site[12:],
+        "first_letter": "C" + site[1:],  # has no factor, so it may be read as a gap
+    }
+    index = pw.Index.from_sequences({name: turned(genome(it)) for name, it in sites.items()})
+    options = {"k": k, "max_mismatches": mismatches, "max_gaps": 1}
+    assert {it.record for it in index.pcr(primer, REVERSE, **options)} == set(sites)
+    products = index.pcr(primer, REVERSE, three_prime=1, **options)
+    assert {it.record for it in products} == set(sites) - {"last_letter"}
+
+
 def test_a_gap_stands_where_no_gapless_reading_is_as_cheap():
     primer = letters(22, "gaps")
     sites = [primer[:at] + primer[at + 1 :] for at in range(3, 18)]
