@@ -39,7 +39,7 @@ def _cost(name: str, meaning: str) -> Decorator:
 
 
 def _count(name: str, meaning: str) -> Decorator:
-    return click.option(name, type=click.IntRange(min=0), metavar="N", help=meaning)
+    return click.option(name, type=int, metavar="N", help=meaning)
 
 
 def _output_path(context: click.Context, option: click.Parameter, name: str | None) -> str | None:

@@ -1,6 +1,6 @@
 """Limits on the mismatches and the gaps of an alignment, whatever those cost."""
 
-import operator
+from numbers import Integral
 from typing import NamedTuple
 
 from pmwed_slp._errors import UsageError
@@ -25,6 +25,6 @@ NO_LIMITS = Limits()
 def checked_count(value: int | None, option: str) -> int | None:
     if value is None:
         return None
-    if isinstance(value, bool) or not hasattr(value, "__index__") or operator.index(value) < 0:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
         raise UsageError(f"{option} is {value!r}; give a whole number of at least 0")
-    return operator.index(value)
+    return int(value)

@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 from command import command, rows_of, write_records
 from oracle import reverse_complement
@@ -110,8 +111,9 @@ def test_blasts_gap_costs_give_the_score_that_is_lost(tmp_path):
 @pytest.mark.parametrize(
     "options, message",
     [
-        (["--max-gaps", -1], "--max-gaps"),
-        (["--max-mismatches", 1.5], "--max-mismatches"),
+        (["--max-gaps", -1], "--max-gaps is -1; give a whole number of at least 0"),
+        (["--overhang", 1, "--min-overlap", -1], "--min-overlap is -1; give a whole number"),
+        (["--max-mismatches", 1.5], "'1.5' is not a valid integer."),
         (["-k", "101%"], "from 0% to 100%"),
         (["-k", "-1%"], "from 0% to 100%"),
         (["-k", "some%"], "from 0% to 100%"),
@@ -126,7 +128,7 @@ def test_bad_usage(genomes, options, message):
     assert done.status == 2 and message in done.messages
 
 
-@pytest.mark.parametrize("limit", [-1, 1.5, "2", True])
+@pytest.mark.parametrize("limit", [-1, 1.5, "2", True, np.array([1, 2])])
 def test_a_limit_is_a_whole_number(index, limit):
     with pytest.raises(pw.Error, match="whole number"):
         index.search(FORWARD, max_gaps=limit)
