@@ -26,7 +26,7 @@ MOST_ROWS = 20_000_000
 
 
 class Table:
-    """The rows of `pcr`, `variants`, `assay` or `screen`.
+    """The rows of `pcr`, `variants`, `assay`, `screen` or `grep`.
 
     Iterating or indexing gives named tuples, whose fields are the columns of the command's TSV.
     What is `.` there is None here. A gene whose name is no identifier is a matrix's field only by
@@ -38,7 +38,7 @@ class Table:
     _writers: "Writers | None" = None  # if it has other formats than TSV
 
     def __init__(self) -> None:
-        raise UsageError("get a Table from index.pcr, index.variants, index.assay or index.screen")
+        raise UsageError("get a Table from an index: from pcr, variants, assay, screen or grep")
 
     @classmethod
     def _of(cls, table: "tables.Table", writers: "Writers | None" = None) -> "Table":
