@@ -56,7 +56,11 @@ class TargetChooser:
         lacking = [
             name for name, it in cells.items() if not any(map(self._is_found, _wanted_by(it)))
         ]
-        if len(lacking) == len(cells):  # the column may well name genes
+        # Any row of the metadata counts: a run on non-targets alone must not make them targets.
+        listed = {} if metadata is None else metadata.listed
+        wanted = [it for cell in cells.values() for it in _wanted_by(cell)]
+        if not any(value in listed.get(column, ()) for column, value in wanted):
+            # The sheet's column may well name genes.
             self._cells = {}
             if cells and metadata is not None and not given:
                 notify(
@@ -72,11 +76,11 @@ class TargetChooser:
         cell = self._cells.get(assay, "")
         wanted = [*self._given, *_wanted_by(cell)]
         marks = np.full(self._genomes, not wanted)
-        found = list(filter(self._is_found, wanted))
-        for column, value in found:
+        for column, value in filter(self._is_found, wanted):
             groups = self._columns[column]
             marks |= groups.of_genome == groups.names.index(value)
-        column = None if None in self._columns or not found else found[0][0]
+        known = [column for column, _ in wanted if column in self._columns]
+        column = None if None in self._columns or not known else known[0]
         others = self._columns.get(column) or Groups.one(self._genomes)
         return Targets(marks, [*(value for _, value in self._given), *filter(None, [cell])], others)
 

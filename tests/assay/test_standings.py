@@ -142,6 +142,22 @@ def test_a_sheet_names_targets(title, cells, group, standings):
     assert [it["standing"] for it in found["assays"]] == standings.split()
 
 
+@pytest.mark.parametrize(("cell", "group"), [("a", "clade"), ("clade: a", None)])
+def test_a_run_without_the_targets_does_not_make_targets_of_the_others(cell, group):
+    Path("a.csv").write_text(f"assay,forward,reverse,target\nx,{F},{OLIGOS[1]},{cell}")
+    options = {"file": "a.csv", "metadata": "m.csv", "group": group, "json": "r.json"}
+    texts = written((1, PERFECT, "a"), (1, PERFECT, "b"), (1, ABSENT, "c"))
+    for names, where, standing, groups in [
+        (["g1", "g2"], None, "cross_reactive", ["b", "c"]),
+        (texts, {"clade": "b"}, "cross_reactive", ["b"]),
+        (texts, {"clade": "c"}, "no_evidence", ["c"]),
+    ]:
+        pw.Index.from_sequences({it: texts[it] for it in names}).assay(where=where, **options)
+        [found] = json.loads(Path("r.json").read_text())["assays"]
+        assert found["standing"] == standing
+        assert [it["group"] for it in found["exclusivity"]] == groups
+
+
 @pytest.mark.parametrize("turned", [str, reverse_complement])
 def test_the_letters_at_a_placed_site_are_shown(turned):
     whole, at = genome(), genome().index(P)

@@ -31,6 +31,7 @@ class Metadata(NamedTuple):
     without_row: int
     meets_conditions: list[bool]  # for every genome
     further: dict[str, list[str | None]]  # by the name under which each column was asked for
+    listed: dict[str | None, set[str | None]]  # values of all rows; None is the groups' column
 
 
 def read_metadata(
@@ -84,7 +85,12 @@ def read_metadata(
         for name, at in further_at.items()
     }
     _remark_on_spellings(named, f"{file}, column {group!r}", notify)
-    return Metadata(titles[key_at], group, date, named, months, len(without), meets, others)
+    listed = {
+        name: set(_values(list({row[at] for row in rows})))
+        for name, at in [(None, group_at), *further_at.items()]
+        if at is not None
+    }
+    return Metadata(titles[key_at], group, date, named, months, len(without), meets, others, listed)
 
 
 def _values(cells: list[str]) -> list[str | None]:
