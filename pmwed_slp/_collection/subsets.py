@@ -36,13 +36,9 @@ class Subset(Collection):
         self.part_of = self._whole, choice
 
     def __reduce__(self) -> tuple[type[Collection], tuple[object, ...]]:
-        alone, ids = self.alone(), self.records.id_table
-        return Collection, (
-            self.alphabet,
-            alone.arena,
-            alone.roots,
-            Records(alone.records.columns, ids),
-        )
+        alone = self.alone()
+        records = Records(alone.records.columns, self.records.id_table)
+        return Collection, (self.alphabet, alone.arena, alone.roots, records, alone.pool.unchecked)
 
     @property
     def roots(self) -> Ints:

@@ -1,6 +1,7 @@
 """Loading trusts nothing: damaged files, and wrong ones whose checksums are right."""
 
 import hashlib
+import pickle
 import tracemalloc
 from functools import partial
 
@@ -201,6 +202,14 @@ def test_a_foreign_parse_is_scanned_rightly_and_refused_elsewhere(file, tmp_path
     assert fuzz.examine(path) == "refused by check"
     with pytest.raises(DataError, match=r"file\.pmw is damaged.*not parsed"):
         maintenance.check(path)
+
+
+@pytest.mark.parametrize("is_selected", [False, True])
+def test_a_foreign_parse_is_still_refused_after_pickling(file, is_selected):
+    index = pw.load(file(forged("dna", [b"A" * 3000 + b"CGT"], [0])))
+    copy = pickle.loads(pickle.dumps(index.select("record_0") if is_selected else index))
+    with pytest.raises(DataError, match=r"file\.pmw is damaged.*not parsed"):
+        copy["record_0"].lcp("AAAA")
 
 
 def test_a_seeded_share_of_the_fuzzer(tmp_path):
