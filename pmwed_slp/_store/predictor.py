@@ -29,6 +29,7 @@ from pmwed_slp._store.streams import RANKS, TOKEN_STREAMS
 NO_SYMBOL = -1
 _UNMASKED = 12  # letters that a leaf must end in, for its slot to identify a place
 _FARTHEST = 1 << 12  # letters past the leaf; beyond this the place is lost
+_MOST_PAST = 1 << 30  # only a damaged file gets so far, and 32 bits must not overflow
 _SLOTS_AHEAD = 8
 _NOW = -1  # the last row of `places` is the present one
 _MASKED = ord("N")
@@ -177,7 +178,7 @@ def learn(
         if _ends_masked(grammar, symbol):
             after.leaf = NO_SYMBOL
         elif changed:
-            after.past += symbol_length(grammar, symbol)
+            after.past = min(after.past + symbol_length(grammar, symbol), _MOST_PAST)
         else:
             after.leaf, after.past = symbol, 0
         if not predictor.successors[began]:

@@ -4,8 +4,9 @@ import random
 
 import pytest
 
+import pmwed_slp as pw
 from pmwed_slp._jit.decorators import kernel
-from pmwed_slp._store.predictor import NO_SYMBOL, Predictor, promote, rank_of, remember
+from pmwed_slp._store.predictor import NO_SYMBOL, Predictor, learn, promote, rank_of, remember
 from pmwed_slp._store.streams import RANKS
 
 
@@ -39,3 +40,18 @@ def test_the_lists_stay_in_their_room(tokens):
         visit(predictor, 0, symbol)
     assert tokens > RANKS or visit(predictor, 0, 0) == (tokens - 1, 0)
     assert 2 + 2 * predictor.lists[1] <= len(predictor.lists)
+
+
+@kernel
+def pass_changed_leaves(predictor, grammar, leaf, count):
+    for _ in range(count):
+        learn(predictor, grammar, leaf, 0, 0, True)
+
+
+def test_endless_changed_leaves_never_make_the_place_negative():
+    """The reference would then be read before its first letter."""
+    grammar, [leaf] = pw.Index.from_sequences({"a": "ACGTTGCAAGCT"})._collection.readable()
+    predictor = Predictor.of_size(leaf + 1, 1, 1)
+    predictor.places["leaf"][-1], predictor.places["past"][-1] = leaf, 2**31 - 100
+    pass_changed_leaves(predictor, grammar, leaf, 20)
+    assert predictor.places["past"][-1] > 0
