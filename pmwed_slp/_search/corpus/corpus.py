@@ -33,7 +33,6 @@ _MOST_IN_A_COUNT = 1 << 62
 class Outline(NamedTuple):
     """What every search needs to know of the records."""
 
-    parents: Parents
     letters: Bytes  # the distinct ones
     lengths: Floats  # of a sample of the symbols
     boundaries: Floats  # how many each of those stands for
@@ -46,12 +45,11 @@ class Outline(NamedTuple):
         sample = reached[:: len(reached) // _SAMPLED_SYMBOLS + 1]
         weight = len(reached) / max(len(sample), 1)
         boundaries = np.maximum(child_counts(grammar, sample) - 1, 1) * weight
-        parents = Parents.of(grammar, reached, roots)
         lengths = lengths_of(grammar, sample).astype(np.float64)
         leaves = lengths_of(grammar, reached[child_counts(grammar, reached) == 0])
         total = int(leaves.sum())
         held = leaves[leaves.cumsum().searchsorted(np.arange(0, total, total // 256 + 1), "right")]
-        return cls(parents, letters_of(letters), lengths, boundaries, total, held.astype(float))
+        return cls(letters_of(letters), lengths, boundaries, total, held.astype(float))
 
 
 class Corpus:
@@ -62,7 +60,7 @@ class Corpus:
     ) -> None:
         """`parts` are those that have been made before."""
         self.alphabet, self.pool = alphabet, pool
-        self.grammar, roots = pool.pruned(len(lengths))  # the pool may have gained records since
+        self.grammar, self._roots = pool.pruned(len(lengths))  # the pool may have gained records
         self._parts, self.settings = dict(parts or {}), Settings()
         self.lasting_seconds = 0.0  # spent on the parts that `lasting_parts` has
         self._recent: dict[Hashable, Any] = {}
@@ -70,8 +68,8 @@ class Corpus:
         self._lock = new_lock()
         self.seconds_planned = 0.0  # for all searches so far
         self._hits_climbed = 0
-        self._outline = self.part("outline", lambda: Outline.of(self.grammar, roots))
-        self.parents, self._present = self._outline.parents, self._outline.letters.tobytes()
+        self._outline = self.part("outline", lambda: Outline.of(self.grammar, self._roots))
+        self._present = self._outline.letters.tobytes()
         self.lengths, self.longest = lengths, int(lengths.max(initial=0))
         fits = self.longest * len(lengths) <= _MOST_IN_A_COUNT
         self.size: int = int(lengths.sum()) if fits else sum(lengths.tolist())
@@ -127,8 +125,17 @@ class Corpus:
             made = self._recent[key] = make()
         return made
 
+    @property
+    def parents(self) -> Parents:
+        """The filters need none, so they take no room while the contexts are laid out."""
+
+        def link() -> Parents:
+            return Parents.of(self.grammar, reach(self.grammar, self._roots)[0], self._roots)
+
+        return self.part("parents", link)
+
     def contexts(self, width: int = WIDTHS[0]) -> Contexts:
-        make = partial(lay_out, self.grammar, self.parents.roots, width, self.alphabet.is_nucleic)
+        make = partial(lay_out, self.grammar, self._roots, width, self.alphabet.is_nucleic)
         return self.part(f"contexts {width}", make, width == WIDTHS[0])
 
     def lanes(self, width: int) -> Lanes:
@@ -194,7 +201,7 @@ class Corpus:
 
     def distinct_windows(self, size: int) -> float:
         """Return about how many window starts the sites of all nodes hold."""
-        lengths, weights, letters, leaves = self._outline[2:]
+        lengths, weights, letters, leaves = self._outline[1:]
         inner = float(weights @ np.clip(lengths - size + 1, 0, size))
         inner += letters * float((1 - 2 * size / leaves).clip(0).sum()) / max(len(leaves), 1)
         return min(self.size, inner + min(size, self.longest) * len(self.lengths))
