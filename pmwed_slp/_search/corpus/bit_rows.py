@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pmwed_slp._arrays import AnyInts, Int32s, Ints, widened
+from pmwed_slp._errors import LimitError
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import prefetch, shift_right
 
 FIELDS = 4  # at most
 START = 0  # the field by which the rows of a table with landmarks are sorted
+MOST_NUMBERED = (1 << 31) - 1  # rows of a table whose row numbers are kept in 32 bits
 _MOST_LANDMARK_SHIFT = 14
 _AHEAD = 24  # rows whose cache misses overlap
 
@@ -59,10 +61,20 @@ class Landmarks(NamedTuple):
 
     @classmethod
     def of(cls, rows: BitRows, positions: int) -> "Landmarks":
+        check_numbered(rows.size)
         shift = min((positions // max(rows.size, 1)).bit_length() + 1, _MOST_LANDMARK_SHIFT)
         landmarks = cls(shift, np.zeros((positions >> shift) + 2, np.int32))
         _mark(rows, landmarks)
         return landmarks
+
+
+def check_numbered(rows: int) -> None:
+    """Refuse a table whose row numbers would wrap around, which would lose hits."""
+    if rows > MOST_NUMBERED:
+        raise LimitError(
+            f"searching this index needs a table of {rows:,} rows, but the limit is "
+            f"{MOST_NUMBERED:,}; split it in shards"
+        )
 
 
 @inline_step

@@ -13,7 +13,7 @@ from pmwed_slp._arrays import Bytes, Int32s, Ints, Rows, row_type, widened
 from pmwed_slp._grammar.symbols import SLACK, Grammar, copy_leaf, symbol_length
 from pmwed_slp._jit.decorators import inline_step, kernel
 from pmwed_slp._jit.words import common_prefix, common_suffix, copy, hash_letters, prefetch
-from pmwed_slp._search.corpus.bit_rows import BitRows, set_field
+from pmwed_slp._search.corpus.bit_rows import BitRows, check_numbered, set_field
 
 NO_CONTEXT = -1
 NODE, OFFSET = 0, 1  # the fields of a place
@@ -64,6 +64,7 @@ class Draft(NamedTuple):
         The leaves have so many `bodies` and `letters`. No node or offset exceeds `last_place`.
         """
         most, slots = boundaries + bodies, 2 << (boundaries + boundaries // 8).bit_length()
+        check_numbered(most)
         return cls(
             width,
             np.zeros(5, np.int64),

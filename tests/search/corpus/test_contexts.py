@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from strings import edited, random_text
 
+import pmwed_slp as pw
 from pmwed_slp._alphabets import ALPHABETS
 from pmwed_slp._collection.collection import Collection
 from pmwed_slp._grammar.symbols import lengths_of, run_periods
-from pmwed_slp._search.corpus.bit_rows import START
+from pmwed_slp._search.corpus.bit_rows import START, BitRows, Landmarks
 from pmwed_slp._search.corpus.contexts import (
     AFTER,
     BODY,
@@ -19,7 +20,7 @@ from pmwed_slp._search.corpus.contexts import (
     HIGH,
     LOW,
 )
-from pmwed_slp._search.corpus.draft import NODE, OFFSET
+from pmwed_slp._search.corpus.draft import NODE, OFFSET, Draft
 
 
 def related_records(rng, letters):
@@ -100,3 +101,24 @@ def test_a_variant_adds_little_more_than_its_own_windows():
     records = {str(at): genome[:at] + "N" + genome[at + 1 :] for at in range(100, 20_000, 199)}
     corpus = Collection.from_sequences({"first": genome} | records, ALPHABETS["dna"]).corpus()
     assert corpus.contexts().size < len(genome) + 3 * width * len(records)
+
+
+def test_tables_too_long_for_32_bit_row_numbers_are_refused():
+    with pytest.raises(pw.Error, match=r"2,147,483,648 rows.*shards"):
+        Draft.empty(32, 2**31 - 5, 5, 0, (0, 0))
+    with pytest.raises(pw.Error, match=r"2,147,483,648 rows.*shards"):
+        Landmarks.of(BitRows.zeros(2**31, 0), 2**32)
+
+
+@pytest.mark.parametrize("engine", ["scan", "seeds"])
+def test_places_beyond_32_bits_are_kept_whole(engine):
+    rng = random.Random(3)
+    monomer, marker = random_text(rng, 90), random_text(rng, 40)
+    index = pw.Index.from_sequences({"monomer": monomer}, "dna")
+    lengths = [90 * copies for copies in (2**25, 2**26, 10**16)]
+    for length in lengths:
+        index.add(str(length), index["monomer"] * (length // 90) + marker + monomer)
+    hits = index.search(monomer[-12:] + marker[:18], k=2, engine=engine)
+    assert [(hit.start, hit.end, hit.cost) for hit in hits] == [
+        (n - 12, n + 18, 0) for n in lengths
+    ]
