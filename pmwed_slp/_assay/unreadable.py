@@ -22,13 +22,15 @@ from pmwed_slp._assay.pairing import NO_PROBE, Products
 from pmwed_slp._assay.pcr import FORWARD, MOST_HITS, PROBE, REVERSE, Pcr
 from pmwed_slp._assay.placing import MASKED, TRUNCATED, UNPLACED, Placements
 from pmwed_slp._assay.survey import NO_HIT, Survey
-from pmwed_slp._costs import FORBIDDEN
-from pmwed_slp._search.options import Options
+from pmwed_slp._costs import FORBIDDEN, Costs
 from pmwed_slp._search.pattern import Pattern
 
 USUAL_LENGTH = 500  # of a product, where no genome shows it
 _UNREADABLE = FORBIDDEN  # the cost of such a site, so that any real hit comes first
 _LETTERS_PER_EDIT = 5  # in the search for look-alikes
+_GAP_OPEN = 4
+_CHEAP_GAPS = Costs(substitution=4, insertion=1, deletion=1, gap_open=_GAP_OPEN)
+_LEAST_KEPT, _LONGEST_GAP = 15, 16  # letters of a probe, in a look-alike with a long gap
 _SAMPLES, _MOST_KNOWN = 40, 4  # a record is blank if at most 4 of 40 sampled letters are known
 
 Surveys = Sequence[Sequence[Survey]]  # an assay's, by role
@@ -40,9 +42,22 @@ def place_by_look_alikes(pcr: Pcr, surveys: Surveys) -> None:
     That product must be one that chance does not explain.
     """
     hitless = [it for role in surveys for it in role if not it.has_references]
-    if not hitless:
+    _learn_from_products(
+        pcr, surveys, {it: _look_alikes(it, len(it.pattern) // _LETTERS_PER_EDIT) for it in hitless}
+    )
+    # Every genome may have the same long deletion under a probe. The primers show where to look.
+    if all(any(it.has_references for it in surveys[role]) for role in (FORWARD, REVERSE)):
+        gapped = {
+            it: _look_alikes(it, _GAP_OPEN + min(spare, _LONGEST_GAP), _CHEAP_GAPS)
+            for it in surveys[PROBE]
+            if not it.has_references and (spare := len(it.pattern) - _LEAST_KEPT) > 0
+        }
+        _learn_from_products(pcr, surveys, gapped)
+
+
+def _learn_from_products(pcr: Pcr, surveys: Surveys, loose: dict[Survey, Loci]) -> None:
+    if not loose:
         return
-    loose = {it: _look_alikes(pcr.texts, bytes(it.pattern), pcr.options) for it in hitless}
     loci = [[loose.get(it, it.loci) for it in role] for role in surveys]
     used = [np.zeros(sum(map(len, role)), np.bool_) for role in loci]
     pairing = pcr.pairing(*map(hits_of, loci))
@@ -50,7 +65,7 @@ def place_by_look_alikes(pcr: Pcr, surveys: Surveys) -> None:
         np.concatenate([*map(evidence, [it.pattern for it in role], own), [0]])
         for role, own in zip(surveys, loci, strict=True)
     ]
-    genomes = hitless[0].genomes
+    genomes = surveys[FORWARD][0].genomes
     # The shortest products use the same hits as all do, but for ties among probes.
     for products in pairing.shortest_products() if pairing.is_dense else pairing.products():
         total = bits[FORWARD][products.forward] + bits[REVERSE][products.reverse]
@@ -66,12 +81,12 @@ def place_by_look_alikes(pcr: Pcr, surveys: Surveys) -> None:
                 survey.learn_from(loose[survey].chosen(np.flatnonzero(part)))
 
 
-def _look_alikes(texts: Texts, letters: bytes, options: Options) -> Loci:
-    k = len(letters) // _LETTERS_PER_EDIT
+def _look_alikes(survey: Survey, k: int, costs: Costs | None = None) -> Loci:
     loose = dataclasses.replace(
-        options, k=k, costs=None, engine="auto", max_mismatches=None, max_gaps=None
+        survey.options, k=k, costs=costs, engine="auto", max_mismatches=None, max_gaps=None
     )
-    [loci] = loci_of_each(texts.searched, [Pattern("look-alike", letters)], loose, MOST_HITS)
+    pattern = Pattern("look-alike", bytes(survey.pattern))
+    [loci] = loci_of_each(survey.texts.searched, [pattern], loose, MOST_HITS)
     return loci or Loci([])
 
 

@@ -188,6 +188,17 @@ def test_the_letters_at_a_placed_site_are_shown(turned):
     assert "the locus is absent, in a deletion of 300 letters" in str(found["failures"])
 
 
+@pytest.mark.parametrize("turned", [str, reverse_complement])
+def test_a_deletion_that_every_genome_has_is_shown_and_repaired(turned):
+    short = P[:10] + P[16:]
+    found = assay((3, turned(LOST)), (1, turned(MASKED)), (1, turned(ABSENT)))
+    probe = found["oligos"][2]
+    assert found["verdicts"] == {"perfect": 0, "mismatched": 0, "unknown": 1, "failed": 4}
+    assert (probe["sites"][0]["letters"], probe["sites"][0]["cigar"]) == (short, "10=6I9=")
+    assert probe["repair"]["letters"] == short
+    assert assay((3, turned(genome(p=letters(25, "other")))))["oligos"][2]["sites"] == []
+
+
 def test_a_repair_does_what_it_promises():
     parts = (60, PERFECT), (20, SEVERE), (10, genome(f=changed(F, 16), p=P[:10] + P[16:]))
     forward, reverse, probe = (it["repair"] for it in assay(*parts, (5, MASKED))["oligos"])
