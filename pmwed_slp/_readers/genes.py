@@ -16,6 +16,8 @@ from pmwed_slp._files.text import decoded, read_text
 
 _FASTA_NAME = re.compile(r"[^.].*\.(fa|fas|fasta|fsa|fna|ffn|faa|tfa)(\.(gz|bz2|xz|zst))?", re.I)
 _COMMENT = re.compile(rb"^[ \t]*[;#].*", re.MULTILINE)
+# Without the comment, the letters after it would count as the rest of the gene before it.
+_HEADER_IN_COMMENT = re.compile(rb"^[\w*. \t-]+\n\s*([;#].*>).*\n\s*\w", re.MULTILINE)
 _HEADER = re.compile(rb">(.*)")
 _LAYOUT, _GAPS = b" \t\n\v\f0123456789", b"-."
 _CODES = "".join(IUPAC).encode()
@@ -50,6 +52,12 @@ def read_genes(path: str) -> Iterator[Gene]:
     file, data = shown_name(path), read_text(path).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.replace(b"\xef\xbb\xbf", b"").replace(b"\xc2\xa0", b" ")
     if b";" in data or b"#" in data:
+        if hidden := _HEADER_IN_COMMENT.search(data):
+            line = 1 + data.count(b"\n", 0, hidden.start(1))
+            raise DataError(
+                f"{file}, line {line}: this comment has a header, but letters follow it; "
+                "give the header a line of its own, or remove it with its letters"
+            )
         data = _COMMENT.sub(b"", data)
     opening, *parts = _HEADER.split(data)
     if stray := re.search(rb"\S", opening):
