@@ -27,7 +27,7 @@ def chosen_rows(
     """`genome_of` is by record. A few genomes are taken at a time, since alleles can be many."""
     findings = found.findings
     to_cover = np.array([thresholds.letters_to_cover(it) for it in gene_lengths.tolist()])
-    ranks = _ranks(findings, gene_lengths)
+    ranks = ranks_of(findings, gene_lengths)
     copies = found.copies[genome_of[found.copies["record"]].argsort(kind="stable")]
     bounds = np.flatnonzero(np.diff(genome_of[copies["record"]], prepend=-1, append=-1))
     rows_by_genome = np.diff(np.append(0, copies["count"].cumsum())[bounds])
@@ -47,7 +47,7 @@ def chosen_rows(
     return Chosen(*rows[:, order])
 
 
-def _ranks(findings: Rows, gene_lengths: Ints) -> Ints:
+def ranks_of(findings: Rows, gene_lengths: Ints) -> Ints:
     """Number the findings by score, coverage, gene and strand. Equals get the same number."""
     coverage = (findings["gene_end"] - findings["gene_start"]) / gene_lengths[findings["gene"]]
     keys = np.array([findings["minus"], findings["gene"], -coverage, -findings["score"]])

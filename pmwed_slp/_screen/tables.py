@@ -11,7 +11,7 @@ from pmwed_slp._assay.excerpts import Places
 from pmwed_slp._assay.genomes import Genomes, best_of_each
 from pmwed_slp._assay.tables import COUNT, PERCENT, TEXT, WORD, Part, Table
 from pmwed_slp._collection.collection import Searchable
-from pmwed_slp._screen.choosing import Chosen
+from pmwed_slp._screen.choosing import Chosen, ranks_of
 from pmwed_slp._screen.finding import Findings
 
 COLUMNS = {
@@ -85,7 +85,7 @@ class Screened(NamedTuple):
         firsts = np.array([first_named.setdefault(name, at) for at, name in enumerate(self.names)])
         genes, gene = np.unique(firsts[own["gene"]], return_inverse=True)
         identity = identities(own)
-        best = best_of_each(genome * len(genes) + gene, -own["score"], own["columns"])
+        best = best_of_each(genome * len(genes) + gene, ranks_of(own, self.gene_lengths))
         names = [self.names[number] for number in genes]
         return Matrix(self.genomes.names, names, genome[best], gene[best], identity[best])
 

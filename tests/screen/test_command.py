@@ -105,6 +105,14 @@ def test_the_matrix_and_its_picture(folder):
     assert "0 gene(s) found" in (folder / "none.svg").read_text()
 
 
+def test_of_two_copies_with_one_score_the_matrix_shows_the_higher_coverage():
+    copies = {"cut": BLA[:295], "whole": GENES["bla-2"]}  # both score 590
+    index = pw.Index.from_sequences(copies, "dna")
+    assert [row.identity for row in index.screen({"bla": BLA})] == [100, 99.33]
+    [row] = index.screen({"bla": BLA}, matrix=True, per="sample")
+    assert row.bla == 99.33
+
+
 def test_the_library_does_what_the_command_does(folder):
     index = pw.load("all.pmw")
     for genes in ("genes.fa", folder / "genes.fa", ["genes.fa"], GENES):
@@ -124,7 +132,7 @@ def test_databases_as_they_are_published(folder):
     (folder / "db").mkdir()
     card = f">gb|A1.1|+|1-300|ARO:3|bla-1 [E. coli]\r\n{BLA[:99].lower()}\r\n\r\n{BLA[99:]}"
     vfdb = f"> VFG1(gb|WP_1) (tet) 5'->3' pump\n{TET[:9]}-{TET[9:].replace('T', 'U')}\n"
-    (folder / "db/one.fsa").write_text(f"\ufeff; a comment\n{card}{vfdb}>empty\n")
+    (folder / "db/one.fsa").write_text(f"\ufeff; a comment\n{card}{vfdb}#>old\n#ACGT\n>empty\n")
     repeats = f">VFG1(gb|WP_1)\n{TET}\n>VFG1(gb|WP_1)\n{GENES['bla-2']}"
     (folder / "db/two.fa.gz").write_bytes(gzip.compress(repeats.encode()))
     (folder / "db/notes.txt").write_text("not genes")
@@ -144,9 +152,11 @@ def test_databases_as_they_are_published(folder):
         ("\nname,sequence\n", 1, "bad.fa, line 2: this is no header"),
         (">a\n>b\n", 1, "no gene with any letters"),
         (f">a\n{BLA}\n>b\n{BLA}!\n", 1, "bad.fa, line 3: the gene 'b' has '!'"),
+        (f">a\n{BLA}\n#>b\n{TET}\n", 1, "bad.fa, line 3: this comment has a header"),
+        (f">a\n{BLA}\n\n; the end>b\n{TET}\n", 1, "bad.fa, line 4: this comment has a header"),
         (f">p\n{drawn(RNG, 90, AMINO_ACIDS)}\n", 2, "'p' is a protein, but the records are DNA"),
     ],
-    ids=["empty", "table", "no letters", "sign", "protein"],
+    ids=["empty", "table", "no letters", "sign", "hidden header", "glued to a comment", "protein"],
 )
 def test_bad_genes_are_refused(folder, text, status, words):
     (folder / "bad.fa").write_text(text)
