@@ -8,7 +8,7 @@ import hashlib
 import itertools
 import os
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from pmwed_slp._arrays import Ints
 from pmwed_slp._cluster.connection import Cluster
 from pmwed_slp._cluster.pages import START, Page, Place
 from pmwed_slp._cluster.shard import Order, Shard, keep, open_shard
+from pmwed_slp._collection.collection import Collection
 from pmwed_slp._collection.shards import JoinedShards, ShardRows, Task, check_alphabet
 from pmwed_slp._errors import Error, UsageError
 from pmwed_slp._records import Records
@@ -51,6 +52,13 @@ class Shards(JoinedShards):
         for path, found in zip(paths, alphabets, strict=True):
             check_alphabet(path, found, alphabet)
         super().__init__(alphabet, [Records.from_columns(each) for each in columns])
+
+    def on_each(self, task: Callable[[Collection], Any]) -> list[tuple[int, Any]]:
+        """Run a task on each shard's chosen records. Pair its result with their first number."""
+        calls = ((self._shards[it], task, marks) for it, marks in self.searched_shards.items())
+        return list(
+            zip(self.first_numbers().tolist(), self._ask_each(Shard.run, calls), strict=True)
+        )
 
     def _counts_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[int]]:
         return self._ask_each(Shard.counts, self._queries(patterns, options))

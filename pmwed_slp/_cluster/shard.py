@@ -90,6 +90,9 @@ class Shard:
         # Arrays that have travelled may be read-only, and kernels take writable ones.
         return self.index().gather(copy.deepcopy(task), columns.copy())
 
+    def run(self, task: Callable[[Collection], Any], records: Bools | None) -> Any:
+        return task(limited(self.index(), records))
+
     def page(self, query: Order, place: Place, page_bytes: int, with_matches: bool) -> Page:
         with self._lock:
             pager = self._pagers.pop(query.identity, None)

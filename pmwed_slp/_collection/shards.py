@@ -62,8 +62,7 @@ class JoinedShards:
         return ["\n".join(dict.fromkeys(reasons)) for reasons in by_pattern]
 
     def rows(self, patterns: Sequence[Pattern], options: Options) -> Iterator[Batch]:
-        firsts = self._numbers.searchsorted(self._first_records[list(self.searched_shards)])
-        streams = map(_renumbered, self._rows_of_each(patterns, options), firsts)
+        streams = map(_renumbered, self._rows_of_each(patterns, options), self.first_numbers())
         merged = heapq.merge(*streams, key=itemgetter(0))
         return itertools.chain.from_iterable(batches for _, batches in merged)
 
@@ -78,6 +77,10 @@ class JoinedShards:
             shards = shard_of[[0, *cuts]].tolist()
             asked = list(zip(shards, np.split(local, cuts, axis=1), strict=True))
         return np.concatenate(self._gathered(task, asked))
+
+    def first_numbers(self) -> Ints:
+        """Return the number, here, of the first chosen record of each shard to be searched."""
+        return self._numbers.searchsorted(self._first_records[list(self.searched_shards)])
 
     def _counts_of_each(self, patterns: Sequence[Pattern], options: Options) -> list[list[int]]:
         raise NotImplementedError

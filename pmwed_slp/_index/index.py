@@ -15,7 +15,7 @@ from pmwed_slp._index.arguments import Column, K, Names, PamSide, Pattern, Patte
 from pmwed_slp._index.docstrings import with_options
 from pmwed_slp._index.exports import Destination, writing
 from pmwed_slp._index.hits import Hits, all_hits, hits_in_parts
-from pmwed_slp._index.tables import Table
+from pmwed_slp._index.tables import MOST_ROWS, Table
 from pmwed_slp._primitives.fragment import Fragment
 from pmwed_slp._request.answer import Answer
 from pmwed_slp._request.budgets import LEFT_OUT
@@ -474,7 +474,7 @@ class Index:
         from pmwed_slp._request.grep import lines_table, matcher_for
 
         matcher = matcher_for(pattern, k, costs, ignore_case, word)
-        return Table._of(lines_table(self._collection.snapshot(), matcher))
+        return Table._of(lines_table(Preloaded(self._text).text(), matcher, MOST_ROWS))
 
     @with_options
     def screen(

@@ -49,6 +49,7 @@ class Matcher:
         self, patterns: list[tuple[str, int]], costs: Costs, ignore_case: bool, word: bool
     ) -> None:
         """Each pattern comes with its k, in millionths."""
+        self._arguments = patterns, costs, ignore_case, word
         self._costs = CharacterCosts(costs, ignore_case)
         self._given = list(dict.fromkeys((self._costs.fold(text), k) for text, k in patterns))
         self._columns = Columns(self._costs, [text for text, _ in self._given], word)
@@ -56,6 +57,10 @@ class Matcher:
         # The same line comes again in each version of a file.
         self._known_best = functools.lru_cache(_LINES_REMEMBERED)(self._best)
         self._known_spans = functools.lru_cache(_LINES_REMEMBERED)(self._spans)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A cluster's worker makes its own tables, which are far larger than the arguments."""
+        return Matcher, self._arguments
 
     def _price(self) -> None:
         self._patterns = [self._columns.priced(text, k) for text, k in self._given]

@@ -1,16 +1,17 @@
 """A request for lines: its patterns, and the documents of its sources."""
 
+import functools
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
 from pmwed_slp._alphabets import Alphabet, as_bytes, as_text
 from pmwed_slp._arrays import Ints
-from pmwed_slp._collection.collection import Collection, load
+from pmwed_slp._collection.collection import Collection, Searchable, load
 from pmwed_slp._costs import Costs
-from pmwed_slp._errors import Error, FileError, UsageError
+from pmwed_slp._errors import Error, FileError, LimitError, UsageError
 from pmwed_slp._grammar.symbols import Rooted
 from pmwed_slp._grammar.text import check_expandable
 from pmwed_slp._lines.documents import Context, Document
@@ -25,8 +26,10 @@ from pmwed_slp._search.pattern import Pattern
 
 if TYPE_CHECKING:
     from pmwed_slp._assay.tables import Table
+    from pmwed_slp._cluster.searching import Shards
 
 _STANDARD_INPUT = "(standard input)"  # as GNU grep calls it
+_Rows = list[tuple[int, list[Any]]]  # a record's number, with some of its lines as columns
 
 
 class _IndexSource(NamedTuple):
@@ -41,17 +44,32 @@ def matcher_for(
     """A line feed within a pattern parts it in two, as in GNU grep."""
     if costs is not None and not isinstance(costs, Costs):
         raise UsageError(f"costs must be a Costs object, not {type(costs).__name__}")
-    is_one = isinstance(patterns, str | bytes) or not isinstance(patterns, Iterable)
     given_k, with_k = GivenK(k if k is not None else 0), []
-    for pattern in [patterns] if is_one else patterns:
-        if not isinstance(pattern, str | bytes):
-            raise UsageError(
-                f"grep takes a str or bytes as a pattern, not {type(pattern).__name__}"
-            )
+    for pattern in _listed(patterns):
         for text in as_text(as_bytes(pattern)).split("\n"):
             of_its_length = Pattern(text, bytes(len(text)))  # a share counts characters
             with_k.append((text, given_k.applied(of_its_length).k or 0))
     return Matcher(with_k, costs or Costs(), ignore_case, word)
+
+
+def _listed(patterns: Any) -> list[str | bytes]:
+    """A Fragment or a Seq is refused whole, or each of its letters would pass for a pattern."""
+    if isinstance(patterns, str | bytes):
+        return [patterns]
+    if isinstance(patterns, Mapping):
+        listed = list(patterns.values())
+    elif type(patterns) is list:  # as from the command, which then need not import more
+        listed = patterns
+    else:
+        from pmwed_slp._request.patterns import is_single
+
+        listed = [patterns] if is_single(patterns) else list(patterns)
+    for pattern in listed:
+        if not isinstance(pattern, str | bytes):
+            raise UsageError(
+                f"grep takes a str or bytes as a pattern, not {type(pattern).__name__}"
+            )
+    return listed
 
 
 def patterns_in(path: str) -> list[bytes]:
@@ -154,22 +172,46 @@ class TextSources:
             return False
 
 
-def lines_table(index: Collection, matcher: Matcher) -> "Table":
+def lines_table(text: Searchable, matcher: Matcher, most_rows: int) -> "Table":
     """Return the matching lines with their best fragments. NUL is a letter like any other."""
     from pmwed_slp._assay.tables import COST, COUNT, TEXT, Table
 
-    def parts() -> Iterator[list[Any]]:
-        records = np.arange(len(index.records))
-        for document in _documents(index, records, _namer(index.records), matcher, True):
-            for numbers, contents, _, _ in document.lines(Context()):
-                check_expandable(max(map(size_of, contents)))
-                texts = [as_text(b"".join(parts_of(content))) for content in contents]
-                fragments = zip(*map(matcher.best, contents), strict=True)
-                yield [[document.path] * len(numbers), numbers, texts, *fragments]
-
-    _check_text(index.alphabet, "this index")
+    _check_text(text.alphabet, "this index")
+    # A selection's records keep the paths that they have in the whole, as under --only.
+    whole, choice = text.part_of or (text, None)
+    in_whole = np.arange(len(whole.records)) if choice is None else np.flatnonzero(choice.records)
+    path_of, task = _namer(whole.records), functools.partial(_rows_by_record, matcher, most_rows)
+    parts = (
+        [[path_of(in_whole[first + record])] * len(numbers), numbers, *others]
+        for first, rows in _on_each_shard(text, task)
+        for record, (numbers, *others) in rows
+    )
     columns = {"path": TEXT, "line_number": COUNT, "line": TEXT}
-    return Table(columns | {"start": COUNT, "end": COUNT, "cost": COST}, parts())
+    return Table(columns | {"start": COUNT, "end": COUNT, "cost": COST}, parts)
+
+
+def _on_each_shard(
+    text: Searchable, task: Callable[[Collection], _Rows]
+) -> Iterable[tuple[int, _Rows]]:
+    if isinstance(text, Collection):
+        return [(0, task(text))]
+    return cast("Shards", text).on_each(task)
+
+
+def _rows_by_record(matcher: Matcher, most_rows: int, index: Collection) -> _Rows:
+    judged, rows = JudgedIndex(index.readable(), matcher), []
+    if sum(judged.counts.tolist()) > most_rows:
+        raise LimitError(
+            f"more lines match than the {most_rows:,} that a Table holds; "
+            "stream them with `pmwed-slp grep`, or count them with its -c"
+        )
+    for record in np.flatnonzero(judged.counts).tolist():
+        for numbers, contents, _, _ in judged.document(record, path="").lines(Context()):
+            check_expandable(max(map(size_of, contents)))
+            texts = [as_text(b"".join(parts_of(content))) for content in contents]
+            fragments = zip(*map(matcher.best, contents), strict=True)
+            rows.append((record, [numbers, texts, *fragments]))
+    return rows
 
 
 def _documents(

@@ -230,6 +230,18 @@ def test_a_screen_equals_the_local_one(dask, shards, tmp_path):
         assert output_of(*screen, "--scheduler", dask.address) == local and local.count("\n") > 3
 
 
+def test_lines_equal_the_local_ones(dask, tmp_path):
+    paths = [tmp_path / f"{name}.pmw" for name in "abc"]
+    for path in paths:
+        texts = {"one": f"dog\n{path.stem} cut\n", f"{path.stem}2": "Cät\n\ncat"}
+        pw.Index.from_sequences(texts, alphabet="bytes").save(path)
+    local, remote = pw.load(paths), pw.load(paths, scheduler=dask.address)
+    asked = "cat", 1, pw.Costs.from_function(lambda ours, theirs: 0.5 if theirs == "ä" else 1), True
+    assert list(remote.grep(*asked)) == list(local.grep(*asked)) and len(local.grep(*asked)) == 9
+    some = [list(index.select(["a2", "c2"]).grep("cat")) for index in (remote, local)]
+    assert some[0] == some[1] and [row.path for row in some[0]] == ["a2", "c2"]
+
+
 def test_patterns_that_are_grammars_and_counts_beyond_64_bits(dask, tmp_path):
     (tmp_path / "text.slp").write_text('%alphabet dna\nT = "A"^1000000000000000000\n')
     (tmp_path / "pattern.slp").write_text('P = "A"^1000000000000\n>long P\n')

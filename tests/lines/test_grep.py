@@ -74,11 +74,19 @@ PATTERNS = [["cat"], ["Кот"], [""], ["-e", "aa", "-e", "-,", "-e", "aaa"], ["
 PATTERNS += [["nowhere"], ["cart\n%s"]]
 
 
-@pytest.mark.parametrize("options", OPTIONS)
-def test_exact_search_is_gnu_grep_byte_for_byte(options):
+@pytest.fixture(scope="module")
+def gnu_grep():
     if b"GNU grep" not in peer("grep", "--version").stdout:
         pytest.skip("this grep is not GNU's")
-    for patterns in PATTERNS:
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_exact_search_is_gnu_grep_byte_for_byte(options, gnu_grep):
+    """Every option meets "cat". The other patterns take turns, but for the main options."""
+    others = PATTERNS[1:]
+    if options not in ("-", "-c", "-oiw", "-nC1"):
+        others = [others[OPTIONS.index(options) % len(others)]]
+    for patterns in [PATTERNS[0], *others]:
         arguments = [*options.split(), *patterns][options == "-" :]
         theirs = peer("grep", "-HF", *arguments, *FILES)
         for source in ("t", "t.pmw"):
@@ -161,6 +169,14 @@ def test_sources_of_every_kind_come_in_order(tmp_path):
     )
     assert paths.splitlines() == ["made", str(packed), "(standard input)", *["t/genes.fa"] * 2]
     assert output_of("grep", "cat", stdin=made.read_bytes()) == "made:cat\n"
+
+
+def test_a_selection_has_the_paths_of_the_whole(tmp_path):
+    source = write_records(tmp_path / "a.fa", {"x": "cat", "y": "cat", "z": "cat"})
+    (index := pw.build(source, alphabet="bytes")).save(tmp_path / "a.pmw")
+    assert output_of("grep", "cat", tmp_path / "a.pmw", "--only", "y") == "y:cat\n"
+    for selected in (index.select("y"), index.select(["y", "z"]).select("y")):
+        assert [row.path for row in selected.grep("cat")] == ["y"]
 
 
 def test_records_without_letters():

@@ -154,6 +154,8 @@ def test_numbers_come_without_expanding_what_lies_before():
     ]
     with pytest.raises(pw.Error, match="would expand"):
         index.grep("word")
+    with pytest.raises(pw.Error, match="more lines match"):
+        index.grep("two")
 
 
 def test_a_character_is_one_letter():
@@ -162,6 +164,14 @@ def test_a_character_is_one_letter():
     assert [row.line for row in index.grep("Москва", k=1)] == words[:-1]
     assert [row.line for row in index.grep("Москва", k="17%")] == words[:-1]
     assert [row.line for row in index.grep("МОСКВА", ignore_case=True)] == words[:1]
+
+
+def test_neither_names_nor_single_letters_pass_for_patterns():
+    index = pw.Index.from_sequences({"a": "name\ncat\n"}, alphabet="bytes")
+    for patterns in ({"name": "cat"}, iter(["cat"]), (b"cat",)):
+        assert [row.line for row in index.grep(patterns)] == ["cat"]
+    with pytest.raises(pw.Error, match="not Fragment"):
+        index.grep(index.fragment("cat"))
 
 
 def test_simple_case_folding():
