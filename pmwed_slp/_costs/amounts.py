@@ -55,7 +55,7 @@ def multiplied(cost: int, factor: Factor) -> int:
 
 
 def shown(scaled: int) -> str:
-    """Write millionths in the user's units."""
+    """Write millionths as the decimal that the user would give."""
     if scaled >= FORBIDDEN:
         return "inf"
     whole, part = divmod(abs(scaled), MILLION)

@@ -22,10 +22,10 @@ PUBLIC = {
     "prepare read_motifs read_patterns search",
     "Costs": "from_function from_scores read",
     "Fragment": "fingerprint ipm lcp lcs period reverse_complement",
-    "Hit": "cigar cost end match pattern record sample start strand",
+    "Hit": "after before cigar cost end match pattern record sample start strand",
     "Hits": "costs ends patterns records starts strands to_arrow to_pandas write",
-    "Index": "add alphabet assay batches count export extract fragment from_sequences occurrences "
-    "pcr samples save search search_many variants",
+    "Index": "add alphabet assay batches count export extract fragment from_sequences grep "
+    "occurrences pcr remove samples save screen search search_many select variants",
     "Profile": "",
     "Table": "to_arrow to_pandas write",
 }
