@@ -36,8 +36,10 @@ def main() -> NoReturn:
 def _stop_on_signals() -> None:
     """Python runs a handler only once a kernel has returned, so a thread listens as well."""
     known = (getattr(signal, name) for name in _STOPPING if hasattr(signal, name))
-    # What the parent ignores stays ignored, as SIGHUP is under nohup.
-    stopping = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
+    # What the parent ignores stays ignored, as SIGHUP is under nohup. But scripts rely on these
+    # two, and a shell ignores the first in every job that a script puts in the background.
+    always = signal.SIGINT, signal.SIGTERM
+    stopping = [it for it in known if it in always or signal.getsignal(it) != signal.SIG_IGN]
     reader, writer = os.pipe()
     os.set_blocking(writer, False)
 

@@ -91,10 +91,10 @@ def test_a_signal_stops_a_kernel_and_leaves_no_file(number):
 
 
 def test_an_ignored_signal_stays_ignored():
-    with spinning(ignored=[signal.SIGHUP, signal.SIGINT]) as child:
-        for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+    with spinning(ignored=[signal.SIGHUP, signal.SIGQUIT, signal.SIGINT]) as child:
+        for number in (signal.SIGHUP, signal.SIGQUIT, signal.SIGINT):
             child.send_signal(number)
-        assert child.wait(PATIENCE) == 128 + signal.SIGTERM
+        assert child.wait(PATIENCE) == 128 + signal.SIGINT
 
 
 def test_commands_work_where_no_thread_can_start():

@@ -81,9 +81,9 @@ def test_fingerprints_are_the_polynomial_of_the_letters(seed):
 def test_ipm_where_no_whole_leaf_lies_in_the_pattern():
     rng = random.Random(1)
     index = pw.Index.from_sequences({"a": (text := random_text(rng, 400_000))})
-    letters = max(
-        (rule for rule in rules_of(index)[0] if isinstance(rule, bytes)), key=len
-    ).decode()
+    parsed = text_of(index["a"])
+    rules, _ = rules_of(parsed.grammar, np.array([parsed.root]))
+    letters = max((rule for rule in rules if isinstance(rule, bytes)), key=len).decode()
     start = text.index(letters) - 20
     end = start + len(letters) + 30
     assert end - start > 128

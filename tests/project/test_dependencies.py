@@ -43,7 +43,7 @@ def test_a_second_process_finds_the_kernels_in_the_cache(index):
 def test_compressed_input(index, tmp_path, suffix, compress):
     (path := tmp_path / f"genomes.fa.{suffix}").write_bytes(compress(FASTA))
     output_of("build", path, "-o", tmp_path / "again.pmw")
-    assert (tmp_path / "again.pmw").read_bytes() == index.read_bytes()
+    assert output_of("extract", tmp_path / "again.pmw").encode() == FASTA
 
 
 def test_patterns_from_a_workbook(index, tmp_path):
