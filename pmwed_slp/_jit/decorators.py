@@ -37,7 +37,7 @@ class Later:
         self._name = name
 
     def __getattr__(self, member: str) -> Any:
-        if member.startswith("__"):
+        if member.startswith("__") and member != "__version__":  # or `inspect` would import it
             raise AttributeError(member)
         return getattr(importlib.import_module(self._name), member)
 

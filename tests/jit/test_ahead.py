@@ -23,9 +23,9 @@ USE_TWO_KERNELS = """
 import sys, numpy
 from pmwed_slp._grammar.arena import Arena
 from pmwed_slp._grammar.interning import fill_slots
-from pmwed_slp._grammar.reach import reach
+from pmwed_slp._grammar.reach import count_uses
 grammar = Arena().grammar
-fill_slots(grammar.symbols, 0, numpy.zeros(8, "int32")), reach(grammar, numpy.zeros(0, int))
+fill_slots(grammar.symbols, 0, numpy.zeros(8, "int32")), count_uses(grammar, numpy.zeros(0, int))
 print("numba" in sys.modules)
 """
 FILL_SLOTS = "_grammar.interning:fill_slots"
