@@ -129,8 +129,11 @@ def _chains(collection: Collection, asked: Ints, rows: Bytes, gram: int, site_le
 
 @inline_step
 def _gram_at(letters: Bytes, at: int, gram: int) -> int:
-    if gram < 8:
-        return mix(1, load_word(letters, at) & ((1 << 8 * gram) - 1))
+    if gram < 8:  # a whole word might reach past the leaf
+        word = 0
+        for place in range(gram):
+            word |= widened(letters[at + place]) << 8 * place
+        return mix(1, word)
     return mix(load_word(letters, at) * 31, load_word(letters, at + gram - 8))
 
 

@@ -31,7 +31,7 @@ from pmwed_slp._search.query import (
 from pmwed_slp._search.window import JOB, Window
 
 LONGEST_SHARING = 512  # a longer pattern has a panel to itself
-SLACK = 8  # bytes that may be read after a pattern
+SLACK = 16  # bytes that may be read after a pattern, whose bases are packed 16 at a time
 _NO_ROWS = np.empty(0, np.int32)
 # Where the pattern begins in `letters`, as it is and as it reads in the forward text.
 _PLACE = row_type("start forwards length")
